@@ -1,0 +1,15 @@
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS C CXX)
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(yaml-cpp REQUIRED)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(CLI11 REQUIRED)
+find_library(FFTW_LIBRARY fftw3 REQUIRED)
+find_library(FFTW_MPI_LIBRARY fftw3_mpi REQUIRED)
+find_library(MUPARSER_LIBRARY muparser REQUIRED)
+
+add_library(diracsea_dependencies INTERFACE)
+target_link_libraries(diracsea_dependencies INTERFACE MPI::MPI_CXX HDF5::HDF5 yaml-cpp fmt::fmt
+  hwy::hwy CLI11::CLI11 ${FFTW_MPI_LIBRARY} ${FFTW_LIBRARY} ${MUPARSER_LIBRARY})

@@ -1,0 +1,182 @@
+#include "lattice/communicator.hpp"
+
+#include <fftw3-mpi.h>
+
+#include <cstdlib>
+#include <limits>
+#include <new>
+#include <numeric>
+
+#include "base/error.hpp"
+#include "base/timing.hpp"
+
+namespace diracsea {
+namespace {
+
+template <class T>
+T reduced(T value, MPI_Datatype type, MPI_Op operation, MPI_Comm ranks) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, type, operation, ranks);
+  return value;
+}
+
+template <class Container>
+void broadcast_all(Container& items, MPI_Datatype type, int root, MPI_Comm ranks) {
+  std::uint64_t count = items.size();
+  MPI_Bcast(&count, 1, MPI_UINT64_T, root, ranks);
+  items.resize(count);
+  MPI_Bcast(items.data(), message_length(count), type, root, ranks);
+}
+
+template <class T>
+void start_sum(const Communicator& ranks, std::span<T> values, MPI_Datatype type,
+               MPI_Request* request) {
+  if (ranks.size() == 1) return;
+  const Timed timed(Task::kReduction);
+  MPI_Iallreduce(MPI_IN_PLACE, values.data(), message_length(values.size()), type, MPI_SUM,
+                 ranks.native(), request);
+}
+
+}  // namespace
+
+int message_length(std::size_t count) {
+  if (count > static_cast<std::size_t>(std::numeric_limits<int>::max())) {
+    throw std::length_error("a message between ranks has over 2^31 items; use more ranks");
+  }
+  return static_cast<int>(count);
+}
+
+MpiSession::MpiSession() {
+  int running = 0;
+  MPI_Initialized(&running);
+  owns_mpi_ = running == 0;
+  if (owns_mpi_) MPI_Init(nullptr, nullptr);
+  fftw_mpi_init();
+}
+
+MpiSession::~MpiSession() {
+  if (!owns_mpi_) return;
+  fftw_mpi_cleanup();
+  MPI_Finalize();
+}
+
+Communicator::Communicator(MPI_Comm handle, bool owned)
+    : handle_(new MPI_Comm(handle), [owned](MPI_Comm* held) {
+        const std::unique_ptr<MPI_Comm> owner(held);
+        if (owned) MPI_Comm_free(held);
+      }) {
+  MPI_Comm_rank(handle, &rank_);
+  MPI_Comm_size(handle, &size_);
+}
+
+Communicator Communicator::world() { return {MPI_COMM_WORLD, false}; }
+
+Communicator Communicator::self() { return {MPI_COMM_SELF, false}; }
+
+Communicator Communicator::split(int colour, int key) const {
+  MPI_Comm part = MPI_COMM_NULL;
+  MPI_Comm_split(native(), colour, key, &part);
+  return {part, true};
+}
+
+Communicator Communicator::node() const {
+  MPI_Comm part = MPI_COMM_NULL;
+  MPI_Comm_split_type(native(), MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &part);
+  return {part, true};
+}
+
+void Communicator::barrier() const { MPI_Barrier(native()); }
+
+void Communicator::sum(std::span<double> values) const {
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), message_length(values.size()), MPI_DOUBLE, MPI_SUM,
+                native());
+}
+
+double Communicator::sum(double value) const {
+  return reduced(value, MPI_DOUBLE, MPI_SUM, native());
+}
+
+Index Communicator::sum(Index value) const {
+  return reduced(value, MPI_INT64_T, MPI_SUM, native());
+}
+
+double Communicator::max(double value) const {
+  return reduced(value, MPI_DOUBLE, MPI_MAX, native());
+}
+
+double Communicator::min(double value) const {
+  return reduced(value, MPI_DOUBLE, MPI_MIN, native());
+}
+
+bool Communicator::any(bool value) const {
+  return reduced(value ? 1 : 0, MPI_INT, MPI_MAX, native()) != 0;
+}
+
+std::uint64_t Communicator::bitwise_and(std::uint64_t value) const {
+  return reduced(value, MPI_UINT64_T, MPI_BAND, native());
+}
+
+std::uint64_t Communicator::wrapping_sum(std::uint64_t value) const {
+  return reduced(value, MPI_UINT64_T, MPI_SUM, native());
+}
+
+void Communicator::broadcast(std::string& text, int root) const {
+  broadcast_all(text, MPI_CHAR, root, native());
+}
+
+void Communicator::broadcast(std::vector<double>& values, int root) const {
+  broadcast_all(values, MPI_DOUBLE, root, native());
+}
+
+std::vector<double> Communicator::all_gather(std::span<const double> values) const {
+  const int mine = message_length(values.size());
+  std::vector<int> counts(size_);
+  MPI_Allgather(&mine, 1, MPI_INT, counts.data(), 1, MPI_INT, native());
+  std::vector<double> all(
+      message_length(std::accumulate(counts.begin(), counts.end(), std::size_t{0})));
+  std::vector<int> starts(size_);
+  std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+  MPI_Allgatherv(values.data(), mine, MPI_DOUBLE, all.data(), counts.data(), starts.data(),
+                 MPI_DOUBLE, native());
+  return all;
+}
+
+void Communicator::together(const std::function<void()>& work) const {
+  constexpr char kInput = 'I';
+  constexpr char kRun = 'R';
+  std::string failure;  // the kind, then the message
+  try {
+    work();
+  } catch (const InputError& error) {
+    failure = kInput + std::string(error.what());
+  } catch (const std::bad_alloc&) {
+    failure = kRun + std::string("out of memory; `diracsea check` tells what the run needs");
+  } catch (const std::exception& error) {
+    failure = kRun + std::string(error.what());
+  }
+  const int first = reduced(failure.empty() ? size_ : rank_, MPI_INT, MPI_MIN, native());
+  if (first == size_) return;
+  broadcast(failure, first);
+  if (failure.front() == kInput) throw InputError(failure.substr(1));
+  throw RunError(failure.substr(1));
+}
+
+void Communicator::abort(int status) const {
+  MPI_Abort(native(), status);
+  std::_Exit(status);
+}
+
+void PendingSum::start(const Communicator& ranks, std::span<double> values) {
+  start_sum(ranks, values, MPI_DOUBLE, &request_);
+}
+
+void PendingSum::start(const Communicator& ranks, std::span<float> values) {
+  start_sum(ranks, values, MPI_FLOAT, &request_);
+}
+
+void PendingSum::finish() {
+  if (request_ == MPI_REQUEST_NULL) return;
+  const Timed timed(Task::kReduction);
+  MPI_Wait(&request_, MPI_STATUS_IGNORE);
+}
+
+}  // namespace diracsea

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+
+#include "lattice/communicator.hpp"
+#include "physics/model.hpp"
+#include "physics/potential.hpp"
+
+namespace diracsea {
+
+/// The table of delta V, which cancels the energy of the Dirac sea in a constant field.
+/// Collective over `ranks`; the result does not depend on their number.
+std::shared_ptr<const LocalEnergy> make_counterterm(const Communicator& ranks,
+                                                    const Geometry& geometry,
+                                                    const FermionModel& fermions,
+                                                    bool complex_scalar);
+
+/// The mass at which Z is taken: the model's, or else the one that the potential gives.
+double renormalisation_mass(const FermionModel& fermions, const Potential& potential);
+
+/// The scalar's wave-function renormalisation Z, which is 1 below 3+1. Past the Landau pole it
+/// throws InputError with the largest coupling that works. Does not communicate.
+double wave_function_renormalisation(const Geometry& geometry, const FermionModel& fermions,
+                                     const Potential& potential);
+
+}  // namespace diracsea

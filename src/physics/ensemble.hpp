@@ -1,0 +1,58 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "lattice/process_grid.hpp"
+#include "physics/ensemble_plan.hpp"
+
+namespace diracsea {
+
+class Spinor;
+
+/// Sums over this rank's block for one member, before its weight.
+struct MemberSums {
+  double energy = 0;        // psi^+ H psi
+  double scalar = 0;        // psi^+ beta psi
+  double pseudoscalar = 0;  // psi^+ beta_5 psi
+  double norm = 0;          // the conserved form of psi^+ psi; full operator only
+  double doubler = 0;       // |q - p|^2 / 4; full operator only
+};
+
+/// The fermion state as weighted fields that obey the Dirac equation. This rank holds the members
+/// `local()` on its block; a member is always named by its global number.
+class Ensemble {
+ public:
+  virtual ~Ensemble() = default;
+
+  const EnsemblePlan& plan() const { return plan_; }
+  const FermionModel& model() const { return model_; }
+  Range local() const { return local_; }
+
+  /// The weights of the local members. A checkpoint keeps them.
+  std::vector<double> weights;
+  /// The sampling noise that observables saw at t = 0, alike on all ranks. A checkpoint keeps it.
+  std::vector<double> initial_noise;
+
+  /// A member exactly as it is stored: [half][real component][site of the block], in the plan's
+  /// precision. Call `members_changed` after the last `import_member`.
+  virtual void export_member(Index member, std::span<std::byte> bytes) const = 0;
+  virtual void import_member(Index member, std::span<const std::byte> bytes) = 0;
+  /// Collective: renews the halos.
+  virtual void members_changed() = 0;
+
+ protected:
+  Ensemble(const ProcessGrid& grid, const EnsemblePlan& plan, const FermionModel& model)
+      : weights(grid.members(plan.members).count()),
+        plan_(plan),
+        model_(model),
+        local_(grid.members(plan.members)) {}
+
+ private:
+  EnsemblePlan plan_;
+  FermionModel model_;
+  Range local_;
+};
+
+}  // namespace diracsea
