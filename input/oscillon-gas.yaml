@@ -1,0 +1,23 @@
+# A gas of oscillons that decays into fermions, in 2+1 dimensions: the main run of figure 5 in
+# Borsanyi and Hindmarsh, arXiv:0809.4711. Lengths and times are in units of the lattice spacing.
+# For the classical twin, in which most oscillons survive, add --set fermions.coupling=0.
+lattice:
+  size: [128, 128]
+time:
+  end: 400
+  step: 0.1
+seed: 1
+scalar:
+  potential: {type: quartic, mu2: -0.25, lambda: 3}
+  initial:
+    - {type: homogeneous, value: vev}
+    # The paper gives no profile. Ours are Gaussian dips at random places, with random phases,
+    # that move in random directions.
+    - {type: oscillons, count: 16, radius: 5.8, speed: 0.1}
+fermions:
+  coupling: 0.25
+  ensemble: {sampling: gaussian, pairs: 20}
+output:
+  series_every: 1
+  spectra_every: 50
+  snapshots_every: 50
