@@ -1,15 +1,61 @@
-set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS C CXX)
-set(HDF5_PREFER_PARALLEL ON)
-find_package(HDF5 REQUIRED COMPONENTS C)
-find_package(yaml-cpp REQUIRED)
-find_package(fmt REQUIRED)
-find_package(hwy REQUIRED)
-find_package(CLI11 REQUIRED)
-find_library(FFTW_LIBRARY fftw3 REQUIRED)
-find_library(FFTW_MPI_LIBRARY fftw3_mpi REQUIRED)
-find_library(MUPARSER_LIBRARY muparser REQUIRED)
+# Finds every library, and names all that are missing in one message.
+# Sets `linked_libraries` and `header_libraries`.
 
-add_library(diracsea_dependencies INTERFACE)
-target_link_libraries(diracsea_dependencies INTERFACE MPI::MPI_CXX HDF5::HDF5 yaml-cpp fmt::fmt
-  hwy::hwy CLI11::CLI11 ${FFTW_MPI_LIBRARY} ${FFTW_LIBRARY} ${MUPARSER_LIBRARY})
+list(APPEND CMAKE_MODULE_PATH ${CMAKE_CURRENT_LIST_DIR}/modules)
+
+set(missing "")
+macro(require found what debian_package)
+  if(NOT ${found})
+    string(APPEND missing "  ${what} (Debian: ${debian_package})\n")
+  endif()
+endmacro()
+
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI COMPONENTS C CXX)
+require(MPI_FOUND "MPI" libopenmpi-dev)
+
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 COMPONENTS C)
+require(HDF5_FOUND "parallel HDF5: load a module such as hdf5-parallel, or set HDF5_ROOT"
+        libhdf5-openmpi-dev)
+if(HDF5_FOUND AND NOT HDF5_IS_PARALLEL)
+  require(HDF5_IS_PARALLEL "parallel HDF5: the one in ${HDF5_INCLUDE_DIRS} is serial. Load a \
+module built with MPI, such as hdf5-parallel, or set HDF5_ROOT" libhdf5-openmpi-dev)
+endif()
+if(NOT HDF5_IS_PARALLEL)
+  # Forget this search, or the next one would keep the serial library.
+  get_cmake_property(cached CACHE_VARIABLES)
+  list(FILTER cached INCLUDE REGEX "^HDF5_(C_|DIR$|DIFF_)")
+  foreach(name IN LISTS cached)
+    unset(${name} CACHE)
+  endforeach()
+endif()
+
+find_package(FFTWMPI)
+require(FFTWMPI_FOUND "FFTW 3 built with MPI" "libfftw3-dev libfftw3-mpi-dev")
+find_package(MuParser)
+require(MuParser_FOUND "muParser" libmuparser-dev)
+find_package(Random123)
+require(Random123_FOUND "Random123" librandom123-dev)
+find_package(yaml-cpp 0.7 CONFIG QUIET)
+require(yaml-cpp_FOUND "yaml-cpp 0.7 or later" libyaml-cpp-dev)
+find_package(fmt 9 CONFIG QUIET)
+require(fmt_FOUND "fmt 9 or later" libfmt-dev)
+find_package(hwy 1.0 CONFIG QUIET)
+require(hwy_FOUND "Highway 1.0 or later" libhwy-dev)
+find_package(CLI11 2 CONFIG QUIET)
+require(CLI11_FOUND "CLI11 2" libcli11-dev)
+
+if(missing)
+  message(FATAL_ERROR "diracsea needs these libraries:\n${missing}"
+          "Install them or load their modules, and run cmake again. Name libraries in other "
+          "places with -DCMAKE_PREFIX_PATH=\"/one/prefix;/another\". See docs/install.md.")
+endif()
+
+set(linked_libraries HDF5::HDF5 FFTWMPI::FFTWMPI MPI::MPI_CXX MuParser::MuParser fmt::fmt hwy::hwy)
+if(TARGET yaml-cpp::yaml-cpp)
+  list(APPEND linked_libraries yaml-cpp::yaml-cpp)
+else()
+  list(APPEND linked_libraries yaml-cpp)  # before 0.8
+endif()
+set(header_libraries CLI11::CLI11 Random123::Random123)

@@ -1,32 +1,65 @@
-find_package(GTest REQUIRED)
-find_package(rapidcheck REQUIRED)
+# Labels: unit (one rank), parallel (1 to 6 ranks) and python (the program and the tools).
 
-# Lets many ranks share few cores, also as root.
-set(mpi_environment
-  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-  OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
-  OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1)
-
-add_library(test_main OBJECT test_main.cpp)
-target_link_libraries(test_main PUBLIC diracsea GTest::gtest rapidcheck)
-target_include_directories(test_main PUBLIC .)
-target_compile_definitions(test_main PUBLIC DIRACSEA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-
-# One program for each file. Those in parallel/ run on several rank counts.
-file(GLOB test_sources CONFIGURE_DEPENDS unit/*.cpp parallel/*.cpp)
-foreach(source IN LISTS test_sources)
-  get_filename_component(name ${source} NAME_WE)
-  add_executable(${name} ${source})
-  target_link_libraries(${name} PRIVATE test_main)
-  target_compile_options(${name} PRIVATE -O1)
-  if(source MATCHES "/parallel/[^/]*$")
-    foreach(ranks 1 2 3 4 6)
-      add_test(NAME ${name}.${ranks}
-               COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
-      set_tests_properties(${name}.${ranks} PROPERTIES ENVIRONMENT "${mpi_environment}" LABELS parallel)
-    endforeach()
-  else()
-    add_test(NAME ${name} COMMAND ${name})
-    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" LABELS unit)
+option(DIRACSEA_REQUIRE_TESTS "Fail where tests would be left out for want of a library" OFF)
+function(leave_out reason)
+  if(DIRACSEA_REQUIRE_TESTS)
+    message(FATAL_ERROR "${reason}")
   endif()
-endforeach()
+  message(STATUS "${reason}, and are left out")
+endfunction()
+
+file(STRINGS mpi.env mpi_environment REGEX "^[A-Z]")
+
+function(register_test name label)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" LABELS ${label}
+                                          TIMEOUT 900)
+endfunction()
+
+find_package(GTest QUIET)
+find_package(rapidcheck CONFIG QUIET)
+if(GTest_FOUND AND rapidcheck_FOUND)
+  add_library(test_main OBJECT test_main.cpp)
+  target_link_libraries(test_main PUBLIC diracsea GTest::gtest rapidcheck)
+  target_include_directories(test_main PUBLIC .)
+  target_compile_definitions(test_main PUBLIC DIRACSEA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+  # One program for each file.
+  file(GLOB test_sources CONFIGURE_DEPENDS unit/*.cpp parallel/*.cpp)
+  foreach(source IN LISTS test_sources)
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE test_main)
+    target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)  # compiles faster
+    if(source MATCHES "/parallel/[^/]*$")
+      foreach(ranks 1 2 3 4 6)
+        register_test(${name}.${ranks} parallel
+                      ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
+      endforeach()
+    else()
+      register_test(${name} unit ${name})
+    endif()
+  endforeach()
+else()
+  leave_out("The C++ tests need GoogleTest and RapidCheck")
+endif()
+
+include(${PROJECT_SOURCE_DIR}/cmake/Python.cmake)
+find_python_with(DIRACSEA_TEST_PYTHON pytest numpy scipy h5py yaml matplotlib)
+if(DIRACSEA_TEST_PYTHON)
+  file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
+       system/test_*.py ${PROJECT_SOURCE_DIR}/tools/tests/test_*.py)
+  foreach(file IN LISTS python_tests)
+    string(REGEX REPLACE "^(tests/(system)|(tools)/tests)/test_(.*)\\.py$" "\\2\\3.\\4" name ${file})
+    register_test(${name} python
+                  ${DIRACSEA_TEST_PYTHON} -m pytest -q -rs -p no:cacheprovider ${file})
+    set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT
+                 DIRACSEA=${PROJECT_BINARY_DIR}/diracsea MPIEXEC=${MPIEXEC_EXECUTABLE}
+                 PYTHONPATH=${PROJECT_SOURCE_DIR}/tools OPENBLAS_NUM_THREADS=1)
+    # These take longest, so they start first.
+    set_tests_properties(${name} PROPERTIES WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COST 60
+                         SKIP_REGULAR_EXPRESSION "(^|\n)[0-9]+ skipped in ")
+  endforeach()
+else()
+  leave_out("The Python tests need pytest, NumPy, SciPy, h5py, PyYAML and Matplotlib")
+endif()
