@@ -12,9 +12,14 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -fno-math-errno)
+option(DIRACSEA_WERROR "Treat compiler warnings as errors" OFF)
+if(DIRACSEA_WERROR)
+  add_compile_options(-Werror)
+endif()
 
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
+include(cmake/Unity.cmake)
 include(cmake/Version.cmake)
 
 # What our own code, tests and tools see beyond the public headers. It is not installed.
@@ -25,6 +30,7 @@ target_link_libraries(diracsea_internals INTERFACE ${linked_libraries} ${header_
 file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.cpp)
 add_library(diracsea STATIC ${library_sources})
 add_library(diracsea::diracsea ALIAS diracsea)
+join_folders(diracsea)
 add_dependencies(diracsea diracsea_version)
 target_compile_features(diracsea PUBLIC cxx_std_20)
 target_include_directories(diracsea PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
@@ -34,7 +40,8 @@ target_link_libraries(diracsea PUBLIC $<BUILD_INTERFACE:diracsea_internals>
 if(EXISTS ${PROJECT_SOURCE_DIR}/src/main.cpp)
   add_executable(diracsea_program src/main.cpp)
   target_link_libraries(diracsea_program PRIVATE diracsea)
-  set_target_properties(diracsea_program PROPERTIES OUTPUT_NAME diracsea)
+  set_target_properties(diracsea_program PROPERTIES OUTPUT_NAME diracsea UNITY_BUILD OFF)
+  include(cmake/Install.cmake)
 endif()
 
 if(EXISTS ${PROJECT_SOURCE_DIR}/tools/benchmark/CMakeLists.txt)
