@@ -1,0 +1,87 @@
+"""A scan's folder: an index of points, each of them a run."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Mapping
+
+from .run import DataError, PathLike, Run, parse_yaml
+
+
+@dataclass(frozen=True)
+class Point:
+    """One combination of the scanned values. `run` is None until it has written results."""
+
+    number: int
+    values: dict[str, Any]
+    run: Run | None
+
+
+class Scan:
+    """What a scan had written when it was loaded. `keys` are the scanned input keys."""
+
+    def __init__(self, directory: PathLike) -> None:
+        self.directory = Path(directory)
+        index = self.directory / "index.csv"
+        try:
+            with index.open(newline="", encoding="utf-8-sig", errors="replace") as file:
+                rows = [row for row in csv.reader(file) if row]
+        except (OSError, csv.Error) as error:
+            raise DataError(f"cannot read {index}: {error}") from None
+        if (not rows or rows[0][:2] != ["point", "directory"]
+                or any(len(row) != len(rows[0]) or not row[0].isdecimal() for row in rows[1:])):
+            raise DataError(f"{index} is not the index of a scan")
+        self.keys = rows[0][2:]
+        self.points = [self._point(row) for row in rows[1:]]
+
+    def _point(self, row: list[str]) -> Point:
+        folder = self.directory / row[1]
+        values = {key: parse_yaml(text) for key, text in zip(self.keys, row[2:])}
+        return Point(int(row[0]), values, Run(folder) if (folder / "results.h5").exists() else None)
+
+    @property
+    def finished(self) -> bool:
+        return all(point.run is not None and point.run.finished for point in self.points)
+
+    def runs(self, where: Mapping[str, Any] | None = None) -> list[Run]:
+        """The runs that have begun: all, or those with values like {"fermions.coupling": 0}."""
+        wanted = where or {}
+        for key, value in wanted.items():
+            if value not in self.values(key):
+                raise DataError(f"no point of {self.directory} has {key} = {value!r}; "
+                                f"its values are {self.values(key)}")
+        return [point.run for point in self.points if point.run is not None
+                and all(point.values[key] == value for key, value in wanted.items())]
+
+    def values(self, key: str) -> list[Any]:
+        """The values that a scanned key takes, in the scan's order."""
+        if key not in self.keys:
+            raise DataError(f"{self.directory} does not scan '{key}'; "
+                            f"it scans {', '.join(self.keys)}")
+        return list({repr(point.values[key]): point.values[key] for point in self.points}.values())
+
+    def groups(self) -> list[tuple[dict[str, Any], list[Run]]]:
+        """The runs that differ by their seed alone, each set with the values that it shares."""
+        found: dict[str, tuple[dict[str, Any], list[Run]]] = {}
+        for point in self.points:
+            if point.run is not None:
+                shared = {key: value for key, value in point.values.items() if key != "seed"}
+                found.setdefault(repr(shared), (shared, []))[1].append(point.run)
+        return list(found.values())
+
+    def __repr__(self) -> str:
+        return f"Scan({str(self.directory)!r}, keys={self.keys}, points={len(self.points)})"
+
+
+def load(directory: PathLike) -> Run | Scan:
+    """The run or the scan in a folder, finished or not."""
+    folder = Path(directory)
+    if folder.name in ("results.h5", "index.csv") and folder.is_file():
+        folder = folder.parent
+    if (folder / "index.csv").is_file():
+        return Scan(folder)
+    if (folder / "results.h5").is_file():
+        return Run(folder)
+    if not folder.is_dir():
+        raise DataError(f"{folder} is not a folder: name the one that 'diracsea run' wrote")
+    raise DataError(f"{folder} holds neither results.h5 (a run) nor index.csv (a scan)")

@@ -1,0 +1,80 @@
+"""Means over runs, with their statistical errors."""
+
+import math
+from dataclasses import dataclass
+from typing import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .run import Array, DataError, Run
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A number and its standard error. It prints as 4.93(12)."""
+
+    value: float
+    error: float
+
+    def __str__(self) -> str:
+        if not (math.isfinite(self.value) and 0 < self.error < math.inf):
+            return f"{self.value:.4g}"
+        decimals = max(0, 1 - math.floor(math.log10(float(f"{self.error:.1e}"))))
+        digits = self.error * 10 ** decimals
+        error = f"{self.error:.1f}" if decimals == 1 else f"{digits:.0f}"
+        return f"{self.value:.{decimals}f}({error})"
+
+
+@dataclass(frozen=True)
+class Average:
+    """The mean of `count` runs at each time or momentum `x`. One run has an `error` of NaN."""
+
+    x: Array
+    mean: Array
+    error: Array
+    count: NDArray[np.int64]
+
+
+def _combine(curves: Sequence[tuple[Array, Array]]) -> Average:
+    if not curves:
+        raise DataError("there are no runs to average")
+    x = np.concatenate([curve[0] for curve in curves])
+    y = np.concatenate([curve[1] for curve in curves])
+    # Runs with different steps reach the same time with different round-off.
+    _, first, slot, count = np.unique(np.round(x, 9), return_index=True, return_inverse=True,
+                                      return_counts=True)
+    mean = np.bincount(slot, y) / count
+    squares = np.bincount(slot, (y - mean[slot]) ** 2)
+    error = np.sqrt(squares / np.where(count > 1, count * (count - 1), np.nan))
+    return Average(x[first], mean, error, count)
+
+
+def average(runs: Sequence[Run], quantity: str | Callable[[Run], Array]) -> Average:
+    """The mean of a series against time. Each time counts the runs that have reached it.
+
+    `quantity` is a name, or a function that makes an array like ``run.series["time"]``.
+    """
+    if isinstance(quantity, str):
+        return _combine([run.history(quantity) for run in runs])
+    return _combine([(run.series["time"], quantity(run)) for run in runs])
+
+
+def average_spectrum(runs: Sequence[Run], name: str, time: float) -> Average:
+    """The mean of a spectrum against momentum, over the runs that have one at `time`."""
+    ready = [run for run in runs if np.isclose(run.spectra.get("time", []), time, 1e-9).any()]
+    if not ready:
+        raise DataError(f"none of the {len(runs)} runs has spectra at t = {time:g}")
+    return _combine([run.spectrum(name, time) for run in ready])
+
+
+def jackknife(runs: Sequence[Run], statistic: Callable[[Sequence[Run]], float]) -> Estimate:
+    """Any number made from a set of runs, with the error found by leaving out each in turn.
+
+    Use it for fits to averages: their points are correlated, which a fit's own error ignores.
+    """
+    value = float(statistic(runs))
+    if len(runs) < 2:
+        return Estimate(value, math.nan)
+    parts = [statistic([*runs[:i], *runs[i + 1:]]) for i in range(len(runs))]
+    return Estimate(value, math.sqrt((len(runs) - 1) * np.var(parts)))

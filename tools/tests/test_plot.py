@@ -1,0 +1,108 @@
+"""The diracsea-plot command and its pictures."""
+
+import csv
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
+from synthetic import field, write_run, write_scan
+
+import diracsea
+from diracsea.cli import main
+from diracsea.plot.compare import compare
+from diracsea.plot.field import View
+from diracsea.plot.summary import summary
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+
+
+def read_csv(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("options", [
+    {"size": (8,)}, {"size": (6, 4, 5), "is_complex": True},
+    {"rows": 1, "level": 0, "coupling": 0, "spectra": False, "snapshots": 0, "finished": False}])
+def test_the_summary_needs_no_options(tmp_path, options):
+    assert main([str(write_run(tmp_path, **options))]) == 0
+    assert np.ptp(Image.open(tmp_path / "summary.png").convert("L")) == 255
+
+
+def test_the_map_has_x_across_and_its_oscillons_in_place(tmp_path):
+    axes = summary(diracsea.Run(write_run(tmp_path))).axes[6]
+    image = axes.images[0]
+    assert_array_equal(image.get_array(), field((6, 4)).T)
+    assert image.origin == "lower" and list(image.get_extent()) == [-0.25, 2.75, -0.25, 1.75]
+    assert [tuple(ring.center) for ring in axes.patches] == [(2, 0.5)]
+
+
+@pytest.mark.parametrize("index, rings", [(1, [(2, 1)]), (3, [])])
+def test_a_slice_marks_only_the_oscillons_that_it_cuts(tmp_path, index, rings):
+    run = diracsea.Run(write_run(tmp_path, size=(6, 4, 5)))
+    axes = summary(run, View("energy_scalar", 1, index)).axes[6]
+    assert_array_equal(axes.images[0].get_array(), field((6, 4, 5))[:, index].T)
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("x", "z")
+    assert [tuple(ring.center) for ring in axes.patches] == rings
+
+
+def test_a_running_scan_is_compared_by_its_means(running_scan):
+    assert main([str(running_scan)]) == 0
+    figure = compare([diracsea.Scan(running_scan)], ["phi_mean", "fermion_occupation"])
+    assert_allclose(figure.axes[0].lines[0].get_ydata(), [3, 4, 5, 6, 7])
+    assert [text.get_text() for text in figure.legends[0].texts] == [
+        "fermions.coupling = 0, 3 seeds", "fermions.coupling = 0.25, 2 seeds"]
+
+
+@pytest.mark.parametrize("size", [(8,), (6, 4, 5)])
+def test_the_film_has_a_frame_for_each_snapshot(tmp_path, size):
+    assert main([str(write_run(tmp_path, size=size, snapshots=3)), "--animate"]) == 0
+    assert Image.open(tmp_path / "animation.gif").n_frames == 3
+
+
+def test_csv_keeps_every_digit_and_names_each_point(running_scan, tmp_path):
+    assert main([str(write_run(tmp_path / "run", level=1 / 3)), "--csv"]) == 0
+    assert float(read_csv(tmp_path / "run/csv/series.csv")[0]["phi_mean"]) == 1 / 3
+    assert read_csv(tmp_path / "run/csv/oscillons.csv")[0]["position_1"] == "0.5"
+    assert main([str(running_scan), "--csv", "-o", str(tmp_path / "out")]) == 0
+    assert len(read_csv(tmp_path / "out/series.csv")) == 4 * 5 + 3
+    assert read_csv(tmp_path / "out/fermion_spectra.csv")[-1] == {
+        "point": "4", "fermions.coupling": "0.25", "seed": "2", "time": "2.0", "k": "0.5",
+        "modes": "8.0", "fermion_occupation": "5.5", "antifermion_occupation": "5.5"}
+
+
+def test_users_text_stays_text(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    name = r"_a $\nonsense{$ b"
+    write_scan(tmp_path / name, ["formula", "mass"],
+               [(['"=1+phi"', "-1"], {}), ([r"'$\frac$, \$'", "-1"], {})])
+    assert main([name, name, "--show", "phi_mean"]) == 0  # as a formula it would not parse
+    legend = compare([diracsea.load(name)] * 2, ["phi_mean"]).legends[0]
+    assert len(legend.texts) == 4
+    assert main([name, "--csv"]) == 0
+    rows = read_csv(tmp_path / name / "csv/series.csv")
+    assert (rows[0]["formula"], rows[0]["mass"]) == ("'=1+phi", "-1")
+    assert rows[-1]["formula"] == r"$\frac$, \$"
+
+
+@pytest.mark.parametrize("arguments, message", [
+    (["absent"], "absent is not a folder"),
+    (["."], "neither results.h5"),
+    (["damaged"], "damaged, or was not written by diracsea"),
+    (["waiting"], "has written results yet"),
+    (["waiting", "--csv"], "no results yet"),
+    (["waiting", "--animate"], "is a scan"),
+    (["run", "run", "--csv"], "one folder at a time"),
+    (["run", "--show", "energy"], "choose from energy_fermion"),
+    (["run", "--animate", "--field", "psi"], "it has energy_scalar, phi"),
+    (["run", "--animate", "--slice", "y=4"], "from 0 to 3"),
+    (["run", "--animate", "-o", "film.avi"], ".gif or .mp4"),
+    (["run", "-o", "page.doc"], ".png, .pdf")])
+def test_bad_use_gets_status_2_and_the_cause(tmp_path, monkeypatch, capsys, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    write_run(tmp_path / "run", size=(6, 4, 5))
+    write_scan(tmp_path / "waiting", ["seed"], [(["1"], None)])
+    (write_run(tmp_path / "damaged") / "results.h5").write_text("not HDF5")
+    assert main(arguments) == 2
+    assert message in capsys.readouterr().err
