@@ -1,6 +1,15 @@
 #include "lattice/ghosted_field.hpp"
 
+#include <algorithm>
+
 namespace diracsea {
+
+void pass_face(const ProcessGrid& grid, int axis, int side, std::span<double> face) {
+  if (!grid.is_split(axis)) return;
+  MPI_Sendrecv_replace(face.data(), message_length(face.size()), MPI_DOUBLE,
+                       grid.neighbour(axis, side), 0, grid.neighbour(axis, 1 - side), 0,
+                       grid.domain().native(), MPI_STATUS_IGNORE);
+}
 
 GhostedField::GhostedField(const ProcessGrid& grid, const Field& field) {
   const int dims = grid.geometry().dims;
@@ -36,11 +45,7 @@ void GhostedField::fill_ghosts(const ProcessGrid& grid, Block filled, int axis) 
   for (const int side : {0, 1}) {
     filled.origin[axis] = side == 0 ? first : last;
     for_each_site(filled, [&](Index i, const Coord& x) { face[i] = values_[place(x)]; });
-    if (grid.is_split(axis)) {
-      MPI_Sendrecv_replace(face.data(), message_length(face.size()), MPI_DOUBLE,
-                           grid.neighbour(axis, side), 0, grid.neighbour(axis, 1 - side), 0,
-                           grid.domain().native(), MPI_STATUS_IGNORE);
-    }
+    pass_face(grid, axis, side, face);
     filled.origin[axis] = side == 0 ? last + 1 : first - 1;
     for_each_site(filled, [&](Index i, const Coord& x) { values_[place(x)] = face[i]; });
   }

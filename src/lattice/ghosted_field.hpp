@@ -1,8 +1,13 @@
 #pragma once
 
+#include <span>
+
 #include "lattice/process_grid.hpp"
 
 namespace diracsea {
+
+/// Hands `face` to the next block on `side` of `axis`, and takes that of the block opposite.
+void pass_face(const ProcessGrid& grid, int axis, int side, std::span<double> face);
 
 /// A copy of a periodic field with one layer of its neighbours' sites, corners included. It serves
 /// starts and observables; the time loop uses RowArray and Halo.
@@ -16,7 +21,8 @@ class GhostedField {
     return x[0] * stride_[0] + x[1] * stride_[1] + x[2] * stride_[2] + shift_;
   }
   Index stride(int axis) const { return stride_[axis]; }
-  double operator[](Index place) const { return values_[place]; }
+  /// Sites along the last axis follow each other in memory.
+  const double& operator[](Index place) const { return values_[place]; }
 
  private:
   void fill_ghosts(const ProcessGrid& grid, Block filled, int axis);

@@ -1,0 +1,123 @@
+#include "measure/defects.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+
+namespace diracsea {
+namespace {
+
+using Direction = std::array<double, 3>;
+
+/// The top bit tells whether x < 0: adding zero turns -0 into +0.
+std::uint64_t sign_bits(double x) { return std::bit_cast<std::uint64_t>(x + 0.0); }
+
+/// Calls `visit(i)` wherever the sign of `values[i]` is not that of all `values[i + step]`. Such
+/// places are either rare or too frequent to predict, so they are found without a branch for each.
+template <std::size_t kSteps, class Visit>
+void for_each_sign_change(const double* values, Index length,
+                          const std::array<Index, kSteps>& steps, const Visit& visit) {
+  const auto differences = [&](Index i) {
+    std::uint64_t bits = 0;
+    for (const Index step : steps) bits |= sign_bits(values[i]) ^ sign_bits(values[i + step]);
+    return bits;
+  };
+  constexpr Index kBatch = 64;
+  for (Index begin = 0; begin < length; begin += kBatch) {
+    const Index end = std::min(begin + kBatch, length);
+    std::uint64_t any = 0;
+    for (Index i = begin; i < end; ++i) any |= differences(i);
+    if (any >> 63 == 0) continue;
+    std::uint64_t found = 0;
+    for (Index i = end - 1; i >= begin; --i) found = 2 * found + (differences(i) >> 63);
+    for (; found != 0; found &= found - 1) visit(begin + std::countr_zero(found));
+  }
+}
+
+/// The central differences at a place. Axes that the lattice lacks have stride 0 and give 0.
+Direction central_differences(const GhostedField& field, Index place) {
+  const auto along = [&](int axis) {
+    return field[place + field.stride(axis)] - field[place - field.stride(axis)];
+  };
+  return {along(0), along(1), along(2)};
+}
+
+/// |n_axis| of the unit vector along `direction`; 1 where the field gives no direction.
+double orientation_weight(const Direction& direction, int axis) {
+  const double square =
+      direction[0] * direction[0] + direction[1] * direction[1] + direction[2] * direction[2];
+  return square > 0 ? std::sqrt(direction[axis] * direction[axis] / square) : 1;
+}
+
+/// How often the straight path from `from` to `to` crosses the negative real axis anticlockwise.
+/// The way back gives exactly the opposite, even through zero, so strings have no loose ends.
+int cut_crossings(Complex from, Complex to) {
+  const bool rises = from.imag() < 0;
+  if (rises == (to.imag() < 0)) return 0;
+  const Complex upper = rises ? to : from;
+  const Complex lower = rises ? from : to;
+  if (upper.real() * lower.imag() <= upper.imag() * lower.real()) return 0;
+  return rises ? -1 : 1;
+}
+
+/// The direction of a string in a plaquette: the one along which neither component changes.
+Direction string_tangent(const GhostedField& real, const GhostedField& imag,
+                         const std::array<Index, 4>& corners) {
+  Direction a{};
+  Direction b{};
+  for (const Index corner : corners) {
+    const Direction of_real = central_differences(real, corner);
+    const Direction of_imag = central_differences(imag, corner);
+    for (int axis = 0; axis < 3; ++axis) {
+      a[axis] += of_real[axis];
+      b[axis] += of_imag[axis];
+    }
+  }
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
+
+}  // namespace
+
+double wall_area_in_row(const GhostedField& phi, int dims, const SiteRow& row) {
+  const Index start = phi.place(row.start);
+  double area = 0;
+  for (int axis = 0; axis < dims; ++axis) {
+    const Index step = phi.stride(axis);
+    for_each_sign_change(&phi[start], row.length, std::array{step}, [&](Index i) {
+      // The gradient where the link meets the wall, up to a factor.
+      const Index place = start + i;
+      const Direction here = central_differences(phi, place);
+      const Direction there = central_differences(phi, place + step);
+      Direction normal{};
+      for (int j = 0; j < 3; ++j) normal[j] = phi[place] * there[j] - phi[place + step] * here[j];
+      area += orientation_weight(normal, axis);
+    });
+  }
+  return area;
+}
+
+double string_length_in_row(const GhostedField& real, const GhostedField& imag, int dims,
+                            const SiteRow& row) {
+  const Index start = real.place(row.start);
+  double length = 0;
+  for (int normal = dims == 3 ? 0 : 2; normal < 3; ++normal) {
+    const Index first = real.stride((normal + 1) % 3);
+    const Index second = real.stride((normal + 2) % 3);
+    const std::array steps{first, first + second, second};
+    for_each_sign_change(&imag[start], row.length, steps, [&](Index i) {
+      const Index place = start + i;
+      const std::array corners{place, place + steps[0], place + steps[1], place + steps[2]};
+      int winding = 0;
+      for (int side = 0; side < 4; ++side) {
+        const Index from = corners[side];
+        const Index to = corners[(side + 1) % 4];
+        winding += cut_crossings({real[from], imag[from]}, {real[to], imag[to]});
+      }
+      if (winding == 0) return;
+      length += std::abs(winding) * orientation_weight(string_tangent(real, imag, corners), normal);
+    });
+  }
+  return length;
+}
+
+}  // namespace diracsea
