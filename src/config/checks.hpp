@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "config/input.hpp"
+#include "config/schema.hpp"
+#include "config/table.hpp"
+#include "physics/potential.hpp"
+
+namespace diracsea::config {
+
+/// What is slow to load or work out, kept from one point of a scan to the next.
+struct Memo {
+  std::map<std::pair<std::filesystem::path, Species>, std::vector<OccupationTable>> tables;
+  std::string potential_text;
+  std::shared_ptr<const Potential> potential;
+  std::map<std::string, double> renormalisations;
+};
+
+/// Loads a draft's tables, works out what it leaves open, and checks its keys against each other.
+/// Checks that rest on a faulty key are left out. The settings hold only if `report` has no fault.
+Settings checked_settings(Draft& draft, const StartCheck& check_start, Report& report, Memo& memo);
+
+}  // namespace diracsea::config

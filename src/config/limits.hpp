@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstddef>
+
+#include "lattice/geometry.hpp"
+
+// Bounds far above real use. They keep a refusal quick and all index arithmetic within 64 bits.
+namespace diracsea::config {
+
+constexpr std::size_t kMaxInputBytes = 4 << 20;
+constexpr std::size_t kMaxTableBytes = 16 << 20;
+constexpr Index kMaxTableRows = 200'000;
+constexpr std::size_t kMaxNesting = 32;
+/// Keys and values of one document, with its aliases expanded.
+constexpr Index kMaxValues = 200'000;
+constexpr Index kMaxStartTerms = 5'000;
+constexpr Index kMaxScanPoints = 100'000;
+/// Scan points times the values of the input.
+constexpr Index kMaxScanValues = 20'000'000;
+constexpr Index kMaxExtent = Index{1} << 30;
+constexpr Index kMaxSites = Index{1} << 40;
+constexpr Index kMaxPairs = 10'000'000;
+constexpr Index kMaxRanks = 100'000'000;
+constexpr Index kMaxSteps = 1'000'000'000'000;
+
+}  // namespace diracsea::config

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace diracsea::config {
+
+/// Where something was written: a line of the file, 0 for the file as a whole, or -n for the nth
+/// `--set`.
+using Line = int;
+
+/// Whether dotted `key` is `section` or lies inside it.
+bool is_within(std::string_view key, std::string_view section);
+/// The dotted key of `name` in `section`, which is empty at the top.
+std::string joined(std::string_view section, std::string_view name);
+/// The section that holds dotted `key`.
+std::string_view parent_of(std::string_view key);
+
+/// The file and the `--set` words that make up an input.
+struct Sources {
+  std::string file;
+  std::vector<std::string> overrides;
+
+  std::string place(Line line) const;
+};
+
+struct Remark {
+  Line line = 0;
+  std::string key;
+  std::string message;
+
+  std::string text(const Sources& sources) const;
+  bool operator==(const Remark&) const = default;
+};
+
+/// All that reading an input has to say.
+struct Report {
+  std::vector<Remark> faults;
+  std::vector<Remark> warnings;
+  /// Keys whose values are unknown through a fault elsewhere.
+  std::vector<std::string> doubtful;
+  /// The dotted keys and sections that the user wrote.
+  std::map<std::string, Line, std::less<>> lines;
+
+  /// The line of `key`, or else of the nearest section around it.
+  Line line_of(std::string_view key) const;
+  void fault(Line line, std::string_view key, std::string message);
+  void fault(std::string_view key, std::string message);
+  void warn(std::string_view key, std::string message);
+  /// Whether no fault touches any of these keys or sections, so that a check may rely on them.
+  bool is_sound(std::initializer_list<std::string_view> keys) const;
+  /// Whether there are more faults than anyone will read.
+  bool is_full() const;
+  /// Throws one InputError with every fault, if there is any.
+  void throw_faults(const Sources& sources) const;
+};
+
+}  // namespace diracsea::config

@@ -1,0 +1,136 @@
+#include "config/scan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "config/limits.hpp"
+#include "config/values.hpp"
+
+namespace diracsea::config {
+namespace {
+
+bool is_range(const Node& node) {
+  return node.find("from") != nullptr || node.find("to") != nullptr;
+}
+
+double range_part(const Node& range, std::string_view name) {
+  const Node* part = range.find(name);
+  if (part == nullptr && name == "step") return 1;
+  if (part == nullptr)
+    throw BadText(fmt::format("`{}` is missing. Write {{from: A, to: B}}.", name));
+  try {
+    return kNumber.read(*part);
+  } catch (const BadText& fault) {
+    throw BadText(fmt::format("`{}` {}", name, fault.what()), fault.line);
+  }
+}
+
+std::vector<Node> range_values(const Node& range, Index most) {
+  for (const Node& entry : range.children) {
+    const std::string name = folded(entry.key);
+    if (name == "from" || name == "to" || name == "step") continue;
+    throw BadText(
+        is_digits(name)
+            ? "has a decimal comma. Write a decimal point."
+            : fmt::format("unknown key {}. A range has `from`, `to` and `step`.", shown(entry.key)),
+        entry.line);
+  }
+  const double from = range_part(range, "from");
+  const double to = range_part(range, "to");
+  const double step = range_part(range, "step");
+  const double strides = step == 0 ? -1 : (to - from) / step;
+  if (strides < 0)
+    throw BadText(
+        fmt::format("a step of {} does not lead from {} to {}. Mend `step`.", step, from, to));
+  if (range.find("step") == nullptr && strides > 0 && strides < 1) {
+    throw BadText("the default step of 1 passes `to` at once. Add `step`.");
+  }
+  const double count = std::floor(strides + 1e-9) + 1;
+  if (count > static_cast<double>(most)) {
+    throw BadText(fmt::format("the scan has more than the limit of {} points. Take a larger step.",
+                              kMaxScanPoints));
+  }
+  constexpr double kLargestExactCount = 0x1p53;
+  const bool is_whole = from == std::floor(from) && step == std::floor(step);
+  const double largest = std::max({std::abs(from), std::abs(to), std::abs(step)});
+  if (std::abs(step) < (is_whole && largest < kLargestExactCount ? 0 : 1e-12 * largest)) {
+    throw BadText("the step is lost in the rounding of `from` and `to`. List the values.");
+  }
+  // Rounding gives the numbers that a person would type: 0.3, not 0.30000000000000004.
+  const int decimals = std::max(13 - static_cast<int>(std::floor(std::log10(largest))), 0);
+  std::vector<Node> values(static_cast<std::size_t>(count));
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const double value = from + static_cast<double>(i) * step;
+    values[i].kind = Node::Kind::kScalar;
+    values[i].line = range.line;
+    values[i].text = number_text(
+        i == 0 ? from : parse_number(fmt::format("{:.{}f}", value, decimals)).value_or(to));
+  }
+  return values;
+}
+
+}  // namespace
+
+void Scan::add(const std::string& key, const Node& node, Report& report) {
+  try {
+    if (node.is_map() && (key.empty() || !is_range(node))) {
+      for (const Node& entry : node.children)
+        add(dotted_key(joined(key, entry.key)), entry, report);
+      return;
+    }
+    if (node.is_empty() && (key.empty() || node.line < 0)) {
+      if (!key.empty()) drop(key);
+      return;
+    }
+    if (key.empty()) throw expected("a map of dotted keys, such as `seed: [1, 2]`", node);
+    if (is_within(key, "scan")) throw BadText("a scan cannot vary itself. Remove this key.");
+    if (node.children.empty() && !node.is_scalar())
+      throw expected("a list of values, or {from: A, to: B}", node);
+
+    auto axis =
+        std::find_if(axes_.begin(), axes_.end(), [&](const Axis& a) { return a.key == key; });
+    if (axis != axes_.end() && node.line > 0) throw BadText("duplicate key. Keep one of the two.");
+    constexpr std::size_t kMostAxes = 100;
+    if (axes_.size() == kMostAxes)
+      throw BadText(fmt::format("is past the limit of {} scanned keys.", kMostAxes));
+    const Index others = axis == axes_.end() ? points() : 1;
+    std::vector<Node> values = node.is_map()    ? range_values(node, kMaxScanPoints / others)
+                               : node.is_list() ? node.children
+                                                : std::vector{node};
+    if (axis == axes_.end()) axis = axes_.emplace(axis);
+    *axis = {key, node.line, std::move(values)};
+  } catch (const BadText& fault) {
+    report.fault(fault.line != 0 ? fault.line : node.line, key.empty() ? "scan" : "scan." + key,
+                 fault.what());
+  }
+}
+
+void Scan::drop(std::string_view section) {
+  std::erase_if(axes_, [&](const Axis& axis) { return is_within(axis.key, section); });
+}
+
+bool Scan::varies(std::string_view key) const {
+  return std::any_of(axes_.begin(), axes_.end(),
+                     [&](const Axis& axis) { return is_within(key, axis.key); });
+}
+
+Index Scan::points() const {
+  Index points = 1;
+  for (const Axis& axis : axes_)
+    points = std::min(points * std::ssize(axis.values), kMaxScanPoints + 1);
+  return points;
+}
+
+std::vector<const Node*> Scan::values_at(Index point) const {
+  std::vector<const Node*> values(axes_.size());
+  for (auto i = std::ssize(axes_) - 1; i >= 0; --i) {
+    const auto count = std::ssize(axes_[i].values);
+    values[i] = &axes_[i].values[point % count];
+    point /= count;
+  }
+  return values;
+}
+
+}  // namespace diracsea::config

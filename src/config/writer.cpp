@@ -1,0 +1,58 @@
+#include "config/writer.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "config/text.hpp"
+
+namespace diracsea::config {
+
+std::vector<Entry> entries_of(Draft draft) {
+  Draft defaults = defaults_of(draft);
+  const std::vector<Key> default_keys = schema(defaults);
+  const std::vector<Key> keys = schema(draft);
+  std::vector<Entry> entries;
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    Entry entry{keys[i].name, keys[i].write(), "", keys[i].idle_because};
+    entry.is_default = entry.value == default_keys[i].write();
+    if (!entry.idle_because.empty() && !entry.is_default) entry.comment = kIdleComment;
+    entries.push_back(std::move(entry));
+  }
+  if (draft.terms.empty()) {
+    const auto last = std::find_if(entries.rbegin(), entries.rend(), [](const Entry& entry) {
+      return is_within(entry.key, kPotentialSection);
+    });
+    entries.insert(last.base(), {std::string(kStartSection), "[]", "", "", true});
+  }
+  return entries;
+}
+
+std::string nested_text(const std::vector<Entry>& entries) {
+  constexpr std::size_t kCommentColumn = 30;
+  std::string text;
+  std::vector<std::string_view> open;
+  for (const Entry& entry : entries) {
+    std::vector<std::string_view> names = split(entry.key, '.');
+    const std::string_view name = names.back();
+    names.pop_back();
+    const auto shared = std::mismatch(names.begin(), names.end(), open.begin(), open.end()).first;
+    std::string line(2 * names.size(), ' ');
+    for (auto section = shared; section != names.end(); ++section) {
+      const std::size_t indent = 2 * (section - names.begin());
+      if (is_digits(*section)) {
+        line[indent] = '-';
+      } else {
+        text += fmt::format("{:{}}{}:\n", "", indent, *section);
+      }
+    }
+    line += fmt::format("{}: {}", name, entry.value);
+    if (!entry.comment.empty())
+      line = fmt::format("{:{}}  {}", line, kCommentColumn, entry.comment);
+    text += line + '\n';
+    open = names;
+  }
+  return text;
+}
+
+}  // namespace diracsea::config

@@ -1,0 +1,335 @@
+// YAML text to a Node. This takes yaml-cpp's events, not its nodes, which hide duplicate keys,
+// leave merges undone and may hold loops.
+
+#include <fmt/format.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
+
+#include <algorithm>
+#include <map>
+#include <sstream>
+#include <utility>
+
+#include "config/limits.hpp"
+#include "config/text.hpp"
+#include "config/tree.hpp"
+
+namespace diracsea::config {
+namespace {
+
+BadText too_deep(Line line) {
+  return BadText(fmt::format("is nested deeper than the limit of {} levels.", kMaxNesting), line);
+}
+
+BadText too_many_values(Line line) {
+  return BadText(
+      fmt::format("holds more than the limit of {} values, with its aliases expanded.", kMaxValues),
+      line);
+}
+
+/// The key at the start of a line, to name in a fault that comes before any parsing.
+std::string_view key_on_line(std::string_view text, Line line) {
+  for (; line > 1 && !text.empty(); --line) {
+    text.remove_prefix(std::min(text.find('\n'), text.size() - 1) + 1);
+  }
+  text.remove_prefix(std::min(text.find_first_not_of(" \t-{"), text.size()));
+  const std::size_t end = text.find_first_of(":\n\"'#[");
+  return line == 1 && end != std::string_view::npos && text[end] == ':' ? text.substr(0, end) : "";
+}
+
+/// A pass over the characters for what yaml-cpp takes in silence, reports obscurely or spends much
+/// memory on. Throws BadText, and turns the tabs of an indent into spaces.
+class Survey {
+ public:
+  explicit Survey(std::string_view text) {
+    for (; !text.empty(); ++line_) {
+      const std::size_t end = std::min(text.find('\n'), text.size());
+      read_line(text.substr(0, end));
+      text.remove_prefix(std::min(end + 1, text.size()));
+    }
+    if (quote_ != 0) throw unclosed_quote();
+  }
+
+  const std::string& mended() const { return mended_; }
+  const std::vector<Line>& tab_lines() const { return tab_lines_; }
+
+  /// The likely cause of a syntax error that yaml-cpp met at `line`.
+  BadText explain(const std::string& error, Line line) const {
+    if (long_quote_line_ != 0 && long_quote_line_ <= line) return unclosed_quote();
+    if (!brackets_.empty() && brackets_.back() <= line) {
+      return BadText("a bracket opens here and never closes. Add its `]` or `}`.",
+                     brackets_.back());
+    }
+    const char* fix = error.find("anchor") != std::string::npos
+                          ? "Define `&name` above `*name`, or put the value in quotes."
+                      : error.find("escape") != std::string::npos
+                          ? "Put text with backslashes in single quotes."
+                          : "Check the indent, the brackets and the space after each colon, here "
+                            "and on the line above.";
+    return BadText(fmt::format("is not valid YAML ({}). {}", shown(error), fix),
+                   std::min(line, line_ - 1));
+  }
+
+ private:
+  BadText unclosed_quote() const {
+    return BadText("a quote opens here and is not closed. Add the closing quote.",
+                   long_quote_line_);
+  }
+
+  void read_line(std::string_view row) {
+    const std::size_t indent = std::min(row.find_first_not_of(" \t"), row.size());
+    for (const char c : row.substr(0, indent)) mended_ += c == '\t' ? "  " : " ";
+    if (row.find('\t') < indent && indent < row.size() && row[indent] != '#' && quote_ == 0 &&
+        brackets_.empty()) {
+      tab_lines_.push_back(line_);
+    }
+    row.remove_prefix(indent);
+    mended_.append(row) += '\n';
+    if (brackets_.empty() && quote_ == 0) at_value_ = true;
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      const char next = i + 1 < row.size() ? row[i + 1] : ' ';
+      if (quote_ != 0) {
+        if (quote_ == '"' ? row[i] == '\\' : row[i] == '\'' && next == '\'') {
+          ++i;
+        } else if (row[i] == quote_) {
+          quote_ = 0;
+        }
+      } else if (row[i] == '#' && (i == 0 || row[i - 1] == ' ' || row[i - 1] == '\t')) {
+        break;
+      } else if (at_value_ && (row[i] == '&' || row[i] == '!')) {
+        i = std::min(row.find_first_of(" \t,[]{}", i), row.size()) - 1;
+      } else {
+        read_unquoted(row[i], next);
+      }
+    }
+    if (quote_ != 0 && long_quote_line_ == 0) long_quote_line_ = line_;
+  }
+
+  void read_unquoted(char c, char next) {
+    if (c == ' ' || c == '\t') return;
+    const bool in_flow = !brackets_.empty();
+    const bool spaced = next == ' ' || next == '\t';
+    const bool opens = (c == '[' || c == '{') && (at_value_ || in_flow);
+    if (opens) brackets_.push_back(line_);
+    if (brackets_.size() > kMaxNesting) throw too_deep(line_);
+    if ((c == ']' || c == '}') && in_flow) brackets_.pop_back();
+    if ((c == '"' || c == '\'') && at_value_) quote_ = c;
+    at_value_ = opens || (c == ',' && in_flow) || (c == ':' && (spaced || in_flow)) ||
+                ((c == '-' || c == '?') && spaced && at_value_);
+    const bool is_token = at_value_ || c == '[' || c == '{' || c == ',';
+    if (is_token && ++tokens_ > 2 * kMaxValues) throw too_many_values(line_);
+  }
+
+  std::string mended_;
+  std::vector<Line> tab_lines_;
+  std::vector<Line> brackets_;
+  Line line_ = 1;
+  Line long_quote_line_ = 0;  // the first that ends inside quotes
+  Index tokens_ = 0;
+  char quote_ = 0;
+  bool at_value_ = true;
+};
+
+std::size_t depth_of(const Node& node) {
+  std::size_t depth = 0;
+  for (const Node& child : node.children) depth = std::max(depth, 1 + depth_of(child));
+  return depth;
+}
+
+class TreeBuilder : public YAML::EventHandler {
+ public:
+  TreeBuilder(Report& report, Line fixed_line) : report_(report), fixed_line_(fixed_line) {}
+
+  bool has_root() const { return !root_.is_empty(); }
+  Node take_root() { return std::move(root_); }
+
+  void OnDocumentStart(const YAML::Mark& mark) override {
+    if (mark.pos == document_start_) {
+      // After a stray comma yaml-cpp finds empty documents without end.
+      throw BadText("has a stray character after its last value. Remove it.", mark.line + 1);
+    }
+    document_start_ = mark.pos;
+    document_line_ = mark.line + 1;
+    anchors_.clear();
+  }
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    finish(start(Node::Kind::kEmpty, mark), anchor);
+  }
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                const std::string& value) override {
+    Node node = start(Node::Kind::kScalar, mark);
+    node.text = value;
+    finish(std::move(node), anchor);
+  }
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const auto found = anchors_.find(anchor);
+    if (found == anchors_.end()) {
+      throw BadText("an alias stands inside its own anchor. Break the loop.", mark.line + 1);
+    }
+    count(found->second.weight(), mark.line + 1);
+    if (open_.size() + depth_of(found->second) > kMaxNesting) throw too_deep(mark.line + 1);
+    finish(found->second, YAML::NullAnchor);
+  }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    open(Node::Kind::kList, mark, anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    open(Node::Kind::kMap, mark, anchor);
+  }
+  void OnSequenceEnd() override { close(); }
+  void OnMapEnd() override { close(); }
+
+ private:
+  struct Open {
+    Node node;
+    YAML::anchor_t anchor = YAML::NullAnchor;
+    std::optional<Node> key;  // that waits for its value
+  };
+
+  void count(Index values, Line line) {
+    if ((values_ += values) > kMaxValues) throw too_many_values(line);
+  }
+
+  Node start(Node::Kind kind, const YAML::Mark& mark) {
+    if (!root_.is_empty() && kind != Node::Kind::kEmpty) {
+      throw BadText(
+          "a second YAML document starts here, but an input is one document. Remove the `---` or "
+          "split the file; `scan` makes several runs.",
+          document_line_);
+    }
+    const bool is_key = !open_.empty() && open_.back().node.is_map() && !open_.back().key;
+    count(is_key ? 0 : 1, mark.line + 1);
+    Node node;
+    node.kind = kind;
+    node.line = fixed_line_ != 0 ? fixed_line_ : mark.line + 1;
+    return node;
+  }
+
+  void open(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+    if (open_.size() == kMaxNesting) throw too_deep(mark.line + 1);
+    Node node = start(kind, mark);
+    if (!open_.empty() && open_.back().key) node.key = open_.back().key->text;
+    open_.push_back({std::move(node), anchor, {}});
+  }
+
+  void close() {
+    if (open_.back().node.is_map()) settle_keys(open_.back().node);
+    Open done = std::move(open_.back());
+    open_.pop_back();
+    finish(std::move(done.node), done.anchor);
+  }
+
+  void finish(Node node, YAML::anchor_t anchor) {
+    if (anchor != YAML::NullAnchor) {
+      count(node.weight(), node.line);
+      anchors_[anchor] = node;
+      node.has_anchor = true;
+    }
+    if (open_.empty()) {
+      if (root_.is_empty()) root_ = std::move(node);
+      return;
+    }
+    Open& parent = open_.back();
+    if (parent.node.is_map() && !parent.key) {
+      if (!node.is_scalar()) {
+        throw BadText("a key must be a name. Check the brackets, commas and colons.", node.line);
+      }
+      parent.key = std::move(node);
+      return;
+    }
+    node.key = parent.key ? parent.key->text : "";
+    if (parent.key) node.line = parent.key->line;
+    parent.key.reset();
+    parent.node.has_anchor = parent.node.has_anchor || node.has_anchor;
+    parent.node.children.push_back(std::move(node));
+  }
+
+  /// The dotted key of `name` in the innermost open map.
+  std::string key_of(std::string_view name) const {
+    std::string key;
+    for (std::size_t i = 0; i + 1 < open_.size(); ++i) {
+      const Open& outer = open_[i];
+      key = joined(
+          key, outer.key ? folded(outer.key->text) : std::to_string(outer.node.children.size()));
+    }
+    return joined(key, name);
+  }
+
+  /// Reports duplicate keys and carries out merges.
+  void settle_keys(Node& map) {
+    std::map<std::string, Line> seen;
+    std::vector<Node> merged;
+    for (Node& entry : std::exchange(map.children, {})) {
+      if (entry.key == "<<") {
+        if (!entry.is_list())
+          merged.push_back(std::move(entry));
+        else
+          std::move(entry.children.begin(), entry.children.end(), std::back_inserter(merged));
+      } else if (const auto [first, is_new] = seen.emplace(map.spelling_of(entry.key), entry.line);
+                 is_new || (entry.is_empty() && is_digits(entry.key))) {  // after a decimal comma
+        map.children.push_back(std::move(entry));
+      } else if (!report_.is_full()) {
+        report_.fault(
+            entry.line, key_of(first->first),
+            fmt::format(
+                "duplicate key{}. Keep one of the two.",
+                first->second > 0 ? fmt::format(", first given on line {}", first->second) : ""));
+      }
+    }
+    for (Node& source : merged) {
+      if (!source.is_map()) throw BadText("`<<` merges maps only. Write `<<: *name`.", source.line);
+      for (Node& entry : source.children) {
+        if (seen.emplace(map.spelling_of(entry.key), entry.line).second) {
+          map.children.push_back(std::move(entry));
+        }
+      }
+    }
+  }
+
+  Report& report_;
+  Line fixed_line_;
+  Node root_;
+  std::vector<Open> open_;
+  std::map<YAML::anchor_t, Node> anchors_;
+  Index values_ = 0;
+  int document_start_ = -1;
+  Line document_line_ = 0;
+};
+
+}  // namespace
+
+std::optional<Node> parse_yaml(std::string_view bytes, Report& report, Line line) {
+  std::string text;
+  const auto complain = [&](const BadText& fault) {
+    if (report.is_full()) return;
+    report.fault(line != 0 ? line : fault.line, key_on_line(text, fault.line), fault.what());
+  };
+  TreeBuilder builder(report, line);
+  try {
+    text = decode(bytes);
+    const Survey survey(text);
+    for (const Line tabbed : survey.tab_lines()) {
+      complain(BadText("the line is indented with a tab. Indent with spaces.", tabbed));
+    }
+    try {
+      std::istringstream stream(survey.mended());
+      YAML::Parser parser(stream);
+      while (parser.HandleNextDocument(builder)) {
+      }
+    } catch (const YAML::Exception& error) {
+      if (!survey.tab_lines().empty()) return {};
+      throw survey.explain(error.msg, std::max(error.mark.line, 0) + 1);
+    }
+  } catch (const BadText& fault) {
+    complain(fault);
+    // Past a whole first document, its own mistakes can still be found.
+    if (!builder.has_root()) return {};
+  }
+  return builder.take_root();
+}
+
+}  // namespace diracsea::config
