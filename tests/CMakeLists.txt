@@ -64,7 +64,7 @@ if(DIRACSEA_TEST_PYTHON)
   file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
        system/test_*.py ${PROJECT_SOURCE_DIR}/tools/tests/test_*.py)
   foreach(file IN LISTS python_tests)
-    string(REGEX REPLACE "^(tests/(system)|(tools)/tests)/test_(.*)\\.py$" "\\2\\3.\\4" name ${file})
+    string(REGEX REPLACE "^.*(system|tools).*/test_(.*)\\.py$" "\\1.\\2" name ${file})
     register_test(${name} python
                   ${DIRACSEA_TEST_PYTHON} -m pytest -q -rs -p no:cacheprovider ${file})
     set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT
