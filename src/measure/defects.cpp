@@ -14,9 +14,9 @@ std::uint64_t sign_bits(double x) { return std::bit_cast<std::uint64_t>(x + 0.0)
 
 /// Calls `visit(i)` wherever the sign of `values[i]` is not that of all `values[i + step]`. Such
 /// places are either rare or too frequent to predict, so they are found without a branch for each.
-template <std::size_t kSteps, class Visit>
-void for_each_sign_change(const double* values, Index length,
-                          const std::array<Index, kSteps>& steps, const Visit& visit) {
+template <class Visit>
+void for_each_sign_change(const double* values, Index length, const Coord& steps,
+                          const Visit& visit) {
   const auto differences = [&](Index i) {
     std::uint64_t bits = 0;
     for (const Index step : steps) bits |= sign_bits(values[i]) ^ sign_bits(values[i + step]);
@@ -34,19 +34,27 @@ void for_each_sign_change(const double* values, Index length,
   }
 }
 
-/// The central differences at a place. Axes that the lattice lacks have stride 0 and give 0.
-Direction central_differences(const GhostedField& field, Index place) {
-  const auto along = [&](int axis) {
-    return field[place + field.stride(axis)] - field[place - field.stride(axis)];
+/// The gradient, up to a factor, in the middle of the cell that goes forward from `place`. One
+/// stencil for all links and plaquettes leaves its error in direction at second order in the sum.
+/// Axes that the lattice lacks have stride 0 and give 0.
+Direction cell_gradient(const GhostedField& field, Index place) {
+  const auto along = [&](Index step, Index first, Index second) {
+    const auto link = [&](Index from) { return field[from + step] - field[from]; };
+    return link(place) + link(place + first) + link(place + second) + link(place + first + second);
   };
-  return {along(0), along(1), along(2)};
+  const Index x = field.stride(0);
+  const Index y = field.stride(1);
+  const Index z = field.stride(2);
+  return {along(x, y, z), along(y, z, x), along(z, x, y)};
 }
 
-/// |n_axis| of the unit vector along `direction`; 1 where the field gives no direction.
-double orientation_weight(const Direction& direction, int axis) {
-  const double square =
-      direction[0] * direction[0] + direction[1] * direction[1] + direction[2] * direction[2];
-  return square > 0 ? std::sqrt(direction[axis] * direction[axis] / square) : 1;
+/// |n_i| of the unit vector along `direction`; 1 where the field gives no direction.
+Direction orientation_weights(const Direction& direction) {
+  const auto& [x, y, z] = direction;
+  const double square = x * x + y * y + z * z;
+  if (!(square > 0)) return {1, 1, 1};
+  const double scale = 1 / std::sqrt(square);
+  return {std::abs(x) * scale, std::abs(y) * scale, std::abs(z) * scale};
 }
 
 /// How often the straight path from `from` to `to` crosses the negative real axis anticlockwise.
@@ -60,39 +68,30 @@ int cut_crossings(Complex from, Complex to) {
   return rises ? -1 : 1;
 }
 
-/// The direction of a string in a plaquette: the one along which neither component changes.
-Direction string_tangent(const GhostedField& real, const GhostedField& imag,
-                         const std::array<Index, 4>& corners) {
-  Direction a{};
-  Direction b{};
-  for (const Index corner : corners) {
-    const Direction of_real = central_differences(real, corner);
-    const Direction of_imag = central_differences(imag, corner);
-    for (int axis = 0; axis < 3; ++axis) {
-      a[axis] += of_real[axis];
-      b[axis] += of_imag[axis];
-    }
-  }
+/// The direction of a string in a cell: the one along which neither component changes.
+Direction string_tangent(const GhostedField& real, const GhostedField& imag, Index place) {
+  const Direction a = cell_gradient(real, place);
+  const Direction b = cell_gradient(imag, place);
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
 }  // namespace
 
-double wall_area_in_row(const GhostedField& phi, int dims, const SiteRow& row) {
+double wall_area_in_row(const GhostedField& phi, const SiteRow& row) {
   const Index start = phi.place(row.start);
+  const std::array steps{phi.stride(0), phi.stride(1), phi.stride(2)};
   double area = 0;
-  for (int axis = 0; axis < dims; ++axis) {
-    const Index step = phi.stride(axis);
-    for_each_sign_change(&phi[start], row.length, std::array{step}, [&](Index i) {
-      // The gradient where the link meets the wall, up to a factor.
-      const Index place = start + i;
-      const Direction here = central_differences(phi, place);
-      const Direction there = central_differences(phi, place + step);
-      Direction normal{};
-      for (int j = 0; j < 3; ++j) normal[j] = phi[place] * there[j] - phi[place + step] * here[j];
-      area += orientation_weight(normal, axis);
-    });
-  }
+  for_each_sign_change(&phi[start], row.length, steps, [&](Index i) {
+    const Index place = start + i;
+    const Direction weights = orientation_weights(cell_gradient(phi, place));
+    double in_cell = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto cuts =
+          static_cast<int>((sign_bits(phi[place]) ^ sign_bits(phi[place + steps[axis]])) >> 63);
+      in_cell += cuts * weights[axis];
+    }
+    area += in_cell;
+  });
   return area;
 }
 
@@ -114,7 +113,7 @@ double string_length_in_row(const GhostedField& real, const GhostedField& imag, 
         winding += cut_crossings({real[from], imag[from]}, {real[to], imag[to]});
       }
       if (winding == 0) return;
-      length += std::abs(winding) * orientation_weight(string_tangent(real, imag, corners), normal);
+      length += std::abs(winding) * orientation_weights(string_tangent(real, imag, place))[normal];
     });
   }
   return length;

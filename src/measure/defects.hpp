@@ -9,7 +9,7 @@
 namespace diracsea {
 
 /// The area of the surface phi = 0 that cuts the links that go forward from a row's sites.
-double wall_area_in_row(const GhostedField& phi, int dims, const SiteRow& row);
+double wall_area_in_row(const GhostedField& phi, const SiteRow& row);
 
 /// The length of the lines phi = 0 that pierce the plaquettes that go forward from a row's sites.
 double string_length_in_row(const GhostedField& real, const GhostedField& imag, int dims,

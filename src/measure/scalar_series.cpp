@@ -63,7 +63,7 @@ ScalarSeries measure_scalar_series(const ProcessGrid& grid, const Potential& pot
     for (int c = 0; c < state.components; ++c) {
       moments[c].add(&energy.phi(c)[energy.phi(c).place(row.start)], row.length);
     }
-    if (!is_complex) sums[kDefects] += wall_area_in_row(energy.phi(0), dims, row);
+    if (!is_complex) sums[kDefects] += wall_area_in_row(energy.phi(0), row);
     if (has_strings)
       sums[kDefects] += string_length_in_row(energy.phi(0), energy.phi(1), dims, row);
   });
