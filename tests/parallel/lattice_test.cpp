@@ -1,0 +1,145 @@
+#include <gtest/gtest.h>
+
+#include "lattice/fft.hpp"
+#include "lattice/ghosted_field.hpp"
+#include "lattice/random.hpp"
+#include "measure/shells.hpp"
+#include "planted_scalar.hpp"
+
+namespace diracsea {
+namespace {
+
+/// Prime and unit extents, and first extents that leave some of FFTW's slabs empty.
+std::vector<Geometry> awkward_lattices() {
+  return {{1, {1, 1, 1}, 1},  {1, {2, 1, 1}, 1}, {1, {13, 1, 1}, 0.5}, {1, {36, 1, 1}, 1},
+          {1, {35, 1, 1}, 1}, {1, {6, 1, 1}, 1}, {2, {7, 6, 1}, 0.3},  {2, {1, 12, 1}, 1},
+          {2, {12, 1, 1}, 1}, {2, {2, 9, 1}, 1}, {3, {5, 3, 4}, 2},    {3, {6, 1, 7}, 1},
+          {3, {1, 1, 6}, 1}};
+}
+
+Complex value_of_site(const Geometry& geometry, const Coord& x) {
+  return Random(1, Stream::kScalarStart, 0).gaussian(geometry.site_number(x));
+}
+
+Complex direct_transform(const Geometry& geometry, const Coord& k, Boundary boundary) {
+  const double shift = boundary == Boundary::kAntiperiodic ? 0.5 : 0;
+  Complex sum;
+  for_each_site({{0, 0, 0}, geometry.size}, [&](Index, const Coord& x) {
+    double turns = 0;
+    for (int axis = 0; axis < geometry.dims; ++axis) {
+      turns += (static_cast<double>(k[axis]) + shift) * static_cast<double>(x[axis]) /
+               static_cast<double>(geometry.size[axis]);
+    }
+    sum += std::polar(1.0, -2 * std::numbers::pi * turns) * value_of_site(geometry, x);
+  });
+  return sum / std::sqrt(static_cast<double>(geometry.sites()));
+}
+
+TEST(Fft, MatchesTheDirectSumAndInverts) {
+  for (const Geometry& geometry : awkward_lattices()) {
+    on_every_grid(geometry, [&](const ProcessGrid& grid) {
+      Fft fft(grid);
+      ComplexField field(grid.block().sites());
+      for (const Boundary boundary : {Boundary::kPeriodic, Boundary::kAntiperiodic}) {
+        for_each_site(grid.block(),
+                      [&](Index i, const Coord& x) { field[i] = value_of_site(geometry, x); });
+        fft.forward(field, boundary);
+        for_each_site(grid.block(), [&](Index i, const Coord& k) {
+          EXPECT_LT(std::abs(field[i] - direct_transform(geometry, k, boundary)), 1e-12);
+        });
+        fft.backward(field, boundary);
+        for_each_site(grid.block(), [&](Index i, const Coord& x) {
+          EXPECT_LT(std::abs(field[i] - value_of_site(geometry, x)), 1e-13);
+        });
+      }
+    });
+  }
+}
+
+TEST(GhostedField, HoldsThePeriodicNeighboursWithCorners) {
+  for (const Geometry& geometry : awkward_lattices()) {
+    on_every_grid(geometry, [&](const ProcessGrid& grid) {
+      Field numbers(grid.block().sites());
+      for_each_site(grid.block(), [&](Index i, const Coord& x) {
+        numbers[i] = static_cast<double>(geometry.site_number(x));
+      });
+      const GhostedField ghosted(grid, numbers);
+      Block padded = grid.block();
+      for (int axis = 0; axis < geometry.dims; ++axis) {
+        padded.origin[axis] -= 1;
+        padded.extent[axis] += 2;
+      }
+      for_each_site(padded, [&](Index, const Coord& x) {
+        Coord inside = x;
+        for (int axis = 0; axis < 3; ++axis) {
+          inside[axis] = (x[axis] + geometry.size[axis]) % geometry.size[axis];
+        }
+        EXPECT_EQ(ghosted[ghosted.place(x)], geometry.site_number(inside));
+      });
+    });
+  }
+}
+
+double momentum_size(const Geometry& geometry, const Coord& k, Boundary boundary, bool fold) {
+  double square = 0;
+  for (int axis = 0; axis < geometry.dims; ++axis) {
+    double p = std::abs(geometry.momentum(axis, k[axis], boundary));
+    if (fold) p = std::min(p, std::numbers::pi / geometry.spacing - p);
+    square += p * p;
+  }
+  return std::sqrt(square);
+}
+
+void expect_true_shells(const Geometry& geometry, Boundary boundary, bool fold) {
+  const MomentumShells whole(lone_grid(geometry), boundary, fold);
+  const double width = 2 * std::numbers::pi / geometry.spacing /
+                       static_cast<double>(std::ranges::max(geometry.size));
+  std::vector<double> modes(whole.count());
+  std::vector<double> momenta(whole.count());
+  for_each_site({{0, 0, 0}, geometry.size}, [&](Index i, const Coord& k) {
+    const double p = momentum_size(geometry, k, boundary, fold);
+    modes[whole.bin(i)] += 1;
+    momenta[whole.bin(i)] += p;
+    EXPECT_LT(std::abs(p - whole.momenta()[whole.bin(i)]), width);
+    EXPECT_EQ(p < 1e-12, whole.momenta()[whole.bin(i)] == 0);
+  });
+  EXPECT_EQ(whole.modes(), modes);
+  EXPECT_GE(std::ranges::min(modes), 1);
+  EXPECT_TRUE(std::ranges::is_sorted(whole.momenta()));
+
+  on_every_grid(geometry, [&](const ProcessGrid& grid) {
+    const MomentumShells shells(grid, boundary, fold);
+    ASSERT_EQ(shells.modes(), modes);
+    for (int bin = 0; bin < shells.count(); ++bin) {
+      EXPECT_NEAR(shells.momenta()[bin], momenta[bin] / modes[bin], 1e-12);
+    }
+    for_each_site(grid.block(), [&](Index i, const Coord& k) {
+      EXPECT_EQ(shells.bin(i), whole.bin(geometry.site_number(k)));
+    });
+  });
+}
+
+TEST(MomentumShells, CoverEveryModeOnce) {
+  for (const Geometry& geometry : awkward_lattices()) {
+    for (const Boundary boundary : {Boundary::kPeriodic, Boundary::kAntiperiodic}) {
+      for (const bool fold : {false, true}) expect_true_shells(geometry, boundary, fold);
+    }
+  }
+}
+
+TEST(MomentumShells, DoublersShareABin) {
+  const Geometry geometry{3, {10, 6, 14}, 0.7};
+  for (const Boundary boundary : {Boundary::kPeriodic, Boundary::kAntiperiodic}) {
+    const MomentumShells shells(lone_grid(geometry), boundary, true);
+    for_each_site({{0, 0, 0}, geometry.size}, [&](Index i, const Coord& k) {
+      for (int axis = 0; axis < 3; ++axis) {
+        Coord doubler = k;
+        doubler[axis] = (k[axis] + geometry.size[axis] / 2) % geometry.size[axis];
+        EXPECT_EQ(shells.bin(i), shells.bin(geometry.site_number(doubler)));
+      }
+    });
+  }
+}
+
+}  // namespace
+}  // namespace diracsea
