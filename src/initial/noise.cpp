@@ -71,8 +71,9 @@ void check_term(const NoiseStart& start, const TermContext& context) {
 
 void add_term(const NoiseStart& start, const TermContext& context, const TermTarget& target) {
   const auto occupation = [&](double k, double) {
-    if (!is_below_cut(k, start.cutoff)) return 0.0;
-    if (start.spectrum == NoiseStart::Spectrum::kFlat) return start.occupation;
+    if (start.spectrum == NoiseStart::Spectrum::kFlat) {
+      return is_below_cut(k, start.cutoff) ? start.occupation : 0.0;
+    }
     if (start.spectrum == NoiseStart::Spectrum::kTable) return start.table.at(k);
     const double distance = (k - start.centre) / start.width;
     return start.occupation * std::exp(-distance * distance / 2);
