@@ -1,0 +1,144 @@
+#include "io/document.hpp"
+
+#include <fmt/format.h>
+
+#include <span>
+
+#include "io/checksum.hpp"
+#include "io/hdf5.hpp"
+#include "io/library.hpp"
+
+namespace diracsea {
+namespace {
+
+using hdf5::check;
+using hdf5::Handle;
+
+Handle text_type(std::size_t size) {
+  Handle type(H5Tcopy(H5T_C_S1));
+  check(H5Tset_size(*type, size));
+  check(H5Tset_cset(*type, H5T_CSET_UTF8));
+  if (size != H5T_VARIABLE) check(H5Tset_strpad(*type, H5T_STR_NULLPAD));
+  return type;
+}
+
+void write_content(hid_t file, const Document& document) {
+  hdf5::write_attribute(file, "format_version", H5T_NATIVE_INT64, &kFormatVersion);
+  const std::string version = code_version();
+  const char* const letters = version.c_str();
+  hdf5::write_attribute(file, "code_version", *text_type(H5T_VARIABLE), &letters);
+  for (const auto& [name, value] : document.integers) {
+    hdf5::write_attribute(file, name, H5T_NATIVE_INT64, &value);
+  }
+  for (const auto& [name, value] : document.reals) {
+    hdf5::write_attribute(file, name, H5T_NATIVE_DOUBLE, &value);
+  }
+  const auto write = [&](const std::string& name, hid_t type, const Shape& shape,
+                         const void* data) {
+    const Handle dataset = hdf5::create_dataset(file, name, type, shape);
+    if (element_count(shape) == 0) return;
+    check(H5Dwrite(*dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+  };
+  write("input", *text_type(std::max<std::size_t>(document.input.size(), 1)), {},
+        document.input.c_str());
+  for (const auto& [name, array] : document.arrays) {
+    write(name, H5T_NATIVE_DOUBLE, array.shape, array.values.data());
+  }
+}
+
+template <class Info>
+herr_t collect_name(hid_t /*place*/, const char* name, const Info* /*info*/, void* names) {
+  static_cast<std::vector<std::string>*>(names)->emplace_back(name);
+  return 0;
+}
+
+void read_attributes(hid_t file, Document& document) {
+  std::vector<std::string> names;
+  check(H5Aiterate2(file, H5_INDEX_NAME, H5_ITER_INC, nullptr, collect_name<H5A_info_t>, &names));
+  for (const std::string& name : names) {
+    const Handle attribute(H5Aopen(file, name.c_str(), H5P_DEFAULT));
+    if (H5Sget_simple_extent_npoints(*Handle(H5Aget_space(*attribute))) != 1) continue;
+    const H5T_class_t kind = H5Tget_class(*Handle(H5Aget_type(*attribute)));
+    if (kind == H5T_INTEGER) check(H5Aread(*attribute, H5T_NATIVE_INT64, &document.integers[name]));
+    if (kind == H5T_FLOAT) check(H5Aread(*attribute, H5T_NATIVE_DOUBLE, &document.reals[name]));
+  }
+}
+
+std::string read_input(hid_t file) {
+  const Handle dataset = hdf5::open_dataset(file, "input");
+  const Handle type(H5Dget_type(*dataset));
+  if (H5Tis_variable_str(*type) != 0 || !hdf5::dataset_shape(*dataset).empty()) {
+    throw DamagedFile("its input is not a plain text");
+  }
+  std::string text(H5Tget_size(*type), '\0');
+  check(H5Dread(*dataset, *type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text.data()));
+  text.erase(text.find_last_not_of('\0') + 1);
+  return text;
+}
+
+void read_group(hid_t file, const std::string& group, Arrays& arrays) {
+  if (!hdf5::has_link(file, group)) return;
+  std::vector<std::string> names;
+  check(H5Literate_by_name(file, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, nullptr,
+                           collect_name<H5L_info_t>, &names, H5P_DEFAULT));
+  for (const std::string& name : names) {
+    const std::string path = fmt::format("{}/{}", group, name);
+    const Handle dataset = hdf5::open_dataset(file, path);
+    Array& array = arrays[path];
+    array.shape = hdf5::dataset_shape(*dataset);
+    array.values.resize(element_count(array.shape));
+    if (array.values.empty()) continue;
+    check(H5Dread(*dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.values.data()));
+  }
+}
+
+}  // namespace
+
+std::uint64_t Document::checksum() const {
+  Checksum sum;
+  const auto add = [&](const std::string& name, const auto& numbers) {
+    sum.add(name, 0, std::as_bytes(std::span(numbers)), 8);
+  };
+  sum.add_text("input", input);
+  for (const auto& [name, value] : integers) add(name, std::array{value});
+  for (const auto& [name, value] : reals) add(name, std::array{value});
+  for (const auto& [name, array] : arrays) {
+    add(name, array.values);
+    add("shape of " + name, array.shape);
+  }
+  return sum.value();
+}
+
+std::string file_image(const Document& document) {
+  constexpr std::size_t kGrowth = 1 << 16;
+  const Handle access = hdf5::file_access();
+  check(H5Pset_fapl_core(*access, kGrowth, false));
+  const Handle file(H5Fcreate("diracsea file image", H5F_ACC_TRUNC, H5P_DEFAULT, *access));
+  write_content(*file, document);
+  check(H5Fflush(*file, H5F_SCOPE_LOCAL));
+  std::string image(check(H5Fget_file_image(*file, nullptr, 0)), '\0');
+  check(H5Fget_file_image(*file, image.data(), image.size()));
+  return image;
+}
+
+Document read_document(const std::filesystem::path& path, const std::vector<std::string>& groups) {
+  try {
+    const Handle file = hdf5::open_to_read(path);
+    Document document;
+    read_attributes(*file, document);
+    const auto version = document.integers.extract("format_version");
+    if (version.empty()) throw DamagedFile("it has no format_version");
+    if (version.mapped() > kFormatVersion) {
+      throw RunError(fmt::format(
+          "{} has format_version {}, and this diracsea reads up to {}: use a newer diracsea",
+          path.string(), version.mapped(), kFormatVersion));
+    }
+    document.input = read_input(*file);
+    for (const std::string& group : groups) read_group(*file, group, document.arrays);
+    return document;
+  } catch (const hdf5::Error& error) {
+    throw DamagedFile(error.what());
+  }
+}
+
+}  // namespace diracsea

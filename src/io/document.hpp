@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "base/error.hpp"
+#include "io/box.hpp"
+
+namespace diracsea {
+
+/// Raise it with any change that an older program would misread, and keep reading the older files.
+inline constexpr Index kFormatVersion = 1;
+
+/// A file is not what was written. The message is the reason alone.
+class DamagedFile : public RunError {
+ public:
+  using RunError::RunError;
+};
+
+struct Array {
+  Shape shape;
+  std::vector<double> values;
+
+  bool operator==(const Array&) const = default;
+};
+
+/// Arrays by their path in a file, such as "series/time".
+using Arrays = std::map<std::string, Array>;
+
+/// The part of an HDF5 file that is small enough for one rank.
+struct Document {
+  std::string input;
+  std::map<std::string, Index> integers;  // attributes
+  std::map<std::string, double> reals;    // attributes
+  Arrays arrays;
+
+  std::uint64_t checksum() const;
+};
+
+/// The bytes of an HDF5 file with this content and the versions of format and code. Making them in
+/// memory leaves the disk, and its errors, to plain system calls.
+std::string file_image(const Document& document);
+
+/// Reads the attributes, the input and all arrays in `groups`, on this rank alone. Throws
+/// DamagedFile, or RunError for a newer format.
+Document read_document(const std::filesystem::path& path, const std::vector<std::string>& groups);
+
+}  // namespace diracsea

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+namespace diracsea {
+
+/// Call this before MPI starts. It keeps HDF5 from shutting down with MPI or at exit, where it
+/// crashes on any file that a full disk kept from closing.
+void start_hdf5();
+
+std::string hdf5_version();
+
+/// This program's version and commit, as files record them.
+std::string code_version();
+
+}  // namespace diracsea

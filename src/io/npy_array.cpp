@@ -1,0 +1,121 @@
+#include <algorithm>
+#include <cstring>
+#include <fstream>
+#include <memory>
+#include <sstream>
+
+#include "base/error.hpp"
+#include "io/hdf5.hpp"
+#include "io/stored_array.hpp"
+
+namespace diracsea {
+namespace {
+
+using hdf5::check;
+
+/// The header of a .npy file is a Python dictionary, such as
+/// {'descr': '<f8', 'fortran_order': False, 'shape': (8, 6), }.
+struct NpyFile {
+  std::ifstream stream;
+  Index data_start = 0;
+  std::string type;  // byte order, kind, bytes
+  bool fortran_order = false;
+  Shape shape;
+};
+
+/// The text between `open` and `close` that follows a key.
+std::string npy_entry(const std::string& header, const std::string& key, char open, char close) {
+  const std::size_t name = header.find("'" + key + "'");
+  const std::size_t begin = header.find(open, std::min(name, header.size()) + key.size() + 2);
+  const std::size_t end = header.find(close, std::min(begin, header.size()) + 1);
+  if (end == std::string::npos) throw InputError("has a damaged .npy header");
+  return header.substr(begin + 1, end - begin - 1);
+}
+
+void read_npy_header(NpyFile& file) {
+  constexpr Index kLongestHeader = 1 << 16;
+  const int major_version = file.stream.get();
+  file.stream.get();
+  Index length = 0;
+  for (int i = 0; i < (major_version == 1 ? 2 : 4); ++i) {
+    length += Index{file.stream.get() & 0xff} << (8 * i);
+  }
+  std::string header(std::min(length, kLongestHeader), ' ');
+  file.stream.read(header.data(), std::ssize(header));
+  file.data_start = file.stream.tellg();
+  file.type = npy_entry(header, "descr", '\'', '\'');
+  file.fortran_order = npy_entry(header, "fortran_order", ':', ',').find('T') != std::string::npos;
+  std::istringstream extents(npy_entry(header, "shape", '(', ')'));
+  for (Index extent = 0; extents >> extent; extents.ignore()) file.shape.push_back(extent);
+}
+
+/// The HDF5 type of one real number of the file, so that HDF5 can convert it.
+hdf5::Handle npy_real_type(const std::string& type) {
+  const std::vector<std::pair<std::string, hid_t>> known{
+      {"f2", H5T_IEEE_F32LE}, {"f4", H5T_IEEE_F32LE},  {"f8", H5T_IEEE_F64LE},
+      {"c8", H5T_IEEE_F32LE}, {"c16", H5T_IEEE_F64LE}, {"i1", H5T_STD_I8LE},
+      {"i2", H5T_STD_I16LE},  {"i4", H5T_STD_I32LE},   {"i8", H5T_STD_I64LE},
+      {"u1", H5T_STD_U8LE},   {"u2", H5T_STD_U16LE},   {"u4", H5T_STD_U32LE},
+      {"u8", H5T_STD_U64LE}};
+  for (const auto& [name, model] : known) {
+    if (type.empty() || type.substr(1) != name) continue;
+    hdf5::Handle real(H5Tcopy(model));
+    if (name == "f2") {
+      check(H5Tset_fields(*real, 15, 10, 5, 0, 10));
+      check(H5Tset_size(*real, 2));
+      check(H5Tset_ebias(*real, 15));
+    }
+    if (type[0] == '>') check(H5Tset_order(*real, H5T_ORDER_BE));
+    return real;
+  }
+  throw InputError("does not hold real or complex numbers of up to double precision");
+}
+
+/// In the order of the file.
+ComplexField read_npy_box(NpyFile& file, const Shape& shape, const Box& box) {
+  const hdf5::Handle real = npy_real_type(file.type);
+  const Index parts = file.type[1] == 'c' ? 2 : 1;
+  const Index width = parts * static_cast<Index>(H5Tget_size(*real));
+  Field reals(box.elements() * parts);
+  char* next = reinterpret_cast<char*>(reals.data());
+  for_each_run(shape, box, [&](Index first, Index count) {
+    file.stream.seekg(file.data_start + first * width);
+    if (!file.stream.read(next, count * width)) throw InputError("ends before its data do");
+    next += count * width;
+  });
+  check(H5Tconvert(*real, H5T_NATIVE_DOUBLE, reals.size(), reals.data(), nullptr, H5P_DEFAULT));
+  ComplexField values(box.elements());
+  for (Index i = 0; i < box.elements(); ++i) {
+    values[i] = {reals[i * parts], parts == 2 ? reals[i * parts + 1] : 0};
+  }
+  return values;
+}
+
+ComplexField read_npy_in_c_order(NpyFile& file, const Box& box) {
+  if (!file.fortran_order) return read_npy_box(file, file.shape, box);
+  const auto reversed = [](const Shape& shape) { return Shape(shape.rbegin(), shape.rend()); };
+  const ComplexField stored =
+      read_npy_box(file, reversed(file.shape), {reversed(box.origin), reversed(box.extent)});
+  Block block;
+  std::copy(box.extent.begin(), box.extent.end(), block.extent.begin());
+  ComplexField values(stored.size());
+  for_each_site(block, [&](Index site, const Coord& x) {
+    values[site] = stored[(x[2] * block.extent[1] + x[1]) * block.extent[0] + x[0]];
+  });
+  return values;
+}
+
+}  // namespace
+
+std::optional<StoredArray> open_npy_array(const std::filesystem::path& path) {
+  const auto file = std::make_shared<NpyFile>();
+  file->stream.open(path, std::ios::binary);
+  std::string magic(6, ' ');
+  file->stream.read(magic.data(), std::ssize(magic));
+  if (magic != "\x93NUMPY") return std::nullopt;
+  read_npy_header(*file);
+  return StoredArray{file->shape,
+                     [file](const Box& box) { return read_npy_in_c_order(*file, box); }};
+}
+
+}  // namespace diracsea

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/document.hpp"
+#include "lattice/process_grid.hpp"
+
+// Files that all ranks write and read together through parallel HDF5. They hold a Document, arrays
+// in global order, and the attribute `checksum` of both.
+namespace diracsea {
+
+/// The data to be written hold a NaN or an infinity.
+class NonFiniteData : public RunError {
+ public:
+  using RunError::RunError;
+};
+
+/// An array of real numbers of which each rank holds a box. It passes through a small buffer, a few
+/// rows at a time; a row is one step along the first axis.
+struct SharedArray {
+  std::string name;
+  Shape shape;
+  Box part;
+  /// Another rank holds the same part, and is the one that writes it.
+  bool is_copy = false;
+  int bytes_per_real = 8;
+  /// To write: fills the buffer with this rank's part of the rows.
+  std::function<void(Range rows, std::span<std::byte> buffer)> give;
+  /// To read: takes this rank's part of the rows. Without it they are only checked.
+  std::function<void(Range rows, std::span<const std::byte> buffer)> take;
+
+  /// Sets `give`, for a part that lies in memory in C order.
+  SharedArray& from(const std::vector<double>& values);
+  /// Sets `take` likewise.
+  SharedArray& into(std::vector<double>& values);
+};
+
+/// An array with one value for each site, in the blocks of the grid.
+SharedArray lattice_array(const std::string& name, const ProcessGrid& grid);
+
+/// What a rank holds at most while it writes or reads arrays with rows of this size.
+double shared_file_buffer_bytes(double row_bytes, int ranks);
+
+/// Writes under a temporary name, syncs, reads all back against the checksum, and renames. Only
+/// the root's `header` counts. A failure leaves no file and is a RunError on every rank.
+void write_shared_file(const Communicator& ranks, const std::filesystem::path& path,
+                       const Document& header, const std::vector<SharedArray>& arrays);
+
+/// Reads the arrays of a file whose `header` the root got from `read_document`. Throws DamagedFile
+/// on every rank where the whole does not match its checksum.
+void read_shared_file(const Communicator& ranks, const std::filesystem::path& path,
+                      const Document& header, const std::vector<SharedArray>& arrays);
+
+/// Runs `work` on the root. All ranks throw what it throws, a DamagedFile as such.
+void read_on_root(const Communicator& ranks, const std::function<void()>& work);
+
+}  // namespace diracsea

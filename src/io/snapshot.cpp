@@ -1,0 +1,81 @@
+#include "io/snapshot.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cstring>
+
+#include "io/shared_file.hpp"
+
+namespace diracsea {
+
+std::string snapshot_name(Index number) { return fmt::format("{:06}.h5", number); }
+
+void write_snapshot(const std::filesystem::path& path, const ProcessGrid& grid, double time,
+                    const std::string& input, const std::map<std::string, Field>& fields) {
+  Document header;
+  header.input = input;
+  header.reals = {{"time", time}, {"spacing", grid.geometry().spacing}};
+  std::vector<SharedArray> arrays;
+  arrays.reserve(fields.size());
+  for (const auto& [name, field] : fields) arrays.push_back(lattice_array(name, grid).from(field));
+  write_shared_file(grid.all(), path, header, arrays);
+}
+
+void write_snapshot_mesh(const std::filesystem::path& path, const ProcessGrid& grid,
+                         const std::string& input) {
+  using Position = std::array<float, 3>;
+  SharedArray array = lattice_array("position", grid);
+  array.shape.push_back(3);
+  array.part.origin.push_back(0);
+  array.part.extent.push_back(3);
+  array.bytes_per_real = sizeof(float);
+  array.give = [&grid](Range rows, std::span<std::byte> buffer) {
+    Block block = grid.block();
+    block.origin[0] = rows.begin;
+    block.extent[0] = rows.count();
+    for_each_site(block, [&](Index site, const Coord& x) {
+      Position position{};
+      for (int axis = 0; axis < 3; ++axis) {
+        position[axis] = static_cast<float>(static_cast<double>(x[axis]) * grid.geometry().spacing);
+      }
+      std::memcpy(&buffer[site * sizeof(Position)], position.data(), sizeof(Position));
+    });
+  };
+  Document header;
+  header.input = input;
+  write_shared_file(grid.all(), path, header, {array});
+}
+
+std::string snapshot_index(const Geometry& geometry, const std::vector<double>& times,
+                           const std::vector<std::string>& fields) {
+  const std::string extents = fmt::format("{}", fmt::join(shape_of(geometry), " "));
+  Shape mesh = shape_of(geometry);
+  mesh.insert(mesh.begin(), 3 - mesh.size(), 1);
+  std::string text = R"(<?xml version="1.0" encoding="UTF-8"?>
+<Xdmf Version="2.0">
+<Domain>
+<Grid Name="snapshots" GridType="Collection" CollectionType="Temporal">
+)";
+  for (Index number = 0; number < std::ssize(times); ++number) {
+    text += fmt::format(R"(  <Grid Name="lattice" GridType="Uniform">
+    <Time Value="{}"/>
+    <Topology TopologyType="3DSMesh" Dimensions="{}"/>
+    <Geometry GeometryType="XYZ">
+      <DataItem Format="HDF" NumberType="Float" Precision="4" Dimensions="{} 3">{}:/position</DataItem>
+    </Geometry>
+)",
+                        times[number], fmt::join(mesh, " "), extents, kSnapshotMeshName);
+    for (const std::string& field : fields) {
+      text += fmt::format(R"(    <Attribute Name="{0}" AttributeType="Scalar" Center="Node">
+      <DataItem Format="HDF" NumberType="Float" Precision="8" Dimensions="{1}">{2}:/{0}</DataItem>
+    </Attribute>
+)",
+                          field, extents, snapshot_name(number));
+    }
+    text += "  </Grid>\n";
+  }
+  return text + "</Grid>\n</Domain>\n</Xdmf>\n";
+}
+
+}  // namespace diracsea
