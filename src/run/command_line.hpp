@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "lattice/geometry.hpp"
+
+namespace diracsea {
+
+/// What to do about a run that is in the folder already.
+enum class Existing { kRefuse, kResume, kOverwrite };
+
+struct Command {
+  enum class Action { kPrint, kMistake, kVersion, kRun, kCheck, kTable };
+
+  Action action = Action::kPrint;
+  std::string text;  // to print, or the mistake
+  std::filesystem::path input;
+  std::vector<std::string> overrides;
+
+  std::filesystem::path folder;
+  Existing existing = Existing::kRefuse;
+  std::optional<double> walltime;  // seconds
+  std::optional<Index> point;
+
+  std::optional<int> ranks;  // check
+
+  double from = -1;  // table
+  double to = 1;
+  Index points = 101;
+};
+
+/// Does not throw for a mistake, since MPI must be up before one rank can report it for all.
+Command read_command_line(int argc, const char* const* argv);
+
+}  // namespace diracsea

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <diracsea/diracsea.hpp>
+#include <map>
+#include <string>
+
+#include "base/record.hpp"
+#include "config/input.hpp"
+#include "physics/system.hpp"
+
+namespace diracsea {
+
+/// The starts and observables that a program has added through the public interface.
+class Extensions {
+ public:
+  void add_start(const std::string& name, const Parameters& defaults, Program::Start start);
+  void add_observable(const std::string& name, Program::Observable density);
+
+  const CustomStartTypes& start_types() const { return start_types_; }
+
+  /// Adds a term to `state`. Does not communicate.
+  void apply_start(const CustomStart& term, const System& system, ScalarState& state) const;
+  /// Collective. `now` is `system.scalar()`.
+  void measure(const System& system, const ScalarState& now, Record& record) const;
+
+ private:
+  CustomStartTypes start_types_;
+  std::map<std::string, Program::Start> starts_;
+  std::map<std::string, Program::Observable> observables_;
+};
+
+}  // namespace diracsea

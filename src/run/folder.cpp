@@ -1,0 +1,228 @@
+#include "run/folder.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <thread>
+
+#include "base/error.hpp"
+#include "io/results.hpp"
+#include "io/snapshot.hpp"
+
+namespace diracsea {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kCheckpointFolder = "checkpoints";
+constexpr const char* kLockName = ".lock";
+constexpr std::string_view kDamagedEnding = ".damaged";
+
+/// A name with a number in it.
+struct NumberedName {
+  std::string_view prefix;
+  std::size_t digits;  // at least
+  std::string_view ending;
+
+  std::string with(Index number) const {
+    return fmt::format("{}{:0{}}{}", prefix, number, digits, ending);
+  }
+
+  /// In rising order, the entries of `folder` that have such a name followed by `more`.
+  std::vector<fs::path> find_in(const fs::path& folder, std::string_view more = "") const {
+    const std::string tail = std::string(ending) + std::string(more);
+    std::vector<fs::path> found;
+    std::error_code missing;
+    for (const auto& entry : fs::directory_iterator(folder, missing)) {
+      const std::string name = entry.path().filename();
+      if (!name.starts_with(prefix)) continue;
+      const std::size_t end =
+          std::min(name.find_first_not_of("0123456789", prefix.size()), name.size());
+      if (end >= prefix.size() + digits && name.substr(end) == tail) found.push_back(entry.path());
+    }
+    std::sort(found.begin(), found.end(), [](const fs::path& a, const fs::path& b) {
+      return std::pair(a.native().size(), a.native()) < std::pair(b.native().size(), b.native());
+    });
+    return found;
+  }
+};
+
+constexpr NumberedName kCheckpointName{"step-", 12, ".h5"};
+constexpr NumberedName kSnapshotName{"", 6, ".h5"};
+constexpr NumberedName kPointName{"point-", 4, ""};
+
+bool is_present(const fs::path& path) {
+  std::error_code unknown;
+  return fs::exists(path, unknown);
+}
+
+bool is_same_file(const fs::path& a, const fs::path& b) {
+  std::error_code unknown;
+  return fs::equivalent(a, b, unknown);
+}
+
+void remove_if_empty(const fs::path& folder) {
+  std::error_code not_empty;
+  if (fs::is_directory(fs::symlink_status(folder, not_empty))) fs::remove(folder, not_empty);
+}
+
+/// MPI-IO keeps files of its own beside an open one, under longer names.
+void remove_unfinished_in(const fs::path& folder) {
+  std::error_code missing;
+  std::vector<fs::path> found;
+  for (const auto& entry : fs::directory_iterator(folder, missing)) {
+    const std::string name = entry.path().filename();
+    for (const char* const ending : {".h5", ".hdf5", ".xdmf"}) {
+      if (name.find(ending + std::string(kPartialEnding)) != std::string::npos) {
+        found.push_back(entry.path());
+      }
+    }
+  }
+  for (const fs::path& path : found) remove_file(path);
+}
+
+}  // namespace
+
+OutputFolder::OutputFolder(Path path, Path input_file)
+    : path_(std::move(path)), input_file_(std::move(input_file)) {}
+
+fs::path OutputFolder::checkpoint(Index steps) const {
+  return path_ / kCheckpointFolder / kCheckpointName.with(steps);
+}
+
+std::string OutputFolder::point_name(Index number) { return kPointName.with(number); }
+
+bool OutputFolder::holds_run() const {
+  return is_present(results()) || !checkpoints().empty() ||
+         !kSnapshotName.find_in(snapshots()).empty();
+}
+
+bool OutputFolder::holds_scan() const {
+  return read_text(scan_index()).starts_with("point,directory") || !point_folders().empty();
+}
+
+bool OutputFolder::is_taken() const {
+  return holds_run() || holds_scan() || (is_present(input_copy()) && !input_copy_is_source());
+}
+
+void OutputFolder::refuse_as_taken() const {
+  throw InputError(fmt::format(
+      "{} already holds a {}. Go on with --resume, replace it with --overwrite, or name another "
+      "folder with -o.",
+      path_.string(), holds_scan() ? "scan" : "run"));
+}
+
+void OutputFolder::require_to_spare(const Path& start_file) const {
+  for (const Path& file : own_files()) {
+    if (!is_same_file(file, start_file)) continue;
+    throw InputError(fmt::format(
+        "the start file {} belongs to the run that this one would replace; copy it out of {}, or "
+        "name another folder with -o",
+        start_file.string(), path_.string()));
+  }
+  for (const Path& point : point_folders()) {
+    OutputFolder(point, input_file_).require_to_spare(start_file);
+  }
+}
+
+void OutputFolder::lock(Log& log, FileLock::Kind kind) {
+  // The ranks of a job that was just killed can take a moment to go.
+  constexpr double kPatience = 1;
+  make_folder(path_);
+  FileLock& lock = lock_.emplace(path_ / kLockName);
+  for (const double start = wall_seconds(); !lock.try_lock(kind);) {
+    if (wall_seconds() - start > kPatience) {
+      lock_.reset();
+      throw RunError(
+          fmt::format("another job is running in {}; let it end, or name another folder with -o",
+                      path_.string()));
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  }
+  if (!lock.is_supported()) {
+    log.warning(fmt::format("the file system of {} has no locks: start no second job there",
+                            path_.string()));
+  }
+}
+
+void OutputFolder::consume_stop_file() {
+  if (!lock_ || !is_present(stop_file())) return;
+  lock_->unlock();
+  if (lock_->try_lock(FileLock::Kind::kExclusive)) remove_file(stop_file());
+}
+
+void OutputFolder::clear(Log& log) const {
+  for (const Path& path : point_folders()) {
+    OutputFolder point(path, input_file_);
+    point.lock(log);
+    point.clear(log);
+    remove_file(path / kLockName);
+    remove_if_empty(path);
+  }
+  rewind(0);
+  for (const Path& file : own_files()) remove_file(file);
+  remove_if_empty(snapshots());
+  remove_if_empty(path_ / kCheckpointFolder);
+}
+
+void OutputFolder::rewind(Index snapshots_kept) const {
+  remove_file(partial_name(results()));
+  remove_unfinished_in(path_ / kCheckpointFolder);
+  remove_unfinished_in(snapshots());
+  for (const Path& file : kSnapshotName.find_in(snapshots())) {
+    if (std::strtoll(file.filename().c_str(), nullptr, 10) >= snapshots_kept) remove_file(file);
+  }
+  if (snapshots_kept == 0) {
+    remove_file(snapshots() / kSnapshotIndexName);
+    remove_file(snapshots() / kSnapshotMeshName);
+  }
+}
+
+void OutputFolder::write_input_copy(const std::string& text, Log& log) const {
+  const std::string old = read_text(input_copy());
+  if (old == text) return;
+  if (input_copy_is_source()) {
+    const auto earlier = read_summary(results());
+    if (!earlier || earlier->input != old) {
+      log.warning(
+          fmt::format("{} is your input, so it stays as it is; /input in results.h5 has "
+                      "the one with all defaults",
+                      input_copy().string()));
+      return;
+    }
+  }
+  replace_file(input_copy(), text, Sync::kNo);
+}
+
+std::vector<fs::path> OutputFolder::checkpoints() const {
+  std::vector<Path> files = kCheckpointName.find_in(path_ / kCheckpointFolder);
+  std::reverse(files.begin(), files.end());
+  return files;
+}
+
+void OutputFolder::prune_checkpoints(int keep) const {
+  const std::vector<Path> files = checkpoints();
+  for (std::size_t i = std::max(keep, 1); i < files.size(); ++i) remove_file(files[i]);
+}
+
+void OutputFolder::set_aside(const Path& damaged_checkpoint) {
+  commit_file(damaged_checkpoint, damaged_checkpoint.string() + std::string(kDamagedEnding));
+}
+
+bool OutputFolder::input_copy_is_source() const { return is_same_file(input_copy(), input_file_); }
+
+std::vector<fs::path> OutputFolder::point_folders() const { return kPointName.find_in(path_); }
+
+std::vector<fs::path> OutputFolder::own_files() const {
+  std::vector<Path> files{results(), stop_file()};
+  for (const auto& more : {checkpoints(), kSnapshotName.find_in(snapshots()),
+                           kCheckpointName.find_in(path_ / kCheckpointFolder, kDamagedEnding)}) {
+    files.insert(files.end(), more.begin(), more.end());
+  }
+  if (!input_copy_is_source()) files.push_back(input_copy());
+  if (holds_scan()) files.push_back(scan_index());
+  return files;
+}
+
+}  // namespace diracsea

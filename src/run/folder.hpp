@@ -1,0 +1,68 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/files.hpp"
+#include "run/log.hpp"
+
+namespace diracsea {
+
+/// The files of a run or a scan. Only the root of a group touches the disk through it.
+class OutputFolder {
+ public:
+  using Path = std::filesystem::path;
+
+  /// `input_file` is the user's, which may lie in the folder and is never removed.
+  OutputFolder(Path path, Path input_file);
+
+  const Path& path() const { return path_; }
+  Path results() const { return path_ / "results.h5"; }
+  Path scan_index() const { return path_ / "index.csv"; }
+  Path stop_file() const { return path_ / "STOP"; }
+  Path snapshots() const { return path_ / "snapshots"; }
+  Path checkpoint(Index steps) const;
+  static std::string point_name(Index number);
+
+  bool holds_run() const;
+  bool holds_scan() const;
+  /// Whether a new run or scan would replace anything.
+  bool is_taken() const;
+  [[noreturn]] void refuse_as_taken() const;
+  /// Throws InputError if `clear` would remove this file.
+  void require_to_spare(const Path& start_file) const;
+
+  /// Creates the folder and keeps other jobs out of it, or throws RunError. Jobs that ask for a
+  /// shared lock admit each other.
+  void lock(Log& log, FileLock::Kind kind = FileLock::Kind::kExclusive);
+  bool is_locked() const { return lock_.has_value(); }
+  /// Removes the stop file, unless another job that shares the lock has yet to see it. Call it
+  /// last.
+  void consume_stop_file();
+
+  /// Removes all that runs and scans wrote here, and nothing else.
+  void clear(Log& log) const;
+  /// Removes the files that a killed job left unfinished, and the snapshots from this one on.
+  void rewind(Index snapshots) const;
+  void write_input_copy(const std::string& text, Log& log) const;
+
+  /// The newest first.
+  std::vector<Path> checkpoints() const;
+  void prune_checkpoints(int keep) const;
+  /// Renames a checkpoint, so that it no longer counts.
+  static void set_aside(const Path& damaged_checkpoint);
+
+ private:
+  Path input_copy() const { return path_ / "input.yaml"; }
+  bool input_copy_is_source() const;
+  std::vector<Path> point_folders() const;
+  std::vector<Path> own_files() const;
+
+  Path path_;
+  Path input_file_;
+  std::optional<FileLock> lock_;
+};
+
+}  // namespace diracsea

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "run/command_line.hpp"
+#include "run/extensions.hpp"
+#include "run/memory.hpp"
+#include "run/stopping.hpp"
+
+namespace diracsea {
+
+/// What all the runs of one `diracsea run` share.
+struct Job {
+  const Command& command;
+  const Extensions& extensions;
+  Deadline deadline;
+  NodeMemory memory;
+};
+
+enum class Outcome { kDone, kStopped };
+
+}  // namespace diracsea

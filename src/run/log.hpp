@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "lattice/geometry.hpp"
+
+namespace diracsea {
+
+/// What the user reads. It is silent on all ranks but one, and a closed output does not end a run.
+class Log {
+ public:
+  /// Every line starts with `prefix`.
+  explicit Log(bool speaks, std::string prefix = "");
+
+  void line(std::string_view text);
+  void warning(std::string_view text);
+  void error(std::string_view text);
+
+  /// Whether `status` can redraw its line: the output is a terminal that this log has to itself.
+  bool is_live() const { return live_; }
+  /// Shows a line that the next one replaces.
+  void status(std::string_view text);
+
+ private:
+  void write(bool is_fault, std::string_view label, std::string_view text);
+
+  bool speaks_;
+  std::string prefix_;
+  bool live_;
+  bool status_shown_ = false;
+};
+
+/// Seconds on a clock that never goes back.
+double wall_seconds();
+
+/// Such as "1.50 GB".
+std::string format_bytes(double bytes);
+/// As H:MM:SS.
+std::string format_duration(double seconds);
+/// Such as "1 rank" or "4 ranks".
+std::string counted(Index count, std::string_view thing);
+
+}  // namespace diracsea

@@ -1,0 +1,94 @@
+#include "run/plan.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "io/checkpoint.hpp"
+#include "lattice/vector_target.hpp"
+#include "run/log.hpp"
+#include "run/schedule.hpp"
+
+namespace diracsea {
+namespace {
+
+constexpr double kProcessBytes = 30e6;  // the program, MPI and the other libraries
+
+/// The most that starting, measuring and writing hold beside the System.
+double work_space_bytes(const Settings& settings, const Layout& layout, const EnsemblePlan* plan) {
+  const double field =
+      sizeof(double) * static_cast<double>(layout.block(settings.geometry, 0).sites());
+  const int components = settings.scalar.components();
+  const OutputSettings& output = settings.output;
+  int fields = 0;  // beside one copy of the scalar
+  if (output.series_every > 0) fields = std::max(fields, 2 + components);
+  if (output.snapshots_every > 0) fields = std::max(fields, 2 + components);
+  if (output.spectra_every > 0) fields = std::max(fields, 4);
+  const double member =
+      plan != nullptr ? 2.0 * plan->form.reals() * plan->bytes_per_real * field / sizeof(double)
+                      : 0;
+  return 2 * components * field +
+         std::max(fields * field, shared_file_buffer_bytes(member, layout.ranks()));
+}
+
+std::string describe_fermions(const Settings& settings, const RunPlan& plan) {
+  if (!plan.fermions) return "none: a classical run";
+  const EnsemblePlan& ensemble = plan.fermions->plan;
+  std::string sampling = "exact modes";
+  if (ensemble.sampling != Sampling::kModes) {
+    sampling =
+        counted(settings.fermion_start.pairs,
+                ensemble.sampling == Sampling::kGaussian ? "gaussian pair" : "interlaced pair");
+  }
+  return fmt::format("{}, {} operator, {} precision; {} as {}",
+                     ensemble.form.wilson ? "Wilson" : "naive",
+                     ensemble.form.staggered ? "staggered" : "full",
+                     ensemble.bytes_per_real == 4 ? "single" : "double", sampling,
+                     counted(ensemble.members, "member"));
+}
+
+}  // namespace
+
+RunPlan::RunPlan(const Settings& settings, int ranks)
+    : steps(first_step_at(settings.end_time, settings.stepping.step)) {
+  const Geometry& geometry = settings.geometry;
+  if (settings.has_fermions()) {
+    fermions = {settings.fermions, plan_ensemble(geometry, settings.scalar.is_complex,
+                                                 settings.fermions, settings.fermion_start)};
+  }
+  const SiteTraffic site =
+      site_traffic(settings.scalar, ensemble(), settings.fermions.back_reaction, settings.stepping);
+  layout = choose_layout(geometry, ranks, site, settings.parallel);
+  traffic = traffic_of(geometry, layout, site);
+  rank_bytes = kProcessBytes + system_bytes(geometry, layout, settings.scalar, ensemble()) +
+               work_space_bytes(settings, layout, ensemble());
+  checkpoint_bytes = diracsea::checkpoint_bytes(geometry, settings.scalar, ensemble());
+}
+
+std::string describe_plan(const Settings& settings, const RunPlan& plan) {
+  const Geometry& geometry = settings.geometry;
+  const auto axes = [&](const Coord& values) { return std::span(values).first(geometry.dims); };
+  const Block block = plan.layout.block(geometry, 0);
+  std::string text;
+  const auto add = [&](std::string_view label, const std::string& value) {
+    text += fmt::format("{:<12}{}\n", label, value);
+  };
+  add("lattice", fmt::format("{}, spacing {:g}, {} scalar", fmt::join(axes(geometry.size), " x "),
+                             geometry.spacing, settings.scalar.is_complex ? "complex" : "real"));
+  add("fermions", describe_fermions(settings, plan));
+  add("time",
+      fmt::format("to {:g} in {} of {:g}, order {}", settings.end_time, counted(plan.steps, "step"),
+                  settings.stepping.step, settings.stepping.order));
+  add("layout",
+      fmt::format("{}: domain [{}], ensemble {}; blocks of up to {} sites",
+                  counted(plan.layout.ranks(), "rank"), fmt::join(axes(plan.layout.domain), ", "),
+                  plan.layout.ensemble, fmt::join(axes(block.extent), " x ")));
+  add("vectors", vector_target_name());
+  add("memory", format_bytes(plan.rank_bytes) + " per rank");
+  add("checkpoint", format_bytes(plan.checkpoint_bytes));
+  add("traffic", fmt::format("{} per rank and step: {} in halos, {} in the reduction",
+                             format_bytes(plan.traffic.total()), format_bytes(plan.traffic.halos),
+                             format_bytes(plan.traffic.reduction)));
+  return text;
+}
+
+}  // namespace diracsea

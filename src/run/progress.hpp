@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "base/timing.hpp"
+#include "lattice/communicator.hpp"
+#include "run/log.hpp"
+
+namespace diracsea {
+
+/// Tells how far a run is: as a bar on a terminal, and in a log as a line for each tenth of the
+/// run and at least one a minute.
+class Progress {
+ public:
+  Progress(Log& log, double first_time, double end_time);
+
+  void update(double time, std::optional<double> energy_drift);
+  /// Leaves a last line that stays.
+  void finish(double time, std::optional<double> energy_drift);
+
+ private:
+  double part_done(double time) const;
+  std::string describe(double time, std::optional<double> energy_drift) const;
+
+  Log& log_;
+  double first_time_;
+  double end_time_;
+  double start_;  // in wall seconds, as is the next
+  double last_shown_;
+  int tenths_shown_;
+};
+
+/// Where a run's wall time goes, from the moment that this is made.
+class TimeAccount {
+ public:
+  /// Collective: a table of the means over the ranks.
+  std::string table(const Communicator& ranks) const;
+
+ private:
+  double start_ = wall_seconds();
+  TaskSeconds before_ = Timed::totals();
+};
+
+}  // namespace diracsea

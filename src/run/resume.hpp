@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+
+#include "config/input.hpp"
+#include "io/results.hpp"
+#include "physics/system.hpp"
+#include "run/folder.hpp"
+
+namespace diracsea {
+
+/// Whether the folder holds this run, finished. Throws InputError, which names the changes, where
+/// it holds a run with other physics. Does not communicate.
+bool is_finished(const OutputFolder& folder, const RunInput& input);
+
+/// Collective. Restores the newest good checkpoint and returns its results, or nothing where there
+/// is no checkpoint. Throws RunError, with the folder untouched, where all are damaged.
+std::optional<Results> resume_system(System& system, const OutputFolder& folder,
+                                     const RunInput& input, Log& log);
+
+}  // namespace diracsea

@@ -1,0 +1,117 @@
+#include "run/scan.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "base/error.hpp"
+#include "run/plan.hpp"
+#include "run/scan_folder.hpp"
+#include "run/scan_plan.hpp"
+#include "run/single_run.hpp"
+
+namespace diracsea {
+namespace {
+
+// Numbers, so that a sum over the groups gathers them.
+constexpr double kPointOpen = 0;
+constexpr double kPointDone = 1;
+constexpr double kPointFailed = 2;
+
+double try_point(const Communicator& ranks, Job& job, const Input& input, Index point) {
+  const std::string name = OutputFolder::point_name(point);
+  Log log(ranks.is_root(), name + ": ");
+  try {
+    const Outcome outcome = run_one(ranks, job, input.point(point), job.command.folder / name, log);
+    return outcome == Outcome::kDone ? kPointDone : kPointOpen;
+  } catch (const InputError& error) {
+    log.error(error.what());
+  } catch (const RunError& error) {
+    log.error(error.what());
+  }
+  return kPointFailed;
+}
+
+/// Runs open points until none is left or the job must stop. Returns what became of them on the
+/// group's root, and zeros elsewhere.
+std::vector<double> work_through(const Communicator& group, Job& job, const Input& input,
+                                 const ScanPlan& plan, const ScanFolder& folder,
+                                 const std::vector<double>& before) {
+  std::vector<double> states(before.size(), kPointOpen);
+  bool has_worked = false;
+  for (const Index point : plan.order) {
+    if (before[point] == kPointDone) continue;
+    if (requested_stop(group, {folder.stop_file()}) != StopReason::kNone) break;
+    if (group.any(has_worked && job.deadline.bars_another_run())) break;
+    if (!group.any(group.is_root() && (plan.groups == 1 || folder.claim(point)))) continue;
+    has_worked = true;
+    const bool takes_part = group.rank() < plan.point_ranks[point];
+    const Communicator ranks = group.split(takes_part ? 0 : 1, group.rank());
+    const double state = takes_part ? try_point(ranks, job, input, point) : kPointOpen;
+    if (group.is_root()) states[point] = state;
+  }
+  return states;
+}
+
+Outcome report_scan(const std::vector<double>& states, const Job& job, Log& log) {
+  std::vector<std::string> failed;
+  for (Index point = 0; point < std::ssize(states); ++point) {
+    if (states[point] == kPointFailed) failed.push_back(OutputFolder::point_name(point));
+  }
+  const Index open = std::count(states.begin(), states.end(), kPointOpen);
+  log.line(fmt::format("scan in {}: {} done, {} failed, {} left{}", job.command.folder.string(),
+                       std::count(states.begin(), states.end(), kPointDone), failed.size(), open,
+                       open > 0 ? "; go on with --resume" : ""));
+  if (!failed.empty()) {
+    const std::string message = fmt::format("these points failed: {}", fmt::join(failed, ", "));
+    if (open == 0) throw RunError(message);
+    log.error(message);  // the status asks for a requeue, which the other points need
+  }
+  return open == 0 ? Outcome::kDone : Outcome::kStopped;
+}
+
+}  // namespace
+
+Outcome run_scan(const Communicator& world, Job& job, const Input& input, Log& log) {
+  const ScanPlan plan = plan_scan(input, world.size(), job.memory.per_rank());
+  ScanFolder folder(job.command, input);
+  std::vector<double> states(input.points(), kPointOpen);
+  world.together([&] {
+    if (!world.is_root()) return;
+    for (Index point = 0; point < input.points(); ++point) {
+      job.memory.require(RunPlan(input.point(point).settings, plan.point_ranks[point]).rank_bytes);
+    }
+    for (const Index point : folder.open_for_all(log)) states[point] = kPointDone;
+  });
+  world.broadcast(states);
+  log.line(fmt::format("scan of {} on {} of {}", counted(input.points(), "point"),
+                       counted(plan.groups, "group"), counted(plan.group_size, "rank")));
+
+  const int number = std::min(world.rank() / plan.group_size, plan.groups);
+  const Communicator group = world.split(number, world.rank());
+  std::vector<double> news(states.size(), kPointOpen);
+  if (number < plan.groups) news = work_through(group, job, input, plan, folder, states);
+  world.sum(news);
+  std::transform(states.begin(), states.end(), news.begin(), states.begin(), std::plus<>());
+  world.together([&] {
+    if (world.is_root()) folder.close();
+  });
+  return report_scan(states, job, log);
+}
+
+Outcome run_scan_point(const Communicator& world, Job& job, const Input& input, Index point,
+                       Log& log) {
+  const RunInput run = input.point(point);
+  job.memory.require(RunPlan(run.settings, world.size()).rank_bytes);
+  ScanFolder folder(job.command, input);
+  world.together([&] {
+    if (world.is_root()) folder.open_for_one(log);
+  });
+  const Outcome outcome =
+      run_one(world, job, run, job.command.folder / OutputFolder::point_name(point), log);
+  world.together([&] {
+    if (world.is_root()) folder.close();
+  });
+  return outcome;
+}
+
+}  // namespace diracsea

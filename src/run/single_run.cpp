@@ -1,0 +1,100 @@
+#include "run/single_run.hpp"
+
+#include <fmt/format.h>
+
+#include "run/resume.hpp"
+#include "run/start.hpp"
+#include "run/time_loop.hpp"
+
+namespace diracsea {
+namespace {
+
+/// Locks a folder that is in use, and tells whether the run is done already.
+bool inspect_folder(OutputFolder& folder, const RunInput& input, Existing existing, Log& log) {
+  if (!folder.is_taken()) return false;
+  if (existing == Existing::kRefuse) folder.refuse_as_taken();
+  if (existing == Existing::kResume && folder.holds_scan()) {
+    throw InputError(
+        fmt::format("{} holds a scan, and this input has none; name another folder "
+                    "with -o, or replace it with --overwrite",
+                    folder.path().string()));
+  }
+  folder.lock(log);
+  if (existing == Existing::kResume && is_finished(folder, input)) return true;
+  for (const auto& file : start_files(input.settings)) folder.require_to_spare(file);
+  return false;
+}
+
+/// The first change to the disk.
+void prepare_folder(OutputFolder& folder, const RunInput& input, Existing existing, Index snapshots,
+                    Log& log) {
+  if (!folder.is_locked()) {
+    folder.lock(log);
+    if (folder.is_taken()) {
+      throw RunError(fmt::format("another job has begun a run in {}", folder.path().string()));
+    }
+  } else if (existing == Existing::kOverwrite) {
+    folder.clear(log);
+  }
+  folder.rewind(snapshots);
+  folder.write_input_copy(input.text, log);
+}
+
+}  // namespace
+
+Outcome run_one(const Communicator& ranks, Job& job, const RunInput& input,
+                const std::filesystem::path& path, Log& log) {
+  const TimeAccount account;
+  const double start = wall_seconds();
+  std::optional<Timed> set_up(std::in_place, Task::kSetup);
+  const Settings& settings = input.settings;
+  const Existing existing = job.command.existing;
+  const RunPlan plan(settings, ranks.size());
+  OutputFolder folder(path, job.command.input);
+  const auto on_root = [&](const std::function<void()>& work) {
+    ranks.together([&] {
+      if (ranks.is_root()) work();
+    });
+  };
+
+  bool done = false;
+  on_root([&] { done = inspect_folder(folder, input, existing, log); });
+  if (ranks.any(done)) {
+    log.line(fmt::format("the run in {} is finished: nothing to do", path.string()));
+    return Outcome::kDone;
+  }
+  job.memory.require(plan.rank_bytes);
+  log.line(describe_plan(settings, plan));
+
+  const ProcessGrid grid(ranks, settings.geometry, plan.layout);
+  System system(grid, settings.scalar, plan.fermions, settings.stepping);
+  std::optional<Results> resumed;
+  if (ranks.any(existing == Existing::kResume && folder.is_locked())) {
+    resumed = resume_system(system, folder, input, log);
+    if (!resumed) log.line("there is no checkpoint, so the run starts afresh");
+  }
+  const bool from_checkpoint = resumed.has_value();
+  if (!from_checkpoint) start_system(system, input, job.extensions, log);
+  Recorder recorder(system, input, job.extensions, folder, std::move(resumed).value_or(Results()));
+  on_root([&] { prepare_folder(folder, input, existing, recorder.snapshots(), log); });
+  set_up.reset();
+  job.deadline.note_set_up(wall_seconds() - start);
+
+  std::vector stop_files{folder.stop_file()};
+  if (path != job.command.folder)
+    stop_files.push_back(OutputFolder(job.command.folder, {}).stop_file());
+  TimeLoop loop(
+      {system, recorder, input, plan, folder, job.deadline, log, stop_files, from_checkpoint});
+  const Outcome outcome = loop.run();
+  on_root([&] { folder.consume_stop_file(); });
+
+  log.line(account.table(ranks));
+  if (const auto cost = loop.seconds_per_unit_time()) {
+    log.line(fmt::format("time loop: {:.4g} s per unit of simulated time", ranks.max(*cost)));
+  }
+  if (outcome == Outcome::kDone)
+    log.line(fmt::format("done: the results are in {}", path.string()));
+  return outcome;
+}
+
+}  // namespace diracsea

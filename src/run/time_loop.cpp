@@ -1,0 +1,177 @@
+#include "run/time_loop.hpp"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "io/checkpoint.hpp"
+#include "run/schedule.hpp"
+
+namespace diracsea {
+namespace {
+
+// After SIGTERM, mpirun leaves its ranks a second or two.
+constexpr double kSecondsBetweenLooks = 0.1;
+
+}  // namespace
+
+TimeLoop::TimeLoop(Parts parts)
+    : parts_(std::move(parts)),
+      system_(parts_.system),
+      ranks_(system_.grid().all()),
+      progress_(parts_.log, system_.time(),
+                static_cast<double>(parts_.plan.steps) * parts_.input.settings.stepping.step),
+      first_step_(system_.steps()),
+      checkpointed_step_(parts_.from_checkpoint ? first_step_ : -1),
+      last_checkpoint_(wall_seconds()),
+      finite_at_(system_.time()),
+      looked_step_(first_step_),
+      looked_at_(last_checkpoint_) {}
+
+Outcome TimeLoop::run() {
+  Recorder& recorder = parts_.recorder;
+  const auto save_what_we_can = [&] {
+    try {
+      recorder.save(false);
+    } catch (const RunError& error) {
+      parts_.log.warning(fmt::format("the latest results are not saved: {}", error.what()));
+    }
+  };
+  try {
+    if (!parts_.from_checkpoint) take_outputs(recorder.due_now());
+    recorder.save(false);
+    const StopReason reason = step_until_stop();
+    if (reason == StopReason::kNone) {
+      finish();
+      return Outcome::kDone;
+    }
+    checkpoint(recorder.results());
+    recorder.save(false);
+    progress_.finish(system_.time(), recorder.energy_drift());
+    parts_.log.line(fmt::format("stopped at t = {:g} {}, with a checkpoint; go on with --resume",
+                                system_.time(), describe_stop(reason)));
+    return Outcome::kStopped;
+  } catch (const NonFiniteData&) {
+    save_what_we_can();
+    throw RunError(describe_blow_up());
+  } catch (const RunError&) {
+    save_what_we_can();
+    throw;
+  }
+}
+
+StopReason TimeLoop::step_until_stop() {
+  const Settings& settings = parts_.input.settings;
+  bool look_now = true;
+  while (system_.steps() < parts_.plan.steps) {
+    if (look_now || system_.steps() >= looked_step_ + steps_between_looks_) {
+      if (const StopReason reason = look_up(); reason != StopReason::kNone) return reason;
+    }
+    const double before = wall_seconds();
+    system_.advance();
+    stepping_seconds_ += wall_seconds() - before;
+
+    const Recorder::Due due = parts_.recorder.due_now();
+    const bool checkpoint_due =
+        is_due(system_.steps(), settings.checkpoint.every, settings.stepping.step);
+    take_outputs(due);
+    if (checkpoint_due) checkpoint(parts_.recorder.results());
+    look_now = due.spectra || due.snapshot || checkpoint_due;  // they can take many steps' time
+  }
+  return StopReason::kNone;
+}
+
+// Clocks differ between ranks, so the root's decides.
+StopReason TimeLoop::look_up() {
+  const auto root_says = [&](bool view) { return ranks_.any(ranks_.is_root() && view); };
+  if (ranks_.any(!system_.is_finite())) throw NonFiniteData("the scalar is not finite");
+  finite_at_ = system_.time();
+  plan_next_look();
+  if (const StopReason reason = requested_stop(ranks_, parts_.stop_files);
+      reason != StopReason::kNone) {
+    return reason;
+  }
+  // Every job takes a step, however short its time, so that a chain of them ends.
+  const auto time_is_up = [&] {
+    return root_says(system_.steps() > first_step_ &&
+                     parts_.deadline.is_near(parts_.plan.checkpoint_bytes));
+  };
+  if (time_is_up()) {
+    if (parts_.deadline.has_timed_checkpoint()) return StopReason::kWalltime;
+    checkpoint(parts_.recorder.results());  // replaces the guess at its cost
+    if (time_is_up()) return StopReason::kWalltime;
+  }
+  const double period = 60 * parts_.input.settings.checkpoint.wall_minutes;
+  if (root_says(period > 0 && wall_seconds() - last_checkpoint_ >= period)) {
+    checkpoint(parts_.recorder.results());
+  }
+  if (root_says(parts_.recorder.wants_saving())) parts_.recorder.save(false);
+  progress_.update(system_.time(), parts_.recorder.energy_drift());
+  return StopReason::kNone;
+}
+
+void TimeLoop::plan_next_look() {
+  const double now = wall_seconds();
+  const double stretch = now - std::exchange(looked_at_, now);
+  const Index steps = system_.steps() - std::exchange(looked_step_, system_.steps());
+  parts_.deadline.note_stretch(stretch);
+  if (steps == 0) return;
+  const double fitting = kSecondsBetweenLooks * static_cast<double>(steps) / stretch;
+  const double most = 2 * static_cast<double>(std::max(steps, steps_between_looks_ / 2));
+  steps_between_looks_ = static_cast<Index>(ranks_.min(std::clamp(fitting, 1.0, most)));
+}
+
+void TimeLoop::take_outputs(Recorder::Due due) {
+  if (!due.any()) return;
+  parts_.recorder.take(due);
+  finite_at_ = system_.time();
+}
+
+void TimeLoop::checkpoint(const Results& results) {
+  if (checkpointed_step_ == system_.steps()) return;
+  const Timed timed(Task::kIo);
+  const double start = wall_seconds();
+  write_checkpoint(parts_.folder.checkpoint(system_.steps()), system_.grid(),
+                   {system_.steps(), system_.stored_scalar(), system_.ensemble()}, system_.time(),
+                   parts_.input.text, results);
+  ranks_.together([&] {
+    if (ranks_.is_root()) parts_.folder.prune_checkpoints(parts_.input.settings.checkpoint.keep);
+  });
+  checkpointed_step_ = system_.steps();
+  last_checkpoint_ = wall_seconds();
+  parts_.deadline.note_checkpoint(last_checkpoint_ - start, parts_.plan.checkpoint_bytes);
+}
+
+// The checkpoint leaves out what is taken only because this is the end, so that a run which goes
+// on from it equals an unbroken one.
+void TimeLoop::finish() {
+  Recorder& recorder = parts_.recorder;
+  if (ranks_.any(!system_.is_finite())) throw NonFiniteData("the scalar is not finite");
+  const Results on_schedule = recorder.results();
+  take_outputs(recorder.due_at_end());
+  progress_.finish(system_.time(), recorder.energy_drift());
+  if (parts_.input.settings.checkpoint.at_end) checkpoint(on_schedule);
+  recorder.save(true);
+}
+
+std::optional<double> TimeLoop::seconds_per_unit_time() const {
+  const auto steps = static_cast<double>(system_.steps() - first_step_);
+  if (steps == 0) return std::nullopt;
+  return stepping_seconds_ / (steps * parts_.input.settings.stepping.step);
+}
+
+std::string TimeLoop::describe_blow_up() const {
+  const std::string kept =
+      fmt::format("The results so far are in {}.", parts_.folder.path().string());
+  if (system_.steps() == 0) {
+    return "the energy is not finite at t = 0. Likely cause: the start is too large, or lies where "
+           "the potential is not defined.";
+  }
+  return fmt::format(
+      "a field turned non-finite by t = {:g}; the scalar was finite at t = {:g}. Likely cause: "
+      "time.step = {:g} is too large for the values that the field reached, so try half of it; or "
+      "the potential is unbounded below, or undefined, where the field went. {}",
+      system_.time(), finite_at_, parts_.input.settings.stepping.step, kept);
+}
+
+}  // namespace diracsea
