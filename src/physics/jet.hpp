@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <limits>
+
+namespace diracsea {
+
+/// A function at one point, with its first two derivatives. The errors bound its rounding, so that
+/// a table can tell a poor fit from noise.
+struct Jet {
+  static constexpr double kRounding = std::numeric_limits<double>::epsilon() / 2;
+
+  double value = 0;
+  double slope = 0;
+  double curvature = 0;
+  double value_error = 0;
+  double slope_error = 0;
+
+  static Jet variable(double x) { return {x, 1, 0, kRounding * std::abs(x), 0}; }
+  bool is_finite() const { return std::isfinite(value) && std::isfinite(slope); }
+};
+
+/// An energy density along the real line.
+using Curve = std::function<Jet(double)>;
+
+Jet operator-(const Jet& a);
+Jet operator+(const Jet& a, const Jet& b);
+Jet operator-(const Jet& a, const Jet& b);
+Jet operator*(const Jet& a, const Jet& b);
+Jet operator/(const Jet& a, const Jet& b);
+Jet power(const Jet& base, const Jet& exponent);
+
+/// The chain rule. `outer` holds a function and its derivatives at `inner.value`.
+Jet compose(const Jet& outer, const Jet& inner);
+
+}  // namespace diracsea
