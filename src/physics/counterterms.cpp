@@ -1,101 +1,106 @@
 #include "physics/counterterms.hpp"
 
-#include <fmt/format.h>
+#include <algorithm>
 
-#include "base/error.hpp"
+#include "physics/cell_table.hpp"
+#include "physics/sea_modes.hpp"
+#include "physics/wilson_patches.hpp"
 
 namespace diracsea {
 namespace {
 
-struct SeaMode {
-  double momentum2;
-  double wilson_mass;
+constexpr double kSeaTolerance = 1e-10;
+
+/// The weighted sum of omega over some modes, as a function of M plus their corner's Wilson term.
+struct SeaEnergy {
+  std::vector<SeaMode> modes;
+
+  Jet operator()(double mass) const {
+    Jet sum;
+    for (const SeaMode& mode : modes) {
+      const double shifted = mass + mode.excess;
+      const double omega2 = mode.momentum2 + shifted * shifted;
+      // Zero modes and huge masses would underflow and overflow.
+      const double omega = std::isnormal(omega2) ? std::sqrt(omega2) : std::abs(shifted);
+      const double slope = omega == 0 ? 0 : mode.weight * (shifted / omega);
+      sum.value += mode.weight * omega;
+      sum.slope += slope;
+      sum.slope_error += std::abs(slope);
+    }
+    const double rounding = Jet::kRounding * (4 + std::sqrt(static_cast<double>(modes.size())));
+    sum.value_error = rounding * std::abs(sum.value);
+    sum.slope_error *= rounding;
+    return sum;
+  }
 };
 
-template <class Visit>
-void for_each_sea_mode(const Geometry& geometry, const FermionModel& fermions, Visit&& visit) {
-  const double a = geometry.spacing;
-  for_each_site(Block{{0, 0, 0}, geometry.size}, [&](Index, const Coord& k) {
-    SeaMode mode{0, 0};
-    for (int j = 0; j < geometry.dims; ++j) {
-      const double angle = a * geometry.momentum(j, k[j], fermions.boundary);
-      if (std::abs(std::sin(angle)) > 1e-14) mode.momentum2 += std::pow(std::sin(angle) / a, 2);
-      mode.wilson_mass += fermions.r() / a * (1 - std::cos(angle));
-    }
-    visit(mode);
-  });
-}
-
-class SummedCounterterm : public LocalEnergy {
+/// The modes around each corner bend the energy at their own M, so each corner gets its own table.
+class WilsonCorners final : public LocalEnergy {
  public:
-  SummedCounterterm(const Geometry& geometry, const FermionModel& fermions, bool complex_scalar)
-      : fermions_(fermions),
-        weight_(fermions.multiplicity(geometry.dims) *
-                spinor_components(geometry.dims, complex_scalar) / 2 / geometry.volume()) {
-    for_each_sea_mode(geometry, fermions, [&](const SeaMode& mode) { modes_.push_back(mode); });
+  WilsonCorners(const SeaModes& sea, std::vector<SeaEnergy> energies, const FermionModel& fermions)
+      : LocalEnergy(false) {
+    // A large r brings the singularities nearer to the real masses.
+    const double extra_bits = std::clamp(std::ceil(std::log2(std::abs(fermions.r()))), 0.0, 5.0);
+    for (int corner = 0; corner < sea.corners(); ++corner) {
+      tables_.emplace_back(
+          std::move(energies[corner]),
+          CellTable::Design{.argument = {fermions.mass, fermions.coupling, sea.corner_mass(corner)},
+                            .bits = 4 + static_cast<int>(extra_bits),
+                            .terms = local::CellForce::kManyTerms,
+                            .tolerance = kSeaTolerance});
+    }
   }
 
   double value(Complex phi) const override {
     double sum = 0;
-    for (const auto& mode : modes_) {
-      sum += std::sqrt(mode.momentum2 + std::norm(fermions_.mass_at(phi) + mode.wilson_mass));
-    }
-    return weight_ * sum;
-  }
-  Complex derivative(Complex phi) const override {
-    Complex sum = 0;
-    for (const auto& mode : modes_) {
-      const Complex mass = fermions_.mass_at(phi) + mode.wilson_mass;
-      const double omega = std::sqrt(mode.momentum2 + std::norm(mass));
-      if (omega != 0) sum += mass / omega;
-    }
-    return -fermions_.coupling * weight_ * sum;
+    for (const CellTable& table : tables_) sum += table.value(phi);
+    return sum;
   }
   void kick(const KickSpan& span, double scale) const override {
-    for (Index i = 0; i < span.count; ++i) {
-      const Complex slope = derivative({span.phi[0][i], span.phi[1] ? span.phi[1][i] : 0});
-      span.pi[0][i] -= scale * slope.real();
-      if (span.pi[1]) span.pi[1][i] -= scale * slope.imag();
-    }
+    for (const CellTable& table : tables_) table.kick(span, scale);
   }
   void add_values(const ScalarState& state, Field& out) const override {
-    for (Index i = 0; i < std::ssize(out); ++i) out[i] += value(state.phi_at(i));
+    for (const CellTable& table : tables_) table.add_values(state, out);
   }
 
  private:
-  FermionModel fermions_;
-  double weight_;
-  std::vector<SeaMode> modes_;
+  std::vector<CellTable> tables_;
 };
+
+/// A function of |M|^2 + min p^2, whose singularities all lie at or below 0.
+std::shared_ptr<const LocalEnergy> naive_counterterm(SeaEnergy energy, const FermionModel& fermions,
+                                                     bool complex_scalar) {
+  const double least = std::ranges::min(energy.modes, {}, &SeaMode::momentum2).momentum2;
+  const double offset = least == 0 ? 0 : std::ldexp(1, std::ilogb(least));
+  return std::make_shared<CellTable>(
+      std::move(energy),
+      CellTable::Design{.argument = {fermions.mass, fermions.coupling, offset, true},
+                        .is_complex = complex_scalar,
+                        .bits = 5,
+                        .terms = local::CellForce::kFewTerms,
+                        .tolerance = kSeaTolerance});
+}
 
 }  // namespace
 
-std::shared_ptr<const LocalEnergy> make_counterterm(const Communicator&, const Geometry& geometry,
+std::shared_ptr<const LocalEnergy> make_counterterm(const Communicator& /*ranks*/,
+                                                    const Geometry& geometry,
                                                     const FermionModel& fermions,
                                                     bool complex_scalar) {
-  return std::make_shared<SummedCounterterm>(geometry, fermions, complex_scalar);
-}
+  const SeaModes sea(geometry, fermions);
+  const double weight = fermions.multiplicity(geometry.dims) *
+                        spinor_components(geometry.dims, complex_scalar) / 2 / geometry.volume();
+  const bool has_wilson_term = sea.corners() > 1;
+  if (has_wilson_term && complex_scalar)
+    return std::make_shared<WilsonPatches>(sea, weight, fermions);
 
-double renormalisation_mass(const FermionModel& fermions, const Potential& potential) {
-  if (fermions.renormalisation_mass) return *fermions.renormalisation_mass;
-  const double mass = std::abs(fermions.mass_at(potential.vev()));
-  return mass > 0 ? mass : potential.mass();
-}
-
-double wave_function_renormalisation(const Geometry& geometry, const FermionModel& fermions,
-                                     const Potential& potential) {
-  if (geometry.dims < 3) return 1;
-  const double mass = renormalisation_mass(fermions, potential);
-  double sum = 0;
-  for_each_sea_mode(geometry, fermions, [&](const SeaMode& mode) {
-    const double omega2 = mode.momentum2 + std::pow(mass + mode.wilson_mass, 2);
-    if (mode.momentum2 > 0) sum += mode.momentum2 / (omega2 * omega2 * std::sqrt(omega2));
+  std::vector<SeaEnergy> energies(sea.corners());
+  sea.for_each([&](SeaMode mode) {
+    mode.weight *= weight;
+    energies[mode.corner].modes.push_back(mode);
   });
-  const double loop = fermions.multiplicity(3) / 2 * sum / geometry.volume();
-  const double z = 1 - fermions.coupling * fermions.coupling * loop;
-  if (z > 0) return z;
-  throw InputError(fmt::format("the coupling is past the Landau pole: keep it below {:.4g}",
-                               1 / std::sqrt(loop)));
+  if (has_wilson_term) return std::make_shared<WilsonCorners>(sea, std::move(energies), fermions);
+  return naive_counterterm(std::move(energies[0]), fermions, complex_scalar);
 }
 
 }  // namespace diracsea

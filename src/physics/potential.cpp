@@ -1,100 +1,165 @@
 #include "physics/potential.hpp"
 
-#include <muParser.h>
-
-#include <functional>
+#include <fmt/format.h>
 
 #include "base/error.hpp"
+#include "physics/cell_table.hpp"
+#include "physics/central_polynomial.hpp"
+#include "physics/formula.hpp"
 
 namespace diracsea {
 namespace {
 
-/// A potential from its energy and slope along the real line.
-class DirectPotential : public Potential {
+constexpr double kFormulaTolerance = 5e-13;
+
+/// A polynomial in a real field, or in the modulus of a complex one.
+class FieldPolynomial {
  public:
-  using Function = std::function<double(double)>;
-
-  DirectPotential(Function energy, Function slope, bool is_complex)
-      : energy_(std::move(energy)), slope_(std::move(slope)), is_complex_(is_complex) {
-    for (double x = 1e-6; x < 1e6; x *= 1.01) {
-      consider(x, x * 1.01);
-      if (!is_complex) consider(-x * 1.01, -x);
+  FieldPolynomial(std::vector<double> coefficients, bool is_complex, double reach2)
+      : is_complex_(is_complex) {
+    while (!coefficients.empty() && coefficients.back() == 0) coefficients.pop_back();
+    coefficients.resize(std::max<std::size_t>(coefficients.size(), 3));
+    force_ = {.at_zero = coefficients[1], .ratio = {}, .is_even = true, .reach2 = reach2};
+    for (std::size_t n = 1; n < coefficients.size(); n += 2) force_.is_even &= coefficients[n] == 0;
+    for (std::size_t n = 0; n < coefficients.size(); n += force_.is_even ? 2 : 1) {
+      energy_.push_back(coefficients[n]);
+      if (n >= 2) force_.ratio.push_back(static_cast<double>(n) * coefficients[n]);
     }
+    if (force_.ratio.size() % 2 == 1) force_.ratio.push_back(0);
   }
 
-  double value(Complex phi) const override {
-    return energy_(is_complex_ ? std::abs(phi) : phi.real());
+  bool reaches(Complex phi) const { return std::norm(phi) <= force_.reach2; }
+  double value(Complex phi) const {
+    if (force_.is_even) return horner(energy_, std::norm(phi));
+    return horner(energy_, is_complex_ ? std::abs(phi) : phi.real());
   }
-  Complex derivative(Complex phi) const override {
-    if (!is_complex_) return slope_(phi.real());
-    const double modulus = std::abs(phi);
-    return modulus == 0 ? phi : phi * (slope_(modulus) / modulus);
-  }
-  void kick(const KickSpan& span, double scale) const override {
-    for (Index i = 0; i < span.count; ++i) {
-      const Complex slope = derivative({span.phi[0][i], is_complex_ ? span.phi[1][i] : 0});
-      span.pi[0][i] -= scale * slope.real();
-      if (is_complex_) span.pi[1][i] -= scale * slope.imag();
-    }
-  }
-  void add_values(const ScalarState& state, Field& out) const override {
-    for (Index i = 0; i < std::ssize(out); ++i) out[i] += value(state.phi_at(i));
-  }
-  double vev() const override { return vev_; }
-  double mass() const override { return std::sqrt(std::max(curvature(vev_), 0.0)); }
-  double curvature(double phi) const override {
-    return (derivative(phi + 1e-5) - derivative(phi - 1e-5)).real() / 2e-5;
+  /// Returns whether any site was out of reach.
+  bool kick(const KickSpan& span, double scale) const {
+    return kick_by_polynomial(force_, span, scale);
   }
 
  private:
-  void consider(double low, double high) {
-    if (!(slope_(low) < 0 && slope_(high) >= 0)) return;
-    for (int i = 0; i < 60; ++i) {
-      const double middle = (low + high) / 2;
-      (slope_(middle) < 0 ? low : high) = middle;
-    }
-    if (energy_(high) < energy_(vev_) - 1e-12 * std::abs(energy_(high)) - 1e-12) vev_ = high;
+  bool is_complex_;
+  std::vector<double> energy_;  // in phi^2 if even
+  local::PolynomialForce force_;
+};
+
+Jet polynomial_jet(const std::vector<double>& coefficients, double phi) {
+  Jet sum;
+  for (auto c = coefficients.rbegin(); c != coefficients.rend(); ++c) {
+    sum = sum * Jet::variable(phi) + Jet{*c};
+  }
+  return sum;
+}
+
+class ExactPolynomial final : public Potential {
+ public:
+  ExactPolynomial(const std::vector<double>& coefficients, bool is_complex,
+                  std::optional<double> minimum)
+      : Potential(is_complex, minimum),
+        coefficients_(coefficients),
+        polynomial_(coefficients, is_complex, std::numeric_limits<double>::infinity()) {}
+
+  double value(Complex phi) const override { return polynomial_.value(phi); }
+  void kick(const KickSpan& span, double scale) const override { polynomial_.kick(span, scale); }
+  void add_values(const ScalarState& state, Field& out) const override {
+    for (Index site = 0; site < std::ssize(out); ++site) out[site] += value(state.phi_at(site));
+  }
+  double curvature(double phi) const override {
+    return polynomial_jet(coefficients_, is_complex() ? std::abs(phi) : phi).curvature;
   }
 
-  Function energy_;
-  Function slope_;
-  bool is_complex_;
-  double vev_ = 0;
+ private:
+  std::vector<double> coefficients_;
+  FieldPolynomial polynomial_;
 };
+
+/// One polynomial around 0, and a table of cells beyond its reach.
+class TabulatedFormula final : public Potential {
+ public:
+  TabulatedFormula(const Formula& formula, bool is_complex, std::optional<double> minimum,
+                   const CentralPolynomial& centre)
+      : Potential(is_complex, minimum),
+        formula_(formula),
+        centre_(centre.coefficients, is_complex, reach2_of(centre)),
+        cells_(formula, {.argument = {.is_squared = is_complex},
+                         .is_complex = is_complex,
+                         .bits = 7,
+                         .terms = local::CellForce::kManyTerms,
+                         .tolerance = kFormulaTolerance,
+                         .skip_up_to = reach2_of(centre)}) {}
+
+  double value(Complex phi) const override {
+    return centre_.reaches(phi) ? centre_.value(phi) : cells_.value(phi);
+  }
+  void kick(const KickSpan& span, double scale) const override {
+    if (centre_.kick(span, scale)) cells_.kick(span, scale);
+  }
+  void add_values(const ScalarState& state, Field& out) const override {
+    for (Index site = 0; site < std::ssize(out); ++site) out[site] += value(state.phi_at(site));
+  }
+  double curvature(double phi) const override {
+    return formula_.curvature(is_complex() ? std::abs(phi) : phi);
+  }
+
+ private:
+  static double reach2_of(const CentralPolynomial& centre) {
+    return centre.reach > 0 ? centre.reach * centre.reach : -1;
+  }
+
+  Formula formula_;
+  FieldPolynomial centre_;
+  CellTable cells_;
+};
+
+std::shared_ptr<const Potential> build_potential(const QuarticPotential& quartic, bool is_complex) {
+  const auto [mu2, lambda] = quartic;
+  std::optional<double> minimum;
+  if (mu2 > 0 || lambda > 0) minimum = mu2 < 0 ? std::sqrt(-6 * mu2 / lambda) : 0;
+  return std::make_shared<ExactPolynomial>(std::vector<double>{0, 0, mu2 / 2, 0, lambda / 24},
+                                           is_complex, minimum);
+}
+
+std::shared_ptr<const Potential> build_potential(const PolynomialPotential& polynomial,
+                                                 bool is_complex) {
+  const PotentialSurvey survey(
+      [&](double phi) { return polynomial_jet(polynomial.coefficients, phi); }, is_complex);
+  return std::make_shared<ExactPolynomial>(polynomial.coefficients, is_complex, survey.minimum());
+}
+
+std::shared_ptr<const Potential> build_potential(const ExpressionPotential& expression,
+                                                 bool is_complex) {
+  const Formula formula(expression);
+  const PotentialSurvey survey(formula, is_complex);
+  if (!survey.is_defined_anywhere()) {
+    throw InputError(
+        fmt::format("the potential's formula '{}' is not finite for any phi tried; "
+                    "look for a division by zero or a root of a negative constant",
+                    expression.formula));
+  }
+  return std::make_shared<TabulatedFormula>(formula, is_complex, survey.minimum(),
+                                            fit_central_polynomial(survey, kFormulaTolerance));
+}
 
 }  // namespace
 
+Complex LocalEnergy::derivative(Complex phi) const {
+  const std::array<double, 2> field{phi.real(), phi.imag()};
+  std::array<double, 2> force{};
+  KickSpan site{{field.data()}, {force.data()}, 1};
+  if (is_complex_) site = {{field.data(), &field[1]}, {force.data(), &force[1]}, 1};
+  kick(site, -1);
+  return {force[0], force[1]};
+}
+
+double Potential::mass() const {
+  const double square = curvature(vev());
+  return square > 0 && std::isfinite(square) ? std::sqrt(square) : 0;
+}
+
 std::shared_ptr<const Potential> make_potential(const ScalarModel& model) {
-  if (const auto* expression = std::get_if<ExpressionPotential>(&model.potential)) {
-    const auto parser = std::make_shared<mu::Parser>();
-    const auto phi = std::make_shared<double>(0);
-    try {
-      parser->DefineVar("phi", phi.get());
-      parser->DefineConst("pi", std::numbers::pi);
-      for (const auto& [name, value] : expression->constants) parser->DefineConst(name, value);
-      parser->SetExpr(expression->formula);
-      parser->Eval();
-    } catch (const mu::ParserError& error) {
-      throw InputError(error.GetMsg());
-    }
-    return std::make_shared<DirectPotential>(
-        [=](double x) { return *phi = x, parser->Eval(); },
-        [=](double x) { return parser->Diff(phi.get(), x, 1e-3); }, model.is_complex);
-  }
-  const auto* quartic = std::get_if<QuarticPotential>(&model.potential);
-  const auto c = quartic ? std::vector{0.0, 0.0, quartic->mu2 / 2, 0.0, quartic->lambda / 24}
-                         : std::get<PolynomialPotential>(model.potential).coefficients;
-  const auto energy = [c](double x) {
-    double sum = 0;
-    for (auto n = std::ssize(c) - 1; n >= 0; --n) sum = sum * x + c[n];
-    return sum;
-  };
-  const auto slope = [c](double x) {
-    double sum = 0;
-    for (auto n = std::ssize(c) - 1; n >= 1; --n) sum = sum * x + static_cast<double>(n) * c[n];
-    return sum;
-  };
-  return std::make_shared<DirectPotential>(energy, slope, model.is_complex);
+  return std::visit([&](const auto& form) { return build_potential(form, model.is_complex); },
+                    model.potential);
 }
 
 }  // namespace diracsea

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace diracsea {
+
+/// The sum of coefficients[n] x^n.
+inline double horner(std::span<const double> coefficients, double x) {
+  double sum = 0;
+  for (auto c = coefficients.rbegin(); c != coefficients.rend(); ++c) sum = sum * x + *c;
+  return sum;
+}
+
+/// Interpolation through the Chebyshev nodes of [-1, 1].
+class PolynomialFit {
+ public:
+  explicit PolynomialFit(int terms);
+
+  const std::vector<double>& nodes() const { return nodes_; }
+
+  /// The coefficients in x of the polynomial that takes `values` where x = centre + radius * node.
+  /// Its degree drops while the last Chebyshev coefficient is smaller than `negligible`.
+  std::vector<double> through(std::span<const double> values, double centre, double radius,
+                              double negligible = 0) const;
+
+ private:
+  std::vector<double> nodes_;
+  std::vector<long double> transform_;  // [Chebyshev coefficient][node]
+};
+
+}  // namespace diracsea
