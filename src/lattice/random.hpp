@@ -22,9 +22,9 @@ class Random {
       : key_{{seed, static_cast<std::uint64_t>(stream)}}, member_(member) {}
 
   /// Four numbers in (0, 1).
-  std::array<double, 4> uniform(Index site, Index draw = 0) const {
+  std::array<double, 4> uniform(Index site, Index draw = 0, std::uint64_t attempt = 0) const {
     const Generator::ctr_type counter{
-        {static_cast<std::uint64_t>(site), member_, static_cast<std::uint64_t>(draw), 0}};
+        {static_cast<std::uint64_t>(site), member_, static_cast<std::uint64_t>(draw), attempt}};
     const auto bits = Generator()(counter, key_);
     std::array<double, 4> numbers{};
     for (std::size_t i = 0; i < numbers.size(); ++i) {
@@ -35,8 +35,14 @@ class Random {
 
   /// A complex Gaussian number with <|z|^2> = 1.
   Complex gaussian(Index site, Index draw = 0) const {
-    const auto u = uniform(site, draw);
-    return std::polar(std::sqrt(-std::log(u[0])), 2 * std::numbers::pi * u[1]);
+    for (std::uint64_t attempt = 0;; ++attempt) {  // Marsaglia's polar method
+      const auto u = uniform(site, draw, attempt);
+      for (const int first : {0, 2}) {
+        const Complex point(2 * u[first] - 1, 2 * u[first + 1] - 1);
+        const double square = point.real() * point.real() + point.imag() * point.imag();
+        if (square < 1) return point * std::sqrt(-std::log(square) / square);
+      }
+    }
   }
 
   /// A complex number of unit modulus.

@@ -1,0 +1,60 @@
+#include "lattice/row_array.hpp"
+
+#include <sys/mman.h>
+
+#include <cstdlib>
+#include <cstring>
+#include <new>
+
+#include "lattice/vector_target.hpp"
+
+namespace diracsea {
+namespace {
+
+constexpr Index kCacheLine = 64;
+constexpr Index kPage = 4096;
+constexpr Index kHugePage = Index{2} << 20;
+
+Index rounded_up(Index count, Index unit) { return (count + unit - 1) / unit * unit; }
+
+/// Streams that lie whole pages apart would fight over the same few cache sets.
+Index off_the_page_grid(Index stride, int real_bytes) {
+  return stride * real_bytes % kPage == 0 ? stride + kCacheLine / real_bytes : stride;
+}
+
+}  // namespace
+
+RowShape::RowShape(const Block& block, int dims, int reals, int real_bytes)
+    : axis{dims > 1 ? 0 : -1, dims > 2 ? 1 : -1, dims - 1},
+      components(reals),
+      lanes(std::max(vector_bytes() / real_bytes, 1)) {
+  for (int direction = 0; direction < 3; ++direction) {
+    if (axis[direction] < 0) continue;
+    origin[direction] = block.origin[axis[direction]];
+    extent[direction] = block.extent[axis[direction]];
+  }
+  pitch = off_the_page_grid(rounded_up(length(), lanes), real_bytes);
+  row_stride = components * pitch;
+  plane_stride = off_the_page_grid(extent[kRows] * row_stride, real_bytes);
+  member_stride = extent[kPlanes] * plane_stride;
+}
+
+AlignedBytes::AlignedBytes(std::size_t count) {
+  // Successive arrays start at different places in a page, lest loads seem to depend on stores.
+  static Index arrays = 0;
+  const Index lead = kCacheLine * (1 + 23 * arrays++ % (kPage / kCacheLine));
+  const Index used = lead + static_cast<Index>(count) + kCacheLine;
+  const Index alignment = used >= 2 * kHugePage ? kHugePage : kPage;
+  memory_.reset(
+      static_cast<std::byte*>(std::aligned_alloc(alignment, rounded_up(used, alignment))));
+  if (!memory_) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  if (alignment == kHugePage) madvise(memory_.get(), used / kHugePage * kHugePage, MADV_HUGEPAGE);
+#endif
+  std::memset(memory_.get(), 0, used);
+  data_ = memory_.get() + lead;
+}
+
+void AlignedBytes::Free::operator()(std::byte* memory) const { std::free(memory); }
+
+}  // namespace diracsea
