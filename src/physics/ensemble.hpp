@@ -1,15 +1,16 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
 
 #include "lattice/process_grid.hpp"
+#include "lattice/row_array.hpp"
 #include "physics/ensemble_plan.hpp"
+#include "physics/spinor.hpp"
 
 namespace diracsea {
-
-class Spinor;
 
 /// Sums over this rank's block for one member, before its weight.
 struct MemberSums {
@@ -41,6 +42,22 @@ class Ensemble {
   virtual void import_member(Index member, std::span<const std::byte> bytes) = 0;
   /// Collective: renews the halos.
   virtual void members_changed() = 0;
+  /// Starts a member as psi. Call `members_changed` after the last one.
+  virtual void set_member(Index member, const Spinor& psi) = 0;
+
+  /// Tells the fields that they still owe a kick of length `owed` in the scalar `phi`.
+  virtual void owe(double owed, const std::array<Field, 2>& phi) = 0;
+  /// Advances by `step` in the scalar `phi`, and starts the sum of the currents over the shares.
+  virtual void advance(double step, const RowArray<double>& phi) = 0;
+  /// Finishes that sum, and adds `scale` times the force on the scalar to `pi`.
+  virtual void add_force(double scale, RowArray<double>& pi) = 0;
+
+  /// For each local member, at the time when the scalar is `phi`. Collective.
+  virtual std::vector<MemberSums> sums(const std::array<Field, 2>& phi) const = 0;
+  /// Shows each local member's field, or the full operator's time doubler (q - p) / 2, in a copy
+  /// that the visitor may spoil.
+  enum class Part { kField, kDoubler };
+  virtual void visit(Part part, const std::function<void(Index, Spinor&)>& visitor) const = 0;
 
  protected:
   Ensemble(const ProcessGrid& grid, const EnsemblePlan& plan, const FermionModel& model)
@@ -54,5 +71,11 @@ class Ensemble {
   FermionModel model_;
   Range local_;
 };
+
+std::unique_ptr<Ensemble> make_ensemble(const ProcessGrid& grid, const EnsemblePlan& plan,
+                                        const FermionModel& model);
+
+/// The bytes of such an ensemble on the busiest rank.
+double ensemble_bytes(const Geometry& geometry, const Layout& layout, const EnsemblePlan& plan);
 
 }  // namespace diracsea

@@ -59,6 +59,9 @@ EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const 
     const bool lower_band_only = start.is_vacuum() && gapped && !exact;
     plan.members = lower_band_only ? levels / 2 : levels;
     plan.identity_weight = lower_band_only || exact ? 0.5 : 0;
+  } else if (start.sampling == Sampling::kInterlaced) {
+    plan.members = 2 * start.pairs * plan.form.copies();
+    plan.identity_weight = 0.5;
   } else {
     plan.members = 2 * start.pairs * plan.form.copies();
     plan.complete = exact || (start.temperature == 0 && !start.has_table() &&

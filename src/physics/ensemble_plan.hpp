@@ -13,14 +13,17 @@ struct DiracForm {
   bool staggered = false;
   bool wilson = false;
 
-  int full_components() const { return spinor_components(dims, complex_mass); }
+  constexpr int full_components() const { return spinor_components(dims, complex_mass); }
   /// Complex components of one field.
-  int components() const { return staggered ? (complex_mass ? 2 : 1) : full_components(); }
+  constexpr int components() const {
+    return staggered ? (complex_mass ? 2 : 1) : full_components();
+  }
   /// Real components of each of a field's two halves, q and p.
-  int reals() const { return staggered ? components() : 2 * components(); }
+  constexpr int reals() const { return staggered ? components() : 2 * components(); }
   /// How many copies of this problem make up the full one.
-  int copies() const { return full_components() / components(); }
-  int mass_components() const { return complex_mass ? 2 : 1; }
+  constexpr int copies() const { return full_components() / components(); }
+  constexpr int mass_components() const { return complex_mass ? 2 : 1; }
+  bool operator==(const DiracForm&) const = default;
 };
 
 /// The shape of an ensemble. It follows from the input alone, before anything is allocated.

@@ -60,7 +60,7 @@ struct FermionModel {
 };
 
 /// The complex components of a Dirac spinor.
-inline int spinor_components(int dims, bool complex_scalar) {
+constexpr int spinor_components(int dims, bool complex_scalar) {
   return dims == 3 || (dims == 2 && complex_scalar) ? 4 : 2;
 }
 

@@ -56,9 +56,13 @@ class System {
   double z() const { return z_; }
 
  private:
+  /// One step of second order and length `step`.
+  void leapfrog(double step);
+
   const ProcessGrid& grid_;
   Stepping stepping_;
   Index steps_ = 0;
+  double owed_ = 0;
   double z_ = 1;
   std::shared_ptr<const Potential> potential_;
   std::shared_ptr<const LocalEnergy> counterterm_;
