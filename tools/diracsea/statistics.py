@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Callable, Sequence
+from typing import Callable, Sequence, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .run import Array, DataError, Run
+
+Sample = TypeVar("Sample")
 
 
 @dataclass(frozen=True)
@@ -68,13 +70,14 @@ def average_spectrum(runs: Sequence[Run], name: str, time: float) -> Average:
     return _combine([run.spectrum(name, time) for run in ready])
 
 
-def jackknife(runs: Sequence[Run], statistic: Callable[[Sequence[Run]], float]) -> Estimate:
-    """Any number made from a set of runs, with the error found by leaving out each in turn.
+def jackknife(samples: Sequence[Sample],
+              statistic: Callable[[Sequence[Sample]], float]) -> Estimate:
+    """Any number made from a set of runs or seeds, with its error from leaving out each in turn.
 
     Use it for fits to averages: their points are correlated, which a fit's own error ignores.
     """
-    value = float(statistic(runs))
-    if len(runs) < 2:
+    value = float(statistic(samples))
+    if len(samples) < 2:
         return Estimate(value, math.nan)
-    parts = [statistic([*runs[:i], *runs[i + 1:]]) for i in range(len(runs))]
-    return Estimate(value, math.sqrt((len(runs) - 1) * np.var(parts)))
+    parts = [statistic([*samples[:i], *samples[i + 1:]]) for i in range(len(samples))]
+    return Estimate(value, math.sqrt((len(samples) - 1) * np.var(parts)))

@@ -1,0 +1,19 @@
+# A kink and an antikink collide in 1+1 dimensions and make fermions.
+# For the classical twin, add --set fermions.coupling=0.
+lattice:
+  size: [1000]
+  spacing: 0.2
+time:
+  end: 140
+scalar:
+  potential: {type: quartic, mu2: -1, lambda: 0.06}   # vev 10, scalar mass 1.41
+  initial:
+    - {type: walls, positions: [85, 115], velocities: [0.3, -0.3]}
+fermions:
+  coupling: 0.05   # a mass of 0.5 away from the kinks
+  initial: {vacuum: exact}   # the sea of the kinks themselves, so the start makes no burst
+  ensemble: {sampling: modes}   # in 1+1 the exact expansion is cheap
+output:
+  series_every: 0.5
+  spectra_every: 20
+  snapshots_every: 1
