@@ -7,6 +7,7 @@
 
 #include "base/error.hpp"
 #include "config/limits.hpp"
+#include "config/schema_rows.hpp"
 #include "config/stability.hpp"
 #include "config/values.hpp"
 #include "physics/counterterms.hpp"
@@ -104,29 +105,35 @@ void check_starts(const Settings& settings, const Potential& potential, const St
 /// Null where the potential is faulty.
 const Potential* checked_potential(const ScalarModel& scalar, Report& report, Memo& memo) {
   if (!report.is_sound({kPotentialSection, "scalar.field"})) return nullptr;
-  Draft alone;
-  alone.settings.scalar = scalar;
-  std::string text;
-  for (const Key& row : schema(alone)) {
-    if (is_within(row.name, "scalar")) text += row.write() + ' ';
-  }
+  PotentialModel model = scalar.potential;
+  std::string text = Flag::write(scalar.is_complex);
+  for (const Key& row : potential_keys(model)) text += ' ' + row.write();
+  constexpr std::size_t kMostKept = 64;
+  if (memo.potentials.size() > kMostKept) memo.potentials.clear();
   try {
-    if (text != memo.potential_text) memo.potential = make_potential(scalar);
+    auto& potential = memo.potentials[text];
+    if (!potential) potential = make_potential(scalar);
+    return potential.get();
   } catch (const InputError& error) {
     const bool has_formula = std::holds_alternative<ExpressionPotential>(scalar.potential);
     report_refusal(error, has_formula ? "scalar.potential.formula" : kPotentialSection, report);
     return nullptr;
   }
-  memo.potential_text = text;
-  return memo.potential.get();
 }
 
-bool has_minimum(const Potential& potential) {
+/// Whether the potential falls away from what stands for its minimum.
+bool is_bottomless(const Potential& potential) {
   const double vev = potential.vev();
-  const double nudge = 1e-3 * (vev == 0 ? 1 : std::abs(vev));
-  const double level = potential.value(vev);
-  const double floor = level - 1e-14 * std::abs(level);
-  return potential.value(vev - nudge) >= floor && potential.value(vev + nudge) >= floor;
+  const auto falls = [&](double direction) {
+    double level = potential.value(vev);
+    for (const double nudge : {1e-3, 1e-2, 1e-1}) {
+      const double next = potential.value(vev + direction * nudge * (vev == 0 ? 1 : vev));
+      if (!(next <= level)) return false;
+      level = next;
+    }
+    return level < potential.value(vev);
+  };
+  return falls(-1) || falls(1);
 }
 
 void settle_vev(const Draft& draft, const Potential& potential, Settings& settings,
@@ -134,7 +141,7 @@ void settle_vev(const Draft& draft, const Potential& potential, Settings& settin
   for (std::size_t i = 0; i < draft.terms.size(); ++i) {
     auto* flat = std::get_if<HomogeneousStart>(&settings.scalar_start[i]);
     if (flat == nullptr || flat->value) continue;
-    if (!has_minimum(potential)) {
+    if (is_bottomless(potential)) {
       report.fault(joined(term_key(i), "value"),
                    "`vev` needs a minimum, but this potential is unbounded below. Give a number, "
                    "or mend scalar.potential.");

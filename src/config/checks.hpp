@@ -17,8 +17,7 @@ namespace diracsea::config {
 /// What is slow to load or work out, kept from one point of a scan to the next.
 struct Memo {
   std::map<std::pair<std::filesystem::path, Species>, std::vector<OccupationTable>> tables;
-  std::string potential_text;
-  std::shared_ptr<const Potential> potential;
+  std::map<std::string, std::shared_ptr<const Potential>> potentials;
   std::map<std::string, double> renormalisations;
 };
 

@@ -31,6 +31,7 @@ struct Input::Document {
   /// `--set`s of one key inside a scanned section, which hold at every point.
   std::vector<std::pair<std::string, Node>> pinned;
   std::set<Line> lines_marked_idle;
+  mutable config::Memo memo;
 
   void parse(std::string_view bytes, Report& report);
   void apply_override(Line line, Report& report);
@@ -57,7 +58,7 @@ void put_lone_term_in_list(Node& root) {
 void make_paths_absolute(Node& node, std::string_view key, const std::filesystem::path& folder) {
   const std::string name = config::folded(key.substr(key.rfind('.') + 1));
   if (node.is_scalar() && (name == "path" || name == "table") && !node.is_word("none")) {
-    node.text = (folder / node.text).string();
+    node.text = config::Path{folder}.read(node).string();
   }
   if (name == "constants") return;
   for (Node& child : node.children) make_paths_absolute(child, child.key, folder);
@@ -151,7 +152,6 @@ void Input::Document::check_points(const StartCheck& check_start, Report& report
                              std::min(config::kMaxScanPoints, config::kMaxScanValues / weight)));
     points = 1;
   }
-  config::Memo memo;
   std::set<std::pair<Line, std::string>> crossed;
   for (Index number = 0; number < points && !report.is_full(); ++number) {
     // A seed bears on no other key, so each needs one look.
@@ -237,10 +237,9 @@ RunInput Input::point(Index number) const {
                                  document.sources.file, number, points() - 1));
   }
   Report report;
-  config::Memo memo;
   Draft draft = document.read_point(number, report);
   RunInput run;
-  run.settings = config::checked_settings(draft, {}, report, memo);
+  run.settings = config::checked_settings(draft, {}, report, document.memo);
   report.throw_faults(document.sources);
 
   const std::vector<Entry> entries = config::entries_of(draft);
@@ -267,6 +266,14 @@ std::string Input::text() const {
     const std::string type = config::joined(config::parent_of(entry.key), "type");
     return !report.lines.contains(entry.key) && document.scan.varies(type);
   });
+  // A key that is idle at the first point may well count at others.
+  std::set<std::string> idle_at_last;
+  for (const Entry& entry : config::entries_of(document.read_point(points() - 1, report))) {
+    if (!entry.idle_because.empty()) idle_at_last.insert(entry.key);
+  }
+  for (Entry& entry : entries) {
+    if (!idle_at_last.contains(entry.key)) entry.comment.clear();
+  }
   std::string text = config::nested_text(entries);
   if (is_scan()) text += "scan:\n";
   const auto add_axis = [&](const std::string& key, std::vector<Node> values) {

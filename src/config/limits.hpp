@@ -13,6 +13,8 @@ constexpr Index kMaxTableRows = 200'000;
 constexpr std::size_t kMaxNesting = 32;
 /// Keys and values of one document, with its aliases expanded.
 constexpr Index kMaxValues = 200'000;
+/// Reading stops at this many.
+constexpr std::size_t kMaxFaults = 50;
 constexpr Index kMaxStartTerms = 5'000;
 constexpr Index kMaxScanPoints = 100'000;
 /// Scan points times the values of the input.

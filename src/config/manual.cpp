@@ -53,12 +53,13 @@ std::vector<std::vector<KeyHelp>> describe_types(std::string_view section) {
 std::string template_text(const std::vector<KeyHelp>& rows) {
   std::vector<Entry> entries;
   for (const KeyHelp& row : rows) {
-    const bool is_choice = row.kind.find(" | ") != std::string::npos &&
-                           !row.kind.starts_with("auto | ") && !row.kind.starts_with("vev");
-    entries.push_back({row.key, row.value,
-                       fmt::format("# {}{}{}", row.is_required ? "required: " : "",
-                                   is_choice ? row.kind + ": " : "", row.help),
-                       ""});
+    // A choice lists bare names; all other kinds mention a number or are a flag.
+    const bool is_choice = row.kind.find('|') != std::string::npos &&
+                           row.kind.find("number") == std::string::npos &&
+                           !row.kind.ends_with("false");
+    const std::string comment = fmt::format("# {}{}{}", row.is_required ? "required: " : "",
+                                            row.help, is_choice ? " (" + row.kind + ")" : "");
+    entries.push_back({row.key, row.value, comment, ""});
   }
   return nested_text(entries);
 }

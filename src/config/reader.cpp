@@ -175,6 +175,7 @@ class Reader {
       const std::string key = joined(section, folded(previous->key));
       const std::string pointed = previous->text + "." + entry.key;
       if (parse_number(pointed)) {
+        if (given_.contains(key)) given_[key] = nullptr;  // its first half is no value of its own
         report_.fault(
             entry.line, key,
             fmt::format("has a decimal comma. Write a decimal point: {}.", shown(pointed)));

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/error.hpp"
+#include "config/limits.hpp"
 #include "config/text.hpp"
 
 namespace diracsea::config {
@@ -25,7 +26,7 @@ std::string_view parent_of(std::string_view key) {
 }
 
 std::string Sources::place(Line line) const {
-  if (line < 0) return "--set " + shown(overrides[-line - 1]);
+  if (line < 0) return fmt::format("--set {}", shown(overrides[-line - 1]));
   return line == 0 ? file : fmt::format("{}:{}", file, line);
 }
 
@@ -72,10 +73,7 @@ bool Report::is_sound(std::initializer_list<std::string_view> keys) const {
                       [&](const Remark& remark) { return touches(remark.key); });
 }
 
-bool Report::is_full() const {
-  constexpr std::size_t kMostFaults = 50;
-  return faults.size() >= kMostFaults;
-}
+bool Report::is_full() const { return faults.size() >= kMaxFaults; }
 
 void Report::throw_faults(const Sources& sources) const {
   if (faults.empty()) return;
@@ -86,7 +84,7 @@ void Report::throw_faults(const Sources& sources) const {
   });
   std::string message =
       fmt::format("the input has {}{} mistakes:", is_full() ? "at least " : "", faults.size());
-  for (const Remark& remark : sorted) message += "\n  " + remark.text(sources);
+  for (const Remark& remark : sorted) message += fmt::format("\n  {}", remark.text(sources));
   throw InputError(message);
 }
 

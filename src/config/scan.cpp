@@ -11,8 +11,11 @@
 namespace diracsea::config {
 namespace {
 
+/// With NumPy's names too, to have them refused as a range.
 bool is_range(const Node& node) {
-  return node.find("from") != nullptr || node.find("to") != nullptr;
+  constexpr std::array kNames{"from", "to", "start", "stop"};
+  return std::any_of(kNames.begin(), kNames.end(),
+                     [&](const char* name) { return node.find(name) != nullptr; });
 }
 
 double range_part(const Node& range, std::string_view name) {

@@ -63,21 +63,16 @@ char separator_of(const std::vector<TableRow>& rows) {
 
 Cells cells_of(const TableRow& row, char separator) {
   constexpr std::size_t kMostCells = 256;
-  // Blanks that line columns up count as one separator.
-  const bool blanks = separator == ' ' || (separator == '\t' && row.text.find('\t') == kNowhere);
+  const bool is_spaced = separator == ' ' || (separator == '\t' && row.text.find('\t') == kNowhere);
   Cells cells(1);
   bool quoted = false;
-  for (const char c : blanks ? trimmed(row.text) : row.text) {
-    if (c == '"') {
-      quoted = !quoted;
-    } else if (quoted || (blanks ? c != ' ' && c != '\t' : c != separator)) {
-      if (c != '\'') cells.back() += c;
-    } else if (cells.size() < kMostCells &&
-               !(separator != ',' && separator != ';' && cells.size() > 1 &&
-                 cells.back().empty()) &&
-               !(blanks && cells.back().empty())) {
-      cells.emplace_back();
-    }
+  for (const char c : row.text) {
+    const bool separates = !quoted && (c == separator || (is_spaced && (c == ' ' || c == '\t')));
+    // Blanks that line columns up count once, but a leading tab is an empty cell.
+    const bool is_padding = cells.back().empty() && (is_spaced || (c == '\t' && cells.size() > 1));
+    if (c == '"') quoted = !quoted;
+    if (separates && !is_padding && cells.size() < kMostCells) cells.emplace_back();
+    if (!separates && c != '"' && c != '\'') cells.back() += c;
   }
   for (std::string& cell : cells) cell = std::string(trimmed(cell));
   while (!cells.empty() && cells.back().empty()) cells.pop_back();

@@ -11,16 +11,15 @@ namespace diracsea::config {
 namespace {
 
 std::string scalar_text(const std::string& text) {
+  constexpr std::size_t kExactDigits = 15;  // a longer seed would be rounded
+  const auto number = parse_number(text);
+  if (number && !(is_digits(trimmed(text)) && text.size() > kExactDigits))
+    return number_text(*number);
   const bool is_plain = !text.empty() && text != "-" && folded(text) != "null" &&
                         std::all_of(text.begin(), text.end(), [](char c) {
                           return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
-                                 (c >= '0' && c <= '9') || c == '_' || c == '.' || c == '+' ||
-                                 c == '-' || c == '/';
+                                 (c >= '-' && c <= '9') || c == '_' || c == '+';
                         });
-  if (const auto number = parse_number(text);
-      number && (!is_plain || text.find_first_of("dDeE") != std::string::npos)) {
-    return number_text(*number);
-  }
   return is_plain ? text : string_text(text);
 }
 

@@ -4,6 +4,7 @@
 
 #include <charconv>
 #include <cmath>
+#include <cstdlib>
 
 namespace diracsea::config {
 namespace {
@@ -26,7 +27,8 @@ std::string number_advice(const std::string& text) {
 
 double number_in(const Node& node, const std::function<std::string()>& kind) {
   if (const auto number = node.is_scalar() ? parse_number(node.text) : std::nullopt) return *number;
-  throw BadText(expected("a " + kind(), node).what() + number_advice(node.text), node.line);
+  throw BadText(expected(fmt::format("a {}", kind()), node).what() + number_advice(node.text),
+                node.line);
 }
 
 }  // namespace
@@ -49,7 +51,7 @@ std::size_t read_choice(const Node& given, const std::vector<std::string>& names
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (folded(names[i]) == word) return i;
   }
-  std::string message = expected("one of " + comma_list(names, " | "), given).what();
+  std::string message = expected(fmt::format("one of {}", fmt::join(names, " | ")), given).what();
   if (const auto near = nearest(word, names)) message += fmt::format(" Did you mean `{}`?", *near);
   throw BadText(message, given.line);
 }
@@ -57,7 +59,7 @@ std::size_t read_choice(const Node& given, const std::vector<std::string>& names
 double Number::read(const Node& node) const {
   const double value = number_in(node, [&] { return kind(); });
   if (value < low || value > high || (open_low && value == low) || (open_high && value == high)) {
-    throw expected("a " + kind(), node);
+    throw expected(fmt::format("a {}", kind()), node);
   }
   return value;
 }
@@ -77,7 +79,7 @@ Index Whole::read(const Node& node) const {
         node.line);
   }
   if (value != std::floor(value) || value < static_cast<double>(low)) {
-    throw expected("a " + kind(), node);
+    throw expected(fmt::format("a {}", kind()), node);
   }
   return static_cast<Index>(value);
 }
@@ -149,7 +151,7 @@ std::string Constants::write(const std::map<std::string, double>& value) {
   for (const auto& [name, number] : value) {
     entries.push_back(string_text(name) + ": " + number_text(number));
   }
-  return "{" + comma_list(entries) + "}";
+  return fmt::format("{{{}}}", comma_list(entries));
 }
 
 std::filesystem::path Path::read(const Node& node) const {
@@ -159,9 +161,11 @@ std::filesystem::path Path::read(const Node& node) const {
     throw expected("a file's path", node);
   }
   if (node.is_word("none")) return {};
+  const char* home = std::getenv("HOME");
+  const bool from_home = node.text.starts_with("~/") && home != nullptr;
   // `..` stays, since it may follow a link.
   std::filesystem::path path;
-  for (const auto& part : folder / node.text) {
+  for (const auto& part : folder / (from_home ? home + node.text.substr(1) : node.text)) {
     if (part != ".") path /= part;
   }
   return path;

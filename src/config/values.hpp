@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cstdint>
 #include <filesystem>
@@ -124,7 +126,7 @@ struct OrAuto {
   std::string write(const std::optional<T>& value) const {
     return value ? type.write(*value) : "auto";
   }
-  std::string kind() const { return "auto | " + type.kind(); }
+  std::string kind() const { return fmt::format("auto | {}", type.kind()); }
 };
 template <class Type>
 OrAuto(Type) -> OrAuto<Type>;
@@ -145,9 +147,9 @@ struct ListOf {
   std::string write(const std::vector<T>& values) const {
     std::vector<std::string> items;
     for (const T& value : values) items.push_back(type.write(value));
-    return "[" + comma_list(items) + "]";
+    return fmt::format("[{}]", comma_list(items));
   }
-  std::string kind() const { return "list, each a " + type.kind(); }
+  std::string kind() const { return fmt::format("list, each a {}", type.kind()); }
 };
 
 /// Throws unless `count` numbers suit a lattice of `dims` axes; 0 axes stands for a faulty lattice.

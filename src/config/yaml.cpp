@@ -12,21 +12,12 @@
 #include <utility>
 
 #include "config/limits.hpp"
+#include "config/survey.hpp"
 #include "config/text.hpp"
 #include "config/tree.hpp"
 
 namespace diracsea::config {
 namespace {
-
-BadText too_deep(Line line) {
-  return BadText(fmt::format("is nested deeper than the limit of {} levels.", kMaxNesting), line);
-}
-
-BadText too_many_values(Line line) {
-  return BadText(
-      fmt::format("holds more than the limit of {} values, with its aliases expanded.", kMaxValues),
-      line);
-}
 
 /// The key at the start of a line, to name in a fault that comes before any parsing.
 std::string_view key_on_line(std::string_view text, Line line) {
@@ -37,99 +28,6 @@ std::string_view key_on_line(std::string_view text, Line line) {
   const std::size_t end = text.find_first_of(":\n\"'#[");
   return line == 1 && end != std::string_view::npos && text[end] == ':' ? text.substr(0, end) : "";
 }
-
-/// A pass over the characters for what yaml-cpp takes in silence, reports obscurely or spends much
-/// memory on. Throws BadText, and turns the tabs of an indent into spaces.
-class Survey {
- public:
-  explicit Survey(std::string_view text) {
-    for (; !text.empty(); ++line_) {
-      const std::size_t end = std::min(text.find('\n'), text.size());
-      read_line(text.substr(0, end));
-      text.remove_prefix(std::min(end + 1, text.size()));
-    }
-    if (quote_ != 0) throw unclosed_quote();
-  }
-
-  const std::string& mended() const { return mended_; }
-  const std::vector<Line>& tab_lines() const { return tab_lines_; }
-
-  /// The likely cause of a syntax error that yaml-cpp met at `line`.
-  BadText explain(const std::string& error, Line line) const {
-    if (long_quote_line_ != 0 && long_quote_line_ <= line) return unclosed_quote();
-    if (!brackets_.empty() && brackets_.back() <= line) {
-      return BadText("a bracket opens here and never closes. Add its `]` or `}`.",
-                     brackets_.back());
-    }
-    const char* fix = error.find("anchor") != std::string::npos
-                          ? "Define `&name` above `*name`, or put the value in quotes."
-                      : error.find("escape") != std::string::npos
-                          ? "Put text with backslashes in single quotes."
-                          : "Check the indent, the brackets and the space after each colon, here "
-                            "and on the line above.";
-    return BadText(fmt::format("is not valid YAML ({}). {}", shown(error), fix),
-                   std::min(line, line_ - 1));
-  }
-
- private:
-  BadText unclosed_quote() const {
-    return BadText("a quote opens here and is not closed. Add the closing quote.",
-                   long_quote_line_);
-  }
-
-  void read_line(std::string_view row) {
-    const std::size_t indent = std::min(row.find_first_not_of(" \t"), row.size());
-    for (const char c : row.substr(0, indent)) mended_ += c == '\t' ? "  " : " ";
-    if (row.find('\t') < indent && indent < row.size() && row[indent] != '#' && quote_ == 0 &&
-        brackets_.empty()) {
-      tab_lines_.push_back(line_);
-    }
-    row.remove_prefix(indent);
-    mended_.append(row) += '\n';
-    if (brackets_.empty() && quote_ == 0) at_value_ = true;
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      const char next = i + 1 < row.size() ? row[i + 1] : ' ';
-      if (quote_ != 0) {
-        if (quote_ == '"' ? row[i] == '\\' : row[i] == '\'' && next == '\'') {
-          ++i;
-        } else if (row[i] == quote_) {
-          quote_ = 0;
-        }
-      } else if (row[i] == '#' && (i == 0 || row[i - 1] == ' ' || row[i - 1] == '\t')) {
-        break;
-      } else if (at_value_ && (row[i] == '&' || row[i] == '!')) {
-        i = std::min(row.find_first_of(" \t,[]{}", i), row.size()) - 1;
-      } else {
-        read_unquoted(row[i], next);
-      }
-    }
-    if (quote_ != 0 && long_quote_line_ == 0) long_quote_line_ = line_;
-  }
-
-  void read_unquoted(char c, char next) {
-    if (c == ' ' || c == '\t') return;
-    const bool in_flow = !brackets_.empty();
-    const bool spaced = next == ' ' || next == '\t';
-    const bool opens = (c == '[' || c == '{') && (at_value_ || in_flow);
-    if (opens) brackets_.push_back(line_);
-    if (brackets_.size() > kMaxNesting) throw too_deep(line_);
-    if ((c == ']' || c == '}') && in_flow) brackets_.pop_back();
-    if ((c == '"' || c == '\'') && at_value_) quote_ = c;
-    at_value_ = opens || (c == ',' && in_flow) || (c == ':' && (spaced || in_flow)) ||
-                ((c == '-' || c == '?') && spaced && at_value_);
-    const bool is_token = at_value_ || c == '[' || c == '{' || c == ',';
-    if (is_token && ++tokens_ > 2 * kMaxValues) throw too_many_values(line_);
-  }
-
-  std::string mended_;
-  std::vector<Line> tab_lines_;
-  std::vector<Line> brackets_;
-  Line line_ = 1;
-  Line long_quote_line_ = 0;  // the first that ends inside quotes
-  Index tokens_ = 0;
-  char quote_ = 0;
-  bool at_value_ = true;
-};
 
 std::size_t depth_of(const Node& node) {
   std::size_t depth = 0;
@@ -312,16 +210,14 @@ std::optional<Node> parse_yaml(std::string_view bytes, Report& report, Line line
   try {
     text = decode(bytes);
     const Survey survey(text);
-    for (const Line tabbed : survey.tab_lines()) {
-      complain(BadText("the line is indented with a tab. Indent with spaces.", tabbed));
-    }
+    for (const BadText& slip : survey.slips()) complain(slip);
     try {
       std::istringstream stream(survey.mended());
       YAML::Parser parser(stream);
       while (parser.HandleNextDocument(builder)) {
       }
     } catch (const YAML::Exception& error) {
-      if (!survey.tab_lines().empty()) return {};
+      if (survey.has_tabs()) return {};
       throw survey.explain(error.msg, std::max(error.mark.line, 0) + 1);
     }
   } catch (const BadText& fault) {
