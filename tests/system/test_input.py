@@ -1,0 +1,61 @@
+"""Input as users write it, through the whole program."""
+
+import numpy as np
+import pytest
+
+CLEAN = """\
+lattice:
+  size: [10, 8]
+time: {end: 1}
+scalar:
+  potential: {type: quartic, mu2: -0.25, lambda: 3}
+  initial:
+    - {type: homogeneous, value: vev}
+    - {type: wave, mode: [1, 0], value: 0.1}
+"""
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_all_mistakes_come_in_one_message(program, ranks):
+    text = CLEAN.replace("lambda", "lamda").replace("end: 1", "end: 1,5") + "seed: -1\n"
+    run = program.run(text, set={"output.series_every": ".nan"}, ranks=ranks, status=2)
+    for part in ["4 mistakes", ":3: time.end", ":5: scalar.potential.lamda", "`lambda`?",
+                 ":9: seed", "output.series_every: must"]:
+        assert run.stderr.count(part) == 1, run.stderr
+    assert not run.directory.exists()
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_start_that_does_not_fit_is_refused_with_its_line(program, ranks):
+    run = program.run(CLEAN + "    - {type: oscillons, count: 1}\n", ranks=ranks, status=2)
+    assert run.stderr.count(":9: scalar.initial.2.radius") == 1, run.stderr
+
+
+def test_a_missing_input_is_named_once(program):
+    run = program("run", "absent.yaml", ranks=3, status=2)
+    assert run.stderr.count("absent.yaml") == 1, run.stderr
+
+
+@pytest.mark.parametrize("order", [2, 4])
+@pytest.mark.parametrize("fermions", [
+    {}, {"coupling": 0.25, "mass": 3}, {"coupling": 0.25, "discretisation": "wilson"}])
+def test_the_step_that_a_refusal_names_is_stable(program, order, fermions):
+    settings = {"time.end": 200, "time.order": order, "fermions": fermions}
+    refusal = program.check(CLEAN, set={**settings, "time.step": 2}, status=2).stderr
+    step = float(refusal.split("works is ")[1].split()[0].rstrip("."))
+    series = program.run(CLEAN, set={**settings, "time.step": step}).series
+    assert np.max(series["phi_variance"]) < 1
+
+
+def test_the_filled_in_input_repeats_the_run_from_elsewhere(program):
+    (program.folder / "n k.csv").write_text("k;n\r\n0;0,5\r\n1,5;0\r\n", encoding="utf-16")
+    text = CLEAN + "    - {type: noise, spectrum: table, path: n k.csv, width: 2}\n"
+    first = program.run(text)
+    assert (first.stdout + first.stderr).count("width: has no effect") == 1
+    again = program.run(first.directory / "input.yaml")
+    assert "no effect" not in again.stdout + again.stderr
+    np.testing.assert_array_equal(again.series["energy_total"], first.series["energy_total"])
+
+
+def test_the_template_is_an_input(program):
+    assert program.check(program("template").stdout).stderr == ""

@@ -1,0 +1,60 @@
+#include <gtest/gtest.h>
+
+#include "config/table.hpp"
+#include "config/text.hpp"
+
+namespace diracsea::config {
+namespace {
+
+TEST(OccupationTableText, SpreadsheetsGiveTheCleanTable) {
+  const std::vector<OccupationTable> clean{{{0, 0.5, 1.125}, {1, 0.25, 0}}};
+  std::string wide = "\xFF\xFE";
+  for (const char c : std::string("p\tn\r\n0\t1\r\n0,5\t0,25\r\n1,125\t0\r\n")) wide += {c, '\0'};
+  for (const std::string& text : std::vector<std::string>{
+           "0,1\n0.5,0.25\n1.125,0", wide,
+           "\xEF\xBB\xBF"
+           "0, 1\r0.5 , 0.25\r1.125,\t0\r",
+           "sep=;\nBesetzung f\xFCr T = 1;;\n;;\np;n;\n0;1;\n0,5;0,25;\n;;\n1,125;0;\n",
+           "\"p\",\"n\"\n\"0\",\"1\"\n\"0,5\",\"0,25\"\n\"1,125\",\"0\"\n",
+           "# made by NumPy\n  0.0e+00   1.0e+00\n  5.0D-01\t2.5e\u221201 # half\n\n 1.125 0\n",
+           "0 1\n0,5 0,25\n1,125 0\n", "0\t\t1\n0.5\t0.25\n1.125 0\n",
+           "1.125,0\n0,1\n0.5,0.25\n0,1\n", ",p,n\n0,0,1\n1,0.5,0.25\n2,1.125,0\n",
+           "\tp\tn\n0\t0\t1\n1\t0.5\t0.25\n2\t1.125\t0\n", ",,\n,0,1\n,0.5,0.25\n,1.125,0\n",
+           "n(p),p (1/a),error\n1,0,0.1\n0.25,0.5,0.1\n0,1.125,0.1\n",
+           "p;n\n0;100 %\n0.5;25%\np;n\n1.125;0%\n"}) {
+    EXPECT_EQ(parse_table(text, Species::kFermions), clean) << text;
+  }
+}
+
+TEST(OccupationTableText, AThirdColumnHoldsAntiparticles) {
+  const std::vector<OccupationTable> both{{{2}, {0.5}}, {{2}, {0.25}}};
+  EXPECT_EQ(parse_table("2 0.5 0.25", Species::kFermions), both);
+  EXPECT_EQ(parse_table("p,antiparticles,particles\n2,0.25,0.5", Species::kFermions), both);
+  EXPECT_THROW(parse_table("2 0.5 0.25", Species::kScalar), BadText);
+}
+
+TEST(OccupationTableText, DoubtfulTablesAreRefusedWithTheLine) {
+  for (const auto& [text, line] : std::vector<std::pair<std::string, int>>{{"", 0},
+                                                                           {"p,n\n", 0},
+                                                                           {"0\n1\n", 1},
+                                                                           {"0,5,0,25\n", 1},
+                                                                           {"0,1\n0,5,1\n", 2},
+                                                                           {"0;1\n1;1,250\n", 2},
+                                                                           {"0;0,5\n1;1.250\n", 2},
+                                                                           {"0,1\n1,\n", 2},
+                                                                           {"0,1\n1,nan\n", 2},
+                                                                           {"0,1\n1,-1\n", 2},
+                                                                           {"0,1\n\n0,2\n", 3},
+                                                                           {"O.1,1\n1,0\n", 1},
+                                                                           {"0,1\ntotal,1\n", 2}}) {
+    try {
+      parse_table(text, Species::kScalar);
+      ADD_FAILURE() << "accepted: " << text;
+    } catch (const BadText& fault) {
+      EXPECT_EQ(fault.line, line) << text << fault.what();
+    }
+  }
+}
+
+}  // namespace
+}  // namespace diracsea::config
