@@ -5,6 +5,7 @@
 #include <set>
 
 #include "base/error.hpp"
+#include "initial/scalar.hpp"
 #include "io/library.hpp"
 #include "lattice/vector_target.hpp"
 #include "run/reports.hpp"
@@ -30,7 +31,9 @@ bool is_first_launched() {
 Input read_input(const Communicator& world, const Command& command, const Extensions& extensions,
                  Log& log) {
   std::optional<Input> read;
-  world.together([&] { read.emplace(command.input, command.overrides, extensions.start_types()); });
+  world.together([&] {
+    read.emplace(command.input, command.overrides, extensions.start_types(), check_scalar_start);
+  });
   const Input& input = read.value();
   if (command.point && !input.is_scan()) {
     throw InputError(fmt::format("--point needs a scan, and {} has none", command.input.string()));

@@ -18,15 +18,9 @@ void at_start_term(const RunInput& input, Index number, const std::function<void
   try {
     work();
   } catch (const InputError& error) {
-    const std::string term = fmt::format("scalar.initial[{}]", number);
     const bool is_file = std::holds_alternative<FileStart>(input.settings.scalar_start[number]);
-    std::string message = error.what();
-    if (!message.starts_with(term)) {
-      message = fmt::format("{}{}: {}", term, is_file ? ".path" : "", message);
-    }
-    auto place = input.places.find(message.substr(0, message.find(':')));
-    if (place == input.places.end()) place = input.places.find(term);
-    throw InputError(place == input.places.end() ? message : place->second + ": " + message);
+    const std::string key = fmt::format("scalar.initial.{}{}", number, is_file ? ".path" : "");
+    throw InputError(fmt::format("{}: {}: {}", input.places.at(key), key, error.what()));
   }
 }
 
@@ -68,11 +62,9 @@ void check_starts(const Input& input) {
     const RunInput run = input.point(point);
     const Geometry& geometry = run.settings.geometry;
     const int components = run.settings.scalar.components();
-    const auto potential = make_potential(run.settings.scalar);
     for (Index number = 0; number < std::ssize(run.settings.scalar_start); ++number) {
       const ScalarStart& term = run.settings.scalar_start[number];
       at_start_term(run, number, [&] {
-        check_scalar_start(term, number, geometry, *potential, components);
         const auto* const file = std::get_if<FileStart>(&term);
         if (file != nullptr &&
             files_read.emplace(file->path, geometry.dims, geometry.size, components).second) {
