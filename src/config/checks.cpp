@@ -121,27 +121,12 @@ const Potential* checked_potential(const ScalarModel& scalar, Report& report, Me
   }
 }
 
-/// Whether the potential falls away from what stands for its minimum.
-bool is_bottomless(const Potential& potential) {
-  const double vev = potential.vev();
-  const auto falls = [&](double direction) {
-    double level = potential.value(vev);
-    for (const double nudge : {1e-3, 1e-2, 1e-1}) {
-      const double next = potential.value(vev + direction * nudge * (vev == 0 ? 1 : vev));
-      if (!(next <= level)) return false;
-      level = next;
-    }
-    return level < potential.value(vev);
-  };
-  return falls(-1) || falls(1);
-}
-
 void settle_vev(const Draft& draft, const Potential& potential, Settings& settings,
                 Report& report) {
   for (std::size_t i = 0; i < draft.terms.size(); ++i) {
     auto* flat = std::get_if<HomogeneousStart>(&settings.scalar_start[i]);
     if (flat == nullptr || flat->value) continue;
-    if (is_bottomless(potential)) {
+    if (!potential.has_minimum()) {
       report.fault(joined(term_key(i), "value"),
                    "`vev` needs a minimum, but this potential is unbounded below. Give a number, "
                    "or mend scalar.potential.");

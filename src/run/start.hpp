@@ -13,8 +13,8 @@ namespace diracsea {
 /// Collective. Puts a new system in the input's state at t = 0.
 void start_system(System& system, const RunInput& input, const Extensions& extensions, Log& log);
 
-/// Throws the InputErrors that `start_system` would for our own scalar starts, for every point of
-/// the input. Allocates no field and does not communicate.
+/// Throws the InputErrors that `start_system` would for start files, for every point of the
+/// input. Allocates no field and does not communicate.
 void check_starts(const Input& input);
 
 std::vector<std::filesystem::path> start_files(const Settings& settings);
