@@ -5,12 +5,13 @@
 #include <set>
 
 #include "base/error.hpp"
-#include "initial/scalar.hpp"
 #include "io/library.hpp"
 #include "lattice/vector_target.hpp"
+#include "run/folder.hpp"
 #include "run/reports.hpp"
 #include "run/scan.hpp"
 #include "run/single_run.hpp"
+#include "run/start.hpp"
 
 namespace diracsea {
 namespace {
@@ -32,7 +33,11 @@ Input read_input(const Communicator& world, const Command& command, const Extens
                  Log& log) {
   std::optional<Input> read;
   world.together([&] {
-    read.emplace(command.input, command.overrides, extensions.start_types(), check_scalar_start);
+    const bool read_files =
+        world.is_root() && (command.existing != Existing::kResume ||
+                            !OutputFolder(command.folder, command.input).is_taken());
+    read.emplace(command.input, command.overrides, extensions.start_types(),
+                 start_check(read_files));
   });
   const Input& input = read.value();
   if (command.point && !input.is_scan()) {

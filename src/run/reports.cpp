@@ -16,7 +16,6 @@
 #include "run/memory.hpp"
 #include "run/plan.hpp"
 #include "run/scan_plan.hpp"
-#include "run/start.hpp"
 
 namespace diracsea {
 namespace {
@@ -47,7 +46,6 @@ void print_check(const Communicator& world, const Command& command, const Input&
   const NodeMemory memory = tightest_node(world);
   world.together([&] {
     if (!world.is_root()) return;
-    check_starts(input);
     std::pair<Index, int> shown{0, command.ranks.value_or(world.size())};
     if (input.is_scan()) shown = list_scan(input, shown.second, memory.per_rank(), log);
     const Settings settings = input.point(shown.first).settings;

@@ -19,8 +19,6 @@ std::vector<Index> ScanFolder::open_for_all(Log& log) {
   const Existing existing = command_.existing;
   if (existing == Existing::kRefuse && folder_.is_taken()) folder_.refuse_as_taken();
   if (existing == Existing::kResume) refuse_single_run();
-  // A scan that goes on may have outlived its start files.
-  if (existing != Existing::kResume || !folder_.holds_scan()) check_starts(input_);
   folder_.lock(log);
 
   std::vector<Index> finished;
@@ -41,7 +39,6 @@ std::vector<Index> ScanFolder::open_for_all(Log& log) {
 
 void ScanFolder::open_for_one(Log& log) {
   refuse_single_run();
-  if (!folder_.holds_scan()) check_starts(input_);
   folder_.lock(log, FileLock::Kind::kShared);
   FileLock turn(folder_.path() / ".index.lock");
   while (!turn.try_lock(FileLock::Kind::kExclusive)) {

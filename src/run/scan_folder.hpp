@@ -14,8 +14,8 @@ class ScanFolder {
  public:
   ScanFolder(const Command& command, const Input& input);
 
-  /// Checks the starts and what the folder holds, takes it for this job alone and writes the
-  /// index. Returns the points that are finished.
+  /// Checks what the folder holds, takes it for this job alone and writes the index. Returns the
+  /// points that are finished.
   std::vector<Index> open_for_all(Log& log);
   /// The same for a job that runs one point and shares the folder with others of its kind.
   void open_for_one(Log& log);

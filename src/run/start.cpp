@@ -13,14 +13,15 @@
 namespace diracsea {
 namespace {
 
-/// Runs `work`, and puts the place of a term of the start before the message of its InputError.
-void at_start_term(const RunInput& input, Index number, const std::function<void()>& work) {
+/// Runs `work` on all ranks, and puts the key and its place before the message of an InputError.
+void together_at(const Communicator& ranks, const RunInput& input, const std::string& key,
+                 const std::function<void()>& work) {
   try {
-    work();
+    ranks.together(work);
   } catch (const InputError& error) {
-    const bool is_file = std::holds_alternative<FileStart>(input.settings.scalar_start[number]);
-    const std::string key = fmt::format("scalar.initial.{}{}", number, is_file ? ".path" : "");
-    throw InputError(fmt::format("{}: {}: {}", input.places.at(key), key, error.what()));
+    const auto place = input.places.find(key);
+    throw InputError(fmt::format(
+        "{}{}: {}", place == input.places.end() ? "" : place->second + ": ", key, error.what()));
   }
 }
 
@@ -31,16 +32,15 @@ ScalarState scalar_start(const System& system, const RunInput& input,
   ScalarState state(settings.scalar.components(), grid.block().sites());
   for (Index number = 0; number < std::ssize(settings.scalar_start); ++number) {
     const ScalarStart& term = settings.scalar_start[number];
-    at_start_term(input, number, [&] {
-      if (const auto* const file = std::get_if<FileStart>(&term)) {
-        grid.all().together(
-            [&] { add_start_file(file->path, grid.geometry(), grid.block(), state); });
-      } else if (const auto* const custom = std::get_if<CustomStart>(&term)) {
-        grid.all().together([&] { extensions.apply_start(*custom, system, state); });
-      } else {
-        add_scalar_start(term, number, grid, system.potential(), settings.seed, state);
-      }
-    });
+    const std::string key = fmt::format("scalar.initial.{}", number);
+    if (const auto* const file = std::get_if<FileStart>(&term)) {
+      together_at(grid.all(), input, key + ".path",
+                  [&] { add_start_file(file->path, grid.geometry(), grid.block(), state); });
+    } else if (const auto* const custom = std::get_if<CustomStart>(&term)) {
+      together_at(grid.all(), input, key, [&] { extensions.apply_start(*custom, system, state); });
+    } else {
+      add_scalar_start(term, number, grid, system.potential(), settings.seed, state);
+    }
   }
   return state;
 }
@@ -56,23 +56,23 @@ void start_system(System& system, const RunInput& input, const Extensions& exten
   record_initial_noise(system, settings.fermion_start);
 }
 
-void check_starts(const Input& input) {
-  std::set<std::tuple<std::filesystem::path, int, Coord, int>> files_read;
-  for (Index point = 0; point < input.points(); ++point) {
-    const RunInput run = input.point(point);
-    const Geometry& geometry = run.settings.geometry;
-    const int components = run.settings.scalar.components();
-    for (Index number = 0; number < std::ssize(run.settings.scalar_start); ++number) {
-      const ScalarStart& term = run.settings.scalar_start[number];
-      at_start_term(run, number, [&] {
-        const auto* const file = std::get_if<FileStart>(&term);
-        if (file != nullptr &&
-            files_read.emplace(file->path, geometry.dims, geometry.size, components).second) {
-          check_start_file(file->path, geometry, components);
-        }
-      });
+StartCheck start_check(bool read_files) {
+  // A scan asks about the same file again and again.
+  std::set<std::tuple<std::filesystem::path, int, Coord, int>> good_files;
+  return [read_files, good_files](const ScalarStart& term, Index number, const Geometry& geometry,
+                                  const Potential& potential, int components) mutable {
+    check_scalar_start(term, number, geometry, potential, components);
+    const auto* const file = std::get_if<FileStart>(&term);
+    if (file == nullptr || !read_files) return;
+    const std::tuple use(file->path, geometry.dims, geometry.size, components);
+    if (good_files.contains(use)) return;
+    try {
+      check_start_file(file->path, geometry, components);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("scalar.initial.{}.path: {}", number, error.what()));
     }
-  }
+    good_files.insert(use);
+  };
 }
 
 std::vector<std::filesystem::path> start_files(const Settings& settings) {
