@@ -38,27 +38,51 @@ inline Complex CellTable::mass_at(Complex phi) const {
 }
 
 inline std::size_t CellTable::slot_of(double argument) const {
-  const std::uint64_t key = std::bit_cast<std::uint64_t>(argument) >> force_.shift();
+  const std::uint64_t key = force_.key_of(argument);
   if (force_.slots[key] == kUnfilledSlot) force_.slots[key] = static_cast<std::uint16_t>(fill(key));
   return force_.slots[key];
 }
 
-double CellTable::value(Complex phi) const {
+inline double CellTable::argument_at(Complex phi) const {
   const Complex mass = mass_at(phi);
-  const double argument =
-      (force_.argument.is_squared ? std::norm(mass) : mass.real()) + force_.argument.offset;
+  return (force_.argument.is_squared ? std::norm(mass) : mass.real()) + force_.argument.offset;
+}
+
+double CellTable::value(Complex phi) const {
+  const double argument = argument_at(phi);
   const std::size_t slot = slot_of(argument);
-  if (slot == kExactSlot) return exact_at(mass).value;
-  const std::uint64_t rest =
-      std::bit_cast<std::uint64_t>(argument) & ((std::uint64_t{1} << force_.shift()) - 1);
-  const double z =
-      std::bit_cast<double>(rest | std::bit_cast<std::uint64_t>(1.0)) - (1 + force_.half_cell());
+  if (slot == kExactSlot) return exact_at(mass_at(phi)).value;
   const std::size_t terms = force_.terms + 1;
-  return horner({&energies_[slot * terms], terms}, z);
+  return horner({&energies_[slot * terms], terms}, force_.place_in_cell(argument));
 }
 
 void CellTable::add_values(const ScalarState& state, Field& out) const {
-  for (Index site = 0; site < std::ssize(out); ++site) out[site] += value(state.phi_at(site));
+  const auto is_skipped = [&](Index site) {
+    return force_.skip_up_to >= 0 && std::norm(state.phi_at(site)) <= force_.skip_up_to;
+  };
+  Index site = 0;
+  for (; site + kAbreast <= std::ssize(out); site += kAbreast) {
+    std::array<std::size_t, kAbreast> slots{};
+    std::array<double, kAbreast> places{};
+    for (int i = 0; i < kAbreast; ++i) {
+      const double argument = argument_at(state.phi_at(site + i));
+      slots[i] = force_.slots[force_.key_of(argument)];
+      places[i] = force_.place_in_cell(argument);
+    }
+    std::array<double, kAbreast> sums{};
+    for (int n = force_.terms; n >= 0; --n) {
+      for (int i = 0; i < kAbreast; ++i) {
+        sums[i] = sums[i] * places[i] + energies_[slots[i] * (force_.terms + 1) + n];
+      }
+    }
+    for (int i = 0; i < kAbreast; ++i) {
+      if (is_skipped(site + i)) continue;
+      out[site + i] += slots[i] >= kFirstFreeSlot ? sums[i] : value(state.phi_at(site + i));
+    }
+  }
+  for (; site < std::ssize(out); ++site) {
+    if (!is_skipped(site)) out[site] += value(state.phi_at(site));
+  }
 }
 
 void CellTable::kick(const KickSpan& span, double scale) const {

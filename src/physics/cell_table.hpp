@@ -19,8 +19,9 @@ class CellTable final : public LocalEnergy {
     bool is_complex = false;
     int bits = 0;  // an octave has 2^bits cells
     int terms = 0;
-    double tolerance = 0;    // relative to the largest force in the cell
-    double skip_up_to = -1;  // `kick` leaves out the sites with |M|^2 up to this; needs offset 0
+    double tolerance = 0;  // relative to the largest force in the cell
+    /// `kick` and `add_values` leave out the sites with |phi|^2 up to this. It needs M = phi.
+    double skip_up_to = -1;
   };
 
   /// `exact` takes M + offset, or |M| where the argument is squared.
@@ -32,6 +33,7 @@ class CellTable final : public LocalEnergy {
 
  private:
   Complex mass_at(Complex phi) const;
+  double argument_at(Complex phi) const;
   /// The slot of the cell that holds `argument`, which it fills if need be.
   std::size_t slot_of(double argument) const;
   std::size_t fill(std::uint64_t key) const;

@@ -7,7 +7,7 @@
 namespace diracsea {
 namespace {
 
-// Enough for a cosine to pass its first maxima. More terms would slow down every site.
+// Enough for a cosine to near its next minima. More terms would slow down every site.
 constexpr int kEvenCentralTerms = 12;
 constexpr int kGeneralCentralTerms = 18;
 
@@ -40,8 +40,16 @@ class CentralFitter {
   }
 
  private:
-  /// Fits (V'(phi) - V'(0)) / phi, which keeps the force's relative accuracy as phi goes to 0.
+  /// The power of phi with which the force starts to change.
+  int leading_power(double small) const {
+    const double growth = (survey_.curve(2 * small).slope - origin_.slope) /
+                          (survey_.curve(small).slope - origin_.slope);
+    return growth > 2 && growth < 1e6 ? static_cast<int>(std::lround(std::log2(growth))) : 1;
+  }
+
+  /// Takes the leading power out, which keeps the force's relative accuracy as phi goes to 0.
   std::vector<double> interpolate(double reach) const {
+    const int leading = leading_power(reach / 1024);
     const double high = is_even_ ? reach * reach : reach;
     const double centre = is_even_ || survey_.sides.size() == 1 ? high / 2 : 0;
     std::vector<double> samples;
@@ -49,17 +57,12 @@ class CentralFitter {
     for (const double node : fit_.nodes()) {
       const double x = centre + (high - centre) * node;
       const double phi = is_even_ ? std::sqrt(x) : x;
-      samples.push_back((survey_.curve(phi).slope - origin_.slope) / phi);
+      samples.push_back((survey_.curve(phi).slope - origin_.slope) / std::pow(phi, leading));
       largest = std::max(largest, std::abs(samples.back()));
     }
-    std::vector<double> ratio = fit_.through(samples, centre, high - centre, 4e-15 * largest);
-    // Under a pure power, rounding would leave a small false mass.
-    for (std::size_t n = 0; n < ratio.size(); ++n) {
-      if (std::abs(ratio[n]) * std::pow(high, n) > 1e-13 * largest) break;
-      if (std::isfinite(ratio[n])) ratio[n] = 0;
-    }
     std::vector<double> energy{origin_.value, origin_.slope};
-    for (const double coefficient : ratio) {
+    energy.resize(leading + 1);
+    for (const double coefficient : fit_.through(samples, centre, high - centre, 4e-15 * largest)) {
       energy.push_back(coefficient / static_cast<double>(energy.size()));
       if (is_even_) energy.push_back(0);
     }

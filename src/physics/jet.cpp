@@ -31,7 +31,7 @@ Jet operator*(const Jet& a, const Jet& b) {
   return rounded(
       {a.value * b.value, term(a.slope, b.value) + term(a.value, b.slope),
        term(a.curvature, b.value) + 2 * term(a.slope, b.slope) + term(a.value, b.curvature),
-       spread(a.value, b.value_error) + spread(b.value, a.value_error),
+       spread(std::abs(a.value) + a.value_error, b.value_error) + spread(b.value, a.value_error),
        spread(a.slope, b.value_error) + spread(b.slope, a.value_error) +
            spread(a.value, b.slope_error) + spread(b.value, a.slope_error)});
 }
@@ -48,8 +48,17 @@ Jet power(const Jet& base, const Jet& exponent) {
   const double n = exponent.value;
   const double value = std::pow(x, n);
   if (exponent.slope == 0 && exponent.curvature == 0) {
-    return compose({value, term(n, std::pow(x, n - 1)), term(n * (n - 1), std::pow(x, n - 2))},
-                   base);
+    const auto raised = [&](double y, double result) {
+      return compose({result, term(n, std::pow(y, n - 1)), term(n * (n - 1), std::pow(y, n - 2))},
+                     base);
+    };
+    Jet jet = raised(x, value);
+    if (n > 2 && std::abs(x) < base.value_error) {  // as in (1 - cos(x))^3, which rounds to 0
+      const Jet worst = raised(base.value_error, 0);
+      jet.value_error = worst.value_error;
+      jet.slope_error = worst.slope_error;
+    }
+    return jet;
   }
   return compose({value, value, value},
                  exponent * compose({std::log(x), 1 / x, -1 / (x * x)}, base));
@@ -59,7 +68,8 @@ Jet compose(const Jet& outer, const Jet& inner) {
   return rounded(
       {outer.value, term(outer.slope, inner.slope),
        term(outer.curvature, inner.slope * inner.slope) + term(outer.slope, inner.curvature),
-       spread(outer.slope, inner.value_error),
+       spread(outer.slope, inner.value_error) +
+           spread(outer.curvature, inner.value_error * inner.value_error),
        spread(outer.slope, inner.slope_error) +
            spread(term(outer.curvature, inner.slope), inner.value_error)});
 }

@@ -44,7 +44,7 @@ HWY_INLINE Vector evaluate_cells(const double* const* cells, Vector z) {
   return sum;
 }
 
-/// Takes the sites in chunks and in two passes, since a single pass would wait on the long chain
+/// Takes the sites in chunks and in three passes, since a single pass would wait on the long chain
 /// from the field to its cell's coefficients.
 template <int kComponents, bool kSquared, int kTerms>
 struct CellKernel {
@@ -52,7 +52,7 @@ struct CellKernel {
 
   TableArgument argument;
   int shift;
-  double half_cell;
+  double middle;  // of the first cell of [1, 2)
   double skip_up_to;
   const std::uint16_t* slots;
   const double* slopes;
@@ -76,15 +76,6 @@ struct CellKernel {
     return sum;
   }
 
-  HWY_INLINE Vector slope_at(Vector x, const std::uint64_t* keys) const {
-    const double* cells[kLanes];
-    for (Index lane = 0; lane < kLanes; ++lane)
-      cells[lane] = slopes + Index{slots[keys[lane]]} * kTerms;
-    const Vector rest = hn::BitCast(kTag, hn::Set(Bits(), (std::uint64_t{1} << shift) - 1));
-    return evaluate_cells<kTerms>(
-        cells, hn::Or(hn::And(x, rest), hn::Set(kTag, 1)) - hn::Set(kTag, 1 + half_cell));
-  }
-
   static HWY_NOINLINE void note_missed(Vector x, Vector flags, Index first, Index sites,
                                        std::vector<MissedSite>& missed) {
     double arguments[kLanes];
@@ -96,21 +87,42 @@ struct CellKernel {
     }
   }
 
+  HWY_INLINE Mask is_skipped(Vector x) const {
+    return (kSquared ? x : x * x) <= hn::Set(kTag, skip_up_to);
+  }
+
   template <int kGroup>
   HWY_INLINE void kick(const KickSpan& span, Index site, Index first_site) {
-    HWY_ALIGN double arguments[kGroup * kLanes];
-    HWY_ALIGN std::uint64_t keys[kGroup * kLanes];
-    for (Index i = 0; i < kGroup * kLanes; i += kLanes) {
+    constexpr Index kSites = kGroup * kLanes;
+    HWY_ALIGN double arguments[kSites];
+    HWY_ALIGN std::uint64_t keys[kSites];
+    Mask all_skipped = hn::FirstN(kTag, kLanes);
+    for (Index i = 0; i < kSites; i += kLanes) {
       const Vector x = argument_at(span, site + i);
+      all_skipped = hn::And(all_skipped, is_skipped(x));
       hn::Store(x, kTag, arguments + i);
       hn::Store(hn::ShiftRightSame(hn::BitCast(Bits(), x), shift), Bits(), keys + i);
     }
-    for (Index i = 0; i < kGroup * kLanes; i += kLanes) {
+    if (hn::AllTrue(kTag, all_skipped)) return;
+
+    HWY_ALIGN double results[kSites];
+    const Vector rest = hn::BitCast(kTag, hn::Set(Bits(), (std::uint64_t{1} << shift) - 1));
+    HWY_UNROLL(1)
+    for (Index i = 0; i < kSites; i += kLanes) {
+      const double* cells[kLanes];
+      for (Index lane = 0; lane < kLanes; ++lane) {
+        cells[lane] = slopes + Index{slots[keys[i + lane]]} * kTerms;
+      }
+      const Vector mantissa =
+          hn::Or(hn::And(hn::Load(kTag, arguments + i), rest), hn::Set(kTag, 1));
+      hn::Store(evaluate_cells<kTerms>(cells, mantissa - hn::Set(kTag, middle)), kTag, results + i);
+    }
+
+    HWY_UNROLL(1)
+    for (Index i = 0; i < kSites; i += kLanes) {
       const Vector x = hn::Load(kTag, arguments + i);
-      const Mask skipped = (kSquared ? x : x * x) <= hn::Set(kTag, skip_up_to);
-      if (hn::AllTrue(kTag, skipped)) continue;
-      const Vector slope = slope_at(x, keys + i);
-      const Mask lost = hn::AndNot(skipped, hn::IsNaN(slope));
+      const Vector slope = hn::Load(kTag, results + i);
+      const Mask lost = hn::AndNot(is_skipped(x), hn::IsNaN(slope));
       if (HWY_UNLIKELY(!hn::AllFalse(kTag, lost))) {
         note_missed(x, hn::IfThenElseZero(lost, hn::Set(kTag, 1)), first_site + i, sites, *missed);
       }
@@ -118,8 +130,9 @@ struct CellKernel {
         const Vector factor =
             kSquared ? hn::Set(kTag, scale) * mass(span, c, site + i) : hn::Set(kTag, scale);
         const Vector pi = hn::LoadU(kTag, span.pi[c] + site + i);
-        hn::StoreU(hn::IfThenElse(hn::Or(skipped, lost), pi, hn::NegMulAdd(factor, slope, pi)),
-                   kTag, span.pi[c] + site + i);
+        hn::StoreU(
+            hn::IfThenElse(hn::Or(is_skipped(x), lost), pi, hn::NegMulAdd(factor, slope, pi)), kTag,
+            span.pi[c] + site + i);
       }
     }
   }
@@ -131,7 +144,7 @@ void sweep_cells(const CellForce& force, const KickSpan& span, double scale,
   CellKernel<kComponents, kSquared, kTerms> kernel{
       force.argument,
       force.shift(),
-      force.half_cell(),
+      1 + force.half_cell(),
       force.skip_up_to,
       force.slots.data(),
       force.slopes.data(),
@@ -163,28 +176,27 @@ void cell_kick(const CellForce& force, const KickSpan& span, double scale,
 }
 
 /// Sums over the powers of x on vectors, which leaves two polynomials in y.
-Complex gradient_of_patch(const Patch& patch, Complex point) {
+void patch_values(std::span<const PatchPoint> points, PatchValue* results) {
   const hn::CappedTag<double, 4> tag;
-  const auto x = hn::Set(tag, point.real());
-  double values[kPatchTerms];
-  double slopes[kPatchTerms];
-  for (std::size_t column = 0; column < kPatchTerms; column += hn::MaxLanes(tag)) {
-    auto value = hn::LoadU(tag, &patch[kPatchTerms - 1][column]);
-    auto slope = hn::Zero(tag);
-    for (int row = kPatchTerms - 2; row >= 0; --row) {
-      slope = hn::MulAdd(slope, x, value);
-      value = hn::MulAdd(value, x, hn::LoadU(tag, &patch[row][column]));
+  for (const auto& [patch, x, y] : points) {
+    double values[kPatchTerms];
+    double slopes[kPatchTerms];
+    for (std::size_t column = 0; column < kPatchTerms; column += hn::MaxLanes(tag)) {
+      auto value = hn::LoadU(tag, &patch->back()[column]);
+      auto slope = hn::Zero(tag);
+      for (int row = kPatchTerms - 2; row >= 0; --row) {
+        slope = hn::MulAdd(slope, hn::Set(tag, x), value);
+        value = hn::MulAdd(value, hn::Set(tag, x), hn::LoadU(tag, &(*patch)[row][column]));
+      }
+      hn::StoreU(value, tag, values + column);
+      hn::StoreU(slope, tag, slopes + column);
     }
-    hn::StoreU(value, tag, values + column);
-    hn::StoreU(slope, tag, slopes + column);
+    PatchValue sum{values[kPatchTerms - 1], slopes[kPatchTerms - 1], 0};
+    for (int n = kPatchTerms - 2; n >= 0; --n) {
+      sum = {sum.value * y + values[n], sum.along_x * y + slopes[n], sum.along_y * y + sum.value};
+    }
+    *results++ = sum;
   }
-  double along_x = slopes[kPatchTerms - 1];
-  double along_y = 0;
-  for (int n = kPatchTerms - 1; n > 0; --n) {
-    along_x = along_x * point.imag() + slopes[n - 1];
-    along_y = along_y * point.imag() + n * values[n];
-  }
-  return {along_x, along_y};
 }
 
 }  // namespace diracsea::local::HWY_NAMESPACE
@@ -194,15 +206,15 @@ HWY_AFTER_NAMESPACE();
 namespace diracsea::local {
 
 HWY_EXPORT(cell_kick);
-HWY_EXPORT(gradient_of_patch);
+HWY_EXPORT(patch_values);
 
 void kick_by_cells(const CellForce& force, const KickSpan& span, double scale,
                    std::vector<MissedSite>& missed) {
   HWY_DYNAMIC_DISPATCH(cell_kick)(force, span, scale, missed);
 }
 
-Complex patch_gradient(const Patch& patch, Complex point) {
-  return HWY_DYNAMIC_DISPATCH(gradient_of_patch)(patch, point);
+void evaluate_patches(std::span<const PatchPoint> points, PatchValue* values) {
+  HWY_DYNAMIC_DISPATCH(patch_values)(points, values);
 }
 
 }  // namespace diracsea::local

@@ -29,16 +29,38 @@ class FieldPolynomial {
   }
 
   bool reaches(Complex phi) const { return std::norm(phi) <= force_.reach2; }
-  double value(Complex phi) const {
-    if (force_.is_even) return horner(energy_, std::norm(phi));
-    return horner(energy_, is_complex_ ? std::abs(phi) : phi.real());
+  double value(Complex phi) const { return horner(energy_, variable(phi)); }
+  /// This and `kick` return whether they left out any site, as beyond reach.
+  bool add_values(const ScalarState& state, Field& out) const {
+    bool left_any = false;
+    const auto add = [&](Index site, double energy) {
+      const bool beyond = std::norm(state.phi_at(site)) > force_.reach2;
+      out[site] += beyond ? 0 : energy;
+      left_any |= beyond;
+    };
+    Index site = 0;
+    for (; site + kAbreast <= std::ssize(out); site += kAbreast) {
+      std::array<double, kAbreast> x{};
+      std::array<double, kAbreast> sums{};
+      for (int i = 0; i < kAbreast; ++i) x[i] = variable(state.phi_at(site + i));
+      for (auto c = energy_.rbegin(); c != energy_.rend(); ++c) {
+        for (int i = 0; i < kAbreast; ++i) sums[i] = sums[i] * x[i] + *c;
+      }
+      for (int i = 0; i < kAbreast; ++i) add(site + i, sums[i]);
+    }
+    for (; site < std::ssize(out); ++site) add(site, value(state.phi_at(site)));
+    return left_any;
   }
-  /// Returns whether any site was out of reach.
   bool kick(const KickSpan& span, double scale) const {
     return kick_by_polynomial(force_, span, scale);
   }
 
  private:
+  double variable(Complex phi) const {
+    if (force_.is_even) return std::norm(phi);
+    return is_complex_ ? local::modulus_of(phi) : phi.real();
+  }
+
   bool is_complex_;
   std::vector<double> energy_;  // in phi^2 if even
   local::PolynomialForce force_;
@@ -63,7 +85,7 @@ class ExactPolynomial final : public Potential {
   double value(Complex phi) const override { return polynomial_.value(phi); }
   void kick(const KickSpan& span, double scale) const override { polynomial_.kick(span, scale); }
   void add_values(const ScalarState& state, Field& out) const override {
-    for (Index site = 0; site < std::ssize(out); ++site) out[site] += value(state.phi_at(site));
+    polynomial_.add_values(state, out);
   }
   double curvature(double phi) const override {
     return polynomial_jet(coefficients_, is_complex() ? std::abs(phi) : phi).curvature;
@@ -96,7 +118,7 @@ class TabulatedFormula final : public Potential {
     if (centre_.kick(span, scale)) cells_.kick(span, scale);
   }
   void add_values(const ScalarState& state, Field& out) const override {
-    for (Index site = 0; site < std::ssize(out); ++site) out[site] += value(state.phi_at(site));
+    if (centre_.add_values(state, out)) cells_.add_values(state, out);
   }
   double curvature(double phi) const override {
     return formula_.curvature(is_complex() ? std::abs(phi) : phi);

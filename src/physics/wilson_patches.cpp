@@ -7,6 +7,7 @@ namespace diracsea {
 namespace {
 
 using local::kPatchTerms;
+using local::modulus_of;
 
 constexpr std::size_t kMostTiles = 16384;
 constexpr int kMantissaBits = 52;
@@ -17,11 +18,6 @@ bool is_asymptotic(Complex mass) { return !(std::norm(mass) < 1e200); }
 
 /// The nearest whole number, without a call into the maths library.
 Index nearest_index(double x) { return static_cast<Index>(x + std::copysign(0.5, x)); }
-
-double modulus_of(Complex z) {
-  const double square = std::norm(z);
-  return std::isnormal(square) ? std::sqrt(square) : std::abs(z);
-}
 
 }  // namespace
 
@@ -51,61 +47,86 @@ WilsonPatches::WilsonPatches(const SeaModes& sea, double weight, const FermionMo
   }
 }
 
+template <class Source, class Use>
+void WilsonPatches::evaluate(Index sites, const Source& phi_at, const Use& use) const {
+  // Separate passes over a few sites let the processor overlap their look-ups.
+  constexpr Index kBatch = 32;
+  std::array<const Tile*, kBatch> tiles{};
+  std::array<local::PatchPoint, kBatch> points;
+  std::array<local::PatchValue, kBatch> values;
+  for (Index first = 0; first < sites; first += kBatch) {
+    const Index count = std::min(kBatch, sites - first);
+    if (tiles_.size() > kMostTiles) tiles_.clear();  // a field that blows up leaves a long trail
+    for (Index i = 0; i < count; ++i) {
+      const Complex mass = fermions_.mass_at(phi_at(first + i));
+      tiles[i] = is_asymptotic(mass) ? &locate(0, 0, points[i])
+                                     : &locate(mass.real(), mass.imag(), points[i]);
+    }
+    local::evaluate_patches(std::span(points).first(count), values.data());
+    for (Index i = 0; i < count; ++i) {
+      const Complex mass = fermions_.mass_at(phi_at(first + i));
+      if (is_asymptotic(mass)) {
+        use(first + i, total_weight_ * std::abs(mass), total_weight_ * (mass / std::abs(mass)));
+        continue;
+      }
+      const double side = mass.imag() == 0 ? 0 : std::copysign(1, mass.imag());
+      double energy = tiles[i]->centre + tiles[i]->radius * values[i].value;
+      Complex gradient(values[i].along_x, side * values[i].along_y);
+      for (const Cone& cone : cones_) {
+        const Complex shifted = mass + cone.wilson_mass;
+        const double omega = modulus_of(shifted);
+        energy += cone.weight * omega;
+        if (omega != 0) gradient += cone.weight * (shifted / omega);
+      }
+      use(first + i, energy, gradient);
+    }
+  }
+}
+
 double WilsonPatches::value(Complex phi) const {
-  const Complex mass = fermions_.mass_at(phi);
-  if (is_asymptotic(mass)) return total_weight_ * std::abs(mass);
-  const auto [tile, point, radius] = locate(mass);
-  std::array<double, kPatchTerms> rows{};
-  for (int n = 0; n < kPatchTerms; ++n) rows[n] = horner(tile->patch[n], point.imag());
-  double sum = tile->centre + radius * horner(rows, point.real());
-  for (const Cone& cone : cones_) sum += cone.weight * modulus_of(mass + cone.wilson_mass);
-  return sum;
+  double result = 0;
+  evaluate(
+      1, [&](Index) { return phi; }, [&](Index, double energy, Complex) { result = energy; });
+  return result;
 }
 
 void WilsonPatches::kick(const KickSpan& span, double scale) const {
-  for (Index site = 0; site < span.count; ++site) {
-    span.kick_site(site,
-                   -scale * fermions_.coupling * gradient(fermions_.mass_at(span.phi_at(site))));
-  }
+  const double factor = -scale * fermions_.coupling;
+  evaluate(
+      span.count, [&](Index site) { return span.phi_at(site); },
+      [&](Index site, double, Complex gradient) { span.kick_site(site, factor * gradient); });
 }
 
 void WilsonPatches::add_values(const ScalarState& state, Field& out) const {
-  for (Index site = 0; site < std::ssize(out); ++site) out[site] += value(state.phi_at(site));
+  evaluate(
+      std::ssize(out), [&](Index site) { return state.phi_at(site); },
+      [&](Index site, double energy, Complex) { out[site] += energy; });
 }
 
-Complex WilsonPatches::gradient(Complex mass) const {
-  if (is_asymptotic(mass)) return total_weight_ * (mass / std::abs(mass));
-  const Place place = locate(mass);
-  const Complex upper = local::patch_gradient(place.tile->patch, place.point);
-  Complex sum(upper.real(), mass.imag() == 0 ? 0 : std::copysign(1, mass.imag()) * upper.imag());
-  for (const Cone& cone : cones_) {
-    const Complex shifted = mass + cone.wilson_mass;
-    if (shifted != 0.0) sum += cone.weight * (shifted / modulus_of(shifted));
-  }
-  return sum;
-}
-
-WilsonPatches::Place WilsonPatches::locate(Complex mass) const {
-  const auto corner = static_cast<int>(nearest_index(
-      std::clamp(-mass.real() / corner_step_, 0.0, static_cast<double>(last_corner_))));
-  const Complex offset(mass.real() + corner * corner_step_, std::abs(mass.imag()));
-  const double distance = std::max({std::abs(offset.real()), offset.imag(), least_momentum_});
+const WilsonPatches::Tile& WilsonPatches::locate(double real_mass, double imaginary_mass,
+                                                 local::PatchPoint& point) const {
+  const auto corner = static_cast<int>(
+      std::min(std::max(0.5 - real_mass / corner_step_, 0.0), static_cast<double>(last_corner_)));
+  const double x = real_mass + corner * corner_step_;
+  const double y = std::abs(imaginary_mass);
+  const double distance = std::max(std::max(std::abs(x), y), least_momentum_);
   const std::uint64_t octave = std::bit_cast<std::uint64_t>(distance) >> kMantissaBits;
   const double radius = radius_per_octave_ * std::bit_cast<double>(octave << kMantissaBits);
-  const Complex sides = offset * (0.5 / radius);
-  const Index column = nearest_index(sides.real());
-  const Index row = nearest_index(sides.imag());
-  const Complex centre(static_cast<double>(column), static_cast<double>(row));
+  const double inverse = 1 / radius;
+  const Index column = nearest_index(x * inverse / 2);
+  const Index row = nearest_index(y * inverse / 2);
+  const auto centre_x = static_cast<double>(2 * column);
+  const auto centre_y = static_cast<double>(2 * row);
 
   std::uint64_t key = 4 * octave + corner;
   key = (key << kTileIndexBits) + column + (Index{1} << (kTileIndexBits - 1));
   key = (key << kTileIndexBits) + row;
   auto found = tiles_.find(key);
   if (found == tiles_.end()) {
-    if (tiles_.size() == kMostTiles) tiles_.clear();  // a field that blows up leaves a long trail
-    found = tiles_.emplace(key, fill(corner, 2 * radius * centre, radius)).first;
+    found = tiles_.emplace(key, fill(corner, radius * Complex(centre_x, centre_y), radius)).first;
   }
-  return {&found->second, 2.0 * (sides - centre), radius};
+  point = {&found->second.patch, x * inverse - centre_x, y * inverse - centre_y};
+  return found->second;
 }
 
 WilsonPatches::Tile WilsonPatches::fill(int corner, Complex centre, double radius) const {
@@ -116,7 +137,7 @@ WilsonPatches::Tile WilsonPatches::fill(int corner, Complex centre, double radiu
 
   // The change of omega comes from that of its square: a difference would lose the force on a
   // small patch.
-  Tile tile;
+  Tile tile{.radius = radius};
   local::Patch change{};
   for (const SeaMode& mode : modes_) {
     const double x = centre.real() + (mode.corner - corner) * corner_step_ + mode.excess;

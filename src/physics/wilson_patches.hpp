@@ -23,24 +23,22 @@ class WilsonPatches final : public LocalEnergy {
   void add_values(const ScalarState& state, Field& out) const override;
 
  private:
-  /// The patch holds the energy's change from `centre`, in units of half its side.
+  /// The patch holds the energy's change from `centre`, in units of `radius`, half its side.
   struct Tile {
     local::Patch patch{};
     double centre = 0;
-  };
-  struct Place {
-    const Tile* tile;
-    Complex point;  // in [-1, 1]^2
-    double radius;
+    double radius = 0;
   };
   struct Cone {
     double wilson_mass;
     double weight;
   };
 
-  Place locate(Complex mass) const;
+  /// Calls `use(site, energy, d/dRe M + i d/dIm M)` for the field `phi_at(site)` at each site.
+  template <class Source, class Use>
+  void evaluate(Index sites, const Source& phi_at, const Use& use) const;
+  const Tile& locate(double real_mass, double imaginary_mass, local::PatchPoint& point) const;
   Tile fill(int corner, Complex centre, double radius) const;
-  Complex gradient(Complex mass) const;
 
   FermionModel fermions_;
   int last_corner_;

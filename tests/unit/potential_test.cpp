@@ -2,6 +2,7 @@
 
 #include "base/error.hpp"
 #include "local_energy_checks.hpp"
+#include "physics/central_polynomial.hpp"
 #include "physics/formula.hpp"
 
 namespace diracsea {
@@ -128,6 +129,30 @@ TEST(Potential, EnergyIsContinuousAndItsDerivativeIsTheForce) {
     ASSERT_NEAR(potential->value(std::nextafter(edge, 0)), potential->value(edge), 5e-14) << edge;
     ASSERT_NEAR(difference_quotient(*potential, edge, 1e-3), potential->derivative(edge).real(),
                 1e-10);
+  }
+}
+
+TEST(Potential, CentralPolynomialReachesAcrossTheWell) {
+  const auto centre_of = [](const char* text, bool is_complex) {
+    return fit_central_polynomial({Formula({text, {}}), is_complex}, 5e-13);
+  };
+  for (const bool is_complex : {false, true}) {
+    for (const auto& [text, reach] :
+         std::map<const char*, double>{{"1 - cos(phi)", kHalfTurn},
+                                       {"1 - cos(1000*phi)", kHalfTurn / 1000},
+                                       {"tanh(phi)^2", 0.7},
+                                       {"(1 - exp(-phi))^2", 1},
+                                       {"(1 - exp(-phi))*(1 - exp(-phi))", 1},
+                                       {"(1 - cos(phi))^2", 1},
+                                       {"(1 - cos(phi))^3", 0.5},
+                                       {"sqrt(1 + phi^2) - 1", 0.4},
+                                       {"log(1 + phi^2)", 0.4},
+                                       {"phi^6", 1e6}}) {
+      EXPECT_GT(centre_of(text, is_complex).reach, reach) << text;
+    }
+    const auto quartic = centre_of("(phi^2 - 1)^2", is_complex);
+    EXPECT_GT(quartic.reach, 20);
+    EXPECT_LE(quartic.coefficients.size(), 6);
   }
 }
 
