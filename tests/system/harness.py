@@ -59,12 +59,12 @@ def read_group(path, group="/"):
         return {**node.attrs, **data}
 
 
-def wait_until(condition, what, timeout=TIMEOUT):
+def wait_until(condition, what, timeout=TIMEOUT, pause=0.05):
     """Waits for condition() to hold, and returns its value."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         assert time.monotonic() < deadline, f"waited {timeout} s for {what}"
-        time.sleep(0.05)
+        time.sleep(pause)
     return value
 
 

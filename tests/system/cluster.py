@@ -1,0 +1,128 @@
+"""A two-node SLURM cluster on this machine, and a user's folder of job scripts on it."""
+
+import contextlib
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import tempfile
+
+from harness import EXECUTABLE, MPI_ENVIRONMENT, ROOT, TIMEOUT, Output, Program, wait_until
+
+SANDBOX = ROOT / "tests" / "slurm-sandbox"
+ENDS = ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT")
+
+
+def obstacle():
+    """Why the sandbox cannot run here, or None."""
+    if os.geteuid() != 0:
+        return "the SLURM sandbox needs root"
+    for tool in ("slurmctld", "slurmd", "sbatch", "munged", "ip", "unshare"):
+        if not shutil.which(tool, path=os.environ["PATH"] + ":/usr/sbin:/sbin"):
+            return f"{tool} is missing: run scripts/install-packages slurm"
+    probe = ["unshare", "--net", "--pid", "--fork", "--mount-proc", "true"]
+    if subprocess.run(probe, capture_output=True).returncode != 0:
+        return "the SLURM sandbox needs the right to make namespaces"
+    return None
+
+
+class Cluster:
+    def __init__(self, state):
+        self.state = state
+
+    def call(self, *command, cwd="/", env=None, status=0):
+        unset = ("SLURM_", "SBATCH_", *MPI_ENVIRONMENT)
+        clean = {name: value for name, value in os.environ.items() if not name.startswith(unset)}
+        result = subprocess.run(
+            [SANDBOX, "run", self.state, *map(str, command)], cwd=cwd, env={**clean, **(env or {})},
+            capture_output=True, text=True, timeout=TIMEOUT)
+        assert status in (None, result.returncode), result.stdout + result.stderr
+        return result
+
+
+@contextlib.contextmanager
+def running_cluster():
+    # Not under tmp_path: munged wants a short path that all users can search.
+    with tempfile.TemporaryDirectory(prefix="diracsea-", dir="/tmp") as state:
+        os.chmod(state, 0o755)
+        try:
+            subprocess.run([SANDBOX, "up", state], check=True, timeout=TIMEOUT,
+                           env={**os.environ, "SANDBOX_CPUS": "16"})
+            yield Cluster(state)
+        finally:
+            subprocess.run([SANDBOX, "down", state], check=True, timeout=TIMEOUT)
+
+
+class Job:
+    def __init__(self, user, number):
+        self.user = user
+        self.number = number
+
+    def field(self, name):
+        """A field of `scontrol show job`, for each task."""
+        shown = self.user.cluster.call("scontrol", "show", "job", self.number).stdout
+        return re.findall(rf"\b{name}=(\S+)", shown)
+
+    @property
+    def log(self):
+        return "".join(path.read_text() for path in sorted(self.user.folder.glob("*.log")))
+
+    def signal(self, name, task=""):
+        """Signals the batch script alone, as --signal=B:... does."""
+        self.user.cluster.call("scancel", "--batch", f"--signal={name}", f"{self.number}{task}")
+
+    def _has_ended(self):
+        states = self.field("JobState")
+        if "PENDING" in states:  # spare the test SLURM's pause before a requeued job
+            self.user.cluster.call("scontrol", "update", f"JobId={self.number}", "StartTime=now",
+                                   status=None)
+        return all(state in ENDS for state in states)
+
+    def wait_until(self, condition):
+        wait_until(lambda: condition() or self._has_ended(), f"job {self.number}", pause=0.3)
+        assert condition(), self.log
+
+    def wait(self, state, requeues):
+        """Waits for the last end. `requeues` lists each task's count, in rising order."""
+        wait_until(self._has_ended, f"job {self.number}", pause=0.5)
+        assert set(self.field("JobState")) == {state}, self.log
+        assert sorted(map(int, self.field("Restarts"))) == requeues, self.log
+
+
+class User:
+    """Works in a folder whose names a careless script would split, expand or run."""
+
+    def __init__(self, cluster, parent, site=""):
+        self.cluster = cluster
+        self.folder = parent / "my runs"
+        self.folder.mkdir()
+        self.scripts = shutil.copytree(ROOT / "jobscripts", parent / "job scripts")
+        self.input = self.folder / "the user's $(input) *.yaml"
+        self.output = Output(self.folder / "a `run`; $HOME")
+        self.configure(f"diracsea={shlex.quote(str(EXECUTABLE))}\n{site}")
+
+    def configure(self, line):
+        with open(self.scripts / "site.sh", "a") as site:
+            print(line, file=site)
+
+    def use_program(self, script):
+        """Puts a shell script in the program's place, for all but `diracsea check`."""
+        path = self.scripts / "stand in"
+        path.write_text(f'#!/bin/bash\n[ "$1" != check ] || exit 0\n{script}\n')
+        path.chmod(0o755)
+        self.configure(f"diracsea={shlex.quote(str(path))}")
+
+    def write_input(self, source):
+        Program(self.folder).write_input(source, self.input.name)
+
+    def call(self, command, source, *flags, **options):
+        self.write_input(source)
+        return self.cluster.call(*command, self.input.name, self.output.directory.name, *flags,
+                                 cwd=self.folder, **options)
+
+    def submit(self, job, source, *flags, options=(), env=None, plain_sbatch=False):
+        options = ["--parsable", "--job-name=test", "--ntasks-per-node=1", *options]
+        command = (["sbatch", *options, self.scripts / f"{job}.sbatch"] if plain_sbatch
+                   else [self.scripts / "submit", *options, job])
+        return Job(self, int(self.call(command, source, *flags, env=env).stdout))

@@ -1,0 +1,199 @@
+"""The job scripts, through real sbatch on the two nodes of tests/slurm-sandbox."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+
+from cluster import User, obstacle, running_cluster
+
+pytestmark = pytest.mark.skipif(obstacle() is not None, reason=obstacle() or "")
+
+ENDLESS = 1e6
+# Holds a requeued job back until the test has made the file `go`.
+GATE = """
+load_modules() { until [[ ${SLURM_RESTART_COUNT:-0} == 0 || -e go ]]; do sleep 0.1; done; }
+"""
+
+
+def gas(end, **more):
+    return {
+        "lattice": {"size": [48, 40]},
+        "time": {"end": end},
+        "scalar": {
+            "potential": {"type": "quartic", "mu2": -0.25, "lambda": 3},
+            "initial": [{"type": "homogeneous", "value": "vev"},
+                        {"type": "oscillons", "count": 1, "radius": 4, "speed": 0.1}],
+        },
+        "fermions": {"coupling": 0.25, "ensemble": {"pairs": 4}},
+        "output": {"series_every": 2, "spectra_every": 20},
+        **more,
+    }
+
+
+def assert_same_results(output, expected):
+    for group in ("series", "spectra"):
+        np.testing.assert_equal(output.group(group), expected.group(group))
+
+
+def stop_time(job):
+    """Waits for a stop with a checkpoint, and returns its simulated time."""
+    job.wait_until(lambda: "requeueing" in job.log)
+    return float(re.search(r"stopped at t = (\S+) on a signal", job.log)[1])
+
+
+def has_begun(output):
+    return lambda: (output.directory / "results.h5").exists()
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with running_cluster() as result:
+        yield result
+
+
+@pytest.fixture
+def user(cluster, tmp_path):
+    yield User(cluster, tmp_path)
+    cluster.call("scancel", "--name=test")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def near_their_limit(cluster, tmp_path_factory):
+    """Two sleeping jobs. SLURM looks at time limits only twice a minute, so they start first."""
+    jobs = {}
+    for name, on_signal in (("heeds", "kill $!; exit 75"), ("overruns", "")):
+        user = User(cluster, tmp_path_factory.mktemp(name))
+        user.use_program(f"""[[ -z $SLURM_RESTART_COUNT ]] || exit 0
+                             trap '{on_signal}' USR1
+                             sleep 600 & echo sleeping
+                             wait""")
+        job = user.submit("oscillon-gas", gas(1), options=[f"--job-name={name}", "--nodes=1"])
+        job.wait_until(lambda: "sleeping" in job.log)
+        limit = "TimeLimit=4" if on_signal else "EndTime=now+2"
+        cluster.call("scontrol", "update", f"JobId={job.number}", limit)
+        jobs[name] = job
+    return jobs
+
+
+@pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
+def test_a_requeued_run_ends_as_the_unbroken_one(user, program, launcher):
+    user.configure(f"launcher=({launcher})\n{GATE}")
+    job = user.submit("oscillon-gas", gas(ENDLESS), plain_sbatch=launcher == "mpirun")
+    job.wait_until(has_begun(user.output))
+    assert job.field("NumNodes") == ["2"]
+    job.signal("USR1")
+
+    # Only now do we know an end that lies after the signal.
+    source = gas(math.ceil(stop_time(job)) + 30)
+    user.write_input(source)
+    (user.folder / "go").touch()
+    job.wait("COMPLETED", requeues=[1])
+    assert "afresh" not in job.log
+    assert_same_results(user.output, program.run(source, ranks=2))
+
+
+def test_an_array_runs_every_point_and_requeues_only_the_task_that_stopped(user, program):
+    def scan(last_end):
+        return gas(1, scan={"time.end": [2, 4, last_end]})
+
+    user.configure(GATE)
+    job = user.submit("scan", scan(ENDLESS), "--set", "seed=7")
+    job.wait_until(lambda: has_begun(user.output.point(2))() and job.log.count("job: done") == 2)
+    job.signal("USR1", task="_2")  # the last task shares its job number with the whole array
+
+    source = scan(math.ceil(stop_time(job)) + 10)
+    user.write_input(source)
+    (user.folder / "go").touch()
+    job.wait("COMPLETED", requeues=[0, 0, 1])
+    unbroken = program.run(source, set={"seed": 7})
+    for point in range(3):
+        assert_same_results(user.output.point(point), unbroken.point(point))
+
+
+def test_a_cancelled_job_stays_cancelled(user):
+    job = user.submit("oscillon-gas", gas(ENDLESS))
+    job.wait_until(has_begun(user.output))
+    user.cluster.call("scancel", job.number)
+    job.wait("CANCELLED", requeues=[0])
+    assert user.output.checkpoints
+
+
+@pytest.mark.parametrize("scan", [False, True])
+def test_a_stop_file_ends_the_job_for_good(user, scan):
+    if scan:  # the file is there before any point begins
+        user.output.directory.mkdir()
+        (user.output.directory / "STOP").touch()
+        job = user.submit("oscillon-gas", gas(ENDLESS, scan={"seed": [1, 2]}))
+    else:
+        job = user.submit("oscillon-gas", gas(ENDLESS))
+        job.wait_until(has_begun(user.output))
+        (user.output.directory / "STOP").touch()
+    job.wait("FAILED", requeues=[0])
+    assert job.field("ExitCode") == ["75:0"]
+
+
+@pytest.mark.parametrize("script, requeues, message", [
+    ("exit 1", 0, "failed with status 1"),
+    ("kill -KILL $$", 1, "giving up after 2 crashes"),
+    ("exit 75", 2, "giving up after 2 requeues"),
+])
+def test_a_failing_job_gives_up(user, script, requeues, message):
+    user.configure("max_crashes=2 max_requeues=2")
+    user.use_program(script)
+    job = user.submit("oscillon-gas", gas(1), options=["--nodes=1"])
+    job.wait("FAILED", requeues=[requeues])
+    assert message in job.log
+    assert not list(user.folder.glob(".diracsea*"))
+
+
+def test_site_options_and_the_time_left_reach_the_job(user):
+    user.configure("sbatch_options=(--account=physics '--comment=$(a);b')")
+    user.use_program('echo "$*"')
+    job = user.submit("oscillon-gas", gas(1), options=["--nodes=1", "--time=1-02:09:00"])
+    job.wait("COMPLETED", requeues=[0])
+    assert job.field("Account") + job.field("Comment") == ["physics", "$(a);b"]
+    assert re.search(r"--resume --walltime 26:0\d:\d\d$", job.log, re.MULTILINE)
+
+
+@pytest.mark.parametrize("job, flags, message", [
+    ("oscillon-gas", ["--set", "fermions.cupling=1"], "cupling"),
+    ("scan", [], "found no scan"),
+])
+def test_a_mistake_is_refused_before_the_queue(user, job, flags, message):
+    result = user.call([user.scripts / "submit", job], gas(1), *flags, status=2)
+    assert message in result.stderr
+    assert result.stdout == ""
+
+
+def test_the_scaling_study_ends_in_a_table(user):
+    job = user.submit("scaling", gas(1), options=["--ntasks-per-node=2"],
+                      env={"STRONG_SIZE": "48x40", "WEAK_SIZE": "32x24", "DURATION": "1"})
+    job.wait("COMPLETED", requeues=[0])
+    table = (user.output.directory / "scaling.txt").read_text()
+    assert table in job.log
+    rows = [line.split() for line in table.splitlines()[1:]]
+    assert [row[:3] for row in rows] == [
+        ["strong", "1", "48x40"], ["strong", "2", "48x40"], ["strong", "4", "48x40"],
+        ["weak", "1", "32x24"], ["weak", "2", "32x48"], ["weak", "4", "64x48"]]
+    alone = {row[0]: float(row[3]) for row in rows if row[1] == "1"}
+    for study, ranks, lattice, cost, speed_up, efficiency in rows:
+        log = (user.output.directory / f"{study}-{ranks}.log").read_text()
+        assert lattice.replace("x", " x ") in log and f"{ranks} rank" in log
+        expected = alone[study] / float(cost) / (int(ranks) if study == "strong" else 1)
+        assert float(efficiency) == pytest.approx(expected, abs=0.006)
+        assert float(speed_up) == pytest.approx(expected * int(ranks), abs=0.006)
+
+
+def test_slurms_own_warning_leads_to_a_requeue(near_their_limit):
+    job = near_their_limit["heeds"]
+    job.wait("COMPLETED", requeues=[1])
+    assert "asking for a checkpoint" in job.log
+
+
+def test_a_job_that_overruns_its_limit_is_requeued(near_their_limit):
+    job = near_their_limit["overruns"]
+    job.wait_until(lambda: "job: done" in job.log)
+    job.wait("COMPLETED", requeues=[1])
+    assert "DUE TO TIME LIMIT" in job.log
