@@ -44,14 +44,14 @@ class Cluster:
 @contextlib.contextmanager
 def running_cluster():
     # Not under tmp_path: munged wants a short path that all users can search.
-    with tempfile.TemporaryDirectory(prefix="diracsea-", dir="/tmp") as state:
-        os.chmod(state, 0o755)
-        try:
-            subprocess.run([SANDBOX, "up", state], check=True, timeout=TIMEOUT,
-                           env={**os.environ, "SANDBOX_CPUS": "16"})
-            yield Cluster(state)
-        finally:
-            subprocess.run([SANDBOX, "down", state], check=True, timeout=TIMEOUT)
+    state = tempfile.mkdtemp(prefix="diracsea-", dir="/tmp")
+    os.chmod(state, 0o755)
+    # Takes the cluster down when its input closes, so also when the tests are killed.
+    keeper = ["sh", "-c", 'read -r _; "$0" down "$1" && rm -rf "$1"', SANDBOX, state]
+    with subprocess.Popen(keeper, stdin=subprocess.PIPE, start_new_session=True):
+        subprocess.run([SANDBOX, "up", state], check=True, timeout=TIMEOUT,
+                       env={**os.environ, "SANDBOX_CPUS": "16"})
+        yield Cluster(state)
 
 
 class Job:
@@ -108,7 +108,7 @@ class User:
 
     def use_program(self, script):
         """Puts a shell script in the program's place, for all but `diracsea check`."""
-        path = self.scripts / "stand in"
+        path = self.scripts / "stand-in"  # the sandbox loses processes with a space in their name
         path.write_text(f'#!/bin/bash\n[ "$1" != check ] || exit 0\n{script}\n')
         path.chmod(0o755)
         self.configure(f"diracsea={shlex.quote(str(path))}")
