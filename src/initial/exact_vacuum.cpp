@@ -66,7 +66,7 @@ MassRange mass_range(const ProcessGrid& grid, const FermionModel& model,
 double automatic_resolution(const Geometry& geometry, const EnsemblePlan& plan, double rms_mass,
                             double scale) {
   constexpr double kAffordableUpdates = 2e9;
-  constexpr double kLeastSites = 2000;  // a kick costs at least a message's latency
+  constexpr double kLeastSites = 300;  // a shorter kick costs no less
   const double longest = std::max({geometry.length(0), geometry.length(1), geometry.length(2)});
   const double per_term = 2 * static_cast<double>(plan.members) * plan.form.components() *
                           std::max(static_cast<double>(geometry.sites()), kLeastSites);

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <optional>
+
+#include "initial/fermions.hpp"
+#include "measure/fermions.hpp"
+#include "measure/scalar.hpp"
+#include "physics/system.hpp"
+
+namespace diracsea {
+
+/// A small problem with fermions, for tests to vary.
+struct FermionCase {
+  Geometry geometry;
+  ScalarModel scalar{false, QuarticPotential{-0.25, 3}};
+  FermionModel model{.coupling = 0.6, .renormalisation_mass = 0.5};
+  FermionStart start;
+  Stepping stepping;
+  Complex mean = 0.6;
+  double ripple = 0.2;  // the size of an irregular pattern on the field and its velocity
+  std::uint64_t seed = 1;
+};
+
+/// Each operator in each dimension, on extents that few rank counts divide.
+inline std::vector<FermionCase> every_operator() {
+  std::vector<FermionCase> cases;
+  for (int dims = 1; dims <= 3; ++dims) {
+    for (const bool is_complex : {false, true}) {
+      for (const int kind : {0, 1, 2}) {  // staggered, naive with an odd extent, Wilson
+        FermionCase& added = cases.emplace_back();
+        const std::array<Coord, 3> sizes{{{38, 1, 1}, {4, 10, 1}, {2, 4, 4}}};
+        added.geometry = {dims, sizes[dims - 1], 0.9};
+        if (kind > 0) added.geometry.size[0] += 1;
+        added.scalar.is_complex = is_complex;
+        added.model.mass = 0.1;
+        if (kind == 2) added.model.discretisation = Discretisation::kWilson;
+        if (is_complex) added.mean = {0.5, 0.3};
+        added.start.pairs = 3;
+        added.stepping.step = 0.05;
+      }
+    }
+  }
+  return cases;
+}
+
+class FermionRun {
+ public:
+  explicit FermionRun(const FermionCase& setup, const Communicator& ranks = Communicator::self(),
+                      const Layout& layout = {})
+      : grid(ranks, setup.geometry, layout),
+        system(grid, setup.scalar,
+               FermionSector{setup.model, plan_ensemble(setup.geometry, setup.scalar.is_complex,
+                                                        setup.model, setup.start)},
+               setup.stepping) {
+    ScalarState state(setup.scalar.components(), grid.block().sites());
+    for (int c = 0; c < state.components; ++c) {
+      for_each_site(grid.block(), [&](Index site, const Coord& x) {
+        const auto n = static_cast<double>(setup.geometry.site_number(x));
+        state.phi[c][site] = part_of(setup.mean, c) + setup.ripple * std::sin(0.7 * n * n + c);
+        state.pi[c][site] = setup.ripple * std::cos(1.3 * n * n - c);
+      });
+    }
+    system.restore(state, 0);
+    start_fermions(system, setup.start, setup.seed);
+    record_initial_noise(system, setup.start);
+  }
+
+  FermionRun& advance(int steps) {
+    for (int step = 0; step < steps; ++step) system.advance();
+    return *this;
+  }
+
+  /// The series, with `energy_total`, and the fermions' spectra.
+  Record measure() const {
+    Record record;
+    const ScalarState now = system.scalar();
+    const double derivative =
+        measure_scalar_series(grid, system.potential(), now, {}, record).derivative_energy;
+    measure_fermion_series(system, now, derivative, record);
+    measure_fermion_spectra(system, now, record);
+    record.values["energy_total"] =
+        record.values["energy_scalar"] + record.values["energy_fermion"];
+    return record;
+  }
+
+  std::map<std::string, Field> densities() const {
+    const ScalarState now = system.scalar();
+    return fermion_densities(system, now,
+                             scalar_energy_density(grid, system.potential(), now).derivative);
+  }
+
+  ProcessGrid grid;
+  System system;
+};
+
+inline double largest_difference(const std::vector<double>& a, const std::vector<double>& b) {
+  double largest = a.size() == b.size() ? 0 : INFINITY;
+  for (std::size_t i = 0; i < std::min(a.size(), b.size()); ++i) {
+    largest = std::isnan(a[i] - b[i]) ? INFINITY : std::max(largest, std::abs(a[i] - b[i]));
+  }
+  return largest;
+}
+
+inline std::string describe(const FermionCase& setup) {
+  return std::to_string(setup.geometry.dims) + "+1" +
+         (setup.scalar.is_complex ? " complex" : " real") +
+         (setup.model.is_wilson() ? " Wilson" : " naive") + ", first extent " +
+         std::to_string(setup.geometry.size[0]);
+}
+
+}  // namespace diracsea
