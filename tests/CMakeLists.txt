@@ -21,6 +21,7 @@ function(add_test_program name folder)
   join_folders(${name})
   target_link_libraries(${name} PRIVATE test_main)
   target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)  # compiles faster
+  target_compile_options(${name} PRIVATE -Wno-missing-field-initializers)
   add_dependencies(cpp_tests ${name})
   if(folder STREQUAL "parallel")
     foreach(ranks 1 2 3 4 6)
