@@ -8,7 +8,7 @@ namespace diracsea {
 /// The sum of coefficients[n] x^n.
 inline double horner(std::span<const double> coefficients, double x) {
   double sum = 0;
-  for (auto c = coefficients.rbegin(); c != coefficients.rend(); ++c) sum = sum * x + *c;
+  for (auto n = coefficients.size(); n-- > 0;) sum = sum * x + coefficients[n];
   return sum;
 }
 

@@ -43,8 +43,8 @@ class FieldPolynomial {
       std::array<double, kAbreast> x{};
       std::array<double, kAbreast> sums{};
       for (int i = 0; i < kAbreast; ++i) x[i] = variable(state.phi_at(site + i));
-      for (auto c = energy_.rbegin(); c != energy_.rend(); ++c) {
-        for (int i = 0; i < kAbreast; ++i) sums[i] = sums[i] * x[i] + *c;
+      for (auto n = energy_.size(); n-- > 0;) {
+        for (int i = 0; i < kAbreast; ++i) sums[i] = sums[i] * x[i] + energy_[n];
       }
       for (int i = 0; i < kAbreast; ++i) add(site + i, sums[i]);
     }
@@ -68,8 +68,8 @@ class FieldPolynomial {
 
 Jet polynomial_jet(const std::vector<double>& coefficients, double phi) {
   Jet sum;
-  for (auto c = coefficients.rbegin(); c != coefficients.rend(); ++c) {
-    sum = sum * Jet::variable(phi) + Jet{*c};
+  for (auto n = coefficients.size(); n-- > 0;) {
+    sum = sum * Jet::variable(phi) + Jet{coefficients[n]};
   }
   return sum;
 }
