@@ -109,15 +109,26 @@ std::uint64_t Document::checksum() const {
   return sum.value();
 }
 
+// H5Fget_file_image spoils the superblock's checksum in HDF5 1.10. So HDF5 writes straight into our
+// string, which outlives the closed file.
 std::string file_image(const Document& document) {
-  constexpr std::size_t kGrowth = 1 << 16;
+  constexpr std::size_t kGrowth = 1 << 12;
+  std::string image;
+  H5FD_file_image_callbacks_t memory{};
+  memory.udata = &image;
+  memory.udata_copy = [](void* text) { return text; };
+  memory.udata_free = [](void* /*text*/) -> herr_t { return 0; };
+  memory.image_free = [](void*, H5FD_file_image_op_t, void*) -> herr_t { return 0; };
+  memory.image_realloc = [](void*, std::size_t size, H5FD_file_image_op_t, void* text) -> void* {
+    static_cast<std::string*>(text)->resize(size);
+    return static_cast<std::string*>(text)->data();
+  };
   const Handle access = hdf5::file_access();
   check(H5Pset_fapl_core(*access, kGrowth, false));
-  const Handle file(H5Fcreate("diracsea file image", H5F_ACC_TRUNC, H5P_DEFAULT, *access));
+  check(H5Pset_file_image_callbacks(*access, &memory));
+  Handle file(H5Fcreate("diracsea file image", H5F_ACC_TRUNC, H5P_DEFAULT, *access));
   write_content(*file, document);
-  check(H5Fflush(*file, H5F_SCOPE_LOCAL));
-  std::string image(check(H5Fget_file_image(*file, nullptr, 0)), '\0');
-  check(H5Fget_file_image(*file, image.data(), image.size()));
+  check(H5Fclose(file.release()));
   return image;
 }
 
