@@ -39,6 +39,27 @@ class CentralFitter {
     return CentralPolynomial{energy, reach};
   }
 
+  bool matches(const std::vector<double>& energy, int last, int stride) const {
+    std::vector<double> force;
+    for (std::size_t n = 1; n < energy.size(); ++n)
+      force.push_back(static_cast<double>(n) * energy[n]);
+    for (const auto& side : survey_.sides) {
+      double largest = 0;
+      for (int i = last % stride; i <= last; i += stride) {
+        const auto& [phi, jet] = side[i];
+        largest = std::max(largest, std::abs(jet.slope));
+        const double allowed = tolerance_ * largest + std::numeric_limits<double>::min();
+        const bool fits =
+            jet.is_finite() &&
+            std::abs(horner(force, phi) - jet.slope) <= allowed + 8 * jet.slope_error &&
+            std::abs(horner(energy, phi) - jet.value) <=
+                allowed * std::abs(phi) + 8 * (jet.value_error + origin_.value_error);
+        if (!fits) return false;
+      }
+    }
+    return true;
+  }
+
  private:
   /// The power of phi with which the force starts to change.
   int leading_power(double small) const {
@@ -69,27 +90,6 @@ class CentralFitter {
     return energy;
   }
 
-  bool matches(const std::vector<double>& energy, int last, int stride) const {
-    std::vector<double> force;
-    for (std::size_t n = 1; n < energy.size(); ++n)
-      force.push_back(static_cast<double>(n) * energy[n]);
-    for (const auto& side : survey_.sides) {
-      double largest = 0;
-      for (int i = last % stride; i <= last; i += stride) {
-        const auto& [phi, jet] = side[i];
-        largest = std::max(largest, std::abs(jet.slope));
-        const double allowed = tolerance_ * largest + std::numeric_limits<double>::min();
-        const bool fits =
-            jet.is_finite() &&
-            std::abs(horner(force, phi) - jet.slope) <= allowed + 8 * jet.slope_error &&
-            std::abs(horner(energy, phi) - jet.value) <=
-                allowed * std::abs(phi) + 8 * (jet.value_error + origin_.value_error);
-        if (!fits) return false;
-      }
-    }
-    return true;
-  }
-
   const PotentialSurvey& survey_;
   double tolerance_;
   Jet origin_;
@@ -114,6 +114,12 @@ CentralPolynomial fit_central_polynomial(const PotentialSurvey& survey, double t
     return *best;
   }
   return {};
+}
+
+bool polynomial_matches(const PotentialSurvey& survey, const std::vector<double>& coefficients,
+                        double tolerance) {
+  const int last = static_cast<int>(survey.sides.front().size()) - 1;
+  return CentralFitter(survey, tolerance).matches(coefficients, last, 1);
 }
 
 }  // namespace diracsea

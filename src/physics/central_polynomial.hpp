@@ -17,4 +17,8 @@ struct CentralPolynomial {
 /// relative to the largest force between 0 and that point.
 CentralPolynomial fit_central_polynomial(const PotentialSurvey& survey, double tolerance);
 
+/// Whether a given polynomial is that good over the whole survey.
+bool polynomial_matches(const PotentialSurvey& survey, const std::vector<double>& coefficients,
+                        double tolerance);
+
 }  // namespace diracsea

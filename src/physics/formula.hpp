@@ -16,6 +16,7 @@ class Formula {
   /// Not finite where the formula is undefined. At 0 it takes the limit, as of phi^4 log(phi^2).
   Jet operator()(double phi) const;
   double curvature(double phi) const;
+  const std::vector<FormulaStep>& steps() const { return steps_; }
 
  private:
   Jet evaluate(double phi) const;

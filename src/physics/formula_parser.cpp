@@ -146,9 +146,10 @@ void declare_formula_functions(mu::Parser& parser, std::map<std::string, Formula
 }
 
 template <class Operator>
-FormulaStep arithmetic_step() {
+FormulaStep arithmetic_step(char symbol = 0) {
   const auto rule = [](const Jet& a, const Jet& b) { return Operator()(a, b); };
-  return {.kind = FormulaStep::Kind::kCall, .function = {.binary = rule}, .count = 2};
+  return {
+      .kind = FormulaStep::Kind::kCall, .function = {.binary = rule}, .count = 2, .symbol = symbol};
 }
 
 template <class Test>
@@ -167,7 +168,7 @@ FormulaStep call_step(const mu::SToken& token) {
   // The only other calls are the signs in front of a term.
   if (token.Fun.cb.call_fun<1>(1.0) > 0) return {};
   const auto negate = [](double x) { return Jet{-x, -1}; };
-  return {.kind = FormulaStep::Kind::kCall, .function = {negate}, .count = 1};
+  return {.kind = FormulaStep::Kind::kCall, .function = {negate}, .count = 1, .symbol = '-'};
 }
 
 FormulaStep step_of(const mu::SToken& token) {
@@ -177,11 +178,11 @@ FormulaStep step_of(const mu::SToken& token) {
     case mu::cmVAL: return {.kind = Kind::kNumber, .number = token.Val.data2};
     case mu::cmVAR: return {.kind = Kind::kField};
     case mu::cmFUNC: return call_step(token);
-    case mu::cmADD: return arithmetic_step<std::plus<>>();
-    case mu::cmSUB: return arithmetic_step<std::minus<>>();
-    case mu::cmMUL: return arithmetic_step<std::multiplies<>>();
-    case mu::cmDIV: return arithmetic_step<std::divides<>>();
-    case mu::cmPOW: return {.kind = Kind::kCall, .function = {.binary = power}, .count = 2};
+    case mu::cmADD: return arithmetic_step<std::plus<>>('+');
+    case mu::cmSUB: return arithmetic_step<std::minus<>>('-');
+    case mu::cmMUL: return arithmetic_step<std::multiplies<>>('*');
+    case mu::cmDIV: return arithmetic_step<std::divides<>>('/');
+    case mu::cmPOW: return {Kind::kCall, 0, {.binary = power}, 2, '^'};
     case mu::cmLE: return arithmetic_step<Condition<std::less_equal<>>>();
     case mu::cmGE: return arithmetic_step<Condition<std::greater_equal<>>>();
     case mu::cmLT: return arithmetic_step<Condition<std::less<>>>();

@@ -14,7 +14,8 @@ struct FormulaStep {
   Kind kind = Kind::kNothing;
   double number = 0;
   FormulaFunction function{};
-  int count = 0;  // the arguments of a call, or the steps to skip
+  int count = 0;    // the arguments of a call, or the steps to skip
+  char symbol = 0;  // of a call that is one of + - * / ^
 };
 
 /// Reads a formula with muParser. Throws InputError with the place of the mistake.

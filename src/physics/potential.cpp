@@ -6,6 +6,7 @@
 #include "physics/cell_table.hpp"
 #include "physics/central_polynomial.hpp"
 #include "physics/formula.hpp"
+#include "physics/formula_expansion.hpp"
 
 namespace diracsea {
 namespace {
@@ -158,6 +159,11 @@ std::shared_ptr<const Potential> build_potential(const ExpressionPotential& expr
         fmt::format("the potential's formula '{}' is not finite for any phi tried; "
                     "look for a division by zero or a root of a negative constant",
                     expression.formula));
+  }
+  // Multiplying out can cancel badly, as in (phi - 1)^14.
+  const auto expansion = expand_formula(formula.steps());
+  if (expansion && polynomial_matches(survey, *expansion, kFormulaTolerance)) {
+    return std::make_shared<ExactPolynomial>(*expansion, is_complex, survey.minimum());
   }
   return std::make_shared<TabulatedFormula>(formula, is_complex, survey.minimum(),
                                             fit_central_polynomial(survey, kFormulaTolerance));

@@ -54,13 +54,27 @@ TEST(Potential, QuarticAndPolynomialFollowTheirDefinitions) {
   EXPECT_LT(std::abs(radial->derivative(1e-200 * phi) - 4.0 * phi), 1e-14);
 }
 
+TEST(Potential, QuarticAsAFormulaHasTheSameBits) {
+  for (const bool is_complex : {false, true}) {
+    const auto built_in = make_potential({is_complex, QuarticPotential{-0.3, 1.7}});
+    const auto typed = from_formula("-abs(mu2)*phi^2/2 + lambda*phi*phi^3/24", is_complex,
+                                    {{"mu2", -0.3}, {"lambda", 1.7}});
+    for (double x = 1e-3; x < 1e3; x *= 1.1) {
+      const Complex phi(x, is_complex ? 0.2 : 0);
+      ASSERT_EQ(typed->derivative(phi), built_in->derivative(phi));
+    }
+  }
+  EXPECT_NEAR(from_formula("(phi - 1.1)^14")->derivative(1.6).real(), 14 * std::pow(0.5, 13),
+              1e-11);
+}
+
 TEST(Potential, FormulasMatchClosedFormsAtEveryScale) {
   using std::cos, std::exp, std::log, std::pow, std::sin, std::tanh;
   // clang-format off
   const std::vector<ClosedForm> cases{
       {"-phi^2/8 + phi^4/8", [](double x) { return (pow(x, 4) - x * x) / 8; },
        [](double x) { return pow(x, 3) / 2 - x / 4; }, 1e4},
-      {"phi^6", [](double x) { return pow(x, 6); }, [](double x) { return 6 * pow(x, 5); }, 10},
+      {"abs(phi)^6", [](double x) { return pow(x, 6); }, [](double x) { return 6 * pow(x, 5); }, 10},
       {"1 - cos(phi)", [](double x) { return 1 - cos(x); }, [](double x) { return sin(x); }, 300},
       {"1e6 + sin(phi)", [](double x) { return 1e6 + sin(x); }, [](double x) { return cos(x); }, 20},
       {"tanh(phi)^2", [](double x) { return pow(tanh(x), 2); },
