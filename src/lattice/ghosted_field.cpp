@@ -20,18 +20,21 @@ GhostedField::GhostedField(const ProcessGrid& grid, const Field& field) {
     shift_ += (1 - filled.origin[axis]) * count;
     count *= filled.extent[axis] + 2;
   }
-  values_.resize(count);
+  values_ = std::make_unique_for_overwrite<double[]>(count);
 
   const Index row_length = filled.extent[dims - 1];
   Block row_starts = filled;
   row_starts.extent[dims - 1] = 1;
   for_each_site(row_starts, [&](Index row, const Coord& x) {
-    std::copy_n(&field[row * row_length], row_length, &values_[place(x)]);
+    double* copy = &values_[place(x)];
+    std::copy_n(&field[row * row_length], row_length, copy);
+    copy[-1] = copy[row_length - 1];  // right unless the axis is split, and cheapest while in cache
+    copy[row_length] = copy[0];
   });
 
-  // Each axis passes on the ghosts of the earlier ones, which fills the corners.
-  for (int axis = 0; axis < dims; ++axis) {
-    fill_ghosts(grid, filled, axis);
+  // Each axis passes on the ghosts of those done before it, which fills the corners.
+  for (int axis = dims - 1; axis >= 0; --axis) {
+    if (axis < dims - 1 || grid.is_split(axis)) fill_ghosts(grid, filled, axis);
     filled.origin[axis] -= 1;
     filled.extent[axis] += 2;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "lattice/process_grid.hpp"
@@ -29,7 +30,7 @@ class GhostedField {
 
   Coord stride_{};
   Index shift_ = 0;
-  std::vector<double> values_;
+  std::unique_ptr<double[]> values_;  // not a vector, which would be zeroed first
 };
 
 }  // namespace diracsea

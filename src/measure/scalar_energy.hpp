@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "lattice/ghosted_field.hpp"
+#include "measure/row_kernel.hpp"
 #include "measure/site_rows.hpp"
 #include "physics/potential.hpp"
 
@@ -14,10 +15,13 @@ class EnergyRows {
   /// Collective over `grid.domain()`.
   EnergyRows(const ProcessGrid& grid, const Potential& potential, const ScalarState& state);
 
-  void evaluate(const SiteRow& row);
-  const Field& total() const { return total_; }
-  /// Kinetic plus gradient.
-  const Field& derivative() const { return derivative_; }
+  /// Sets `density` to the row's kinetic plus gradient energy density, and returns each component's
+  /// sums. The moments are about its first value in the block, so a large mean cancels no digits.
+  std::array<RowSums, 2> begin_row(const SiteRow& row);
+  /// Completes `density`.
+  void add_potential() { potential_.add_values(row_state_, density_); }
+
+  const Field& density() const { return density_; }
   const GhostedField& phi(int component) const { return phi_[component]; }
 
  private:
@@ -26,8 +30,7 @@ class EnergyRows {
   const ScalarState& state_;
   std::vector<GhostedField> phi_;
   ScalarState row_state_;
-  Field total_;
-  Field derivative_;
+  Field density_;
 };
 
 }  // namespace diracsea

@@ -9,28 +9,11 @@
 namespace diracsea {
 namespace {
 
-/// Sums of one component about one of its own values, so that a large mean cancels no digits.
+/// One component's sums of (phi - origin) and its square, over a block.
 struct ShiftedMoments {
   double origin = 0;
   double first = 0;
   double second = 0;
-
-  void add(const double* values, Index count) {
-    constexpr int kLanes = 4;  // independent sums, which the compiler may keep in vectors
-    std::array<double, kLanes> firsts{};
-    std::array<double, kLanes> seconds{};
-    const auto add_to = [&](int lane, double value) {
-      firsts[lane] += value - origin;
-      seconds[lane] += (value - origin) * (value - origin);
-    };
-    Index i = 0;
-    for (; i + kLanes <= count; i += kLanes) {
-      for (int lane = 0; lane < kLanes; ++lane) add_to(lane, values[i + lane]);
-    }
-    for (; i < count; ++i) add_to(0, values[i]);
-    first += std::reduce(firsts.begin(), firsts.end());
-    second += std::reduce(seconds.begin(), seconds.end());
-  }
 
   double sum(double sites) const { return sites * origin + first; }
   double squares_about(double mean, double sites) const {
@@ -56,16 +39,20 @@ ScalarSeries measure_scalar_series(const ProcessGrid& grid, const Potential& pot
   EnergyRows energy(grid, potential, state);
   Regions regions(grid, search.threshold);
   for_each_row(grid, [&](const SiteRow& row) {
-    energy.evaluate(row);
-    sums[kTotal] += std::reduce(energy.total().begin(), energy.total().end());
-    sums[kDerivative] += std::reduce(energy.derivative().begin(), energy.derivative().end());
-    regions.add_row(row, energy.total());
+    const std::array<RowSums, 2> row_sums = energy.begin_row(row);
     for (int c = 0; c < state.components; ++c) {
-      moments[c].add(&energy.phi(c)[energy.phi(c).place(row.start)], row.length);
+      sums[kDerivative] += row_sums[c].derivative_energy;
+      moments[c].first += row_sums[c].first_moment;
+      moments[c].second += row_sums[c].second_moment;
     }
-    if (!is_complex) sums[kDefects] += wall_area_in_row(energy.phi(0), row);
-    if (has_strings)
+    energy.add_potential();
+    sums[kTotal] += std::reduce(energy.density().begin(), energy.density().end());
+    regions.add_row(row, energy.density());
+    if (has_strings) {
       sums[kDefects] += string_length_in_row(energy.phi(0), energy.phi(1), dims, row);
+    } else if (!is_complex && row_sums[0].changes_sign) {
+      sums[kDefects] += wall_area_in_row(energy.phi(0), row);
+    }
   });
   regions.connect();
   const auto own_sites = static_cast<double>(grid.block().sites());
