@@ -92,6 +92,11 @@ Outcome run_scan(const Communicator& world, Job& job, const Input& input, Log& l
   if (number < plan.groups) news = work_through(group, job, input, plan, folder, states);
   world.sum(news);
   std::transform(states.begin(), states.end(), news.begin(), states.begin(), std::plus<>());
+  if (std::count(states.begin(), states.end(), kPointOpen) > 0) {
+    // The job scripts look for this line, which a stop between two points would otherwise lack.
+    const StopReason reason = requested_stop(world, {folder.stop_file()});
+    if (reason != StopReason::kNone) log.line("stopped the scan " + describe_stop(reason));
+  }
   world.together([&] {
     if (world.is_root()) folder.close();
   });
