@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import tempfile
+from pathlib import Path
 
 from harness import EXECUTABLE, MPI_ENVIRONMENT, ROOT, TIMEOUT, Output, Program, wait_until
 
@@ -58,6 +59,7 @@ class Job:
     def __init__(self, user, number):
         self.user = user
         self.number = number
+        self._hastened = 0
 
     def field(self, name):
         """A field of `scontrol show job`, for each task."""
@@ -68,26 +70,33 @@ class Job:
     def log(self):
         return "".join(path.read_text() for path in sorted(self.user.folder.glob("*.log")))
 
+    def _report(self):
+        daemons = sorted(Path(self.user.cluster.state).glob("log/slurm*.log"))
+        return "\n".join([self.log, *(path.read_text()[-1500:] for path in daemons)])
+
     def signal(self, name, task=""):
         """Signals the batch script alone, as --signal=B:... does."""
         self.user.cluster.call("scancel", "--batch", f"--signal={name}", f"{self.number}{task}")
 
     def _has_ended(self):
+        requeues = sum(map(int, self.field("Restarts")))
         states = self.field("JobState")
-        if "PENDING" in states:  # spare the test SLURM's pause before a requeued job
-            self.user.cluster.call("scontrol", "update", f"JobId={self.number}", "StartTime=now",
+        if "PENDING" in states and requeues > self._hastened:
+            # Shortens SLURM's pause. A start in the very second of the requeue would be refused.
+            self._hastened = requeues
+            self.user.cluster.call("scontrol", "update", f"JobId={self.number}", "StartTime=now+2",
                                    status=None)
         return all(state in ENDS for state in states)
 
     def wait_until(self, condition):
         wait_until(lambda: condition() or self._has_ended(), f"job {self.number}", pause=0.3)
-        assert condition(), self.log
+        assert condition(), self._report()
 
     def wait(self, state, requeues):
         """Waits for the last end. `requeues` lists each task's count, in rising order."""
         wait_until(self._has_ended, f"job {self.number}", pause=0.5)
-        assert set(self.field("JobState")) == {state}, self.log
-        assert sorted(map(int, self.field("Restarts"))) == requeues, self.log
+        assert set(self.field("JobState")) == {state}, self._report()
+        assert sorted(map(int, self.field("Restarts"))) == requeues, self._report()
 
 
 class User:
