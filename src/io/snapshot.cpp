@@ -50,8 +50,6 @@ void write_snapshot_mesh(const std::filesystem::path& path, const ProcessGrid& g
 std::string snapshot_index(const Geometry& geometry, const std::vector<double>& times,
                            const std::vector<std::string>& fields) {
   const std::string extents = fmt::format("{}", fmt::join(shape_of(geometry), " "));
-  Shape mesh = shape_of(geometry);
-  mesh.insert(mesh.begin(), 3 - mesh.size(), 1);
   std::string text = R"(<?xml version="1.0" encoding="UTF-8"?>
 <Xdmf Version="2.0">
 <Domain>
@@ -65,7 +63,7 @@ std::string snapshot_index(const Geometry& geometry, const std::vector<double>& 
       <DataItem Format="HDF" NumberType="Float" Precision="4" Dimensions="{} 3">{}:/position</DataItem>
     </Geometry>
 )",
-                        times[number], fmt::join(mesh, " "), extents, kSnapshotMeshName);
+                        times[number], fmt::join(geometry.size, " "), extents, kSnapshotMeshName);
     for (const std::string& field : fields) {
       text += fmt::format(R"(    <Attribute Name="{0}" AttributeType="Scalar" Center="Node">
       <DataItem Format="HDF" NumberType="Float" Precision="8" Dimensions="{1}">{2}:/{0}</DataItem>

@@ -13,21 +13,38 @@ namespace {
 
 constexpr double kProcessBytes = 30e6;  // the program, MPI and the other libraries
 
-/// The most that starting, measuring and writing hold beside the System.
+bool has_fourier_start(const Settings& settings) {
+  return std::any_of(settings.scalar_start.begin(), settings.scalar_start.end(),
+                     [](const auto& term) {
+                       return std::holds_alternative<NoiseStart>(term) ||
+                              std::holds_alternative<ThermalStart>(term);
+                     });
+}
+
+/// The most that starting, measuring or writing holds beside the System and one copy of the scalar.
 double work_space_bytes(const Settings& settings, const Layout& layout, const EnsemblePlan* plan) {
-  const double field =
-      sizeof(double) * static_cast<double>(layout.block(settings.geometry, 0).sites());
+  const Block block = layout.block(settings.geometry, 0);
+  const auto sites = static_cast<double>(block.sites());
+  const double field = sizeof(double) * sites;
+  const double rows =
+      4 * sizeof(double) * static_cast<double>(block.extent[settings.geometry.dims - 1]);
   const int components = settings.scalar.components();
   const OutputSettings& output = settings.output;
-  int fields = 0;  // beside one copy of the scalar
-  if (output.series_every > 0) fields = std::max(fields, 2 + components);
-  if (output.snapshots_every > 0) fields = std::max(fields, 2 + components);
-  if (output.spectra_every > 0) fields = std::max(fields, 4);
-  const double member =
-      plan != nullptr ? 2.0 * plan->form.reals() * plan->bytes_per_real * field / sizeof(double)
-                      : 0;
-  return 2 * components * field +
-         std::max(fields * field, shared_file_buffer_bytes(member, layout.ranks()));
+  double bytes = 0;
+  const auto need = [&](bool used, double more) { bytes = std::max(bytes, used ? more : 0); };
+  need(output.snapshots_every > 0,
+       (plan != nullptr ? 3 + components : 2 + components) * field + rows);
+  if (plan != nullptr) {
+    // The scalar's own work fits in what System counts for the fermions' work.
+    const double member = 2.0 * plan->form.reals() * plan->bytes_per_real * sites;
+    need(true, shared_file_buffer_bytes(member, layout.ranks()));
+    return bytes;
+  }
+  need(true, shared_file_buffer_bytes(0, layout.ranks()));
+  need(output.series_every > 0, components * field + rows);
+  need(has_fourier_start(settings), 4 * field);
+  need(output.spectra_every > 0, 5.5 * field);
+  return bytes;
 }
 
 std::string describe_fermions(const Settings& settings, const RunPlan& plan) {
@@ -59,7 +76,10 @@ RunPlan::RunPlan(const Settings& settings, int ranks)
       site_traffic(settings.scalar, ensemble(), settings.fermions.back_reaction, settings.stepping);
   layout = choose_layout(geometry, ranks, site, settings.parallel);
   traffic = traffic_of(geometry, layout, site);
-  rank_bytes = kProcessBytes + system_bytes(geometry, layout, settings.scalar, ensemble()) +
+  const double scalar_copy = 2.0 * settings.scalar.components() * sizeof(double) *
+                             static_cast<double>(layout.block(geometry, 0).sites());
+  rank_bytes = kProcessBytes + scalar_copy +
+               system_bytes(geometry, layout, settings.scalar, ensemble()) +
                work_space_bytes(settings, layout, ensemble());
   checkpoint_bytes = diracsea::checkpoint_bytes(geometry, settings.scalar, ensemble());
 }

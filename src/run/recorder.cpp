@@ -157,7 +157,7 @@ bool Recorder::wants_saving() const { return has_news_ && wall_seconds() >= next
 std::optional<double> Recorder::energy_drift() const {
   const std::vector<double>& energy = results_.column("series/energy_total");
   if (energy.empty()) return std::nullopt;
-  return (energy.back() - energy.front()) / (energy.front() != 0 ? std::abs(energy.front()) : 1);
+  return energy.back() - energy.front();
 }
 
 }  // namespace diracsea

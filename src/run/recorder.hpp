@@ -39,7 +39,7 @@ class Recorder {
 
   const Results& results() const { return results_; }
   Index snapshots() const { return snapshots_; }
-  /// On the root: the latest change of the total energy since the first row, as a part of it.
+  /// On the root: the change of the total energy per volume since the first row.
   std::optional<double> energy_drift() const;
 
  private:
