@@ -1,0 +1,126 @@
+"""A run that goes on from a checkpoint equals the unbroken one."""
+
+import shutil
+
+import h5py
+import pytest
+
+from long_runs import SMALL, assert_same_run, attribute, contents
+from soak import soak
+
+OFTEN = {"checkpoint": "{every: 1, keep: 2}"}
+
+
+@pytest.fixture(scope="module")
+def unbroken(module_program):
+    return module_program.run(SMALL).directory
+
+
+@pytest.fixture(scope="module")
+def shorter(module_program):
+    return module_program.run(SMALL, set={**OFTEN, "time.end": 2.5}).directory
+
+
+@pytest.fixture
+def folder(shorter, program):
+    """A copy of a run that ended at t = 2.5, with checkpoints at 2 and 2.5."""
+    return shutil.copytree(shorter, program.folder / "copy")
+
+
+def resume(program, **options):
+    return program.run(SMALL, "--resume", output="copy", **options)
+
+
+def damage_dataset(path, name):
+    with h5py.File(path, "r") as file:
+        place = file[name].id.get_offset() + 9
+    data = bytearray(path.read_bytes())
+    data[place] ^= 1
+    path.write_bytes(data)
+
+
+@pytest.mark.parametrize("ranks, settings", [
+    (None, {"fermions.coupling": 0}),
+    (4, {"fermions.precision": "single", "parallel": "{domain: [1, 2], ensemble: 2}"}),
+    (3, {"time.order": 4, "scalar.field": "complex", "fermions.discretisation": "wilson"}),
+    (2, {"fermions.ensemble.sampling": "modes"}),
+])
+def test_an_extended_run_equals_the_unbroken_one(program, ranks, settings):
+    reference = program.run(SMALL, ranks=ranks, set=settings)
+    resume(program, ranks=ranks, set={**settings, "time.end": 1.3})  # off every interval
+    run = resume(program, ranks=ranks, set=settings)
+    assert "resuming at t = 1.3" in run.stdout
+    assert_same_run(run.directory, reference.directory)
+
+
+def test_other_rank_counts_agree_to_round_off(program, folder, unbroken):
+    resume(program, ranks=3, set={"time.end": 2.7, "parallel.ensemble": 3})
+    resume(program, ranks=4, set={"parallel.domain": [2, 2]})
+    assert_same_run(folder, unbroken, tolerance=1e-10)
+
+
+def test_a_finished_run_is_left_alone(program):
+    settings = {"checkpoint.at_end": False}
+    run = resume(program, set=settings)
+    before = contents(run.directory)
+    assert not run.checkpoints
+    assert "nothing to do" in resume(program, set=settings).stdout
+    assert "seed" in resume(program, set={**settings, "seed": 2}, status=2).stderr
+    assert contents(run.directory) == before
+
+
+def test_lost_results_are_rebuilt(program, folder, shorter):
+    (folder / "results.h5").write_bytes(b"\x89HDF torn by a power cut")
+    resume(program, set={**OFTEN, "time.end": 2.5})
+    assert_same_run(folder, shorter)
+
+
+def test_a_change_of_the_physics_is_refused_by_name(program, folder):
+    before = contents(folder)
+    run = resume(program, ranks=2, status=2, set={"fermions.mass": 0.1, "lattice.size": [8, 6]})
+    assert run.stderr.count("fermions.mass") == 1 and "lattice.size" in run.stderr
+    assert contents(folder) == before
+
+
+@pytest.mark.parametrize("damage, ranks", [
+    ("state/members", 3), ("state/weights", None), ("series/phi_mean", None), ("input", None),
+    ("cut short", 2),
+])
+def test_a_damaged_checkpoint_gives_way_to_the_one_before(program, folder, unbroken, damage, ranks):
+    newest = max(folder.glob("checkpoints/*.h5"))
+    if damage == "cut short":
+        newest.write_bytes(newest.read_bytes()[:-100])
+    else:
+        damage_dataset(newest, damage)
+    run = resume(program, ranks=ranks)
+    assert run.stderr.count(f"{newest} is damaged") == 1
+    assert "resuming at t = 2 " in run.stdout
+    assert [attribute(path, "steps") for path in run.checkpoints] == [20, 30]
+    assert_same_run(folder, unbroken, tolerance=1e-10 if ranks else None)
+
+
+def test_nothing_is_touched_where_all_checkpoints_are_damaged(program, folder):
+    for path in folder.glob("checkpoints/*.h5"):
+        damage_dataset(path, "state/pi")
+    before = contents(folder)
+    assert "every checkpoint" in resume(program, ranks=2, status=1).stderr
+    assert contents(folder) == before
+
+
+def test_a_newer_format_is_refused_by_name(program, folder):
+    with h5py.File(max(folder.glob("checkpoints/*.h5")), "r+") as file:
+        file.attrs["format_version"] = 99
+    before = contents(folder)
+    assert "format_version 99" in resume(program, status=1).stderr
+    assert contents(folder) == before
+
+
+def test_output_settings_may_change(program, folder):
+    run = resume(program, set={"output": "{series_every: 0.1, oscillon_catalogue: false}"})
+    assert run.series["time"][5:] == pytest.approx([2, 2.4, 2.6, 2.7, 2.8, 2.9, 3])
+    assert len(run.series["energy_total"]) == 12
+
+
+def test_runs_outlive_kill_9(program):
+    runs, _ = soak(program, kills=3, ranks=2, seed=1)
+    assert runs >= 1

@@ -1,0 +1,117 @@
+"""Scans: in one job, as array tasks, interrupted and failing."""
+
+import csv
+import shutil
+import signal
+
+import pytest
+
+from long_runs import ENDLESS, SMALL, assert_same_run, attribute, contents, has_begun
+
+SCAN = SMALL + """
+scan:
+  fermions.coupling: [0, -0.25]
+  seed: {from: 1, to: 3}
+"""
+
+
+def index_of(folder):
+    with open(folder / "index.csv", newline="") as file:
+        return list(csv.reader(file))
+
+
+def assert_same_points(folder, reference, points=range(6), tolerance=None):
+    for name in (f"point-{point:04d}" for point in points):
+        assert_same_run(folder / name, reference / name, tolerance)
+
+
+@pytest.fixture(scope="module")
+def whole(module_program):
+    return module_program.run(SCAN, ranks=3)
+
+
+def test_every_combination_runs_and_is_indexed(whole, program):
+    assert "3 groups of 1 rank" in whole.stdout and whole.stdout.count("done: ") == 6
+    assert index_of(whole.directory) == [["point", "directory", "fermions.coupling", "seed"]] + [
+        [str(k), f"point-{k:04d}", ["0", "-0.25"][k // 3], str(k % 3 + 1)] for k in range(6)]
+    alone = program.run(SMALL, set={"fermions.coupling": -0.25, "seed": 2})
+    assert_same_run(whole.point(4).directory, alone.directory)
+
+
+def test_groups_honour_parallel(whole, program):
+    run = program.run(SCAN, ranks=5, set={"parallel": "{domain: [1, 2], ensemble: 1}"})
+    assert "2 groups of 2 ranks" in run.stdout and run.stdout.count("domain [1, 2]") == 6
+    assert_same_points(run.directory, whole.directory, tolerance=1e-10)
+
+
+def test_one_costly_point_gets_all_ranks_beside_its_classical_twin(program):
+    twins = SMALL + "scan: {fermions.coupling: [0, 0.25]}"
+    text = program.check(twins, "--ranks", "4", set={"lattice.size": [256, 256]}).stdout
+    assert "2 points on 1 group of 4 ranks" in text and "point-0001  fermions.coupling=0.25" in text
+
+
+def test_array_tasks_share_a_folder_and_resume_runs_the_rest(whole, program):
+    tasks = [program.start(SCAN, "--point", point, output="array") for point in (1, 3, 5)]
+    folder = [task.wait() for task in tasks][0].directory
+    assert len(list(folder.glob("point-*"))) == 3 and index_of(folder) == index_of(whole.directory)
+    before = contents(folder / "point-0003")
+    program.run(SCAN, "--point", 3, output="array", status=2)
+    assert "0 to 5" in program.run(SCAN, "--point", 6, output="array", status=2).stderr
+    program.run(SCAN, output="array", status=2)
+    assert program.run(SCAN, "--resume", output="array", ranks=2).stdout.count("done: ") == 3
+    assert contents(folder / "point-0003") == before
+    assert_same_points(folder, whole.directory)
+
+
+def test_renumbered_points_are_refused_until_overwritten(whole, program):
+    folder = shutil.copytree(whole.directory, program.folder / "copy")
+    before = contents(folder)
+    fewer = SCAN.replace("to: 3", "to: 2")
+    assert "point-0002" in program.run(fewer, "--resume", output=folder, status=2).stderr
+    program.run(SMALL, "--resume", output=folder, status=2)
+    assert contents(folder) == before
+    program.run(fewer, "--overwrite", output=folder)
+    assert len(list(folder.glob("point-*"))) == len(index_of(folder)) - 1 == 4
+
+
+def test_a_failed_point_does_not_stop_the_rest_and_text_stays_text(program):
+    run = program.run("""
+        lattice: {size: [8]}
+        time: {end: 30}
+        scalar:
+          potential: {type: expression, formula: phi^2}
+          initial: [{type: homogeneous, value: 0.5}]
+        scan:
+          scalar.potential.formula: [-phi^4+phi^2/10, +phi^2, "min(phi^2, 9)"]
+        """, status=1)
+    assert "point-0000: error: a field turned non-finite" in run.stderr
+    assert [run.point(k).group("/")["finished"] for k in range(3)] == [0, 1, 1]
+    formulas = [row[2] for row in index_of(run.directory)[1:]]
+    assert "-phi^4" in formulas[0] and "min(phi^2, 9)" in formulas[2]
+    assert all(text[0] not in "=+-@" for text in formulas)
+
+
+@pytest.mark.parametrize("way", ["signal", "file", "walltime"])
+def test_a_scan_stops_early_and_begins_no_new_point(program, way):
+    flags = ["--walltime", "0:00:01"] if way == "walltime" else []
+    run = program.start(SCAN, *flags, set=ENDLESS, ranks=2)
+    run.wait_until(lambda: all(has_begun(run.point(k).directory) for k in (3, 4)))
+    if way == "signal":
+        run.send_signal(signal.SIGUSR1)
+    elif way == "file":
+        (run.directory / "STOP").touch()
+    assert "0 done, 0 failed, 6 left" in run.wait(75).stdout
+    assert len(list(run.directory.glob("point-*"))) == 2 and not (run.directory / "STOP").exists()
+    for point in (run.point(3), run.point(4)):
+        assert attribute(point.checkpoints[-1], "steps") == point.group("/")["steps"]
+
+
+def test_the_stop_file_reaches_every_array_task(program):
+    tasks = [program.start(SCAN, "--point", k, set=ENDLESS, output="array") for k in (0, 4)]
+    for task, point in zip(tasks, (0, 4)):
+        task.wait_until(lambda: has_begun(task.point(point).directory))
+    whole_scan = program.run(SCAN, "--resume", set=ENDLESS, output="array", status=1)
+    assert "another job" in whole_scan.stderr
+    (whole_scan.directory / "STOP").touch()
+    assert all("STOP" in task.wait(75).stdout for task in tasks)
+    assert not (whole_scan.directory / "STOP").exists()

@@ -1,0 +1,140 @@
+"""Early stops, second jobs, and disks that refuse."""
+
+import os
+import shutil
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+
+from harness import EXECUTABLE, MPI_ENVIRONMENT, MPIEXEC, TIMEOUT, Output
+from long_runs import ENDLESS, SMALL, assert_same_run, attribute, has_begun
+
+
+def start_endless(program, ranks=None, **settings):
+    run = program.start(SMALL, set={**ENDLESS, **settings}, ranks=ranks, output="endless")
+    return run.wait_until(lambda: has_begun(run.directory))
+
+
+def assert_goes_on_as_unbroken(program, stopped, ranks=None):
+    settings = {**ENDLESS, "time.end": attribute(stopped.checkpoints[-1], "time") + 7}
+    resumed = program.run(SMALL, "--resume", set=settings, ranks=ranks, output=stopped.directory)
+    assert "resuming" in resumed.stdout
+    assert_same_run(resumed.directory, program.run(SMALL, set=settings, ranks=ranks).directory)
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+def test_a_signal_that_comes_twice_stops_the_run(program, number):
+    run = start_endless(program)
+    run.send_signal(number)
+    run.send_signal(number)
+    assert "on a signal" in run.wait(75).stdout
+    assert len(run.checkpoints) == 1 and run.group("/")["finished"] == 0
+
+
+def test_a_signal_to_one_rank_stops_them_all(program):
+    run = start_endless(program, ranks=3)
+    os.kill(max(set(run.processes()) - {run.process.pid}), signal.SIGUSR1)
+    assert_goes_on_as_unbroken(program, run.wait(75), ranks=3)
+
+
+def test_a_signal_during_the_set_up_is_not_lost(program):
+    run = program.start(SMALL, set=ENDLESS)
+
+    def catches_signal():
+        with open(f"/proc/{run.process.pid}/status") as status:
+            mask = next(line for line in status if line.startswith("SigCgt")).split()[1]
+        return int(mask, 16) >> (signal.SIGUSR1 - 1) & 1
+
+    run.wait_until(catches_signal).send_signal(signal.SIGUSR1)
+    assert_goes_on_as_unbroken(program, run.wait(75))
+
+
+def test_a_live_run_can_be_read_keeps_others_out_and_obeys_the_stop_file(program):
+    run = start_endless(program, ranks=2, **{"checkpoint.wall_minutes": 0.005})
+    lengths = set()
+
+    def has_grown():
+        series = run.series
+        assert len(series["energy_total"]) == len(series["time"])
+        np.testing.assert_allclose(series["time"], 5 * np.arange(len(series["time"])))
+        lengths.add(len(series["time"]))
+        return len(lengths) > 1 and len(run.checkpoints) > 1
+
+    for flag in ["--resume", "--overwrite"]:
+        second = program.run(SMALL, flag, set=ENDLESS, output=run.directory, status=1)
+        assert "another job" in second.stderr
+    run.wait_until(has_grown)
+    (run.directory / "STOP").touch()
+    assert "STOP" in run.wait(75).stdout
+    assert not (run.directory / "STOP").exists() and len(run.checkpoints) == 2
+    assert attribute(run.checkpoints[-1], "steps") == run.group("/")["steps"]
+
+
+def test_even_the_shortest_walltime_makes_progress(program):
+    steps = []
+    for _ in range(2):
+        run = program.run(SMALL, "--resume", "--walltime", "0:00:01", set=ENDLESS, output="short",
+                          status=75)
+        assert "ahead of --walltime" in run.stdout
+        steps.append(attribute(run.checkpoints[-1], "steps"))
+    assert 0 < steps[0] < steps[1]
+    assert_goes_on_as_unbroken(program, run)
+
+
+def test_a_folder_that_cannot_be_made_is_named(program):
+    (program.folder / "file").touch()
+    run = program.run(SMALL, output="file/run", ranks=4, status=1)
+    assert run.stderr.count("cannot create the folder") == 1
+
+
+def run_on_small_disk(program, options, folder, arguments, ranks, env):
+    """Copies a folder to a tmpfs that only this command sees, runs there and copies it back."""
+    disk = program.folder / "disk"
+    disk.mkdir()
+    private = ["unshare", "--mount", *([] if os.geteuid() == 0 else ["--map-root-user"])]
+    if not shutil.which("unshare") or subprocess.run(
+            [*private, "mount", "-t", "tmpfs", "tmpfs", disk], capture_output=True).returncode:
+        pytest.skip("cannot mount a tmpfs in a private mount namespace")
+    script = """options=$1 disk=$2 folder=$3; shift 3
+        mount -t tmpfs tmpfs "$disk" && cp -a "$folder/." "$disk" &&
+            mount -o "remount,$options" "$disk" || exit 99
+        "$@" -o "$disk"; status=$?
+        rm -r "$folder" && cp -a "$disk" "$folder" && exit $status"""
+    command = [*private, "sh", "-c", script, "sh", options, disk, folder,
+               MPIEXEC, "-n", str(ranks), EXECUTABLE, "run", *arguments]
+    return subprocess.run(command, env={**os.environ, **MPI_ENVIRONMENT, **env}, timeout=TIMEOUT,
+                          capture_output=True, text=True)
+
+
+def empty_promises(folder):
+    """The environment of a file system that grants any claim for space, and fails only later."""
+    if not shutil.which("cc"):
+        pytest.skip("there is no C compiler")
+    subprocess.run(["cc", "-shared", "-x", "c", "-", "-o", folder / "promises.so"], check=True,
+                   input=b"int fallocate(void) { return 0; }")
+    return {"LD_PRELOAD": str(folder / "promises.so")}
+
+
+@pytest.mark.parametrize("ranks", [1, 4])
+@pytest.mark.parametrize("victim, options, cause", [
+    ("checkpoints", "size=1500k", "disk is full"),
+    ("checkpoints", "size=1500k", "Is the disk full?"),
+    ("snapshots", "size=1500k", "disk is full"),
+    ("", "ro", "Read-only"),
+])
+def test_a_disk_that_refuses_spares_the_last_checkpoint(program, ranks, victim, options, cause):
+    env = empty_promises(program.folder) if cause.endswith("?") else {}
+    settings = {"lattice.size": [64, 62], "output.snapshots_every": 0, "checkpoint.keep": 1}
+    first = program.run(SMALL, set={**settings, "time.end": 0.2})  # a checkpoint of 0.85 MB
+    saved = first.checkpoints[0].read_bytes()
+    arguments = [first.directory / "input.yaml", "--resume", "--set", "time.end=2"]
+    if victim == "snapshots":
+        arguments += ["--set", "output.snapshots_every=0.1"]
+    result = run_on_small_disk(program, options, first.directory, arguments, ranks, env)
+    assert result.returncode == 1, result.stderr
+    error = next(line for line in result.stderr.splitlines() if line.startswith("error"))
+    assert cause in error and f"disk/{victim}".rstrip("/") in error
+    assert [path.read_bytes() for path in Output(first.directory).checkpoints] == [saved]
+    assert not list(first.directory.rglob("*.partial*"))
