@@ -127,9 +127,10 @@ void settle_vev(const Draft& draft, const Potential& potential, Settings& settin
     auto* flat = std::get_if<HomogeneousStart>(&settings.scalar_start[i]);
     if (flat == nullptr || flat->value) continue;
     if (!potential.has_minimum()) {
-      report.fault(joined(term_key(i), "value"),
-                   "`vev` needs a minimum, but this potential is unbounded below. Give a number, "
-                   "or mend scalar.potential.");
+      report.fault(
+          joined(term_key(i), "value"),
+          "`vev` needs a minimum, but this potential is flat or unbounded below. Give a number, "
+          "or mend scalar.potential.");
     }
     if (draft.terms[i].minus_vev) flat->value = -potential.vev();
   }
@@ -166,14 +167,18 @@ double checked_renormalisation(const Settings& settings, const Potential& potent
                         "fermions.renormalisation_mass"})) {
     return 1;
   }
+  // Z has all but converged by then, and a lattice too large to run must not delay its refusal.
+  // The run itself sums over the whole lattice.
+  constexpr Index kWidest = 512;
+  Geometry geometry = settings.geometry;
+  for (Index& extent : geometry.size) extent = std::min(extent, kWidest + extent % 4);
   try {
     const std::string model =
-        fmt::format("{} {} {} {} {} {} {}", fmt::join(settings.geometry.size, " "),
+        fmt::format("{} {} {} {} {} {} {}", fmt::join(geometry.size, " "),
                     settings.geometry.spacing, f.coupling, f.flavours, f.r(),
                     f.boundary == Boundary::kPeriodic, renormalisation_mass(f, potential));
     if (!memo.renormalisations.contains(model)) {
-      memo.renormalisations.emplace(model,
-                                    wave_function_renormalisation(settings.geometry, f, potential));
+      memo.renormalisations.emplace(model, wave_function_renormalisation(geometry, f, potential));
     }
     return memo.renormalisations.at(model);
   } catch (const InputError& error) {
@@ -194,13 +199,14 @@ void check_step(const Settings& settings, const Potential& potential, double z, 
   const double step = settings.stepping.step;
   const StepLimits limits = step_limits(settings, potential, z);
   if (step > limits.sure) {
-    report.fault("time.step",
-                 fmt::format("{} is unstable for {}. The largest step that works is {}.", step,
-                             limits.cause, step_below(limits.safe)));
+    report.fault(
+        "time.step",
+        fmt::format(
+            "{} is unstable for {}, whose limit is {:.3g}. The largest step that works is {}.",
+            step, limits.cause, limits.sure, step_below(limits.safe)));
   } else if (step > limits.safe) {
-    report.warn("time.step",
-                fmt::format("{} may turn unstable where the field is largest; {} is safe.", step,
-                            step_below(limits.safe)));
+    report.warn("time.step", fmt::format("{} may turn unstable as the field moves; {} is safe.",
+                                         step, step_below(limits.safe)));
   }
 }
 

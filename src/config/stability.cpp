@@ -116,14 +116,18 @@ StepLimits step_limits(const Settings& settings, const Potential& potential, dou
   const auto scalar = [&](Reach reach) {
     return highest_scalar_frequency(settings.geometry, potential, z, reach);
   };
-  const auto limit = [&](Reach reach) {
-    return stability_limit(std::max(scalar(reach), highest_level_within(settings, reach)),
-                           settings.stepping.order);
+  const auto limit = [&](double frequency) {
+    return stability_limit(frequency, settings.stepping.order);
   };
-  const double sure_limit = limit(sure);
-  return {sure_limit, std::min(sure_limit, limit(possible)),
-          scalar(sure) >= highest_level_within(settings, sure) ? "the scalar's fastest mode"
-                                                               : "the fermions' highest level"};
+  // Near their own limit, the fermions' step errors drive the scalar, and the two run away
+  // together. The lowest such step that we have seen is 0.63 of the limit.
+  const double margin = settings.fermions.back_reaction ? 2 : 1;
+  const double level = highest_level_within(settings, sure);
+  const double sure_limit = limit(std::max(scalar(sure), level));
+  const double safe_limit =
+      limit(std::max(scalar(possible), margin * highest_level_within(settings, possible)));
+  return {sure_limit, std::min(sure_limit, safe_limit),
+          scalar(sure) >= level ? "the scalar's fastest mode" : "the fermions' highest level"};
 }
 
 }  // namespace diracsea::config

@@ -10,7 +10,7 @@ namespace diracsea::config {
 /// The steps at which a run turns unstable, from an estimate of how far its field will reach.
 struct StepLimits {
   double sure = 0;         // above this it is unstable
-  double safe = 0;         // below this it is stable, even if all terms of the start add up
+  double safe = 0;         // below this it is stable, also if all terms of the start add up
   std::string_view cause;  // of `sure`
 };
 

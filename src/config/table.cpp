@@ -127,29 +127,40 @@ bool mentions(const std::string& title, std::initializer_list<std::string_view> 
                      [&](std::string_view word) { return title.find(word) != kNowhere; });
 }
 
-/// The columns of momentum, particles and antiparticles: in that order, unless a header says
-/// otherwise. Row numbers and error bars are left out.
-std::vector<std::size_t> column_order(const Cells& header, const Cells& first_row) {
-  const bool has_header = header.size() == first_row.size();
+std::string first_word(const std::string& title) {
+  return folded(title.substr(0, title.find_first_of(" ([/")));
+}
+
+bool names_momentum(const std::string& title) {
+  const std::string word = first_word(title);
+  return word == "p" || word == "k" || word == "|p|" || word == "|k|" || word == "momentum";
+}
+
+/// The columns of momentum, particles and antiparticles: in that order, unless their titles say
+/// otherwise. Blank columns, row numbers, error bars and notes are left out.
+std::vector<std::size_t> column_order(const Cells& titles, const Cells& first_row) {
   std::vector<std::pair<int, std::size_t>> ranked;
-  for (std::size_t i = first_filled(first_row); i < first_row.size(); ++i) {
-    const std::string title = has_header ? folded(header[i]) : "?";
-    const std::string word = title.substr(0, title.find_first_of(" ([/"));
+  for (std::size_t i = 0; i < first_row.size(); ++i) {
+    const std::string title = titles.empty() ? "" : folded(titles[i]);
+    const std::string word = first_word(title);
     const bool numbers_rows =
-        i == 0 && first_row.size() > 2 &&
+        i == 0 && titles.size() > 2 &&
         (word.empty() || word == "index" || word == "row" || word == "id" || word == "i");
-    if (numbers_rows || first_row[i].empty() ||
-        mentions(title, {"err", "sigma", "std", "uncertain"}))
+    if (numbers_rows || (title.empty() && first_row[i].empty()) ||
+        mentions(title, {"err", "sigma", "std", "uncertain", "note", "comment", "remark"})) {
       continue;
-    const bool is_momentum =
-        word == "p" || word == "k" || word == "|p|" || word == "|k|" || word == "momentum";
-    ranked.emplace_back(is_momentum ? 0 : mentions(title, {"anti", "bar"}) ? 2 : 1, i);
+    }
+    ranked.emplace_back(names_momentum(title) ? 0 : mentions(title, {"anti", "bar"}) ? 2 : 1, i);
   }
   std::sort(ranked.begin(), ranked.end());
   std::vector<std::size_t> order;
   order.reserve(ranked.size());
   for (const auto& [rank, column] : ranked) order.push_back(column);
   return order;
+}
+
+BadText empty_cell(int line) {
+  return BadText("a cell is empty. Fill it in, or remove its row or column.", line);
 }
 
 struct TablePoint {
@@ -163,7 +174,7 @@ TablePoint point_of(const Cells& cells, const std::vector<std::size_t>& columns,
   for (std::size_t i = 0; i < columns.size(); ++i) {
     const std::string& cell = cells[columns[i]];
     const auto number = cell_number(cell);
-    if (cell.empty()) throw BadText("a cell is empty. Fill it in, or remove the row.", line);
+    if (cell.empty()) throw empty_cell(line);
     if (!number || *number < 0) {
       throw BadText(
           fmt::format("{} is not a number >= 0. Mend it, or start the line with `#`.", shown(cell)),
@@ -226,6 +237,11 @@ std::vector<OccupationTable> parse_table(std::string_view bytes, Species species
                   (row - 1)->line);
   }
 
+  const bool names_columns = header.size() == first_row.size() ||
+                             (separator != ' ' && header.size() > 1 &&
+                              std::any_of(header.begin(), header.end(), names_momentum));
+  if (names_columns) first_row.resize(header.size());
+  if (!names_columns) header.clear();
   const std::vector<std::size_t> columns = column_order(header, first_row);
   const bool is_fermions = species == Species::kFermions;
   if (columns.size() < 2 || columns.size() > (is_fermions ? 3 : 2)) {
@@ -238,14 +254,17 @@ std::vector<OccupationTable> parse_table(std::string_view bytes, Species species
   std::vector<TablePoint> points;
   DecimalMarks marks;
   for (const int first_line = row->line; row != rows.end(); ++row) {
-    const Cells cells = cells_of(*row, separator);
+    Cells cells = cells_of(*row, separator);
     if (cells.empty() || cells == header) continue;
-    if (cells.size() != first_row.size()) {
-      throw BadText(
-          fmt::format("this row has {} cell{}, but line {} has {}. Fill every cell, or start the "
-                      "line with `#`; decimal commas need semicolons or tabs between the columns.",
-                      cells.size(), cells.size() == 1 ? "" : "s", first_line, first_row.size()),
-          row->line);
+    if (cells.size() > first_row.size()) {
+      throw BadText(fmt::format("this row has {} cells, but the table has {} columns. Fill every "
+                                "cell; decimal commas need semicolons or tabs between the columns.",
+                                cells.size(), first_row.size()),
+                    row->line);
+    }
+    cells.resize(first_row.size());
+    for (std::size_t i = 0; header.empty() && i < cells.size(); ++i) {
+      if (first_row[i].empty() && !cells[i].empty()) throw empty_cell(first_line);
     }
     points.push_back(point_of(cells, columns, row->line, species, marks));
   }

@@ -38,7 +38,7 @@ def test_a_missing_input_is_named_once(program):
 
 @pytest.mark.parametrize("order", [2, 4])
 @pytest.mark.parametrize("fermions", [
-    {}, {"coupling": 0.25, "mass": 3}, {"coupling": 0.25, "discretisation": "wilson"}])
+    {}, {"coupling": 1, "mass": 3}, {"coupling": 1, "discretisation": "wilson"}])
 def test_the_step_that_a_refusal_names_is_stable(program, order, fermions):
     settings = {"time.end": 200, "time.order": order, "fermions": fermions}
     refusal = program.check(CLEAN, set={**settings, "time.step": 2}, status=2).stderr

@@ -223,7 +223,9 @@ TEST_F(InputTest, RefusesOnlyUnstableSteps) {
                 fmt::format("scalar.initial={{type: homogeneous, {}}}", start), "time.step=0.198"};
     EXPECT_EQ(refusal(kFree, heavy), "accepted");
     heavy.back() = "time.step=0.2";
-    expect_one_fault(refusal(kFree, heavy), {"fermions", "works is 0.19."});
+    expect_one_fault(refusal(kFree, heavy), {"fermions", "limit is 0.199.", "works is 0.098."});
+    heavy.emplace_back("fermions.back_reaction=false");
+    expect_one_fault(refusal(kFree, heavy), {"works is 0.19."});
   }
 }
 

@@ -18,8 +18,9 @@ TEST(OccupationTableText, SpreadsheetsGiveTheCleanTable) {
            "\"p\",\"n\"\n\"0\",\"1\"\n\"0,5\",\"0,25\"\n\"1,125\",\"0\"\n",
            "# made by NumPy\n  0.0e+00   1.0e+00\n  5.0D-01\t2.5e\u221201 # half\n\n 1.125 0\n",
            "0 1\n0,5 0,25\n1,125 0\n", "0\t\t1\n0.5\t0.25\n1.125 0\n",
-           "1.125,0\n0,1\n0.5,0.25\n0,1\n", ",p,n\n0,0,1\n1,0.5,0.25\n2,1.125,0\n",
-           "\tp\tn\n0\t0\t1\n1\t0.5\t0.25\n2\t1.125\t0\n", ",,\n,0,1\n,0.5,0.25\n,1.125,0\n",
+           "p,n,notes\n0,1\n0.5,0.25,half\n1.125,0,\n", "1.125,0\n0,1\n0.5,0.25\n0,1\n",
+           ",p,n\n0,0,1\n1,0.5,0.25\n2,1.125,0\n", "\tp\tn\n0\t0\t1\n1\t0.5\t0.25\n2\t1.125\t0\n",
+           ",,\n,0,1\n,0.5,0.25\n,1.125,0\n",
            "n(p),p (1/a),error\n1,0,0.1\n0.25,0.5,0.1\n0,1.125,0.1\n",
            "p;n\n0;100 %\n0.5;25%\np;n\n1.125;0%\n"}) {
     EXPECT_EQ(parse_table(text, Species::kFermions), clean) << text;
@@ -30,6 +31,8 @@ TEST(OccupationTableText, AThirdColumnHoldsAntiparticles) {
   const std::vector<OccupationTable> both{{{2}, {0.5}}, {{2}, {0.25}}};
   EXPECT_EQ(parse_table("2 0.5 0.25", Species::kFermions), both);
   EXPECT_EQ(parse_table("p,antiparticles,particles\n2,0.25,0.5", Species::kFermions), both);
+  EXPECT_THROW(parse_table("p,n,antiparticles\n2,0.5,", Species::kFermions), BadText);
+  EXPECT_THROW(parse_table("p,n,antiparticles\n,0.5,0.25", Species::kFermions), BadText);
   EXPECT_THROW(parse_table("2 0.5 0.25", Species::kScalar), BadText);
 }
 
@@ -42,6 +45,9 @@ TEST(OccupationTableText, DoubtfulTablesAreRefusedWithTheLine) {
                                                                            {"0;1\n1;1,250\n", 2},
                                                                            {"0;0,5\n1;1.250\n", 2},
                                                                            {"0,1\n1,\n", 2},
+                                                                           {",1,2\n1,1,2\n", 1},
+                                                                           {"k,n\n,1\n1,0\n", 2},
+                                                                           {"k,n\n1,0,5\n", 2},
                                                                            {"0,1\n1,nan\n", 2},
                                                                            {"0,1\n1,-1\n", 2},
                                                                            {"0,1\n\n0,2\n", 3},
