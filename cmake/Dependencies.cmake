@@ -14,7 +14,7 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI COMPONENTS C CXX)
 require(MPI_FOUND "MPI" libopenmpi-dev)
 
-set(HDF5_PREFER_PARALLEL ON)
+include(PreferParallelHDF5)
 find_package(HDF5 COMPONENTS C)
 require(HDF5_FOUND "parallel HDF5: load a module such as hdf5-parallel, or set HDF5_ROOT"
         libhdf5-openmpi-dev)
