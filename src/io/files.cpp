@@ -136,6 +136,17 @@ void replace_file(const fs::path& path, std::string_view content, Sync sync) {
   }
 }
 
+PlainName::PlainName(const fs::path& path) : name_(path) {
+  constexpr std::size_t kLongest = 200;
+  if (name_.size() <= kLongest && name_.find(':') == std::string::npos) return;
+  folder_ = open(fs::absolute(path).parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (folder_ >= 0) name_ = fmt::format("/proc/self/fd/{}/{}", folder_, path.filename().string());
+}
+
+PlainName::~PlainName() {
+  if (folder_ >= 0) close(folder_);
+}
+
 FileLock::FileLock(const fs::path& path)
     : descriptor_(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, kFileMode)) {
   if (descriptor_ < 0) throw_file_error("write in", path.parent_path(), errno);

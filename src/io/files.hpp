@@ -34,6 +34,22 @@ enum class Sync { kNo, kYes };
 /// Readers see the old file or the new one, whole, at every moment.
 void replace_file(const std::filesystem::path& path, std::string_view content, Sync sync);
 
+/// A name for a file that MPI-IO can take. Open MPI 4 overruns a buffer on paths of some 250
+/// bytes, and ROMIO reads a colon as the name of a file system. Such paths go through a descriptor.
+class PlainName {
+ public:
+  explicit PlainName(const std::filesystem::path& path);
+  ~PlainName();
+  PlainName(const PlainName&) = delete;
+  PlainName& operator=(const PlainName&) = delete;
+
+  const char* c_str() const { return name_.c_str(); }
+
+ private:
+  std::string name_;
+  int folder_ = -1;
+};
+
 /// A lock that the system drops when its process ends, however that happens.
 class FileLock {
  public:

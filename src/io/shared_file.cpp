@@ -132,6 +132,7 @@ void with_open_file(const Communicator& ranks, const fs::path& path, Direction d
     throw RunError(fmt::format("rank {} cannot see {}: all nodes must share the output folder",
                                ranks.rank(), path.string()));
   });
+  const PlainName name(path);
   hid_t file = H5I_INVALID_HID;
   try {
     const Handle access = hdf5::file_access();
@@ -139,7 +140,7 @@ void with_open_file(const Communicator& ranks, const fs::path& path, Direction d
       check(H5Pset_fapl_mpio(*access, ranks.native(), MPI_INFO_NULL));
       check(H5Pset_all_coll_metadata_ops(*access, true));
     }
-    file = check(H5Fopen(path.c_str(), writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY, *access));
+    file = check(H5Fopen(name.c_str(), writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY, *access));
     work(file);
     check(H5Fclose(std::exchange(file, H5I_INVALID_HID)));
   } catch (const hdf5::Error& error) {

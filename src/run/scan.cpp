@@ -12,15 +12,23 @@
 namespace diracsea {
 namespace {
 
-// Numbers, so that a sum over the groups gathers them.
+// Numbers, so that a sum over the groups gathers them. Several groups can fail to claim one point.
 constexpr double kPointOpen = 0;
 constexpr double kPointDone = 1;
 constexpr double kPointFailed = 2;
 
-double try_point(const Communicator& ranks, Job& job, const Input& input, Index point) {
+/// Runs a point unless another group has claimed it, and then returns nothing.
+std::optional<double> try_point(const Communicator& group, Job& job, const Input& input,
+                                const ScanPlan& plan, const ScanFolder& folder, Index point) {
   const std::string name = OutputFolder::point_name(point);
-  Log log(ranks.is_root(), name + ": ");
+  Log log(group.is_root(), name + ": ");
   try {
+    bool is_ours = false;
+    group.together([&] { is_ours = group.is_root() && folder.claim(point); });
+    if (!group.any(is_ours)) return std::nullopt;
+    const bool takes_part = group.rank() < plan.point_ranks[point];
+    const Communicator ranks = group.split(takes_part ? 0 : 1, group.rank());
+    if (!takes_part) return kPointOpen;
     const Outcome outcome = run_one(ranks, job, input.point(point), job.command.folder / name, log);
     return outcome == Outcome::kDone ? kPointDone : kPointOpen;
   } catch (const InputError& error) {
@@ -42,12 +50,9 @@ std::vector<double> work_through(const Communicator& group, Job& job, const Inpu
     if (before[point] == kPointDone) continue;
     if (requested_stop(group, {folder.stop_file()}) != StopReason::kNone) break;
     if (group.any(has_worked && job.deadline.bars_another_run())) break;
-    if (!group.any(group.is_root() && (plan.groups == 1 || folder.claim(point)))) continue;
-    has_worked = true;
-    const bool takes_part = group.rank() < plan.point_ranks[point];
-    const Communicator ranks = group.split(takes_part ? 0 : 1, group.rank());
-    const double state = takes_part ? try_point(ranks, job, input, point) : kPointOpen;
-    if (group.is_root()) states[point] = state;
+    const std::optional<double> state = try_point(group, job, input, plan, folder, point);
+    has_worked = has_worked || state.has_value();
+    if (group.is_root()) states[point] = state.value_or(kPointOpen);
   }
   return states;
 }
@@ -91,7 +96,8 @@ Outcome run_scan(const Communicator& world, Job& job, const Input& input, Log& l
   std::vector<double> news(states.size(), kPointOpen);
   if (number < plan.groups) news = work_through(group, job, input, plan, folder, states);
   world.sum(news);
-  std::transform(states.begin(), states.end(), news.begin(), states.begin(), std::plus<>());
+  std::transform(states.begin(), states.end(), news.begin(), states.begin(),
+                 [](double old, double sum) { return std::min(old + sum, kPointFailed); });
   if (std::count(states.begin(), states.end(), kPointOpen) > 0) {
     // The job scripts look for this line, which a stop between two points would otherwise lack.
     const StopReason reason = requested_stop(world, {folder.stop_file()});

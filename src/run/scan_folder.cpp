@@ -62,11 +62,9 @@ void ScanFolder::close() {
   folder_.consume_stop_file();
 }
 
-// Making a folder is atomic on network file systems too. Where it fails, as on a full disk, all
-// groups pass over the point, and the scan ends with that point left.
+// Making a folder is atomic on network file systems too.
 bool ScanFolder::claim(Index point) const {
-  std::error_code failure;
-  return std::filesystem::create_directory(claims() / std::to_string(point), failure);
+  return std::filesystem::create_directory(claims() / std::to_string(point));
 }
 
 std::string ScanFolder::index_text() const {

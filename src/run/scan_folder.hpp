@@ -21,7 +21,7 @@ class ScanFolder {
   void open_for_one(Log& log);
   void close();
 
-  /// True for just one of the groups that ask for a point.
+  /// True for just one of the groups that ask for a point. Throws where the disk refuses.
   bool claim(Index point) const;
   std::filesystem::path stop_file() const { return folder_.stop_file(); }
 

@@ -55,9 +55,11 @@ def soak(program, kills, ranks, seed):
     began = time.monotonic()
     reference = program.run(SOAK_INPUT, ranks=ranks)
     duration = time.monotonic() - began
+    # Killed ranks leave their shared memory behind: let it go with the folder.
+    env = {"OMPI_MCA_btl_vader_backing_directory": str(program.folder)}
+    options = {"output": "soaked", "ranks": ranks, "env": env}
     runs = done = in_checkpoint = 0
     while done < kills:
-        options = {"output": "soaked", "ranks": ranks}
         for _ in range(min(KILLS_PER_RUN, kills - done)):
             run = program.start(SOAK_INPUT, "--resume", **options)
             alive, cut = kill_once(run, chance.uniform(0, 0.7 * duration), done % 3 == 0)

@@ -83,6 +83,10 @@ def test_even_the_shortest_walltime_makes_progress(program):
     assert_goes_on_as_unbroken(program, run)
 
 
+def test_long_paths_work_on_several_ranks(program):
+    assert len(program.run(SMALL, output="/".join(["a" * 150] * 3), ranks=2).snapshots) == 3
+
+
 def test_a_folder_that_cannot_be_made_is_named(program):
     (program.folder / "file").touch()
     run = program.run(SMALL, output="file/run", ranks=4, status=1)
