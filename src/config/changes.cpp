@@ -68,8 +68,9 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
     }
   }
   for (const Entry& now : new_entries) {
-    if (now.key.ends_with(".type") && !old_index.contains(now.key))
+    if (now.key.ends_with(".type") && !old_index.contains(now.key)) {
       note(now.key, "absent", now.value);
+    }
   }
   return changes;
 }

@@ -32,11 +32,14 @@ struct Input::Document {
   std::vector<std::pair<std::string, Node>> pinned;
   std::set<Line> lines_marked_idle;
   mutable config::Memo memo;
+  /// Points with the first seed, from which those with the other seeds are copied.
+  mutable std::map<Index, RunInput> first_seeds;
 
   void parse(std::string_view bytes, Report& report);
   void apply_override(Line line, Report& report);
   Draft read_point(Index number, Report& report) const;
   void check_points(const StartCheck& check_start, Report& report) const;
+  RunInput make_point(Index number) const;
   void warn_of_idle_keys(const std::vector<Entry>& entries, Report& report) const;
 };
 
@@ -82,8 +85,9 @@ void Input::Document::parse(std::string_view bytes, Report& report) {
   Line line = 1;
   for (auto at = text.begin(); at != text.end(); ++at) {
     if (*at != '\n') continue;
-    if (std::string_view(text.begin(), at).ends_with(config::kIdleComment))
+    if (std::string_view(text.begin(), at).ends_with(config::kIdleComment)) {
       lines_marked_idle.insert(line);
+    }
     ++line;
   }
 }
@@ -93,8 +97,9 @@ void Input::Document::apply_override(Line line, Report& report) {
   const std::size_t equals = word.find('=');
   std::string key;
   try {
-    if (equals == std::string_view::npos)
+    if (equals == std::string_view::npos) {
       throw BadText("has no `=`. Write KEY=VALUE, with no space around it.");
+    }
     key = config::dotted_key(config::decode(word.substr(0, equals)));
     const std::optional<Node> value = config::parse_yaml(word.substr(equals + 1), report, line);
     if (!value) return;
@@ -155,25 +160,19 @@ void Input::Document::check_points(const StartCheck& check_start, Report& report
   std::set<std::pair<Line, std::string>> crossed;
   for (Index number = 0; number < points && !report.is_full(); ++number) {
     // A seed bears on no other key, so each needs one look.
-    const std::vector<const Node*> values = scan.values_at(number);
-    bool moved_seed = false;
-    bool moved_other = false;
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      const auto& axis = scan.axes()[i];
-      if (values[i] != axis.values.data()) (axis.key == "seed" ? moved_seed : moved_other) = true;
-    }
-    if (moved_seed && moved_other) continue;
+    const Index twin = scan.with_first_seed(number);
+    if (twin != number && twin != 0) continue;
 
     Report found;
     Draft draft = read_point(number, found);
     const std::size_t of_single_keys = found.faults.size();
-    if (!moved_seed) config::checked_settings(draft, check_start, found, memo);
+    if (twin == number) config::checked_settings(draft, check_start, found, memo);
     for (std::size_t i = 0; i < found.faults.size(); ++i) {
       auto& [line, key, message] = found.faults[i];
       if (i >= of_single_keys && !scan.axes().empty()) {
         if (!crossed.emplace(line, key).second) continue;
         std::vector<std::string> settings;
-        for (const Node* value : values) {
+        for (const Node* value : scan.values_at(number)) {
           settings.push_back(scan.axes()[settings.size()].key + " = " +
                              config::shown(value->flow_text()));
         }
@@ -189,8 +188,9 @@ void Input::Document::warn_of_idle_keys(const std::vector<Entry>& entries, Repor
   std::vector<std::string> classical;
   for (const Entry& entry : entries) {
     if (entry.idle_because.empty() || entry.is_default ||
-        lines_marked_idle.contains(report.line_of(entry.key)))
+        lines_marked_idle.contains(report.line_of(entry.key))) {
       continue;
+    }
     if (entry.idle_because == config::kClassicalRun) {
       classical.push_back(entry.key);
     } else {
@@ -203,6 +203,25 @@ void Input::Document::warn_of_idle_keys(const std::vector<Entry>& entries, Repor
                 fmt::format("is 0, so the run is classical and these have no effect: {}.",
                             config::comma_list(classical)));
   }
+}
+
+RunInput Input::Document::make_point(Index number) const {
+  if (const auto kept = first_seeds.find(number); kept != first_seeds.end()) return kept->second;
+  Report report;
+  Draft draft = read_point(number, report);
+  RunInput run;
+  run.settings = config::checked_settings(draft, {}, report, memo);
+  report.throw_faults(sources);
+
+  const std::vector<Entry> entries = config::entries_of(draft);
+  run.text = config::nested_text(entries);
+  warn_of_idle_keys(entries, report);
+  for (const auto& warning : report.warnings) run.warnings.push_back(warning.text(sources));
+  for (const auto& [key, line] : report.lines) run.places[key] = sources.place(line);
+  constexpr std::size_t kMostKept = 2000;
+  // Tables may be too large to keep many copies of.
+  if (first_seeds.size() < kMostKept && memo.tables.empty()) first_seeds.emplace(number, run);
+  return run;
 }
 
 Input::Input(const std::filesystem::path& file, const std::vector<std::string>& overrides,
@@ -219,8 +238,9 @@ Input::Input(const std::filesystem::path& file, const std::vector<std::string>& 
   document->folder = weakly_canonical(absolute(file).parent_path());
   Report report;
   document->parse(bytes, report);
-  for (Line line = -1; line >= -std::ssize(overrides); --line)
+  for (Line line = -1; line >= -std::ssize(overrides); --line) {
     document->apply_override(line, report);
+  }
   document->check_points(check_start, report);
   report.throw_faults(document->sources);
   document_ = document;
@@ -236,21 +256,15 @@ RunInput Input::point(Index number) const {
     throw InputError(fmt::format("{} has no point {}: its points are 0 to {}.",
                                  document.sources.file, number, points() - 1));
   }
-  Report report;
-  Draft draft = document.read_point(number, report);
-  RunInput run;
-  run.settings = config::checked_settings(draft, {}, report, document.memo);
-  report.throw_faults(document.sources);
-
-  const std::vector<Entry> entries = config::entries_of(draft);
-  run.text = config::nested_text(entries);
-  document.warn_of_idle_keys(entries, report);
-  for (const auto& warning : report.warnings)
-    run.warnings.push_back(warning.text(document.sources));
-  for (const auto& [key, line] : report.lines) run.places[key] = document.sources.place(line);
+  RunInput run = document.make_point(document.scan.with_first_seed(number));
   for (const Node* value : document.scan.values_at(number)) {
-    run.scan_values.emplace_back(document.scan.axes()[run.scan_values.size()].key,
-                                 value->flow_text());
+    const std::string& key = document.scan.axes()[run.scan_values.size()].key;
+    run.scan_values.emplace_back(key, value->flow_text());
+    if (key != "seed") continue;
+    const std::string old_line = fmt::format("\nseed: {}\n", run.settings.seed);
+    run.settings.seed = config::Seed::read(*value);
+    run.text.replace(run.text.find(old_line), old_line.size(),
+                     fmt::format("\nseed: {}\n", run.settings.seed));
   }
   return run;
 }

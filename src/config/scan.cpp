@@ -21,8 +21,9 @@ bool is_range(const Node& node) {
 double range_part(const Node& range, std::string_view name) {
   const Node* part = range.find(name);
   if (part == nullptr && name == "step") return 1;
-  if (part == nullptr)
+  if (part == nullptr) {
     throw BadText(fmt::format("`{}` is missing. Write {{from: A, to: B}}.", name));
+  }
   try {
     return kNumber.read(*part);
   } catch (const BadText& fault) {
@@ -79,8 +80,9 @@ std::vector<Node> range_values(const Node& range, Index most) {
 void Scan::add(const std::string& key, const Node& node, Report& report) {
   try {
     if (node.is_map() && (key.empty() || !is_range(node))) {
-      for (const Node& entry : node.children)
+      for (const Node& entry : node.children) {
         add(dotted_key(joined(key, entry.key)), entry, report);
+      }
       return;
     }
     if (node.is_empty() && (key.empty() || node.line < 0)) {
@@ -89,15 +91,17 @@ void Scan::add(const std::string& key, const Node& node, Report& report) {
     }
     if (key.empty()) throw expected("a map of dotted keys, such as `seed: [1, 2]`", node);
     if (is_within(key, "scan")) throw BadText("a scan cannot vary itself. Remove this key.");
-    if (node.children.empty() && !node.is_scalar())
+    if (node.children.empty() && !node.is_scalar()) {
       throw expected("a list of values, or {from: A, to: B}", node);
+    }
 
     auto axis =
         std::find_if(axes_.begin(), axes_.end(), [&](const Axis& a) { return a.key == key; });
     if (axis != axes_.end() && node.line > 0) throw BadText("duplicate key. Keep one of the two.");
     constexpr std::size_t kMostAxes = 100;
-    if (axes_.size() == kMostAxes)
+    if (axes_.size() == kMostAxes) {
       throw BadText(fmt::format("is past the limit of {} scanned keys.", kMostAxes));
+    }
     const Index others = axis == axes_.end() ? points() : 1;
     std::vector<Node> values = node.is_map()    ? range_values(node, kMaxScanPoints / others)
                                : node.is_list() ? node.children
@@ -121,9 +125,20 @@ bool Scan::varies(std::string_view key) const {
 
 Index Scan::points() const {
   Index points = 1;
-  for (const Axis& axis : axes_)
+  for (const Axis& axis : axes_) {
     points = std::min(points * std::ssize(axis.values), kMaxScanPoints + 1);
+  }
   return points;
+}
+
+Index Scan::with_first_seed(Index point) const {
+  Index stride = 1;
+  for (auto axis = axes_.rbegin(); axis != axes_.rend() && stride <= point; ++axis) {
+    const auto count = std::ssize(axis->values);
+    if (axis->key == "seed") return point - point / stride % count * stride;
+    stride *= count;
+  }
+  return point;
 }
 
 std::vector<const Node*> Scan::values_at(Index point) const {

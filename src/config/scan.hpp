@@ -29,6 +29,8 @@ class Scan {
   Index points() const;
   /// Each axis' value at one point.
   std::vector<const Node*> values_at(Index point) const;
+  /// The point that differs from `point` at most in having the first of the seeds.
+  Index with_first_seed(Index point) const;
 
  private:
   std::vector<Axis> axes_;

@@ -20,8 +20,9 @@ bool has_decimal_commas(std::string_view list) {
     const std::string_view group = trimmed(list.substr(0, end));
     list.remove_prefix(std::min(end + 2, list.size()));
     if (std::count(group.begin(), group.end(), ',') != 1 ||
-        !is_digits(group.substr(group.find(',') + 1)))
+        !is_digits(group.substr(group.find(',') + 1))) {
       continue;
+    }
     ++pairs;
     has_fraction = has_fraction ||
                    (!group.ends_with('0') && (group.starts_with("0,") || group.starts_with("-0,")));
@@ -57,10 +58,12 @@ BadText Survey::explain(const std::string& error, Line line) const {
   }
   const char* fix =
       "Check the indent, the brackets and the space after each colon, here and on the line above.";
-  if (error.find("anchor") != std::string::npos)
+  if (error.find("anchor") != std::string::npos) {
     fix = "Define `&name` above `*name`, or put the value in quotes.";
-  if (error.find("escape") != std::string::npos)
+  }
+  if (error.find("escape") != std::string::npos) {
     fix = "Put text with backslashes in single quotes.";
+  }
   return BadText(fmt::format("is not valid YAML ({}). {}", shown(error), fix),
                  std::min(line, line_ - 1));
 }

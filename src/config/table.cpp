@@ -229,8 +229,9 @@ std::vector<OccupationTable> parse_table(std::string_view bytes, Species species
     header = std::exchange(first_row, cells_of(*row, separator));
     if (!first_row.empty() && cell_number(first_row[first_filled(first_row)])) break;
   }
-  if (row == rows.end())
+  if (row == rows.end()) {
     throw BadText("has no row of numbers. Give rows of momentum and occupation.");
+  }
   if (header.size() == first_row.size() && header.size() > 1 && cell_number(header.back()) &&
       header[first_filled(header)].find_first_of("0123456789") != kNowhere) {
     throw BadText("this row is neither a header nor all numbers. Mend it, or start it with `#`.",

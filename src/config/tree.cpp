@@ -13,8 +13,9 @@ namespace {
 std::string scalar_text(const std::string& text) {
   constexpr std::size_t kExactDigits = 15;  // a longer seed would be rounded
   const auto number = parse_number(text);
-  if (number && !(is_digits(trimmed(text)) && text.size() > kExactDigits))
+  if (number && !(is_digits(trimmed(text)) && text.size() > kExactDigits)) {
     return number_text(*number);
+  }
   const bool is_plain = !text.empty() && text != "-" && folded(text) != "null" &&
                         std::all_of(text.begin(), text.end(), [](char c) {
                           return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') ||
@@ -113,8 +114,9 @@ std::string dotted_key(std::string_view typed) {
   std::string key;
   for (std::string_view name : split(plain, '.')) {
     name = trimmed(name);
-    if (name.empty())
+    if (name.empty()) {
       throw BadText("the key has an empty part. Write it like `fermions.coupling`.");
+    }
     while (is_digits(name) && name.size() > 1 && name[0] == '0') name.remove_prefix(1);
     key = joined(key, key.ends_with(".constants") ? std::string(name) : folded(name));
   }

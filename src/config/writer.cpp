@@ -47,8 +47,9 @@ std::string nested_text(const std::vector<Entry>& entries) {
       }
     }
     line += fmt::format("{}: {}", name, entry.value);
-    if (!entry.comment.empty())
+    if (!entry.comment.empty()) {
       line = fmt::format("{:{}}  {}", line, kCommentColumn, entry.comment);
+    }
     text += line + '\n';
     open = names;
   }

@@ -305,6 +305,11 @@ TEST_F(InputTest, ScanRunsEveryCombinationWithTheLastKeyFastest) {
   EXPECT_EQ(run.settings.fermion_start.sampling, Sampling::kModes);
   EXPECT_EQ(std::get<WaveStart>(input.point(12).settings.scalar_start[1]).value, 0.1);
   EXPECT_FALSE(read(run.text).is_scan());
+  EXPECT_EQ(
+      run.text,
+      run_with({"scalar.initial.1.value=0", "fermions.ensemble.sampling=modes", "seed=2"}).text);
+  EXPECT_EQ(read(kCleanInput, {"scan={seed: [4, 5, 6], time.order: [2, 4]}"}).point(5).text,
+            run_with({"seed=6", "time.order=4"}).text);
   EXPECT_THROW(input.point(30), InputError);
 
   EXPECT_EQ(read(text, {"seed=7"}).points(), 10);
