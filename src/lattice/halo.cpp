@@ -47,7 +47,9 @@ HaloArray<T>::HaloArray(const ProcessGrid& grid, int components, Index members, 
         sent_[direction][side] = allocate(members * face_size_[direction]);
         received_[direction][side] = allocate(members * face_size_[direction]);
       } else if (direction != RowShape::kSites && wrap_sign_ < 0) {
-        negated_[direction][side] = allocate(this->shape().row_stride);
+        const RowShape& shape = this->shape();
+        negated_[direction][side] =
+            allocate(direction == 0 ? shape.plane_stride : shape.row_stride);
       }
     }
   }
@@ -69,18 +71,56 @@ double HaloArray<T>::bytes(const Geometry& geometry, const Layout& layout, int c
 }
 
 template <class T>
-const T* HaloArray<T>::beyond(Index member, const RowPart& part, int direction, int side) const {
+inline const T* HaloArray<T>::adjacent(Index member, Coord at, int direction, int side,
+                                       Index count) const {
   const RowShape& shape = this->shape();
+  at[direction] += 2 * side - 1;
+  if (at[direction] >= 0 && at[direction] < shape.extent[direction])
+    return this->row(member, at[0], at[1]);
   if (face_size_[direction] != 0) {
     return received_[direction][side] + member * face_size_[direction] +
-           (direction == 0 ? part.row : part.plane) * shape.row_stride;
+           at[1 - direction] * shape.row_stride;
   }
-  const Index far = side == 0 ? shape.extent[direction] - 1 : 0;
-  const T* row =
-      direction == 0 ? this->row(member, far, part.row) : this->row(member, part.plane, far);
-  if (wrap_sign_ > 0) return row;
-  copy_signed(row, shape.row_stride, wrap_sign_, negated_[direction][side]);
+  at[direction] = side == 0 ? shape.extent[direction] - 1 : 0;
+  const T* far = this->row(member, at[0], at[1]);
+  if (wrap_sign_ > 0) return far;
+  copy_signed(far, count * shape.row_stride, wrap_sign_, negated_[direction][side]);
   return negated_[direction][side];
+}
+
+template <class T>
+Stencil<T> HaloArray<T>::stencil(Index member, const Patch& patch) const {
+  const RowShape& shape = this->shape();
+  const T* centre = this->row(member, patch.plane, patch.rows.begin);
+  Stencil<T> stencil{.centre = centre,
+                     .planes = {centre, centre},
+                     .rows = {centre, centre},
+                     .ends = {centre + shape.length() - 1, centre},
+                     .end_pitch = shape.pitch,
+                     .end_stride = shape.row_stride,
+                     .end_sign = wrap_sign_,
+                     .pitch = shape.pitch,
+                     .row_stride = shape.row_stride,
+                     .length = shape.length(),
+                     .row_count = patch.rows.count(),
+                     .sites = patch.sites};
+  const Coord first{patch.plane, patch.rows.begin, 0};
+  if (shape.axis[RowShape::kPlanes] >= 0) {
+    stencil.planes = {adjacent(member, first, RowShape::kPlanes, 0, patch.rows.count()),
+                      adjacent(member, first, RowShape::kPlanes, 1, patch.rows.count())};
+  }
+  if (shape.axis[RowShape::kRows] >= 0) {
+    stencil.rows = {adjacent(member, first, RowShape::kRows, 0, 1),
+                    adjacent(member, {patch.plane, patch.rows.end - 1, 0}, RowShape::kRows, 1, 1)};
+  }
+  if (const Index size = face_size_[RowShape::kSites]; size != 0) {
+    const Index at = member * size + (first[0] * shape.extent[1] + first[1]) * shape.components;
+    stencil.ends = {received_[RowShape::kSites][0] + at, received_[RowShape::kSites][1] + at};
+    stencil.end_pitch = 1;
+    stencil.end_stride = shape.components;
+    stencil.end_sign = 1;
+  }
+  return stencil;
 }
 
 template <class T>
@@ -97,11 +137,11 @@ void HaloArray<T>::pack_face(Index member, int direction, int side) {
     if (direction == RowShape::kRows) {
       copy_signed(this->row(member, plane, at), shape.row_stride, sign, out);
       out += shape.row_stride;
-    } else {
-      const T* first = this->row(member, plane, 0) + at;
-      for (Index i = 0; i < shape.extent[1] * shape.components; ++i) {
-        *out++ = sign * first[i * shape.pitch];
-      }
+      continue;
+    }
+    for (Index row = 0; row < shape.extent[1]; ++row) {
+      const T* site = this->row(member, plane, row) + at;
+      for (int c = 0; c < shape.components; ++c) *out++ = sign * site[c * shape.pitch];
     }
   }
 }

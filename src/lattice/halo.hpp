@@ -8,20 +8,21 @@
 
 namespace diracsea {
 
-/// Part of a row with its nearest neighbours, wherever they are held. Components lie `pitch` apart.
+/// A patch with its nearest neighbours, wherever they are held. Pointers are for its first row.
 template <class T>
-struct StencilRow {
+struct Stencil {
   const T* centre;
-  std::array<const T*, 2> below;  // the adjacent rows across planes, and within the plane
-  std::array<const T*, 2> above;
-  const T* before;  // the sites past the row's two ends; their components lie `end_stride` apart
-  const T* after;
-  Index end_stride;
+  std::array<const T*, 2> planes;  // below and above
+  std::array<const T*, 2> rows;    // below the first row, and above the last
+  std::array<const T*, 2> ends;    // the sites before and after a row
+  Index end_pitch;                 // of `ends`, between components
+  Index end_stride;                // and between rows
   T end_sign;
   Index pitch;
+  Index row_stride;
   Index length;
-  Index begin;
-  Index end;
+  Index row_count;
+  Range sites;
 };
 
 /// Fields with the faces of the neighbouring blocks. The fields hold no ghost sites: a stencil
@@ -45,37 +46,7 @@ class HaloArray : public RowArray<T> {
   void exchange();
 
   /// Valid until the next call.
-  void stencil(Index member, const RowPart& part, StencilRow<T>& out) const {
-    const RowShape& shape = this->shape();
-    const T* centre = this->row(member, part.plane, part.row);
-    out.centre = centre;
-    out.pitch = shape.pitch;
-    out.length = shape.length();
-    out.begin = part.begin;
-    out.end = part.end;
-    if (shape.axis[0] >= 0) {
-      out.below[0] = part.plane > 0 ? centre - shape.plane_stride : beyond(member, part, 0, 0);
-      out.above[0] = part.plane + 1 < shape.extent[0] ? centre + shape.plane_stride
-                                                      : beyond(member, part, 0, 1);
-    }
-    if (shape.axis[1] >= 0) {
-      out.below[1] = part.row > 0 ? centre - shape.row_stride : beyond(member, part, 1, 0);
-      out.above[1] =
-          part.row + 1 < shape.extent[1] ? centre + shape.row_stride : beyond(member, part, 1, 1);
-    }
-    if (const Index size = face_size_[2]; size != 0) {
-      const Index at = member * size + (part.plane * shape.extent[1] + part.row) * shape.components;
-      out.before = received_[2][0] + at;
-      out.after = received_[2][1] + at;
-      out.end_stride = 1;
-      out.end_sign = 1;
-    } else {
-      out.before = centre + out.length - 1;
-      out.after = centre;
-      out.end_stride = shape.pitch;
-      out.end_sign = wrap_sign_;
-    }
-  }
+  Stencil<T> stencil(Index member, const Patch& patch) const;
 
   /// The bytes of such an array, with its buffers.
   static double bytes(const Geometry& geometry, const Layout& layout, int components,
@@ -84,7 +55,8 @@ class HaloArray : public RowArray<T> {
  private:
   using Faces = std::array<std::array<T*, 2>, 3>;
 
-  const T* beyond(Index member, const RowPart& part, int direction, int side) const;
+  /// The `count` rows that lie next to the given one and those after it.
+  const T* adjacent(Index member, Coord at, int direction, int side, Index count) const;
   void pack_face(Index member, int direction, int side);
 
   const ProcessGrid& grid_;
@@ -93,7 +65,7 @@ class HaloArray : public RowArray<T> {
   std::vector<AlignedBytes> buffers_;
   Faces sent_{};
   Faces received_{};
-  Faces negated_{};  // one row from across an antiperiodic edge
+  Faces negated_{};  // rows from across an antiperiodic edge
   mutable std::vector<MPI_Request> sends_;
   mutable std::vector<MPI_Request> receives_;
 };

@@ -25,8 +25,9 @@ Index off_the_page_grid(Index stride, int real_bytes) {
 }  // namespace
 
 RowShape::RowShape(const Block& block, int dims, int reals, int real_bytes)
-    : axis{dims > 1 ? 0 : -1, dims > 2 ? 1 : -1, dims - 1},
+    : axis{dims - 3, dims - 2, dims - 1},
       components(reals),
+      value_bytes(real_bytes),
       lanes(std::max(vector_bytes() / real_bytes, 1)) {
   for (int direction = 0; direction < 3; ++direction) {
     if (axis[direction] < 0) continue;
@@ -34,7 +35,7 @@ RowShape::RowShape(const Block& block, int dims, int reals, int real_bytes)
     extent[direction] = block.extent[axis[direction]];
   }
   pitch = off_the_page_grid(rounded_up(length(), lanes), real_bytes);
-  row_stride = components * pitch;
+  row_stride = off_the_page_grid(components * pitch, real_bytes);
   plane_stride = off_the_page_grid(extent[kRows] * row_stride, real_bytes);
   member_stride = extent[kPlanes] * plane_stride;
 }

@@ -8,8 +8,8 @@
 
 namespace diracsea {
 
-/// A block as planes of rows of sites. The lattice's last axis runs along the rows, and in two
-/// dimensions each plane is one row, so one walk serves every dimension.
+/// A block as planes of rows of sites. The lattice's last axis runs along the rows; fewer
+/// dimensions have one plane, or one row, so one walk serves them all.
 struct RowShape {
   static constexpr int kPlanes = 0;
   static constexpr int kRows = 1;
@@ -23,10 +23,18 @@ struct RowShape {
   /// The row's first site in a Field.
   Index site(Index plane, Index row) const { return (plane * extent[kRows] + row) * length(); }
 
-  std::array<int, 3> axis{};  // the lattice's axis in each direction, or -1
+  template <class Visit>
+  void each_row(Visit&& visit) const {
+    for (Index plane = 0; plane < extent[kPlanes]; ++plane) {
+      for (Index row = 0; row < extent[kRows]; ++row) visit(plane, row);
+    }
+  }
+
+  std::array<int, 3> axis{};  // the lattice's axis in each direction; negative for none
   Coord origin{0, 0, 0};
   Coord extent{1, 1, 1};
   int components;
+  int value_bytes;
   Index lanes;
   Index pitch;  // between the components of a row; whole vectors, padded with zeros
   Index row_stride;
@@ -91,13 +99,11 @@ class RowArray {
   template <class Visit>
   void each_site(Index member, int component, Visit&& visit) const {
     const Index length = shape_.length();
-    for (Index plane = 0; plane < shape_.extent[RowShape::kPlanes]; ++plane) {
-      for (Index row = 0; row < shape_.extent[RowShape::kRows]; ++row) {
-        T* held = locate(member, plane, row) + component * shape_.pitch;
-        const Index first = shape_.site(plane, row);
-        for (Index x = 0; x < length; ++x) visit(first + x, held[x]);
-      }
-    }
+    shape_.each_row([&](Index plane, Index row) {
+      T* held = locate(member, plane, row) + component * shape_.pitch;
+      const Index first = shape_.site(plane, row);
+      for (Index x = 0; x < length; ++x) visit(first + x, held[x]);
+    });
   }
 
   RowShape shape_;

@@ -8,6 +8,7 @@
 
 #include "lattice/vector_target.hpp"
 // The list of targets must come first.
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 #include "lattice/halo.hpp"
@@ -20,8 +21,29 @@ namespace hn = hwy::HWY_NAMESPACE;
 template <class T>
 using Vector = hn::Vec<hn::ScalableTag<T>>;
 
-/// One vector of sites in a row. Only the vectors at the row's ends (`kAtEnd`) pay for the
-/// boundary and for the padding, which they keep at zero.
+/// One row of a stencil, as the loop along it keeps it in registers.
+template <class T>
+struct StencilRow {
+  const T* centre;
+  std::array<std::array<const T*, 2>, 3> sides;  // in each direction, below and above
+  Index pitch;
+  Index end_pitch;
+  Vector<T> end_sign;
+};
+
+/// What sets apart a vector that holds the first or the last site of a row.
+template <class T>
+struct RowEnd {
+  using Mask = hn::Mask<hn::ScalableTag<T>>;
+
+  Index x;
+  Mask is_first;
+  Mask is_before_last;
+  Mask is_site;
+};
+
+/// One vector of sites. Only those at a row's ends (`kAtEnd`) pay for the boundary and for the
+/// padding, which they keep at zero.
 template <class T, bool kAtEnd>
 struct Taps {
   static constexpr hn::ScalableTag<T> kTag{};
@@ -29,50 +51,46 @@ struct Taps {
 
   const StencilRow<T>& row;
   Index x;
+  const RowEnd<T>* end = nullptr;
 
   /// A component of any row with this one's pitch.
   HWY_INLINE Vector<T> load(const T* values, int component = 0) const {
-    return hn::Load(kTag, values + component * row.pitch + x);
+    return hn::Load(kTag, values + at(component));
   }
   HWY_INLINE void store(Vector<T> vector, T* values, int component = 0) const {
-    hn::Store(vector, kTag, values + component * row.pitch + x);
+    hn::Store(vector, kTag, values + at(component));
   }
+  HWY_INLINE void prefetch(const T* values, int component) const {
+    hwy::Prefetch(values + at(component));
+  }
+
   HWY_INLINE Vector<T> without_padding(Vector<T> vector) const {
-    if constexpr (kAtEnd) {
-      return hn::IfThenElseZero(first(row.length - x), vector);
-    } else {
-      return vector;
-    }
+    if constexpr (kAtEnd) return hn::IfThenElseZero(end->is_site, vector);
+    return vector;
   }
 
   HWY_INLINE Vector<T> centre(int component) const { return load(row.centre, component); }
 
   HWY_INLINE Vector<T> below(int direction, int component) const {
-    if (direction != RowShape::kSites) return load(row.below[direction], component);
-    const auto inside = hn::LoadU(kTag, row.centre + component * row.pitch + x - 1);
-    if constexpr (kAtEnd) {
-      return hn::IfThenElse(first(x == 0 ? 1 : 0), outside(row.before, component), inside);
-    } else {
-      return inside;
-    }
+    if (direction != RowShape::kSites) return load(row.sides[direction][0], component);
+    const auto inside = hn::LoadU(kTag, row.centre + at(component) - 1);
+    if constexpr (kAtEnd) return hn::IfThenElse(end->is_first, outside(0, component), inside);
+    return inside;
   }
 
   HWY_INLINE Vector<T> above(int direction, int component) const {
-    if (direction != RowShape::kSites) return load(row.above[direction], component);
-    const auto inside = hn::LoadU(kTag, row.centre + component * row.pitch + x + 1);
-    if constexpr (kAtEnd) {
-      return hn::IfThenElse(first(row.length - 1 - x), inside, outside(row.after, component));
-    } else {
-      return inside;
-    }
+    if (direction != RowShape::kSites) return load(row.sides[direction][1], component);
+    const auto inside = hn::LoadU(kTag, row.centre + at(component) + 1);
+    if constexpr (kAtEnd) return hn::IfThenElse(end->is_before_last, inside, outside(1, component));
+    return inside;
   }
 
   /// The sum of all 2 `kDims` neighbours.
   template <int kDims>
   HWY_INLINE Vector<T> around(int component) const {
-    auto sum = hn::Add(below(RowShape::kSites, component), above(RowShape::kSites, component));
-    if constexpr (kDims > 1) sum = hn::Add(sum, hn::Add(below(0, component), above(0, component)));
-    if constexpr (kDims > 2) sum = hn::Add(sum, hn::Add(below(1, component), above(1, component)));
+    auto sum = hn::Add(below(2, component), above(2, component));
+    if constexpr (kDims > 1) sum = hn::Add(sum, hn::Add(below(1, component), above(1, component)));
+    if constexpr (kDims > 2) sum = hn::Add(sum, hn::Add(below(0, component), above(0, component)));
     return sum;
   }
 
@@ -81,27 +99,55 @@ struct Taps {
   }
 
  private:
-  static HWY_INLINE auto first(Index count) { return hn::FirstN(kTag, HWY_MIN(count, kLanes)); }
+  HWY_INLINE Index at(int component) const {
+    Index index = component * row.pitch + x;
+    // Hidden from the optimiser, which would else keep an address for each row and component on the
+    // stack.
+    if (component != 0) asm("" : "+r"(index));
+    return index;
+  }
 
-  HWY_INLINE Vector<T> outside(const T* site, int component) const {
-    return hn::Set(kTag, row.end_sign * site[component * row.end_stride]);
+  HWY_INLINE Vector<T> outside(int side, int component) const {
+    return hn::Mul(row.end_sign,
+                   hn::Set(kTag, row.sides[RowShape::kSites][side][component * row.end_pitch]));
   }
 };
 
-/// Calls `update(taps)` for each vector of the row's part.
+/// Calls `update(taps)` for each vector of the patch, and `update.next_row(stride)` after each row.
 template <class T, class Update>
-HWY_INLINE void for_each_vector(const StencilRow<T>& shared, Update& update) {
+HWY_INLINE void for_each_vector(const Stencil<T>& patch, Update& update) {
+  constexpr hn::ScalableTag<T> kTag{};
   constexpr Index kLanes = Taps<T, false>::kLanes;
-  const StencilRow<T> row = shared;  // a copy that no store can alias stays in registers
-  const Index inner_end = HWY_MIN(row.end, (row.length - 1) & -kLanes);
-  Index x = row.begin;
-  while (x < row.end) {
-    if (x != 0) {
-      for (; x < inner_end; x += kLanes) update(Taps<T, false>{row, x});
-      if (x >= row.end) break;
-    }
-    update(Taps<T, true>{row, x});
-    x += kLanes;
+  const Index last = (patch.length - 1) & -kLanes;
+  const Index inner_begin = HWY_MAX(patch.sites.begin, kLanes);
+  const Index inner_end = HWY_MIN(patch.sites.end, last);
+
+  std::array<RowEnd<T>, 2> ends;
+  int end_count = 0;
+  for (Index x = 0; x <= last; x += HWY_MAX(last, 1)) {
+    if (x < patch.sites.begin || x >= patch.sites.end) continue;
+    ends[end_count++] = {x, hn::FirstN(kTag, x == 0 ? 1 : 0),
+                         hn::FirstN(kTag, HWY_MIN(patch.length - 1 - x, kLanes)),
+                         hn::FirstN(kTag, HWY_MIN(patch.length - x, kLanes))};
+  }
+
+  const Index stride = patch.row_stride;
+  StencilRow<T> row{patch.centre,
+                    {patch.planes, patch.rows, patch.ends},
+                    patch.pitch,
+                    patch.end_pitch,
+                    hn::Set(kTag, patch.end_sign)};
+  auto& [planes, rows, sites] = row.sides;
+  for (Index left = patch.row_count; left > 0; --left) {
+    rows[1] = left > 1 ? row.centre + stride : patch.rows[1];
+    for (Index x = inner_begin; x < inner_end; x += kLanes) update(Taps<T, false>{row, x});
+#pragma GCC unroll 1
+    for (int end = 0; end < end_count; ++end) update(Taps<T, true>{row, ends[end].x, &ends[end]});
+    rows[0] = row.centre;
+    row.centre += stride;
+    planes = {planes[0] + stride, planes[1] + stride};
+    sites = {sites[0] + patch.end_stride, sites[1] + patch.end_stride};
+    update.next_row(stride);
   }
 }
 

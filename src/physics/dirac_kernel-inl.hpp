@@ -28,81 +28,60 @@ class DiracTerms {
   static constexpr hn::ScalableTag<T> kTag{};
   static constexpr DiracBasis kBasis = dirac_basis(kForm.dims, kForm.complex_mass, kForm.staggered);
 
-  explicit HWY_INLINE DiracTerms(const KickRow<T>& row)
-      : wilson_r_(hn::Set(kTag, row.wilson_r)), factor_(hn::Set(kTag, row.factor)) {
+  /// The terms of `factor` 2a G, at the kick's first row.
+  HWY_INLINE DiracTerms(const Kick<T>& kick, T factor)
+      : wilson_factor_(hn::Set(kTag, factor * kick.wilson_r)) {
+    static constexpr std::array<T, 17> kSigns{1,  -1, 1,  -1, 1,  -1, 1,  -1, 1,
+                                              -1, 1,  -1, 1,  -1, 1,  -1, 1};
+    factors_.fill(hn::Set(kTag, factor));
     if constexpr (kForm.staggered) {
-      alignas(64) static constexpr std::array<T, 17> kSigns{1,  -1, 1,  -1, 1,  -1, 1,  -1, 1,
-                                                            -1, 1,  -1, 1,  -1, 1,  -1, 1};
-      sign_ = {hn::Set(kTag, kSigns[row.odd[0]]), hn::Set(kTag, kSigns[row.odd[1]]),
-               hn::LoadU(kTag, &kSigns[row.odd[2]])};
-      for (int i = 0; i < 3; ++i) signed_factor_[i] = hn::Mul(sign_[i], factor_);
+      factors_ = {hn::Set(kTag, factor * kSigns[kick.odd[0]]),
+                  hn::Set(kTag, factor * kSigns[kick.odd[1]]),
+                  hn::Mul(factors_[2], hn::LoadU(kTag, &kSigns[kick.odd[2]]))};
     }
   }
 
-  /// `value`, times (-1)^(x0 + x1 + x2) in the staggered form.
+  HWY_INLINE void next_row() {
+    if constexpr (kForm.staggered)
+      factors_ = {factors_[0], hn::Neg(factors_[1]), hn::Neg(factors_[2])};
+  }
+
+  /// The factor, times (-1)^(x0 + x1 + x2) in the staggered form. That sign is the same for all
+  /// vectors of a row, unless they have one lane.
   template <class Taps>
-  HWY_INLINE V staggered(const Taps& taps, V value) const {
-    return kForm.staggered ? hn::Mul(along_row(taps, sign_[2]), value) : value;
+  HWY_INLINE V on_site(const Taps& taps) const {
+    return kForm.staggered && Taps::kLanes == 1 && taps.x % 2 != 0 ? hn::Neg(factors_[2])
+                                                                   : factors_[2];
   }
 
-  /// Component `kRow` of base + factor 2a G source.
-  template <int kRow, class Taps>
-  HWY_INLINE V kicked(const Taps& taps, const T* mass, V base) const {
-    if constexpr (kForm.staggered) {
-      const V along = add_mass<kRow>(taps, mass, taps.difference(RowShape::kSites, kRow));
-      return add_staggered<kRow>(taps, signed_factor_, along, base);
-    } else {
-      return hn::MulAdd(factor_, add_mass<kRow>(taps, mass, hopping<kRow>(taps)), base);
+  template <class Taps>
+  HWY_INLINE void add_hopping(const Taps& taps, Components& sum) const {
+    add_hopping(taps, sum, EachComponent{});
+  }
+
+  template <class Taps>
+  HWY_INLINE void add_mass(const Taps& taps, const T* mass, const Components& psi,
+                           Components& sum) const {
+    constexpr int kPhase = kForm.staggered ? 0 : 3;
+    add_product<kBasis.beta.times_i(kPhase)>(hn::Mul(on_site(taps), taps.load(mass)), psi, sum,
+                                             EachComponent{});
+    if constexpr (kForm.complex_mass) {
+      add_product<kBasis.beta5.times_i(kPhase)>(hn::Mul(on_site(taps), taps.load(mass, 1)), psi,
+                                                sum, EachComponent{});
     }
   }
 
-  /// Component `kRow` of 2a G source, for no mass.
-  template <int kRow, class Taps>
-  HWY_INLINE V hopping(const Taps& taps) const {
-    V sum = hn::Zero(kTag);
-    if constexpr (kForm.staggered) {
-      return add_staggered<kRow>(taps, sign_, taps.difference(RowShape::kSites, kRow), sum);
-    } else {
-      sum = gradient<kRow, kForm.dims - 1>(taps, RowShape::kSites);
-      if constexpr (kForm.dims > 1) sum = hn::Add(sum, gradient<kRow, 0>(taps, 0));
-      if constexpr (kForm.dims > 2) sum = hn::Add(sum, gradient<kRow, 1>(taps, 1));
-      if constexpr (kForm.wilson) {
-        constexpr DiracMatrix kMatrix = kBasis.beta.times_i(1);
-        constexpr int kColumn = kMatrix.real_column(kRow);
-        sum = multiply_add<kMatrix.real_is_negative(kRow)>(
-            wilson_r_, taps.template around<kForm.dims>(kColumn), sum);
-      }
-      return sum;
-    }
-  }
-
-  /// `kicked`, where `hopping` is at hand.
-  template <int kRow, class Taps>
-  HWY_INLINE V kicked(const Taps& taps, const T* mass, V base, V hops) const {
-    if constexpr (kForm.staggered) {
-      return hn::MulAdd(along_row(taps, signed_factor_[2]),
-                        add_mass<kRow>(taps, mass, hn::Zero(kTag)),
-                        hn::MulAdd(factor_, hops, base));
-    } else {
-      return hn::MulAdd(factor_, add_mass<kRow>(taps, mass, hops), base);
-    }
-  }
-
-  /// Adds component `kRow`'s share of psi^+ H psi, given that component of G psi.
-  template <int kRow>
-  static HWY_INLINE V add_energy(const Components& psi, V generated, V sum) {
-    constexpr int kHalf = kReals / 2;
-    if constexpr (kForm.staggered) {
-      return hn::MulAdd(psi[kRow], generated, sum);
-    } else {
-      return multiply_add<(kRow >= kHalf)>(psi[(kRow + kHalf) % kReals], generated, sum);
-    }
+  /// psi^+ H psi, given G psi.
+  static HWY_INLINE V energy(const Components& psi, const Components& generated) {
+    constexpr DiracMatrix kIdentity{kForm.components(), {0, 1, 2, 3}};
+    return sandwich<kIdentity.times_i(kForm.staggered ? 0 : 1), false>(psi, generated,
+                                                                       EachComponent{});
   }
 
   /// psi^+ beta psi, or psi^+ beta5 psi, without the staggered sign and over `multiplicity`.
   template <bool kPseudo>
   static HWY_INLINE V bilinear(const Components& psi) {
-    return bilinear<kPseudo>(psi, EachComponent{});
+    return sandwich<(kPseudo ? kBasis.beta5 : kBasis.beta), true>(psi, psi, EachComponent{});
   }
 
   /// A symmetric matrix has each entry off the diagonal twice, and `bilinear` takes one of them.
@@ -118,75 +97,74 @@ class DiracTerms {
   }
 
  private:
+  /// sum += factor (the matrix's column `kColumn`) value. Each matrix here swaps components in
+  /// pairs.
+  template <DiracMatrix kMatrix, int kColumn>
+  static HWY_INLINE void add_column(V factor, V value, Components& sum) {
+    constexpr int kRow = kMatrix.real_column(kColumn);
+    sum[kRow] = multiply_add<kMatrix.real_is_negative(kRow)>(factor, value, sum[kRow]);
+  }
+
   template <bool kNegative>
   static HWY_INLINE V multiply_add(V a, V b, V sum) {
-    return kNegative ? hn::NegMulAdd(a, b, sum) : hn::MulAdd(a, b, sum);
+    if constexpr (kNegative) return hn::NegMulAdd(a, b, sum);
+    return hn::MulAdd(a, b, sum);
   }
 
-  /// A sign that alternates along the row is the same for all vectors, unless they have one lane.
-  template <class Taps>
-  static HWY_INLINE V along_row(const Taps& taps, V sign) {
-    return Taps::kLanes == 1 && taps.x % 2 != 0 ? hn::Neg(sign) : sign;
+  template <DiracMatrix kMatrix, int... kColumn>
+  static HWY_INLINE void add_product(V factor, const Components& psi, Components& sum,
+                                     std::integer_sequence<int, kColumn...> /*columns*/) {
+    (add_column<kMatrix, kColumn>(factor, psi[kColumn], sum), ...);
   }
 
-  template <int kRow, class Taps>
-  static HWY_INLINE V add_staggered(const Taps& taps, const std::array<V, 3>& factors, V along,
-                                    V sum) {
-    if constexpr (kForm.dims > 1) sum = hn::MulAdd(factors[0], taps.difference(0, kRow), sum);
-    if constexpr (kForm.dims > 2) sum = hn::MulAdd(factors[1], taps.difference(1, kRow), sum);
-    return hn::MulAdd(along_row(taps, factors[2]), along, sum);
+  template <class Taps, int... kColumn>
+  HWY_INLINE void add_hopping(const Taps& taps, Components& sum,
+                              std::integer_sequence<int, kColumn...> /*columns*/) const {
+    (add_hopping_of<kColumn>(taps, sum), ...);
   }
 
-  template <int kRow, int kAxis, class Taps>
-  static HWY_INLINE V gradient(const Taps& taps, int direction) {
-    constexpr int kColumn = kBasis.alpha[kAxis].real_column(kRow);
-    constexpr bool kNegative = kBasis.alpha[kAxis].real_is_negative(kRow);
-    const V above = taps.above(direction, kColumn);
-    const V below = taps.below(direction, kColumn);
-    return kNegative ? hn::Sub(above, below) : hn::Sub(below, above);
-  }
-
-  template <int kRow, class Taps>
-  static HWY_INLINE V add_mass(const Taps& taps, const T* mass, V sum) {
-    constexpr int kPhase = kForm.staggered ? 0 : 3;
-    constexpr DiracMatrix kScalar = kBasis.beta.times_i(kPhase);
-    constexpr int kColumn = kScalar.real_column(kRow);
-    sum = multiply_add<kScalar.real_is_negative(kRow)>(taps.load(mass), taps.centre(kColumn), sum);
-    if constexpr (kForm.complex_mass) {
-      constexpr DiracMatrix kPseudo = kBasis.beta5.times_i(kPhase);
-      constexpr int kOther = kPseudo.real_column(kRow);
-      sum = multiply_add<kPseudo.real_is_negative(kRow)>(taps.load(mass, 1), taps.centre(kOther),
-                                                         sum);
-    }
-    return sum;
-  }
-
-  template <bool kPseudo, int kRow>
-  static HWY_INLINE V add_bilinear(const Components& psi, V sum) {
-    constexpr DiracMatrix kMatrix = kPseudo ? kBasis.beta5 : kBasis.beta;
-    constexpr int kColumn = kMatrix.real_column(kRow);
-    constexpr bool kNegative = kMatrix.real_is_negative(kRow);
-    if constexpr (kColumn < kRow) {
-      return sum;
-    } else if constexpr (kRow == 0 && !kNegative) {
-      return hn::Mul(psi[kRow], psi[kColumn]);
-    } else {
-      return multiply_add<kNegative>(psi[kRow], psi[kColumn], sum);
+  /// Goes by the source's components, so that each neighbour is loaded once.
+  template <int kColumn, class Taps>
+  HWY_INLINE void add_hopping_of(const Taps& taps, Components& sum) const {
+    if constexpr (kForm.dims > 2) add_gradient<kColumn, 0>(taps, factors_[0], sum);
+    if constexpr (kForm.dims > 1)
+      add_gradient<kColumn, 1>(taps, factors_[kForm.staggered ? 1 : 0], sum);
+    add_gradient<kColumn, 2>(taps, kForm.staggered ? on_site(taps) : factors_[0], sum);
+    if constexpr (kForm.wilson) {
+      add_column<kBasis.beta.times_i(1), kColumn>(wilson_factor_,
+                                                  taps.template around<kForm.dims>(kColumn), sum);
     }
   }
 
-  template <bool kPseudo, int... kRow>
-  static HWY_INLINE V bilinear(const Components& psi,
+  template <int kColumn, int kDirection, class Taps>
+  static HWY_INLINE void add_gradient(const Taps& taps, V factor, Components& sum) {
+    constexpr DiracMatrix kMatrix =
+        kForm.staggered ? kUnit : kBasis.alpha[kDirection + kForm.dims - 3].times_i(2);
+    add_column<kMatrix, kColumn>(factor, taps.difference(kDirection, kColumn), sum);
+  }
+
+  /// left . matrix right, or just the terms on and above the diagonal.
+  template <DiracMatrix kMatrix, bool kUpper, int... kRow>
+  static HWY_INLINE V sandwich(const Components& left, const Components& right,
                                std::integer_sequence<int, kRow...> /*rows*/) {
     V sum = hn::Zero(kTag);
-    ((sum = add_bilinear<kPseudo, kRow>(psi, sum)), ...);
+    (add_to_sandwich<kMatrix, kUpper, kRow>(left, right, sum), ...);
     return sum;
   }
 
-  V wilson_r_;
-  V factor_;
-  std::array<V, 3> sign_{};
-  std::array<V, 3> signed_factor_{};
+  template <DiracMatrix kMatrix, bool kUpper, int kRow>
+  static HWY_INLINE void add_to_sandwich(const Components& left, const Components& right, V& sum) {
+    constexpr int kColumn = kMatrix.real_column(kRow);
+    constexpr bool kNegative = kMatrix.real_is_negative(kRow);
+    if constexpr (kRow == 0 && !kNegative) {
+      sum = hn::Mul(left[kRow], right[kColumn]);
+    } else if constexpr (!kUpper || kColumn >= kRow) {
+      sum = multiply_add<kNegative>(left[kRow], right[kColumn], sum);
+    }
+  }
+
+  std::array<V, 3> factors_;  // for each direction
+  V wilson_factor_;
 };
 
 }  // namespace diracsea::HWY_NAMESPACE

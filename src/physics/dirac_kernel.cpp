@@ -13,33 +13,49 @@ namespace diracsea::HWY_NAMESPACE {
 namespace {
 
 template <class T, DiracForm kForm, bool kWithCurrent>
-struct Kick {
-  using Terms = DiracTerms<T, kForm>;
-  using Components = typename Terms::Components;
-
-  Terms terms;
-  const T* base;
-  T* out;
-  const T* mass;
-  T* current;
-  T weight;
+class KickUpdate {
+ public:
+  HWY_INLINE KickUpdate(const Kick<T>& kick, T weight, T* current)
+      : terms_(kick, kick.factor),
+        base_(kick.base),
+        out_(kick.out),
+        mass_(kick.mass),
+        current_(current),
+        mass_stride_(kick.mass_stride),
+        ahead_(kick.ahead),
+        weight_(weight) {}
 
   template <class Taps>
   HWY_INLINE void operator()(const Taps& taps) const {
     update(taps, typename Terms::EachComponent{});
   }
 
+  HWY_INLINE void next_row(Index stride) {
+    terms_.next_row();
+    base_ += stride;
+    out_ += stride;
+    mass_ += mass_stride_;
+    if constexpr (kWithCurrent) current_ += mass_stride_;
+  }
+
+ private:
+  using Terms = DiracTerms<T, kForm>;
+  using Components = typename Terms::Components;
+
   template <class Taps, int... kRow>
   HWY_INLINE void update(const Taps& taps, std::integer_sequence<int, kRow...> rows) const {
-    const Components before = Terms::load(taps, base, rows);
-    const Components after{
-        taps.without_padding(terms.template kicked<kRow>(taps, mass, before[kRow]))...};
+    (taps.prefetch(base_ + ahead_, kRow), ...);
+    const Components before = Terms::load(taps, base_, rows);
+    Components after = before;
+    terms_.add_hopping(taps, after);
+    const Components source = Terms::load(taps, taps.row.centre, rows);
+    terms_.add_mass(taps, mass_, source, after);
+    after = {taps.without_padding(after[kRow])...};
     if constexpr (kWithCurrent) {
-      const Components source = Terms::load(taps, taps.row.centre, rows);
       add_current<false>(taps, before, after, source);
       if constexpr (kForm.complex_mass) add_current<true>(taps, before, after, source);
     }
-    (taps.store(after[kRow], out, kRow), ...);
+    (taps.store(after[kRow], out_, kRow), ...);
   }
 
   template <bool kPseudo, class Taps>
@@ -49,57 +65,97 @@ struct Kick {
                               Terms::template bilinear<kPseudo>(after));
     const auto all =
         hn::MulAdd(hn::Set(Terms::kTag, 0.5), ends, Terms::template bilinear<kPseudo>(source));
-    const auto scale = hn::Set(Terms::kTag, weight * Terms::template multiplicity<kPseudo>());
-    taps.store(hn::MulAdd(scale, all, taps.load(current, kPseudo)), current, kPseudo);
+    const auto scale = hn::Set(Terms::kTag, weight_ * Terms::template multiplicity<kPseudo>());
+    taps.store(hn::MulAdd(scale, all, taps.load(current_, kPseudo)), current_, kPseudo);
   }
+
+  Terms terms_;
+  const T* base_;
+  T* out_;
+  const T* mass_;
+  T* current_;
+  Index mass_stride_;
+  Index ahead_;
+  T weight_;
 };
 
 template <class T, DiracForm kForm>
-struct Measure {
-  using Terms = DiracTerms<T, kForm>;
-  using V = typename Terms::V;
-
-  Terms terms;
-  const T* base;
-  T* out;
-  const T* kick_mass;
-  const T* mass;
-  V hopping = hn::Zero(Terms::kTag);
-  std::array<V, 2> mass_term{hopping, hopping};
-  std::array<V, 2> condensate{hopping, hopping};
-  V overlap = hopping;
-  V distance = hopping;
+class MeasureUpdate {
+ public:
+  HWY_INLINE MeasureUpdate(const Kick<T>& kick, const T* mass)
+      : terms_(kick, 1),
+        base_(kick.base),
+        out_(kick.out),
+        kick_mass_(kick.mass),
+        mass_(mass),
+        mass_stride_(kick.mass_stride),
+        ahead_(kick.ahead),
+        factor_(hn::Set(Terms::kTag, kick.factor)) {}
 
   template <class Taps>
   HWY_INLINE void operator()(const Taps& taps) {
     update(taps, typename Terms::EachComponent{});
   }
 
+  HWY_INLINE void next_row(Index stride) {
+    terms_.next_row();
+    kick_mass_ += mass_stride_;
+    mass_ += mass_stride_;
+    if (out_ == nullptr) return;
+    base_ += stride;
+    out_ += stride;
+  }
+
+  HWY_INLINE void add_to(PatchSums& sums) const {
+    constexpr T kScalar = Terms::template multiplicity<false>();
+    constexpr T kPseudo = Terms::template multiplicity<true>();
+    sums.energy += total(hopping_) + kScalar * total(mass_term_[0]);
+    sums.scalar += kScalar * total(condensate_[0]);
+    if constexpr (kForm.complex_mass) {
+      sums.energy += kPseudo * total(mass_term_[1]);
+      sums.pseudoscalar += kPseudo * total(condensate_[1]);
+    }
+    if constexpr (!kForm.staggered) {
+      sums.overlap += total(overlap_);
+      sums.distance += total(distance_);
+    }
+  }
+
+ private:
+  using Terms = DiracTerms<T, kForm>;
+  using V = typename Terms::V;
+  using Components = typename Terms::Components;
+
   template <class Taps, int... kRow>
   HWY_INLINE void update(const Taps& taps, std::integer_sequence<int, kRow...> rows) {
-    const typename Terms::Components psi = Terms::load(taps, taps.row.centre, rows);
+    Components generated{(static_cast<void>(kRow), hn::Zero(Terms::kTag))...};
+    terms_.add_hopping(taps, generated);
+    generated = {taps.without_padding(generated[kRow])...};
+    const Components psi = Terms::load(taps, taps.row.centre, rows);
+    hopping_ = hn::Add(hopping_, Terms::energy(psi, generated));
     add_condensate<false>(taps, psi);
     if constexpr (kForm.complex_mass) add_condensate<true>(taps, psi);
-    (add_component<kRow>(taps, psi), ...);
+    if (out_ == nullptr) return;
+    terms_.add_mass(taps, kick_mass_, psi, generated);
+    (write(taps, kRow, psi[kRow], generated[kRow]), ...);
   }
 
   template <bool kPseudo, class Taps>
-  HWY_INLINE void add_condensate(const Taps& taps, const typename Terms::Components& psi) {
-    const V density = terms.staggered(taps, Terms::template bilinear<kPseudo>(psi));
-    condensate[kPseudo] = hn::Add(condensate[kPseudo], density);
-    mass_term[kPseudo] = hn::MulAdd(taps.load(mass, kPseudo), density, mass_term[kPseudo]);
+  HWY_INLINE void add_condensate(const Taps& taps, const Components& psi) {
+    const V density = hn::Mul(terms_.on_site(taps), Terms::template bilinear<kPseudo>(psi));
+    condensate_[kPseudo] = hn::Add(condensate_[kPseudo], density);
+    mass_term_[kPseudo] = hn::MulAdd(taps.load(mass_, kPseudo), density, mass_term_[kPseudo]);
   }
 
-  template <int kRow, class Taps>
-  HWY_INLINE void add_component(const Taps& taps, const typename Terms::Components& psi) {
-    const V hops = taps.without_padding(terms.template hopping<kRow>(taps));
-    hopping = Terms::template add_energy<kRow>(psi, hops, hopping);
-    if (out == nullptr) return;
-    const V other = terms.template kicked<kRow>(taps, kick_mass, taps.load(base, kRow), hops);
-    taps.store(other, out, kRow);
+  template <class Taps>
+  HWY_INLINE void write(const Taps& taps, int component, V psi, V generated) {
+    taps.prefetch(base_ + ahead_, component);
+    taps.prefetch(taps.row.centre + ahead_, component);
+    const V other = hn::MulAdd(factor_, generated, taps.load(base_, component));
+    taps.store(other, out_, component);
     if constexpr (!kForm.staggered) {
-      overlap = hn::MulAdd(psi[kRow], other, overlap);
-      distance = hn::MulAdd(hn::Sub(psi[kRow], other), hn::Sub(psi[kRow], other), distance);
+      overlap_ = hn::MulAdd(psi, other, overlap_);
+      distance_ = hn::MulAdd(hn::Sub(psi, other), hn::Sub(psi, other), distance_);
     }
   }
 
@@ -107,40 +163,37 @@ struct Measure {
     return hn::GetLane(hn::SumOfLanes(Terms::kTag, lanes));
   }
 
-  HWY_INLINE void add_to(RowSums& sums) const {
-    constexpr T kScalar = Terms::template multiplicity<false>();
-    constexpr T kPseudo = Terms::template multiplicity<true>();
-    V energy = hn::MulAdd(hn::Set(Terms::kTag, kScalar), mass_term[0], hopping);
-    sums.scalar += kScalar * total(condensate[0]);
-    if constexpr (kForm.complex_mass) {
-      energy = hn::MulAdd(hn::Set(Terms::kTag, kPseudo), mass_term[1], energy);
-      sums.pseudoscalar += kPseudo * total(condensate[1]);
-    }
-    sums.energy += total(energy);
-    if constexpr (!kForm.staggered) {
-      sums.overlap += total(overlap);
-      sums.distance += total(distance);
-    }
-  }
+  Terms terms_;
+  const T* base_;
+  T* out_;
+  const T* kick_mass_;
+  const T* mass_;
+  Index mass_stride_;
+  Index ahead_;
+  V factor_;
+  V hopping_ = hn::Zero(Terms::kTag);
+  std::array<V, 2> mass_term_{hopping_, hopping_};
+  std::array<V, 2> condensate_{hopping_, hopping_};
+  V overlap_ = hopping_;
+  V distance_ = hopping_;
 };
 
 template <class T, DiracForm kForm>
-void kick(const KickRow<T>& row) {
-  Kick<T, kForm, false> update{DiracTerms<T, kForm>(row), row.base, row.out, row.mass, nullptr, 0};
-  for_each_vector(row.source, update);
+void kick(const Kick<T>& kick) {
+  KickUpdate<T, kForm, false> update(kick, 0, nullptr);
+  for_each_vector(kick.source, update);
 }
 
 template <class T, DiracForm kForm>
-void kick_with_current(const KickRow<T>& row, T weight, T* current) {
-  Kick<T, kForm, true> update{
-      DiracTerms<T, kForm>(row), row.base, row.out, row.mass, current, weight};
-  for_each_vector(row.source, update);
+void kick_with_current(const Kick<T>& kick, T weight, T* current) {
+  KickUpdate<T, kForm, true> update(kick, weight, current);
+  for_each_vector(kick.source, update);
 }
 
 template <class T, DiracForm kForm>
-void measure(const KickRow<T>& row, const T* mass, RowSums& sums) {
-  Measure<T, kForm> update{DiracTerms<T, kForm>(row), row.base, row.out, row.mass, mass};
-  for_each_vector(row.source, update);
+void measure(const Kick<T>& kick, const T* mass, PatchSums& sums) {
+  MeasureUpdate<T, kForm> update(kick, mass);
+  for_each_vector(kick.source, update);
   update.add_to(sums);
 }
 

@@ -5,21 +5,23 @@
 
 namespace diracsea {
 
-/// One row of the update that every Dirac operator offers: out = base + factor 2a G source.
+/// The update that every Dirac operator offers, on one patch: out = base + factor 2a G source.
 /// G is H in the staggered form and -iH for the full operator, so that all of it is real.
 template <class T>
-struct KickRow {
-  StencilRow<T> source;
+struct Kick {
+  Stencil<T> source;
   const T* base;
   T* out;
-  const T* mass;  // 2a M, with the Wilson term's diagonal
+  const T* mass;      // 2a M, with the Wilson term's diagonal
+  Index mass_stride;  // between the rows of masses and of currents
+  Index ahead;        // from `base` to what is needed next, which the kernel prefetches
   T factor;
   T wilson_r;
-  std::array<bool, 3> odd;  // in each direction, the staggered sign at the row's first site
+  std::array<bool, 3> odd;  // in each direction, the staggered sign at the patch's first row
 };
 
 /// Sums over one half psi of a field. The energy is in units of 1/2a.
-struct RowSums {
+struct PatchSums {
   double energy = 0;
   double scalar = 0;
   double pseudoscalar = 0;
@@ -27,16 +29,16 @@ struct RowSums {
   double distance = 0;  // |psi - out|^2; full operator only
 };
 
-/// An operator's row updates, on the vector instructions in use.
+/// An operator's updates, on the vector instructions in use.
 template <class T>
 struct DiracKernel {
-  void (*kick)(const KickRow<T>& row);
+  void (*kick)(const Kick<T>& kick);
   /// Also adds `weight` times the currents of (base^2 + out^2) / 2 + source^2. They lack the
   /// staggered form's sign (-1)^(x0 + x1 + x2).
-  void (*kick_with_current)(const KickRow<T>& row, T weight, T* current);
+  void (*kick_with_current)(const Kick<T>& kick, T weight, T* current);
   /// Adds to the sums of the source, for the Hamiltonian with `mass`. Kicks too unless `out` is
   /// null.
-  void (*measure)(const KickRow<T>& row, const T* mass, RowSums& sums);
+  void (*measure)(const Kick<T>& kick, const T* mass, PatchSums& sums);
 };
 
 template <class T>

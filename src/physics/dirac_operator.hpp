@@ -5,7 +5,7 @@
 
 namespace diracsea {
 
-/// A Dirac operator on this rank's block: it hands rows of fields to the vector kernel.
+/// A Dirac operator on this rank's block: it hands patches of fields to the vector kernel.
 template <class T>
 class DiracOperator {
  public:
@@ -36,24 +36,22 @@ class DiracOperator {
     }
   }
 
-  /// A kick that adds `time` G source. `aim` fills in the rest.
-  KickRow<T> kick_by(double time) const {
-    KickRow<T> row{};
-    row.factor = static_cast<T>(time / (2 * grid_.geometry().spacing));
-    row.wilson_r = static_cast<T>(model_.r());
-    return row;
-  }
-
-  /// Points a kick at one row of `source`, and in place at the same row of `target`.
-  static void aim(KickRow<T>& row, const RowPart& part, const HaloArray<T>& source, Index member,
-                  const RowArray<T>& mass, T* target) {
-    source.stencil(member, part, row.source);
+  /// The kick that adds `time` G source to a patch of the field at `target`, in place.
+  Kick<T> aim(double time, const HaloArray<T>& source, Index member, const RowArray<T>& mass,
+              T* target, const Patch& patch) const {
     const RowShape& shape = source.shape();
-    row.base = row.out = target == nullptr ? nullptr : target + shape.offset(part.plane, part.row);
-    row.mass = mass.row(0, part.plane, part.row);
-    const Index planes = shape.origin[0] + part.plane;
-    const Index rows = planes + shape.origin[1] + part.row;
-    row.odd = {(planes & 1) != 0, (rows & 1) != 0, ((rows + shape.origin[2]) & 1) != 0};
+    T* first = target == nullptr ? nullptr : target + shape.offset(patch.plane, patch.rows.begin);
+    const Index planes = shape.origin[0] + patch.plane;
+    const Index rows = planes + shape.origin[1] + patch.rows.begin;
+    return {.source = source.stencil(member, patch),
+            .base = first,
+            .out = first,
+            .mass = mass.row(0, patch.plane, patch.rows.begin),
+            .mass_stride = mass.shape().row_stride,
+            .ahead = 0,
+            .factor = static_cast<T>(time / (2 * grid_.geometry().spacing)),
+            .wilson_r = static_cast<T>(model_.r()),
+            .odd = {(planes & 1) != 0, (rows & 1) != 0, ((rows + shape.origin[2]) & 1) != 0}};
   }
 
   const DiracKernel<T> kernel;

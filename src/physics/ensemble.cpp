@@ -9,9 +9,8 @@
 namespace diracsea {
 namespace {
 
-/// All members cross a tile of planes before the next, so its masses and currents stay in the
-/// cache.
-constexpr Index kTileBytes = Index{2} << 20;
+/// All members cross this much of the masses and currents before the next, so those stay cached.
+constexpr Index kStretchBytes = Index{2} << 20;
 
 /// Each field is two halves that drive each other: dq/dt = G p, and dp/dt = -G q in the staggered
 /// form or +G q for the full operator.
@@ -85,20 +84,21 @@ class SplitEnsemble final : public Ensemble {
                           form_.copies() / (halves * grid_.geometry().cell_volume());
     const double identity = form_.reals() == 1 ? plan().identity_weight : 0;
     const RowShape& shape = current_.shape();
-    sweep_.whole([&](const RowPart& part) {
-      const Coord first{shape.origin[0] + part.plane, shape.origin[1] + part.row, shape.origin[2]};
+    const Index length = shape.length();
+    shape.each_row([&](Index plane, Index row) {
+      const Coord first{shape.origin[0] + plane, shape.origin[1] + row, shape.origin[2]};
       const double on_even = form_.staggered ? staggered_sign(first) * factor : factor;
       const double on_odd = form_.staggered ? -on_even : on_even;
       for (int c = 0; c < shape.components; ++c) {
-        T* current = current_.row(0, part.plane, part.row) + c * shape.pitch;
-        double* velocity = pi.row(0, part.plane, part.row) + c * pi.shape().pitch;
+        T* current = current_.row(0, plane, row) + c * shape.pitch;
+        double* velocity = pi.row(0, plane, row) + c * pi.shape().pitch;
         Index x = 0;
-        for (; x + 1 < part.end; x += 2) {
+        for (; x + 1 < length; x += 2) {
           velocity[x] += on_even * (current[x] + identity);
           velocity[x + 1] += on_odd * (current[x + 1] + identity);
         }
-        if (x < part.end) velocity[x] += on_even * (current[x] + identity);
-        std::fill_n(current, part.end, 0);
+        if (x < length) velocity[x] += on_even * (current[x] + identity);
+        std::fill_n(current, length, 0);
       }
     });
   }
@@ -108,16 +108,15 @@ class SplitEnsemble final : public Ensemble {
     const double half = form_.staggered ? 1 : 0.5;
     std::vector<MemberSums> all;
     for (Index member = 0; member < local().count(); ++member) {
-      RowSums sums;
-      settle(member, [&](const KickRow<T>& row, const RowPart& part) {
-        operator_.kernel.measure(row, other_mass_.row(0, part.plane, part.row), sums);
+      PatchSums sums;
+      settle(member, [&](const Kick<T>& kick, const Patch& patch) {
+        operator_.kernel.measure(kick, other_mass_.row(0, patch.plane, patch.rows.begin), sums);
       });
       settled_p_.exchange();
-      KickRow<T> row = operator_.kick_by(0);
-      sweep_.whole([&](const RowPart& part) {
-        Operator::aim(row, part, settled_p_, 0, other_mass_, nullptr);
-        operator_.kernel.measure(row, row.mass, sums);
-      });
+      for (const Patch& patch : sweep_.whole()) {
+        const Kick<T> none = operator_.aim(0, settled_p_, 0, other_mass_, nullptr, patch);
+        operator_.kernel.measure(none, none.mass, sums);
+      }
       all.push_back({half * sums.energy / (2 * grid_.geometry().spacing), half * sums.scalar,
                      half * sums.pseudoscalar, sums.overlap, sums.distance / 4});
     }
@@ -129,7 +128,7 @@ class SplitEnsemble final : public Ensemble {
     const int count = form_.components();
     const double sign = part == Part::kField ? 1 : -1;
     for (Index member = 0; member < local().count(); ++member) {
-      settle(member, [&](const KickRow<T>& row, const RowPart&) { operator_.kernel.kick(row); });
+      settle(member, [&](const Kick<T>& kick, const Patch&) { operator_.kernel.kick(kick); });
       for (int real = 0; real < form_.reals(); ++real) {
         double* values = parts_of(psi[real % count]) + real / count;
         q_.read(member, real, [=](Index site, double q) { values[2 * site] = q; });
@@ -146,20 +145,19 @@ class SplitEnsemble final : public Ensemble {
   }
 
  private:
-  using Operator = DiracOperator<T>;
-
-  KickRow<T> p_kick(double time) const { return operator_.kick_by(form_.staggered ? -time : time); }
+  double for_p(double time) const { return form_.staggered ? -time : time; }
 
   /// The owed kick of p and the step's first one merge into one, with their mean mass.
   void update_masses(double step, const RowArray<double>& phi) {
+    const Index length = phi.shape().length();
     const auto new_share = static_cast<T>(step / (2 * owed_ + step));
     for (int c = 0; c < form_.mass_components(); ++c) {
       const auto mass_of = operator_.mass_of_field(c);
-      sweep_.whole([&](const RowPart& part) {
-        const double* field = phi.row(0, part.plane, part.row) + c * phi.shape().pitch;
-        T* mass = mass_.row(0, part.plane, part.row) + c * mass_.shape().pitch;
-        T* mean = other_mass_.row(0, part.plane, part.row) + c * mass_.shape().pitch;
-        for (Index x = 0; x < part.end; ++x) {
+      phi.shape().each_row([&](Index plane, Index row) {
+        const double* field = phi.row(0, plane, row) + c * phi.shape().pitch;
+        T* mass = mass_.row(0, plane, row) + c * mass_.shape().pitch;
+        T* mean = other_mass_.row(0, plane, row) + c * mass_.shape().pitch;
+        for (Index x = 0; x < length; ++x) {
           const T now = mass_of(field[x]);
           mean[x] = mass[x] + new_share * (now - mass[x]);
           mass[x] = now;
@@ -168,63 +166,66 @@ class SplitEnsemble final : public Ensemble {
     }
   }
 
+  void kick_p(Index member, const Patch& patch, double step) {
+    Kick<T> kick = operator_.aim(for_p(owed_ + step / 2), q_, member, other_mass_,
+                                 p_.row(member, 0, 0), patch);
+    kick.ahead = sweep_.ahead();
+    operator_.kernel.kick(kick);
+  }
+
+  void kick_q(Index member, const Patch& patch, double step) {
+    Kick<T> kick = operator_.aim(step, p_, member, mass_, q_.row(member, 0, 0), patch);
+    kick.ahead = sweep_.ahead() + 2 * sweep_.lag();
+    if (model().back_reaction) {
+      operator_.kernel.kick_with_current(kick, static_cast<T>(weights[member]),
+                                         current_.row(0, patch.plane, patch.rows.begin));
+    } else {
+      operator_.kernel.kick(kick);
+    }
+  }
+
   void kick_members(double step) {
-    KickRow<T> p_row = p_kick(owed_ + step / 2);
-    KickRow<T> q_row = operator_.kick_by(step);
-    Index member = 0;
-    const auto kick_p = [&](const RowPart& part) {
-      Operator::aim(p_row, part, q_, member, other_mass_, p_.row(member, 0, 0));
-      operator_.kernel.kick(p_row);
-    };
-    const auto kick_q = [&, with_current = model().back_reaction](const RowPart& part) {
-      Operator::aim(q_row, part, p_, member, mass_, q_.row(member, 0, 0));
-      if (with_current) {
-        operator_.kernel.kick_with_current(q_row, static_cast<T>(weights[member]),
-                                           current_.row(0, part.plane, part.row));
-      } else {
-        operator_.kernel.kick(q_row);
-      }
-    };
-    const auto kick_shell = [&](const auto& kick, HaloArray<T>& source, HaloArray<T>& target) {
-      if (!sweep_.has_shell()) return;
+    const auto kick_shell = [&](auto kick, HaloArray<T>& source, HaloArray<T>& target) {
+      if (sweep_.shell().empty()) return;
       source.receive();
-      for (member = 0; member < local().count(); ++member) {
-        sweep_.shell(kick);
+      for (Index member = 0; member < local().count(); ++member) {
+        for (const Patch& patch : sweep_.shell()) (this->*kick)(member, patch, step);
         target.pack(member);
       }
       target.send();
     };
 
-    kick_shell(kick_p, q_, p_);
-    const Range planes = sweep_.interior_planes();
-    const Index plane_bytes = 3 * mass_.shape().plane_stride * static_cast<Index>(sizeof(T));
-    const Index tiles = std::clamp<Index>(planes.count() * plane_bytes / kTileBytes, 1,
-                                          std::max<Index>(planes.count() / 16, 1));
-    for (Index tile = 0; tile < tiles; ++tile) {
-      const Range part = share_of(planes.count(), tiles, tile);
-      for (member = 0; member < local().count(); ++member) {
-        sweep_.interior({planes.begin + part.begin, planes.begin + part.end}, kick_p, kick_q);
+    kick_shell(&SplitEnsemble::kick_p, q_, p_);
+    const std::span<const Sweep::Move> moves = sweep_.interior();
+    const auto bytes = static_cast<Index>(3 * mass_.values().size_bytes());
+    const Index stretches = std::min<Index>(1 + bytes / kStretchBytes, 1 + std::ssize(moves) / 32);
+    for (Index stretch = 0; stretch < stretches; ++stretch) {
+      const Range part = share_of(std::ssize(moves), stretches, stretch);
+      for (Index member = 0; member < local().count(); ++member) {
+        for (const Sweep::Move& move : moves.subspan(part.begin, part.count())) {
+          move.leads ? kick_p(member, move.patch, step) : kick_q(member, move.patch, step);
+        }
         p_.progress();
       }
     }
-    kick_shell(kick_q, p_, q_);
+    kick_shell(&SplitEnsemble::kick_q, p_, q_);
   }
 
-  /// Has `kick` write a member's p, with the owed kick paid, into `settled_p_`.
-  template <class Kick>
-  void settle(Index member, Kick&& kick) const {
+  /// Has `apply` write a member's p, with the owed kick paid, into `settled_p_`.
+  template <class Apply>
+  void settle(Index member, Apply&& apply) const {
     q_.receive();
-    KickRow<T> row = p_kick(owed_);
-    sweep_.whole([&](const RowPart& part) {
-      Operator::aim(row, part, q_, member, mass_, settled_p_.row(0, 0, 0));
-      row.base = p_.row(member, part.plane, part.row);
-      kick(row, part);
-    });
+    for (const Patch& patch : sweep_.whole()) {
+      Kick<T> kick = operator_.aim(for_p(owed_), q_, member, mass_, settled_p_.row(0, 0, 0), patch);
+      kick.base = p_.row(member, patch.plane, patch.rows.begin);
+      kick.ahead = sweep_.ahead();
+      apply(kick, patch);
+    }
   }
 
   const ProcessGrid& grid_;
   DiracForm form_;
-  Operator operator_;
+  DiracOperator<T> operator_;
   HaloArray<T> q_;
   HaloArray<T> p_;
   mutable HaloArray<T> settled_p_;

@@ -51,11 +51,9 @@ void Hamiltonian::store(const RowArray<double>& rows, bool generated, bool add, 
 
 void Hamiltonian::kick(double time, HaloArray<double>& source, RowArray<double>& target) const {
   source.exchange();
-  KickRow<double> row = operator_.kick_by(time);
-  sweep_.whole([&](const RowPart& part) {
-    DiracOperator<double>::aim(row, part, source, 0, mass_, target.row(0, 0, 0));
-    operator_.kernel.kick(row);
-  });
+  for (const Patch& patch : sweep_.whole()) {
+    operator_.kernel.kick(operator_.aim(time, source, 0, mass_, target.row(0, 0, 0), patch));
+  }
 }
 
 void Hamiltonian::apply(Spinor& psi) {

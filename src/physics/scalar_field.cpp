@@ -15,10 +15,12 @@ HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 namespace {
 
-void drift_sites(double* phi, const double* pi, Index count, double time) {
+/// Covers the padding too, where pi is zero.
+void drift_sites(double* phi, const double* pi, Index count, Index ahead, double time) {
   const hn::ScalableTag<double> tag;
   const auto factor = hn::Set(tag, time);
   for (Index x = 0; x < count; x += static_cast<Index>(hn::Lanes(tag))) {
+    hwy::Prefetch(phi + x + ahead);
     hn::Store(hn::MulAdd(factor, hn::Load(tag, pi + x), hn::Load(tag, phi + x)), tag, phi + x);
   }
 }
@@ -27,27 +29,31 @@ template <int kDims>
 struct AddLaplacian {
   double* pi;
   int component;
+  Index ahead;
   Vector<double> factor;
 
   template <class Taps>
   HWY_INLINE void operator()(const Taps& taps) const {
     const auto laplacian = hn::NegMulAdd(hn::Set(Taps::kTag, 2 * kDims), taps.centre(component),
                                          taps.template around<kDims>(component));
+    taps.prefetch(pi + ahead, component);
     taps.store(hn::MulAdd(factor, taps.without_padding(laplacian), taps.load(pi, component)), pi,
                component);
   }
+  HWY_INLINE void next_row(Index stride) { pi += stride; }
 };
 
 template <int kDims>
-void add_laplacian_in(const StencilRow<double>& phi, double* pi, int component, double factor) {
-  AddLaplacian<kDims> update{pi, component, hn::Set(hn::ScalableTag<double>(), factor)};
+void add_laplacian_in(const Stencil<double>& phi, double* pi, int component, Index ahead,
+                      double factor) {
+  AddLaplacian<kDims> update{pi, component, ahead, hn::Set(hn::ScalableTag<double>(), factor)};
   for_each_vector(phi, update);
 }
 
-void add_laplacian(int dims, const StencilRow<double>& phi, double* pi, int component,
+void add_laplacian(int dims, const Stencil<double>& phi, double* pi, int component, Index ahead,
                    double factor) {
   constexpr std::array kByDims{add_laplacian_in<1>, add_laplacian_in<2>, add_laplacian_in<3>};
-  kByDims[dims - 1](phi, pi, component, factor);
+  kByDims[dims - 1](phi, pi, component, ahead, factor);
 }
 
 }  // namespace
@@ -94,51 +100,67 @@ bool ScalarField::is_finite() const {
   return std::ranges::all_of(pi_.values(), [](double value) { return std::isfinite(value); });
 }
 
-void ScalarField::drift_row(const RowPart& part, double time) {
+template <class Update>
+void ScalarField::each_span(const Patch& patch, Update&& update) const {
   const RowShape& shape = phi_.shape();
-  for (int c = 0; c < shape.components; ++c) {
-    const Index first = c * shape.pitch + part.begin;
-    HWY_DYNAMIC_DISPATCH(drift_sites)
-    (phi_.row(0, part.plane, part.row) + first, pi_.row(0, part.plane, part.row) + first,
-     part.end - part.begin, time);
+  const Index first = shape.offset(patch.plane, patch.rows.begin) + patch.sites.begin;
+  if (patch.sites.count() == shape.row_stride) {
+    update(first, patch.rows.count() * shape.row_stride);
+    return;
   }
+  for (Index row = 0; row < patch.rows.count(); ++row)
+    update(first + row * shape.row_stride, patch.sites.count());
 }
 
-void ScalarField::kick_row(const RowPart& part, double time) {
+void ScalarField::drift(const Patch& patch, double time) {
+  const RowShape& shape = phi_.shape();
+  each_span(patch, [&](Index first, Index count) {
+    for (Index at = first; at < first + shape.components * shape.pitch; at += shape.pitch) {
+      HWY_DYNAMIC_DISPATCH(drift_sites)
+      (&phi_.values()[at], &pi_.values()[at], count, sweep_.ahead(), time);
+    }
+  });
+}
+
+void ScalarField::kick(const Patch& patch, double time) {
   const Geometry& geometry = grid_.geometry();
-  StencilRow<double> phi{};
-  phi_.stencil(0, part, phi);
-  double* pi = pi_.row(0, part.plane, part.row);
-  KickSpan span{.count = part.end - part.begin};
-  for (int c = 0; c < phi_.shape().components; ++c) {
+  const RowShape& shape = phi_.shape();
+  const Stencil<double> stencil = phi_.stencil(0, patch);
+  for (int c = 0; c < shape.components; ++c) {
     HWY_DYNAMIC_DISPATCH(add_laplacian)
-    (geometry.dims, phi, pi, c, time / (geometry.spacing * geometry.spacing));
-    span.phi[c] = phi.centre + c * phi.pitch + part.begin;
-    span.pi[c] = pi + c * phi.pitch + part.begin;
+    (geometry.dims, stencil, pi_.row(0, patch.plane, patch.rows.begin), c,
+     sweep_.ahead() + sweep_.lag(), time / (geometry.spacing * geometry.spacing));
   }
-  for (const LocalEnergy* energy : energies_) energy->kick(span, time / z_);
+  each_span(patch, [&](Index first, Index count) {
+    KickSpan span{.count = count};
+    for (int c = 0; c < shape.components; ++c) {
+      span.phi[c] = &phi_.values()[first + c * shape.pitch];
+      span.pi[c] = &pi_.values()[first + c * shape.pitch];
+    }
+    for (const LocalEnergy* energy : energies_) energy->kick(span, time / z_);
+  });
 }
 
 void ScalarField::drift(double time) {
-  sweep_.whole([&](const RowPart& part) { drift_row(part, time); });
+  for (const Patch& patch : sweep_.whole()) drift(patch, time);
   phi_.pack(0);
   phi_.send();
 }
 
 void ScalarField::kick(double time) {
   phi_.receive();
-  sweep_.whole([&](const RowPart& part) { kick_row(part, time); });
+  for (const Patch& patch : sweep_.whole()) kick(patch, time);
 }
 
 void ScalarField::drift_and_kick(double drift_time, double kick_time) {
-  const auto lead = [&](const RowPart& part) { drift_row(part, drift_time); };
-  const auto trail = [&](const RowPart& part) { kick_row(part, kick_time); };
-  sweep_.shell(lead);
+  for (const Patch& patch : sweep_.shell()) drift(patch, drift_time);
   phi_.pack(0);
   phi_.send();
-  sweep_.interior(sweep_.interior_planes(), lead, trail);
+  for (const Sweep::Move& move : sweep_.interior()) {
+    move.leads ? drift(move.patch, drift_time) : kick(move.patch, kick_time);
+  }
   phi_.receive();
-  sweep_.shell(trail);
+  for (const Patch& patch : sweep_.shell()) kick(patch, kick_time);
 }
 
 }  // namespace diracsea

@@ -30,8 +30,11 @@ class ScalarField {
   RowArray<double>& pi() { return pi_; }
 
  private:
-  void drift_row(const RowPart& part, double time);
-  void kick_row(const RowPart& part, double time);
+  /// Calls `update(offset, count)` for each unbroken run of the patch's sites.
+  template <class Update>
+  void each_span(const Patch& patch, Update&& update) const;
+  void drift(const Patch& patch, double time);
+  void kick(const Patch& patch, double time);
 
   const ProcessGrid& grid_;
   double z_;
