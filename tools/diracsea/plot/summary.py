@@ -38,6 +38,8 @@ def _drift(axes: Axes, run: Run) -> None:
 
 def defect_series(run: Run) -> str | None:
     """The series that measures the run's walls or strings, if it has had any."""
+    if run.setting("scalar.potential.mu2", -1) >= 0:
+        return None  # with a single minimum, a zero of the field is no defect
     return next((name for name in ("string_length", "wall_area")
                  if name in run.series and run.series[name].any()), None)
 
@@ -101,7 +103,8 @@ def _fields(panels: list[Axes], run: Run, view: View) -> None:
     for axes, snapshot in zip(panels, shown):
         image = draw_field(axes, run, snapshot, view, limits)
         if image is not None:
-            axes.figure.colorbar(image, ax=axes, label=view.label(snapshot))
+            axes.figure.colorbar(image, cax=axes.inset_axes([1.04, 0, 0.05, 1]),
+                                 label=view.label(snapshot))
     for axes in panels[len(shown):]:
         axes.set_axis_off()
 
