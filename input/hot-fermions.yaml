@@ -8,8 +8,8 @@ time:
 scalar:
   potential: {type: quartic, mu2: 0.25, lambda: 6}
   initial:
-    # The "small noise": below the Bose-Einstein occupation at T = 1 for every mode.
-    - {type: noise, spectrum: flat, occupation: 0.05}
+    # The "small noise": far below the Bose-Einstein occupation at T = 1 for every mode.
+    - {type: noise, spectrum: flat, occupation: 0.01}
 fermions:
   precision: single   # its round-off is far below the ensemble's noise
   initial: {vacuum: free, temperature: 1}

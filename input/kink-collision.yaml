@@ -5,12 +5,14 @@ lattice:
   spacing: 0.2
 time:
   end: 140
+  step: 0.01   # half the default, since the fermions hold only 0.3 % of the energy
 scalar:
   potential: {type: quartic, mu2: -1, lambda: 0.06}   # vev 10, scalar mass 1.41
   initial:
     - {type: walls, positions: [85, 115], velocities: [0.3, -0.3]}
 fermions:
   coupling: 0.05   # a mass of 0.5 away from the kinks
+  precision: single
   initial: {vacuum: exact}   # the sea of the kinks themselves, so the start makes no burst
   ensemble: {sampling: modes}   # in 1+1 the exact expansion is cheap
 output:

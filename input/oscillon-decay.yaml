@@ -4,6 +4,7 @@ lattice:
   size: [128, 128]
 time:
   end: 400
+  step: 0.2   # twice the default, at half the cost; validation.md compares the two
 scalar:
   potential: {type: quartic, mu2: -0.25, lambda: 3}
   initial:

@@ -3,19 +3,18 @@
 lattice:
   size: [64, 64, 64]
 time:
-  end: 200
-  step: 0.2
+  end: 60
 scalar:
   field: complex
-  potential: {type: quartic, mu2: -0.25, lambda: 24}   # vev 0.25, radial mass 0.71
+  potential: {type: quartic, mu2: -1, lambda: 24}   # vev 0.5, radial mass 1.41
   initial:
-    - {type: noise, spectrum: flat, occupation: 0.01, cutoff: 0.5, mass: 0.5}   # the unstable modes
+    - {type: noise, spectrum: flat, occupation: 0.5, cutoff: 1, mass: 1}   # the unstable modes
 fermions:
   precision: single   # its round-off is far below the ensemble's noise
   ensemble: {pairs: 16}
 output:
-  series_every: 2
-  spectra_every: 100
-  snapshots_every: 100
+  series_every: 0.5
+  spectra_every: 30
+  snapshots_every: 30
 scan:
-  fermions.coupling: [0, 1]   # a mass of 0.25, so the radial mode can decay into pairs
+  fermions.coupling: [0, 1]   # a mass of 0.5, so the radial mode can decay into pairs

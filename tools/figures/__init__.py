@@ -1,0 +1,1 @@
+"""One module for each figure of make_figures.py. Its `make` runs, measures and draws."""
