@@ -1,0 +1,93 @@
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include <diracsea/diracsea.hpp>
+
+#include "io/results.hpp"
+#include "lattice/communicator.hpp"
+
+namespace diracsea {
+namespace {
+
+/// A program with a plane wave along axis 1 as its own start.
+class LibraryTest : public testing::Test {
+ protected:
+  LibraryTest() {
+    std::string name = testing::TempDir() + "diracsea-library-" + std::to_string(getpid());
+    world.broadcast(name);
+    folder = name;
+    if (world.is_root()) {
+      make_folder(folder);
+      write_file(folder / "plane.yaml", R"(
+lattice: {size: [5, 7], spacing: 0.5}
+time: {end: 0.1}
+scalar:
+  field: complex
+  potential: {type: quartic, mu2: -1, lambda: 6}
+  initial: [{type: plane, turns: 2}]
+)");
+    }
+    world.barrier();
+    program.add_start(
+        "plane", {{"turns", 1}, {"size", 3}}, [](const auto& place, const auto& keys) {
+          const double angle =
+              2 * std::numbers::pi * keys.at("turns") * place.position[1] / place.box[1];
+          return FieldValue{std::polar(keys.at("size") * place.vev, angle), {0, 0.25}};
+        });
+  }
+  ~LibraryTest() override {
+    world.barrier();
+    std::error_code ignored;
+    if (world.is_root()) std::filesystem::remove_all(folder, ignored);
+  }
+
+  int run(const char* setting = "seed=1") const {
+    const std::string input = folder / "plane.yaml";
+    const std::array words{"custom", "run", input.c_str(), "-o", folder.c_str(), "--set", setting};
+    return program.main(words.size(), words.data());
+  }
+
+  const Communicator world = Communicator::world();
+  std::filesystem::path folder;
+  Program program;
+};
+
+TEST_F(LibraryTest, OwnStartAndObservablesReachTheSeries) {
+  program.add_observable("flow", [](const Site& site) {
+    return (std::conj(site.phi) * (site.gradient[0] + site.gradient[1])).imag();
+  });
+  program.add_observable("speed", [](const Site& site) { return site.pi.imag(); });
+  program.add_observable("energy", [](const Site& site) { return site.energy_density; });
+  program.add_observable("clock", [](const Site& site) { return site.time; });
+  ASSERT_EQ(run(), 0);
+  const Results results(read_document(folder / "results.h5", kResultTables).arrays);
+  EXPECT_NEAR(results.column("series/flow").at(0), 9 * std::sin(4 * std::numbers::pi / 7) / 0.5,
+              1e-12);
+  EXPECT_NEAR(results.column("series/speed").at(0), 0.25, 1e-14);
+  EXPECT_NEAR(results.column("series/energy").at(1), results.column("series/energy_scalar").at(1),
+              1e-11);
+  EXPECT_NEAR(results.column("series/clock").at(1), 0.1, 1e-14);
+}
+
+TEST_F(LibraryTest, AnExceptionAtOneSiteEndsAllRanks) {
+  program.add_observable("fussy", [](const Site& site) {
+    if (site.place.position[0] == 2 && site.place.position[1] == 3) throw std::domain_error("no");
+    return 0.0;
+  });
+  EXPECT_EQ(run(), 1);
+}
+
+TEST_F(LibraryTest, AComplexStartForARealFieldIsBadInput) {
+  EXPECT_EQ(run("scalar.field=real"), 2);
+  EXPECT_FALSE(std::filesystem::exists(folder / "results.h5"));
+}
+
+TEST_F(LibraryTest, BadAndTakenNamesAreRefused) {
+  for (const char* name : {"", "a/b", "plane", "wave"}) {
+    EXPECT_THROW(program.add_start(name, {}, {}), std::invalid_argument) << name;
+  }
+  EXPECT_THROW(program.add_observable("energy_total", {}), std::invalid_argument);
+}
+
+}  // namespace
+}  // namespace diracsea
