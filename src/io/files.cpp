@@ -77,12 +77,6 @@ class OpenFile {
   int descriptor_;
 };
 
-void rename_file(const fs::path& from, const fs::path& to) {
-  std::error_code error;
-  fs::rename(from, to, error);
-  if (error) throw_file_error("write", to, error.value());
-}
-
 }  // namespace
 
 fs::path partial_name(const fs::path& path) { return path.string() + std::string(kPartialEnding); }
@@ -114,21 +108,19 @@ void write_file(const fs::path& path, std::string_view content, Index reserve) {
 
 void sync_file(const fs::path& path) { OpenFile(path, O_RDONLY).sync(); }
 
-void commit_file(const fs::path& from, const fs::path& to) {
-  rename_file(from, to);
-  sync_file(fs::absolute(to).parent_path());
+void rename_file(const fs::path& from, const fs::path& to) {
+  std::error_code error;
+  fs::rename(from, to, error);
+  if (error) throw_file_error("write", to, error.value());
 }
 
 void replace_file(const fs::path& path, std::string_view content, Sync sync) {
   const fs::path partial = partial_name(path);
   try {
     write_file(partial, content);
-    if (sync == Sync::kYes) {
-      sync_file(partial);
-      commit_file(partial, path);
-    } else {
-      rename_file(partial, path);
-    }
+    if (sync == Sync::kYes) sync_file(partial);
+    rename_file(partial, path);
+    if (sync == Sync::kYes) sync_file(fs::absolute(path).parent_path());
   } catch (const RunError&) {
     std::error_code ignored;
     fs::remove(partial, ignored);

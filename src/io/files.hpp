@@ -24,10 +24,9 @@ std::string read_text(const std::filesystem::path& path);
 
 /// Writes a new file, and claims disk space for `reserve` more bytes after the content.
 void write_file(const std::filesystem::path& path, std::string_view content, Index reserve = 0);
-/// Returns once the disk holds what this node has written to the file.
+/// Returns once the disk holds what this node has written to a file, or the names in a folder.
 void sync_file(const std::filesystem::path& path);
-/// Renames a file so that the new name outlasts a power cut.
-void commit_file(const std::filesystem::path& from, const std::filesystem::path& to);
+void rename_file(const std::filesystem::path& from, const std::filesystem::path& to);
 
 enum class Sync { kNo, kYes };
 

@@ -266,7 +266,7 @@ void write_shared_file(const Communicator& ranks, const fs::path& path, const Do
     ranks.together([&] { sync_file(partial); });
     read_back(ranks, partial, header, arrays);
     ranks.together([&] {
-      if (ranks.is_root()) commit_file(partial, path);
+      if (ranks.is_root()) rename_file(partial, path);
     });
   } catch (...) {
     std::error_code ignored;

@@ -202,12 +202,14 @@ std::vector<fs::path> OutputFolder::checkpoints() const {
 }
 
 void OutputFolder::prune_checkpoints(int keep) const {
+  if (is_present(snapshots())) sync_file(snapshots());
+  sync_file(path_ / kCheckpointFolder);
   const std::vector<Path> files = checkpoints();
   for (std::size_t i = std::max(keep, 1); i < files.size(); ++i) remove_file(files[i]);
 }
 
 void OutputFolder::set_aside(const Path& damaged_checkpoint) {
-  commit_file(damaged_checkpoint, damaged_checkpoint.string() + std::string(kDamagedEnding));
+  rename_file(damaged_checkpoint, damaged_checkpoint.string() + std::string(kDamagedEnding));
 }
 
 bool OutputFolder::input_copy_is_source() const { return is_same_file(input_copy(), input_file_); }

@@ -50,6 +50,7 @@ class OutputFolder {
 
   /// The newest first.
   std::vector<Path> checkpoints() const;
+  /// First makes sure that the newest one's name, and its snapshots', would outlast a power cut.
   void prune_checkpoints(int keep) const;
   /// Renames a checkpoint, so that it no longer counts.
   static void set_aside(const Path& damaged_checkpoint);

@@ -84,6 +84,33 @@ int fail_alone(const Communicator& world, std::string_view message) {
   return kStatusFailed;
 }
 
+int exit_status_of(const Command& command, const Extensions& extensions) {
+  if (command.action == Command::Action::kPrint) {
+    Log(is_first_launched()).line(command.text);
+    return kStatusDone;
+  }
+  if (command.action == Command::Action::kRun) catch_stop_signals();
+  const Deadline deadline(command.walltime);
+  start_hdf5();
+  const MpiSession session;
+  const Communicator world = Communicator::world();
+  Log log(world.is_root());
+  try {
+    const Outcome outcome = carry_out(world, command, extensions, deadline, log);
+    return outcome == Outcome::kDone ? kStatusDone : kStatusStopped;
+  } catch (const InputError& error) {
+    log.error(error.what());
+    return kStatusBadInput;
+  } catch (const RunError& error) {
+    log.error(error.what());
+    return kStatusFailed;
+  } catch (const std::bad_alloc&) {
+    return fail_alone(world, "out of memory; `diracsea check` tells what the run needs");
+  } catch (const std::exception& error) {
+    return fail_alone(world, error.what());
+  }
+}
+
 }  // namespace
 
 struct Program::Additions : Extensions {};
@@ -102,30 +129,11 @@ void Program::add_observable(const std::string& name, Observable density) {
 }
 
 int Program::main(int argc, const char* const* argv) const {
-  const Command command = read_command_line(argc, argv);
-  if (command.action == Command::Action::kPrint) {
-    Log(is_first_launched()).line(command.text);
-    return kStatusDone;
-  }
-  if (command.action == Command::Action::kRun) catch_stop_signals();
-  const Deadline deadline(command.walltime);
-  start_hdf5();
-  const MpiSession session;
-  const Communicator world = Communicator::world();
-  Log log(world.is_root());
   try {
-    const Outcome outcome = carry_out(world, command, *additions_, deadline, log);
-    return outcome == Outcome::kDone ? kStatusDone : kStatusStopped;
-  } catch (const InputError& error) {
-    log.error(error.what());
-    return kStatusBadInput;
-  } catch (const RunError& error) {
-    log.error(error.what());
+    return exit_status_of(read_command_line(argc, argv), *additions_);
+  } catch (const std::exception& error) {  // from before MPI was up
+    Log(true).error(error.what());
     return kStatusFailed;
-  } catch (const std::bad_alloc&) {
-    return fail_alone(world, "out of memory; `diracsea check` tells what the run needs");
-  } catch (const std::exception& error) {
-    return fail_alone(world, error.what());
   }
 }
 
