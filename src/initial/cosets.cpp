@@ -1,7 +1,6 @@
 #include "initial/cosets.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <tuple>
 
 namespace diracsea {
@@ -9,6 +8,9 @@ namespace {
 
 /// The search gives each shape of the basis no more than this many tests of a separation.
 constexpr Index kSearchEffort = 2'000'000;
+
+/// A sublattice that divides the lattice beats one whose momenta are this much further apart.
+constexpr double kSeamlessBonus = 1.2;
 
 struct Separation {
   double length;
@@ -59,7 +61,6 @@ Index Cosets::coset_in(const Basis& basis, Coord k) {
 
 Cosets::Cosets(const Geometry& lattice, Index count) {
   const std::vector<Separation> separations = short_separations(lattice, count);
-  const double bonus = std::getenv("BONUS") ? std::atof(std::getenv("BONUS")) : 1.2;
   double best = -1;
   const auto consider = [&](const Basis& basis) {
     const auto shortest = std::find_if(separations.begin(), separations.end(),
@@ -68,7 +69,7 @@ Cosets::Cosets(const Geometry& lattice, Index count) {
                           (lattice.dims < 2 || coset_in(basis, {0, lattice.size[1], 0}) == 0) &&
                           (lattice.dims < 3 || coset_in(basis, {0, 0, lattice.size[2]}) == 0);
     const double score =
-        (shortest == separations.end() ? 2 : shortest->length) * (seamless ? bonus : 1);
+        (shortest == separations.end() ? 2 : shortest->length) * (seamless ? kSeamlessBonus : 1);
     if (score > best) std::tie(best, basis_) = std::pair(score, basis);
   };
   for (Index third = 1; third <= (lattice.dims > 2 ? count : 1); ++third) {

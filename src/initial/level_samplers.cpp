@@ -1,5 +1,6 @@
 #include "initial/cosets.hpp"
 #include "initial/sampler.hpp"
+#include "initial/tastes.hpp"
 #include "lattice/random.hpp"
 #include "physics/dirac_matrices.hpp"
 
@@ -37,9 +38,7 @@ class Levels {
     bool has_v = true;
     bool has_bv = true;
     if (form_.staggered) {  // v sits on one corner of the cell, and B moves it to the opposite one
-      int corner = 0;
-      for (int axis = 0; axis < form_.dims; ++axis)
-        corner |= (k[axis] >= cells_.size[axis] ? 1 : 0) << axis;
+      const int corner = corner_of(cells_, k);
       has_v = corner == level;
       has_bv = corner == (level ^ ((1 << form_.dims) - 1));
       if (!has_v && !has_bv) return;
@@ -134,10 +133,10 @@ class InterlacedSampler final : public Sampler {
       for (const int band : {-1, 1}) {
         const double modulus = exact ? 1 : std::sqrt(filling(context_.start, mode, band, 1));
         if (modulus == 0) continue;
-        for (Index level = group; level < levels_.per_band(); level += level_groups_) {
-          const Complex phase =
-              random.phase(levels_.cells().site_number(cell), 2 * level + (band + 1) / 2);
-          levels_.add(k, mode, band, static_cast<int>(level), modulus * phase, site, even, odd);
+        const Corners amplitudes = phases(random, k, mode, band, group);
+        for (int level = 0; level < static_cast<int>(amplitudes.size()); ++level) {
+          if (amplitudes[level] == 0.0) continue;
+          levels_.add(k, mode, band, level, modulus * amplitudes[level], site, even, odd);
         }
       }
     });
@@ -145,6 +144,20 @@ class InterlacedSampler final : public Sampler {
   }
 
  private:
+  /// For each level of one band in k's cell.
+  Corners phases(const Random& random, const Coord& k, const FreeMode& mode, int band,
+                 Index group) const {
+    const DiracForm& form = context_.plan.form;
+    const bool paired = form.staggered && form.dims > 1 && level_groups_ == 1;
+    const Index cell = levels_.cells().site_number(levels_.cell_of(k));
+    Corners drawn{};
+    for (Index level = group; level < levels_.per_band(); level += paired ? 2 : level_groups_) {
+      drawn[level] = random.phase(cell, 2 * level + (band + 1) / 2);
+    }
+    const Index no_cell = levels_.cells().sites();
+    return paired ? pair_tastes(levels_.cells(), k, mode, drawn, random.phase(no_cell)) : drawn;
+  }
+
   /// Cosets that do not divide the lattice meet badly where the index wraps. This moves that seam
   /// to the highest levels, which the scalar disturbs least.
   Coord seamless(Coord cell) const {

@@ -87,11 +87,12 @@ def test_interlaced_sampling_is_less_noisy(program):
     source = small_gas([64, 64], 4, 50)
     source["fermions"].update(precision="single", ensemble={"pairs": 16})
 
-    def field(sampling):
-        return last_phi(program.run(source, set={"fermions.ensemble.sampling": sampling}))
+    def fields(sampling):  # one seed's ratio lies anywhere from 1.2 to 3
+        keys = [{"fermions.ensemble.sampling": sampling, "seed": seed} for seed in (1, 2, 3, 4)]
+        return np.array([last_phi(program.run(source, set=each)) for each in keys])
 
-    exact = field("modes")
-    assert np.std(field("gaussian") - exact) > 1.5 * np.std(field("interlaced") - exact)
+    exact = fields("modes")
+    assert np.std(fields("gaussian") - exact) > 1.5 * np.std(fields("interlaced") - exact)
 
 
 def test_the_quartic_as_an_expression_gives_the_same_run(program):
