@@ -5,6 +5,7 @@ set(HDF5_PREFER_PARALLEL ON)
 # FindHDF5 has h5pcc compile a file in the build folder, which fails where its path has a space.
 # It then falls back on a plain search, which these paths guide.
 if(CMAKE_CURRENT_BINARY_DIR MATCHES " ")
+  unset(HDF5_IS_PARALLEL CACHE)  # or the failed call seems to contradict the last search
   execute_process(COMMAND h5pcc -show OUTPUT_VARIABLE h5pcc_flags ERROR_QUIET)
   if(h5pcc_flags MATCHES " -I([^ ]*hdf5[^ ]*)")
     list(APPEND CMAKE_INCLUDE_PATH ${CMAKE_MATCH_1})
