@@ -83,8 +83,7 @@ std::shared_ptr<const LocalEnergy> naive_counterterm(SeaEnergy energy, const Fer
 
 }  // namespace
 
-std::shared_ptr<const LocalEnergy> make_counterterm(const Communicator& /*ranks*/,
-                                                    const Geometry& geometry,
+std::shared_ptr<const LocalEnergy> make_counterterm(const Geometry& geometry,
                                                     const FermionModel& fermions,
                                                     bool complex_scalar) {
   const SeaModes sea(geometry, fermions);

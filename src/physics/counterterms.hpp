@@ -2,7 +2,6 @@
 
 #include <memory>
 
-#include "lattice/communicator.hpp"
 #include "physics/model.hpp"
 #include "physics/potential.hpp"
 
@@ -10,8 +9,7 @@ namespace diracsea {
 
 /// The table of delta V, which cancels the energy of the Dirac sea in a constant field.
 /// Each rank fills the cells that its own sites need, so this does not communicate.
-std::shared_ptr<const LocalEnergy> make_counterterm(const Communicator& ranks,
-                                                    const Geometry& geometry,
+std::shared_ptr<const LocalEnergy> make_counterterm(const Geometry& geometry,
                                                     const FermionModel& fermions,
                                                     bool complex_scalar);
 

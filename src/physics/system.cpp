@@ -22,8 +22,7 @@ System::System(const ProcessGrid& grid, const ScalarModel& scalar,
     : grid_(grid), stepping_(stepping), potential_(make_potential(scalar)) {
   std::vector<const LocalEnergy*> energies{potential_.get()};
   if (fermions) {
-    counterterm_ =
-        make_counterterm(grid.all(), grid.geometry(), fermions->model, scalar.is_complex);
+    counterterm_ = make_counterterm(grid.geometry(), fermions->model, scalar.is_complex);
     if (fermions->model.back_reaction) {
       z_ = wave_function_renormalisation(grid.geometry(), fermions->model, *potential_);
       energies.push_back(counterterm_.get());

@@ -68,7 +68,7 @@ Outcome carry_out(const Communicator& world, const Command& command, const Exten
   }
   const Input input = read_input(world, command, extensions, log);
   if (command.action == Action::kCheck) print_check(world, command, input, log);
-  if (command.action == Action::kTable) print_table(world, command, input, log);
+  if (command.action == Action::kTable) print_table(command, input, log);
   if (command.action != Action::kRun) return Outcome::kDone;
 
   Job job{command, extensions, deadline, tightest_node(world)};

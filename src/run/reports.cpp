@@ -59,14 +59,14 @@ void print_check(const Communicator& world, const Command& command, const Input&
   });
 }
 
-void print_table(const Communicator& world, const Command& command, const Input& input, Log& log) {
+void print_table(const Command& command, const Input& input, Log& log) {
   if (input.points() > 1) log.warning("the table is that of the scan's first point");
   const Settings settings = input.point(0).settings;
   const auto potential = make_potential(settings.scalar);
   std::shared_ptr<const LocalEnergy> counterterm;
   if (settings.has_fermions()) {
     counterterm =
-        make_counterterm(world, settings.geometry, settings.fermions, settings.scalar.is_complex);
+        make_counterterm(settings.geometry, settings.fermions, settings.scalar.is_complex);
   }
   log.line("phi,potential,potential_derivative,counterterm,counterterm_derivative");
   for (Index row = 0; row < command.points; ++row) {

@@ -9,7 +9,7 @@
 namespace diracsea {
 
 void print_check(const Communicator& world, const Command& command, const Input& input, Log& log);
-void print_table(const Communicator& world, const Command& command, const Input& input, Log& log);
+void print_table(const Command& command, const Input& input, Log& log);
 void print_version(Log& log);
 
 }  // namespace diracsea

@@ -12,7 +12,7 @@ struct SeaCase {
   bool is_complex = false;
 
   std::shared_ptr<const LocalEnergy> table() const {
-    return make_counterterm(Communicator::self(), geometry, fermions, is_complex);
+    return make_counterterm(geometry, fermions, is_complex);
   }
 };
 
