@@ -8,7 +8,7 @@ scalar:
   field: complex
   potential: {type: quartic, mu2: -1, lambda: 24}   # vev 0.5, radial mass 1.41
   initial:
-    - {type: noise, spectrum: flat, occupation: 0.5, cutoff: 1, mass: 1}   # the unstable modes
+    - {type: noise, spectrum: flat, occupation: 1, cutoff: 1, mass: 1}   # the unstable modes
 fermions:
   precision: single   # its round-off is far below the ensemble's noise
   ensemble: {pairs: 16}

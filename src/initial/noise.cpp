@@ -15,7 +15,7 @@ bool is_below_cut(double k, std::optional<double> cutoff) {
   return !cutoff || k <= *cutoff * (1 + 1e-12);
 }
 
-/// Gives each real component <|phi_k|^2> = n / omega and <|pi_k|^2> = n omega.
+/// Gives <|phi_k|^2> = n / omega and <|pi_k|^2> = n omega, shared evenly by the real components.
 void add_gaussian_field(const ModeOccupation& occupation, double mass, const TermTarget& target) {
   const Geometry& geometry = target.grid.geometry();
   const Block& block = target.grid.block();
@@ -36,7 +36,7 @@ void add_gaussian_field(const ModeOccupation& occupation, double mass, const Ter
 
   // Independent complex modes with a spectrum that is even in k transform to two independent real
   // fields, each with half the power. So no mode, not even zero or Nyquist, needs a partner.
-  const double power = 2 / geometry.cell_volume();
+  const double power = 2 / (target.state.components * geometry.cell_volume());
   Fft fft(target.grid);
   ComplexField modes(block.sites());
   for (const bool is_velocity : {false, true}) {
@@ -90,7 +90,8 @@ void add_term(const ThermalStart& start, const TermContext& context, const TermT
   const auto occupation = [&](double k, double omega) {
     if (!is_below_cut(k, start.cutoff)) return 0.0;
     const bool is_bose = start.statistics == ThermalStart::Statistics::kBose;
-    return is_bose ? 1 / std::expm1(omega / start.temperature) : start.temperature / omega;
+    return context.components *  // each real component is thermal
+           (is_bose ? 1 / std::expm1(omega / start.temperature) : start.temperature / omega);
   };
   add_gaussian_field(occupation, start.mass.value_or(context.potential.mass()), target);
 }

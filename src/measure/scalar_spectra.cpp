@@ -41,7 +41,7 @@ void measure_scalar_spectra(const ProcessGrid& grid, const ScalarState& state, R
   for (int bin = 0; bin < shells.count(); ++bin) {
     const double amplitude = std::sqrt(power[bin]);
     const double speed = std::sqrt(velocity_power[bin]);
-    occupation[bin] = amplitude * speed / state.components;
+    occupation[bin] = amplitude * speed;
     frequency[bin] = amplitude > 0 ? speed / amplitude : 0;
   }
   record.axes["scalar_k"] = shells.momenta();

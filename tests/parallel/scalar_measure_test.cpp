@@ -242,7 +242,7 @@ void expect_occupation(const ScalarStart& term, bool is_complex, double mass,
     measure_scalar_spectra(grid, state, record);
     for (int bin = 0; bin < 5; ++bin) {
       const double n = record.arrays["scalar_occupation"][bin];
-      powers[bin] += record.arrays["scalar_power"][bin] / state.components / kSeeds;
+      powers[bin] += record.arrays["scalar_power"][bin] / kSeeds;
       powers[5 + bin] += n * record.arrays["scalar_frequency"][bin] / kSeeds;
     }
   }
@@ -272,6 +272,8 @@ TEST(ScalarSpectra, EveryModeGetsItsOccupation) {
   expect_occupation(noise, false, mass, [](double k, double) { return std::max(10 - 2 * k, 0.0); });
   expect_occupation(ThermalStart{2, ThermalStart::Statistics::kBose, kHalfTurn, 0}, false, 0,
                     [](double k, double omega) { return k < 4 ? 1 / std::expm1(omega / 2) : 0; });
+  expect_occupation(ThermalStart{2, ThermalStart::Statistics::kClassical, {}, {}}, true, mass,
+                    [](double, double omega) { return 4 / omega; });  // T for each component
 }
 
 TEST(ScalarSpectra, AClassicalThermalFieldHasItsTemperatureInEveryMode) {

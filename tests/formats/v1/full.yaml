@@ -3,7 +3,7 @@ time: {end: 2, step: 0.1, order: 4}
 scalar:
   field: complex
   potential: {type: quartic, mu2: -0.25, lambda: 3}
-  initial: [{type: homogeneous, value: vev}, {type: noise, occupation: 0.05}]
+  initial: [{type: homogeneous, value: vev}, {type: noise, occupation: 0.1}]
 fermions:
   coupling: 0.4
   discretisation: wilson

@@ -18,7 +18,7 @@ scalar:
       velocity: 0
     - type: noise
       spectrum: flat
-      occupation: 0.05
+      occupation: 0.1
       cutoff: auto
       centre: 0
       width: 1
