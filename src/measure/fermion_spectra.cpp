@@ -82,6 +82,14 @@ class Occupations {
     return populations;
   }
 
+  /// Interlaced fields hold a vacuum, which keeps its symmetry between particles and antiparticles.
+  /// Only in 1+1 does the pseudoscalar coupling break that.
+  bool mirrors_particles() const {
+    const DiracForm& form = plan_.form;
+    const bool symmetric = form.dims > 1 || !form.complex_mass || form.staggered;
+    return plan_.sampling == Sampling::kInterlaced && symmetric;
+  }
+
   /// Where it can, this counts only what has left its own band, so a vacuum gives exactly zero.
   void add_member(Index member, const std::vector<std::array<double, 2>>& populations) {
     const double weight = ensemble_.weights[member - ensemble_.local().begin];
@@ -92,8 +100,8 @@ class Occupations {
       if (plan_.complete) {
         particles = 2 * std::max(particles, 0.0);
         antiparticles = 2 * std::max(antiparticles, 0.0);
-      } else if (plan_.sampling == Sampling::kInterlaced) {
-        antiparticles = particles;  // a vacuum start keeps its symmetry between the two
+      } else if (mirrors_particles()) {
+        antiparticles = particles;
       }
       if (plan_.form.staggered) particles = antiparticles = (particles + antiparticles) / 2;
       sums_.add(member, bins(1).begin + bin, particles);
@@ -102,7 +110,7 @@ class Occupations {
   }
 
   void add_identity() {
-    if (plan_.complete || plan_.sampling == Sampling::kInterlaced) return;
+    if (plan_.complete || mirrors_particles()) return;
     for (const int band : {1, -1}) {
       const double constant = 0.5 - (plan_.form.staggered ? 0 : band * plan_.identity_weight);
       for (Index i = bins(band).begin; i < bins(band).end; ++i) sums_.add_constant(i, constant);

@@ -95,6 +95,15 @@ def test_interlaced_sampling_is_less_noisy(program):
     assert np.std(fields("gaussian") - exact) > 1.5 * np.std(fields("interlaced") - exact)
 
 
+def test_interlaced_fields_tell_antiparticles_from_particles_in_one_dimension(program):
+    case = ROOT / "tests" / "reference" / "1d-wilson-complex.yaml"
+    exact = program.run(case).spectra
+    found = program.run(case, set={"fermions.ensemble.sampling": "interlaced"}).spectra
+    assert np.abs(exact["fermion_occupation"] - exact["antifermion_occupation"]).max() > 1e-4
+    for name in ["fermion_occupation", "antifermion_occupation"]:
+        np.testing.assert_allclose(found[name], exact[name], rtol=0, atol=1e-10)
+
+
 def test_the_quartic_as_an_expression_gives_the_same_run(program):
     source = small_gas([40, 36], 1, 30)
     formula = {"type": "expression", "formula": "mu2*phi^2/2 + l*phi^4/24",
