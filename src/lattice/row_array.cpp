@@ -11,7 +11,6 @@
 namespace diracsea {
 namespace {
 
-constexpr Index kCacheLine = 64;
 constexpr Index kPage = 4096;
 constexpr Index kHugePage = Index{2} << 20;
 

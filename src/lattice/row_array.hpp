@@ -8,6 +8,8 @@
 
 namespace diracsea {
 
+inline constexpr Index kCacheLine = 64;
+
 /// A block as planes of rows of sites. The lattice's last axis runs along the rows; fewer
 /// dimensions have one plane, or one row, so one walk serves them all.
 struct RowShape {

@@ -43,8 +43,8 @@ struct RowEnd {
 };
 
 /// One vector of sites. Only those at a row's ends (`kAtEnd`) pay for the boundary and for the
-/// padding, which they keep at zero.
-template <class T, bool kAtEnd>
+/// padding, which they keep at zero. Of two that share a cache line, only one prefetches.
+template <class T, bool kAtEnd, bool kPrefetches = true>
 struct Taps {
   static constexpr hn::ScalableTag<T> kTag{};
   static constexpr auto kLanes = static_cast<Index>(hn::MaxLanes(kTag));
@@ -60,8 +60,12 @@ struct Taps {
   HWY_INLINE void store(Vector<T> vector, T* values, int component = 0) const {
     hn::Store(vector, kTag, values + at(component));
   }
-  HWY_INLINE void prefetch(const T* values, int component) const {
-    hwy::Prefetch(values + at(component));
+  /// This vector's share of a row of `kCount` components, in the order of memory.
+  template <int kCount>
+  HWY_INLINE void prefetch(const T* values) const {
+    for (Index i = 0; kPrefetches && i < kCount * kLanes; i += kCacheLine / sizeof(T)) {
+      hwy::Prefetch(values + kCount * x + i);
+    }
   }
 
   HWY_INLINE Vector<T> without_padding(Vector<T> vector) const {
@@ -114,7 +118,8 @@ struct Taps {
 };
 
 /// Calls `update(taps)` for each vector of the patch, and `update.next_row(stride)` after each row.
-template <class T, class Update>
+/// The update takes `kCount` components.
+template <int kCount, class T, class Update>
 HWY_INLINE void for_each_vector(const Stencil<T>& patch, Update& update) {
   constexpr hn::ScalableTag<T> kTag{};
   constexpr Index kLanes = Taps<T, false>::kLanes;
@@ -140,7 +145,14 @@ HWY_INLINE void for_each_vector(const Stencil<T>& patch, Update& update) {
   auto& [planes, rows, sites] = row.sides;
   for (Index left = patch.row_count; left > 0; --left) {
     rows[1] = left > 1 ? row.centre + stride : patch.rows[1];
-    for (Index x = inner_begin; x < inner_end; x += kLanes) update(Taps<T, false>{row, x});
+    Index x = inner_begin;
+    if constexpr (2 * kCount * kLanes * sizeof(T) == kCacheLine) {
+      for (; x + kLanes < inner_end; x += 2 * kLanes) {
+        update(Taps<T, false>{row, x});
+        update(Taps<T, false, false>{row, x + kLanes});
+      }
+    }
+    for (; x < inner_end; x += kLanes) update(Taps<T, false>{row, x});
 #pragma GCC unroll 1
     for (int end = 0; end < end_count; ++end) update(Taps<T, true>{row, ends[end].x, &ends[end]});
     rows[0] = row.centre;

@@ -71,6 +71,24 @@ class DiracTerms {
     }
   }
 
+  /// Both of the above. Returns the source.
+  template <class Taps>
+  HWY_INLINE Components add_all(const Taps& taps, const T* mass, Components& sum) const {
+    if constexpr (kReals ==
+                  1) {  // the mass shares its sign with the last axis, which saves a product
+      const V psi = taps.centre(0);
+      add_gradients_across<0>(taps, sum);
+      sum[0] = hn::MulAdd(on_site(taps), hn::MulAdd(taps.load(mass), psi, taps.difference(2, 0)),
+                          sum[0]);
+      return {psi};
+    } else {
+      add_hopping(taps, sum);
+      const Components psi = load(taps, taps.row.centre, EachComponent{});
+      add_mass(taps, mass, psi, sum);
+      return psi;
+    }
+  }
+
   /// psi^+ H psi, given G psi.
   static HWY_INLINE V energy(const Components& psi, const Components& generated) {
     constexpr DiracMatrix kIdentity{kForm.components(), {0, 1, 2, 3}};
@@ -126,14 +144,19 @@ class DiracTerms {
   /// Goes by the source's components, so that each neighbour is loaded once.
   template <int kColumn, class Taps>
   HWY_INLINE void add_hopping_of(const Taps& taps, Components& sum) const {
-    if constexpr (kForm.dims > 2) add_gradient<kColumn, 0>(taps, factors_[0], sum);
-    if constexpr (kForm.dims > 1)
-      add_gradient<kColumn, 1>(taps, factors_[kForm.staggered ? 1 : 0], sum);
+    add_gradients_across<kColumn>(taps, sum);
     add_gradient<kColumn, 2>(taps, kForm.staggered ? on_site(taps) : factors_[0], sum);
     if constexpr (kForm.wilson) {
       add_column<kBasis.beta.times_i(1), kColumn>(wilson_factor_,
                                                   taps.template around<kForm.dims>(kColumn), sum);
     }
+  }
+
+  template <int kColumn, class Taps>
+  HWY_INLINE void add_gradients_across(const Taps& taps, Components& sum) const {
+    if constexpr (kForm.dims > 2) add_gradient<kColumn, 0>(taps, factors_[0], sum);
+    if constexpr (kForm.dims > 1)
+      add_gradient<kColumn, 1>(taps, factors_[kForm.staggered ? 1 : 0], sum);
   }
 
   template <int kColumn, int kDirection, class Taps>

@@ -44,12 +44,10 @@ class KickUpdate {
 
   template <class Taps, int... kRow>
   HWY_INLINE void update(const Taps& taps, std::integer_sequence<int, kRow...> rows) const {
-    (taps.prefetch(base_ + ahead_, kRow), ...);
+    taps.template prefetch<Terms::kReals>(base_ + ahead_);
     const Components before = Terms::load(taps, base_, rows);
     Components after = before;
-    terms_.add_hopping(taps, after);
-    const Components source = Terms::load(taps, taps.row.centre, rows);
-    terms_.add_mass(taps, mass_, source, after);
+    const Components source = terms_.add_all(taps, mass_, after);
     after = {taps.without_padding(after[kRow])...};
     if constexpr (kWithCurrent) {
       add_current<false>(taps, before, after, source);
@@ -136,6 +134,8 @@ class MeasureUpdate {
     add_condensate<false>(taps, psi);
     if constexpr (kForm.complex_mass) add_condensate<true>(taps, psi);
     if (out_ == nullptr) return;
+    taps.template prefetch<Terms::kReals>(base_ + ahead_);
+    taps.template prefetch<Terms::kReals>(taps.row.centre + ahead_);
     terms_.add_mass(taps, kick_mass_, psi, generated);
     (write(taps, kRow, psi[kRow], generated[kRow]), ...);
   }
@@ -149,8 +149,6 @@ class MeasureUpdate {
 
   template <class Taps>
   HWY_INLINE void write(const Taps& taps, int component, V psi, V generated) {
-    taps.prefetch(base_ + ahead_, component);
-    taps.prefetch(taps.row.centre + ahead_, component);
     const V other = hn::MulAdd(factor_, generated, taps.load(base_, component));
     taps.store(other, out_, component);
     if constexpr (!kForm.staggered) {
@@ -181,19 +179,19 @@ class MeasureUpdate {
 template <class T, DiracForm kForm>
 void kick(const Kick<T>& kick) {
   KickUpdate<T, kForm, false> update(kick, 0, nullptr);
-  for_each_vector(kick.source, update);
+  for_each_vector<kForm.reals()>(kick.source, update);
 }
 
 template <class T, DiracForm kForm>
 void kick_with_current(const Kick<T>& kick, T weight, T* current) {
   KickUpdate<T, kForm, true> update(kick, weight, current);
-  for_each_vector(kick.source, update);
+  for_each_vector<kForm.reals()>(kick.source, update);
 }
 
 template <class T, DiracForm kForm>
 void measure(const Kick<T>& kick, const T* mass, PatchSums& sums) {
   MeasureUpdate<T, kForm> update(kick, mass);
-  for_each_vector(kick.source, update);
+  for_each_vector<kForm.reals()>(kick.source, update);
   update.add_to(sums);
 }
 

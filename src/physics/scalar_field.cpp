@@ -36,7 +36,7 @@ struct AddLaplacian {
   HWY_INLINE void operator()(const Taps& taps) const {
     const auto laplacian = hn::NegMulAdd(hn::Set(Taps::kTag, 2 * kDims), taps.centre(component),
                                          taps.template around<kDims>(component));
-    taps.prefetch(pi + ahead, component);
+    taps.template prefetch<1>(pi + ahead + component * taps.row.pitch);
     taps.store(hn::MulAdd(factor, taps.without_padding(laplacian), taps.load(pi, component)), pi,
                component);
   }
@@ -47,7 +47,7 @@ template <int kDims>
 void add_laplacian_in(const Stencil<double>& phi, double* pi, int component, Index ahead,
                       double factor) {
   AddLaplacian<kDims> update{pi, component, ahead, hn::Set(hn::ScalableTag<double>(), factor)};
-  for_each_vector(phi, update);
+  for_each_vector<1>(phi, update);
 }
 
 void add_laplacian(int dims, const Stencil<double>& phi, double* pi, int component, Index ahead,
