@@ -7,6 +7,7 @@ shown, because the speed of a shared machine drifts. Build with `--target benchm
 
 import argparse
 import json
+import math
 import os
 import re
 import statistics
@@ -34,19 +35,17 @@ class Case:
 
     @property
     def name(self) -> str:
-        words = ["x".join(map(str, self.size)), f"{self.pairs} pairs" if self.pairs else "classical"]
-        words += [word for word in (self.field, self.discretisation) if word not in ("real", "naive")]
-        return ", ".join(words)
+        fermions = f"{self.pairs} pairs" if self.pairs else "classical"
+        words = ["x".join(map(str, self.size)), fermions, self.field, self.discretisation]
+        return ", ".join(word for word in words if word not in ("real", "naive"))
 
     @property
     def bytes(self) -> int:
         """What a step must move: the spinors, or the scalar and its velocity in a classical run."""
-        sites = 1
-        for extent in self.size:
-            sites *= extent
+        sites = math.prod(self.size)
         if not self.pairs:
             return 16 * sites
-        components = 4 if len(self.size) == 3 or (len(self.size), self.field) == (2, "complex") else 2
+        components = 4 if len(self.size) + (self.field == "complex") > 2 else 2
         halves = 2 if self.discretisation == "wilson" else 1
         return sites * self.pairs * components * halves * (32 if self.precision == "double" else 16)
 
@@ -97,7 +96,8 @@ class Programs:
         self.scratch = scratch
         self.started = 0
 
-    def start(self, text: str, launcher: Sequence[str] = (), flags: Sequence[str] = ()) -> Callable[[], Log]:
+    def start(self, text: str, launcher: Sequence[str] = (),
+              flags: Sequence[str] = ()) -> Callable[[], Log]:
         """Starts the product, and returns the function that waits for it."""
         self.started += 1
         source = self.scratch / f"{self.started}.yaml"
@@ -129,8 +129,10 @@ class Programs:
 
 
 def against_the_paper(programs: Programs) -> Iterator[tuple[str, Figures]]:
-    for case in (Case((128, 128), 20, 1000), Case((1024, 1024), 20, 15), Case((64, 64, 64), 16, 30)):
-        paper = programs.yardstick("paper_loop", len(case.size), case.size[0], case.pairs, case.steps // 4)
+    for case in (Case((128, 128), 20, 1000), Case((1024, 1024), 20, 15),
+                 Case((64, 64, 64), 16, 30)):
+        paper = programs.yardstick("paper_loop", len(case.size), case.size[0], case.pairs,
+                                   case.steps // 4)
         for precision in ("double", "single"):
             variant = replace(case, precision=precision)
             step = programs.product(variant).step_seconds
@@ -143,13 +145,16 @@ def against_the_paper(programs: Programs) -> Iterator[tuple[str, Figures]]:
 
 def other_operators(programs: Programs) -> Iterator[tuple[str, Figures]]:
     for size in ((512, 512), (64, 64, 64)):
-        for field, discretisation in (("complex", "naive"), ("real", "wilson"), ("complex", "wilson")):
+        for field, discretisation in (("complex", "naive"), ("real", "wilson"),
+                                      ("complex", "wilson")):
             for precision in ("double", "single"):
                 case = Case(size, 12, 15, precision, field, discretisation)
-                step = programs.product(case).step_seconds
+                log = programs.product(case)
+                limit = programs.stream(case.bytes)
                 yield f"{case.name}, {precision}", {
-                    "ms a step": 1e3 * step,
-                    "% of streaming": 100 * programs.stream(case.bytes) / step,
+                    "ms a step": 1e3 * log.step_seconds,
+                    "% of streaming": 100 * limit / log.step_seconds,
+                    "% for the kernel alone": 100 * limit * case.steps / log.seconds("kernel"),
                 }
 
 
@@ -184,19 +189,24 @@ def two_ranks(programs: Programs) -> Iterator[tuple[str, Figures]]:
         apart = [programs.start(half.text(), ["taskset", "-c", str(core)]) for core in cores]
         slower = max(wait().step_seconds for wait in apart)
         log = programs.start(replace(whole, parallel=parallel).text(), ["mpirun", "-n", "2"])()
+        in_mpi = log.seconds("halos") + log.seconds("reduction")
         yield f"{whole.name}, split by {split}", {
             "ms a step": 1e3 * log.step_seconds,
-            "ms of them in MPI": 1e3 * (log.seconds("halos") + log.seconds("reduction")) / whole.steps,
+            "ms of them in MPI": 1e3 * in_mpi / whole.steps,
             "% of two runs apart": 100 * slower / log.step_seconds,
         }
 
 
 def main_job(programs: Programs) -> Iterator[tuple[str, Figures]]:
     gas = (ROOT / "input" / "oscillon-gas.yaml").read_text()
-    log = programs.start(gas, flags=["--set", "output.spectra_every=0", "--set", "output.snapshots_every=0"])()
+    series_only = ["--set", "output.spectra_every=0", "--set", "output.snapshots_every=0"]
+    log = programs.start(gas, flags=series_only)()
     total = log.seconds("total")
     overhead = sum(log.seconds(task) for task in ("set-up", "FFT", "series", "other"))
-    yield "oscillon gas", {"seconds": total, "% set-up, series and progress": 100 * overhead / total}
+    yield "oscillon gas", {
+        "seconds": total,
+        "% set-up, series and progress": 100 * overhead / total,
+    }
 
 
 def growth(programs: Programs) -> Iterator[tuple[str, Figures]]:
@@ -232,7 +242,7 @@ def main() -> None:
         columns = list(next(iter(rounds.values()))[0])
         print(f"{part:<48}" + "".join(f"  {column}" for column in columns))
         for name, found in rounds.items():
-            medians = [statistics.median(figures[column] for figures in found) for column in columns]
+            medians = [statistics.median(each[column] for each in found) for column in columns]
             cells = (f"  {value:{len(column)}.3g}" for column, value in zip(columns, medians))
             print(f"  {name:<46}" + "".join(cells), flush=True)
 
