@@ -69,16 +69,32 @@ void check_lattice(const Settings& settings, Report& report) {
   }
 }
 
+/// Notes a file of the scalar's start that is gone and may be, and keeps checks off its term.
+bool excuse_if_gone(const std::string& key, const std::filesystem::path& file, Report& report,
+                    const Memo& memo) {
+  std::error_code unknown;
+  if (memo.start_files == StartFiles::kNeeded || file.empty() || exists(file, unknown))
+    return false;
+  report.missing_files.push_back(
+      {report.line_of(key), key,
+       fmt::format("{} is gone, and there is no checkpoint to go on from. Put it back.",
+                   file.string())});
+  report.doubtful.push_back(key);
+  return true;
+}
+
 /// A term of the start, with its table loaded.
 ScalarStart completed_start(const Term& term, const std::string& section, Report& report,
                             Memo& memo) {
   ScalarStart start = term.start;
   const std::string path = joined(section, "path");
-  if (const auto* file = std::get_if<FileStart>(&start)) {
+  const auto* file = std::get_if<FileStart>(&start);
+  if (file != nullptr && !excuse_if_gone(path, file->path, report, memo)) {
     load_file(path, file->path, report, [&] { require_readable(file->path); });
   }
   auto* noise = std::get_if<NoiseStart>(&start);
-  if (noise != nullptr && noise->spectrum == NoiseStart::Spectrum::kTable) {
+  if (noise != nullptr && noise->spectrum == NoiseStart::Spectrum::kTable &&
+      !excuse_if_gone(path, term.table, report, memo)) {
     noise->table = load_table(path, term.table, Species::kScalar, report, memo).front();
   }
   const auto* oscillons = std::get_if<OscillonStart>(&start);

@@ -14,8 +14,9 @@
 
 namespace diracsea::config {
 
-/// What is slow to load or work out, kept from one point of a scan to the next.
+/// What the points of a scan share: above all, what is slow to load or work out.
 struct Memo {
+  StartFiles start_files = StartFiles::kNeeded;
   std::map<std::pair<std::filesystem::path, Species>, std::vector<OccupationTable>> tables;
   std::map<std::string, std::shared_ptr<const Potential>> potentials;
   std::map<std::string, double> renormalisations;

@@ -217,6 +217,7 @@ RunInput Input::Document::make_point(Index number) const {
   run.text = config::nested_text(entries);
   warn_of_idle_keys(entries, report);
   for (const auto& warning : report.warnings) run.warnings.push_back(warning.text(sources));
+  for (const auto& file : report.missing_files) run.missing_files.push_back(file.text(sources));
   for (const auto& [key, line] : report.lines) run.places[key] = sources.place(line);
   constexpr std::size_t kMostKept = 2000;
   // Tables may be too large to keep many copies of.
@@ -225,10 +226,12 @@ RunInput Input::Document::make_point(Index number) const {
 }
 
 Input::Input(const std::filesystem::path& file, const std::vector<std::string>& overrides,
-             const CustomStartTypes& custom, const StartCheck& check_start) {
+             const CustomStartTypes& custom, const StartCheck& check_start,
+             StartFiles start_files) {
   const auto document = std::make_shared<Document>();
   document->sources = {file.string(), overrides};
   document->custom = custom;
+  document->memo.start_files = start_files;
   std::string bytes;
   try {
     bytes = config::read_bytes(file, config::kMaxInputBytes);
@@ -244,6 +247,11 @@ Input::Input(const std::filesystem::path& file, const std::vector<std::string>& 
   document->check_points(check_start, report);
   report.throw_faults(document->sources);
   document_ = document;
+}
+
+std::string RunInput::prefix_for(const std::string& key) const {
+  const auto place = places.find(key);
+  return place == places.end() ? "" : place->second + ": ";
 }
 
 bool Input::is_scan() const { return !document_->scan.axes().empty(); }

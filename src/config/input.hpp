@@ -22,6 +22,9 @@ using CustomStartTypes = std::map<std::string, std::map<std::string, double>>;
 using StartCheck = std::function<void(const ScalarStart& term, Index number, const Geometry&,
                                       const Potential&, int components)>;
 
+/// A run that goes on from a checkpoint does not read the files of the scalar's start.
+enum class StartFiles { kNeeded, kMayBeGone };
+
 /// One run of an input file: the only one, or one point of its scan.
 struct RunInput {
   Settings settings;
@@ -32,13 +35,19 @@ struct RunInput {
   std::vector<std::string> warnings;
   /// "file:line" for each dotted key that the user wrote, for faults that show up later.
   std::map<std::string, std::string> places;
+  /// The faults of start files that are gone. With any, the run can go on but cannot begin.
+  std::vector<std::string> missing_files;
+
+  /// "file:line: " where the user wrote this key, else nothing.
+  std::string prefix_for(const std::string& key) const;
 };
 
 class Input {
  public:
   /// `overrides` are the KEY=VALUE words of `--set`. Checks every point of a scan.
   Input(const std::filesystem::path& file, const std::vector<std::string>& overrides,
-        const CustomStartTypes& custom = {}, const StartCheck& check_start = {});
+        const CustomStartTypes& custom = {}, const StartCheck& check_start = {},
+        StartFiles start_files = StartFiles::kNeeded);
 
   bool is_scan() const;
   /// 1 without a scan.

@@ -39,6 +39,8 @@ struct Remark {
 struct Report {
   std::vector<Remark> faults;
   std::vector<Remark> warnings;
+  /// Faults that count only if the run has to begin.
+  std::vector<Remark> missing_files;
   /// Keys whose values are unknown through a fault elsewhere.
   std::vector<std::string> doubtful;
   /// The dotted keys and sections that the user wrote.

@@ -42,6 +42,7 @@ char32_t take_utf8(std::string_view& bytes) {
   bytes.remove_prefix(valid ? trailing + 1 : 1);
   if (valid) return code;
   if (lead == 0x93 || lead == 0x94) return U'\u201C';
+  if (lead == 0x85) return U'\u2026';  // an ellipsis, not Unicode's line end
   return lead == 0x96 ? U'\u2013' : lead;
 }
 

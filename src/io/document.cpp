@@ -100,7 +100,9 @@ std::uint64_t Document::checksum() const {
     sum.add(name, 0, std::as_bytes(std::span(numbers)), 8);
   };
   sum.add_text("input", input);
-  for (const auto& [name, value] : integers) add(name, std::array{value});
+  for (const auto& [name, value] : integers) {
+    if (name != kChecksumName) add(name, std::array{value});
+  }
   for (const auto& [name, value] : reals) add(name, std::array{value});
   for (const auto& [name, array] : arrays) {
     add(name, array.values);

@@ -14,6 +14,9 @@ namespace diracsea {
 /// Raise it with any change that an older program would misread, and keep reading the older files.
 inline constexpr Index kFormatVersion = 1;
 
+/// The attribute that holds a file's checksum, and is no part of it.
+inline constexpr const char* kChecksumName = "checksum";
+
 /// A file is not what was written. The message is the reason alone.
 class DamagedFile : public RunError {
  public:

@@ -23,7 +23,6 @@ constexpr Index kBatchBytes = Index{4} << 20;
 constexpr Index kLargestTransfer = Index{64} << 20;  // far below MPI's limit of 2 GiB
 constexpr Index kStructureBytes = Index{64} << 10;   // room for HDF5's own records
 constexpr double kMpiIoBytes = 32 << 20;             // the buffer of a collective transfer
-constexpr const char* kChecksumName = "checksum";
 
 enum class Direction { kWrite, kRead };
 
@@ -252,13 +251,14 @@ void write_shared_file(const Communicator& ranks, const fs::path& path, const Do
                        const std::vector<SharedArray>& arrays) {
   const Timed timed(Task::kIo);
   const fs::path partial = partial_name(path);
+  Index bytes = 0;
+  for (const SharedArray& array : arrays) {
+    if (!array.is_copy) bytes += array.part.elements() * array.bytes_per_real;
+  }
+  bytes = ranks.sum(bytes) + kStructureBytes;
   try {
     ranks.together([&] {
       if (!ranks.is_root()) return;
-      Index bytes = kStructureBytes;
-      for (const SharedArray& array : arrays) {
-        bytes += element_count(array.shape) * array.bytes_per_real;
-      }
       make_folder(path.parent_path());
       write_file(partial, file_image(header), bytes);
     });
@@ -280,10 +280,9 @@ void read_shared_file(const Communicator& ranks, const fs::path& path, const Doc
   const Timed timed(Task::kIo);
   std::uint64_t expected = 0;  // of the arrays
   read_on_root(ranks, [&] {
-    Document content = header;
-    const auto whole = content.integers.extract(kChecksumName);
-    if (whole.empty()) throw DamagedFile("it has no checksum");
-    expected = static_cast<std::uint64_t>(whole.mapped()) - content.checksum();
+    const auto whole = header.integers.find(kChecksumName);
+    if (whole == header.integers.end()) throw DamagedFile("it has no checksum");
+    expected = static_cast<std::uint64_t>(whole->second) - header.checksum();
     check_structure(path, arrays);
   });
   std::uint64_t found = 0;

@@ -6,43 +6,40 @@
 #include <stdexcept>
 
 #include "base/error.hpp"
+#include "config/schema.hpp"
 #include "lattice/ghosted_field.hpp"
 #include "measure/scalar.hpp"
 
 namespace diracsea {
 namespace {
 
-using Names = std::initializer_list<std::string_view>;
+constexpr std::array kOwnSeries{"time",
+                                "phi_mean",
+                                "phi_mean_imag",
+                                "phi_variance",
+                                "energy_scalar",
+                                "energy_fermion",
+                                "energy_fermion_error",
+                                "energy_total",
+                                "oscillon_sites",
+                                "oscillon_count",
+                                "wall_area",
+                                "string_length",
+                                "condensate",
+                                "condensate_error",
+                                "pseudoscalar_condensate",
+                                "pseudoscalar_condensate_error",
+                                "fermion_charge",
+                                "fermion_charge_error",
+                                "time_doubler"};
 
-const Names kOwnStarts{"homogeneous", "wave",    "oscillons", "file",
-                       "noise",       "thermal", "walls",     "vortices"};
-const Names kOwnSeries{"time",
-                       "phi_mean",
-                       "phi_mean_imag",
-                       "phi_variance",
-                       "energy_scalar",
-                       "energy_fermion",
-                       "energy_fermion_error",
-                       "energy_total",
-                       "oscillon_sites",
-                       "oscillon_count",
-                       "wall_area",
-                       "string_length",
-                       "condensate",
-                       "condensate_error",
-                       "pseudoscalar_condensate",
-                       "pseudoscalar_condensate_error",
-                       "fermion_charge",
-                       "fermion_charge_error",
-                       "time_doubler"};
-
-void check_added_name(const std::string& name, Names ours, bool added_before) {
+void check_added_name(const std::string& name, bool is_taken) {
   if (name.empty() ||
       name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") != std::string::npos) {
     throw std::invalid_argument(fmt::format(
         "diracsea: the name '{}' may hold lower-case letters, digits and underscores only", name));
   }
-  if (added_before || std::find(ours.begin(), ours.end(), name) != ours.end()) {
+  if (is_taken) {
     throw std::invalid_argument(fmt::format("diracsea: the name '{}' is taken", name));
   }
 }
@@ -76,14 +73,19 @@ Complex central_difference(const std::vector<GhostedField>& parts, const Coord& 
 
 void Extensions::add_start(const std::string& name, const Parameters& defaults,
                            Program::Start start) {
-  check_added_name(name, kOwnStarts, starts_.contains(name));
-  for (const auto& parameter : defaults) check_added_name(parameter.first, {"type"}, false);
+  const auto is_named_so = [&](const auto& type) { return type.name == name; };
+  check_added_name(
+      name, starts_.contains(name) || std::ranges::any_of(config::start_types(), is_named_so));
+  for (const auto& parameter : defaults) {
+    check_added_name(parameter.first, parameter.first == "type");
+  }
   start_types_[name] = defaults;
   starts_[name] = std::move(start);
 }
 
 void Extensions::add_observable(const std::string& name, Program::Observable density) {
-  check_added_name(name, kOwnSeries, observables_.contains(name));
+  check_added_name(name, std::count(kOwnSeries.begin(), kOwnSeries.end(), name) > 0 ||
+                             observables_.contains(name));
   observables_[name] = std::move(density);
 }
 

@@ -113,6 +113,20 @@ void OutputFolder::refuse_as_taken() const {
       path_.string(), holds_scan() ? "scan" : "run"));
 }
 
+void OutputFolder::require_usable(bool overwrite) const {
+  std::error_code unknown;
+  if (fs::is_regular_file(path_, unknown)) {
+    throw InputError(fmt::format("{} is a file; name the output folder with -o", path_.string()));
+  }
+  // Every job leaves its lock file, however early it is killed.
+  if (!overwrite && !is_present(path_ / kLockName) && !holds_run() && !holds_scan() && is_taken()) {
+    throw InputError(fmt::format(
+        "{} belongs to no run, and would be replaced. Move it, name another folder with -o, or "
+        "give --overwrite.",
+        input_copy().string()));
+  }
+}
+
 void OutputFolder::require_to_spare(const Path& start_file) const {
   for (const Path& file : own_files()) {
     if (!is_same_file(file, start_file)) continue;

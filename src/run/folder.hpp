@@ -31,6 +31,9 @@ class OutputFolder {
   /// Whether a new run or scan would replace anything.
   bool is_taken() const;
   [[noreturn]] void refuse_as_taken() const;
+  /// Throws InputError where a file has the folder's name, or, unless it is to be overwritten, the
+  /// folder has an input.yaml that is not a run's.
+  void require_usable(bool overwrite) const;
   /// Throws InputError if `clear` would remove this file.
   void require_to_spare(const Path& start_file) const;
 

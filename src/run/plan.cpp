@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <limits>
+
+#include "base/error.hpp"
 #include "io/checkpoint.hpp"
 #include "lattice/vector_target.hpp"
 #include "run/log.hpp"
@@ -12,6 +15,7 @@ namespace diracsea {
 namespace {
 
 constexpr double kProcessBytes = 30e6;  // the program, MPI and the other libraries
+constexpr double kResultCopies = 4;     // at the last checkpoint
 
 bool has_fourier_start(const Settings& settings) {
   return std::any_of(settings.scalar_start.begin(), settings.scalar_start.end(),
@@ -45,6 +49,28 @@ double work_space_bytes(const Settings& settings, const Layout& layout, const En
   need(has_fourier_start(settings), 4 * field);
   need(output.spectra_every > 0, 5.5 * field);
   return bytes;
+}
+
+/// The series and spectra of the whole run. The catalogue's size cannot be known beforehand.
+double results_table_bytes(const Settings& settings) {
+  const auto times = [&](double every) {
+    return every > 0 ? std::ceil(settings.end_time / std::max(every, settings.stepping.step)) + 1
+                     : 0;
+  };
+  const bool fermions = settings.has_fermions();
+  const Geometry& geometry = settings.geometry;
+  const double bins =
+      std::sqrt(geometry.dims) * static_cast<double>(std::ranges::max(geometry.size)) / 2;
+  const double series = times(settings.output.series_every) * (fermions ? 16 : 10);
+  const double spectra = times(settings.output.spectra_every) * (fermions ? 7 : 3);
+  return sizeof(double) * (series + (spectra > 0 ? (spectra + 2) * bins : 0));
+}
+
+std::string describe_memory(const RunPlan& plan) {
+  std::string text = format_bytes(plan.rank_bytes) + " per rank";
+  if (plan.results_bytes < plan.rank_bytes / 100) return text;
+  return fmt::format("{}; by the end, rank 0 needs {} more for the results", text,
+                     format_bytes(plan.results_bytes));
 }
 
 std::string describe_fermions(const Settings& settings, const RunPlan& plan) {
@@ -81,7 +107,23 @@ RunPlan::RunPlan(const Settings& settings, int ranks)
   rank_bytes = kProcessBytes + scalar_copy +
                system_bytes(geometry, layout, settings.scalar, ensemble()) +
                work_space_bytes(settings, layout, ensemble());
+  results_bytes = kResultCopies * results_table_bytes(settings);
   checkpoint_bytes = diracsea::checkpoint_bytes(geometry, settings.scalar, ensemble());
+}
+
+RunPlan plan_run(const RunInput& input, int ranks) {
+  try {
+    return {input.settings, ranks};
+  } catch (const InputError& error) {
+    throw InputError(input.prefix_for("parallel") + error.what());
+  }
+}
+
+int fewest_ranks(const LayoutRequest& request) {
+  auto ranks = static_cast<double>(request.ensemble.value_or(1));
+  for (const Index along : request.domain.value_or(Coord{1, 1, 1}))
+    ranks *= static_cast<double>(along);
+  return static_cast<int>(std::min<double>(ranks, std::numeric_limits<int>::max()));
 }
 
 std::string describe_plan(const Settings& settings, const RunPlan& plan) {
@@ -103,7 +145,7 @@ std::string describe_plan(const Settings& settings, const RunPlan& plan) {
                   counted(plan.layout.ranks(), "rank"), fmt::join(axes(plan.layout.domain), ", "),
                   plan.layout.ensemble, fmt::join(axes(block.extent), " x ")));
   add("vectors", vector_target_name());
-  add("memory", format_bytes(plan.rank_bytes) + " per rank");
+  add("memory", describe_memory(plan));
   add("checkpoint", format_bytes(plan.checkpoint_bytes));
   add("traffic", fmt::format("{} per rank and step: {} in halos, {} in the reduction",
                              format_bytes(plan.traffic.total()), format_bytes(plan.traffic.halos),

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "config/settings.hpp"
+#include "config/input.hpp"
 #include "physics/system.hpp"
 
 namespace diracsea {
@@ -21,8 +21,16 @@ struct RunPlan {
   Traffic traffic;
   Index steps = 0;
   double rank_bytes = 0;  // the peak of the largest rank
+  /// What the root needs beyond that by the end. A run may stop long before, so it bars none.
+  double results_bytes = 0;
   double checkpoint_bytes = 0;
 };
+
+/// The same, with the file and line of `parallel` in a refusal.
+RunPlan plan_run(const RunInput& input, int ranks);
+
+/// The fewest ranks that can meet a request.
+int fewest_ranks(const LayoutRequest& request);
 
 /// A few lines for the log and for `check`.
 std::string describe_plan(const Settings& settings, const RunPlan& plan);

@@ -32,12 +32,16 @@ bool is_first_launched() {
 Input read_input(const Communicator& world, const Command& command, const Extensions& extensions,
                  Log& log) {
   std::optional<Input> read;
+  bool goes_on = false;
   world.together([&] {
-    const bool read_files =
-        world.is_root() && (command.existing != Existing::kResume ||
-                            !OutputFolder(command.folder, command.input).is_taken());
+    goes_on = world.is_root() && command.existing == Existing::kResume &&
+              OutputFolder(command.folder, command.input).is_taken();
+  });
+  goes_on = world.any(goes_on);
+  world.together([&] {
     read.emplace(command.input, command.overrides, extensions.start_types(),
-                 start_check(read_files));
+                 start_check(world.is_root() && !goes_on),
+                 goes_on ? StartFiles::kMayBeGone : StartFiles::kNeeded);
   });
   const Input& input = read.value();
   if (command.point && !input.is_scan()) {
@@ -71,6 +75,11 @@ Outcome carry_out(const Communicator& world, const Command& command, const Exten
   if (command.action == Action::kTable) print_table(command, input, log);
   if (command.action != Action::kRun) return Outcome::kDone;
 
+  world.together([&] {
+    if (!world.is_root()) return;
+    OutputFolder(command.folder, command.input)
+        .require_usable(command.existing == Existing::kOverwrite);
+  });
   Job job{command, extensions, deadline, tightest_node(world)};
   if (command.point) return run_scan_point(world, job, input, *command.point, log);
   if (input.is_scan()) return run_scan(world, job, input, log);

@@ -40,18 +40,28 @@ std::pair<Index, int> list_scan(const Input& input, int ranks, double rank_bytes
   return {largest, plan.point_ranks[largest]};
 }
 
+/// Without --ranks or a launcher, as many as the input's `parallel` asks for.
+int ranks_to_check(const Communicator& world, const Command& command, const Input& input) {
+  if (command.ranks || world.size() > 1) return command.ranks.value_or(world.size());
+  int ranks = 1;
+  for (Index point = 0; point < input.points(); ++point) {
+    ranks = std::max(ranks, fewest_ranks(input.point(point).settings.parallel));
+  }
+  return ranks;
+}
+
 }  // namespace
 
 void print_check(const Communicator& world, const Command& command, const Input& input, Log& log) {
   const NodeMemory memory = tightest_node(world);
   world.together([&] {
     if (!world.is_root()) return;
-    std::pair<Index, int> shown{0, command.ranks.value_or(world.size())};
+    std::pair<Index, int> shown{0, ranks_to_check(world, command, input)};
     if (input.is_scan()) shown = list_scan(input, shown.second, memory.per_rank(), log);
-    const Settings settings = input.point(shown.first).settings;
-    const RunPlan plan(settings, shown.second);
-    log.line(describe_plan(settings, plan));
-    const double total = plan.rank_bytes * shown.second;
+    const RunInput run = input.point(shown.first);
+    const RunPlan plan = plan_run(run, shown.second);
+    log.line(describe_plan(run.settings, plan));
+    const double total = plan.rank_bytes * shown.second + plan.results_bytes;
     if (total > memory.bytes) {
       log.warning(fmt::format("the run needs {} of memory in all, and here {} allows {}",
                               format_bytes(total), memory.source, format_bytes(memory.bytes)));

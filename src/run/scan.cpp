@@ -112,7 +112,7 @@ Outcome run_scan(const Communicator& world, Job& job, const Input& input, Log& l
 Outcome run_scan_point(const Communicator& world, Job& job, const Input& input, Index point,
                        Log& log) {
   const RunInput run = input.point(point);
-  job.memory.require(RunPlan(run.settings, world.size()).rank_bytes);
+  job.memory.require(plan_run(run, world.size()).rank_bytes);
   ScanFolder folder(job.command, input);
   world.together([&] {
     if (world.is_root()) folder.open_for_one(log);

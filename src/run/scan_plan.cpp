@@ -13,10 +13,9 @@ namespace {
 
 /// As many of `ranks` as the request can use; all of them where it cannot be met.
 int usable_ranks(const LayoutRequest& request, int ranks) {
-  const Coord domain = request.domain.value_or(Coord{1, 1, 1});
-  const Index unit = domain[0] * domain[1] * domain[2] * request.ensemble.value_or(1);
+  const int unit = fewest_ranks(request);
   if (unit > ranks) return ranks;
-  return static_cast<int>(request.domain && request.ensemble ? unit : ranks - ranks % unit);
+  return request.domain && request.ensemble ? unit : ranks - ranks % unit;
 }
 
 /// A point's wall time, in units of the time to move one byte through memory.
@@ -90,7 +89,7 @@ ScanPlan plan_scan(const Input& input, int ranks, double rank_bytes) {
       if (first_refusal.empty()) first_refusal = error.what();
     }
   }
-  if (!best) throw InputError(first_refusal);
+  if (!best) throw InputError(input.point(0).prefix_for("parallel") + first_refusal);
   return best->plan;
 }
 

@@ -49,7 +49,7 @@ Outcome run_one(const Communicator& ranks, Job& job, const RunInput& input,
   std::optional<Timed> set_up(std::in_place, Task::kSetup);
   const Settings& settings = input.settings;
   const Existing existing = job.command.existing;
-  const RunPlan plan(settings, ranks.size());
+  const RunPlan plan = plan_run(input, ranks.size());
   OutputFolder folder(path, job.command.input);
   const auto on_root = [&](const std::function<void()>& work) {
     ranks.together([&] {
@@ -72,6 +72,10 @@ Outcome run_one(const Communicator& ranks, Job& job, const RunInput& input,
   if (ranks.any(existing == Existing::kResume && folder.is_locked())) {
     resumed = resume_system(system, folder, input, log);
     if (!resumed) log.line("there is no checkpoint, so the run starts afresh");
+  }
+  if (system.steps() > plan.steps) {
+    log.warning(
+        fmt::format("the run is past time.end already, and ends at t = {:g}", system.time()));
   }
   const bool from_checkpoint = resumed.has_value();
   if (!from_checkpoint) start_system(system, input, job.extensions, log);

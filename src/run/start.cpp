@@ -1,6 +1,7 @@
 #include "run/start.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 
@@ -19,9 +20,7 @@ void together_at(const Communicator& ranks, const RunInput& input, const std::st
   try {
     ranks.together(work);
   } catch (const InputError& error) {
-    const auto place = input.places.find(key);
-    throw InputError(fmt::format(
-        "{}{}: {}", place == input.places.end() ? "" : place->second + ": ", key, error.what()));
+    throw InputError(fmt::format("{}{}: {}", input.prefix_for(key), key, error.what()));
   }
 }
 
@@ -48,6 +47,10 @@ ScalarState scalar_start(const System& system, const RunInput& input,
 }  // namespace
 
 void start_system(System& system, const RunInput& input, const Extensions& extensions, Log& log) {
+  system.grid().all().together([&] {
+    if (input.missing_files.empty()) return;
+    throw InputError(fmt::format("{}", fmt::join(input.missing_files, "\n")));
+  });
   system.restore(scalar_start(system, input, extensions), 0);
   if (system.ensemble() == nullptr) return;
   const Settings& settings = input.settings;

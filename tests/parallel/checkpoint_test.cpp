@@ -5,12 +5,14 @@
 #include <unistd.h>
 
 #include <cstring>
+#include <fstream>
 #include <iostream>
 #include <limits>
 #include <numeric>
 
 #include "io/checksum.hpp"
 #include "io/csv.hpp"
+#include "io/hdf5.hpp"
 #include "lattice/random.hpp"
 
 namespace diracsea {
@@ -184,6 +186,31 @@ TEST_F(CheckpointTest, RanksMayHoldUnlikeNumbersOfBatches) {
   write_shared_file(world, path, {}, {array});
   read_shared_file(world, path, read_document(path, {}), {array});
   EXPECT_TRUE(found == written);
+}
+
+// Only the last rows are written, so the file is sparse.
+TEST_F(CheckpointTest, NumbersLandInTheirPlacesBeyond32Bits) {
+  constexpr Index kRows = (Index{1} << 32) / 1000 + 10;
+  SharedArray array;
+  array.name = "far";
+  array.shape = {kRows, 1000};
+  array.part = {{kRows - 2, 10 * Index{world.rank()}}, {2, 10}};
+  Field written(array.part.elements());
+  std::iota(written.begin(), written.end(), 100.0 * world.rank());
+  Field found(written.size());
+  array.from(written).into(found);
+  write_shared_file(world, path, {}, {array});
+  read_shared_file(world, path, read_document(path, {}), {array});
+  EXPECT_EQ(found, written);
+
+  const Index last = (kRows - 1) * 1000 + array.part.origin[1] + 9;
+  ASSERT_GT(last, Index{1} << 32);
+  const auto start = H5Dget_offset(*hdf5::open_dataset(*hdf5::open_to_read(path), array.name));
+  double stored = 0;
+  std::ifstream(path, std::ios::binary)
+      .seekg(static_cast<Index>(start) + 8 * last)
+      .read(reinterpret_cast<char*>(&stored), sizeof(stored));
+  EXPECT_EQ(stored, written.back());
 }
 
 TEST(FileBoxes, PiecesFollowEachOtherAndStayWithinTheLimitBeyond32Bits) {

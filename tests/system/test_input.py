@@ -57,5 +57,19 @@ def test_the_filled_in_input_repeats_the_run_from_elsewhere(program):
     np.testing.assert_array_equal(again.series["energy_total"], first.series["energy_total"])
 
 
+@pytest.mark.parametrize("scan", ["", "scan: {fermions.coupling: [0, 0.25]}"])
+def test_check_takes_its_ranks_from_parallel_and_a_misfit_has_its_line(program, scan):
+    text = CLEAN + "parallel: {domain: [2, 1], ensemble: 2}\n" + scan
+    assert "4 ranks: domain [2, 1], ensemble 2" in program.check(text).stdout
+    assert ":9: parallel.domain" in program.check(text, "--ranks", 3, status=2).stderr
+    assert ":9: parallel.domain" in program.run(text, status=2).stderr
+
+
+def test_check_counts_results_that_grow_large(program):
+    assert "results" not in program.check(CLEAN).stdout
+    # Four copies of ten columns of a million doubles.
+    assert "320 MB more for the results" in program.check(CLEAN, set={"time.end": 1e6}).stdout
+
+
 def test_the_template_is_an_input(program):
     assert program.check(program("template").stdout).stderr == ""

@@ -3,6 +3,7 @@
 import shutil
 
 import h5py
+import numpy as np
 import pytest
 
 from long_runs import SMALL, assert_same_run, attribute, contents
@@ -119,6 +120,42 @@ def test_output_settings_may_change(program, folder):
     run = resume(program, set={"output": "{series_every: 0.1, oscillon_catalogue: false}"})
     assert run.series["time"][5:] == pytest.approx([2, 2.4, 2.6, 2.7, 2.8, 2.9, 3])
     assert len(run.series["energy_total"]) == 12
+
+
+def test_the_files_of_the_start_are_needed_only_to_begin(program):
+    files = [program.folder / "start.npy", program.folder / "n.csv"]
+    np.save(files[0], np.full((10, 6), 0.01))
+    files[1].write_text("0, 0.01\n2, 0\n")
+    start = {"scalar.initial.1": "{type: file, path: start.npy}",
+             "scalar.initial.2": "{type: noise, spectrum: table, path: n.csv}"}
+    reference = program.run(SMALL, ranks=2, set=start)
+    resume(program, ranks=2, set={**start, "time.end": 1})
+    for path in files:
+        path.unlink()
+    run = resume(program, ranks=2, set=start)
+    assert_same_run(run.directory, reference.directory)
+    assert "nothing to do" in resume(program, set=start).stdout
+
+    shutil.rmtree(run.directory / "checkpoints")
+    before = contents(run.directory)
+    refusal = resume(program, ranks=2, set={**start, "time.end": 4}, status=2).stderr
+    assert all(refusal.count(f"{path.name} is gone") == 1 for path in files)
+    assert contents(run.directory) == before
+
+
+def test_an_end_before_the_checkpoint_gets_a_warning(program, folder):
+    (folder / "results.h5").unlink()
+    run = resume(program, set={"time.end": 1})
+    assert "past time.end" in run.stderr and run.series["time"][-1] == 2.5
+
+
+def test_an_input_that_belongs_to_no_run_is_spared(program):
+    theirs = program.folder / "copy" / "input.yaml"
+    theirs.parent.mkdir()
+    theirs.write_text("# a week's work")
+    assert "belongs to no run" in resume(program, status=2).stderr
+    assert "is a file" in program.run(SMALL, output=theirs, status=2).stderr
+    assert contents(theirs.parent) == {theirs: b"# a week's work"}
 
 
 def test_runs_outlive_kill_9(program):
