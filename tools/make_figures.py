@@ -12,13 +12,15 @@ import sys
 from pathlib import Path
 
 from diracsea import DataError
-from figures import (anti_thermalisation, counterterm, damping, hot_fermions, kink_collision,
-                     oscillon_decay, oscillon_gas, preheating, spinodal, string_network)
+from figures import (anti_thermalisation, counterterm, damping, damping_3d, hot_fermions,
+                     kink_collision, oscillon_decay, oscillon_gas, preheating, spinodal,
+                     string_network)
 from figures.study import ROOT, ProgramFailed, Study
 
 FIGURES = {module.__name__.split(".")[-1].replace("_", "-"): module.make
-           for module in (counterterm, damping, hot_fermions, anti_thermalisation, spinodal,
-                          oscillon_gas, oscillon_decay, kink_collision, string_network, preheating)}
+           for module in (counterterm, damping, damping_3d, hot_fermions, anti_thermalisation,
+                          spinodal, oscillon_gas, oscillon_decay, kink_collision, string_network,
+                          preheating)}
 
 
 def main() -> int:

@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-from scipy.integrate import solve_ivp
 
 from diracsea import Estimate, fit_damping
 from diracsea.plot.style import COLOURS, page
 from diracsea.run import Array
 
-from .free_fermions import momenta
+from .free_fermions import linear_response, momenta
 from .study import COUPLING, TIME, Study
 
 G = 0.5
@@ -17,33 +16,21 @@ MU2 = 0.25
 RATE = G ** 2 / 16
 
 
-def linear_response(time: Array, extent: int) -> Array:
-    """Φ(t) / Φ(0) for a vanishing amplitude and an infinite ensemble, on this lattice.
-
-    The current y of a mode of energy E obeys y'' = -4 E² y + 4 E Φ, and starts at rest at 0 in the
-    free vacuum. The counterterm takes out its static value Φ / E.
-    """
-    levels = np.sqrt(np.sum(np.sin(momenta(extent)) ** 2, axis=0))
-    energy, count = np.unique(levels.round(12), return_counts=True)
-    weight = G ** 2 * count / (4 * extent ** 2)
-
-    def derivative(_: float, state: Array) -> Array:
-        position, velocity = state.reshape(2, -1)
-        phi, current = position[0], position[1:]
-        force = -MU2 * phi + np.sum(weight * (current - phi / energy))
-        return np.concatenate([velocity, [force], 4 * energy * (phi - energy * current)])
-
-    start = np.zeros(2 * (energy.size + 1))
-    start[0] = 1
-    solution = solve_ivp(derivative, (0, time[-1]), start, "DOP853", time, rtol=1e-7, atol=1e-7)
-    return np.asarray(solution.y[0])
+def draw_envelope(axes: Any, time: Array, rate: float, label: str) -> None:
+    for sign in (1, -1):
+        axes.plot(time, sign * np.exp(-rate * time), color=COLOURS[1], linestyle="--",
+                  label=label if sign > 0 else None)
+    axes.set(xlabel=TIME, ylabel="mean field Φ(t) / Φ(0)", xlim=(0, time[-1]))
+    axes.legend(loc="upper right", framealpha=1)
 
 
 def make(study: Study) -> Any:
     scan = study.scan(quick={"lattice.size": [256, 256], "time.end": 100})
     (twin,), (run,) = scan.runs({COUPLING: 0}), scan.runs({COUPLING: G})
     time, phi = run.history("phi_mean")
-    theory = linear_response(time, run.setting("lattice.size.0"))
+    levels = np.hypot(*np.sin(momenta(run.setting("lattice.size.0"))))
+    energy, count = np.unique(levels.round(12), return_counts=True)
+    theory = linear_response(time, energy, G ** 2 * count / (4 * levels.size), MU2)
     window = (10, min(150, time[-1]))  # after the start's transient, and well above the noise
     for name, values in (("run", phi), ("linear response", theory)):
         fit = fit_damping(time, values, window=window)
@@ -57,9 +44,5 @@ def make(study: Study) -> Any:
     axes.plot(time, twin.series["phi_mean"] / phi[0], color="0.82", linewidth=0.8,
               label="classical twin")
     axes.plot(time, phi / phi[0], color=COLOURS[0], label=f"g = {G}")
-    for sign in (1, -1):
-        axes.plot(time, sign * np.exp(-RATE * time), color=COLOURS[1], linestyle="--",
-                  label="± exp(−g² t / 16)" if sign > 0 else None)
-    axes.set(xlabel=TIME, ylabel="mean field Φ(t) / Φ(0)", xlim=(0, time[-1]))
-    axes.legend(loc="upper right", framealpha=1)
+    draw_envelope(axes, time, RATE, "± exp(−g² t / 16)")
     return figure

@@ -110,8 +110,11 @@ def make(study: Study) -> Any:
         study.report(f"share left at the end, g = {g}",
                      jackknife(runs, lambda some: float(average(some, sites_left).mean[-1])))
     study.report(f"rate, g = {G}, 10 pairs", jackknife(ten, decay_rate))
-    study.report(f"rate, g = {G}, seed 1, 20 pairs", decay_rate(groups[G][:1]))
-    study.report(f"rate, g = {G}, seed 1, modes", decay_rate([exact]))
+    fine = study.run("short-step", {COUPLING: G, "seed": 1, "time.step": 0.1}, SMALL_GAS)
+    for name, run in (("20 pairs", groups[G][0]), ("step 0.1", fine), ("modes", exact)):
+        study.report(f"rate, g = {G}, seed 1, {name}", decay_rate([run]))
+        study.report(f"rms difference from 20 pairs, seed 1, {name}",
+                     np.sqrt(np.mean((sites_left(run) - sites_left(groups[G][0])) ** 2)))
     for window in ((100, 200), (100, 400), (200, 400)):
         for name, runs in (("20 pairs", groups[G]), ("10 pairs", ten), ("modes", [exact])):
             study.report(f"exponent for t in {window}, g = {G}, {name}",

@@ -5,7 +5,7 @@ from typing import Any
 from diracsea.plot.field import View, draw_field
 from diracsea.plot.style import COLOURS, page
 
-from .oscillon_decay import SMALL_GAS, sites_left
+from .oscillon_decay import LEFT, SMALL_GAS, sites_left
 from .study import COUPLING, TIME, Study
 
 
@@ -13,7 +13,7 @@ def make(study: Study) -> Any:
     twin, run = study.run("classical", {COUPLING: 0}, SMALL_GAS), study.run(quick=SMALL_GAS)
     study.report("largest change of the total energy density",
                  abs(run.series["energy_total"] - run.series["energy_total"][0]).max())
-    figure, panels = page(1, 4, 3, 3.6)
+    figure, panels = page(1, 4, 3, 3.8)
     view = View("energy_scalar")
     first = run.snapshots()[0]
     limits = (view.read(first).min(), 0.02)
@@ -27,6 +27,6 @@ def make(study: Study) -> Any:
     for source, style in ((twin, {"color": "black", "linestyle": "--", "label": "classical"}),
                           (run, {"color": COLOURS[0], "label": "with fermions"})):
         panels[3].plot(source.series["time"], sites_left(source), **style)
-    panels[3].set(xlabel=TIME, ylabel="share of oscillon sites left", ylim=(0, None))
+    panels[3].set(xlabel=TIME, ylabel=LEFT, ylim=(0, None), title="the decay")
     panels[3].legend()
     return figure

@@ -14,7 +14,7 @@ from diracsea.run import Array
 from .free_fermions import shell_energy
 from .study import COUPLING, MOMENTUM, TIME, Study
 
-HIGHEST_K = 0.6
+HIGHEST_K = 0.5
 
 
 def two_level_occupation(run: Run, k: Array, time: float) -> Array:
@@ -40,14 +40,15 @@ def make(study: Study) -> Any:
     fine = np.linspace(0, HIGHEST_K, 400)
     for colour, marker, time in zip(COLOURS, "os", (30, 120)):
         k, n = run.spectrum("fermion_occupation", time)
-        k, n = k[k < HIGHEST_K], n[k < HIGHEST_K]
+        _, error = run.spectrum("fermion_occupation_error", time)
+        k, n, error = (values[k < HIGHEST_K] for values in (k, n, error))
         study.report(f"rms difference from the two-level equation at t = {time}",
                      np.sqrt(np.mean((n - two_level_occupation(run, k, time)) ** 2)))
-        spectrum.plot(k, n, marker, color=colour, markersize=3.5,
-                      label=f"after {time / period:.1f} periods")
+        spectrum.errorbar(k, n, error, fmt=marker, color=colour, markersize=3, linewidth=0.8,
+                          label=f"after {time / period:.1f} periods")
         spectrum.plot(fine, two_level_occupation(run, fine, time), color=colour, linewidth=0.8)
     spectrum.set(xlabel=MOMENTUM, ylabel="fermion occupation")
-    spectrum.legend()
+    spectrum.legend(title="lines: the two-level equation")
     density.plot(*run.history("fermion_density"), "o-", color=COLOURS[0], markersize=3.5)
     density.set(xlabel=TIME, ylabel="fermion number density × a²")
     return figure

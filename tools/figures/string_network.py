@@ -38,7 +38,8 @@ def make(study: Study) -> Any:
         box = (0, snapshot.shape[0] * snapshot.spacing)
         axes.set(title=f"t = {snapshot.time:g}, {name}", xlim=box, ylim=box, zlim=box,
                  xlabel="x / a", ylabel="y / a", zlabel="z / a")
-        axes.set_box_aspect((1, 1, 1), zoom=0.85)
+        axes.set_box_aspect((1, 1, 1), zoom=0.9)
+        axes.locator_params(nbins=4)
         panels[2].plot(time, length, color=COLOURS[index], linestyle="-" if index else "--",
                        label=name)
     panels[2].set(xlabel=TIME, ylabel="string length / a")

@@ -1,0 +1,77 @@
+"""The quick mode of make_figures.py: every input runs, and its physics shows through."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parents[2]
+MPI_ENVIRONMENT = dict(line.split("=", 1)
+                       for line in (ROOT / "tests/mpi.env").read_text().splitlines()
+                       if not line.startswith("#"))
+
+
+def make_figures(*arguments):
+    return subprocess.run([sys.executable, ROOT / "tools/make_figures.py", "--quick", *arguments],
+                          env={**MPI_ENVIRONMENT, **os.environ}, capture_output=True, text=True)
+
+
+@pytest.fixture(scope="module")
+def runs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("quick figures")
+    done = make_figures("--runs", folder)
+    assert done.returncode == 0, done.stderr
+    return folder
+
+
+def numbers(runs, name):
+    return {label: value for label, (value, _) in
+            json.loads((runs / f"{name}.json").read_text()).items()}
+
+
+def test_every_input_has_its_picture_here_and_in_the_manual(runs):
+    for path in (ROOT / "input").glob("*.yaml"):
+        for folder in (runs, ROOT / "docs/figures"):
+            assert Image.open(folder / f"{path.stem}.png").width > 500
+
+
+def test_a_second_call_repeats_no_run(runs):
+    def stamps():
+        return {path: path.stat().st_mtime_ns for path in runs.glob("damping/*/results.h5")}
+
+    before = stamps()
+    assert make_figures("damping", "--runs", runs).returncode == 0
+    assert len(before) == 2 and stamps() == before
+
+
+def test_the_counterterm_is_the_one_loop_sum(runs):
+    assert numbers(runs, "counterterm")["largest difference from the direct sum"] < 1e-8
+
+
+def test_damping_follows_linear_response(runs):
+    found = numbers(runs, "damping")
+    assert found["rate / (g²/16), run"] == pytest.approx(found["rate / (g²/16), linear response"],
+                                                         rel=0.08)
+
+
+def test_hot_fermions_take_energy_from_a_colder_scalar(runs):
+    found = numbers(runs, "hot-fermions")
+    assert found["fermion temperature at t = 0"] == pytest.approx(1, rel=0.05)
+    assert found["scalar energy at the end / at the start"] < 1
+
+
+def test_oscillons_decay_only_below_the_cut_off(runs):
+    found = numbers(runs, "oscillon-decay")
+    left = {g: found[f"share left at the end, g = {g}"] for g in (0, 0.25, 0.5)}
+    assert left[0.25] < 0.2 and min(left[0], left[0.5]) > 0.5
+
+
+@pytest.mark.parametrize("arguments, message", [
+    (["figure-9"], "choose from counterterm"), (["--program", "/absent"], "cannot run /absent")])
+def test_bad_use_gets_status_2(arguments, message):
+    done = make_figures(*arguments)
+    assert done.returncode == 2 and message in done.stderr
