@@ -13,7 +13,7 @@
 namespace diracsea {
 namespace {
 
-constexpr double kSeriesTolerance = 1e-10;
+constexpr double kSeriesTolerance = 2e-9;  // for the sum of all terms that are left out
 constexpr Index kMostTerms = Index{1} << 24;
 constexpr double kNoLevel = 1e-8;
 /// A step of width w takes about this many terms, times the top of the spectrum over w.
@@ -35,7 +35,10 @@ std::vector<double> chebyshev_series(const std::function<double(double)>& functi
     for (Index k = 0; k < terms; ++k) {
       series[k] = (k == 0 ? 1 : 2) * values[k].real() / std::sqrt(2.0 * static_cast<double>(terms));
     }
-    while (!series.empty() && std::abs(series.back()) < kSeriesTolerance) series.pop_back();
+    double left_out = 0;
+    while (!series.empty() && (left_out += std::abs(series.back())) < kSeriesTolerance) {
+      series.pop_back();
+    }
     if (static_cast<Index>(series.size()) < terms - terms / 8) return series;
   }
   throw InputError(fmt::format(

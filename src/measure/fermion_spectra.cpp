@@ -32,6 +32,7 @@ class Occupations {
       }
       add_member(member, band_populations(psi, h_psi));
     });
+    if (plan_.sampling == Sampling::kInterlaced && !mirrors_particles()) discount_doubler(fft);
     sums_.reduce(grid_);
     add_identity();
   }
@@ -83,10 +84,10 @@ class Occupations {
   }
 
   /// Interlaced fields hold a vacuum, which keeps its symmetry between particles and antiparticles.
-  /// Only in 1+1 does the pseudoscalar coupling break that.
+  /// Only for Wilson fermions in 1+1 does the pseudoscalar coupling break that.
   bool mirrors_particles() const {
     const DiracForm& form = plan_.form;
-    const bool symmetric = form.dims > 1 || !form.complex_mass || form.staggered;
+    const bool symmetric = form.dims > 1 || !form.complex_mass || !form.wilson;
     return plan_.sampling == Sampling::kInterlaced && symmetric;
   }
 
@@ -107,6 +108,23 @@ class Occupations {
       sums_.add(member, bins(1).begin + bin, particles);
       sums_.add(member, bins(-1).begin + bin, antiparticles);
     }
+  }
+
+  /// Antiparticles are then what the lower band lacks. The steps conserve the field's norm less its
+  /// time doubler's, so without this a vacuum would seem overfilled.
+  void discount_doubler(Fft& fft) {
+    ensemble_.visit(Ensemble::Part::kDoubler, [&](Index member, Spinor& doubler) {
+      const double weight = ensemble_.weights[member - ensemble_.local().begin];
+      for (ComplexField& component : doubler) {
+        fft.forward(component, ensemble_.model().boundary);
+        for (Index site = 0; site < std::ssize(component); ++site) {
+          const int bin = shells_.bin(site);
+          const double levels = shells_.modes()[bin] * plan_.form.components() / 2;
+          sums_.add(member, bins(-1).begin + bin,
+                    -weight * FreeDirac::square(component[site]) / levels);
+        }
+      }
+    });
   }
 
   void add_identity() {
