@@ -23,6 +23,18 @@ struct Stencil {
   Index length;
   Index row_count;
   Range sites;
+
+  /// The stencil whose first component is this one's `component`.
+  Stencil of_component(int component) const {
+    Stencil moved = *this;
+    moved.centre += component * pitch;
+    for (const int side : {0, 1}) {
+      moved.planes[side] += component * pitch;
+      moved.rows[side] += component * pitch;
+      moved.ends[side] += component * end_pitch;
+    }
+    return moved;
+  }
 };
 
 /// Fields with the faces of the neighbouring blocks. The fields hold no ghost sites: a stencil

@@ -24,12 +24,109 @@ using Vector = hn::Vec<hn::ScalableTag<T>>;
 /// One row of a stencil, as the loop along it keeps it in registers.
 template <class T>
 struct StencilRow {
+  static constexpr hn::ScalableTag<T> kTag{};
+
   const T* centre;
   std::array<std::array<const T*, 2>, 3> sides;  // in each direction, below and above
   Index pitch;
   Index end_pitch;
   Vector<T> end_sign;
+
+  HWY_INLINE Index at(Index x, int component) const {
+    Index index = component * pitch + x;
+    // Hidden from the optimiser, which would else keep an address for each row and component on the
+    // stack.
+    if (component != 0) asm("" : "+r"(index));
+    return index;
+  }
+
+  /// The site before or after the row, in every lane.
+  HWY_INLINE Vector<T> outside(int side, int component) const {
+    return hn::Mul(end_sign, hn::Set(kTag, sides[RowShape::kSites][side][component * end_pitch]));
+  }
 };
+
+// A Window gives a vector of a row and its neighbours along the row, for each of `kCount`
+// components.
+#if HWY_TARGET <= HWY_AVX3
+/// With AVX-512 every unaligned load crosses two cache lines, so it slides along in registers.
+template <class T, int kCount>
+class Window {
+ public:
+  static constexpr bool kSlides = true;
+
+  HWY_INLINE Window(const StencilRow<T>& row, Index x) : row_(row) {
+#pragma GCC unroll 8
+    for (int c = 0; c < kCount; ++c) {
+      here_[c] = x == 0 ? row.outside(0, c) : load(x - kLanes, c);
+      next_[c] = load(x, c);
+    }
+  }
+
+  /// Must visit each vector in turn.
+  template <bool kAtEnd>
+  HWY_INLINE void move_to(Index x) {
+#pragma GCC unroll 8
+    for (int c = 0; c < kCount; ++c) {
+      previous_[c] = here_[c];
+      here_[c] = next_[c];
+      if constexpr (!kAtEnd) next_[c] = load(x + kLanes, c);
+    }
+  }
+
+  HWY_INLINE Vector<T> centre(int c) const { return here_[c]; }
+  HWY_INLINE Vector<T> below(int c) const { return straddle<kLanes - 1>(previous_[c], here_[c]); }
+  HWY_INLINE Vector<T> above(int c) const { return straddle<1>(here_[c], next_[c]); }
+
+ private:
+  static constexpr hn::ScalableTag<T> kTag{};
+  static constexpr int kLanes = hn::MaxLanes(kTag);
+
+  HWY_INLINE Vector<T> load(Index x, int c) const {
+    return hn::Load(kTag, row_.centre + row_.at(x, c));
+  }
+
+  /// The lanes of `low` from `kFirst` on, then those of `high`. Highway 1.0 has no such operation.
+  template <int kFirst>
+  static HWY_INLINE Vector<T> straddle(Vector<T> low, Vector<T> high) {
+    constexpr hn::ScalableTag<std::uint32_t> kWords{};
+    const __m512i joined =
+        _mm512_maskz_alignr_epi32(0xFFFF, hn::BitCast(kWords, high).raw,
+                                  hn::BitCast(kWords, low).raw, kFirst * sizeof(T) / 4);
+    return hn::BitCast(kTag, Vector<std::uint32_t>{joined});
+  }
+
+  const StencilRow<T>& row_;
+  std::array<Vector<T>, kCount> previous_;
+  std::array<Vector<T>, kCount> here_;
+  std::array<Vector<T>, kCount> next_;
+};
+#else
+template <class T, int kCount>
+class Window {
+ public:
+  static constexpr bool kSlides = false;
+
+  HWY_INLINE Window(const StencilRow<T>& row, Index x) : row_(row), x_(x) {}
+
+  template <bool kAtEnd>
+  HWY_INLINE void move_to(Index x) {
+    x_ = x;
+  }
+
+  HWY_INLINE Vector<T> centre(int c) const { return hn::Load(kTag, site(c)); }
+  HWY_INLINE Vector<T> below(int c) const { return hn::LoadU(kTag, site(c) - 1); }
+  HWY_INLINE Vector<T> above(int c) const { return hn::LoadU(kTag, site(c) + 1); }
+
+ private:
+  static constexpr hn::ScalableTag<T> kTag{};
+
+  HWY_INLINE const T* site(int c) const { return row_.centre + row_.at(x_, c); }
+
+  const StencilRow<T>& row_;
+  Index x_;
+};
+#endif
 
 /// What sets apart a vector that holds the first or the last site of a row.
 template <class T>
@@ -44,24 +141,24 @@ struct RowEnd {
 
 /// One vector of sites. Only those at a row's ends (`kAtEnd`) pay for the boundary and for the
 /// padding, which they keep at zero. Of two that share a cache line, only one prefetches.
-template <class T, bool kAtEnd, bool kPrefetches = true>
+template <class T, int kCount, bool kAtEnd, bool kPrefetches = true>
 struct Taps {
   static constexpr hn::ScalableTag<T> kTag{};
   static constexpr auto kLanes = static_cast<Index>(hn::MaxLanes(kTag));
 
   const StencilRow<T>& row;
+  const Window<T, kCount>& window;
   Index x;
   const RowEnd<T>* end = nullptr;
 
   /// A component of any row with this one's pitch.
   HWY_INLINE Vector<T> load(const T* values, int component = 0) const {
-    return hn::Load(kTag, values + at(component));
+    return hn::Load(kTag, values + row.at(x, component));
   }
   HWY_INLINE void store(Vector<T> vector, T* values, int component = 0) const {
-    hn::Store(vector, kTag, values + at(component));
+    hn::Store(vector, kTag, values + row.at(x, component));
   }
-  /// This vector's share of a row of `kCount` components, in the order of memory.
-  template <int kCount>
+  /// This vector's share of a row, in the order of memory.
   HWY_INLINE void prefetch(const T* values) const {
     for (Index i = 0; kPrefetches && i < kCount * kLanes; i += kCacheLine / sizeof(T)) {
       hwy::Prefetch(values + kCount * x + i);
@@ -73,20 +170,20 @@ struct Taps {
     return vector;
   }
 
-  HWY_INLINE Vector<T> centre(int component) const { return load(row.centre, component); }
+  HWY_INLINE Vector<T> centre(int component) const { return window.centre(component); }
 
   HWY_INLINE Vector<T> below(int direction, int component) const {
     if (direction != RowShape::kSites) return load(row.sides[direction][0], component);
-    const auto inside = hn::LoadU(kTag, row.centre + at(component) - 1);
-    if constexpr (kAtEnd) return hn::IfThenElse(end->is_first, outside(0, component), inside);
-    return inside;
+    const auto inside = window.below(component);
+    if constexpr (!kAtEnd || Window<T, kCount>::kSlides) return inside;
+    return hn::IfThenElse(end->is_first, row.outside(0, component), inside);
   }
 
   HWY_INLINE Vector<T> above(int direction, int component) const {
     if (direction != RowShape::kSites) return load(row.sides[direction][1], component);
-    const auto inside = hn::LoadU(kTag, row.centre + at(component) + 1);
-    if constexpr (kAtEnd) return hn::IfThenElse(end->is_before_last, inside, outside(1, component));
-    return inside;
+    const auto inside = window.above(component);
+    if constexpr (!kAtEnd) return inside;
+    return hn::IfThenElse(end->is_before_last, inside, row.outside(1, component));
   }
 
   /// The sum of all 2 `kDims` neighbours.
@@ -101,35 +198,30 @@ struct Taps {
   HWY_INLINE Vector<T> difference(int direction, int component) const {
     return hn::Sub(above(direction, component), below(direction, component));
   }
-
- private:
-  HWY_INLINE Index at(int component) const {
-    Index index = component * row.pitch + x;
-    // Hidden from the optimiser, which would else keep an address for each row and component on the
-    // stack.
-    if (component != 0) asm("" : "+r"(index));
-    return index;
-  }
-
-  HWY_INLINE Vector<T> outside(int side, int component) const {
-    return hn::Mul(row.end_sign,
-                   hn::Set(kTag, row.sides[RowShape::kSites][side][component * row.end_pitch]));
-  }
 };
+
+template <bool kAtEnd, bool kPrefetches = true, class T, int kCount, class Update>
+HWY_INLINE void update_vector(const StencilRow<T>& row, Window<T, kCount>& window, Index x,
+                              Update& update, const RowEnd<T>* end = nullptr) {
+  window.template move_to<kAtEnd>(x);
+  update(Taps<T, kCount, kAtEnd, kPrefetches>{row, window, x, end});
+}
 
 /// Calls `update(taps)` for each vector of the patch, and `update.next_row(stride)` after each row.
 /// The update takes `kCount` components.
 template <int kCount, class T, class Update>
 HWY_INLINE void for_each_vector(const Stencil<T>& patch, Update& update) {
   constexpr hn::ScalableTag<T> kTag{};
-  constexpr Index kLanes = Taps<T, false>::kLanes;
+  constexpr Index kLanes = Taps<T, kCount, false>::kLanes;
+  // A sliding window starts outside the row, so only its last vector is an end.
+  constexpr bool kSlides = Window<T, kCount>::kSlides;
   const Index last = (patch.length - 1) & -kLanes;
-  const Index inner_begin = HWY_MAX(patch.sites.begin, kLanes);
+  const Index inner_begin = HWY_MAX(patch.sites.begin, kSlides ? 0 : kLanes);
   const Index inner_end = HWY_MIN(patch.sites.end, last);
 
   std::array<RowEnd<T>, 2> ends;
   int end_count = 0;
-  for (Index x = 0; x <= last; x += HWY_MAX(last, 1)) {
+  for (Index x = kSlides ? last : 0; x <= last; x += HWY_MAX(last, 1)) {
     if (x < patch.sites.begin || x >= patch.sites.end) continue;
     ends[end_count++] = {x, hn::FirstN(kTag, x == 0 ? 1 : 0),
                          hn::FirstN(kTag, HWY_MIN(patch.length - 1 - x, kLanes)),
@@ -146,15 +238,18 @@ HWY_INLINE void for_each_vector(const Stencil<T>& patch, Update& update) {
   for (Index left = patch.row_count; left > 0; --left) {
     rows[1] = left > 1 ? row.centre + stride : patch.rows[1];
     Index x = inner_begin;
+    Window<T, kCount> window(row, x);
     if constexpr (2 * kCount * kLanes * sizeof(T) == kCacheLine) {
       for (; x + kLanes < inner_end; x += 2 * kLanes) {
-        update(Taps<T, false>{row, x});
-        update(Taps<T, false, false>{row, x + kLanes});
+        update_vector<false>(row, window, x, update);
+        update_vector<false, false>(row, window, x + kLanes, update);
       }
     }
-    for (; x < inner_end; x += kLanes) update(Taps<T, false>{row, x});
+    for (; x < inner_end; x += kLanes) update_vector<false>(row, window, x, update);
 #pragma GCC unroll 1
-    for (int end = 0; end < end_count; ++end) update(Taps<T, true>{row, ends[end].x, &ends[end]});
+    for (int end = 0; end < (kSlides ? HWY_MIN(end_count, 1) : end_count); ++end) {
+      update_vector<true>(row, window, ends[end].x, update, &ends[end]);
+    }
     rows[0] = row.centre;
     row.centre += stride;
     planes = {planes[0] + stride, planes[1] + stride};

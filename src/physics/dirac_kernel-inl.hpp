@@ -83,7 +83,7 @@ class DiracTerms {
       return {psi};
     } else {
       add_hopping(taps, sum);
-      const Components psi = load(taps, taps.row.centre, EachComponent{});
+      const Components psi = centre(taps, EachComponent{});
       add_mass(taps, mass, psi, sum);
       return psi;
     }
@@ -115,6 +115,12 @@ class DiracTerms {
   }
 
  private:
+  template <class Taps, int... kRow>
+  static HWY_INLINE Components centre(const Taps& taps,
+                                      std::integer_sequence<int, kRow...> /*rows*/) {
+    return {taps.centre(kRow)...};
+  }
+
   /// sum += factor (the matrix's column `kColumn`) value. Each matrix here swaps components in
   /// pairs.
   template <DiracMatrix kMatrix, int kColumn>

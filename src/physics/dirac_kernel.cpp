@@ -44,7 +44,7 @@ class KickUpdate {
 
   template <class Taps, int... kRow>
   HWY_INLINE void update(const Taps& taps, std::integer_sequence<int, kRow...> rows) const {
-    taps.template prefetch<Terms::kReals>(base_ + ahead_);
+    taps.prefetch(base_ + ahead_);
     const Components before = Terms::load(taps, base_, rows);
     Components after = before;
     const Components source = terms_.add_all(taps, mass_, after);
@@ -125,17 +125,17 @@ class MeasureUpdate {
   using Components = typename Terms::Components;
 
   template <class Taps, int... kRow>
-  HWY_INLINE void update(const Taps& taps, std::integer_sequence<int, kRow...> rows) {
+  HWY_INLINE void update(const Taps& taps, std::integer_sequence<int, kRow...> /*rows*/) {
     Components generated{(static_cast<void>(kRow), hn::Zero(Terms::kTag))...};
     terms_.add_hopping(taps, generated);
     generated = {taps.without_padding(generated[kRow])...};
-    const Components psi = Terms::load(taps, taps.row.centre, rows);
+    const Components psi{taps.centre(kRow)...};
     hopping_ = hn::Add(hopping_, Terms::energy(psi, generated));
     add_condensate<false>(taps, psi);
     if constexpr (kForm.complex_mass) add_condensate<true>(taps, psi);
     if (out_ == nullptr) return;
-    taps.template prefetch<Terms::kReals>(base_ + ahead_);
-    taps.template prefetch<Terms::kReals>(taps.row.centre + ahead_);
+    taps.prefetch(base_ + ahead_);
+    taps.prefetch(taps.row.centre + ahead_);
     terms_.add_mass(taps, kick_mass_, psi, generated);
     (write(taps, kRow, psi[kRow], generated[kRow]), ...);
   }

@@ -1,9 +1,12 @@
+#include "lattice/row_array.hpp"
 #include "lattice/vector_target.hpp"
 #include "physics/local_kernels.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "physics/local_polynomial_kernel.cpp"
 #include <hwy/foreach_target.h>
+// Highway's other headers follow the one above.
+#include <hwy/cache_control.h>
 
 #include "physics/local_sweep-inl.hpp"
 
@@ -77,6 +80,17 @@ struct PolynomialKernel {
     kick_group<kGroup, false>(span, site);
   }
 
+  /// Memory would lie idle during a long polynomial, so the next passes' sites are fetched here.
+  template <int kGroup>
+  static HWY_INLINE void prefetch(const KickSpan& span, Index first) {
+    for (int c = 0; c < kComponents; ++c) {
+      for (Index i = 0; i < kGroup * kLanes; i += kCacheLine / sizeof(double)) {
+        hwy::Prefetch(span.phi[c] + first + i);
+        hwy::Prefetch(span.pi[c] + first + i);
+      }
+    }
+  }
+
   /// Horner's rule on the even and the odd coefficients apart, to keep the multipliers busy.
   template <int kGroup, bool kMasked>
   HWY_INLINE void kick_group(const KickSpan& span, Index site) const {
@@ -87,6 +101,7 @@ struct PolynomialKernel {
       odd[v] = hn::Set(kTag, ratio[terms - 1]);
     }
     if (terms > 2) {
+      prefetch<kGroup>(span, site + span.ahead);
       Vector square[kGroup];
       for (int v = 0; v < kGroup; ++v) {
         const Vector x = variable(span, site + v * kLanes);

@@ -13,6 +13,7 @@ struct KickSpan {
   std::array<const double*, 2> phi{};
   std::array<double*, 2> pi{};
   Index count = 0;
+  Index ahead = 0;  // from a site to one that a slow force may prefetch
 
   Complex phi_at(Index site) const { return {phi[0][site], phi[1] != nullptr ? phi[1][site] : 0}; }
   void kick_site(Index site, Complex loss) const {

@@ -28,32 +28,28 @@ void drift_sites(double* phi, const double* pi, Index count, Index ahead, double
 template <int kDims>
 struct AddLaplacian {
   double* pi;
-  int component;
   Index ahead;
   Vector<double> factor;
 
   template <class Taps>
   HWY_INLINE void operator()(const Taps& taps) const {
-    const auto laplacian = hn::NegMulAdd(hn::Set(Taps::kTag, 2 * kDims), taps.centre(component),
-                                         taps.template around<kDims>(component));
-    taps.template prefetch<1>(pi + ahead + component * taps.row.pitch);
-    taps.store(hn::MulAdd(factor, taps.without_padding(laplacian), taps.load(pi, component)), pi,
-               component);
+    const auto laplacian = hn::NegMulAdd(hn::Set(Taps::kTag, 2 * kDims), taps.centre(0),
+                                         taps.template around<kDims>(0));
+    taps.prefetch(pi + ahead);
+    taps.store(hn::MulAdd(factor, taps.without_padding(laplacian), taps.load(pi)), pi);
   }
   HWY_INLINE void next_row(Index stride) { pi += stride; }
 };
 
 template <int kDims>
-void add_laplacian_in(const Stencil<double>& phi, double* pi, int component, Index ahead,
-                      double factor) {
-  AddLaplacian<kDims> update{pi, component, ahead, hn::Set(hn::ScalableTag<double>(), factor)};
+void add_laplacian_in(const Stencil<double>& phi, double* pi, Index ahead, double factor) {
+  AddLaplacian<kDims> update{pi, ahead, hn::Set(hn::ScalableTag<double>(), factor)};
   for_each_vector<1>(phi, update);
 }
 
-void add_laplacian(int dims, const Stencil<double>& phi, double* pi, int component, Index ahead,
-                   double factor) {
+void add_laplacian(int dims, const Stencil<double>& phi, double* pi, Index ahead, double factor) {
   constexpr std::array kByDims{add_laplacian_in<1>, add_laplacian_in<2>, add_laplacian_in<3>};
-  kByDims[dims - 1](phi, pi, component, ahead, factor);
+  kByDims[dims - 1](phi, pi, ahead, factor);
 }
 
 }  // namespace
@@ -128,11 +124,12 @@ void ScalarField::kick(const Patch& patch, double time) {
   const Stencil<double> stencil = phi_.stencil(0, patch);
   for (int c = 0; c < shape.components; ++c) {
     HWY_DYNAMIC_DISPATCH(add_laplacian)
-    (geometry.dims, stencil, pi_.row(0, patch.plane, patch.rows.begin), c,
-     sweep_.ahead() + sweep_.lag(), time / (geometry.spacing * geometry.spacing));
+    (geometry.dims, stencil.of_component(c),
+     pi_.row(0, patch.plane, patch.rows.begin) + c * shape.pitch, sweep_.ahead() + sweep_.lag(),
+     time / (geometry.spacing * geometry.spacing));
   }
   each_span(patch, [&](Index first, Index count) {
-    KickSpan span{.count = count};
+    KickSpan span{.count = count, .ahead = 2 * sweep_.ahead() + sweep_.lag()};
     for (int c = 0; c < shape.components; ++c) {
       span.phi[c] = &phi_.values()[first + c * shape.pitch];
       span.pi[c] = &pi_.values()[first + c * shape.pitch];
