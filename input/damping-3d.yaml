@@ -16,3 +16,5 @@ fermions:
   ensemble: {pairs: 3}   # thousands of modes share the decay, and average the noise
 output:
   series_every: 1
+scan:
+  seed: {from: 1, to: 6}

@@ -1,17 +1,17 @@
 """The damping rate in 3+1, and the steps that lead to it from the paper's formula."""
 
 import math
-from typing import Any
+from typing import Any, Sequence
 
 import numpy as np
 
-from diracsea import fit_damping
+from diracsea import DampingFit, Run, average, fit_damping, jackknife
 from diracsea.plot.style import COLOURS, page
 from diracsea.run import Array
 
 from .damping import draw_envelope
 from .free_fermions import linear_response
-from .study import Study
+from .study import Study, seeds
 
 ENDLESS = 512  # an extent whose levels are dense beside WIDTH
 WIDTH = 0.06  # how far above the real axis the self-energy is summed
@@ -54,11 +54,22 @@ def pole(g: float, mu: float, mass: float) -> complex:
     return complex(roots[np.argmin(np.abs(roots - mu))])
 
 
+def fit_after_start(time: Array, phi: Array) -> DampingFit:
+    return fit_damping(time, phi, window=(10, time[-1]))
+
+
+def mean_rate(runs: Sequence[Run]) -> float:
+    phi = average(runs, "phi_mean")
+    return fit_after_start(phi.x, phi.mean).rate.value
+
+
 def make(study: Study) -> Any:
-    run = study.run(quick={"lattice.size": [64, 64, 64], "time.end": 28})
+    runs = study.scan(quick={"lattice.size": [64, 64, 64], "time.end": 28,
+                             "scan.seed": seeds(1)}).runs()
+    run = runs[0]
     g, mass = run.setting("fermions.coupling"), run.setting("fermions.renormalisation_mass")
     mu = math.sqrt(run.setting("scalar.potential.mu2"))
-    time, phi = run.history("phi_mean")
+    time, phi = run.series["time"], average(runs, "phi_mean").mean
     energy, weight = sea(run.setting("lattice.size.0"), g)
     z = wave_function_renormalisation(energy, weight, mass)
     theory = linear_response(time, energy, weight, mu ** 2, z)
@@ -71,15 +82,14 @@ def make(study: Study) -> Any:
     study.report("frequency, endless lattice", endless.real)
     study.report("rate, at that frequency", golden_rule(endless.real, g))
     study.report("rate, with Z and the pole's residue", -endless.imag)
-    for name, values in (("linear response in this box", theory), ("run", phi)):
-        fit = fit_damping(time, values, window=(10, time[-1]))  # after the start's transient
-        study.report(f"rate, {name}", fit.rate)
-        study.report(f"frequency, {name}", fit.frequency)
+    study.report("rate, linear response in this box", fit_after_start(time, theory).rate)
+    study.report("rate, runs", jackknife(runs, mean_rate))
+    study.report("frequency, runs", fit_after_start(time, phi).frequency)
     study.report("rms difference from linear response / Φ(0)",
                  np.sqrt(np.mean((phi / phi[0] - theory) ** 2)))
 
     figure, (axes,) = page(1, 1, 8, 4)
-    axes.plot(time, phi / phi[0], "o", color=COLOURS[0], label="run")
+    axes.plot(time, phi / phi[0], "o", color=COLOURS[0], label="runs")
     axes.plot(time, theory, color="0.5", label="linear response")
     draw_envelope(axes, time, paper, "± exp(−g² μ t / 16π)")
     return figure

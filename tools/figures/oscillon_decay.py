@@ -15,9 +15,13 @@ from .study import COUPLING, PAIRS, SAMPLING, TIME, Settings, Study, seeds
 G = 0.25
 SCALAR_MASS = math.sqrt(0.5)
 PERIOD = 10  # of an oscillon, whose size breathes twice in that time
-CUT_OFF_FIT = (0.125, 0.4)
+FLANK = (0.35, 0.4)  # couplings
+BEYOND = 0.5
 LEFT = "share of oscillon sites left"
 SMALL_GAS: Settings = {"lattice.size": [48, 48], "scalar.initial.1.count": 2}
+# One oscillon at rest, in its share of the gas's area.
+LONE: Settings = {"lattice.size": [32, 32], "scalar.initial.1.count": 1, COUPLING: 0,
+                  "scalar.initial.1.speed": 0, "output.snapshots_every": 2, "scan.seed": seeds(8)}
 
 
 def sites_left(run: Run) -> Array:
@@ -28,12 +32,15 @@ def sites_left(run: Run) -> Array:
 
 
 def decay_rate(runs: Sequence[Run], level: float = 1 - 1 / math.e) -> float:
-    """The inverse of the time to fall to `level`, or NaN where the runs do not get there."""
+    """The inverse of the time above `level`, or NaN where the runs end there.
+
+    The oscillons breathe, so the curve may cross the level more than once.
+    """
     left = average(runs, sites_left)
-    row = int(np.argmax(left.mean < level))
-    if row == 0:
+    if left.mean[-1] >= level:
         return math.nan
-    return float(1 / np.interp(level, left.mean[[row, row - 1]], left.x[[row, row - 1]]))
+    time = np.linspace(0, left.x[-1], 100_000)
+    return float(1 / (time[-1] * np.mean(np.interp(time, left.x, left.mean) > level)))
 
 
 def late_exponent(runs: Sequence[Run], window: tuple[float, float]) -> float:
@@ -41,23 +48,43 @@ def late_exponent(runs: Sequence[Run], window: tuple[float, float]) -> float:
     return fit_power_law(left.x, left.mean, window=window).exponent.value
 
 
-def oscillon_frequency(runs: Sequence[Run]) -> float:
-    """The strongest line in the mean field after t = 100, in scalar masses."""
-    time = runs[0].series["time"]
-    signals = [run.series["phi_mean"][time >= 100] for run in runs]
-    cycles, power = periodogram(signals, 1 / time[1], "hann", nfft=1 << 14)
-    return float(2 * math.pi * cycles[np.argmax(power.mean(axis=0))] / SCALAR_MASS)
+def oscillon_frequency(runs: Sequence[Run], window: tuple[float, float]) -> float:
+    """The strongest line in the field at the core of a lone oscillon, in scalar masses."""
+    found = []
+    for run in runs:
+        snapshots = [each for each in run.snapshots() if window[0] <= each.time <= window[1]]
+        phi = np.array([snapshot.read("phi").ravel() for snapshot in snapshots])
+        core = phi[:, np.argmax(phi.var(axis=0))]
+        cycles, power = periodogram(core, 1 / (snapshots[1].time - snapshots[0].time), "hann",
+                                    nfft=1 << 14)
+        found.append(2 * math.pi * cycles[np.argmax(power)] / SCALAR_MASS)
+    return float(np.mean(found))
 
 
-def cut_off(scan: Scan, chosen: Sequence[int]) -> tuple[float, float]:
-    """The height c and the zero of c g² (1 - g² / zero²), the rate of a decay to massive pairs."""
+def report_frequencies(study: Study) -> None:
+    """The frequency of the gas's young oscillons, and of one that has had time to settle."""
+    lone = study.scan("lone", LONE, {"scan.seed": seeds(2), "time.end": 100}).runs()
+    for window in [(0, 100)] if study.quick else [(0, 100), (300, 400)]:
+        study.report(f"oscillon frequency / scalar mass for t in {window}",
+                     jackknife(lone, lambda some: oscillon_frequency(some, window)))
+    age = 400 if study.quick else 10_000
+    box = {"lattice.size": [256, 256], COUPLING: 0, "seed": 1}
+    settled = study.run("settling", {
+        **box, "time.end": age, "output": {"series_every": 100, "snapshots_every": age},
+        "scalar.initial.1": {"type": "oscillons", "positions": [[128, 128]], "radius": 5.8}})
+    watched = study.run("settled", {
+        **box, "time.end": 100, "output.snapshots_every": 2,
+        "scalar.initial": {"type": "file", "path": str(settled.snapshots()[-1].path.resolve())}})
+    study.report(f"oscillon frequency / scalar mass after t = {age}",
+                 oscillon_frequency([watched], (0, 100)))
+
+
+def cut_off(scan: Scan, chosen: Sequence[int]) -> float:
+    """Where the line through the rate's falling flank meets the rate that is left beyond it."""
     by_seed = {(point.values[COUPLING], point.values["seed"]): point.run
                for point in scan.points if point.run}
-    g = np.array([g for g in scan.values(COUPLING) if CUT_OFF_FIT[0] <= g <= CUT_OFF_FIT[1]])
-    rate = np.array([decay_rate([by_seed[value, seed] for seed in chosen]) for value in g])
-    known = np.isfinite(rate)
-    slope, height = np.polyfit(g[known] ** 2, (rate / g ** 2)[known], 1)
-    return height, math.sqrt(-height / slope)
+    high, low, floor = (decay_rate([by_seed[g, seed] for seed in chosen]) for g in (*FLANK, BEYOND))
+    return FLANK[1] + (FLANK[1] - FLANK[0]) * (low - floor) / (high - low)
 
 
 def draw_decay(linear: Axes, double_log: Axes, groups: dict[float, list[Run]]) -> None:
@@ -73,17 +100,16 @@ def draw_decay(linear: Axes, double_log: Axes, groups: dict[float, list[Run]]) -
     double_log.legend(fontsize="small", ncol=2, loc="lower left")
 
 
-def draw_rates(axes: Axes, rates: dict[float, Estimate], height: float, zero: float) -> None:
+def draw_rates(axes: Axes, rates: dict[float, Estimate], end: float) -> None:
     axes.errorbar(list(rates), [rate.value for rate in rates.values()],
-                  [rate.error for rate in rates.values()], fmt="o", color=COLOURS[0],
+                  [rate.error for rate in rates.values()], fmt="o-", color=COLOURS[0],
                   markersize=4, label="1 / time to lose 37 %")
-    g = np.linspace(0, zero, 100)
-    axes.plot(g, height * g ** 2 * (1 - (g / zero) ** 2), color=COLOURS[0], linewidth=1,
-              label=f"fit, cut off at g = {zero:.2f}")
+    g = np.linspace(0, BEYOND, 100)
     axes.plot(g, g ** 2 / 16, "--", color="0.4", label="g² / 16")
+    axes.axvline(end, color=COLOURS[0], linewidth=0.8, label="our cut-off")
     axes.axvline(0.45, linestyle=":", color=COLOURS[1], label="the paper's cut-off")
-    axes.set(xlabel="coupling g", ylabel="decay rate × a", ylim=(0, None))
-    axes.legend(fontsize="small")
+    axes.set(xlabel="coupling g", ylabel="decay rate × a", ylim=(0, 0.018))
+    axes.legend(fontsize="small", loc="upper left")
 
 
 def draw_ensembles(axes: Axes, twenty: list[Run], ten: list[Run], exact: Run) -> None:
@@ -100,7 +126,7 @@ def draw_ensembles(axes: Axes, twenty: list[Run], ten: list[Run], exact: Run) ->
 
 def make(study: Study) -> Any:
     few = {**SMALL_GAS, "scan.seed": seeds(3)}
-    scan = study.scan(quick={**few, f"scan.{COUPLING}": [0, 0.1875, G, 0.3, 0.35, 0.5]})
+    scan = study.scan(quick={**few, f"scan.{COUPLING}": [0, G, *FLANK, BEYOND]})
     ten = study.scan("10-pairs", {COUPLING: G, PAIRS: 10}, few).runs()
     exact = study.run("modes", {COUPLING: G, SAMPLING: "modes", "seed": 1}, SMALL_GAS)
     groups = {g: scan.runs({COUPLING: g}) for g in scan.values(COUPLING)}
@@ -119,11 +145,11 @@ def make(study: Study) -> Any:
         for name, runs in (("20 pairs", groups[G]), ("10 pairs", ten), ("modes", [exact])):
             study.report(f"exponent for t in {window}, g = {G}, {name}",
                          jackknife(runs, lambda some: late_exponent(some, window)))
-    study.report("cut-off", jackknife(scan.values("seed"), lambda some: cut_off(scan, some)[1]))
-    study.report("oscillon frequency / scalar mass", jackknife(groups[0], oscillon_frequency))
+    study.report("cut-off", jackknife(scan.values("seed"), lambda some: cut_off(scan, some)))
+    report_frequencies(study)
 
     figure, panels = page(2, 2, 4.8, 3.7)
     draw_decay(panels[0], panels[1], groups)
-    draw_rates(panels[2], rates, *cut_off(scan, scan.values("seed")))
+    draw_rates(panels[2], rates, cut_off(scan, scan.values("seed")))
     draw_ensembles(panels[3], groups[G], ten, exact)
     return figure
