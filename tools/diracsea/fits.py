@@ -98,10 +98,12 @@ def _covariance(jacobian: Array, residuals: Array, weighted: bool) -> Array:
 def _line(x: Array, y: Array, error: Array | None) -> tuple[float, float, Array]:
     """The slope, the intercept and their covariance."""
     weight = np.ones_like(y) if error is None else 1 / error
-    design = np.column_stack([x * weight, weight])
+    unit = np.array([np.abs(x).max(), 1])  # or one column would drown in the other's round-off
+    design = np.column_stack([x * weight, weight]) / unit
     best = np.linalg.lstsq(design, y * weight, rcond=None)[0]
     residuals = design @ best - y * weight
-    return float(best[0]), float(best[1]), _covariance(design, residuals, error is not None)
+    covariance = _covariance(design, residuals, error is not None) / np.outer(unit, unit)
+    return float(best[0] / unit[0]), float(best[1]), covariance
 
 
 def _propagate(value: float, gradient: list[float], covariance: Array) -> Estimate:
@@ -163,14 +165,16 @@ def fit_damping(time: ArrayLike, values: ArrayLike, error: ArrayLike | None = No
     start, centre, scale = t.min(), y.mean(), float(np.ptp(y))
     if scale == 0:
         raise DataError("the values are constant: there is no oscillation to fit")
-    t, y = t[order] - start, (y[order] - centre) / scale
+    span = float(np.ptp(t))
+    t, y = (t[order] - start) / span, (y[order] - centre) / scale
     weight = np.ones_like(y) if errors is None else scale / errors[order]
     result = least_squares(lambda p: (_damped(t, *p) - y) * weight, _guess_damping(t, y),
                            method="lm")
     if not result.success:
         raise DataError("the values do not fit a damped oscillation")
-    covariance = _covariance(result.jac, result.fun, errors is not None)
-    rate, frequency, amplitude, phase, offset = (float(value) for value in result.x)
+    unit = np.array([span, span, 1, 1, 1])  # the solver's steps suit numbers near 1
+    covariance = _covariance(result.jac, result.fun, errors is not None) / np.outer(unit, unit)
+    rate, frequency, amplitude, phase, offset = (float(value) for value in result.x / unit)
     growth = scale * float(np.exp(rate * start))  # back to t = 0, in the values' own units
     return DampingFit(
         _propagate(rate, [1, 0, 0, 0, 0], covariance),

@@ -9,7 +9,7 @@ from typing import Any, Iterator, TypeAlias
 import h5py
 import numpy as np
 import yaml
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -33,6 +33,11 @@ def parse_yaml(text: str) -> Any:
         return yaml.load(text, _Loader)
     except (yaml.YAMLError, ValueError):
         return text
+
+
+def same(first: ArrayLike, second: ArrayLike) -> NDArray[np.bool_]:
+    """Where numbers agree but for round-off. No absolute tolerance suits every choice of units."""
+    return np.asarray(np.isclose(first, second, rtol=1e-9, atol=0))
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Mapping
 
-from .run import DataError, PathLike, Run, parse_yaml
+from .run import DataError, PathLike, Run, parse_yaml, same
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,21 @@ class Point:
     number: int
     values: dict[str, Any]
     run: Run | None
+
+
+def _matches(value: Any, wanted: Any) -> bool:
+    """Equality of input values, up to round-off in those that are not whole numbers."""
+    if isinstance(value, list) and isinstance(wanted, list):
+        return len(value) == len(wanted) and all(map(_matches, value, wanted))
+    if isinstance(value, dict) and isinstance(wanted, dict):
+        return value.keys() == wanted.keys() and all(_matches(value[k], wanted[k]) for k in value)
+    if {type(value), type(wanted)} != {int} and _is_number(value) and _is_number(wanted):
+        return bool(same(float(value), float(wanted)))
+    return bool(value == wanted)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, (int, float))
 
 
 class Scan:
@@ -45,13 +60,16 @@ class Scan:
 
     def runs(self, where: Mapping[str, Any] | None = None) -> list[Run]:
         """The runs that have begun: all, or those with values like {"fermions.coupling": 0}."""
-        wanted = where or {}
-        for key, value in wanted.items():
-            if value not in self.values(key):
+        wanted = {}
+        for key, value in (where or {}).items():
+            known = self.values(key)
+            # An exact match comes first, so that the finest scan can still be told apart.
+            wanted[key] = [value] if value in known else [v for v in known if _matches(v, value)]
+            if not wanted[key]:
                 raise DataError(f"no point of {self.directory} has {key} = {value!r}; "
-                                f"its values are {self.values(key)}")
+                                f"its values are {known}")
         return [point.run for point in self.points if point.run is not None
-                and all(point.values[key] == value for key, value in wanted.items())]
+                and all(point.values[key] in values for key, values in wanted.items())]
 
     def values(self, key: str) -> list[Any]:
         """The values that a scanned key takes, in the scan's order."""

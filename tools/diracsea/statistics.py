@@ -7,7 +7,7 @@ from typing import Callable, Sequence, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .run import Array, DataError, Run
+from .run import Array, DataError, Run, same
 
 Sample = TypeVar("Sample")
 
@@ -43,13 +43,16 @@ def _combine(curves: Sequence[tuple[Array, Array]]) -> Average:
         raise DataError("there are no runs to average")
     x = np.concatenate([curve[0] for curve in curves])
     y = np.concatenate([curve[1] for curve in curves])
+    values, place = np.unique(x, return_inverse=True)
     # Runs with different steps reach the same time with different round-off.
-    _, first, slot, count = np.unique(np.round(x, 9), return_index=True, return_inverse=True,
-                                      return_counts=True)
+    is_new = np.ones(values.size, dtype=bool)
+    is_new[1:] = ~same(values[1:], values[:-1])
+    slot = (np.cumsum(is_new) - 1)[place]
+    count = np.bincount(slot)
     mean = np.bincount(slot, y) / count
     squares = np.bincount(slot, (y - mean[slot]) ** 2)
     error = np.sqrt(squares / np.where(count > 1, count * (count - 1), np.nan))
-    return Average(x[first], mean, error, count)
+    return Average(values[is_new], mean, error, count)
 
 
 def average(runs: Sequence[Run], quantity: str | Callable[[Run], Array]) -> Average:
@@ -64,7 +67,7 @@ def average(runs: Sequence[Run], quantity: str | Callable[[Run], Array]) -> Aver
 
 def average_spectrum(runs: Sequence[Run], name: str, time: float) -> Average:
     """The mean of a spectrum against momentum, over the runs that have one at `time`."""
-    ready = [run for run in runs if np.isclose(run.spectra.get("time", []), time, 1e-9).any()]
+    ready = [run for run in runs if same(run.spectra.get("time", []), time).any()]
     if not ready:
         raise DataError(f"none of the {len(runs)} runs has spectra at t = {time:g}")
     return _combine([run.spectrum(name, time) for run in ready])

@@ -58,6 +58,19 @@ def write_run(folder, size=(6, 4), rows=5, level=1.0, coupling=0.25, is_complex=
     return folder
 
 
+def rescale(folder, unit):
+    """Multiplies a run's times by `unit`, and divides its momenta by it."""
+    with h5py.File(folder / "results.h5", "r+") as file:
+        for name in ("series/time", "spectra/time", "oscillons/time"):
+            file[name][...] = file[name][()] * unit
+        for name in ("spectra/scalar_k", "spectra/fermion_k"):
+            file[name][...] = file[name][()] / unit
+    for path in (folder / "snapshots").iterdir():
+        with h5py.File(path, "r+") as file:
+            file.attrs["time"] *= unit
+    return folder
+
+
 def write_scan(folder, keys, points):
     """`points` holds, for each, its values as text and `write_run`'s options or None."""
     folder.mkdir(exist_ok=True)

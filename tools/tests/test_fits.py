@@ -67,3 +67,18 @@ def test_unusable_data_is_refused():
         diracsea.fit_damping(TIME, np.ones_like(TIME))
     with pytest.raises(ValueError, match="'bose' or 'fermi'"):
         diracsea.fit_temperature(ENERGY, ENERGY, statistics="boltzmann")
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1e30])
+def test_fits_do_not_depend_on_the_units(unit):
+    noise = np.random.default_rng(1).normal(1, 0.01, TIME.size)
+    wave = np.exp(-0.02 * TIME) * np.cos(0.5 * TIME) * noise
+    occupation = noise[:ENERGY.size] / np.expm1(2 * ENERGY)
+
+    def inverse_scales(unit):
+        damping = diracsea.fit_damping(TIME * unit, wave)
+        thermal = diracsea.fit_temperature(ENERGY * unit, occupation, statistics="bose")
+        return [(estimate.value * unit, estimate.error * unit)
+                for estimate in (damping.rate, damping.frequency, thermal.beta)]
+
+    assert_allclose(inverse_scales(unit), inverse_scales(1), rtol=1e-5)

@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from synthetic import field, write_run, write_scan
+from synthetic import field, rescale, write_run, write_scan
 
 import diracsea
 
@@ -85,3 +85,23 @@ def test_the_jackknife_of_a_mean_is_its_standard_error(running_scan):
     (52.34, 1.26, "52.3(1.3)"), (1234.4, 56, "1234(56)"), (0.25, np.nan, "0.25")])
 def test_an_estimate_prints_two_digits_of_its_error(value, error, text):
     assert str(diracsea.Estimate(value, error)) == text
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1, 1e30])
+def test_averages_match_times_and_momenta_in_any_units(tmp_path, unit):
+    runs = [diracsea.Run(rescale(write_run(tmp_path / str(level), level=level), unit * rounding))
+            for level, rounding in ((1, 1), (3, 1 + 1e-15))]
+    assert_allclose(diracsea.average(runs, "phi_mean").mean, [2, 3, 4, 5, 6])
+    assert_allclose(diracsea.average_spectrum(runs, "fermion_occupation", 2 * unit).mean,
+                    [4, 4.25, 4.5])
+    with pytest.raises(diracsea.DataError, match="has spectra at"):
+        diracsea.average_spectrum(runs, "fermion_occupation", 3 * unit)
+
+
+def test_scanned_values_match_up_to_relative_round_off(tmp_path):
+    scan = diracsea.Scan(write_scan(tmp_path, ["lattice.spacing", "seed"], [
+        (["1e-30", "10000000000"], {}), (["3e-30", "10000000001"], {})]))
+    assert scan.runs({"lattice.spacing": 3e-30 * (1 + 1e-15)}) == [scan.points[1].run]
+    for where in ({"lattice.spacing": 2e-30}, {"seed": 10000000002}):
+        with pytest.raises(diracsea.DataError, match="no point"):
+            scan.runs(where)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
-from synthetic import field, write_run, write_scan
+from synthetic import field, rescale, write_run, write_scan
 
 import diracsea
 from diracsea.cli import main
@@ -106,3 +106,11 @@ def test_bad_use_gets_status_2_and_the_cause(tmp_path, monkeypatch, capsys, argu
     (write_run(tmp_path / "damaged") / "results.h5").write_text("not HDF5")
     assert main(arguments) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1e30])
+def test_pictures_match_times_in_any_units(tmp_path, unit):
+    long = diracsea.Run(rescale(write_run(tmp_path / "long"), unit))
+    short = diracsea.Run(rescale(write_run(tmp_path / "short", rows=3), unit * (1 + 1e-15)))
+    assert compare([long, short], ["scalar_occupation"]).axes[0].get_title() == f"t = {2 * unit:g}"
+    assert len(summary(long).axes[7].patches) == 1

@@ -3,7 +3,9 @@
 import math
 from typing import Any, Sequence
 
-from ..run import Array, DataError, Run, histories_in_spectra
+import numpy as np
+
+from ..run import Array, DataError, Run, histories_in_spectra, same
 from ..scan import Scan
 from ..statistics import average, average_spectrum
 from .style import Axes, band, describe, label, line_style, log_scale, note, page, plain
@@ -51,9 +53,9 @@ def _panel(axes: Axes, groups: list[Group], name: str) -> None:
     chosen = [[run for run in runs if name in _names(run)] for _, runs in groups]
     first = next(run for runs in chosen for run in runs)
     if name in first.spectra and first.spectra[name].ndim == 2:
-        reached = [{round(time, 9) for run in runs for time in run.spectra["time"]}
-                   for runs in chosen if runs]
-        time = max(set.intersection(*reached), default=None)
+        reached = [np.concatenate([run.spectra["time"] for run in runs]) for runs in chosen if runs]
+        time = next((float(time) for time in np.unique(reached[0])[::-1]
+                     if all(same(times, time).any() for times in reached)), None)
         if time is None:
             note(axes, "The spectra share no time")
             return

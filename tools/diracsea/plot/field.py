@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Circle
 
-from ..run import Array, DataError, Run, Snapshot
+from ..run import Array, DataError, Run, Snapshot, same
 from .style import COLOURS, Axes, label
 
 AXIS_NAMES = "xyz"
@@ -94,7 +94,7 @@ def draw_field(axes: Axes, run: Run, snapshot: Snapshot, view: View,
 def _mark_oscillons(axes: Axes, run: Run, snapshot: Snapshot, view: View) -> None:
     if "position" not in run.oscillons:
         return
-    now = np.isclose(run.oscillons["time"], snapshot.time, rtol=1e-9)
+    now = same(run.oscillons["time"], snapshot.time)
     shown = view.shown_axes(snapshot)
     box = snapshot.spacing * np.array(snapshot.shape)
     for position, radius in zip(run.oscillons["position"][now], run.oscillons["radius"][now]):
