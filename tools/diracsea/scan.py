@@ -1,6 +1,8 @@
 """A scan's folder: an index of points, each of them a run."""
 
 import csv
+import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Mapping
@@ -15,6 +17,14 @@ class Point:
     number: int
     values: dict[str, Any]
     run: Run | None
+
+
+def _unguarded(cell: str) -> str:
+    """A cell less the apostrophe that the program puts before a formula, but not a number."""
+    text = cell[1:]
+    is_number = re.fullmatch(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text, re.ASCII)
+    is_guarded = re.match(r"' *[-=+@\t\r\n]", cell)
+    return text if is_guarded and not (is_number and math.isfinite(float(text))) else cell
 
 
 def _matches(value: Any, wanted: Any) -> bool:
@@ -40,7 +50,7 @@ class Scan:
         index = self.directory / "index.csv"
         try:
             with index.open(newline="", encoding="utf-8-sig", errors="replace") as file:
-                rows = [row for row in csv.reader(file) if row]
+                rows = [[_unguarded(cell) for cell in row] for row in csv.reader(file) if row]
         except (OSError, csv.Error) as error:
             raise DataError(f"cannot read {index}: {error}") from None
         if (not rows or rows[0][:2] != ["point", "directory"]

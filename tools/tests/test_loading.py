@@ -105,3 +105,9 @@ def test_scanned_values_match_up_to_relative_round_off(tmp_path):
     for where in ({"lattice.spacing": 2e-30}, {"seed": 10000000002}):
         with pytest.raises(diracsea.DataError, match="no point"):
             scan.runs(where)
+
+
+def test_only_the_guard_against_formulas_is_taken_off(tmp_path):
+    cells = ["vev", "'-vev", "'=a", "'@a", "'+a", "-1", "'a", "'-1", "''-a"]
+    scan = diracsea.Scan(write_scan(tmp_path, ["value"], [([cell], None) for cell in cells]))
+    assert scan.values("value") == ["vev", "-vev", "=a", "@a", "+a", -1, "'a", "'-1", "''-a"]
