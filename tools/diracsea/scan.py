@@ -42,6 +42,22 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, (int, float))
 
 
+def _scanned_end(point: Point, default: Any = None) -> Any:
+    section = point.values.get("time")
+    return point.values.get("time.end",
+                            section.get("end", default) if isinstance(section, dict) else default)
+
+
+def _has_reached(run: Run, end: Any) -> bool:
+    reached, step = run.setting("time.end"), run.setting("time.step")
+    if not (run.finished and _is_number(end) and _is_number(reached)):
+        return run.finished
+    if _is_number(step):
+        # The program rounds an end up to whole steps, with this allowance for round-off.
+        reached, end = (math.ceil(time / step * (1 - 1e-14) - 1e-6) for time in (reached, end))
+    return bool(reached >= end)
+
+
 class Scan:
     """What a scan had written when it was loaded. `keys` are the scanned input keys."""
 
@@ -58,6 +74,17 @@ class Scan:
             raise DataError(f"{index} is not the index of a scan")
         self.keys = rows[0][2:]
         self.points = [self._point(row) for row in rows[1:]]
+        self._end = self._shared_end()
+
+    def _shared_end(self) -> Any:
+        """The present end of the points that scan none, or None where the folder does not say."""
+        if self.points and _scanned_end(self.points[0]) is not None:
+            return None  # input.yaml then shows the first point's
+        try:
+            text = (self.directory / "input.yaml").read_text(encoding="utf-8", errors="replace")
+            return parse_yaml(text)["time"]["end"]
+        except (OSError, KeyError, TypeError):
+            return None
 
     def _point(self, row: list[str]) -> Point:
         folder = self.directory / row[1]
@@ -66,7 +93,9 @@ class Scan:
 
     @property
     def finished(self) -> bool:
-        return all(point.run is not None and point.run.finished for point in self.points)
+        """Whether every point has reached the scan's present end, which a resume may have moved."""
+        return all(point.run is not None and _has_reached(point.run, _scanned_end(point, self._end))
+                   for point in self.points)
 
     def runs(self, where: Mapping[str, Any] | None = None) -> list[Run]:
         """The runs that have begun: all, or those with values like {"fermions.coupling": 0}."""

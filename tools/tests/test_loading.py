@@ -111,3 +111,13 @@ def test_only_the_guard_against_formulas_is_taken_off(tmp_path):
     cells = ["vev", "'-vev", "'=a", "'@a", "'+a", "-1", "'a", "'-1", "''-a"]
     scan = diracsea.Scan(write_scan(tmp_path, ["value"], [([cell], None) for cell in cells]))
     assert scan.values("value") == ["vev", "-vev", "=a", "@a", "+a", -1, "'a", "'-1", "''-a"]
+
+
+@pytest.mark.parametrize("key, values, end, finished", [
+    ("seed", ["1", "2"], 4, True), ("seed", ["1", "2"], 4.1, False), ("seed", ["1", "2"], 3, True),
+    ("time.end", ["4", "3.9"], 4, True), ("time.end", ["4", "8"], 4, False),
+    ("time", ["{end: 4}", "{end: 8}"], 4, False), ("time", ["{order: 2}", "{order: 4}"], 8, False)])
+def test_a_scan_is_finished_at_its_present_end(tmp_path, key, values, end, finished):
+    write_scan(tmp_path, [key], [([value], {}) for value in values])  # each finished at t = 4
+    (tmp_path / "input.yaml").write_text(f"time: {{end: {end}}}")
+    assert diracsea.Scan(tmp_path).finished is finished
