@@ -3,6 +3,7 @@
 import argparse
 import re
 import sys
+import warnings
 from pathlib import Path
 from typing import Sequence
 
@@ -48,8 +49,18 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _load(directory: Path) -> Run | Scan:
+    """Prints warnings as the command's own, without Python's source lines."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        source = load(directory)
+    for warning in caught:
+        print(f"diracsea-plot: warning: {warning.message}", file=sys.stderr)
+    return source
+
+
 def _act(options: argparse.Namespace) -> list[Path]:
-    sources = [load(directory) for directory in options.directories]
+    sources = [_load(directory) for directory in options.directories]
     first = sources[0]
     view = View(options.field, *options.slice)
     output: Path | None = options.output

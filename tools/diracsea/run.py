@@ -41,7 +41,8 @@ def same(first: ArrayLike, second: ArrayLike) -> NDArray[np.bool_]:
 
 
 @contextmanager
-def _open(path: Path) -> Iterator[Any]:
+def _open(path: Path, *faults: type[Exception]) -> Iterator[Any]:
+    """`faults` are further errors that mean damage, where no caller's argument can cause them."""
     try:
         # A lock would fail on many cluster file systems, and could stop the running job.
         with h5py.File(path, "r", locking=False) as file:
@@ -52,7 +53,9 @@ def _open(path: Path) -> Iterator[Any]:
             yield file
     except FileNotFoundError:
         raise DataError(f"{path} does not exist") from None
-    except (OSError, KeyError, RuntimeError) as error:
+    except DataError:
+        raise
+    except (OSError, KeyError, RuntimeError, *faults) as error:
         raise DataError(f"{path} is damaged, or was not written by diracsea: {error}") from None
 
 
@@ -95,7 +98,7 @@ class Run:
 
     def __init__(self, directory: PathLike) -> None:
         self.directory = Path(directory)
-        with _open(self.directory / "results.h5") as file:
+        with _open(self.directory / "results.h5", AttributeError, TypeError, ValueError) as file:
             self.finished = bool(file.attrs["finished"])
             self.code_version = _text(file.attrs["code_version"])
             self.input: dict[str, Any] = parse_yaml(_text(file["input"][()]))

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Mapping
@@ -12,7 +13,7 @@ from .run import DataError, PathLike, Run, parse_yaml, same
 
 @dataclass(frozen=True)
 class Point:
-    """One combination of the scanned values. `run` is None until it has written results."""
+    """One combination of the scanned values. `run` is None without readable results."""
 
     number: int
     values: dict[str, Any]
@@ -89,7 +90,12 @@ class Scan:
     def _point(self, row: list[str]) -> Point:
         folder = self.directory / row[1]
         values = {key: parse_yaml(text) for key, text in zip(self.keys, row[2:])}
-        return Point(int(row[0]), values, Run(folder) if (folder / "results.h5").exists() else None)
+        try:
+            run = Run(folder) if (folder / "results.h5").exists() else None
+        except (DataError, OSError) as error:
+            warnings.warn(f"point {row[0]} is left out: {error}")
+            run = None
+        return Point(int(row[0]), values, run)
 
     @property
     def finished(self) -> bool:

@@ -2,6 +2,7 @@
 
 import csv
 
+import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -114,3 +115,14 @@ def test_pictures_match_times_in_any_units(tmp_path, unit):
     short = diracsea.Run(rescale(write_run(tmp_path / "short", rows=3), unit * (1 + 1e-15)))
     assert compare([long, short], ["scalar_occupation"]).axes[0].get_title() == f"t = {2 * unit:g}"
     assert len(summary(long).axes[7].patches) == 1
+
+
+def test_a_damaged_point_is_named_and_left_out(running_scan, capsys):
+    (running_scan / "point-0001/results.h5").write_text("not HDF5")
+    with h5py.File(running_scan / "point-0002/results.h5", "r+") as file:
+        file.attrs["finished"] = [0, 1]
+    with pytest.warns(UserWarning, match="point-000[12]/results.h5 is damaged"):
+        scan = diracsea.Scan(running_scan)
+    assert [point.number for point in scan.points if point.run is None] == [1, 2, 5]
+    assert main([str(running_scan), "--show", "phi_mean"]) == 0
+    assert "warning: point 1 is left out" in capsys.readouterr().err
