@@ -69,7 +69,8 @@ def _act(options: argparse.Namespace) -> list[Path]:
     if options.csv:
         written = write_csv(first, output or first.directory / "csv")
         if not written:
-            raise DataError(f"{first.directory} has no results yet")
+            raise DataError(f"{first.directory} has no "
+                            + ("series or spectra" if first.finished else "results yet"))
         return written
     if options.animate:
         if isinstance(first, Scan):

@@ -136,6 +136,8 @@ class Run:
             return self.series["time"], self.series[name]
         if name in histories_in_spectra(self.spectra):
             return self.spectra["time"], self.spectra[name]
+        if not self.series and self.setting("output.series_every") == 0:
+            raise DataError(f"{self.directory} has no series: set output.series_every")
         names = [*self.series, *histories_in_spectra(self.spectra)]
         raise DataError(f"{self.directory} has no series '{name}'; it has {', '.join(names)}")
 

@@ -62,7 +62,7 @@ def average(runs: Sequence[Run], quantity: str | Callable[[Run], Array]) -> Aver
     """
     if isinstance(quantity, str):
         return _combine([run.history(quantity) for run in runs])
-    return _combine([(run.series["time"], quantity(run)) for run in runs])
+    return _combine([(run.history("time")[0], quantity(run)) for run in runs])
 
 
 def average_spectrum(runs: Sequence[Run], name: str, time: float) -> Average:

@@ -126,3 +126,17 @@ def test_a_damaged_point_is_named_and_left_out(running_scan, capsys):
     assert [point.number for point in scan.points if point.run is None] == [1, 2, 5]
     assert main([str(running_scan), "--show", "phi_mean"]) == 0
     assert "warning: point 1 is left out" in capsys.readouterr().err
+
+
+def test_what_exists_is_drawn_without_a_series(tmp_path):
+    write_scan(tmp_path, ["level"], [(["1"], {"finished": False}), (["2"], {"spectra": False})])
+    for path in tmp_path.glob("*/results.h5"):
+        with h5py.File(path, "r+") as file:
+            del file["series"], file["oscillons"]
+    scan = diracsea.Scan(tmp_path)
+    with_spectra, snapshots_only = (summary(run).axes for run in scan.runs())
+    assert with_spectra[4].lines and with_spectra[6].images and snapshots_only[6].images
+    assert [axes.get_ylabel() for axes in compare([scan]).axes] == [
+        "scalar occupation n(k)", "fermion occupation n(k)"]
+    with pytest.raises(diracsea.DataError, match="no series or spectra to compare"):
+        compare(scan.runs()[1:])

@@ -9,7 +9,7 @@ from ..run import Array, DataError, Run, histories_in_spectra, same
 from ..scan import Scan
 from ..statistics import average, average_spectrum
 from .style import Axes, band, describe, label, line_style, log_scale, note, page, plain
-from .summary import counts_oscillons, defect_series
+from .summary import counts_oscillons, defect_series, has_series
 
 Group = tuple[str, list[Run]]
 
@@ -21,12 +21,15 @@ def _groups(sources: Sequence[Run | Scan]) -> list[Group]:
     groups = []
     for source in sources:
         for values, runs in source.groups() if isinstance(source, Scan) else [({}, [source])]:
-            begun = [run for run in runs if len(run.series.get("time", ()))]
+            begun = [run for run in runs if _names(run)]
             parts = [str(source.directory) if len(sources) > 1 or not values else "",
                      describe(values), f"{len(begun)} seeds" if len(begun) > 1 else ""]
             if begun:
                 groups.append((plain(", ".join(filter(None, parts))), begun))
     if not groups:
+        if all(source.finished for source in sources):
+            raise DataError(f"{sources[0].directory} has no series or spectra to compare: set "
+                            "output.series_every, or plot a single run for its snapshots")
         raise DataError(f"no run in {sources[0].directory} has written results yet")
     return groups
 
@@ -38,7 +41,8 @@ def _drift(run: Run) -> Array:
 
 def _names(run: Run) -> list[str]:
     spectra = [name for name, values in run.spectra.items() if values.ndim == 2 and values.size]
-    return [*run.series, DRIFT, *histories_in_spectra(run.spectra), *spectra]
+    return [*([*run.series, DRIFT] if has_series(run) else []),
+            *(histories_in_spectra(run.spectra) if spectra else []), *spectra]
 
 
 def _default_names(runs: list[Run]) -> list[str]:

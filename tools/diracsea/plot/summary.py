@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..run import DataError, Run
+from ..run import DataError, Run, Snapshot
 from .field import View, draw_field, value_range
 from .style import (COLOURS, Axes, label, line_style, log_scale, marker_for, note,
                     ordered_colours, page, plain)
@@ -16,6 +16,10 @@ def _series(axes: Axes, run: Run, name: str, **style: Any) -> None:
     time = run.series["time"]
     axes.plot(time, run.series[name], **{"marker": marker_for(time), **style})
     axes.set_xlabel("time t")
+
+
+def has_series(run: Run) -> bool:
+    return len(run.series.get("time", ())) > 0
 
 
 def _energies(axes: Axes, run: Run) -> None:
@@ -93,8 +97,7 @@ def _spectra(axes: Axes, run: Run, name: str, title: str) -> None:
     axes.legend(fontsize="small")
 
 
-def _fields(panels: list[Axes], run: Run, view: View) -> None:
-    snapshots = run.snapshots()
+def _fields(panels: list[Axes], run: Run, snapshots: list[Snapshot], view: View) -> None:
     if not snapshots:
         note(panels[1], "No snapshots: set output.snapshots_every")
     rows = sorted({0, len(snapshots) // 2, len(snapshots) - 1}) if snapshots else []
@@ -109,7 +112,7 @@ def _fields(panels: list[Axes], run: Run, view: View) -> None:
         axes.set_axis_off()
 
 
-def _heading(run: Run) -> str:
+def _heading(run: Run, latest: float) -> str:
     size = run.setting("lattice.size", [])
     parts = [" × ".join(map(str, np.ravel(size))) + " sites",
              f"spacing {run.setting('lattice.spacing', 1)}"]
@@ -118,21 +121,26 @@ def _heading(run: Run) -> str:
         parts += [f"g = {coupling}",
                   "all modes" if exact else f"{run.setting('fermions.ensemble.pairs')} pairs"]
     if not run.finished:
-        parts.append(f"unfinished, at t = {run.series['time'][-1]:g} of {run.setting('time.end')}")
+        parts.append(f"unfinished, at t = {latest:g} of {run.setting('time.end')}")
     return plain(f"{run.directory.resolve().name}: {', '.join(parts)} (the input's units)")
 
 
 def summary(run: Run, view: View = View()) -> Any:
     """A figure of the energies, oscillons, spectra and field."""
-    if run.series.get("time", np.empty(0)).size == 0:
-        raise DataError(f"{run.directory} has no series yet")
+    snapshots = run.snapshots()
+    times = [*run.series.get("time", ()), *run.spectra.get("time", ()),
+             *(snapshot.time for snapshot in snapshots)]
+    if not times:
+        raise DataError(f"{run.directory} has no series, spectra or snapshots"
+                        + (": set output.series_every" if run.finished else " yet"))
     figure, panels = page(3, 3)
-    figure.suptitle(_heading(run))
-    _energies(panels[0], run)
-    _drift(panels[1], run)
-    _structures(panels[2], run)
-    _mean_field(panels[3], run)
+    figure.suptitle(_heading(run, max(times)))
+    for axes, draw in zip(panels, (_energies, _drift, _structures, _mean_field)):
+        if has_series(run):
+            draw(axes, run)
+        else:
+            note(axes, "No series: set output.series_every")
     _spectra(panels[4], run, "scalar_occupation", "Scalar spectrum")
     _spectra(panels[5], run, "fermion_occupation", "Fermion spectrum")
-    _fields(panels[6:], run, view)
+    _fields(panels[6:], run, snapshots, view)
     return figure
