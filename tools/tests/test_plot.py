@@ -140,3 +140,18 @@ def test_what_exists_is_drawn_without_a_series(tmp_path):
         "scalar occupation n(k)", "fermion occupation n(k)"]
     with pytest.raises(diracsea.DataError, match="no series or spectra to compare"):
         compare(scan.runs()[1:])
+
+
+@pytest.mark.parametrize("sites, shown", [
+    ([24] * 5, False), ([0, 23, 24, 22, 24], False), ([24, 24, 9, 3, 3], True)])
+def test_a_lattice_above_the_threshold_is_no_oscillon(tmp_path, sites, shown):
+    with h5py.File(write_run(tmp_path) / "results.h5", "r+") as file:
+        file["series/oscillon_sites"][...] = file["oscillons/sites"][...] = sites
+    run = diracsea.Run(tmp_path)
+    page = summary(run)
+    assert not page.axes[7].patches  # at t = 1
+    for figure in (page, compare([run])):
+        labels = [axes.get_ylabel() for axes in figure.axes]
+        assert ("number of oscillons" in labels) == ("sites above the threshold" in labels) == shown
+        assert ("wall area" in labels) != shown
+    assert compare([run], ["oscillon_count"]).axes[0].lines

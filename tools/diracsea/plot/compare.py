@@ -1,7 +1,7 @@
 """Sets of runs side by side, each averaged over its seeds."""
 
 import math
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..run import Array, DataError, Run, histories_in_spectra, same
 from ..scan import Scan
 from ..statistics import average, average_spectrum
 from .style import Axes, band, describe, label, line_style, log_scale, note, page, plain
-from .summary import counts_oscillons, defect_series, has_series
+from .summary import counts_oscillons, defect_series, has_series, threshold_is_too_low
 
 Group = tuple[str, list[Run]]
 
@@ -45,16 +45,25 @@ def _names(run: Run) -> list[str]:
             *(histories_in_spectra(run.spectra) if spectra else []), *spectra]
 
 
+def _default_names_of(run: Run) -> list[str]:
+    hidden = ("oscillon_sites", "oscillon_count") if threshold_is_too_low(run) else ()
+    return [name for name in _names(run) if name not in hidden]
+
+
 def _default_names(runs: list[Run]) -> list[str]:
-    structure = next((defect_series(run) for run in runs if not counts_oscillons(run)), None)
+    defects = (defect_series(run) for run in runs if not counts_oscillons(run))
+    structure = next(filter(None, defects), None)
     wanted = ["energy_scalar", "energy_fermion", DRIFT, "phi_mean", "phi_variance",
               structure or "oscillon_sites", "oscillon_count", "scalar_occupation",
               "fermion_occupation"]
-    return [name for name in wanted if any(name in _names(run) for run in runs)]
+    return [name for name in wanted if any(name in _default_names_of(run) for run in runs)]
 
 
-def _panel(axes: Axes, groups: list[Group], name: str) -> None:
-    chosen = [[run for run in runs if name in _names(run)] for _, runs in groups]
+def _panel(axes: Axes, groups: list[Group], name: str,
+           offered: Callable[[Run], list[str]]) -> None:
+    # A set is left out whole or not at all: choosing among its seeds would bias the mean.
+    chosen = [[run for run in runs if name in _names(run)]
+              if any(name in offered(run) for run in runs) else [] for _, runs in groups]
     first = next(run for runs in chosen for run in runs)
     if name in first.spectra and first.spectra[name].ndim == 2:
         reached = [np.concatenate([run.spectra["time"] for run in runs]) for runs in chosen if runs]
@@ -86,11 +95,12 @@ def compare(sources: Sequence[Run | Scan], names: Sequence[str] = ()) -> Any:
         if name not in known:
             raise DataError(f"there is no series or spectrum '{name}'; "
                             f"choose from {', '.join(known)}")
+    offered = _names if names else _default_names_of
     names = names or _default_names(runs)
     columns = min(3, len(names))
     figure, panels = page(math.ceil(len(names) / columns), columns)
     for axes, name in zip(panels, names):
-        _panel(axes, groups, name)
+        _panel(axes, groups, name, offered)
     for axes in panels[len(names):]:
         axes.set_axis_off()
     _legend(figure, [text for text, _ in groups])

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 from matplotlib.patches import Circle
+from numpy.typing import ArrayLike, NDArray
 
 from ..run import Array, DataError, Run, Snapshot, same
 from .style import COLOURS, Axes, label
 
 AXIS_NAMES = "xyz"
 MODULUS = "modulus"
+FULL_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -91,10 +93,17 @@ def draw_field(axes: Axes, run: Run, snapshot: Snapshot, view: View,
     return image
 
 
+def fills_lattice(run: Run, sites: ArrayLike) -> NDArray[np.bool_]:
+    """Where so many sites are above the threshold that their regions are no oscillons."""
+    return np.asarray(np.asarray(sites) >= FULL_SHARE * np.prod(run.setting("lattice.size")))
+
+
 def _mark_oscillons(axes: Axes, run: Run, snapshot: Snapshot, view: View) -> None:
     if "position" not in run.oscillons:
         return
     now = same(run.oscillons["time"], snapshot.time)
+    if fills_lattice(run, run.oscillons["sites"][now].sum()):
+        return
     shown = view.shown_axes(snapshot)
     box = snapshot.spacing * np.array(snapshot.shape)
     for position, radius in zip(run.oscillons["position"][now], run.oscillons["radius"][now]):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..run import DataError, Run, Snapshot
-from .field import View, draw_field, value_range
+from .field import View, draw_field, fills_lattice, value_range
 from .style import (COLOURS, Axes, label, line_style, log_scale, marker_for, note,
                     ordered_colours, page, plain)
 
@@ -48,12 +48,25 @@ def defect_series(run: Run) -> str | None:
                  if name in run.series and run.series[name].any()), None)
 
 
+def threshold_is_too_low(run: Run) -> bool:
+    """Whether the sites above it, whenever there are any, fill the lattice."""
+    sites = run.series.get("oscillon_sites", np.empty(0))
+    return bool(sites.any() and fills_lattice(run, sites[sites > 0]).all())
+
+
 def counts_oscillons(run: Run) -> bool:
-    return bool(run.oscillons) or defect_series(run) is None
+    return not threshold_is_too_low(run) and (bool(run.oscillons) or defect_series(run) is None)
 
 
 def _structures(axes: Axes, run: Run) -> None:
     defects = defect_series(run)
+    if threshold_is_too_low(run):
+        if defects is None:
+            note(axes, "No oscillons to count: the lattice\nis above output.oscillon_threshold")
+        else:
+            _series(axes, run, defects, color=COLOURS[1], linewidth=1)
+            axes.set(title="Defects", ylabel=label(defects))
+        return
     second = "oscillon_sites" if counts_oscillons(run) or defects is None else defects
     for panel, name, colour in ((axes, "oscillon_count", COLOURS[0]),
                                 (axes.twinx(), second, COLOURS[1])):
