@@ -43,6 +43,7 @@ def same(first: ArrayLike, second: ArrayLike) -> NDArray[np.bool_]:
 @contextmanager
 def _open(path: Path, *faults: type[Exception]) -> Iterator[Any]:
     """`faults` are further errors that mean damage, where no caller's argument can cause them."""
+    damage = (OSError, KeyError, RuntimeError) + faults
     try:
         # A lock would fail on many cluster file systems, and could stop the running job.
         with h5py.File(path, "r", locking=False) as file:
@@ -55,7 +56,7 @@ def _open(path: Path, *faults: type[Exception]) -> Iterator[Any]:
         raise DataError(f"{path} does not exist") from None
     except DataError:
         raise
-    except (OSError, KeyError, RuntimeError, *faults) as error:
+    except damage as error:
         raise DataError(f"{path} is damaged, or was not written by diracsea: {error}") from None
 
 
