@@ -151,7 +151,9 @@ class InterlacedSampler final : public Sampler {
     const bool paired = form.staggered && form.dims > 1 && level_groups_ == 1;
     const Index cell = levels_.cells().site_number(levels_.cell_of(k));
     Corners drawn{};
-    for (Index level = group; level < levels_.per_band(); level += paired ? 2 : level_groups_) {
+    const Index below = band > 0 ? levels_.per_band() : 0;  // spare fields part the bands too
+    for (Index level = 0; level < levels_.per_band(); level += paired ? 2 : 1) {
+      if ((below + level) % level_groups_ != group) continue;
       drawn[level] = random.phase(cell, 2 * level + (band + 1) / 2);
     }
     const Index no_cell = levels_.cells().sites();

@@ -64,7 +64,9 @@ int cut_crossings(Complex from, Complex to) {
   if (rises == (to.imag() < 0)) return 0;
   const Complex upper = rises ? to : from;
   const Complex lower = rises ? from : to;
-  if (upper.real() * lower.imag() <= upper.imag() * lower.real()) return 0;
+  // Round-off must not decide for a path through zero, or a field of one phase would seem to wind.
+  const double left = upper.real() * lower.imag();
+  if (left - 1e-9 * std::abs(left) <= upper.imag() * lower.real()) return 0;
   return rises ? -1 : 1;
 }
 

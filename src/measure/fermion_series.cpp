@@ -80,7 +80,8 @@ double exact_charge(const System& system, const FermionStart& start) {
 
 std::vector<double> charge_noise(const System& system, const FermionStart& start) {
   const EnsemblePlan& plan = system.ensemble()->plan();
-  const bool unknown = start.vacuum == Vacuum::kExact && start.chemical_potential != 0;
+  const bool unknown = start.vacuum == Vacuum::kExact &&
+                       (start.chemical_potential != 0 || !plan.form.conjugates_charge());
   if (plan.form.staggered || plan.sampling == Sampling::kModes || unknown) {
     return std::vector<double>(EnsembleSums(plan, 1).groups());
   }

@@ -84,11 +84,8 @@ class Occupations {
   }
 
   /// Interlaced fields hold a vacuum, which keeps its symmetry between particles and antiparticles.
-  /// Only for Wilson fermions in 1+1 does the pseudoscalar coupling break that.
   bool mirrors_particles() const {
-    const DiracForm& form = plan_.form;
-    const bool symmetric = form.dims > 1 || !form.complex_mass || !form.wilson;
-    return plan_.sampling == Sampling::kInterlaced && symmetric;
+    return plan_.sampling == Sampling::kInterlaced && plan_.form.conjugates_charge();
   }
 
   /// Where it can, this counts only what has left its own band, so a vacuum gives exactly zero.

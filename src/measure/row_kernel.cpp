@@ -24,7 +24,7 @@ HWY_INLINE Index sweep_vectors(Tag tag, const ComponentRow row, Index site, doub
   auto total = zero;
   auto first = zero;
   auto second = zero;
-  auto cut = zero < zero;
+  auto cut = hn::FirstN(tag, 0);
   for (; site + lanes <= row.length; site += lanes) {
     const auto phi = hn::LoadU(tag, row.phi + site);
     auto links = zero;

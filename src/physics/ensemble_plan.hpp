@@ -23,6 +23,9 @@ struct DiracForm {
   /// How many copies of this problem make up the full one.
   constexpr int copies() const { return full_components() / components(); }
   constexpr int mass_components() const { return complex_mass ? 2 : 1; }
+  /// Whether particles and antiparticles mirror each other in every background. In 1+1 a
+  /// pseudoscalar mass breaks that, and a winding field carries charge, unless doublers undo it.
+  constexpr bool conjugates_charge() const { return dims > 1 || !complex_mass || staggered; }
   bool operator==(const DiracForm&) const = default;
 };
 

@@ -194,6 +194,10 @@ TEST(ScalarSeries, PlantedStringsMeasureTheirLength) {
                      26 * kHalfTurn, 0.025);
   expect_defect_size({3, {32, 32, 12}, 1}, {planted_loop(8, {16, 16, 6}, 2)}, true, 16 * kHalfTurn,
                      0.03);
+  const WaveStart of_one_phase{{1, 2, 0}, {0.3, 0.4}, 0, 0.3};
+  const PlantedScalar flat(lone_grid({2, {32, 30, 1}, 1}), {of_one_phase},
+                           PlantedScalar::double_well(true));
+  EXPECT_EQ(flat.series().at("string_length"), 0);
   // Two crossed waves vanish on four lines along a diagonal of the box.
   const std::vector<ScalarStart> crossed{WaveStart{{1, -1, 0}, 1, 0, 0.3},
                                          WaveStart{{0, 1, -1}, {0, 1}, 0, 0.8}};

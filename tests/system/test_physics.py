@@ -95,13 +95,34 @@ def test_interlaced_sampling_is_less_noisy(program):
     assert np.std(fields("gaussian") - exact) > 1.5 * np.std(fields("interlaced") - exact)
 
 
-def test_interlaced_fields_tell_antiparticles_from_particles_in_one_dimension(program):
+@pytest.mark.parametrize("changes", [
+    {}, {"fermions.discretisation": "naive", "lattice.size": [9]},
+    {"fermions.initial.vacuum": "exact"}])
+def test_enough_interlaced_fields_are_exact_even_without_charge_symmetry(program, changes):
     case = ROOT / "tests" / "reference" / "1d-wilson-complex.yaml"
-    exact = program.run(case).spectra
-    found = program.run(case, set={"fermions.ensemble.sampling": "interlaced"}).spectra
+    exact = program.run(case, set=changes).spectra
+    found = program.run(case, set={**changes, "fermions.ensemble.sampling": "interlaced",
+                                   "fermions.ensemble.pairs": 40}).spectra
     assert np.abs(exact["fermion_occupation"] - exact["antifermion_occupation"]).max() > 1e-4
     for name in ["fermion_occupation", "antifermion_occupation"]:
         np.testing.assert_allclose(found[name], exact[name], rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize("sampling", ["modes", "gaussian", "interlaced"])
+def test_a_winding_field_carries_the_charge_of_goldstone_and_wilczek(program, sampling):
+    series = program.run({
+        "lattice": {"size": [32]},
+        "time": {"end": 0},
+        "scalar": {"field": "complex", "potential": {"type": "quartic", "mu2": -1, "lambda": 6},
+                   "initial": [{"type": "wave", "mode": [1], "value": 1},
+                               {"type": "wave", "mode": [1], "value": [0, 1],
+                                "phase": -np.pi / 2}]},
+        "fermions": {"coupling": 0.5, "discretisation": "wilson", "initial": {"vacuum": "exact"},
+                     "ensemble": {"sampling": sampling, "pairs": 1000}},
+    }).series
+    error = series["fermion_charge_error"][0] if sampling == "gaussian" else 1e-8
+    assert error < 0.2 / 32
+    assert series["fermion_charge"][0] == pytest.approx(1 / 32, abs=4 * error)
 
 
 def test_the_quartic_as_an_expression_gives_the_same_run(program):

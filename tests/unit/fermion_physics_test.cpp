@@ -199,7 +199,7 @@ TEST(FermionPhysics, ASampledVacuumHasNoParticles) {
       EXPECT_NEAR(values.at("fermion_density"), 0, 1e-25) << describe(setup);
       // In this case alone they are counted as 1 - f, with the round-off of a sum like the charge.
       const bool are_holes = sampling == Sampling::kInterlaced && setup.geometry.dims == 1 &&
-                             setup.scalar.is_complex && setup.model.is_wilson();
+                             setup.scalar.is_complex && setup.geometry.size[0] % 2 == 1;
       EXPECT_NEAR(values.at("antifermion_density"), 0, are_holes ? 1e-13 : 1e-25)
           << describe(setup);
       EXPECT_NEAR(values.at("fermion_charge"), 0, 1e-13) << describe(setup);
