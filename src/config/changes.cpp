@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <fstream>
 
 #include "config/input.hpp"
 #include "config/reader.hpp"
@@ -27,14 +28,34 @@ bool may_change(const std::string& key) {
          config::is_within(key, "checkpoint") || config::is_within(key, "parallel");
 }
 
-/// The part of a value that bears on the physics: not a file's folder or a formula's spaces.
-std::string essence_of(const Entry& entry) {
-  std::string value = entry.value;
-  if (entry.key.ends_with(".path") || entry.key.ends_with(".table")) {
-    return value.substr(value.rfind('/') + 1);
-  }
-  std::erase(value, ' ');
-  return value;
+std::filesystem::path path_in(const Entry& entry) {
+  config::Report unused;
+  return config::parse_yaml(entry.value, unused).value_or(config::Node{}).text;
+}
+
+/// A file may move or be copied, but not give way to another one of its name.
+bool is_same_start_file(const std::filesystem::path& was, const std::filesystem::path& now) {
+  if (was == now) return true;
+  if (was.filename() != now.filename()) return false;
+  std::ifstream old_file(was, std::ios::binary);
+  std::ifstream new_file(now, std::ios::binary);
+  using Bytes = std::istreambuf_iterator<char>;
+  return !old_file || !new_file || std::equal(Bytes(old_file), Bytes(), Bytes(new_file), Bytes());
+}
+
+bool is_same_physics(const Entry& was, const Entry& now) {
+  if (was.key.ends_with(".path")) return is_same_start_file(path_in(was), path_in(now));
+  if (was.key == config::kTableKey) return path_in(was).filename() == path_in(now).filename();
+  const auto without_spaces = [](std::string value) {  // for formulas
+    std::erase(value, ' ');
+    return value;
+  };
+  return without_spaces(was.value) == without_spaces(now.value);
+}
+
+std::string_view table_checksum(std::string_view text) {
+  const std::size_t start = text.rfind(config::kChecksumComment);
+  return start == std::string_view::npos ? "" : text.substr(start, text.find('\n', start) - start);
 }
 
 std::map<std::string, const Entry*> by_key(const std::vector<Entry>& entries) {
@@ -63,7 +84,7 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
     }
     const Entry& now = *found->second;
     if (!may_change(was.key) && was.idle_because.empty() && now.idle_because.empty() &&
-        essence_of(was) != essence_of(now)) {
+        !is_same_physics(was, now)) {
       note(was.key, was.value, now.value);
     }
   }
@@ -71,6 +92,11 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
     if (now.key.ends_with(".type") && !old_index.contains(now.key)) {
       note(now.key, "absent", now.value);
     }
+  }
+  const std::string_view old_table = table_checksum(before);
+  const std::string_view new_table = table_checksum(after);
+  if (!old_table.empty() && !new_table.empty() && old_table != new_table) {
+    changes.push_back(fmt::format("{}: the numbers in it have changed", config::kTableKey));
   }
   return changes;
 }

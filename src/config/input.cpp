@@ -1,6 +1,7 @@
 #include "config/input.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>
@@ -67,6 +68,21 @@ void make_paths_absolute(Node& node, std::string_view key, const std::filesystem
   for (Node& child : node.children) make_paths_absolute(child, child.key, folder);
 }
 
+/// Lets a resumed run see that the fermions' table was edited. The hash is FNV-1a.
+void note_table_checksum(const FermionStart& start, std::vector<Entry>& entries) {
+  if (!start.has_table()) return;
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const std::vector<double>* column :
+       {&start.particles.momentum, &start.particles.occupation, &start.antiparticles.occupation}) {
+    for (const char c : fmt::format("{};", fmt::join(*column, ",")))
+      hash = (hash ^ c) * 0x100000001b3;
+  }
+  for (Entry& entry : entries) {
+    if (entry.key != config::kTableKey || !entry.idle_because.empty()) continue;
+    entry.comment = fmt::format("{}{:016x}", config::kChecksumComment, hash);
+  }
+}
+
 }  // namespace
 
 void Input::Document::parse(std::string_view bytes, Report& report) {
@@ -101,6 +117,10 @@ void Input::Document::apply_override(Line line, Report& report) {
       throw BadText("has no `=`. Write KEY=VALUE, with no space around it.");
     }
     key = config::dotted_key(config::decode(word.substr(0, equals)));
+    // An unset shell variable would else clear a whole section.
+    if (config::trimmed(word.substr(equals + 1)).empty() && !config::is_within(key, "scan")) {
+      throw BadText("has no value after the `=`. Give one.");
+    }
     const std::optional<Node> value = config::parse_yaml(word.substr(equals + 1), report, line);
     if (!value) return;
     Node node = *value;
@@ -213,7 +233,8 @@ RunInput Input::Document::make_point(Index number) const {
   run.settings = config::checked_settings(draft, {}, report, memo);
   report.throw_faults(sources);
 
-  const std::vector<Entry> entries = config::entries_of(draft);
+  std::vector<Entry> entries = config::entries_of(draft);
+  note_table_checksum(run.settings.fermion_start, entries);
   run.text = config::nested_text(entries);
   warn_of_idle_keys(entries, report);
   for (const auto& warning : report.warnings) run.warnings.push_back(warning.text(sources));
@@ -281,7 +302,7 @@ std::string Input::text() const {
   const Document& document = *document_;
   Report report;
   Draft draft = document.read_point(0, report);
-  if (!is_scan()) draft.resolve_automatic();
+  if (!is_scan()) return point(0).text;
   std::vector<Entry> entries = config::entries_of(draft);
   // A default of the first point may not suit another point's type.
   std::erase_if(entries, [&](const Entry& entry) {
@@ -296,8 +317,7 @@ std::string Input::text() const {
   for (Entry& entry : entries) {
     if (!idle_at_last.contains(entry.key)) entry.comment.clear();
   }
-  std::string text = config::nested_text(entries);
-  if (is_scan()) text += "scan:\n";
+  std::string text = config::nested_text(entries) + "scan:\n";
   const auto add_axis = [&](const std::string& key, std::vector<Node> values) {
     Node list;
     list.kind = Node::Kind::kList;

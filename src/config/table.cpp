@@ -22,6 +22,14 @@ struct TableRow {
 
 using Cells = std::vector<std::string>;
 
+/// A failed formula would pass for a comment, and its row would be lost.
+void refuse_spreadsheet_error(std::string_view comment, int line) {
+  for (const char* error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}) {
+    if (!comment.starts_with(error)) continue;
+    throw BadText(fmt::format("holds the spreadsheet's error `{}`. Mend that cell.", error), line);
+  }
+}
+
 /// The rows that hold anything, without their comments.
 std::vector<TableRow> filled_rows(std::string_view text) {
   std::vector<TableRow> rows;
@@ -29,6 +37,7 @@ std::vector<TableRow> filled_rows(std::string_view text) {
     const std::size_t end = std::min(text.find('\n'), text.size());
     std::string_view row = text.substr(0, end);
     text.remove_prefix(std::min(end + 1, text.size()));
+    refuse_spreadsheet_error(row.substr(std::min(row.find('#'), row.size())), line);
     row = row.substr(0, std::min(row.find('#'), row.find("//")));
     const std::size_t first = row.find_first_not_of(" \t,;|\"");
     if (first == kNowhere || row[first] == '%' || row[first] == '!') continue;
@@ -159,6 +168,21 @@ std::vector<std::size_t> column_order(const Cells& titles, const Cells& first_ro
   return order;
 }
 
+/// Whether a row that starts with no number is data with a bad first cell, and no title.
+bool is_spoilt_data(const Cells& cells, const Cells& row_above) {
+  if (cells.size() < 2 || !cell_number(cells.back())) return false;
+  const std::string first = folded(cells[first_filled(cells)]);
+  const bool follows_titles =
+      row_above.size() == cells.size() && std::ranges::any_of(row_above, names_momentum);
+  return follows_titles || first == "na" || first == "n/a" || first.ends_with("nan") ||
+         first.ends_with("inf") || first.ends_with("infinity");
+}
+
+BadText mixed_row(int line) {
+  return BadText("this row is neither a header nor all numbers. Mend it, or start it with `#`.",
+                 line);
+}
+
 BadText empty_cell(int line) {
   return BadText("a cell is empty. Fill it in, or remove its row or column.", line);
 }
@@ -228,14 +252,14 @@ std::vector<OccupationTable> parse_table(std::string_view bytes, Species species
   for (; row != rows.end(); ++row) {
     header = std::exchange(first_row, cells_of(*row, separator));
     if (!first_row.empty() && cell_number(first_row[first_filled(first_row)])) break;
+    if (is_spoilt_data(first_row, header)) throw mixed_row(row->line);
   }
   if (row == rows.end()) {
     throw BadText("has no row of numbers. Give rows of momentum and occupation.");
   }
   if (header.size() == first_row.size() && header.size() > 1 && cell_number(header.back()) &&
       header[first_filled(header)].find_first_of("0123456789") != kNowhere) {
-    throw BadText("this row is neither a header nor all numbers. Mend it, or start it with `#`.",
-                  (row - 1)->line);
+    throw mixed_row((row - 1)->line);
   }
 
   const bool names_columns = header.size() == first_row.size() ||

@@ -14,7 +14,9 @@ std::string number_advice(const std::string& text) {
   std::string pointed = text;
   std::replace(pointed.begin(), pointed.end(), ',', '.');
   if (pointed != text && parse_number(pointed)) {
-    return fmt::format(" Write a decimal point, not a comma: {}.", shown(pointed));
+    const bool could_group = text.size() - text.rfind(',') == 4 && !text.starts_with('0');
+    return fmt::format(" Write a decimal point, not a comma: {}.{}", shown(pointed),
+                       could_group ? " Thousands take no separator." : "");
   }
   const std::string word = folded(text);
   if (word.ends_with("nan") || word.ends_with("inf") || word.ends_with("infinity")) {

@@ -146,6 +146,7 @@ struct ListOf {
   }
   std::string write(const std::vector<T>& values) const {
     std::vector<std::string> items;
+    items.reserve(values.size());
     for (const T& value : values) items.push_back(type.write(value));
     return fmt::format("[{}]", comma_list(items));
   }

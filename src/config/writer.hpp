@@ -11,6 +11,10 @@ namespace diracsea::config {
 /// The comment that marks a key with no effect in the filled-in text, and silences its warning.
 constexpr std::string_view kIdleComment = "# no effect";
 
+/// The fermions' table, and the start of the comment that holds the checksum of its numbers.
+constexpr std::string_view kTableKey = "fermions.initial.table";
+constexpr std::string_view kChecksumComment = "# checksum ";
+
 /// One line of an input.
 struct Entry {
   std::string key;  // dotted

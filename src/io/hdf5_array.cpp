@@ -50,7 +50,8 @@ Handle open_users_file(const std::filesystem::path& path) {
   try {
     return hdf5::open_to_read(path);
   } catch (const hdf5::Error& error) {
-    throw InputError(fmt::format("cannot be read as HDF5 or .npy ({})", error.what()));
+    throw InputError(fmt::format(
+        "cannot be read as HDF5 or .npy ({}); save it with h5py or numpy.save", error.what()));
   }
 }
 

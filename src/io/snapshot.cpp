@@ -47,7 +47,7 @@ void write_snapshot_mesh(const std::filesystem::path& path, const ProcessGrid& g
   write_shared_file(grid.all(), path, header, {array});
 }
 
-std::string snapshot_index(const Geometry& geometry, const std::vector<double>& times,
+std::string snapshot_index(const Geometry& geometry, const std::map<Index, double>& times,
                            const std::vector<std::string>& fields) {
   const std::string extents = fmt::format("{}", fmt::join(shape_of(geometry), " "));
   std::string text = R"(<?xml version="1.0" encoding="UTF-8"?>
@@ -55,7 +55,7 @@ std::string snapshot_index(const Geometry& geometry, const std::vector<double>& 
 <Domain>
 <Grid Name="snapshots" GridType="Collection" CollectionType="Temporal">
 )";
-  for (Index number = 0; number < std::ssize(times); ++number) {
+  for (const auto& [number, time] : times) {
     text += fmt::format(R"(  <Grid Name="lattice" GridType="Uniform">
     <Time Value="{}"/>
     <Topology TopologyType="3DSMesh" Dimensions="{}"/>
@@ -63,7 +63,7 @@ std::string snapshot_index(const Geometry& geometry, const std::vector<double>& 
       <DataItem Format="HDF" NumberType="Float" Precision="4" Dimensions="{} 3">{}:/position</DataItem>
     </Geometry>
 )",
-                        times[number], fmt::join(geometry.size, " "), extents, kSnapshotMeshName);
+                        time, fmt::join(geometry.size, " "), extents, kSnapshotMeshName);
     for (const std::string& field : fields) {
       text += fmt::format(R"(    <Attribute Name="{0}" AttributeType="Scalar" Center="Node">
       <DataItem Format="HDF" NumberType="Float" Precision="8" Dimensions="{1}">{2}:/{0}</DataItem>

@@ -25,7 +25,7 @@ void write_snapshot_mesh(const std::filesystem::path& path, const ProcessGrid& g
                          const std::string& input);
 
 /// The XDMF text that lists the snapshots 0, 1, ... at these times.
-std::string snapshot_index(const Geometry& geometry, const std::vector<double>& times,
+std::string snapshot_index(const Geometry& geometry, const std::map<Index, double>& times,
                            const std::vector<std::string>& fields);
 
 }  // namespace diracsea

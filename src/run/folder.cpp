@@ -200,7 +200,7 @@ void OutputFolder::write_input_copy(const std::string& text, Log& log) const {
     const auto earlier = read_summary(results());
     if (!earlier || earlier->input != old) {
       log.warning(
-          fmt::format("{} is your input, so it stays as it is; /input in results.h5 has "
+          fmt::format("{} is your input, so it stays as it is; /input in each results.h5 has "
                       "the one with all defaults",
                       input_copy().string()));
       return;

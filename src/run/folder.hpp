@@ -21,6 +21,7 @@ class OutputFolder {
   const Path& path() const { return path_; }
   Path results() const { return path_ / "results.h5"; }
   Path scan_index() const { return path_ / "index.csv"; }
+  Path input_copy() const { return path_ / "input.yaml"; }
   Path stop_file() const { return path_ / "STOP"; }
   Path snapshots() const { return path_ / "snapshots"; }
   Path checkpoint(Index steps) const;
@@ -59,7 +60,6 @@ class OutputFolder {
   static void set_aside(const Path& damaged_checkpoint);
 
  private:
-  Path input_copy() const { return path_ / "input.yaml"; }
   bool input_copy_is_source() const;
   std::vector<Path> point_folders() const;
   std::vector<Path> own_files() const;

@@ -44,7 +44,17 @@ Recorder::Recorder(const System& system, const RunInput& input, const Extensions
       folder_(folder),
       ranks_(system.grid().all()),
       results_(std::move(so_far)),
-      snapshots_(ranks_.sum(Index{std::ssize(results_.column("snapshots/time"))})) {}
+      snapshots_(ranks_.sum(Index{std::ssize(results_.column("snapshots/time"))})) {
+  const auto is_there = [&](const std::string& name) {
+    std::error_code unknown;
+    return exists(folder_.snapshots() / name, unknown);
+  };
+  const std::vector<double>& times = results_.column("snapshots/time");
+  for (Index number = 0; number < std::ssize(times); ++number) {
+    if (is_there(snapshot_name(number))) snapshot_times_[number] = times[number];
+  }
+  has_mesh_ = ranks_.any(!times.empty() && is_there(kSnapshotMeshName));
+}
 
 Recorder::Due Recorder::due_now() const {
   const OutputSettings& output = input_.settings.output;
@@ -122,12 +132,13 @@ void Recorder::take_snapshot(ScalarState now) {
     fields[c == 0 ? "phi" : "phi_imag"] = std::move(now.phi[c]);
     fields[c == 0 ? "pi" : "pi_imag"] = std::move(now.pi[c]);
   }
-  if (snapshots_ == 0) {
+  if (!has_mesh_) {
     write_snapshot_mesh(folder_.snapshots() / kSnapshotMeshName, grid, input_.text);
+    has_mesh_ = true;
   }
   write_snapshot(folder_.snapshots() / snapshot_name(snapshots_), grid, system_.time(), input_.text,
                  fields);
-  ++snapshots_;
+  snapshot_times_[snapshots_++] = system_.time();
   if (ranks_.is_root()) results_.append("snapshots", system_.time(), {});
 }
 
@@ -140,7 +151,7 @@ void Recorder::save(bool finished) {
     if (snapshots_ > 0 && (finished || snapshots_ != snapshots_indexed_)) {
       make_folder(folder_.snapshots());
       replace_file(folder_.snapshots() / kSnapshotIndexName,
-                   snapshot_index(input_.settings.geometry, results_.column("snapshots/time"),
+                   snapshot_index(input_.settings.geometry, snapshot_times_,
                                   snapshot_fields(input_.settings)),
                    sync);
     }

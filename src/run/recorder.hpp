@@ -55,6 +55,8 @@ class Recorder {
   Results results_;
   Index snapshots_;
   Index snapshots_indexed_ = 0;
+  std::map<Index, double> snapshot_times_;  // by number, of those that the user has not removed
+  bool has_mesh_ = false;
   bool has_news_ = false;
   double next_save_ = 0;  // in wall seconds
 };

@@ -9,9 +9,7 @@
 namespace diracsea {
 namespace {
 
-void require_same_physics(const OutputFolder& folder, const std::string& before,
-                          const RunInput& input) {
-  const std::vector<std::string> changes = physics_changes(before, input.text);
+void refuse_changes(const OutputFolder& folder, const std::vector<std::string>& changes) {
   if (changes.empty()) return;
   throw InputError(fmt::format(
       "--resume cannot change the physics of the run in {}:\n  {}\nUndo that, name another folder "
@@ -33,11 +31,15 @@ std::optional<std::string> checkpointed_input(const OutputFolder& folder) {
 
 }  // namespace
 
-bool is_finished(const OutputFolder& folder, const RunInput& input) {
+std::vector<std::string> changed_physics(const OutputFolder& folder, const RunInput& input) {
+  if (const auto before = checkpointed_input(folder)) return physics_changes(*before, input.text);
   const std::optional<RunSummary> summary = read_summary(folder.results());
-  std::optional<std::string> before = checkpointed_input(folder);
-  if (!before && summary) before = summary->input;
-  if (before) require_same_physics(folder, *before, input);
+  return summary ? physics_changes(summary->input, input.text) : std::vector<std::string>();
+}
+
+bool is_finished(const OutputFolder& folder, const RunInput& input) {
+  refuse_changes(folder, changed_physics(folder, input));
+  const std::optional<RunSummary> summary = read_summary(folder.results());
   const Settings& settings = input.settings;
   return summary && summary->finished &&
          summary->steps >= first_step_at(settings.end_time, settings.stepping.step);
@@ -61,7 +63,9 @@ std::optional<Results> resume_system(System& system, const OutputFolder& folder,
     std::string path = files[tried];
     ranks.broadcast(path);
     try {
-      read_on_root(ranks, [&] { require_same_physics(folder, checkpoint_input(path), input); });
+      read_on_root(ranks, [&] {
+        refuse_changes(folder, physics_changes(checkpoint_input(path), input.text));
+      });
       Results results = read_checkpoint(path, grid, state);
       system.restore(state.scalar, state.steps);
       // Left in place, a damaged one would count as newest when older ones are pruned.

@@ -1,6 +1,7 @@
 #include "run/scan_folder.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 #include <thread>
@@ -45,13 +46,13 @@ void ScanFolder::open_for_one(Log& log) {
     std::this_thread::sleep_for(std::chrono::milliseconds(20));
   }
   const std::string index = index_text();
-  if (folder_.is_taken() && read_text(folder_.scan_index()) != index) {
-    if (command_.existing == Existing::kRefuse) folder_.refuse_as_taken();
-    if (command_.existing == Existing::kResume) finished_points();  // refuses other physics
+  if (folder_.is_taken()) {
+    const bool same_points = read_text(folder_.scan_index()) == index;
+    if (!same_points && command_.existing == Existing::kRefuse) folder_.refuse_as_taken();
+    if (!same_points || read_text(folder_.input_copy()) != input_.text()) require_alike_points();
   }
   // The point's own refusals come before the files that all points share change.
-  const OutputFolder mine(folder_.path() / OutputFolder::point_name(*command_.point),
-                          command_.input);
+  const OutputFolder mine = folder_of(*command_.point);
   if (command_.existing == Existing::kRefuse && mine.is_taken()) mine.refuse_as_taken();
   if (command_.existing == Existing::kResume) is_finished(mine, input_.point(*command_.point));
   write_index(index, log);
@@ -82,10 +83,27 @@ std::string ScanFolder::index_text() const {
 std::vector<Index> ScanFolder::finished_points() const {
   std::vector<Index> finished;
   for (Index point = 0; point < input_.points(); ++point) {
-    const OutputFolder run(folder_.path() / OutputFolder::point_name(point), command_.input);
+    const OutputFolder run = folder_of(point);
     if (run.holds_run() && is_finished(run, input_.point(point))) finished.push_back(point);
   }
   return finished;
+}
+
+OutputFolder ScanFolder::folder_of(Index point) const {
+  return {folder_.path() / OutputFolder::point_name(point), command_.input};
+}
+
+void ScanFolder::require_alike_points() const {
+  for (Index point = 0; point < input_.points(); ++point) {
+    const OutputFolder run = folder_of(point);
+    if (point == command_.point || !run.holds_run()) continue;
+    const std::vector<std::string> changes = changed_physics(run, input_.point(point));
+    if (changes.empty()) continue;
+    throw InputError(fmt::format(
+        "--point cannot change the physics of the scan's other runs, such as {}:\n  {}\nUndo that, "
+        "name another folder with -o, or --overwrite the whole scan, without --point.",
+        run.path().string(), fmt::join(changes, "\n  ")));
+  }
 }
 
 void ScanFolder::refuse_single_run() const {

@@ -28,6 +28,9 @@ class ScanFolder {
  private:
   std::string index_text() const;
   std::vector<Index> finished_points() const;
+  OutputFolder folder_of(Index point) const;
+  /// The index labels all points, so one of them may not bring other physics.
+  void require_alike_points() const;
   void refuse_single_run() const;
   void write_index(const std::string& text, Log& log) const;
   std::filesystem::path claims() const { return folder_.path() / ".claims"; }

@@ -1,5 +1,6 @@
 """A run that goes on from a checkpoint equals the unbroken one."""
 
+import re
 import shutil
 
 import h5py
@@ -141,6 +142,32 @@ def test_the_files_of_the_start_are_needed_only_to_begin(program):
     refusal = resume(program, ranks=2, set={**start, "time.end": 4}, status=2).stderr
     assert all(refusal.count(f"{path.name} is gone") == 1 for path in files)
     assert contents(run.directory) == before
+
+
+def test_a_file_may_move_but_not_change(program):
+    def files_in(name, value):
+        place = program.folder / name
+        place.mkdir(exist_ok=True)
+        np.save(place / "start.npy", np.full((10, 6), value))
+        (place / "n.csv").write_text(f"0, {value}\n2, 0\n")
+        return {"scalar.initial.1": f"{{type: file, path: {name}/start.npy}}",
+                "fermions.initial.table": f"{name}/n.csv"}
+
+    resume(program, set={**files_in("first", 0.01), "time.end": 1})
+    refusal = resume(program, set=files_in("other", 0.02), status=2).stderr
+    assert "scalar.initial.1.path" in refusal and "fermions.initial.table" in refusal
+    assert "table: the numbers" in resume(program, set=files_in("first", 0.03), status=2).stderr
+    files_in("first", 0.01)
+    assert "resuming at t = 1" in resume(program, set=files_in("copy", 0.01)).stdout
+
+
+def test_the_index_leaves_out_snapshots_that_were_removed(program, folder):
+    shutil.rmtree(folder / "snapshots")
+    resume(program, ranks=2, set={"time.end": 5})
+    (index,) = (folder / "snapshots").glob("*.xdmf")
+    named = set(re.findall(r">([^<>]+):/", index.read_text()))
+    assert named == {path.name for path in index.parent.iterdir()} - {index.name}
+    assert len(named) > 1
 
 
 def test_an_end_before_the_checkpoint_gets_a_warning(program, folder):

@@ -115,3 +115,13 @@ def test_the_stop_file_reaches_every_array_task(program):
     (whole_scan.directory / "STOP").touch()
     assert all("STOP" in task.wait(75).stdout for task in tasks)
     assert not (whole_scan.directory / "STOP").exists()
+
+
+@pytest.mark.parametrize("flags", [[], ["--resume"], ["--overwrite"]])
+def test_one_point_cannot_bring_other_physics_into_a_scan(program, flags):
+    folder = program.run(SCAN, "--point", 3).directory
+    before = contents(folder)
+    refusal = program.run(SCAN, "--point", 4, *flags, set={"fermions.mass": 0.3}, output=folder,
+                          status=2).stderr
+    assert "point-0003" in refusal and "fermions.mass" in refusal
+    assert contents(folder) == before

@@ -18,8 +18,8 @@ TEST_F(InputTest, SetReachesListsAndSections) {
   EXPECT_FALSE(run.settings.fermions.is_wilson());
   EXPECT_EQ(run.settings.seed, 10);
   EXPECT_TRUE(run.places.at("lattice.spacing").ends_with("in.yaml:3"));
-  for (const char* word : {"seed", "=1", "seed=", "seed.x=1", "seed=[1", "seed='1", "time..end=1",
-                           "scalar.initial.9.value=1"}) {
+  for (const char* word : {"seed", "=1", "seed=", "fermions=", "seed.x=1", "seed=[1", "seed='1",
+                           "time..end=1", "scalar.initial.9.value=1"}) {
     expect_one_fault(refusal(kCleanInput, {word}), {fmt::format("--set `{}`", word)});
   }
 }

@@ -11,9 +11,7 @@ TEST(OccupationTableText, SpreadsheetsGiveTheCleanTable) {
   std::string wide = "\xFF\xFE";
   for (const char c : std::string("p\tn\r\n0\t1\r\n0,5\t0,25\r\n1,125\t0\r\n")) wide += {c, '\0'};
   for (const std::string& text : std::vector<std::string>{
-           "0,1\n0.5,0.25\n1.125,0", wide,
-           "\xEF\xBB\xBF"
-           "0, 1\r0.5 , 0.25\r1.125,\t0\r",
+           "0,1\n0.5,0.25\n1.125,0", wide, "\uFEFF0, 1\r0.5 , 0.25\r1.125,\t0\r",
            "sep=;\nBesetzung f\xFCr T = 1;;\n;;\np;n;\n0;1;\n0,5;0,25;\n;;\n1,125;0;\n",
            "\"p\",\"n\"\n\"0\",\"1\"\n\"0,5\",\"0,25\"\n\"1,125\",\"0\"\n",
            "# made by NumPy\n  0.0e+00   1.0e+00\n  5.0D-01\t2.5e\u221201 # half\n\n 1.125 0\n",
@@ -37,22 +35,26 @@ TEST(OccupationTableText, AThirdColumnHoldsAntiparticles) {
 }
 
 TEST(OccupationTableText, DoubtfulTablesAreRefusedWithTheLine) {
-  for (const auto& [text, line] : std::vector<std::pair<std::string, int>>{{"", 0},
-                                                                           {"p,n\n", 0},
-                                                                           {"0\n1\n", 1},
-                                                                           {"0,5,0,25\n", 1},
-                                                                           {"0,1\n0,5,1\n", 2},
-                                                                           {"0;1\n1;1,250\n", 2},
-                                                                           {"0;0,5\n1;1.250\n", 2},
-                                                                           {"0,1\n1,\n", 2},
-                                                                           {",1,2\n1,1,2\n", 1},
-                                                                           {"k,n\n,1\n1,0\n", 2},
-                                                                           {"k,n\n1,0,5\n", 2},
-                                                                           {"0,1\n1,nan\n", 2},
-                                                                           {"0,1\n1,-1\n", 2},
-                                                                           {"0,1\n\n0,2\n", 3},
-                                                                           {"O.1,1\n1,0\n", 1},
-                                                                           {"0,1\ntotal,1\n", 2}}) {
+  for (const auto& [text, line] :
+       std::vector<std::pair<std::string, int>>{{"", 0},
+                                                {"p,n\n", 0},
+                                                {"0\n1\n", 1},
+                                                {"0,5,0,25\n", 1},
+                                                {"0,1\n0,5,1\n", 2},
+                                                {"0;1\n1;1,250\n", 2},
+                                                {"0;0,5\n1;1.250\n", 2},
+                                                {"0,1\n1,\n", 2},
+                                                {",1,2\n1,1,2\n", 1},
+                                                {"k,n\n,1\n1,0\n", 2},
+                                                {"k,n\n1,0,5\n", 2},
+                                                {"0,1\n1,nan\n", 2},
+                                                {"0,1\n1,-1\n", 2},
+                                                {"0,1\n\n0,2\n", 3},
+                                                {"O.1,1\n1,0\n", 1},
+                                                {"p,n\nsome,1\n1,0\n", 2},
+                                                {"NaN,1\n1,0\n", 1},
+                                                {"0,1\n#DIV/0!,1\n2,0\n", 2},
+                                                {"0,1\ntotal,1\n", 2}}) {
     try {
       parse_table(text, Species::kScalar);
       ADD_FAILURE() << "accepted: " << text;
