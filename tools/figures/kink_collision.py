@@ -28,7 +28,7 @@ def make(study: Study) -> Any:
              {"cmap": "magma", "norm": PowerNorm(0.5, 0, 0.1, clip=True)})):
         image = axes.imshow([snapshot.read(name) for snapshot in snapshots], origin="lower",
                             extent=(0, length, 0, time[-1]), aspect="auto", **style)
-        figure.colorbar(image, ax=axes, label=label, location="top")
+        figure.colorbar(image, ax=axes, label=label, location="top").ax.locator_params(nbins=4)
         axes.set(xlabel="position |μ| x", ylabel="time |μ| t")
     panels[2].plot(time, energy * length, color=COLOURS[0])
     panels[2].set(xlabel="time |μ| t", ylabel="fermion energy / |μ|", ylim=(0, None))

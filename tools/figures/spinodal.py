@@ -8,24 +8,28 @@ from diracsea import Run, ThermalFit, average, average_spectrum, fit_temperature
 from diracsea.plot.style import COLOURS, DASHES, band, page
 from diracsea.run import Array
 
+from .free_fermions import shell_energy
 from .study import COUPLING, MOMENTUM, PAIRS, TIME, Settings, Study, seeds
 
 G = 0.25
 WHEN = 150
+BROKEN_MASS = 0.5 ** 0.5
 HIGHEST_K = 2  # the paper leaves out the end of the spectrum, but does not say from where
 SMALL: Settings = {"lattice.size": [32, 32], "scan.seed": seeds(2)}
 
 
 def points(runs: Sequence[Run], against: str = "ω", highest_k: float = HIGHEST_K,
            time: float = WHEN) -> tuple[Array, Array]:
-    """The measured frequency or the momentum of each shell, and its occupation."""
+    """Each shell's measured frequency, momentum or frequency in the vacuum, and its occupation."""
     k = runs[0].spectra["scalar_k"]
     n, omega = np.transpose([[run.spectrum(name, time)[1] for run in runs]
                              for name in ("scalar_occupation", "scalar_frequency")], (0, 2, 1))
     # One run's frequency is a noisy ratio, so average the powers of Φ and of its velocity first.
     keep = (k > 0) & (k < highest_k)
     field, velocity = (n / omega)[keep].mean(axis=1), (n * omega)[keep].mean(axis=1)
-    return k[keep] if against == "k" else np.sqrt(velocity / field), np.sqrt(field * velocity)
+    energies = {"ω": np.sqrt(velocity / field), "k": k[keep],
+                "vacuum ω": np.hypot(2 * shell_energy(k[keep] / 2), BROKEN_MASS)}
+    return energies[against], np.sqrt(field * velocity)
 
 
 def bose_fit(runs: Sequence[Run], **choices: Any) -> ThermalFit:
@@ -38,7 +42,8 @@ def report_beta(study: Study, name: str, runs: Sequence[Run], **choices: Any) ->
 
 def report_open_choices(study: Study, runs: Sequence[Run]) -> None:
     """How β depends on what the paper does not state."""
-    report_beta(study, "against k", runs, against="k")
+    for against in ("k", "vacuum ω"):
+        report_beta(study, f"against {against}", runs, against=against)
     for highest_k in (1, 3):
         report_beta(study, f"k below {highest_k}", runs, highest_k=highest_k)
     report_beta(study, "t = 300", runs, time=300)
