@@ -37,16 +37,12 @@ target_include_directories(diracsea PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DI
 target_link_libraries(diracsea PUBLIC $<BUILD_INTERFACE:diracsea_internals>
                                PRIVATE ${linked_libraries})
 
-if(EXISTS ${PROJECT_SOURCE_DIR}/src/main.cpp)
-  add_executable(diracsea_program src/main.cpp)
-  target_link_libraries(diracsea_program PRIVATE diracsea)
-  set_target_properties(diracsea_program PROPERTIES OUTPUT_NAME diracsea UNITY_BUILD OFF)
-  include(cmake/Install.cmake)
-endif()
+add_executable(diracsea_program src/main.cpp)
+target_link_libraries(diracsea_program PRIVATE diracsea)
+set_target_properties(diracsea_program PROPERTIES OUTPUT_NAME diracsea UNITY_BUILD OFF)
+include(cmake/Install.cmake)
 
-if(EXISTS ${PROJECT_SOURCE_DIR}/tools/benchmark/CMakeLists.txt)
-  add_subdirectory(tools/benchmark)
-endif()
+add_subdirectory(tools/benchmark)
 
 option(BUILD_TESTING "Build the tests, where their libraries are installed" ON)
 if(BUILD_TESTING)

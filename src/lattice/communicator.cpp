@@ -28,12 +28,11 @@ void broadcast_all(Container& items, MPI_Datatype type, int root, MPI_Comm ranks
 }
 
 template <class T>
-void start_sum(const Communicator& ranks, std::span<T> values, MPI_Datatype type,
+void start_sum(const Communicator& ranks, std::span<const T> values, T* sum, MPI_Datatype type,
                MPI_Request* request) {
-  if (ranks.size() == 1) return;
   const Timed timed(Task::kReduction);
-  MPI_Iallreduce(MPI_IN_PLACE, values.data(), message_length(values.size()), type, MPI_SUM,
-                 ranks.native(), request);
+  MPI_Iallreduce(values.data(), sum, message_length(values.size()), type, MPI_SUM, ranks.native(),
+                 request);
 }
 
 }  // namespace
@@ -165,12 +164,12 @@ void Communicator::abort(int status) const {
   std::_Exit(status);
 }
 
-void PendingSum::start(const Communicator& ranks, std::span<double> values) {
-  start_sum(ranks, values, MPI_DOUBLE, &request_);
+void PendingSum::start(const Communicator& ranks, std::span<const double> values, double* sum) {
+  start_sum(ranks, values, sum, MPI_DOUBLE, &request_);
 }
 
-void PendingSum::start(const Communicator& ranks, std::span<float> values) {
-  start_sum(ranks, values, MPI_FLOAT, &request_);
+void PendingSum::start(const Communicator& ranks, std::span<const float> values, float* sum) {
+  start_sum(ranks, values, sum, MPI_FLOAT, &request_);
 }
 
 void PendingSum::finish() {

@@ -68,11 +68,12 @@ class Communicator {
   int size_ = 1;
 };
 
-/// A sum over ranks, in place, that runs while the caller does other work.
+/// A sum over ranks that runs while the caller does other work. It is not in place, since Open MPI
+/// then sends whole arrays along a tree, however many ranks there are.
 class PendingSum {
  public:
-  void start(const Communicator& ranks, std::span<double> values);
-  void start(const Communicator& ranks, std::span<float> values);
+  void start(const Communicator& ranks, std::span<const double> values, double* sum);
+  void start(const Communicator& ranks, std::span<const float> values, float* sum);
   void finish();
 
  private:

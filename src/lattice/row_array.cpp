@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <new>
+#include <utility>
 
 #include "lattice/vector_target.hpp"
 
@@ -19,6 +20,29 @@ Index rounded_up(Index count, Index unit) { return (count + unit - 1) / unit * u
 /// Streams that lie whole pages apart would fight over the same few cache sets.
 Index off_the_page_grid(Index stride, int real_bytes) {
   return stride * real_bytes % kPage == 0 ? stride + kCacheLine / real_bytes : stride;
+}
+
+std::shared_ptr<std::byte> allocate(Index bytes) {
+  const Index alignment = bytes >= kHugePage ? kHugePage : kPage;
+  auto* memory =
+      static_cast<std::byte*>(std::aligned_alloc(alignment, rounded_up(bytes, alignment)));
+  if (memory == nullptr) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  if (alignment == kHugePage) madvise(memory, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
+#endif
+  return {memory, [](std::byte* unused) { std::free(unused); }};
+}
+
+/// Masses and messages gain from a huge page too, but one each would waste most of it.
+std::shared_ptr<std::byte> part_of_huge_page(Index bytes) {
+  static std::weak_ptr<std::byte> newest;
+  static Index taken = 0;
+  std::shared_ptr<std::byte> page = newest.lock();
+  if (!page || taken + bytes > kHugePage) {
+    newest = page = allocate(kHugePage);
+    taken = 0;
+  }
+  return {page, page.get() + std::exchange(taken, taken + rounded_up(bytes, kPage))};
 }
 
 }  // namespace
@@ -44,17 +68,10 @@ AlignedBytes::AlignedBytes(std::size_t count) {
   static Index arrays = 0;
   const Index lead = kCacheLine * (1 + 23 * arrays++ % (kPage / kCacheLine));
   const Index used = lead + static_cast<Index>(count) + kCacheLine;
-  const Index alignment = used >= 2 * kHugePage ? kHugePage : kPage;
-  memory_.reset(
-      static_cast<std::byte*>(std::aligned_alloc(alignment, rounded_up(used, alignment))));
-  if (!memory_) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  if (alignment == kHugePage) madvise(memory_.get(), used / kHugePage * kHugePage, MADV_HUGEPAGE);
-#endif
+  const bool is_middling = used >= kHugePage / 64 && used <= kHugePage / 2;
+  memory_ = is_middling ? part_of_huge_page(used) : allocate(used);
   std::memset(memory_.get(), 0, used);
   data_ = memory_.get() + lead;
 }
-
-void AlignedBytes::Free::operator()(std::byte* memory) const { std::free(memory); }
 
 }  // namespace diracsea

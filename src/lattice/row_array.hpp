@@ -48,15 +48,13 @@ struct RowShape {
 class AlignedBytes {
  public:
   explicit AlignedBytes(std::size_t count);
+  AlignedBytes(AlignedBytes&&) noexcept = default;
+  AlignedBytes& operator=(AlignedBytes&&) noexcept = default;
 
   std::byte* data() const { return data_; }
 
  private:
-  struct Free {
-    void operator()(std::byte* memory) const;
-  };
-
-  std::unique_ptr<std::byte, Free> memory_;
+  std::shared_ptr<std::byte> memory_;
   std::byte* data_;
 };
 

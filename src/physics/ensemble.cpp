@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <optional>
 
 #include "base/timing.hpp"
 #include "physics/dirac_operator.hpp"
@@ -28,7 +29,9 @@ class SplitEnsemble final : public Ensemble {
         mass_(operator_.new_mass()),
         other_mass_(operator_.new_mass()),
         current_(operator_.new_mass()),
-        sweep_(grid, q_.shape()) {}
+        sweep_(grid, q_.shape()) {
+    if (model.back_reaction && grid.ensemble().size() > 1) summed_current_ = operator_.new_mass();
+  }
 
   void export_member(Index member, std::span<std::byte> bytes) const override {
     for (int real = 0; real < 2 * form_.reals(); ++real) {
@@ -74,7 +77,9 @@ class SplitEnsemble final : public Ensemble {
     update_masses(step, phi);
     kick_members(step);
     owed_ = step / 2;
-    if (model().back_reaction) current_sum_.start(grid_.ensemble(), current_.values());
+    if (summed_current_) {
+      current_sum_.start(grid_.ensemble(), current_.values(), summed_current_->row(0, 0, 0));
+    }
   }
 
   void add_force(double scale, RowArray<double>& pi) override {
@@ -83,14 +88,15 @@ class SplitEnsemble final : public Ensemble {
     const double factor = -scale * model().coupling * model().multiplicity(form_.dims) *
                           form_.copies() / (halves * grid_.geometry().cell_volume());
     const double identity = form_.reals() == 1 ? plan().identity_weight : 0;
-    const RowShape& shape = current_.shape();
+    const RowArray<T>& total = summed_current_ ? *summed_current_ : current_;
+    const RowShape& shape = total.shape();
     const Index length = shape.length();
     shape.each_row([&](Index plane, Index row) {
       const Coord first{shape.origin[0] + plane, shape.origin[1] + row, shape.origin[2]};
       const double on_even = form_.staggered ? staggered_sign(first) * factor : factor;
       const double on_odd = form_.staggered ? -on_even : on_even;
       for (int c = 0; c < shape.components; ++c) {
-        T* current = current_.row(0, plane, row) + c * shape.pitch;
+        const T* current = total.row(0, plane, row) + c * shape.pitch;
         double* velocity = pi.row(0, plane, row) + c * pi.shape().pitch;
         Index x = 0;
         for (; x + 1 < length; x += 2) {
@@ -98,7 +104,7 @@ class SplitEnsemble final : public Ensemble {
           velocity[x + 1] += on_odd * (current[x + 1] + identity);
         }
         if (x < length) velocity[x] += on_even * (current[x] + identity);
-        std::fill_n(current, length, 0);
+        std::fill_n(current_.row(0, plane, row) + c * shape.pitch, length, 0);
       }
     });
   }
@@ -233,6 +239,7 @@ class SplitEnsemble final : public Ensemble {
   RowArray<T> mass_;                // of the last step
   mutable RowArray<T> other_mass_;  // of the kick or the measurement under way
   RowArray<T> current_;
+  std::optional<RowArray<T>> summed_current_;  // where the ensemble is split
   PendingSum current_sum_;
   Sweep sweep_;
 };
@@ -241,7 +248,7 @@ template <class T>
 double split_ensemble_bytes(const Geometry& geometry, const Layout& layout,
                             const EnsemblePlan& plan) {
   const Index members = share_of(plan.members, layout.ensemble, 0).count();
-  const int copies_of_current = layout.ensemble > 1 ? 2 : 1;  // MPI's sum takes one
+  const int copies_of_current = layout.ensemble > 1 ? 3 : 1;  // the sum, and MPI's own
   return HaloArray<T>::bytes(geometry, layout, plan.form.reals(), 2 * members + 1) +
          HaloArray<T>::bytes(geometry, layout, plan.form.mass_components(), 2 + copies_of_current);
 }

@@ -199,10 +199,11 @@ def two_ranks(programs: Programs) -> Iterator[tuple[str, Figures]]:
 
 def main_job(programs: Programs) -> Iterator[tuple[str, Figures]]:
     gas = (ROOT / "input" / "oscillon-gas.yaml").read_text()
-    series_only = ["--set", "output.spectra_every=0", "--set", "output.snapshots_every=0"]
-    log = programs.start(gas, flags=series_only)()
+    log = programs.start(gas)()
+    # The FFT serves the spectra too, so a run without them shows the set-up's share.
+    start = programs.start(gas, flags=["--set", "time.end=0", "--set", "output.spectra_every=0"])()
     total = log.seconds("total")
-    overhead = sum(log.seconds(task) for task in ("set-up", "FFT", "series", "other"))
+    overhead = start.seconds("FFT") + sum(map(log.seconds, ("set-up", "series", "other")))
     yield "oscillon gas", {
         "seconds": total,
         "% set-up, series and progress": 100 * overhead / total,
