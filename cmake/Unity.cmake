@@ -1,5 +1,9 @@
 # With CMAKE_UNITY_BUILD, compiles each folder of `target` as one unit, which is several times
 # faster from scratch. Highway's kernels include themselves, so they stand alone.
+if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(-Wno-subobject-linkage)  # it takes the joined files for headers
+endif()
+
 function(join_folders target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)

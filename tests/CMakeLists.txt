@@ -27,6 +27,8 @@ function(add_test_program name folder)
     foreach(ranks 1 2 3 4 6)
       register_test(${name}.${ranks} parallel
                     ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
+      # Ranks that wait for each other crawl beside a busy process.
+      set_tests_properties(${name}.${ranks} PROPERTIES PROCESSORS ${ranks})
     endforeach()
   else()
     register_test(${name} unit ${name})
