@@ -35,11 +35,11 @@ void expect_same_on_layouts(const FermionCase& setup, double tolerance, std::siz
   }
 }
 
-TEST(FermionLayouts, EveryOperatorGivesOneRun) {
+TEST(FermionLayoutsLong, EveryOperatorGivesOneRun) {
   for (const FermionCase& setup : every_operator()) expect_same_on_layouts(setup, 1e-12);
 }
 
-TEST(FermionLayouts, SinglePrecisionPeriodicAndFourthOrder) {
+TEST(FermionLayoutsLong, SinglePrecisionPeriodicAndFourthOrder) {
   for (FermionCase setup : every_operator()) {
     setup.model.precision = Precision::kSingle;
     setup.model.boundary = Boundary::kPeriodic;
@@ -59,7 +59,7 @@ TEST(FermionLayouts, LongRowsHaveAnInteriorBetweenTheirShells) {
   }
 }
 
-TEST(FermionLayouts, EveryStartGivesOneRun) {
+TEST(FermionLayoutsLong, EveryStartGivesOneRun) {
   const std::vector<FermionCase> cases = every_operator();
   for (std::size_t i = 0; i < cases.size(); ++i) {
     FermionCase setup = cases[i];
@@ -73,7 +73,7 @@ TEST(FermionLayouts, EveryStartGivesOneRun) {
   }
 }
 
-TEST(FermionLayouts, MeasuringChangesNoBit) {
+TEST(FermionLayoutsLong, MeasuringChangesNoBit) {
   for (const FermionCase& setup : every_operator()) {
     const std::vector<Layout> layouts = every_layout(setup.geometry);
     const Layout& layout = layouts[layouts.size() / 2];

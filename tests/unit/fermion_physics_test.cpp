@@ -39,7 +39,7 @@ double momentum_sum(const FermionCase& setup, Term term) {
          spinor_components(geometry.dims, setup.scalar.is_complex) / 2;
 }
 
-TEST(FermionPhysics, TheMinimumStaysPutWithNoFermionEnergy) {
+TEST(FermionPhysicsLong, TheMinimumStaysPutWithNoFermionEnergy) {
   for (FermionCase setup : every_operator()) {
     for (const Boundary boundary : {Boundary::kAntiperiodic, Boundary::kPeriodic}) {
       SCOPED_TRACE(describe(setup));
@@ -57,7 +57,7 @@ TEST(FermionPhysics, TheMinimumStaysPutWithNoFermionEnergy) {
 }
 
 // Were the force not the energy's derivative, the drift would not fall with the step.
-TEST(FermionPhysics, EnergyAndChargeAreConservedBySmallEnsembles) {
+TEST(FermionPhysicsLong, EnergyAndChargeAreConservedBySmallEnsembles) {
   for (FermionCase setup : every_operator()) {
     SCOPED_TRACE(describe(setup));
     setup.stepping = {0.004, 4};
@@ -73,7 +73,7 @@ TEST(FermionPhysics, EnergyAndChargeAreConservedBySmallEnsembles) {
   }
 }
 
-TEST(FermionPhysics, TheErrorFallsWithTheOrder) {
+TEST(FermionPhysicsLong, TheErrorFallsWithTheOrder) {
   for (FermionCase setup : every_operator()) {
     for (const int order : {2, 4}) {
       const auto field_at_1 = [&](int steps) {
@@ -102,7 +102,7 @@ TEST(FermionPhysics, SinglePrecisionFollowsDouble) {
   }
 }
 
-TEST(FermionPhysics, TheStaggeredFormIsTheFullOperator) {
+TEST(FermionPhysicsLong, TheStaggeredFormIsTheFullOperator) {
   for (FermionCase setup : every_operator()) {
     if (setup.geometry.size[0] % 2 != 0) continue;
     for (const double temperature : {0.0, 0.6}) {
@@ -148,7 +148,7 @@ Field exact_velocity(FermionCase setup) {
   return FermionRun(setup).advance(10).system.scalar().pi[0];
 }
 
-TEST(FermionPhysics, GaussianApproachesModesAsTheRootOfPairs) {
+TEST(FermionPhysicsLong, GaussianApproachesModesAsTheRootOfPairs) {
   const std::array<FermionStart, 4> states{{{},
                                             {.temperature = 0.7},
                                             {.temperature = 0.2, .chemical_potential = 1.1},
@@ -168,7 +168,7 @@ TEST(FermionPhysics, GaussianApproachesModesAsTheRootOfPairs) {
   }
 }
 
-TEST(FermionPhysics, InterlacedIsUnbiasedAndTurnsIntoModes) {
+TEST(FermionPhysicsLong, InterlacedIsUnbiasedAndTurnsIntoModes) {
   for (FermionCase setup : every_operator()) {
     SCOPED_TRACE(describe(setup));
     setup.stepping = {0.02, 4};
@@ -267,7 +267,7 @@ TEST(FermionPhysics, ASuddenChangeOfMassMakesTheKnownParticles) {
   }
 }
 
-TEST(FermionPhysics, ErrorsMatchTheScatterOverSeeds) {
+TEST(FermionPhysicsLong, ErrorsMatchTheScatterOverSeeds) {
   constexpr int kSeeds = 200;
   for (const Index pairs : {3, 25}) {  // fewer samples than groups, and unequal groups
     FermionCase setup = every_operator()[6];
@@ -287,7 +287,7 @@ TEST(FermionPhysics, ErrorsMatchTheScatterOverSeeds) {
   }
 }
 
-TEST(FermionPhysics, TheExactVacuumOfAConstantFieldIsTheMeanOne) {
+TEST(FermionPhysicsLong, TheExactVacuumOfAConstantFieldIsTheMeanOne) {
   for (FermionCase setup : every_operator()) {
     setup.ripple = 0;
     setup.start.chemical_potential = setup.geometry.dims == 1 ? 0.5 : 0;
@@ -300,7 +300,7 @@ TEST(FermionPhysics, TheExactVacuumOfAConstantFieldIsTheMeanOne) {
   }
 }
 
-TEST(FermionPhysics, AZeroModeIsHalfFilled) {
+TEST(FermionPhysicsLong, AZeroModeIsHalfFilled) {
   FermionCase setup{
       .geometry = {2, {4, 6, 1}, 1}, .start = {}, .stepping = {}, .mean = 0, .ripple = 0};
   setup.model.boundary = Boundary::kPeriodic;
@@ -312,7 +312,7 @@ TEST(FermionPhysics, AZeroModeIsHalfFilled) {
   }
 }
 
-TEST(FermionPhysics, StepsJustInsideTheStabilityLimitAreStable) {
+TEST(FermionPhysicsLong, StepsJustInsideTheStabilityLimitAreStable) {
   for (FermionCase setup : every_operator()) {
     for (const int order : {2, 4}) {
       // A lattice whose momenta reach the top of the band, and a scalar that stays at rest.
