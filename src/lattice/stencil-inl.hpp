@@ -55,22 +55,22 @@ class Window {
  public:
   static constexpr bool kSlides = true;
 
-  HWY_INLINE Window(const StencilRow<T>& row, Index x) : row_(row) {
+  HWY_INLINE void begin(const StencilRow<T>& row, Index x) {
 #pragma GCC unroll 8
     for (int c = 0; c < kCount; ++c) {
-      here_[c] = x == 0 ? row.outside(0, c) : load(x - kLanes, c);
-      next_[c] = load(x, c);
+      here_[c] = x == 0 ? row.outside(0, c) : load(row, x - kLanes, c);
+      next_[c] = load(row, x, c);
     }
   }
 
   /// Must visit each vector in turn.
   template <bool kAtEnd>
-  HWY_INLINE void move_to(Index x) {
+  HWY_INLINE void move_to(const StencilRow<T>& row, Index x) {
 #pragma GCC unroll 8
     for (int c = 0; c < kCount; ++c) {
       previous_[c] = here_[c];
       here_[c] = next_[c];
-      if constexpr (!kAtEnd) next_[c] = load(x + kLanes, c);
+      if constexpr (!kAtEnd) next_[c] = load(row, x + kLanes, c);
     }
   }
 
@@ -82,8 +82,8 @@ class Window {
   static constexpr hn::ScalableTag<T> kTag{};
   static constexpr int kLanes = hn::MaxLanes(kTag);
 
-  HWY_INLINE Vector<T> load(Index x, int c) const {
-    return hn::Load(kTag, row_.centre + row_.at(x, c));
+  static HWY_INLINE Vector<T> load(const StencilRow<T>& row, Index x, int c) {
+    return hn::Load(kTag, row.centre + row.at(x, c));
   }
 
   /// The lanes of `low` from `kFirst` on, then those of `high`. Highway 1.0 has no such operation.
@@ -96,7 +96,6 @@ class Window {
     return hn::BitCast(kTag, Vector<std::uint32_t>{joined});
   }
 
-  const StencilRow<T>& row_;
   std::array<Vector<T>, kCount> previous_;
   std::array<Vector<T>, kCount> here_;
   std::array<Vector<T>, kCount> next_;
@@ -107,10 +106,11 @@ class Window {
  public:
   static constexpr bool kSlides = false;
 
-  HWY_INLINE Window(const StencilRow<T>& row, Index x) : row_(row), x_(x) {}
+  HWY_INLINE void begin(const StencilRow<T>& /*row*/, Index /*x*/) {}
 
   template <bool kAtEnd>
-  HWY_INLINE void move_to(Index x) {
+  HWY_INLINE void move_to(const StencilRow<T>& row, Index x) {
+    row_ = &row;
     x_ = x;
   }
 
@@ -121,9 +121,9 @@ class Window {
  private:
   static constexpr hn::ScalableTag<T> kTag{};
 
-  HWY_INLINE const T* site(int c) const { return row_.centre + row_.at(x_, c); }
+  HWY_INLINE const T* site(int c) const { return row_->centre + row_->at(x_, c); }
 
-  const StencilRow<T>& row_;
+  const StencilRow<T>* row_;
   Index x_;
 };
 #endif
@@ -200,17 +200,50 @@ struct Taps {
   }
 };
 
-template <bool kAtEnd, bool kPrefetches = true, class T, int kCount, class Update>
-HWY_INLINE void update_vector(const StencilRow<T>& row, Window<T, kCount>& window, Index x,
-                              Update& update, const RowEnd<T>* end = nullptr) {
-  window.template move_to<kAtEnd>(x);
-  update(Taps<T, kCount, kAtEnd, kPrefetches>{row, window, x, end});
-}
-
-/// Calls `update(taps)` for each vector of the patch, and `update.next_row(stride)` after each row.
-/// The update takes `kCount` components.
+/// An update of `kCount` components on its way through a patch. It gets `update(taps)` for each
+/// vector, and `update.next_row(stride)` after each row.
 template <int kCount, class T, class Update>
-HWY_INLINE void for_each_vector(const Stencil<T>& patch, Update& update) {
+class Walk {
+ public:
+  HWY_INLINE Walk(const Stencil<T>& patch, Update& update)
+      : patch_(patch),
+        update_(update),
+        row_{patch.centre,
+             {patch.planes, patch.rows, patch.ends},
+             patch.pitch,
+             patch.end_pitch,
+             hn::Set(hn::ScalableTag<T>(), patch.end_sign)} {}
+
+  HWY_INLINE void begin_row(Index x, Index stride, bool is_last) {
+    row_.sides[RowShape::kRows][1] = is_last ? patch_.rows[1] : row_.centre + stride;
+    window_.begin(row_, x);
+  }
+
+  template <bool kAtEnd, bool kPrefetches = true>
+  HWY_INLINE void take(Index x, const RowEnd<T>* end = nullptr) {
+    window_.template move_to<kAtEnd>(row_, x);
+    update_(Taps<T, kCount, kAtEnd, kPrefetches>{row_, window_, x, end});
+  }
+
+  HWY_INLINE void end_row(Index stride) {
+    auto& [planes, rows, sites] = row_.sides;
+    rows[0] = row_.centre;
+    row_.centre += stride;
+    planes = {planes[0] + stride, planes[1] + stride};
+    sites = {sites[0] + patch_.end_stride, sites[1] + patch_.end_stride};
+    update_.next_row(stride);
+  }
+
+ private:
+  const Stencil<T>& patch_;
+  Update& update_;
+  StencilRow<T> row_;
+  Window<T, kCount> window_;
+};
+
+/// Takes the walks through patches of this one's shape in step, one vector at a time.
+template <int kCount, class T, class... Updates>
+HWY_INLINE void walk_in_step(const Stencil<T>& patch, Walk<kCount, T, Updates>&... walks) {
   constexpr hn::ScalableTag<T> kTag{};
   constexpr Index kLanes = Taps<T, kCount, false>::kLanes;
   // A sliding window starts outside the row, so only its last vector is an end.
@@ -229,33 +262,28 @@ HWY_INLINE void for_each_vector(const Stencil<T>& patch, Update& update) {
   }
 
   const Index stride = patch.row_stride;
-  StencilRow<T> row{patch.centre,
-                    {patch.planes, patch.rows, patch.ends},
-                    patch.pitch,
-                    patch.end_pitch,
-                    hn::Set(kTag, patch.end_sign)};
-  auto& [planes, rows, sites] = row.sides;
   for (Index left = patch.row_count; left > 0; --left) {
-    rows[1] = left > 1 ? row.centre + stride : patch.rows[1];
     Index x = inner_begin;
-    Window<T, kCount> window(row, x);
+    (walks.begin_row(x, stride, left == 1), ...);
     if constexpr (2 * kCount * kLanes * sizeof(T) == kCacheLine) {
       for (; x + kLanes < inner_end; x += 2 * kLanes) {
-        update_vector<false>(row, window, x, update);
-        update_vector<false, false>(row, window, x + kLanes, update);
+        (walks.template take<false>(x), ...);
+        (walks.template take<false, false>(x + kLanes), ...);
       }
     }
-    for (; x < inner_end; x += kLanes) update_vector<false>(row, window, x, update);
+    for (; x < inner_end; x += kLanes) (walks.template take<false>(x), ...);
 #pragma GCC unroll 1
     for (int end = 0; end < (kSlides ? HWY_MIN(end_count, 1) : end_count); ++end) {
-      update_vector<true>(row, window, ends[end].x, update, &ends[end]);
+      (walks.template take<true>(ends[end].x, &ends[end]), ...);
     }
-    rows[0] = row.centre;
-    row.centre += stride;
-    planes = {planes[0] + stride, planes[1] + stride};
-    sites = {sites[0] + patch.end_stride, sites[1] + patch.end_stride};
-    update.next_row(stride);
+    (walks.end_row(stride), ...);
   }
+}
+
+template <int kCount, class T, class Update>
+HWY_INLINE void for_each_vector(const Stencil<T>& patch, Update& update) {
+  Walk<kCount, T, Update> walk(patch, update);
+  walk_in_step(patch, walk);
 }
 
 }  // namespace diracsea::HWY_NAMESPACE

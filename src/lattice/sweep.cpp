@@ -9,6 +9,9 @@ namespace {
 // wider because the rows between two bands are read from memory twice.
 constexpr Index kPatchBytes = 8 << 10;
 constexpr Index kBandBytes = 32 << 10;
+// Paired moves read memory all the time, so they need only a short lead. But a row of several
+// components is not read in the order of memory.
+constexpr Index kPairedAheadBytes = 2 << 10;
 
 std::vector<Range> bands_of(Range rows, Index most) {
   const Index count = (rows.count() + most - 1) / most;
@@ -22,12 +25,15 @@ std::vector<Range> bands_of(Range rows, Index most) {
 
 }  // namespace
 
-Sweep::Sweep(const ProcessGrid& grid, const RowShape& shape) {
+Sweep::Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves)
+    : pairs_moves_(pairs_moves) {
   const bool has_planes = shape.extent[RowShape::kPlanes] > 1;
   const Index row_bytes = shape.row_stride * shape.value_bytes;
-  patch_rows_ = has_planes ? std::max<Index>(kBandBytes / row_bytes, 8)
-                           : std::max<Index>(kPatchBytes / row_bytes, 1);
+  patch_rows_ = has_planes || pairs_moves ? std::max<Index>(kBandBytes / row_bytes, 8)
+                                          : std::max<Index>(kPatchBytes / row_bytes, 1);
   ahead_ = has_planes ? shape.plane_stride : patch_rows_ * shape.row_stride;
+  paired_ahead_ = kPairedAheadBytes / shape.value_bytes;
+  if (shape.components > 1) paired_ahead_ = std::max(2 * paired_ahead_, shape.row_stride);
   lag_ = has_planes ? shape.plane_stride : shape.row_stride;
 
   Box inner{{{0, shape.extent[0]}, {0, shape.extent[1]}, {0, shape.extent[2]}}};
@@ -58,6 +64,23 @@ void Sweep::cover(const Box& box, std::vector<Patch>& patches) const {
   }
 }
 
+// Rows are paired where the trailing one has all its neighbours, or gets the last from its partner.
+void Sweep::add_moves(Patch leading, Patch trailing) {
+  const auto add = [&](Patch patch, Range rows, bool leads, bool is_paired = false) {
+    patch.rows = rows;
+    if (rows.count() > 0) interior_.push_back({patch, leads, is_paired});
+  };
+  const Range ahead = leading.rows;
+  const Range behind = trailing.rows;
+  const Index count = std::min(ahead.count(), behind.count());
+  const Index gap = ahead.end - count - behind.begin + leading.plane - trailing.plane;
+  const Index paired = pairs_moves_ && count > 0 && gap > 0 ? count : 0;
+  add(leading, {ahead.begin, ahead.end - paired}, true);
+  add(leading, {ahead.end - paired, ahead.end}, true, true);
+  add(trailing, {behind.begin, behind.begin + paired}, false);
+  add(trailing, {behind.begin + paired, behind.end}, false);
+}
+
 // The first row and the first plane trail last of all: where an axis wraps, they need the last one.
 void Sweep::plan_interior(const Box& box) {
   const Range planes = box[RowShape::kPlanes];
@@ -67,17 +90,20 @@ void Sweep::plan_interior(const Box& box) {
     const bool is_last = band.end == rows.end;
     Range behind{std::max(band.begin - 1, rows.begin + 1), is_last ? band.end : band.end - 1};
     if (is_last && behind.begin == rows.begin + 1) behind.begin = rows.begin;
-    const auto trail = [&](Index plane) {
-      if (behind.count() > 0) interior_.push_back({{plane, behind, sites}, false});
+    const auto lead_and_trail = [&](Range leading, Index leading_plane, Index plane) {
+      add_moves({leading_plane, leading, sites}, {plane, behind, sites});
       if (is_last && behind.begin != rows.begin)
         interior_.push_back({{plane, {rows.begin, rows.begin + 1}, sites}, false});
     };
-    for (Index plane = planes.begin; plane < planes.end; ++plane) {
-      interior_.push_back({{plane, band, sites}, true});
-      if (plane - 1 > planes.begin) trail(plane - 1);
+    if (planes.count() == 1) {
+      lead_and_trail(band, planes.begin, planes.begin);
+      continue;
     }
-    if (planes.count() > 1) trail(planes.end - 1);
-    trail(planes.begin);
+    for (const Index plane : {planes.begin, planes.begin + 1})
+      interior_.push_back({{plane, band, sites}, true});
+    for (Index plane = planes.begin + 2; plane < planes.end; ++plane)
+      lead_and_trail(band, plane, plane - 1);
+    for (const Index plane : {planes.end - 1, planes.begin}) lead_and_trail({}, plane, plane);
   }
 }
 

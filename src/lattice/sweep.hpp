@@ -24,9 +24,11 @@ class Sweep {
   struct Move {
     Patch patch;
     bool leads;
+    /// Whether the next move trails on a patch of this shape, so closely that they may go in step.
+    bool is_paired = false;
   };
 
-  Sweep(const ProcessGrid& grid, const RowShape& shape);
+  Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves = false);
 
   const std::vector<Patch>& whole() const { return whole_; }
   const std::vector<Patch>& shell() const { return shell_; }
@@ -34,6 +36,8 @@ class Sweep {
 
   /// The offset from a patch to the next one, for prefetching.
   Index ahead() const { return ahead_; }
+  /// The same for paired moves.
+  Index paired_ahead() const { return paired_ahead_; }
   /// The offset from the trailing update to the leading one.
   Index lag() const { return lag_; }
 
@@ -42,9 +46,12 @@ class Sweep {
 
   void cover(const Box& box, std::vector<Patch>& patches) const;
   void plan_interior(const Box& box);
+  void add_moves(Patch leading, Patch trailing);
 
+  bool pairs_moves_;
   Index patch_rows_;
   Index ahead_;
+  Index paired_ahead_;
   Index lag_;
   std::vector<Patch> whole_;
   std::vector<Patch> shell_;

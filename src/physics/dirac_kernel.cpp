@@ -189,6 +189,15 @@ void kick_with_current(const Kick<T>& kick, T weight, T* current) {
 }
 
 template <class T, DiracForm kForm>
+void kick_both(const Kick<T>& leading, const Kick<T>& trailing, T weight, T* current) {
+  KickUpdate<T, kForm, false> first(leading, 0, nullptr);
+  KickUpdate<T, kForm, true> second(trailing, weight, current);
+  Walk<kForm.reals(), T, decltype(first)> ahead(leading.source, first);
+  Walk<kForm.reals(), T, decltype(second)> behind(trailing.source, second);
+  walk_in_step(leading.source, ahead, behind);
+}
+
+template <class T, DiracForm kForm>
 void measure(const Kick<T>& kick, const T* mass, PatchSums& sums) {
   MeasureUpdate<T, kForm> update(kick, mass);
   for_each_vector<kForm.reals()>(kick.source, update);
@@ -207,7 +216,9 @@ DiracKernel<T> find_kernel(const DiracForm& form) {
   if constexpr (kNumber + 1 < kForms) {
     if (form != kForm) return find_kernel<T, kNumber + 1>(form);
   }
-  return {kick<T, kForm>, kick_with_current<T, kForm>, measure<T, kForm>};
+  DiracKernel<T> kernel{kick<T, kForm>, kick_with_current<T, kForm>, nullptr, measure<T, kForm>};
+  if constexpr (kForm.reals() <= 4 && kForm.dims > 1) kernel.kick_both = kick_both<T, kForm>;
+  return kernel;
 }
 
 DiracKernel<float> single_kernel(const DiracForm& form) { return find_kernel<float>(form); }

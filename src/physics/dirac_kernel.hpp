@@ -36,6 +36,8 @@ struct DiracKernel {
   /// Also adds `weight` times the currents of (base^2 + out^2) / 2 + source^2. They lack the
   /// staggered form's sign (-1)^(x0 + x1 + x2).
   void (*kick_with_current)(const Kick<T>& kick, T weight, T* current);
+  /// Both of the above in one loop, which keeps memory evenly busy. Null where registers run short.
+  void (*kick_both)(const Kick<T>& leading, const Kick<T>& trailing, T weight, T* current);
   /// Adds to the sums of the source, for the Hamiltonian with `mass`. Kicks too unless `out` is
   /// null.
   void (*measure)(const Kick<T>& kick, const T* mass, PatchSums& sums);

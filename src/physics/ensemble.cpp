@@ -29,7 +29,7 @@ class SplitEnsemble final : public Ensemble {
         mass_(operator_.new_mass()),
         other_mass_(operator_.new_mass()),
         current_(operator_.new_mass()),
-        sweep_(grid, q_.shape()) {
+        sweep_(grid, q_.shape(), model.back_reaction && operator_.kernel.kick_both != nullptr) {
     if (model.back_reaction && grid.ensemble().size() > 1) summed_current_ = operator_.new_mass();
   }
 
@@ -172,21 +172,49 @@ class SplitEnsemble final : public Ensemble {
     }
   }
 
-  void kick_p(Index member, const Patch& patch, double step) {
+  Kick<T> aim_at_p(Index member, const Patch& patch, double step, Index ahead) {
     Kick<T> kick = operator_.aim(for_p(owed_ + step / 2), q_, member, other_mass_,
                                  p_.row(member, 0, 0), patch);
-    kick.ahead = sweep_.ahead();
-    operator_.kernel.kick(kick);
+    kick.ahead = ahead;
+    return kick;
+  }
+
+  Kick<T> aim_at_q(Index member, const Patch& patch, double step, Index ahead) {
+    Kick<T> kick = operator_.aim(step, p_, member, mass_, q_.row(member, 0, 0), patch);
+    kick.ahead = ahead + 2 * sweep_.lag();
+    return kick;
+  }
+
+  T* current_at(const Patch& patch) { return current_.row(0, patch.plane, patch.rows.begin); }
+
+  void kick_p(Index member, const Patch& patch, double step) {
+    operator_.kernel.kick(aim_at_p(member, patch, step, sweep_.ahead()));
   }
 
   void kick_q(Index member, const Patch& patch, double step) {
-    Kick<T> kick = operator_.aim(step, p_, member, mass_, q_.row(member, 0, 0), patch);
-    kick.ahead = sweep_.ahead() + 2 * sweep_.lag();
+    const Kick<T> kick = aim_at_q(member, patch, step, sweep_.ahead());
     if (model().back_reaction) {
-      operator_.kernel.kick_with_current(kick, static_cast<T>(weights[member]),
-                                         current_.row(0, patch.plane, patch.rows.begin));
+      operator_.kernel.kick_with_current(kick, static_cast<T>(weights[member]), current_at(patch));
     } else {
       operator_.kernel.kick(kick);
+    }
+  }
+
+  /// Makes the interior's moves that begin in `part`.
+  void make_moves(Index member, Range part, double step) {
+    const std::vector<Sweep::Move>& moves = sweep_.interior();
+    for (Index i = part.begin; i < part.end; ++i) {
+      const auto& [patch, leads, is_paired] = moves[i];
+      if (is_paired) {
+        const Patch& behind = moves[i + 1].patch;
+        operator_.kernel.kick_both(aim_at_p(member, patch, step, sweep_.paired_ahead()),
+                                   aim_at_q(member, behind, step, sweep_.paired_ahead()),
+                                   static_cast<T>(weights[member]), current_at(behind));
+      } else if (leads) {
+        kick_p(member, patch, step);
+      } else if (!moves[i - 1].is_paired) {
+        kick_q(member, patch, step);
+      }
     }
   }
 
@@ -208,9 +236,7 @@ class SplitEnsemble final : public Ensemble {
     for (Index stretch = 0; stretch < stretches; ++stretch) {
       const Range part = share_of(std::ssize(moves), stretches, stretch);
       for (Index member = 0; member < local().count(); ++member) {
-        for (const Sweep::Move& move : moves.subspan(part.begin, part.count())) {
-          move.leads ? kick_p(member, move.patch, step) : kick_q(member, move.patch, step);
-        }
+        make_moves(member, part, step);
         p_.progress();
       }
     }

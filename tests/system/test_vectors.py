@@ -5,7 +5,9 @@ import re
 import numpy as np
 import pytest
 
-SIZES = [[70], [4, 48], [2, 4, 38], [3, 2, 33]]  # the last has no staggered form
+# One has no staggered form. The last two take several bands of rows, whose edges move with the
+# precision and the layout.
+SIZES = [[70], [4, 48], [3, 2, 33], [28, 262], [4, 20, 134]]
 
 
 @pytest.fixture
