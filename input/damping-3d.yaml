@@ -17,4 +17,4 @@ fermions:
 output:
   series_every: 1
 scan:
-  seed: {from: 1, to: 6}
+  seed: {from: 1, to: 12}

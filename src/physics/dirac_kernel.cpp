@@ -217,7 +217,9 @@ DiracKernel<T> find_kernel(const DiracForm& form) {
     if (form != kForm) return find_kernel<T, kNumber + 1>(form);
   }
   DiracKernel<T> kernel{kick<T, kForm>, kick_with_current<T, kForm>, nullptr, measure<T, kForm>};
-  if constexpr (kForm.reals() <= 4 && kForm.dims > 1) kernel.kick_both = kick_both<T, kForm>;
+  if constexpr (Window<T, 1>::kSlides && kForm.reals() <= 4 && kForm.dims > 1) {
+    kernel.kick_both = kick_both<T, kForm>;
+  }
   return kernel;
 }
 
