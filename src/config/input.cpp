@@ -299,11 +299,10 @@ RunInput Input::point(Index number) const {
 }
 
 std::string Input::text() const {
+  if (!is_scan()) return point(0).text;
   const Document& document = *document_;
   Report report;
-  Draft draft = document.read_point(0, report);
-  if (!is_scan()) return point(0).text;
-  std::vector<Entry> entries = config::entries_of(draft);
+  std::vector<Entry> entries = config::entries_of(document.read_point(0, report));
   // A default of the first point may not suit another point's type.
   std::erase_if(entries, [&](const Entry& entry) {
     const std::string type = config::joined(config::parent_of(entry.key), "type");
