@@ -27,7 +27,7 @@ add_library(diracsea_internals INTERFACE)
 target_include_directories(diracsea_internals INTERFACE src ${version_directory})
 target_link_libraries(diracsea_internals INTERFACE ${linked_libraries} ${header_libraries})
 
-file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.cpp)
+file(GLOB library_sources CONFIGURE_DEPENDS src/*/*.cpp src/*/*/*.cpp)
 add_library(diracsea STATIC ${library_sources})
 add_library(diracsea::diracsea ALIAS diracsea)
 join_folders(diracsea)

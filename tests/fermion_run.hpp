@@ -2,10 +2,12 @@
 
 #include <optional>
 
-#include "initial/fermions.hpp"
-#include "measure/fermions.hpp"
-#include "measure/scalar.hpp"
-#include "physics/system.hpp"
+#include "evolve/system.hpp"
+#include "fermion/model.hpp"
+#include "fermion/observables/observables.hpp"
+#include "fermion/starts/start.hpp"
+#include "scalar/observables/observables.hpp"
+#include "sector/stepping.hpp"
 
 namespace diracsea {
 

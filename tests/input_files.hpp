@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "config/input.hpp"
+#include "input/input.hpp"
 
 namespace diracsea {
 

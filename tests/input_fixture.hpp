@@ -3,8 +3,8 @@
 #include <gtest/gtest.h>
 
 #include "base/error.hpp"
-#include "initial/scalar.hpp"
 #include "input_files.hpp"
+#include "scalar/starts/start.hpp"
 
 namespace diracsea {
 

@@ -6,7 +6,7 @@
 #include <random>
 
 #include "lattice/vector_target.hpp"
-#include "physics/potential.hpp"
+#include "potential/potential.hpp"
 
 // Keep this after the choice of targets.
 #include <hwy/targets.h>

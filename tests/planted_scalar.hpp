@@ -7,9 +7,9 @@
 #include <memory>
 #include <vector>
 
-#include "initial/scalar.hpp"
 #include "layouts.hpp"
-#include "measure/scalar.hpp"
+#include "scalar/observables/observables.hpp"
+#include "scalar/starts/start.hpp"
 
 namespace diracsea {
 

@@ -3,7 +3,7 @@
 #include <string_view>
 #include <vector>
 
-#include "physics/start.hpp"
+#include "scalar/starts/terms.hpp"
 
 namespace diracsea::config {
 

@@ -15,7 +15,7 @@
 
 #include "config/text.hpp"
 #include "config/tree.hpp"
-#include "physics/start.hpp"
+#include "scalar/starts/terms.hpp"
 
 // The types of value in an input. Each has `read`, which throws BadText, `write`, which gives YAML
 // that reads back the same, and `kind`, which describes it in the manual.

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "config/schema.hpp"
+#include "input/schema.hpp"
 
 namespace diracsea::config {
 

@@ -3,9 +3,9 @@
 #include <filesystem>
 #include <string>
 
+#include "fermion/ensemble.hpp"
 #include "io/results.hpp"
 #include "io/shared_file.hpp"
-#include "physics/ensemble.hpp"
 
 // A checkpoint is the whole state of a run in global order, with its input and its results so far.
 // Only the root holds those two.

@@ -11,6 +11,7 @@ namespace diracsea {
 
 using Index = std::int64_t;
 using Coord = std::array<Index, 3>;
+using Point = std::array<double, 3>;
 using Complex = std::complex<double>;
 
 /// One value for each site of this rank's block, in C order.

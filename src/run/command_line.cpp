@@ -8,7 +8,7 @@
 #include <charconv>
 
 #include "base/error.hpp"
-#include "config/input.hpp"
+#include "input/input.hpp"
 
 namespace diracsea {
 namespace {

@@ -6,9 +6,9 @@
 #include <stdexcept>
 
 #include "base/error.hpp"
-#include "config/schema.hpp"
+#include "input/schema.hpp"
 #include "lattice/ghosted_field.hpp"
-#include "measure/scalar.hpp"
+#include "scalar/observables/observables.hpp"
 
 namespace diracsea {
 namespace {

@@ -5,8 +5,8 @@
 #include <string>
 
 #include "base/record.hpp"
-#include "config/input.hpp"
-#include "physics/system.hpp"
+#include "evolve/system.hpp"
+#include "input/input.hpp"
 
 namespace diracsea {
 

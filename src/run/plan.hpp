@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "config/input.hpp"
-#include "physics/system.hpp"
+#include "evolve/system.hpp"
+#include "input/input.hpp"
 
 namespace diracsea {
 

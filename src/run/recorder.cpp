@@ -1,11 +1,11 @@
 #include "run/recorder.hpp"
 
 #include "base/timing.hpp"
+#include "fermion/observables/observables.hpp"
 #include "io/shared_file.hpp"
 #include "io/snapshot.hpp"
-#include "measure/fermions.hpp"
-#include "measure/scalar.hpp"
 #include "run/schedule.hpp"
+#include "scalar/observables/observables.hpp"
 
 namespace diracsea {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "config/input.hpp"
+#include "evolve/system.hpp"
+#include "input/input.hpp"
 #include "io/results.hpp"
-#include "physics/system.hpp"
 #include "run/extensions.hpp"
 #include "run/folder.hpp"
 

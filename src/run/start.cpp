@@ -6,10 +6,10 @@
 #include <set>
 
 #include "base/error.hpp"
-#include "initial/fermions.hpp"
-#include "initial/scalar.hpp"
-#include "io/start_file.hpp"
-#include "measure/fermions.hpp"
+#include "fermion/observables/observables.hpp"
+#include "fermion/starts/start.hpp"
+#include "scalar/starts/start.hpp"
+#include "scalar/starts/start_file.hpp"
 
 namespace diracsea {
 namespace {

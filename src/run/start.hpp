@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <vector>
 
-#include "config/input.hpp"
-#include "physics/system.hpp"
+#include "evolve/system.hpp"
+#include "input/input.hpp"
 #include "run/extensions.hpp"
 #include "run/log.hpp"
 

@@ -3,7 +3,7 @@
 #include "lattice/fft.hpp"
 #include "lattice/ghosted_field.hpp"
 #include "lattice/random.hpp"
-#include "measure/shells.hpp"
+#include "lattice/shells.hpp"
 #include "planted_scalar.hpp"
 
 namespace diracsea {

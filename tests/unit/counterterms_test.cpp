@@ -1,4 +1,4 @@
-#include "physics/counterterms.hpp"
+#include "fermion/sea/counterterms.hpp"
 
 #include "base/error.hpp"
 #include "local_energy_checks.hpp"

@@ -2,9 +2,9 @@
 
 #include <numeric>
 
+#include "fermion/dirac/free_dirac.hpp"
+#include "fermion/starts/cosets.hpp"
 #include "fermion_run.hpp"
-#include "initial/cosets.hpp"
-#include "physics/free_dirac.hpp"
 
 namespace diracsea {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <cstdlib>
 
-#include "config/manual.hpp"
 #include "config/text.hpp"
+#include "input/manual.hpp"
 #include "input_fixture.hpp"
 
 namespace diracsea {

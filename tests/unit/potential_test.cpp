@@ -1,9 +1,9 @@
-#include "physics/potential.hpp"
+#include "potential/potential.hpp"
 
 #include "base/error.hpp"
 #include "local_energy_checks.hpp"
-#include "physics/central_polynomial.hpp"
-#include "physics/formula.hpp"
+#include "potential/central_polynomial.hpp"
+#include "potential/formula.hpp"
 
 namespace diracsea {
 namespace {

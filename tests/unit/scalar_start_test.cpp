@@ -3,8 +3,8 @@
 #include <limits>
 
 #include "base/error.hpp"
-#include "initial/scatter.hpp"
 #include "planted_scalar.hpp"
+#include "scalar/starts/scatter.hpp"
 
 namespace diracsea {
 namespace {

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+namespace diracsea {
+
+/// Occupation numbers against momentum: straight lines between the rows, the first row's value
+/// below it and zero beyond the last.
+struct OccupationTable {
+  std::vector<double> momentum;  // rising
+  std::vector<double> occupation;
+
+  double at(double p) const {
+    if (momentum.empty() || p > momentum.back()) return 0;
+    const auto above = std::lower_bound(momentum.begin(), momentum.end(), p) - momentum.begin();
+    if (above == 0) return occupation.front();
+    const double part = (p - momentum[above - 1]) / (momentum[above] - momentum[above - 1]);
+    return occupation[above - 1] + part * (occupation[above] - occupation[above - 1]);
+  }
+  bool operator==(const OccupationTable&) const = default;
+};
+
+}  // namespace diracsea

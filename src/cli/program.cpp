@@ -1,0 +1,149 @@
+#include <fmt/format.h>
+
+#include <cstdlib>
+#include <diracsea/diracsea.hpp>
+#include <set>
+
+#include "base/error.hpp"
+#include "cli/reports.hpp"
+#include "io/library.hpp"
+#include "lattice/vector_target.hpp"
+#include "run/folder.hpp"
+#include "run/single_run.hpp"
+#include "run/start.hpp"
+#include "scan/scan.hpp"
+
+namespace diracsea {
+namespace {
+
+constexpr int kStatusDone = 0;
+constexpr int kStatusFailed = 1;
+constexpr int kStatusBadInput = 2;
+constexpr int kStatusStopped = 75;  // EX_TEMPFAIL: try again
+
+/// For text that needs no MPI, which some login nodes cannot start.
+bool is_first_launched() {
+  for (const char* const name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
+    if (const char* const rank = std::getenv(name)) return std::string_view(rank) == "0";
+  }
+  return true;
+}
+
+Input read_input(const Communicator& world, const Command& command, const Extensions& extensions,
+                 Log& log) {
+  std::optional<Input> read;
+  bool goes_on = false;
+  world.together([&] {
+    goes_on = world.is_root() && command.existing == Existing::kResume &&
+              OutputFolder(command.folder, command.input).is_taken();
+  });
+  goes_on = world.any(goes_on);
+  world.together([&] {
+    read.emplace(command.input, command.overrides, extensions.start_types(),
+                 start_check(world.is_root() && !goes_on),
+                 goes_on ? StartFiles::kMayBeGone : StartFiles::kNeeded);
+  });
+  const Input& input = read.value();
+  if (command.point && !input.is_scan()) {
+    throw InputError(fmt::format("--point needs a scan, and {} has none", command.input.string()));
+  }
+  if (command.point && *command.point >= input.points()) {
+    throw InputError(fmt::format("--point {}: the scan has the points 0 to {}", *command.point,
+                                 input.points() - 1));
+  }
+  std::set<std::string> shown;
+  for (Index point = 0; world.is_root() && point < input.points(); ++point) {
+    if (point != command.point.value_or(point)) continue;
+    for (const std::string& warning : input.point(point).warnings) {
+      if (shown.insert(warning).second) log.warning(warning);
+    }
+  }
+  return input;
+}
+
+Outcome carry_out(const Communicator& world, const Command& command, const Extensions& extensions,
+                  const Deadline& deadline, Log& log) {
+  using Action = Command::Action;
+  if (command.action == Action::kMistake) throw InputError(command.text);
+  agree_on_vector_target(world);
+  if (command.action == Action::kVersion) {
+    print_version(log);
+    return Outcome::kDone;
+  }
+  const Input input = read_input(world, command, extensions, log);
+  if (command.action == Action::kCheck) print_check(world, command, input, log);
+  if (command.action == Action::kTable) print_table(command, input, log);
+  if (command.action != Action::kRun) return Outcome::kDone;
+
+  world.together([&] {
+    if (!world.is_root()) return;
+    OutputFolder(command.folder, command.input)
+        .require_usable(command.existing == Existing::kOverwrite);
+  });
+  Job job{command, extensions, deadline, tightest_node(world)};
+  if (command.point) return run_scan_point(world, job, input, *command.point, log);
+  if (input.is_scan()) return run_scan(world, job, input, log);
+  return run_one(world, job, input.point(0), command.folder, log);
+}
+
+/// An error that the other ranks know nothing of: they may be waiting for this one.
+int fail_alone(const Communicator& world, std::string_view message) {
+  Log(true).error(message);
+  if (world.size() > 1) world.abort(kStatusFailed);
+  return kStatusFailed;
+}
+
+int exit_status_of(const Command& command, const Extensions& extensions) {
+  if (command.action == Command::Action::kPrint) {
+    Log(is_first_launched()).line(command.text);
+    return kStatusDone;
+  }
+  if (command.action == Command::Action::kRun) catch_stop_signals();
+  const Deadline deadline(command.walltime);
+  start_hdf5();
+  const MpiSession session;
+  const Communicator world = Communicator::world();
+  Log log(world.is_root());
+  try {
+    const Outcome outcome = carry_out(world, command, extensions, deadline, log);
+    return outcome == Outcome::kDone ? kStatusDone : kStatusStopped;
+  } catch (const InputError& error) {
+    log.error(error.what());
+    return kStatusBadInput;
+  } catch (const RunError& error) {
+    log.error(error.what());
+    return kStatusFailed;
+  } catch (const std::bad_alloc&) {
+    return fail_alone(world, "out of memory; `diracsea check` tells what the run needs");
+  } catch (const std::exception& error) {
+    return fail_alone(world, error.what());
+  }
+}
+
+}  // namespace
+
+struct Program::Additions : Extensions {};
+
+Program::Program() : additions_(std::make_unique<Additions>()) {}
+Program::~Program() = default;
+Program::Program(Program&& other) noexcept = default;
+Program& Program::operator=(Program&& other) noexcept = default;
+
+void Program::add_start(const std::string& name, const Parameters& defaults, Start start) {
+  additions_->add_start(name, defaults, std::move(start));
+}
+
+void Program::add_observable(const std::string& name, Observable density) {
+  additions_->add_observable(name, std::move(density));
+}
+
+int Program::main(int argc, const char* const* argv) const {
+  try {
+    return exit_status_of(read_command_line(argc, argv), *additions_);
+  } catch (const std::exception& error) {  // from before MPI was up
+    Log(true).error(error.what());
+    return kStatusFailed;
+  }
+}
+
+}  // namespace diracsea

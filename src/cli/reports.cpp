@@ -1,0 +1,111 @@
+#include "cli/reports.hpp"
+
+#include <fmt/format.h>
+#include <hwy/highway.h>
+#include <muParserDef.h>
+
+#include <CLI/Version.hpp>
+
+#include "base/error.hpp"
+#include "fermion/sea/counterterms.hpp"
+#include "io/document.hpp"
+#include "io/library.hpp"
+#include "lattice/libraries.hpp"
+#include "lattice/vector_target.hpp"
+#include "run/folder.hpp"
+#include "run/memory.hpp"
+#include "run/plan.hpp"
+#include "scan/scan_plan.hpp"
+
+namespace diracsea {
+namespace {
+
+/// Lists the points, and returns the one that needs the most memory, with its ranks.
+std::pair<Index, int> list_scan(const Input& input, int ranks, double rank_bytes, Log& log) {
+  const ScanPlan plan = plan_scan(input, ranks, rank_bytes);
+  log.line(fmt::format("{:<12}{} on {} of {}", "scan", counted(input.points(), "point"),
+                       counted(plan.groups, "group"), counted(plan.group_size, "rank")));
+  Index largest = 0;
+  double most_bytes = 0;
+  for (Index point = 0; point < input.points(); ++point) {
+    const RunInput run = input.point(point);
+    std::string line = "  " + OutputFolder::point_name(point);
+    for (const auto& [key, value] : run.scan_values) line += fmt::format("  {}={}", key, value);
+    log.line(line);
+    const double bytes = RunPlan(run.settings, plan.point_ranks[point]).rank_bytes;
+    if (bytes > most_bytes) largest = point;
+    most_bytes = std::max(most_bytes, bytes);
+  }
+  log.line(fmt::format("the largest, {}:", OutputFolder::point_name(largest)));
+  return {largest, plan.point_ranks[largest]};
+}
+
+/// Without --ranks or a launcher, as many as the input's `parallel` asks for.
+int ranks_to_check(const Communicator& world, const Command& command, const Input& input) {
+  if (command.ranks || world.size() > 1) return command.ranks.value_or(world.size());
+  int ranks = 1;
+  for (Index point = 0; point < input.points(); ++point) {
+    ranks = std::max(ranks, fewest_ranks(input.point(point).settings.parallel));
+  }
+  return ranks;
+}
+
+}  // namespace
+
+void print_check(const Communicator& world, const Command& command, const Input& input, Log& log) {
+  const NodeMemory memory = tightest_node(world);
+  world.together([&] {
+    if (!world.is_root()) return;
+    std::pair<Index, int> shown{0, ranks_to_check(world, command, input)};
+    if (input.is_scan()) shown = list_scan(input, shown.second, memory.per_rank(), log);
+    const RunInput run = input.point(shown.first);
+    const RunPlan plan = plan_run(run, shown.second);
+    log.line(describe_plan(run.settings, plan));
+    const double total = plan.rank_bytes * shown.second + plan.results_bytes;
+    if (total > memory.bytes) {
+      log.warning(fmt::format("the run needs {} of memory in all, and here {} allows {}",
+                              format_bytes(total), memory.source, format_bytes(memory.bytes)));
+    }
+  });
+}
+
+void print_table(const Command& command, const Input& input, Log& log) {
+  if (input.points() > 1) log.warning("the table is that of the scan's first point");
+  const Settings settings = input.point(0).settings;
+  const auto potential = make_potential(settings.scalar);
+  std::shared_ptr<const LocalEnergy> counterterm;
+  if (settings.has_fermions()) {
+    counterterm =
+        make_counterterm(settings.geometry, settings.fermions, settings.scalar.is_complex);
+  }
+  log.line("phi,potential,potential_derivative,counterterm,counterterm_derivative");
+  for (Index row = 0; row < command.points; ++row) {
+    const double part =
+        static_cast<double>(row) / static_cast<double>(std::max<Index>(command.points - 1, 1));
+    const double phi = std::lerp(command.from, command.to, part);
+    log.line(fmt::format("{},{},{},{},{}", phi, potential->value(phi),
+                         potential->derivative(phi).real(),
+                         counterterm ? counterterm->value(phi) : 0,
+                         counterterm ? counterterm->derivative(phi).real() : 0));
+  }
+}
+
+void print_version(Log& log) {
+  log.line("diracsea " + code_version());
+  const auto add = [&](std::string_view name, const std::string& value) {
+    log.line(fmt::format("  {:<21}{}", name, value));
+  };
+  add("vector instructions", vector_target_name());
+  add("file format", std::to_string(kFormatVersion));
+  add("compiler", __VERSION__);
+  add("MPI", mpi_library_version());
+  add("FFTW", fftw_library_version());
+  add("HDF5", hdf5_version());
+  add("Highway", fmt::format("{}.{}.{}", HWY_MAJOR, HWY_MINOR, HWY_PATCH));
+  add("muParser", mu::ParserVersion);
+  add("fmt",
+      fmt::format("{}.{}.{}", FMT_VERSION / 10000, FMT_VERSION / 100 % 100, FMT_VERSION % 100));
+  add("CLI11", CLI11_VERSION);
+}
+
+}  // namespace diracsea

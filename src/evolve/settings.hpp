@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "fermion/model.hpp"
+#include "lattice/layout.hpp"
+#include "potential/model.hpp"
+#include "scalar/starts/terms.hpp"
+#include "sector/stepping.hpp"
+
+namespace diracsea {
+
+/// Intervals are in simulated time; 0 is never.
+struct OutputSettings {
+  double series_every = 1;
+  double spectra_every = 0;
+  double snapshots_every = 0;
+  double oscillon_threshold = 0;
+  bool oscillon_catalogue = false;  // the input's `auto` is true where the start has oscillons
+};
+
+struct CheckpointSettings {
+  double every = 0;
+  double wall_minutes = 30;
+  bool at_end = true;
+  int keep = 2;
+};
+
+/// One run, checked and with its defaults filled in.
+struct Settings {
+  Geometry geometry;
+  double end_time = 0;
+  Stepping stepping;
+  std::uint64_t seed = 1;
+  ScalarModel scalar;
+  std::vector<ScalarStart> scalar_start;
+  FermionModel fermions;
+  FermionStart fermion_start;
+  LayoutRequest parallel;
+  OutputSettings output;
+  CheckpointSettings checkpoint;
+
+  bool has_fermions() const { return fermions.coupling != 0; }
+};
+
+}  // namespace diracsea

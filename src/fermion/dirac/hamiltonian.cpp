@@ -1,0 +1,94 @@
+#include "fermion/dirac/hamiltonian.hpp"
+
+#include <algorithm>
+
+namespace diracsea {
+
+Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble)
+    : grid_(grid),
+      form_(ensemble.plan().form),
+      operator_(grid, form_, ensemble.model()),
+      mass_(operator_.new_mass()),
+      even_(grid, form_.reals(), 1, ensemble.model().boundary),
+      odd_(grid, form_.reals(), 1, ensemble.model().boundary),
+      sweep_(grid, even_.shape()) {}
+
+Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble,
+                         const std::array<Field, 2>& phi)
+    : Hamiltonian(grid, ensemble) {
+  operator_.set_mass(phi, mass_);
+}
+
+Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_phi)
+    : Hamiltonian(grid, ensemble) {
+  for (int c = 0; c < form_.mass_components(); ++c) {
+    const double mass = operator_.mass_of_field(c)(part_of(constant_phi, c));
+    mass_.fill(0, c, [mass](Index /*site*/) { return mass; });
+  }
+}
+
+void Hamiltonian::load(const Spinor& psi, int part, RowArray<double>& rows) const {
+  const int count = form_.components();
+  for (int real = 0; real < form_.reals(); ++real) {
+    const double* values = parts_of(psi[real % count]) + part + real / count;
+    rows.fill(0, real, [values](Index site) { return values[2 * site]; });
+  }
+}
+
+void Hamiltonian::store(const RowArray<double>& rows, bool generated, bool add, int part,
+                        Spinor& psi) const {
+  const int count = form_.components();
+  const bool times_i = generated && !form_.staggered;
+  for (int real = 0; real < form_.reals(); ++real) {
+    const int from = part + real / count;
+    double* values = parts_of(psi[real % count]) + (times_i ? 1 - from : from);
+    const double sign = times_i && from == 1 ? -1 : 1;
+    rows.read(0, real, [=](Index site, double value) {
+      values[2 * site] = sign * value + (add ? values[2 * site] : 0);
+    });
+  }
+}
+
+void Hamiltonian::kick(double time, HaloArray<double>& source, RowArray<double>& target) const {
+  source.exchange();
+  for (const Patch& patch : sweep_.whole()) {
+    operator_.kernel.kick(operator_.aim(time, source, 0, mass_, target.row(0, 0, 0), patch));
+  }
+}
+
+void Hamiltonian::apply(Spinor& psi) {
+  for (int part = 0; part < parts(); ++part) {
+    load(psi, part, even_);
+    std::ranges::fill(odd_.values(), 0);
+    kick(1, even_, odd_);
+    store(odd_, true, false, part, psi);
+  }
+}
+
+// With the signs + + - - taken out of T_0, T_1, ..., their recurrence is the integrator's kick.
+void Hamiltonian::apply_series(std::span<const double> coefficients, double scale, Spinor& psi) {
+  std::array<RowArray<double>, 2> sums{RowArray<double>(grid_.block(), form_.dims, form_.reals()),
+                                       RowArray<double>(grid_.block(), form_.dims, form_.reals())};
+  const std::array<HaloArray<double>*, 2> terms{&even_, &odd_};
+  for (int part = 0; part < parts(); ++part) {
+    load(psi, part, even_);
+    std::ranges::fill(odd_.values(), 0);
+    for (RowArray<double>& sum : sums) std::ranges::fill(sum.values(), 0);
+    for (std::size_t k = 0; k < coefficients.size(); ++k) {
+      HaloArray<double>& term = *terms[k % 2];
+      if (k > 0) {
+        const double sign = form_.staggered && k % 2 == 0 ? -1 : 1;
+        kick(sign * (k == 1 ? 1 : 2) / scale, *terms[1 - k % 2], term);
+      }
+      const double coefficient = k % 4 < 2 ? coefficients[k] : -coefficients[k];
+      const std::span<double> sum = sums[k % 2].values();
+      std::transform(
+          sum.begin(), sum.end(), term.values().begin(), sum.begin(),
+          [coefficient](double held, double value) { return held + coefficient * value; });
+    }
+    store(sums[0], false, false, part, psi);
+    store(sums[1], true, true, part, psi);
+  }
+}
+
+}  // namespace diracsea

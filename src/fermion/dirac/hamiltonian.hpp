@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "fermion/dirac/dirac_operator.hpp"
+#include "fermion/ensemble.hpp"
+
+namespace diracsea {
+
+/// The Dirac Hamiltonian in a fixed scalar field, for starts and observables. Its calls are
+/// collective over `grid.domain()`.
+class Hamiltonian {
+ public:
+  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, const std::array<Field, 2>& phi);
+  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_phi);
+
+  /// psi becomes H psi.
+  void apply(Spinor& psi);
+  /// psi becomes the sum of coefficients[k] T_k(H / scale) psi, with Chebyshev's T_k.
+  void apply_series(std::span<const double> coefficients, double scale, Spinor& psi);
+
+ private:
+  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble);
+
+  /// The staggered H is real, so it takes a field's real and imaginary parts one after the other.
+  int parts() const { return form_.staggered ? 2 : 1; }
+  void load(const Spinor& psi, int part, RowArray<double>& rows) const;
+  /// Writes `rows` into psi. `generated` rows hold an odd power of G in place of H.
+  void store(const RowArray<double>& rows, bool generated, bool add, int part, Spinor& psi) const;
+  /// target += time G source
+  void kick(double time, HaloArray<double>& source, RowArray<double>& target) const;
+
+  const ProcessGrid& grid_;
+  DiracForm form_;
+  DiracOperator<double> operator_;
+  RowArray<double> mass_;
+  HaloArray<double> even_;
+  HaloArray<double> odd_;
+  Sweep sweep_;
+};
+
+}  // namespace diracsea

@@ -1,0 +1,105 @@
+#include "fermion/ensemble_plan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "base/error.hpp"
+
+namespace diracsea {
+namespace {
+
+int even_extents(const Geometry& geometry) {
+  return static_cast<int>(std::count_if(geometry.size.begin(), geometry.size.end(),
+                                        [](Index extent) { return extent % 2 == 0; }));
+}
+
+bool staggered_is_exact(const Geometry& geometry, const FermionModel& model,
+                        const FermionStart& start) {
+  const bool symmetric = start.chemical_potential == 0 && start.particles == start.antiparticles &&
+                         (start.polarisation == 0 || start.is_vacuum());
+  return !model.is_wilson() && even_extents(geometry) == geometry.dims && symmetric;
+}
+
+void refuse_impossible_starts(const DiracForm& form, const FermionStart& start) {
+  if (start.polarisation != 0 && form.full_components() != 4) {
+    throw InputError(
+        "fermions.initial.polarisation needs four-component spinors (3+1, or 2+1 with a complex "
+        "scalar): two-component ones have a single spin state. Leave it out.");
+  }
+  if (start.vacuum == Vacuum::kExact && (start.has_table() || start.polarisation != 0)) {
+    throw InputError(
+        "fermions.initial.vacuum: the levels of the exact vacuum have no momentum or helicity, so "
+        "they take no table and no polarisation. Use `vacuum: mean`, or a temperature.");
+  }
+  if (start.sampling == Sampling::kInterlaced && !start.is_vacuum()) {
+    throw InputError(
+        "fermions.ensemble.sampling: `interlaced` is for vacuum starts. Use `gaussian` with a "
+        "temperature, a chemical potential or a table.");
+  }
+}
+
+}  // namespace
+
+EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const FermionModel& model,
+                           const FermionStart& start) {
+  EnsemblePlan plan;
+  plan.form = {
+      geometry.dims, complex_scalar,
+      model.dirac_operator == OperatorChoice::kAuto && staggered_is_exact(geometry, model, start),
+      model.is_wilson()};
+  refuse_impossible_starts(plan.form, start);
+  plan.sampling = start.sampling;
+  plan.bytes_per_real = model.precision == Precision::kDouble ? 8 : 4;
+
+  const Index levels = geometry.sites() * plan.form.components();
+  const bool exact = start.vacuum == Vacuum::kExact;
+  const bool gapped = model.boundary == Boundary::kAntiperiodic && even_extents(geometry) > 0;
+  if (start.sampling == Sampling::kModes) {
+    const bool lower_band_only = start.is_vacuum() && gapped && !exact;
+    plan.members = lower_band_only ? levels / 2 : levels;
+    plan.identity_weight = lower_band_only || exact ? 0.5 : 0;
+  } else if (start.sampling == Sampling::kInterlaced) {
+    plan.members = 2 * start.pairs * plan.form.copies();
+    plan.identity_weight = 0.5;
+  } else {
+    plan.members = 2 * start.pairs * plan.form.copies();
+    plan.complete = exact || (start.temperature == 0 && !start.has_table() &&
+                              (start.polarisation == 0 || start.is_vacuum()));
+  }
+  return plan;
+}
+
+SiteTraffic site_traffic(const ScalarModel& scalar, const EnsemblePlan* plan, bool back_reaction,
+                         const Stepping& stepping) {
+  const double stages = stepping.order == 4 ? 3 : 1;
+  SiteTraffic traffic;
+  traffic.scalar_bytes = stages * scalar.components() * sizeof(double);
+  if (plan == nullptr) return traffic;
+  traffic.members = plan->members;
+  traffic.member_bytes = stages * 2 * plan->form.reals() * plan->bytes_per_real;
+  if (back_reaction) traffic.current_bytes = stages * scalar.components() * plan->bytes_per_real;
+  return traffic;
+}
+
+double highest_fermion_level(const Geometry& geometry, const FermionModel& model,
+                             double largest_mass) {
+  const double a = geometry.spacing;
+  if (!model.is_wilson()) return std::sqrt(geometry.dims / (a * a) + largest_mass * largest_mass);
+  // The top of the band has equal momenta on all axes; c is their cosine.
+  const double r = model.wilson_r;
+  const double d = geometry.dims;
+  const auto level = [&](double c) {
+    return std::hypot(std::sqrt(d * (1 - c * c)) / a, largest_mass + r * d * (1 - c) / a);
+  };
+  const double turning = r * r * d < 1 ? r * (a * largest_mass + r * d) / (r * r * d - 1) : -1;
+  return level(std::max(turning, -1.0));
+}
+
+double stability_limit(double frequency, int order) {
+  constexpr double kLeapfrog = 2;
+  constexpr double kTripleJump = 1.573;
+  return (order == 4 ? kTripleJump : kLeapfrog) / frequency;
+}
+
+}  // namespace diracsea

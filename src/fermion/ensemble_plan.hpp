@@ -1,0 +1,66 @@
+#pragma once
+
+#include "fermion/model.hpp"
+#include "lattice/layout.hpp"
+#include "potential/model.hpp"
+#include "sector/stepping.hpp"
+
+namespace diracsea {
+
+/// Which Dirac operator a run uses.
+struct DiracForm {
+  int dims = 1;
+  bool complex_mass = false;
+  bool staggered = false;
+  bool wilson = false;
+
+  constexpr int full_components() const { return spinor_components(dims, complex_mass); }
+  /// Complex components of one field.
+  constexpr int components() const {
+    return staggered ? (complex_mass ? 2 : 1) : full_components();
+  }
+  /// Real components of each of a field's two halves, q and p.
+  constexpr int reals() const { return staggered ? components() : 2 * components(); }
+  /// How many copies of this problem make up the full one.
+  constexpr int copies() const { return full_components() / components(); }
+  constexpr int mass_components() const { return complex_mass ? 2 : 1; }
+  /// Whether particles and antiparticles mirror each other in every background. In 1+1 a
+  /// pseudoscalar mass breaks that, and a winding field carries charge, unless doublers undo it.
+  constexpr bool conjugates_charge() const { return dims > 1 || !complex_mass || staggered; }
+  bool operator==(const DiracForm&) const = default;
+};
+
+/// The shape of an ensemble. It follows from the input alone, before anything is allocated.
+struct EnsemblePlan {
+  DiracForm form;
+  Sampling sampling = Sampling::kGaussian;
+  Index members = 0;
+  /// The state is C = identity_weight + sum of w psi psi^+ over the members.
+  double identity_weight = 0;
+  /// Whether the sum of |w| psi psi^+ averages to 1/2, as it does for a sampled pure state.
+  bool complete = false;
+  int bytes_per_real = 8;
+
+  /// The spinors' own size, over all ranks.
+  double bytes(const Geometry& geometry) const {
+    return 2.0 * form.reals() * bytes_per_real * static_cast<double>(members) *
+           static_cast<double>(geometry.sites());
+  }
+};
+
+/// Throws InputError for a start that the operator or the sampling cannot hold.
+EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const FermionModel& model,
+                           const FermionStart& start);
+
+/// What one step sends. `plan` is null for a classical run.
+SiteTraffic site_traffic(const ScalarModel& scalar, const EnsemblePlan* plan, bool back_reaction,
+                         const Stepping& stepping);
+
+/// The largest |E| of the Dirac operator where |M| stays within `largest_mass`.
+double highest_fermion_level(const Geometry& geometry, const FermionModel& model,
+                             double largest_mass);
+
+/// The step at which an oscillation of this frequency turns unstable.
+double stability_limit(double frequency, int order);
+
+}  // namespace diracsea

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+
+#include "base/occupation_table.hpp"
+#include "lattice/geometry.hpp"
+
+namespace diracsea {
+
+enum class Discretisation { kNaive, kWilson };
+enum class Precision { kDouble, kSingle };
+/// kAuto takes the staggered form wherever it is exact.
+enum class OperatorChoice { kAuto, kFull };
+
+struct FermionModel {
+  double coupling = 0;
+  double mass = 0;
+  double flavours = 1;
+  Discretisation discretisation = Discretisation::kNaive;
+  double wilson_r = 1;
+  Boundary boundary = Boundary::kAntiperiodic;
+  std::optional<double> renormalisation_mass;  // empty: from the potential
+  bool back_reaction = true;
+  Precision precision = Precision::kDouble;
+  OperatorChoice dirac_operator = OperatorChoice::kAuto;
+
+  bool is_wilson() const { return discretisation == Discretisation::kWilson; }
+  /// The Wilson parameter in use: 0 for naive fermions.
+  double r() const { return is_wilson() ? wilson_r : 0; }
+  /// The flavour number with the doublers taken out.
+  double multiplicity(int dims) const { return is_wilson() ? flavours : flavours / (1 << dims); }
+  Complex mass_at(Complex phi) const { return mass - coupling * phi; }
+};
+
+/// The complex components of a Dirac spinor.
+constexpr int spinor_components(int dims, bool complex_scalar) {
+  return dims == 3 || (dims == 2 && complex_scalar) ? 4 : 2;
+}
+
+enum class Vacuum { kMean, kFree, kExact };
+enum class Sampling { kGaussian, kModes, kInterlaced };
+
+struct FermionStart {
+  Vacuum vacuum = Vacuum::kMean;
+  std::optional<double> resolution;  // exact vacuum: levels this close to the Fermi level blur
+  double temperature = 0;
+  double chemical_potential = 0;
+  double polarisation = 0;    // (n+ - n-) / (n+ + n-) of the two helicities
+  OccupationTable particles;  // where given, they replace the Fermi function
+  OccupationTable antiparticles;
+  Sampling sampling = Sampling::kGaussian;
+  Index pairs = 20;
+
+  bool has_table() const { return !particles.momentum.empty() || !antiparticles.momentum.empty(); }
+  bool is_vacuum() const { return temperature == 0 && chemical_potential == 0 && !has_table(); }
+};
+
+}  // namespace diracsea

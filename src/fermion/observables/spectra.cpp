@@ -1,0 +1,177 @@
+#include "fermion/dirac/free_dirac.hpp"
+#include "fermion/dirac/hamiltonian.hpp"
+#include "fermion/observables/ensemble_sums.hpp"
+#include "fermion/observables/initial_noise.hpp"
+#include "fermion/observables/observables.hpp"
+#include "lattice/fft.hpp"
+#include "lattice/shells.hpp"
+
+namespace diracsea {
+namespace {
+
+/// Occupation numbers by projection on the levels of a constant field. The quantities are the
+/// particles' shells, the antiparticles' shells, and two spare ones for the densities.
+class Occupations {
+ public:
+  Occupations(const System& system, Complex phi)
+      : grid_(system.grid()),
+        ensemble_(*system.ensemble()),
+        plan_(ensemble_.plan()),
+        free_(grid_, ensemble_.model(), phi),
+        shells_(grid_, ensemble_.model().boundary, !plan_.form.wilson),
+        sums_(plan_, 2 * shells_.count() + 2) {
+    Hamiltonian hamiltonian(grid_, ensemble_, phi);
+    Fft fft(grid_);
+    Spinor h_psi;
+    ensemble_.visit(Ensemble::Part::kField, [&](Index member, Spinor& psi) {
+      h_psi = psi;
+      hamiltonian.apply(h_psi);
+      for (std::size_t c = 0; c < psi.size(); ++c) {
+        fft.forward(psi[c], ensemble_.model().boundary);
+        fft.forward(h_psi[c], ensemble_.model().boundary);
+      }
+      add_member(member, band_populations(psi, h_psi));
+    });
+    if (plan_.sampling == Sampling::kInterlaced && !mirrors_particles()) discount_doubler(fft);
+    sums_.reduce(grid_);
+    add_identity();
+  }
+
+  Range bins(int band) const {
+    return {band > 0 ? 0 : shells_.count(), (band > 0 ? 1 : 2) * shells_.count()};
+  }
+  Index density(int band) const { return 2 * shells_.count() + (band > 0 ? 0 : 1); }
+  const MomentumShells& shells() const { return shells_; }
+  EnsembleSums& sums() { return sums_; }
+
+  /// Takes away the occupation numbers that the start stands for.
+  void subtract_start(const FermionStart& start) {
+    std::vector<double> exact(bins(-1).end);
+    for_each_site(grid_.block(), [&](Index site, const Coord& k) {
+      const int bin = shells_.bin(site);
+      for (const int helicity : {-1, 1}) {
+        exact[bins(1).begin + bin] += filling(start, free_.mode(k), 1, helicity);
+        exact[bins(-1).begin + bin] += 1 - filling(start, free_.mode(k), -1, helicity);
+      }
+    });
+    grid_.domain().sum(exact);
+    for (Index i = 0; i < bins(-1).end; ++i) {
+      sums_.add_constant(i, -exact[i] / (2 * shells_.modes()[i % shells_.count()]));
+    }
+  }
+
+ private:
+  /// For each shell, a field's mean weight in a level of the upper and of the lower band.
+  std::vector<std::array<double, 2>> band_populations(const Spinor& psi,
+                                                      const Spinor& h_psi) const {
+    std::vector<std::array<double, 2>> populations(shells_.count());
+    for_each_site(grid_.block(), [&](Index site, const Coord& k) {
+      const double frequency = free_.mode(k).frequency;
+      auto& [upper, lower] = populations[shells_.bin(site)];
+      for (std::size_t c = 0; c < psi.size(); ++c) {
+        // A zero mode counts half in each band.
+        const Complex sign_psi =
+            frequency > 0 ? h_psi[c][site] / frequency : Complex(0, 1) * psi[c][site];
+        upper += FreeDirac::square(psi[c][site] + sign_psi);
+        lower += FreeDirac::square(psi[c][site] - sign_psi);
+      }
+    });
+    for (int bin = 0; bin < shells_.count(); ++bin) {
+      for (double& band : populations[bin])
+        band /= 2 * plan_.form.components() * shells_.modes()[bin];
+    }
+    return populations;
+  }
+
+  /// Interlaced fields hold a vacuum, which keeps its symmetry between particles and antiparticles.
+  bool mirrors_particles() const {
+    return plan_.sampling == Sampling::kInterlaced && plan_.form.conjugates_charge();
+  }
+
+  /// Where it can, this counts only what has left its own band, so a vacuum gives exactly zero.
+  void add_member(Index member, const std::vector<std::array<double, 2>>& populations) {
+    const double weight = ensemble_.weights[member - ensemble_.local().begin];
+    for (int bin = 0; bin < shells_.count(); ++bin) {
+      const auto [upper, lower] = populations[bin];
+      double particles = -weight * upper;
+      double antiparticles = weight * lower;
+      if (plan_.complete) {
+        particles = 2 * std::max(particles, 0.0);
+        antiparticles = 2 * std::max(antiparticles, 0.0);
+      } else if (mirrors_particles()) {
+        antiparticles = particles;
+      }
+      if (plan_.form.staggered) particles = antiparticles = (particles + antiparticles) / 2;
+      sums_.add(member, bins(1).begin + bin, particles);
+      sums_.add(member, bins(-1).begin + bin, antiparticles);
+    }
+  }
+
+  /// Antiparticles are then what the lower band lacks. The steps conserve the field's norm less its
+  /// time doubler's, so without this a vacuum would seem overfilled.
+  void discount_doubler(Fft& fft) {
+    ensemble_.visit(Ensemble::Part::kDoubler, [&](Index member, Spinor& doubler) {
+      const double weight = ensemble_.weights[member - ensemble_.local().begin];
+      for (ComplexField& component : doubler) {
+        fft.forward(component, ensemble_.model().boundary);
+        for (Index site = 0; site < std::ssize(component); ++site) {
+          const int bin = shells_.bin(site);
+          const double levels = shells_.modes()[bin] * plan_.form.components() / 2;
+          sums_.add(member, bins(-1).begin + bin,
+                    -weight * FreeDirac::square(component[site]) / levels);
+        }
+      }
+    });
+  }
+
+  void add_identity() {
+    if (plan_.complete || mirrors_particles()) return;
+    for (const int band : {1, -1}) {
+      const double constant = 0.5 - (plan_.form.staggered ? 0 : band * plan_.identity_weight);
+      for (Index i = bins(band).begin; i < bins(band).end; ++i) sums_.add_constant(i, constant);
+    }
+  }
+
+  const ProcessGrid& grid_;
+  const Ensemble& ensemble_;
+  const EnsemblePlan& plan_;
+  FreeDirac free_;
+  MomentumShells shells_;
+  EnsembleSums sums_;
+};
+
+}  // namespace
+
+std::vector<double> occupation_noise(const System& system, const FermionStart& start) {
+  const EnsemblePlan& plan = system.ensemble()->plan();
+  if (plan.sampling != Sampling::kGaussian || plan.complete) return {};
+  Occupations occupations(system, starting_field(system.grid(), system.scalar(), start));
+  occupations.subtract_start(start);
+  const auto noise = occupations.sums().samples({0, occupations.bins(-1).end});
+  return {noise.begin(), noise.end()};
+}
+
+void measure_fermion_spectra(const System& system, const ScalarState& now, Record& record) {
+  const Geometry& geometry = system.grid().geometry();
+  const Ensemble& ensemble = *system.ensemble();
+  Occupations occupations(system, mean_field(system.grid(), now));
+  const MomentumShells& shells = occupations.shells();
+  EnsembleSums& sums = occupations.sums();
+  sums.subtract(0, std::span(ensemble.initial_noise).subspan(sums.groups()));
+
+  const double per_mode = ensemble.model().multiplicity(geometry.dims) *
+                          ensemble.plan().form.full_components() / (2 * geometry.volume());
+  for (const int band : {1, -1}) {
+    const std::string name = band > 0 ? "fermion" : "antifermion";
+    for (int bin = 0; bin < shells.count(); ++bin) {
+      sums.add_multiple(occupations.density(band), per_mode * shells.modes()[bin],
+                        occupations.bins(band).begin + bin);
+    }
+    sums.write(record, name + "_occupation", occupations.bins(band));
+    sums.write(record, name + "_density", occupations.density(band));
+  }
+  record.axes["fermion_k"] = shells.momenta();
+  record.axes["fermion_modes"] = shells.modes();
+}
+
+}  // namespace diracsea

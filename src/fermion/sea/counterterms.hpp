@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+
+#include "fermion/model.hpp"
+#include "potential/model.hpp"
+#include "potential/potential.hpp"
+
+namespace diracsea {
+
+/// The table of delta V, which cancels the energy of the Dirac sea in a constant field.
+/// Each rank fills the cells that its own sites need, so this does not communicate.
+std::shared_ptr<const LocalEnergy> make_counterterm(const Geometry& geometry,
+                                                    const FermionModel& fermions,
+                                                    bool complex_scalar);
+
+/// The mass at which Z is taken: the model's, or else the one that the potential gives.
+double renormalisation_mass(const FermionModel& fermions, const Potential& potential);
+
+/// The scalar's wave-function renormalisation Z, which is 1 below 3+1 and without back-reaction.
+/// Throws InputError where it is infinite, and past the Landau pole with the largest coupling that
+/// works. Does not communicate.
+double wave_function_renormalisation(const Geometry& geometry, const FermionModel& fermions,
+                                     const Potential& potential);
+
+}  // namespace diracsea

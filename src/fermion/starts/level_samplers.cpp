@@ -1,0 +1,201 @@
+#include "fermion/dirac/dirac_matrices.hpp"
+#include "fermion/starts/cosets.hpp"
+#include "fermion/starts/sampler.hpp"
+#include "fermion/starts/tastes.hpp"
+#include "lattice/random.hpp"
+
+namespace diracsea {
+namespace {
+
+constexpr double kRootHalf = std::numbers::sqrt2 / 2;
+
+/// The eigenmodes of a constant field in closed form.
+///
+/// Let B be the mass term of H over its modulus, and v a spinor orthogonal to B v. Then
+/// s = (v + band B v) / sqrt 2 has B s = band s, and s + band H s / frequency is an eigenmode.
+/// The staggered H mixes the 2^d momenta that differ by pi/a along some axes; they form one cell.
+class Levels {
+ public:
+  explicit Levels(const SamplerContext& context)
+      : form_(context.plan.form),
+        basis_(dirac_basis(form_.dims, form_.complex_mass, form_.staggered)),
+        cells_(context.grid.geometry()) {
+    if (!form_.staggered) return;
+    for (int axis = 0; axis < form_.dims; ++axis) cells_.size[axis] /= 2;
+  }
+
+  const Geometry& cells() const { return cells_; }
+  Coord cell_of(const Coord& k) const {
+    return {k[0] % cells_.size[0], k[1] % cells_.size[1], k[2] % cells_.size[2]};
+  }
+  /// The levels of one cell in each band.
+  int per_band() const { return (form_.components() << (form_.staggered ? form_.dims : 0)) / 2; }
+  static int helicity(int level) { return level % 2 == 0 ? 1 : -1; }
+
+  /// Adds `amplitude` times the part that a level of k's cell has at k.
+  void add(const Coord& k, const FreeMode& mode, int band, int level, Complex amplitude, Index site,
+           Spinor& even, Spinor& odd) const {
+    bool has_v = true;
+    bool has_bv = true;
+    if (form_.staggered) {  // v sits on one corner of the cell, and B moves it to the opposite one
+      const int corner = corner_of(cells_, k);
+      has_v = corner == level;
+      has_bv = corner == (level ^ ((1 << form_.dims) - 1));
+      if (!has_v && !has_bv) return;
+    }
+    const std::array<Complex, 4> v = unmixed(mode, level);
+    const double mass = std::sqrt(FreeDirac::square(mode.mass));
+    const Complex direction = mass > 0 ? mode.mass / mass : 1;
+    const bool zero_mode = mode.frequency == 0;
+    amplitude *= zero_mode ? kRootHalf : 0.5 / std::sqrt(1 + mass / mode.frequency);
+    for (int c = 0; c < form_.components(); ++c) {
+      Complex bv = direction.real() * basis_.beta.entry(c) * v[basis_.beta.column[c]];
+      if (form_.complex_mass)
+        bv += direction.imag() * basis_.beta5.entry(c) * v[basis_.beta5.column[c]];
+      const Complex s =
+          amplitude * ((has_v ? v[c] : 0) + (has_bv ? static_cast<double>(band) * bv : 0));
+      even[c][site] += s;
+      if (!zero_mode) odd[c][site] += band / mode.frequency * s;
+    }
+  }
+
+ private:
+  /// An eigenvector of a matrix that anticommutes with beta and beta5.
+  std::array<Complex, 4> unmixed(const FreeMode& mode, int level) const {
+    if (form_.components() == 1) return {1};
+    if (form_.staggered) return {kRootHalf, Complex(0, kRootHalf)};
+    if (form_.components() == 2) return {kRootHalf, kRootHalf};
+    const auto spin = helicity_state(mode.sines, helicity(level));
+    return {spin[0], spin[1]};
+  }
+
+  DiracForm form_;
+  DiracBasis basis_;
+  Geometry cells_;
+};
+
+class ModesSampler final : public Sampler {
+ public:
+  explicit ModesSampler(const SamplerContext& context) : context_(context), levels_(context) {}
+
+  /// The lower band comes first, so that a vacuum can stop after it.
+  double sample(Index member, Spinor& even, Spinor& odd) const override {
+    const Geometry& cells = levels_.cells();
+    const Index cell = member % cells.sites();
+    const auto level = static_cast<int>(member / cells.sites() % levels_.per_band());
+    const int band = member / cells.sites() < levels_.per_band() ? -1 : 1;
+    const Coord first{cell / (cells.size[1] * cells.size[2]), cell / cells.size[2] % cells.size[1],
+                      cell % cells.size[2]};
+    const Block& block = context_.grid.block();
+    const Geometry mine{cells.dims, block.extent};
+    Block corners;
+    for (int axis = 0; axis < 3; ++axis) {
+      corners.extent[axis] = context_.grid.geometry().size[axis] / cells.size[axis];
+    }
+    double weight = 0;
+    for_each_site(corners, [&](Index corner, const Coord& shift) {
+      Coord k{};
+      Coord local{};
+      for (int axis = 0; axis < 3; ++axis) {
+        k[axis] = first[axis] + shift[axis] * cells.size[axis];
+        local[axis] = k[axis] - block.origin[axis];
+        if (local[axis] < 0 || local[axis] >= block.extent[axis]) return;
+      }
+      const FreeMode mode = context_.free.mode(k);
+      levels_.add(k, mode, band, level, 1, mine.site_number(local), even, odd);
+      if (corner == 0) weight = 0.5 - filling(context_.start, mode, band, Levels::helicity(level));
+    });
+    return context_.plan.identity_weight != 0 ? -1 : context_.grid.domain().sum(weight);
+  }
+
+ private:
+  SamplerContext context_;
+  Levels levels_;
+};
+
+class InterlacedSampler final : public Sampler {
+ public:
+  explicit InterlacedSampler(const SamplerContext& context)
+      : context_(context),
+        levels_(context),
+        level_groups_(std::max<Index>(context.plan.members / levels_.cells().sites(), 1)),
+        cosets_(levels_.cells(), context.plan.members / level_groups_) {}
+
+  double sample(Index member, Spinor& even, Spinor& odd) const override {
+    const Random random(context_.seed, Stream::kEnsemble, member);
+    const bool exact = context_.start.vacuum == Vacuum::kExact;
+    const Index group = member / cosets_.count();
+    if (group >= level_groups_) return -1;
+    for_each_site(context_.grid.block(), [&](Index site, const Coord& k) {
+      const Coord cell = levels_.cell_of(k);
+      if (cosets_.of(seamless(cell)) != member % cosets_.count()) return;
+      const FreeMode mode = context_.free.mode(k);
+      for (const int band : {-1, 1}) {
+        const double modulus = exact ? 1 : std::sqrt(filling(context_.start, mode, band, 1));
+        if (modulus == 0) continue;
+        const Corners amplitudes = phases(random, k, mode, band, group);
+        for (int level = 0; level < static_cast<int>(amplitudes.size()); ++level) {
+          if (amplitudes[level] == 0.0) continue;
+          levels_.add(k, mode, band, level, modulus * amplitudes[level], site, even, odd);
+        }
+      }
+    });
+    return -1;
+  }
+
+ private:
+  /// For each level of one band in k's cell.
+  Corners phases(const Random& random, const Coord& k, const FreeMode& mode, int band,
+                 Index group) const {
+    const DiracForm& form = context_.plan.form;
+    const bool paired = form.staggered && form.dims > 1 && level_groups_ == 1;
+    const Index cell = levels_.cells().site_number(levels_.cell_of(k));
+    Corners drawn{};
+    const Index below = band > 0 ? levels_.per_band() : 0;  // spare fields part the bands too
+    for (Index level = 0; level < levels_.per_band(); level += paired ? 2 : 1) {
+      if ((below + level) % level_groups_ != group) continue;
+      drawn[level] = random.phase(cell, 2 * level + (band + 1) / 2);
+    }
+    const Index no_cell = levels_.cells().sites();
+    return paired ? pair_tastes(levels_.cells(), k, mode, drawn, random.phase(no_cell)) : drawn;
+  }
+
+  /// Cosets that do not divide the lattice meet badly where the index wraps. This moves that seam
+  /// to the highest levels, which the scalar disturbs least.
+  Coord seamless(Coord cell) const {
+    const DiracForm& form = context_.plan.form;
+    const Index parts = form.staggered || form.wilson ? 2 : 4;
+    for (int axis = 0; axis < form.dims; ++axis) {
+      const Index extent = levels_.cells().size[axis];
+      cell[axis] = (cell[axis] + extent / parts) % extent;
+    }
+    return cell;
+  }
+
+  SamplerContext context_;
+  Levels levels_;
+  Index level_groups_;  // above 1 where there are fields to spare for the levels of one cell
+  Cosets cosets_;
+};
+
+}  // namespace
+
+std::array<Complex, 2> helicity_state(const Point& momentum, int helicity) {
+  constexpr double kZero = 1e-12;
+  const double across = std::hypot(momentum[0], momentum[1]);
+  const double polar =
+      std::hypot(across, momentum[2]) < kZero ? 0 : std::atan2(across, momentum[2]);
+  const Complex turn = across < kZero ? 1 : Complex(momentum[0], momentum[1]) / across;
+  if (helicity > 0) return {std::cos(polar / 2), turn * std::sin(polar / 2)};
+  return {std::sin(polar / 2), -turn * std::cos(polar / 2)};
+}
+
+std::unique_ptr<Sampler> modes_sampler(const SamplerContext& context) {
+  return std::make_unique<ModesSampler>(context);
+}
+
+std::unique_ptr<Sampler> interlaced_sampler(const SamplerContext& context) {
+  return std::make_unique<InterlacedSampler>(context);
+}
+
+}  // namespace diracsea

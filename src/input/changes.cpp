@@ -1,0 +1,104 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "config/text.hpp"
+#include "config/writer.hpp"
+#include "input/input.hpp"
+#include "input/reader.hpp"
+
+namespace diracsea {
+namespace {
+
+using config::Entry;
+
+/// Reading the text again gives one spelling, and today's defaults to keys that it predates.
+std::vector<Entry> entries_in(const std::string& text) {
+  config::Report report;
+  const config::Node root = config::parse_yaml(text, report).value_or(config::Node{});
+  config::Draft draft = config::read_draft(root, "/", nullptr, report);
+  report.throw_faults({"the stored input", {}});
+  draft.resolve_automatic();
+  return config::entries_of(draft);
+}
+
+bool may_change(const std::string& key) {
+  return key == "time.end" || config::is_within(key, "output") ||
+         config::is_within(key, "checkpoint") || config::is_within(key, "parallel");
+}
+
+std::filesystem::path path_in(const Entry& entry) {
+  config::Report unused;
+  return config::parse_yaml(entry.value, unused).value_or(config::Node{}).text;
+}
+
+/// A file may move or be copied, but not give way to another one of its name.
+bool is_same_start_file(const std::filesystem::path& was, const std::filesystem::path& now) {
+  if (was == now) return true;
+  if (was.filename() != now.filename()) return false;
+  std::ifstream old_file(was, std::ios::binary);
+  std::ifstream new_file(now, std::ios::binary);
+  using Bytes = std::istreambuf_iterator<char>;
+  return !old_file || !new_file || std::equal(Bytes(old_file), Bytes(), Bytes(new_file), Bytes());
+}
+
+bool is_same_physics(const Entry& was, const Entry& now) {
+  if (was.key.ends_with(".path")) return is_same_start_file(path_in(was), path_in(now));
+  if (was.key == config::kTableKey) return path_in(was).filename() == path_in(now).filename();
+  const auto without_spaces = [](std::string value) {  // for formulas
+    std::erase(value, ' ');
+    return value;
+  };
+  return without_spaces(was.value) == without_spaces(now.value);
+}
+
+std::string_view table_checksum(std::string_view text) {
+  const std::size_t start = text.rfind(config::kChecksumComment);
+  return start == std::string_view::npos ? "" : text.substr(start, text.find('\n', start) - start);
+}
+
+std::map<std::string, const Entry*> by_key(const std::vector<Entry>& entries) {
+  std::map<std::string, const Entry*> index;
+  for (const Entry& entry : entries) index[entry.key] = &entry;
+  return index;
+}
+
+}  // namespace
+
+std::vector<std::string> physics_changes(const std::string& before, const std::string& after) {
+  const std::vector<Entry> old_entries = entries_in(before);
+  const std::vector<Entry> new_entries = entries_in(after);
+  const auto old_index = by_key(old_entries);
+  const auto new_index = by_key(new_entries);
+  std::vector<std::string> changes;
+  const auto note = [&](const std::string& key, std::string_view was, std::string_view now) {
+    changes.push_back(fmt::format("{}: was {}, now {}", key, was, now));
+  };
+  // A key that only one side has, or uses, follows from a change of the key that governs it.
+  for (const Entry& was : old_entries) {
+    const auto found = new_index.find(was.key);
+    if (found == new_index.end()) {
+      if (was.key.ends_with(".type")) note(was.key, was.value, "absent");
+      continue;
+    }
+    const Entry& now = *found->second;
+    if (!may_change(was.key) && was.idle_because.empty() && now.idle_because.empty() &&
+        !is_same_physics(was, now)) {
+      note(was.key, was.value, now.value);
+    }
+  }
+  for (const Entry& now : new_entries) {
+    if (now.key.ends_with(".type") && !old_index.contains(now.key)) {
+      note(now.key, "absent", now.value);
+    }
+  }
+  const std::string_view old_table = table_checksum(before);
+  const std::string_view new_table = table_checksum(after);
+  if (!old_table.empty() && !new_table.empty() && old_table != new_table) {
+    changes.push_back(fmt::format("{}: the numbers in it have changed", config::kTableKey));
+  }
+  return changes;
+}
+
+}  // namespace diracsea

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "config/table.hpp"
+#include "input/input.hpp"
+#include "input/schema.hpp"
+#include "potential/potential.hpp"
+
+namespace diracsea::config {
+
+/// What the points of a scan share: above all, what is slow to load or work out.
+struct Memo {
+  StartFiles start_files = StartFiles::kNeeded;
+  std::map<std::pair<std::filesystem::path, Species>, std::vector<OccupationTable>> tables;
+  std::map<std::string, std::shared_ptr<const Potential>> potentials;
+  std::map<std::string, double> renormalisations;
+};
+
+/// Loads a draft's tables, works out what it leaves open, and checks its keys against each other.
+/// Checks that rest on a faulty key are left out. The settings hold only if `report` has no fault.
+Settings checked_settings(Draft& draft, const StartCheck& check_start, Report& report, Memo& memo);
+
+}  // namespace diracsea::config

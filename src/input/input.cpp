@@ -1,0 +1,332 @@
+#include "input/input.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <set>
+
+#include "base/error.hpp"
+#include "config/limits.hpp"
+#include "config/scan.hpp"
+#include "config/values.hpp"
+#include "config/writer.hpp"
+#include "input/checks.hpp"
+#include "input/reader.hpp"
+
+namespace diracsea {
+
+using config::BadText;
+using config::Draft;
+using config::Entry;
+using config::Line;
+using config::Node;
+using config::Report;
+
+struct Input::Document {
+  config::Sources sources;
+  std::filesystem::path folder;
+  CustomStartTypes custom;
+  Node root;  // without the scan
+  config::Scan scan;
+  /// `--set`s of one key inside a scanned section, which hold at every point.
+  std::vector<std::pair<std::string, Node>> pinned;
+  std::set<Line> lines_marked_idle;
+  mutable config::Memo memo;
+  /// Points with the first seed, from which those with the other seeds are copied.
+  mutable std::map<Index, RunInput> first_seeds;
+
+  void parse(std::string_view bytes, Report& report);
+  void apply_override(Line line, Report& report);
+  Draft read_point(Index number, Report& report) const;
+  void check_points(const StartCheck& check_start, Report& report) const;
+  RunInput make_point(Index number) const;
+  void warn_of_idle_keys(const std::vector<Entry>& entries, Report& report) const;
+};
+
+namespace {
+
+/// Lets `scalar.initial.0` name a term that was written without a list around it.
+void put_lone_term_in_list(Node& root) {
+  const Node* scalar = root.find("scalar");
+  const Node* initial = scalar == nullptr ? nullptr : scalar->find("initial");
+  if (initial == nullptr || !initial->is_map()) return;
+  Node list;
+  list.kind = Node::Kind::kList;
+  list.line = initial->line;
+  list.children.push_back(*initial);
+  root.assign(config::kStartSection, std::move(list));
+}
+
+/// `key` is the one that `node` is the value of.
+void make_paths_absolute(Node& node, std::string_view key, const std::filesystem::path& folder) {
+  const std::string name = config::folded(key.substr(key.rfind('.') + 1));
+  if (node.is_scalar() && (name == "path" || name == "table") && !node.is_word("none")) {
+    node.text = config::Path{folder}.read(node).string();
+  }
+  if (name == "constants") return;
+  for (Node& child : node.children) make_paths_absolute(child, child.key, folder);
+}
+
+/// Lets a resumed run see that the fermions' table was edited. The hash is FNV-1a.
+void note_table_checksum(const FermionStart& start, std::vector<Entry>& entries) {
+  if (!start.has_table()) return;
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const std::vector<double>* column :
+       {&start.particles.momentum, &start.particles.occupation, &start.antiparticles.occupation}) {
+    for (const char c : fmt::format("{};", fmt::join(*column, ",")))
+      hash = (hash ^ c) * 0x100000001b3;
+  }
+  for (Entry& entry : entries) {
+    if (entry.key != config::kTableKey || !entry.idle_because.empty()) continue;
+    entry.comment = fmt::format("{}{:016x}", config::kChecksumComment, hash);
+  }
+}
+
+}  // namespace
+
+void Input::Document::parse(std::string_view bytes, Report& report) {
+  std::optional<Node> parsed = config::parse_yaml(bytes, report);
+  if (parsed && !parsed->is_map() && !parsed->is_empty()) {
+    report.fault(parsed->line, "",
+                 "is no map of `key: value` lines. `diracsea template` prints an input.");
+    parsed.reset();
+  }
+  if (!parsed) report.throw_faults(sources);
+  root = std::move(parsed).value_or(Node{});
+  put_lone_term_in_list(root);
+  scan.add("", root.take("scan"), report);
+
+  const std::string text = config::decode(bytes);
+  Line line = 1;
+  for (auto at = text.begin(); at != text.end(); ++at) {
+    if (*at != '\n') continue;
+    if (std::string_view(text.begin(), at).ends_with(config::kIdleComment)) {
+      lines_marked_idle.insert(line);
+    }
+    ++line;
+  }
+}
+
+void Input::Document::apply_override(Line line, Report& report) {
+  const std::string_view word = sources.overrides[-line - 1];
+  const std::size_t equals = word.find('=');
+  std::string key;
+  try {
+    if (equals == std::string_view::npos) {
+      throw BadText("has no `=`. Write KEY=VALUE, with no space around it.");
+    }
+    key = config::dotted_key(config::decode(word.substr(0, equals)));
+    // An unset shell variable would else clear a whole section.
+    if (config::trimmed(word.substr(equals + 1)).empty() && !config::is_within(key, "scan")) {
+      throw BadText("has no value after the `=`. Give one.");
+    }
+    const std::optional<Node> value = config::parse_yaml(word.substr(equals + 1), report, line);
+    if (!value) return;
+    Node node = *value;
+    node.line = line;
+    if (config::is_within(key, "scan")) {
+      if (key == "scan") scan = {};
+      const std::string axis = key == "scan" ? "" : key.substr(key.find('.') + 1);
+      std::erase_if(pinned, [&](const auto& pin) { return config::is_within(pin.first, axis); });
+      scan.add(axis, node, report);
+      return;
+    }
+    scan.drop(key);
+    std::erase_if(pinned, [&](const auto& pin) { return config::is_within(pin.first, key); });
+    if (scan.varies(key)) {
+      pinned.emplace_back(key, node);
+    } else {
+      root.assign(key, node);
+      put_lone_term_in_list(root);
+    }
+  } catch (const BadText& fault) {
+    report.fault(line, key, fault.what());
+  }
+}
+
+Draft Input::Document::read_point(Index number, Report& report) const {
+  Node tree = root;
+  const auto assign = [&](const std::string& key, const Node& value) {
+    try {
+      tree.assign(key, value);
+      put_lone_term_in_list(tree);
+    } catch (const BadText& fault) {
+      report.fault(value.line, key, fault.what());
+    }
+  };
+  // Sections go in before the keys inside them.
+  std::map<std::string, const Node*> values;
+  for (const Node* value : scan.values_at(number)) values[scan.axes()[values.size()].key] = value;
+  for (const auto& [key, value] : values) assign(key, *value);
+  for (const auto& [key, value] : pinned) assign(key, value);
+  return config::read_draft(tree, folder, &custom, report);
+}
+
+void Input::Document::check_points(const StartCheck& check_start, Report& report) const {
+  Index weight = root.weight();
+  for (const auto& axis : scan.axes()) {
+    Index heaviest = 0;
+    for (const Node& value : axis.values) heaviest = std::max(heaviest, value.weight());
+    weight += heaviest;
+  }
+  Index points = scan.points();
+  if (points > config::kMaxScanPoints || points * weight > config::kMaxScanValues) {
+    report.fault(scan.axes().back().line, "scan",
+                 fmt::format("has more than the limit of {} points. Split it.",
+                             std::min(config::kMaxScanPoints, config::kMaxScanValues / weight)));
+    points = 1;
+  }
+  std::set<std::pair<Line, std::string>> crossed;
+  for (Index number = 0; number < points && !report.is_full(); ++number) {
+    // A seed bears on no other key, so each needs one look.
+    const Index twin = scan.with_first_seed(number);
+    if (twin != number && twin != 0) continue;
+
+    Report found;
+    Draft draft = read_point(number, found);
+    const std::size_t of_single_keys = found.faults.size();
+    if (twin == number) config::checked_settings(draft, check_start, found, memo);
+    for (std::size_t i = 0; i < found.faults.size(); ++i) {
+      auto& [line, key, message] = found.faults[i];
+      if (i >= of_single_keys && !scan.axes().empty()) {
+        if (!crossed.emplace(line, key).second) continue;
+        std::vector<std::string> settings;
+        for (const Node* value : scan.values_at(number)) {
+          settings.push_back(scan.axes()[settings.size()].key + " = " +
+                             config::shown(value->flow_text()));
+        }
+        message +=
+            fmt::format(" (First at scan point {}: {}.)", number, config::comma_list(settings));
+      }
+      report.fault(line, key, message);
+    }
+  }
+}
+
+void Input::Document::warn_of_idle_keys(const std::vector<Entry>& entries, Report& report) const {
+  std::vector<std::string> classical;
+  for (const Entry& entry : entries) {
+    if (entry.idle_because.empty() || entry.is_default ||
+        lines_marked_idle.contains(report.line_of(entry.key))) {
+      continue;
+    }
+    if (entry.idle_because == config::kClassicalRun) {
+      classical.push_back(entry.key);
+    } else {
+      report.warn(entry.key, fmt::format("has no effect, since {}.", entry.idle_because));
+    }
+  }
+  // A scan over the coupling has its classical twin on purpose.
+  if (!classical.empty() && !scan.varies("fermions.coupling")) {
+    report.warn("fermions.coupling",
+                fmt::format("is 0, so the run is classical and these have no effect: {}.",
+                            config::comma_list(classical)));
+  }
+}
+
+RunInput Input::Document::make_point(Index number) const {
+  if (const auto kept = first_seeds.find(number); kept != first_seeds.end()) return kept->second;
+  Report report;
+  Draft draft = read_point(number, report);
+  RunInput run;
+  run.settings = config::checked_settings(draft, {}, report, memo);
+  report.throw_faults(sources);
+
+  std::vector<Entry> entries = config::entries_of(draft);
+  note_table_checksum(run.settings.fermion_start, entries);
+  run.text = config::nested_text(entries);
+  warn_of_idle_keys(entries, report);
+  for (const auto& warning : report.warnings) run.warnings.push_back(warning.text(sources));
+  for (const auto& file : report.missing_files) run.missing_files.push_back(file.text(sources));
+  for (const auto& [key, line] : report.lines) run.places[key] = sources.place(line);
+  constexpr std::size_t kMostKept = 2000;
+  // Tables may be too large to keep many copies of.
+  if (first_seeds.size() < kMostKept && memo.tables.empty()) first_seeds.emplace(number, run);
+  return run;
+}
+
+Input::Input(const std::filesystem::path& file, const std::vector<std::string>& overrides,
+             const CustomStartTypes& custom, const StartCheck& check_start,
+             StartFiles start_files) {
+  const auto document = std::make_shared<Document>();
+  document->sources = {file.string(), overrides};
+  document->custom = custom;
+  document->memo.start_files = start_files;
+  std::string bytes;
+  try {
+    bytes = config::read_bytes(file, config::kMaxInputBytes);
+  } catch (const BadText& fault) {
+    throw InputError(fmt::format("{} {}", file.string(), fault.what()));
+  }
+  document->folder = weakly_canonical(absolute(file).parent_path());
+  Report report;
+  document->parse(bytes, report);
+  for (Line line = -1; line >= -std::ssize(overrides); --line) {
+    document->apply_override(line, report);
+  }
+  document->check_points(check_start, report);
+  report.throw_faults(document->sources);
+  document_ = document;
+}
+
+std::string RunInput::prefix_for(const std::string& key) const {
+  const auto place = places.find(key);
+  return place == places.end() ? "" : place->second + ": ";
+}
+
+bool Input::is_scan() const { return !document_->scan.axes().empty(); }
+
+Index Input::points() const { return document_->scan.points(); }
+
+RunInput Input::point(Index number) const {
+  const Document& document = *document_;
+  if (number < 0 || number >= points()) {
+    throw InputError(fmt::format("{} has no point {}: its points are 0 to {}.",
+                                 document.sources.file, number, points() - 1));
+  }
+  RunInput run = document.make_point(document.scan.with_first_seed(number));
+  for (const Node* value : document.scan.values_at(number)) {
+    const std::string& key = document.scan.axes()[run.scan_values.size()].key;
+    run.scan_values.emplace_back(key, value->flow_text());
+    if (key != "seed") continue;
+    const std::string old_line = fmt::format("\nseed: {}\n", run.settings.seed);
+    run.settings.seed = config::Seed::read(*value);
+    run.text.replace(run.text.find(old_line), old_line.size(),
+                     fmt::format("\nseed: {}\n", run.settings.seed));
+  }
+  return run;
+}
+
+std::string Input::text() const {
+  if (!is_scan()) return point(0).text;
+  const Document& document = *document_;
+  Report report;
+  std::vector<Entry> entries = config::entries_of(document.read_point(0, report));
+  // A default of the first point may not suit another point's type.
+  std::erase_if(entries, [&](const Entry& entry) {
+    const std::string type = config::joined(config::parent_of(entry.key), "type");
+    return !report.lines.contains(entry.key) && document.scan.varies(type);
+  });
+  // A key that is idle at the first point may well count at others.
+  std::set<std::string> idle_at_last;
+  for (const Entry& entry : config::entries_of(document.read_point(points() - 1, report))) {
+    if (!entry.idle_because.empty()) idle_at_last.insert(entry.key);
+  }
+  for (Entry& entry : entries) {
+    if (!idle_at_last.contains(entry.key)) entry.comment.clear();
+  }
+  std::string text = config::nested_text(entries) + "scan:\n";
+  const auto add_axis = [&](const std::string& key, std::vector<Node> values) {
+    Node list;
+    list.kind = Node::Kind::kList;
+    list.children = std::move(values);
+    for (Node& value : list.children) make_paths_absolute(value, key, document.folder);
+    text += fmt::format("  {}: {}\n", key, list.flow_text());
+  };
+  for (const auto& axis : document.scan.axes()) add_axis(axis.key, axis.values);
+  for (const auto& [key, value] : document.pinned) add_axis(key, {value});
+  return text;
+}
+
+}  // namespace diracsea

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "evolve/settings.hpp"
+#include "potential/potential.hpp"
+
+// Reading input. Nothing here communicates; every mistake is an InputError that lists all of the
+// file's faults, each with file, line, key and the likely fix.
+namespace diracsea {
+
+/// The starts that a program adds: for each type, its parameters with their defaults.
+using CustomStartTypes = std::map<std::string, std::map<std::string, double>>;
+
+/// Throws InputError where term `number` of the start does not suit the box or the potential.
+/// The starts know their own needs, so the caller passes `check_scalar_start`.
+using StartCheck = std::function<void(const ScalarStart& term, Index number, const Geometry&,
+                                      const Potential&, int components)>;
+
+/// A run that goes on from a checkpoint does not read the files of the scalar's start.
+enum class StartFiles { kNeeded, kMayBeGone };
+
+/// One run of an input file: the only one, or one point of its scan.
+struct RunInput {
+  Settings settings;
+  /// The input with every default filled in and no scan. It runs as it is, from any folder.
+  std::string text;
+  /// The scanned keys with this point's values as YAML text, in the order of the file.
+  std::vector<std::pair<std::string, std::string>> scan_values;
+  std::vector<std::string> warnings;
+  /// "file:line" for each dotted key that the user wrote, for faults that show up later.
+  std::map<std::string, std::string> places;
+  /// The faults of start files that are gone. With any, the run can go on but cannot begin.
+  std::vector<std::string> missing_files;
+
+  /// "file:line: " where the user wrote this key, else nothing.
+  std::string prefix_for(const std::string& key) const;
+};
+
+class Input {
+ public:
+  /// `overrides` are the KEY=VALUE words of `--set`. Checks every point of a scan.
+  Input(const std::filesystem::path& file, const std::vector<std::string>& overrides,
+        const CustomStartTypes& custom = {}, const StartCheck& check_start = {},
+        StartFiles start_files = StartFiles::kNeeded);
+
+  bool is_scan() const;
+  /// 1 without a scan.
+  Index points() const;
+  RunInput point(Index number) const;
+  /// The whole input with its defaults and its scan.
+  std::string text() const;
+
+ private:
+  struct Document;
+  std::shared_ptr<const Document> document_;
+};
+
+/// The keys that differ between two `RunInput::text`s and that a resumed run may not change, each
+/// as "key: was A, now B". `time.end` and output, checkpoint and parallel keys are free.
+std::vector<std::string> physics_changes(const std::string& before, const std::string& after);
+
+/// Every key with its default and a comment: a valid input.
+std::string input_template();
+
+}  // namespace diracsea

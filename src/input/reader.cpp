@@ -1,0 +1,245 @@
+#include "input/reader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "config/limits.hpp"
+#include "config/values.hpp"
+
+namespace diracsea::config {
+namespace {
+
+std::string_view last_name(std::string_view key) { return key.substr(key.rfind('.') + 1); }
+
+template <class T>
+std::vector<std::string> names_of(const std::vector<Variety<T>>& types) {
+  std::vector<std::string> names;
+  names.reserve(types.size());
+  for (const auto& type : types) names.push_back(type.name);
+  return names;
+}
+
+class Reader {
+ public:
+  Reader(const CustomStartTypes* custom, Report& report) : custom_(custom), report_(report) {}
+
+  Draft read(const Node& root, const std::filesystem::path& folder) {
+    draft_.folder = folder;
+    draft_.settings.geometry.dims = 0;
+    if (const Node* scalar = root.find("scalar")) {
+      if (const Node* potential = scalar->find("potential")) choose_potential(*potential);
+      if (const Node* initial = scalar->find("initial")) choose_starts(*initial);
+    }
+    keys_ = schema(draft_);
+    sections_.insert(kStartSection);
+    for (const Key& row : keys_) {
+      given_[row.name] = nullptr;
+      std::string_view section = parent_of(row.name);
+      while (!section.empty() && sections_.insert(section).second) section = parent_of(section);
+    }
+    walk(root, "");
+    for (const Key& row : keys_) read_key(row);
+    return std::move(draft_);
+  }
+
+ private:
+  /// The place of a map's `type` among `names`. Where it is faulty, the other keys mean nothing.
+  std::optional<std::size_t> read_type(const Node& map, const std::string& section,
+                                       const std::vector<std::string>& names) {
+    try {
+      if (const Node* type = map.find("type")) return read_choice(*type, names);
+      throw BadText(fmt::format("is missing. Write `{{type: NAME, ...}}` with one of {}.",
+                                comma_list(names, " | ")),
+                    map.line);
+    } catch (const BadText& fault) {
+      report_.fault(fault.line, joined(section, "type"), fault.what());
+    }
+    untyped_.insert(section);
+    return {};
+  }
+
+  void choose_potential(const Node& map) {
+    PotentialModel& potential = draft_.settings.scalar.potential;
+    if (map.find("type") != nullptr) {
+      const auto type = read_type(map, std::string(kPotentialSection), names_of(potential_types()));
+      if (type) potential = potential_types()[*type].defaults;
+    } else if (map.find("coefficients") != nullptr) {
+      potential = PolynomialPotential{};
+    } else if (map.find("formula") != nullptr) {
+      potential = ExpressionPotential{};
+    }
+  }
+
+  void choose_starts(const Node& initial) {
+    if (std::ssize(initial.children) > kMaxStartTerms) {
+      report_.fault(
+          initial.line, kStartSection,
+          fmt::format("has more than the limit of {} terms. Use a start file.", kMaxStartTerms));
+    } else if (initial.is_list()) {
+      for (const Node& map : initial.children) terms_.push_back(&map);
+    } else if (!initial.is_empty()) {
+      terms_.push_back(&initial);
+    }
+    for (const Node* map : terms_) {
+      draft_.terms.push_back({choose_start(*map, term_key(draft_.terms.size()))});
+    }
+  }
+
+  ScalarStart choose_start(const Node& map, const std::string& section) {
+    std::vector<std::string> names = names_of(start_types());
+    if (custom_ != nullptr) {
+      for (const auto& [name, parameters] : *custom_) names.push_back(name);
+    } else if (const Node* type = map.find("type")) {
+      names.push_back(type->text);
+    }
+    const auto type = read_type(map, section, names);
+    if (!type) return {};
+    if (*type < start_types().size()) return start_types()[*type].defaults;
+    if (custom_ != nullptr) return CustomStart{names[*type], custom_->at(names[*type])};
+    CustomStart start{names[*type], {}};
+    for (const Node& entry : map.children) {
+      if (folded(entry.key) != "type") start.parameters[entry.key] = 0;
+    }
+    return start;
+  }
+
+  void walk(const Node& map, const std::string& section) {
+    if (!section.empty()) report_.lines[section] = map.line;
+    if (section == kStartSection) {
+      for (std::size_t i = 0; i < terms_.size(); ++i) walk(*terms_[i], term_key(i));
+      return;
+    }
+    if (map.is_empty() || untyped_.contains(section)) return;
+    if (!map.is_map()) {
+      report_.fault(
+          map.line, section,
+          fmt::format("{} Write `key: value`, with a space after the colon; the keys are {}.",
+                      expected("a section of keys", map).what(), comma_list(names_in(section))));
+      return;
+    }
+    const Node* previous = nullptr;
+    for (const Node& entry : map.children) {
+      const std::string name = folded(entry.key);
+      const std::string key = joined(section, name);
+      const bool is_name = !name.empty() && name.find('.') == std::string::npos;
+      if (is_name && given_.contains(key)) {
+        given_[key] = &entry;
+        report_.lines[key] = entry.line;
+      } else if (is_name && sections_.contains(key)) {
+        walk(entry, key);
+      } else if (!report_.is_full()) {
+        refuse_unknown(entry, previous, section);
+      }
+      previous = &entry;
+    }
+  }
+
+  std::vector<std::string> names_in(std::string_view section) const {
+    std::vector<std::string> names;
+    for (const Key& row : keys_) {
+      std::string_view key = row.name;
+      while (!key.empty() && parent_of(key) != section) key = parent_of(key);
+      if (!key.empty() && (names.empty() || names.back() != last_name(key))) {
+        names.emplace_back(last_name(key));
+      }
+    }
+    if (section.empty()) names.emplace_back("scan");
+    if (section == "scalar" && terms_.empty()) names.emplace_back("initial");
+    return names;
+  }
+
+  /// The other sections that have a key called `name`, which may be dotted.
+  std::vector<std::string> homes_of(const std::string& name) const {
+    std::vector<std::string> homes;
+    const auto consider = [&](std::string_view key) {
+      if (homes.size() < 3 && (key == name || key.ends_with("." + name))) {
+        homes.push_back(key == last_name(key)
+                            ? "at the top level, with no indent"
+                            : fmt::format("as `{}` under `{}`", last_name(key), parent_of(key)));
+      }
+    };
+    for (const Key& row : keys_) consider(row.name);
+    std::vector<std::string_view> sections(sections_.begin(), sections_.end());
+    std::sort(sections.begin(), sections.end());
+    for (const std::string_view section : sections) consider(section);
+    consider("scan");
+    return homes;
+  }
+
+  void refuse_unknown(const Node& entry, const Node* previous, const std::string& section) {
+    if (entry.is_empty() && previous != nullptr && previous->is_scalar()) {
+      // In braces a comma ends the value, and the rest turns into a key.
+      const std::string key = joined(section, folded(previous->key));
+      const std::string pointed = previous->text + "." + entry.key;
+      if (parse_number(pointed)) {
+        if (given_.contains(key)) given_[key] = nullptr;  // its first half is no value of its own
+        report_.fault(
+            entry.line, key,
+            fmt::format("has a decimal comma. Write a decimal point: {}.", shown(pointed)));
+        return;
+      }
+      if (key.ends_with(".formula")) {
+        report_.fault(entry.line, key, "is cut short at a comma. Put the formula in quotes.");
+        return;
+      }
+    }
+    const std::string name = folded(entry.key);
+    const std::vector<std::string> names = names_in(section);
+    const std::vector<std::string> homes = homes_of(name);
+    const auto near = nearest(name, names);
+    // A top-level key may be there only to hold anchors.
+    if (section.empty() && entry.has_anchor && homes.empty() && !near) return;
+    std::string fix = fmt::format("The keys here are {}.", comma_list(names));
+    if (name.find_first_of(":=") != std::string::npos) {
+      fix = "Write `key: value`, with a space after the colon.";
+    } else if (!homes.empty()) {
+      fix = fmt::format("It belongs {}. {}", comma_list(homes, ", or "), fix);
+    } else if (near) {
+      fix = fmt::format("Did you mean `{}`?", *near);
+      misspelt_.push_back(joined(section, *near));
+    }
+    report_.fault(entry.line, joined(section, entry.key), "unknown key. " + fix);
+  }
+
+  void read_key(const Key& row) {
+    const Node* node = given_.at(row.name);
+    const bool is_misspelt =
+        std::any_of(misspelt_.begin(), misspelt_.end(),
+                    [&](const std::string& key) { return is_within(row.name, key); });
+    if (node == nullptr && is_misspelt) {
+      report_.doubtful.push_back(row.name);
+    } else if (node == nullptr) {
+      if (row.example.empty() || !report_.is_sound({row.name})) return;
+      report_.fault(row.name, fmt::format("is missing. Add it, as in `{}: {}`.",
+                                          last_name(row.name), row.example));
+    } else {
+      try {
+        row.read(*node);
+      } catch (const BadText& fault) {
+        report_.fault(fault.line != 0 ? fault.line : node->line, row.name, fault.what());
+      }
+    }
+  }
+
+  const CustomStartTypes* custom_;
+  Report& report_;
+  Draft draft_;
+  std::vector<const Node*> terms_;
+  std::vector<Key> keys_;
+  std::unordered_set<std::string_view> sections_;
+  std::unordered_map<std::string_view, const Node*> given_;
+  std::unordered_set<std::string> untyped_;
+  std::vector<std::string> misspelt_;  // what unknown keys were likely meant to be
+};
+
+}  // namespace
+
+Draft read_draft(const Node& root, const std::filesystem::path& folder,
+                 const CustomStartTypes* custom, Report& report) {
+  return Reader(custom, report).read(root, folder);
+}
+
+}  // namespace diracsea::config

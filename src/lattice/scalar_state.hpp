@@ -1,0 +1,26 @@
+#pragma once
+
+#include <array>
+
+#include "lattice/geometry.hpp"
+
+namespace diracsea {
+
+/// The scalar and its velocity at one time, on this rank's block. Index 0 is the real part; the
+/// imaginary parts are empty for a real field.
+struct ScalarState {
+  int components = 1;
+  std::array<Field, 2> phi;
+  std::array<Field, 2> pi;
+
+  ScalarState(int count, Index sites) : components(count) {
+    for (int c = 0; c < count; ++c) {
+      phi[c].resize(sites);
+      pi[c].resize(sites);
+    }
+  }
+  Complex phi_at(Index site) const { return {phi[0][site], components == 2 ? phi[1][site] : 0}; }
+  Complex pi_at(Index site) const { return {pi[0][site], components == 2 ? pi[1][site] : 0}; }
+};
+
+}  // namespace diracsea

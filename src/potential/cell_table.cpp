@@ -1,0 +1,177 @@
+#include "potential/cell_table.hpp"
+
+#include <algorithm>
+#include <bit>
+
+namespace diracsea {
+namespace {
+
+constexpr std::size_t kUnfilledSlot = 0;
+constexpr std::size_t kExactSlot = 1;
+constexpr std::size_t kFirstFreeSlot = 2;
+constexpr int kSignAndExponentBits = 12;
+
+/// The sign and the power of two of x.
+double octave_of(double x) {
+  return std::bit_cast<double>(std::bit_cast<std::uint64_t>(x) &
+                               ~(~std::uint64_t{0} >> kSignAndExponentBits));
+}
+
+}  // namespace
+
+CellTable::CellTable(Curve exact, const Design& design)
+    : LocalEnergy(design.is_complex),
+      exact_(std::move(exact)),
+      at_zero_(exact_(0)),
+      tolerance_(design.tolerance),
+      fit_(design.terms),
+      force_{design.argument,
+             design.bits,
+             design.terms,
+             design.skip_up_to,
+             std::vector<std::uint16_t>(std::size_t{1} << (kSignAndExponentBits + design.bits)),
+             std::vector(kFirstFreeSlot * design.terms, std::numeric_limits<double>::quiet_NaN())},
+      energies_(kFirstFreeSlot * (design.terms + 1)) {}
+
+inline Complex CellTable::mass_at(Complex phi) const {
+  return force_.argument.mass - force_.argument.coupling * phi;
+}
+
+inline std::size_t CellTable::slot_of(double argument) const {
+  const std::uint64_t key = force_.key_of(argument);
+  if (force_.slots[key] == kUnfilledSlot) force_.slots[key] = static_cast<std::uint16_t>(fill(key));
+  return force_.slots[key];
+}
+
+inline double CellTable::argument_at(Complex phi) const {
+  const Complex mass = mass_at(phi);
+  return (force_.argument.is_squared ? std::norm(mass) : mass.real()) + force_.argument.offset;
+}
+
+double CellTable::value(Complex phi) const {
+  const double argument = argument_at(phi);
+  const std::size_t slot = slot_of(argument);
+  if (slot == kExactSlot) return exact_at(mass_at(phi)).value;
+  const std::size_t terms = force_.terms + 1;
+  return horner({&energies_[slot * terms], terms}, force_.place_in_cell(argument));
+}
+
+void CellTable::add_values(const ScalarState& state, Field& out) const {
+  const auto is_skipped = [&](Index site) {
+    return force_.skip_up_to >= 0 && std::norm(state.phi_at(site)) <= force_.skip_up_to;
+  };
+  Index site = 0;
+  for (; site + kAbreast <= std::ssize(out); site += kAbreast) {
+    std::array<std::size_t, kAbreast> slots{};
+    std::array<double, kAbreast> places{};
+    for (int i = 0; i < kAbreast; ++i) {
+      const double argument = argument_at(state.phi_at(site + i));
+      slots[i] = force_.slots[force_.key_of(argument)];
+      places[i] = force_.place_in_cell(argument);
+    }
+    std::array<double, kAbreast> sums{};
+    for (int n = force_.terms; n >= 0; --n) {
+      for (int i = 0; i < kAbreast; ++i) {
+        sums[i] = sums[i] * places[i] + energies_[slots[i] * (force_.terms + 1) + n];
+      }
+    }
+    for (int i = 0; i < kAbreast; ++i) {
+      if (is_skipped(site + i)) continue;
+      out[site + i] += slots[i] >= kFirstFreeSlot ? sums[i] : value(state.phi_at(site + i));
+    }
+  }
+  for (; site < std::ssize(out); ++site) {
+    if (!is_skipped(site)) out[site] += value(state.phi_at(site));
+  }
+}
+
+void CellTable::kick(const KickSpan& span, double scale) const {
+  missed_.clear();
+  kick_by_cells(force_, span, scale, missed_);
+  std::vector<local::MissedSite> none;
+  for (const auto& [site, argument] : missed_) {
+    if (slot_of(argument) == kExactSlot) {
+      span.kick_site(site, scale * exact_derivative(span.phi_at(site)));
+    } else {
+      kick_by_cells(force_, span.only(site), scale, none);
+    }
+  }
+}
+
+std::size_t CellTable::fill(std::uint64_t key) const {
+  const auto inner = std::bit_cast<double>(key << force_.shift());
+  if (!std::isnormal(inner)) return kExactSlot;
+  const double unit = octave_of(inner);
+  const double half = force_.half_cell();
+  const auto sample_at = [&](double z) { return sample(inner + unit * (half + z)); };
+
+  std::vector<double> samples;
+  double largest = 0;
+  double noise = 0;
+  for (const double node : fit_.nodes()) {
+    const Jet jet = sample_at(half * node);
+    if (!jet.is_finite()) return kExactSlot;
+    samples.push_back(jet.slope);
+    largest = std::max(largest, std::abs(jet.slope));
+    noise = std::max(noise, jet.slope_error);
+  }
+  const std::vector<double> slope = fit_.through(samples, 0, half);
+  std::vector<double> energy{0};
+  for (int n = 0; n < force_.terms; ++n) energy.push_back(unit * slope[n] / (n + 1));
+  const Jet start = sample_at(-half);
+  energy[0] = start.value - horner(energy, -half);
+
+  // Far out on a plateau, the force is too weak for its relative error to matter.
+  const double unfelt = 1e-3 * Jet::kRounding * std::abs(start.value / unit);
+  const double allowed = tolerance_ * largest + 8 * noise + unfelt;
+  const bool starts_at_origin = force_.argument.is_squared && inner == force_.argument.offset;
+  for (const double z : {-half, 0.0, half}) {  // where the error of the fit peaks
+    if (z < 0 && starts_at_origin) continue;
+    const Jet jet = z < 0 ? start : sample_at(z);
+    const double allowed_gap =
+        allowed * std::abs(unit) * half + 8 * (start.value_error + jet.value_error);
+    const bool fits = std::isfinite(allowed_gap) &&
+                      std::abs(horner(slope, z) - jet.slope) <= allowed &&
+                      std::abs(horner(energy, z) - jet.value) <= allowed_gap;
+    if (!fits) return kExactSlot;
+  }
+
+  std::size_t slot = force_.slopes.size() / slope.size();
+  if (slot > std::numeric_limits<std::uint16_t>::max()) {
+    // Only a field that blows up gets here. Any cell can be filled again with the same bits.
+    slot = kFirstFreeSlot;
+    std::ranges::fill(force_.slots, kUnfilledSlot);
+    force_.slopes.resize(slot * slope.size());
+    energies_.resize(slot * energy.size());
+  }
+  force_.slopes.insert(force_.slopes.end(), slope.begin(), slope.end());
+  energies_.insert(energies_.end(), energy.begin(), energy.end());
+  return slot;
+}
+
+Jet CellTable::sample(double argument) const {
+  if (!force_.argument.is_squared) return exact_(argument);
+  const double modulus = std::sqrt(argument - force_.argument.offset);
+  Jet jet = exact_(modulus);
+  jet.slope /= 2 * modulus;
+  jet.slope_error /= 2 * modulus;
+  return jet;
+}
+
+Jet CellTable::exact_at(Complex mass) const {
+  const double x =
+      force_.argument.is_squared ? std::abs(mass) : mass.real() + force_.argument.offset;
+  if (!std::isfinite(x)) return {x - x, x - x};
+  return x == 0 ? at_zero_ : exact_(x);
+}
+
+Complex CellTable::exact_derivative(Complex phi) const {
+  const Complex mass = mass_at(phi);
+  const Jet jet = exact_at(mass);
+  const double slope = -force_.argument.coupling * jet.slope;
+  if (!force_.argument.is_squared) return slope;
+  if (mass == 0.0) return std::isfinite(jet.value) ? Complex() : Complex(slope, slope);
+  return slope * (mass / std::abs(mass));
+}
+
+}  // namespace diracsea

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <vector>
+
+#include "potential/jet.hpp"
+#include "potential/local_kernels.hpp"
+#include "potential/polynomial_fit.hpp"
+
+namespace diracsea {
+
+/// An energy tabulated in cells whose width is a fixed fraction of the argument, so that they cover
+/// every scale. A cell is filled when a site first lands in it, from its key alone: a polynomial
+/// through the exact force, and its integral for the energy. Where that misses the tolerance (a
+/// kink, an edge of the domain, an overflow), the cell's sites take the exact curve instead.
+class CellTable final : public LocalEnergy {
+ public:
+  struct Design {
+    local::TableArgument argument;  // if squared, its offset is 0 or a power of two
+    bool is_complex = false;
+    int bits = 0;  // an octave has 2^bits cells
+    int terms = 0;
+    double tolerance = 0;  // relative to the largest force in the cell
+    /// `kick` and `add_values` leave out the sites with |phi|^2 up to this. It needs M = phi.
+    double skip_up_to = -1;
+  };
+
+  /// `exact` takes M + offset, or |M| where the argument is squared.
+  CellTable(Curve exact, const Design& design);
+
+  double value(Complex phi) const override;
+  void kick(const KickSpan& span, double scale) const override;
+  void add_values(const ScalarState& state, Field& out) const override;
+
+ private:
+  Complex mass_at(Complex phi) const;
+  double argument_at(Complex phi) const;
+  /// The slot of the cell that holds `argument`, which it fills if need be.
+  std::size_t slot_of(double argument) const;
+  std::size_t fill(std::uint64_t key) const;
+  /// The exact curve as a function of the table's argument.
+  Jet sample(double argument) const;
+  Jet exact_at(Complex mass) const;
+  Complex exact_derivative(Complex phi) const;
+
+  Curve exact_;
+  Jet at_zero_;  // whole lattices start there, and no cell holds it
+  double tolerance_;
+  PolynomialFit fit_;
+  mutable local::CellForce force_;
+  mutable std::vector<double> energies_;  // [slot][terms + 1]
+  mutable std::vector<local::MissedSite> missed_;
+};
+
+}  // namespace diracsea

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "potential/potential.hpp"
+
+// The vector loops behind LocalEnergy::kick. A site gets the same bits wherever it lies in a span.
+
+namespace diracsea::local {
+
+/// std::abs, which is slow, only where the square leaves the range of a double.
+inline double modulus_of(Complex z) {
+  const double square = std::norm(z);
+  return std::isnormal(square) ? std::sqrt(square) : std::abs(z);
+}
+
+/// The force at_zero + x * ratio(x), or x * ratio(x^2) if even. x is the field, or its modulus.
+struct PolynomialForce {
+  double at_zero = 0;
+  std::vector<double> ratio;  // an even number of coefficients, two at least
+  bool is_even = false;
+  double reach2 = std::numeric_limits<double>::infinity();
+};
+
+/// Kicks the sites with |phi|^2 <= reach2. Returns whether it left any out.
+bool kick_by_polynomial(const PolynomialForce& force, const KickSpan& span, double scale);
+
+/// A table's argument: M + offset, or |M|^2 + offset if squared, with M = mass - coupling * phi.
+/// A complex field needs the square.
+struct TableArgument {
+  double mass = 0;
+  double coupling = -1;
+  double offset = 0;
+  bool is_squared = false;
+};
+
+/// A force in polynomial pieces. The argument's sign, exponent and first `bits` binary digits are
+/// the key of its cell. The polynomial's variable is the rest of the mantissa, less half its range.
+struct CellForce {
+  static constexpr int kFewTerms = 6;
+  static constexpr int kManyTerms = 8;
+
+  TableArgument argument;
+  int bits = 0;
+  int terms = 0;                     // kFewTerms or kManyTerms
+  double skip_up_to = -1;            // leaves out the sites with |phi|^2 up to this, if M = phi
+  std::vector<std::uint16_t> slots;  // by key
+  std::vector<double> slopes;        // [slot][term]; NaN for a cell that has no polynomial
+
+  int shift() const { return std::numeric_limits<double>::digits - 1 - bits; }
+  double half_cell() const { return 0.5 / (1 << bits); }
+  std::uint64_t key_of(double x) const { return std::bit_cast<std::uint64_t>(x) >> shift(); }
+  double place_in_cell(double x) const {
+    const std::uint64_t rest = std::bit_cast<std::uint64_t>(x) - (key_of(x) << shift());
+    return std::bit_cast<double>(rest | std::bit_cast<std::uint64_t>(1.0)) - (1 + half_cell());
+  }
+};
+
+struct MissedSite {
+  Index site = 0;
+  double argument = 0;
+};
+
+/// Kicks the sites whose cells have a polynomial, and appends the others to `missed`.
+void kick_by_cells(const CellForce& force, const KickSpan& span, double scale,
+                   std::vector<MissedSite>& missed);
+
+inline constexpr int kPatchTerms = 12;
+/// The coefficients of a polynomial in two variables: [power of x][power of y].
+using Patch = std::array<std::array<double, kPatchTerms>, kPatchTerms>;
+
+struct PatchPoint {
+  const Patch* patch = nullptr;
+  double x = 0;
+  double y = 0;
+};
+
+struct PatchValue {
+  double value = 0;
+  double along_x = 0;
+  double along_y = 0;
+};
+
+/// Each point's polynomial and its two derivatives.
+void evaluate_patches(std::span<const PatchPoint> points, PatchValue* values);
+
+}  // namespace diracsea::local

@@ -1,0 +1,221 @@
+#include "lattice/vector_target.hpp"
+#include "potential/local_kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "potential/local_table_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "potential/local_sweep-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace diracsea::local::HWY_NAMESPACE {
+
+#if HWY_TARGET != HWY_SCALAR
+/// Two neighbouring coefficients from every second cell.
+template <class D>
+HWY_INLINE hn::Vec<D> load_pairs(D tag, const double* const* cells, int term) {
+  if constexpr (hn::MaxLanes(D()) == 2) {
+    return hn::LoadU(tag, cells[0] + term);
+  } else {
+    const hn::Half<D> half;
+    return hn::Combine(tag, load_pairs(half, cells + hn::MaxLanes(half), term),
+                       load_pairs(half, cells, term));
+  }
+}
+#endif
+
+/// Each lane's own polynomial. Loading pairs and shuffling them is far faster than a gather.
+template <int kTerms>
+HWY_INLINE Vector evaluate_cells(const double* const* cells, Vector z) {
+  const Vector square = z * z;
+  Vector sum = hn::Zero(kTag);
+  for (int term = kTerms - 2; term >= 0; term -= 2) {
+#if HWY_TARGET == HWY_SCALAR
+    const Vector pair =
+        hn::MulAdd(hn::Set(kTag, cells[0][term + 1]), z, hn::Set(kTag, cells[0][term]));
+#else
+    const Vector even = load_pairs(kTag, cells, term);
+    const Vector odd = load_pairs(kTag, cells + 1, term);
+    const Vector pair =
+        hn::MulAdd(hn::InterleaveUpper(kTag, even, odd), z, hn::InterleaveLower(kTag, even, odd));
+#endif
+    sum = term == kTerms - 2 ? pair : hn::MulAdd(sum, square, pair);
+  }
+  return sum;
+}
+
+/// Takes the sites in chunks and in three passes, since a single pass would wait on the long chain
+/// from the field to its cell's coefficients.
+template <int kComponents, bool kSquared, int kTerms>
+struct CellKernel {
+  using Bits = hn::RebindToUnsigned<Tag>;
+
+  TableArgument argument;
+  int shift;
+  double middle;  // of the first cell of [1, 2)
+  double skip_up_to;
+  const std::uint16_t* slots;
+  const double* slopes;
+  double scale;  // times the derivative of the argument, but for a factor M if it is squared
+  Index sites;
+  std::vector<MissedSite>* missed;
+
+  /// Rounds the product, as FermionModel::mass_at does, so that both put a kink in one place.
+  HWY_INLINE Vector mass(const KickSpan& span, int component, Index site) const {
+    const Vector product = hn::MulAdd(hn::LoadU(kTag, span.phi[component] + site),
+                                      hn::Set(kTag, argument.coupling), hn::Zero(kTag));
+    return hn::Set(kTag, component == 0 ? argument.mass : 0) - product;
+  }
+
+  HWY_INLINE Vector argument_at(const KickSpan& span, Index site) const {
+    Vector sum = hn::Set(kTag, argument.offset);
+    for (int c = kComponents - 1; c >= 0; --c) {
+      const Vector m = mass(span, c, site);
+      sum = kSquared ? hn::MulAdd(m, m, sum) : m + sum;
+    }
+    return sum;
+  }
+
+  static HWY_NOINLINE void note_missed(Vector x, Vector flags, Index first, Index sites,
+                                       std::vector<MissedSite>& missed) {
+    double arguments[kLanes];
+    double is_missed[kLanes];
+    hn::StoreU(x, kTag, arguments);
+    hn::StoreU(flags, kTag, is_missed);
+    for (Index lane = 0; lane < std::min(kLanes, sites - first); ++lane) {
+      if (is_missed[lane] != 0) missed.push_back({first + lane, arguments[lane]});
+    }
+  }
+
+  HWY_INLINE Mask is_skipped(Vector x) const {
+    return (kSquared ? x : x * x) <= hn::Set(kTag, skip_up_to);
+  }
+
+  template <int kGroup>
+  HWY_INLINE void kick(const KickSpan& span, Index site, Index first_site) {
+    constexpr Index kSites = kGroup * kLanes;
+    HWY_ALIGN double arguments[kSites];
+    HWY_ALIGN std::uint64_t keys[kSites];
+    Mask all_skipped = hn::FirstN(kTag, kLanes);
+    for (Index i = 0; i < kSites; i += kLanes) {
+      const Vector x = argument_at(span, site + i);
+      all_skipped = hn::And(all_skipped, is_skipped(x));
+      hn::Store(x, kTag, arguments + i);
+      hn::Store(hn::ShiftRightSame(hn::BitCast(Bits(), x), shift), Bits(), keys + i);
+    }
+    if (hn::AllTrue(kTag, all_skipped)) return;
+
+    HWY_ALIGN double results[kSites];
+    const Vector rest = hn::BitCast(kTag, hn::Set(Bits(), (std::uint64_t{1} << shift) - 1));
+    HWY_UNROLL(1)
+    for (Index i = 0; i < kSites; i += kLanes) {
+      const double* cells[kLanes];
+      for (Index lane = 0; lane < kLanes; ++lane) {
+        cells[lane] = slopes + Index{slots[keys[i + lane]]} * kTerms;
+      }
+      const Vector mantissa =
+          hn::Or(hn::And(hn::Load(kTag, arguments + i), rest), hn::Set(kTag, 1));
+      hn::Store(evaluate_cells<kTerms>(cells, mantissa - hn::Set(kTag, middle)), kTag, results + i);
+    }
+
+    HWY_UNROLL(1)
+    for (Index i = 0; i < kSites; i += kLanes) {
+      const Vector x = hn::Load(kTag, arguments + i);
+      const Vector slope = hn::Load(kTag, results + i);
+      const Mask lost = hn::AndNot(is_skipped(x), hn::IsNaN(slope));
+      if (HWY_UNLIKELY(!hn::AllFalse(kTag, lost))) {
+        note_missed(x, hn::IfThenElseZero(lost, hn::Set(kTag, 1)), first_site + i, sites, *missed);
+      }
+      for (int c = 0; c < kComponents; ++c) {
+        const Vector factor =
+            kSquared ? hn::Set(kTag, scale) * mass(span, c, site + i) : hn::Set(kTag, scale);
+        const Vector pi = hn::LoadU(kTag, span.pi[c] + site + i);
+        hn::StoreU(
+            hn::IfThenElse(hn::Or(is_skipped(x), lost), pi, hn::NegMulAdd(factor, slope, pi)), kTag,
+            span.pi[c] + site + i);
+      }
+    }
+  }
+};
+
+template <int kComponents, bool kSquared, int kTerms>
+void sweep_cells(const CellForce& force, const KickSpan& span, double scale,
+                 std::vector<MissedSite>& missed) {
+  CellKernel<kComponents, kSquared, kTerms> kernel{
+      force.argument,
+      force.shift(),
+      1 + force.half_cell(),
+      force.skip_up_to,
+      force.slots.data(),
+      force.slopes.data(),
+      (kSquared ? -2 : -1) * force.argument.coupling * scale,
+      span.count,
+      &missed};
+  sweep<kComponents, 8>(span, kernel);
+}
+
+template <int kTerms>
+void choose_argument(const CellForce& force, const KickSpan& span, double scale,
+                     std::vector<MissedSite>& missed) {
+  if (span.phi[1] != nullptr) {
+    sweep_cells<2, true, kTerms>(force, span, scale, missed);
+  } else if (force.argument.is_squared) {
+    sweep_cells<1, true, kTerms>(force, span, scale, missed);
+  } else {
+    sweep_cells<1, false, kTerms>(force, span, scale, missed);
+  }
+}
+
+void cell_kick(const CellForce& force, const KickSpan& span, double scale,
+               std::vector<MissedSite>& missed) {
+  if (force.terms == CellForce::kFewTerms) {
+    choose_argument<CellForce::kFewTerms>(force, span, scale, missed);
+  } else {
+    choose_argument<CellForce::kManyTerms>(force, span, scale, missed);
+  }
+}
+
+/// Sums over the powers of x on vectors, which leaves two polynomials in y.
+void patch_values(std::span<const PatchPoint> points, PatchValue* results) {
+  const hn::CappedTag<double, 4> tag;
+  for (const auto& [patch, x, y] : points) {
+    double values[kPatchTerms];
+    double slopes[kPatchTerms];
+    for (std::size_t column = 0; column < kPatchTerms; column += hn::MaxLanes(tag)) {
+      auto value = hn::LoadU(tag, &patch->back()[column]);
+      auto slope = hn::Zero(tag);
+      for (int row = kPatchTerms - 2; row >= 0; --row) {
+        slope = hn::MulAdd(slope, hn::Set(tag, x), value);
+        value = hn::MulAdd(value, hn::Set(tag, x), hn::LoadU(tag, &(*patch)[row][column]));
+      }
+      hn::StoreU(value, tag, values + column);
+      hn::StoreU(slope, tag, slopes + column);
+    }
+    PatchValue sum{values[kPatchTerms - 1], slopes[kPatchTerms - 1], 0};
+    for (int n = kPatchTerms - 2; n >= 0; --n) {
+      sum = {sum.value * y + values[n], sum.along_x * y + slopes[n], sum.along_y * y + sum.value};
+    }
+    *results++ = sum;
+  }
+}
+
+}  // namespace diracsea::local::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace diracsea::local {
+
+HWY_EXPORT(cell_kick);
+HWY_EXPORT(patch_values);
+
+void kick_by_cells(const CellForce& force, const KickSpan& span, double scale,
+                   std::vector<MissedSite>& missed) {
+  HWY_DYNAMIC_DISPATCH(cell_kick)(force, span, scale, missed);
+}
+
+void evaluate_patches(std::span<const PatchPoint> points, PatchValue* values) {
+  HWY_DYNAMIC_DISPATCH(patch_values)(points, values);
+}
+
+}  // namespace diracsea::local
+#endif

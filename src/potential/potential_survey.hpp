@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "potential/jet.hpp"
+
+namespace diracsea {
+
+/// A potential sampled on a logarithmic grid from 2^-64 to 2^64, since its scale is not known.
+struct PotentialSurvey {
+  static constexpr int kPointsPerOctave = 64;
+
+  struct Point {
+    double phi = 0;
+    Jet jet;
+  };
+
+  PotentialSurvey(Curve potential, bool is_complex);
+
+  Curve curve;
+  /// Outwards from 0: the positive side, and for a real field the negative one.
+  std::vector<std::vector<Point>> sides;
+
+  bool is_defined_anywhere() const;
+  /// The lowest minimum; among equal ones the nearest to 0, then the positive. Where the potential
+  /// falls lower without a minimum, the local minimum nearest to 0.
+  std::optional<double> minimum() const;
+};
+
+}  // namespace diracsea

@@ -1,0 +1,183 @@
+#include <fmt/format.h>
+
+#include "scalar/starts/periodic_box.hpp"
+#include "scalar/starts/scalar_term.hpp"
+
+namespace diracsea {
+namespace {
+
+/// In widths. Beyond it tanh is 1 to round-off.
+constexpr double kWallReach = 19;
+
+/// The first minimum that the field meets when it leaves `vev` in a direction of +1 or -1.
+std::optional<double> next_minimum(const Potential& potential, double direction) {
+  const double vev = potential.vev();
+  const auto slope = [&](double distance) {
+    return direction * potential.derivative(vev + direction * distance).real();
+  };
+  constexpr double kGrowth = 1.02;
+  const double scale = vev == 0 ? 1 : std::abs(vev);
+  double barrier = 0;
+  bool has_fallen = false;
+  for (int step = -600; step < 600; ++step) {  // five decades either way
+    double high = scale * std::pow(kGrowth, step);
+    const double here = slope(high);
+    if (!std::isfinite(here)) break;
+    const double height = potential.value(vev + direction * high) - potential.value(vev);
+    barrier = std::max(barrier, height);
+    if (here < 0 && height < barrier * (1 - 1e-6))
+      has_fallen = true;  // more than a plateau's noise
+    if (!has_fallen || here <= 0) continue;
+    double low = high / kGrowth;
+    for (int halving = 0; halving < 60; ++halving) {
+      const double middle = (low + high) / 2;
+      (slope(middle) <= 0 ? low : high) = middle;
+    }
+    const double found = vev + direction * high;
+    return std::abs(found + vev) < 1e-6 * scale ? -vev : found;
+  }
+  return std::nullopt;
+}
+
+/// The vacuum on the other side of a wall: -vev for a symmetric double well.
+double outer_vacuum(const TermContext& context) {
+  const double first = context.potential.vev() > 0 ? -1 : 1;
+  for (const double direction : {first, -first}) {
+    if (const auto found = next_minimum(context.potential, direction)) return *found;
+  }
+  context.refuse("type", "walls need a potential with two minima, such as a quartic with mu2 < 0");
+}
+
+double wall_width(const WallStart& start, const TermContext& context) {
+  return start.width ? *start.width : 2 / context.mass_for("width");
+}
+
+double bubble_radius(const WallStart& start, const Geometry& geometry) {
+  return start.radius.value_or(shortest_length(geometry) / 4);
+}
+
+struct PlanarWall {
+  double position;
+  double velocity;
+};
+
+/// In rising order, within one period from the lowest.
+std::vector<PlanarWall> planar_walls(const WallStart& start, double length) {
+  const std::vector<double> positions =
+      start.positions.empty() ? std::vector{length / 4, 3 * length / 4} : start.positions;
+  const double lowest = std::ranges::min(positions);
+  std::vector<PlanarWall> walls;
+  walls.reserve(positions.size());
+  for (std::size_t i = 0; i < positions.size(); ++i) {
+    walls.push_back({wrapped(lowest, length) + wrapped(positions[i] - lowest, length),
+                     start.velocities.empty() ? 0 : start.velocities[i]});
+  }
+  std::ranges::sort(walls, {}, &PlanarWall::position);
+  return walls;
+}
+
+/// A step from -1/2 to 1/2 and its time derivative.
+struct WallStep {
+  double value = 0;
+  double rate = 0;
+
+  /// Adds `sign` times a contracted step that lies `behind` the site and moves towards it.
+  void add(double sign, double behind, double velocity, double width) {
+    const double steepness = lorentz_factor(velocity) / width;
+    const double profile = std::tanh(steepness * behind);
+    value += sign * profile / 2;
+    rate -= sign * velocity * steepness * (1 - profile * profile) / 2;
+  }
+};
+
+void add_planar_walls(const WallStart& start, double width, double height,
+                      const TermTarget& target) {
+  const Geometry& geometry = target.grid.geometry();
+  const Block& block = target.grid.block();
+  const double length = geometry.length(start.axis);
+  const std::vector<PlanarWall> walls = planar_walls(start, length);
+  const int images = 2 + static_cast<int>(kWallReach * width / length);
+  std::vector<WallStep> profile(block.extent[start.axis]);
+  for (Index i = 0; i < std::ssize(profile); ++i) {
+    const double x = static_cast<double>(block.origin[start.axis] + i) * geometry.spacing;
+    for (int image = -images; image <= images; ++image) {
+      double sign = 1;
+      for (const PlanarWall& wall : walls) {
+        profile[i].add(sign, x - wall.position + image * length, wall.velocity, width);
+        sign = -sign;
+      }
+    }
+  }
+  for_each_site(block, [&](Index site, const Coord& x) {
+    const WallStep& step = profile[x[start.axis] - block.origin[start.axis]];
+    target.add(site, height * step.value, height * step.rate);
+  });
+}
+
+void add_bubble(const WallStart& start, double width, double height, const TermTarget& target) {
+  const Geometry& geometry = target.grid.geometry();
+  const Point centre = start.centre.value_or(box_centre(geometry));
+  const double radius = bubble_radius(start, geometry);
+  const double reach = radius + kWallReach * width;
+  std::array<std::vector<NearSite>, 3> near;
+  for (int axis = 0; axis < 3; ++axis) {
+    near[axis] = sites_near(geometry, target.grid.block(), axis, centre[axis], reach);
+  }
+  for (const NearSite& x : near[0]) {
+    for (const NearSite& y : near[1]) {
+      for (const NearSite& z : near[2]) {
+        const double r = std::sqrt(x.offset * x.offset + y.offset * y.offset + z.offset * z.offset);
+        if (r > reach) continue;
+        WallStep step;  // the wall on the far side keeps the centre smooth
+        step.add(1, r + radius, -start.speed, width);
+        step.add(-1, r - radius, start.speed, width);
+        target.add(x.step + y.step + z.step, height * step.value, height * step.rate);
+      }
+    }
+  }
+}
+
+void check_planar_walls(const WallStart& start, const TermContext& context) {
+  const Geometry& geometry = context.geometry;
+  if (start.axis < 0 || start.axis >= geometry.dims) {
+    context.refuse("axis",
+                   fmt::format("the lattice has no axis {}; they count from 0", start.axis));
+  }
+  if (start.positions.size() % 2 != 0) {
+    context.refuse("positions", "a periodic box holds an even number of walls; add or drop one");
+  }
+  const Index count = start.positions.empty() ? 2 : std::ssize(start.positions);
+  context.require_one_each("velocities", start.velocities.size(), count, "walls");
+  for (const double velocity : start.velocities) {
+    context.require_slower_than_light("velocities", velocity);
+  }
+  const double length = geometry.length(start.axis);
+  const std::vector<PlanarWall> walls = planar_walls(start, length);
+  if (std::ranges::adjacent_find(walls, {}, &PlanarWall::position) != walls.end()) {
+    context.refuse("positions", "two walls lie at the same place of the periodic box; move one");
+  }
+  context.require_fit("width", wall_width(start, context), length);
+}
+
+}  // namespace
+
+void check_term(const WallStart& start, const TermContext& context) {
+  outer_vacuum(context);
+  if (start.shape == WallStart::Shape::kPlanar) {
+    check_planar_walls(start, context);
+    return;
+  }
+  const double box = shortest_length(context.geometry);
+  context.require_fit("radius", bubble_radius(start, context.geometry), box);
+  context.require_fit("width", wall_width(start, context), box);
+  context.require_slower_than_light("speed", start.speed);
+}
+
+void add_term(const WallStart& start, const TermContext& context, const TermTarget& target) {
+  const double outside = outer_vacuum(context);
+  add_term(HomogeneousStart{outside, 0}, context, target);
+  const auto add = start.shape == WallStart::Shape::kPlanar ? add_planar_walls : add_bubble;
+  add(start, wall_width(start, context), context.potential.vev() - outside, target);
+}
+
+}  // namespace diracsea
