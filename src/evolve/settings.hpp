@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fermion/model.hpp"
+#include "gravity/model.hpp"
 #include "lattice/layout.hpp"
 #include "potential/model.hpp"
 #include "scalar/starts/terms.hpp"
@@ -19,6 +20,8 @@ struct OutputSettings {
   double snapshots_every = 0;
   double oscillon_threshold = 0;
   bool oscillon_catalogue = false;  // the input's `auto` is true where the start has oscillons
+  bool oscillon_count = true;
+  ParticleLevels particles = ParticleLevels::kMean;
 };
 
 struct CheckpointSettings {
@@ -36,8 +39,10 @@ struct Settings {
   std::uint64_t seed = 1;
   ScalarModel scalar;
   std::vector<ScalarStart> scalar_start;
+  std::vector<std::vector<ScalarStart>> extra_starts;  // in the order of `scalar.extras`
   FermionModel fermions;
   FermionStart fermion_start;
+  GravityModel gravity;
   LayoutRequest parallel;
   OutputSettings output;
   CheckpointSettings checkpoint;

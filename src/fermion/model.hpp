@@ -40,6 +40,9 @@ constexpr int spinor_components(int dims, bool complex_scalar) {
 enum class Vacuum { kMean, kFree, kExact };
 enum class Sampling { kGaussian, kModes, kInterlaced };
 
+/// Particles are counted against the levels of mean(phi), or of phi(x).
+enum class ParticleLevels { kMean, kExact };
+
 struct FermionStart {
   Vacuum vacuum = Vacuum::kMean;
   std::optional<double> resolution;  // exact vacuum: levels this close to the Fermi level blur
@@ -50,6 +53,7 @@ struct FermionStart {
   OccupationTable antiparticles;
   Sampling sampling = Sampling::kGaussian;
   Index pairs = 20;
+  bool noise_check = false;
 
   bool has_table() const { return !particles.momentum.empty() || !antiparticles.momentum.empty(); }
   bool is_vacuum() const { return temperature == 0 && chemical_potential == 0 && !has_table(); }

@@ -27,11 +27,36 @@ struct ExpressionPotential {
   std::map<std::string, double> constants;
 };
 
-struct ScalarModel {
+/// One scalar, by the name that it has in formulas and outputs.
+struct NamedField {
+  std::string name;
   bool is_complex = false;
-  std::variant<QuarticPotential, PolynomialPotential, ExpressionPotential> potential;
 
   int components() const { return is_complex ? 2 : 1; }
+  /// The name of its velocity in snapshots.
+  std::string velocity_name() const { return name == "phi" ? "pi" : name + "_pi"; }
+};
+
+struct ScalarModel {
+  bool is_complex = false;  // of phi, which alone couples to the fermions
+  std::variant<QuarticPotential, PolynomialPotential, ExpressionPotential> potential;
+  std::vector<NamedField> extras{};
+  /// Whether a formula may use `scale_factor`, as it may on a fixed background.
+  bool knows_scale_factor = false;
+
+  /// Of phi.
+  int components() const { return is_complex ? 2 : 1; }
+  /// phi, then the extra scalars.
+  std::vector<NamedField> fields() const {
+    std::vector<NamedField> all{{"phi", is_complex}};
+    all.insert(all.end(), extras.begin(), extras.end());
+    return all;
+  }
+  int all_components() const {
+    int count = components();
+    for (const NamedField& field : extras) count += field.components();
+    return count;
+  }
 };
 
 }  // namespace diracsea

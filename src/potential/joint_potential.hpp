@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "potential/model.hpp"
+#include "potential/potential.hpp"
+
+namespace diracsea {
+
+/// A run of sites of all scalars. Their real components lie `stride` apart, in the order of
+/// `ScalarModel::fields`, each real part before its imaginary one. The arrays have no particular
+/// alignment, and nothing past `count` may be touched.
+struct FieldsSpan {
+  const double* phi = nullptr;
+  double* pi = nullptr;  // null where nothing is kicked
+  Index stride = 0;
+  Index count = 0;
+  Index ahead = 0;  // from a site to one that a slow force may prefetch
+};
+
+struct PotentialKick {
+  double phi_scale = 0;    // pi -= this times dV/dphi
+  double extra_scale = 0;  // the same for the extra scalars, which have no Z
+  double scale_factor = 1;
+  bool sums_energy = false;
+};
+
+/// The potential of all scalars. No call communicates, and a site's force depends on that site's
+/// fields alone: not on the span, the rank or earlier calls.
+class JointPotential {
+ public:
+  virtual ~JointPotential() = default;
+
+  /// Returns the sum of V over the span if `sums_energy`, and else anything.
+  virtual double kick(const FieldsSpan& span, const PotentialKick& kick) const = 0;
+  /// out[site] += V
+  virtual void add_values(const FieldsSpan& span, double scale_factor, double* out) const = 0;
+  /// The second derivative by one field at one site. A complex field's value is its modulus.
+  virtual double curvature(int field, std::span<const double> values,
+                           double scale_factor) const = 0;
+  /// V along one field, with the others at zero and a = 1. Field 0 is phi.
+  virtual const Potential& along(int field) const = 0;
+};
+
+/// Throws InputError for a formula that cannot be read, with the place of the mistake.
+std::shared_ptr<const JointPotential> make_joint_potential(const ScalarModel& model);
+
+}  // namespace diracsea
