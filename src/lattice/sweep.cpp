@@ -36,7 +36,7 @@ Sweep::Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves)
   if (shape.components > 1) paired_ahead_ = std::max(2 * paired_ahead_, shape.row_stride);
   lag_ = has_planes ? shape.plane_stride : shape.row_stride;
 
-  Box inner{{{0, shape.extent[0]}, {0, shape.extent[1]}, {0, shape.extent[2]}}};
+  Ranges inner{{{0, shape.extent[0]}, {0, shape.extent[1]}, {0, shape.extent[2]}}};
   cover(inner, whole_);
   for (int direction = 0; direction < 3; ++direction) {
     if (shape.axis[direction] < 0 || !grid.is_split(shape.axis[direction])) continue;
@@ -56,7 +56,7 @@ Sweep::Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves)
   plan_interior(inner);
 }
 
-void Sweep::cover(const Box& box, std::vector<Patch>& patches) const {
+void Sweep::cover(const Ranges& box, std::vector<Patch>& patches) const {
   const auto& [planes, rows, sites] = box;
   for (const Range band : bands_of(rows, patch_rows_)) {
     for (Index plane = planes.begin; plane < planes.end; ++plane)
@@ -82,7 +82,7 @@ void Sweep::add_moves(Patch leading, Patch trailing) {
 }
 
 // The first row and the first plane trail last of all: where an axis wraps, they need the last one.
-void Sweep::plan_interior(const Box& box) {
+void Sweep::plan_interior(const Ranges& box) {
   const Range planes = box[RowShape::kPlanes];
   const Range rows = box[RowShape::kRows];
   const Range sites = box[RowShape::kSites];

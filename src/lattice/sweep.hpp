@@ -42,10 +42,10 @@ class Sweep {
   Index lag() const { return lag_; }
 
  private:
-  using Box = std::array<Range, 3>;
+  using Ranges = std::array<Range, 3>;
 
-  void cover(const Box& box, std::vector<Patch>& patches) const;
-  void plan_interior(const Box& box);
+  void cover(const Ranges& box, std::vector<Patch>& patches) const;
+  void plan_interior(const Ranges& box);
   void add_moves(Patch leading, Patch trailing);
 
   bool pairs_moves_;

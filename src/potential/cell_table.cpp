@@ -109,30 +109,30 @@ std::size_t CellTable::fill(std::uint64_t key) const {
   double largest = 0;
   double noise = 0;
   for (const double node : fit_.nodes()) {
-    const Jet jet = sample_at(half * node);
-    if (!jet.is_finite()) return kExactSlot;
-    samples.push_back(jet.slope);
-    largest = std::max(largest, std::abs(jet.slope));
-    noise = std::max(noise, jet.slope_error);
+    const Derivatives exact = sample_at(half * node);
+    if (!exact.is_finite()) return kExactSlot;
+    samples.push_back(exact.slope);
+    largest = std::max(largest, std::abs(exact.slope));
+    noise = std::max(noise, exact.slope_error);
   }
   const std::vector<double> slope = fit_.through(samples, 0, half);
   std::vector<double> energy{0};
   for (int n = 0; n < force_.terms; ++n) energy.push_back(unit * slope[n] / (n + 1));
-  const Jet start = sample_at(-half);
+  const Derivatives start = sample_at(-half);
   energy[0] = start.value - horner(energy, -half);
 
   // Far out on a plateau, the force is too weak for its relative error to matter.
-  const double unfelt = 1e-3 * Jet::kRounding * std::abs(start.value / unit);
+  const double unfelt = 1e-3 * Derivatives::kRounding * std::abs(start.value / unit);
   const double allowed = tolerance_ * largest + 8 * noise + unfelt;
   const bool starts_at_origin = force_.argument.is_squared && inner == force_.argument.offset;
   for (const double z : {-half, 0.0, half}) {  // where the error of the fit peaks
     if (z < 0 && starts_at_origin) continue;
-    const Jet jet = z < 0 ? start : sample_at(z);
+    const Derivatives exact = z < 0 ? start : sample_at(z);
     const double allowed_gap =
-        allowed * std::abs(unit) * half + 8 * (start.value_error + jet.value_error);
+        allowed * std::abs(unit) * half + 8 * (start.value_error + exact.value_error);
     const bool fits = std::isfinite(allowed_gap) &&
-                      std::abs(horner(slope, z) - jet.slope) <= allowed &&
-                      std::abs(horner(energy, z) - jet.value) <= allowed_gap;
+                      std::abs(horner(slope, z) - exact.slope) <= allowed &&
+                      std::abs(horner(energy, z) - exact.value) <= allowed_gap;
     if (!fits) return kExactSlot;
   }
 
@@ -149,16 +149,16 @@ std::size_t CellTable::fill(std::uint64_t key) const {
   return slot;
 }
 
-Jet CellTable::sample(double argument) const {
+Derivatives CellTable::sample(double argument) const {
   if (!force_.argument.is_squared) return exact_(argument);
   const double modulus = std::sqrt(argument - force_.argument.offset);
-  Jet jet = exact_(modulus);
-  jet.slope /= 2 * modulus;
-  jet.slope_error /= 2 * modulus;
-  return jet;
+  Derivatives exact = exact_(modulus);
+  exact.slope /= 2 * modulus;
+  exact.slope_error /= 2 * modulus;
+  return exact;
 }
 
-Jet CellTable::exact_at(Complex mass) const {
+Derivatives CellTable::exact_at(Complex mass) const {
   const double x =
       force_.argument.is_squared ? std::abs(mass) : mass.real() + force_.argument.offset;
   if (!std::isfinite(x)) return {x - x, x - x};
@@ -167,10 +167,10 @@ Jet CellTable::exact_at(Complex mass) const {
 
 Complex CellTable::exact_derivative(Complex phi) const {
   const Complex mass = mass_at(phi);
-  const Jet jet = exact_at(mass);
-  const double slope = -force_.argument.coupling * jet.slope;
+  const Derivatives exact = exact_at(mass);
+  const double slope = -force_.argument.coupling * exact.slope;
   if (!force_.argument.is_squared) return slope;
-  if (mass == 0.0) return std::isfinite(jet.value) ? Complex() : Complex(slope, slope);
+  if (mass == 0.0) return std::isfinite(exact.value) ? Complex() : Complex(slope, slope);
   return slope * (mass / std::abs(mass));
 }
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "potential/jet.hpp"
+#include "potential/derivatives.hpp"
 #include "potential/local_kernels.hpp"
 #include "potential/polynomial_fit.hpp"
 
@@ -38,12 +38,12 @@ class CellTable final : public LocalEnergy {
   std::size_t slot_of(double argument) const;
   std::size_t fill(std::uint64_t key) const;
   /// The exact curve as a function of the table's argument.
-  Jet sample(double argument) const;
-  Jet exact_at(Complex mass) const;
+  Derivatives sample(double argument) const;
+  Derivatives exact_at(Complex mass) const;
   Complex exact_derivative(Complex phi) const;
 
   Curve exact_;
-  Jet at_zero_;  // whole lattices start there, and no cell holds it
+  Derivatives at_zero_;  // whole lattices start there, and no cell holds it
   double tolerance_;
   PolynomialFit fit_;
   mutable local::CellForce force_;

@@ -14,8 +14,8 @@ constexpr int kGeneralCentralTerms = 18;
 bool is_even_potential(const PotentialSurvey& survey) {
   const auto& side = survey.sides.front();
   for (std::size_t i = 0; i < side.size(); i += PotentialSurvey::kPointsPerOctave / 2) {
-    const Jet& jet = side[i].jet;
-    if (jet.is_finite() && survey.curve(-side[i].phi).slope != -jet.slope) return false;
+    const Derivatives& exact = side[i].exact;
+    if (exact.is_finite() && survey.curve(-side[i].phi).slope != -exact.slope) return false;
   }
   return true;
 }
@@ -46,14 +46,14 @@ class CentralFitter {
     for (const auto& side : survey_.sides) {
       double largest = 0;
       for (int i = last % stride; i <= last; i += stride) {
-        const auto& [phi, jet] = side[i];
-        largest = std::max(largest, std::abs(jet.slope));
+        const auto& [phi, exact] = side[i];
+        largest = std::max(largest, std::abs(exact.slope));
         const double allowed = tolerance_ * largest + std::numeric_limits<double>::min();
         const bool fits =
-            jet.is_finite() &&
-            std::abs(horner(force, phi) - jet.slope) <= allowed + 8 * jet.slope_error &&
-            std::abs(horner(energy, phi) - jet.value) <=
-                allowed * std::abs(phi) + 8 * (jet.value_error + origin_.value_error);
+            exact.is_finite() &&
+            std::abs(horner(force, phi) - exact.slope) <= allowed + 8 * exact.slope_error &&
+            std::abs(horner(energy, phi) - exact.value) <=
+                allowed * std::abs(phi) + 8 * (exact.value_error + origin_.value_error);
         if (!fits) return false;
       }
     }
@@ -92,7 +92,7 @@ class CentralFitter {
 
   const PotentialSurvey& survey_;
   double tolerance_;
-  Jet origin_;
+  Derivatives origin_;
   bool is_even_;
   PolynomialFit fit_;
 };

@@ -25,7 +25,7 @@ Expansion expanded_product(const Expansion& a, const Expansion& b) {
 
 std::optional<Expansion> expanded_call(const FormulaStep& step, std::span<const Expansion> terms) {
   if (std::ranges::all_of(terms, [](const Expansion& term) { return term.size() == 1; })) {
-    std::vector<Jet> numbers;
+    std::vector<Derivatives> numbers;
     for (const Expansion& term : terms) numbers.push_back({term[0]});
     return Expansion{step.function(numbers).value};
   }

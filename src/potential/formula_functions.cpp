@@ -8,68 +8,72 @@ namespace {
 
 double sign_of(double x) { return x == 0 || std::isnan(x) ? x : std::copysign(1, x); }
 
-Jet logarithm(double value, double x, double unit) { return {value, unit / x, -unit / (x * x)}; }
+Derivatives logarithm(double value, double x, double unit) {
+  return {value, unit / x, -unit / (x * x)};
+}
 
 /// A function whose slope is sign / sqrt(square), where square has the slope 2 * half_slope.
-Jet arc(double value, double sign, double square, double half_slope) {
+Derivatives arc(double value, double sign, double square, double half_slope) {
   const double slope = sign / std::sqrt(square);
   return {value, slope, -slope * half_slope / square};
 }
 
-Jet tangent(double x) {
+Derivatives tangent(double x) {
   const double t = std::tan(x);
   return {t, 1 + t * t, 2 * t * (1 + t * t)};
 }
 
-Jet hyperbolic_tangent(double x) {
+Derivatives hyperbolic_tangent(double x) {
   const double t = std::tanh(x);
   const double sech = 1 / std::cosh(x);  // 1 - t^2 would cancel on a plateau
   return {t, sech * sech, -2 * t * sech * sech};
 }
 
-Jet arc_tangent(double x) {
+Derivatives arc_tangent(double x) {
   const double slope = 1 / (1 + x * x);
   return {std::atan(x), slope, -2 * x * slope * slope};
 }
 
-Jet area_tangent(double x) {
+Derivatives area_tangent(double x) {
   const double slope = 1 / (1 - x * x);
   return {std::atanh(x), slope, 2 * x * slope * slope};
 }
 
-Jet exponential(double x) {
+Derivatives exponential(double x) {
   const double value = std::exp(x);
   return {value, value, value};
 }
 
-Jet square_root(double x) {
+Derivatives square_root(double x) {
   const double root = std::sqrt(x);
   return {root, 0.5 / root, -0.25 / (root * x)};
 }
 
-Jet error_function(double x) {
+Derivatives error_function(double x) {
   const double slope = 2 * std::numbers::inv_sqrtpi * std::exp(-x * x);
   return {std::erf(x), slope, -2 * x * slope};
 }
 
-Jet polar_angle(const Jet& y, const Jet& x) {
+Derivatives polar_angle(const Derivatives& y, const Derivatives& x) {
   const bool steep = std::abs(y.value) > std::abs(x.value);
-  const Jet ratio = steep ? -x / y : y / x;
-  Jet outer = arc_tangent(ratio.value);
+  const Derivatives ratio = steep ? -x / y : y / x;
+  Derivatives outer = arc_tangent(ratio.value);
   outer.value = std::atan2(y.value, x.value);
   return compose(outer, ratio);
 }
 
-Jet total(std::span<const Jet> terms) { return std::accumulate(terms.begin(), terms.end(), Jet{}); }
+Derivatives total(std::span<const Derivatives> terms) {
+  return std::accumulate(terms.begin(), terms.end(), Derivatives{});
+}
 
-Jet average(std::span<const Jet> terms) {
-  return total(terms) / Jet{static_cast<double>(terms.size())};
+Derivatives average(std::span<const Derivatives> terms) {
+  return total(terms) / Derivatives{static_cast<double>(terms.size())};
 }
 
 template <int kSign>
-Jet extreme(std::span<const Jet> terms) {
-  Jet best = terms.front();
-  for (const Jet& other : terms) {
+Derivatives extreme(std::span<const Derivatives> terms) {
+  Derivatives best = terms.front();
+  for (const Derivatives& other : terms) {
     if (std::isnan(other.value) || kSign * other.value > kSign * best.value) best = other;
   }
   return best;
@@ -77,7 +81,7 @@ Jet extreme(std::span<const Jet> terms) {
 
 }  // namespace
 
-Jet FormulaFunction::operator()(std::span<const Jet> arguments) const {
+Derivatives FormulaFunction::operator()(std::span<const Derivatives> arguments) const {
   if (unary != nullptr) return compose(unary(arguments[0].value), arguments[0]);
   return binary != nullptr ? binary(arguments[0], arguments[1]) : variadic(arguments);
 }
@@ -86,14 +90,14 @@ const std::map<std::string, FormulaFunction>& formula_functions() {
   using std::numbers::log10e, std::numbers::log2e;
   // clang-format off
   static const std::map<std::string, FormulaFunction> functions{
-      {"sin", {[](double x) { return Jet{std::sin(x), std::cos(x), -std::sin(x)}; }}},
-      {"cos", {[](double x) { return Jet{std::cos(x), -std::sin(x), -std::cos(x)}; }}},
+      {"sin", {[](double x) { return Derivatives{std::sin(x), std::cos(x), -std::sin(x)}; }}},
+      {"cos", {[](double x) { return Derivatives{std::cos(x), -std::sin(x), -std::cos(x)}; }}},
       {"tan", {tangent}},
       {"asin", {[](double x) { return arc(std::asin(x), 1, 1 - x * x, -x); }}},
       {"acos", {[](double x) { return arc(std::acos(x), -1, 1 - x * x, -x); }}},
       {"atan", {arc_tangent}},
-      {"sinh", {[](double x) { return Jet{std::sinh(x), std::cosh(x), std::sinh(x)}; }}},
-      {"cosh", {[](double x) { return Jet{std::cosh(x), std::sinh(x), std::cosh(x)}; }}},
+      {"sinh", {[](double x) { return Derivatives{std::sinh(x), std::cosh(x), std::sinh(x)}; }}},
+      {"cosh", {[](double x) { return Derivatives{std::cosh(x), std::sinh(x), std::cosh(x)}; }}},
       {"tanh", {hyperbolic_tangent}},
       {"asinh", {[](double x) { return arc(std::asinh(x), 1, x * x + 1, x); }}},
       {"acosh", {[](double x) { return arc(std::acosh(x), 1, x * x - 1, x); }}},
@@ -105,9 +109,9 @@ const std::map<std::string, FormulaFunction>& formula_functions() {
       {"log10", {[](double x) { return logarithm(std::log10(x), x, log10e); }}},
       {"sqrt", {square_root}},
       {"erf", {error_function}},
-      {"abs", {[](double x) { return Jet{std::abs(x), sign_of(x)}; }}},
-      {"sign", {[](double x) { return Jet{sign_of(x)}; }}},
-      {"rint", {[](double x) { return Jet{std::floor(x + 0.5)}; }}},
+      {"abs", {[](double x) { return Derivatives{std::abs(x), sign_of(x)}; }}},
+      {"sign", {[](double x) { return Derivatives{sign_of(x)}; }}},
+      {"rint", {[](double x) { return Derivatives{std::floor(x + 0.5)}; }}},
       {"pow", {.binary = power}},
       {"atan2", {.binary = polar_angle}},
       {"sum", {.variadic = total}},

@@ -4,18 +4,18 @@
 #include <span>
 #include <string>
 
-#include "potential/jet.hpp"
+#include "potential/derivatives.hpp"
 
 namespace diracsea {
 
 /// A function that a formula may call. Exactly one of the rules is set.
 struct FormulaFunction {
   /// The function and its derivatives at a point.
-  Jet (*unary)(double) = nullptr;
-  Jet (*binary)(const Jet&, const Jet&) = nullptr;
-  Jet (*variadic)(std::span<const Jet>) = nullptr;
+  Derivatives (*unary)(double) = nullptr;
+  Derivatives (*binary)(const Derivatives&, const Derivatives&) = nullptr;
+  Derivatives (*variadic)(std::span<const Derivatives>) = nullptr;
 
-  Jet operator()(std::span<const Jet> arguments) const;
+  Derivatives operator()(std::span<const Derivatives> arguments) const;
 };
 
 /// All of them, by name.

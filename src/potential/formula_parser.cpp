@@ -147,14 +147,14 @@ void declare_formula_functions(mu::Parser& parser, std::map<std::string, Formula
 
 template <class Operator>
 FormulaStep arithmetic_step(char symbol = 0) {
-  const auto rule = [](const Jet& a, const Jet& b) { return Operator()(a, b); };
+  const auto rule = [](const Derivatives& a, const Derivatives& b) { return Operator()(a, b); };
   return {
       .kind = FormulaStep::Kind::kCall, .function = {.binary = rule}, .count = 2, .symbol = symbol};
 }
 
 template <class Test>
 struct Condition {
-  Jet operator()(const Jet& a, const Jet& b) const {
+  Derivatives operator()(const Derivatives& a, const Derivatives& b) const {
     if (std::isunordered(a.value, b.value)) return {a.value + b.value};
     return {Test()(a.value, b.value) ? 1.0 : 0.0};
   }
@@ -167,7 +167,7 @@ FormulaStep call_step(const mu::SToken& token) {
   }
   // The only other calls are the signs in front of a term.
   if (token.Fun.cb.call_fun<1>(1.0) > 0) return {};
-  const auto negate = [](double x) { return Jet{-x, -1}; };
+  const auto negate = [](double x) { return Derivatives{-x, -1}; };
   return {.kind = FormulaStep::Kind::kCall, .function = {negate}, .count = 1, .symbol = '-'};
 }
 

@@ -71,10 +71,10 @@ void kick_by_cells(const CellForce& force, const KickSpan& span, double scale,
 
 inline constexpr int kPatchTerms = 12;
 /// The coefficients of a polynomial in two variables: [power of x][power of y].
-using Patch = std::array<std::array<double, kPatchTerms>, kPatchTerms>;
+using PatchPolynomial = std::array<std::array<double, kPatchTerms>, kPatchTerms>;
 
 struct PatchPoint {
-  const Patch* patch = nullptr;
+  const PatchPolynomial* patch = nullptr;
   double x = 0;
   double y = 0;
 };

@@ -5,7 +5,7 @@
 #include "base/error.hpp"
 #include "potential/cell_table.hpp"
 #include "potential/central_polynomial.hpp"
-#include "potential/formula.hpp"
+#include "potential/formula_curve.hpp"
 #include "potential/formula_expansion.hpp"
 
 namespace diracsea {
@@ -67,10 +67,10 @@ class FieldPolynomial {
   local::PolynomialForce force_;
 };
 
-Jet polynomial_jet(const std::vector<double>& coefficients, double phi) {
-  Jet sum;
+Derivatives polynomial_at(const std::vector<double>& coefficients, double phi) {
+  Derivatives sum;
   for (auto n = coefficients.size(); n-- > 0;) {
-    sum = sum * Jet::variable(phi) + Jet{coefficients[n]};
+    sum = sum * Derivatives::variable(phi) + Derivatives{coefficients[n]};
   }
   return sum;
 }
@@ -89,7 +89,7 @@ class ExactPolynomial final : public Potential {
     polynomial_.add_values(state, out);
   }
   double curvature(double phi) const override {
-    return polynomial_jet(coefficients_, is_complex() ? std::abs(phi) : phi).curvature;
+    return polynomial_at(coefficients_, is_complex() ? std::abs(phi) : phi).curvature;
   }
 
  private:
@@ -100,7 +100,7 @@ class ExactPolynomial final : public Potential {
 /// One polynomial around 0, and a table of cells beyond its reach.
 class TabulatedFormula final : public Potential {
  public:
-  TabulatedFormula(const Formula& formula, bool is_complex, std::optional<double> minimum,
+  TabulatedFormula(const FormulaCurve& formula, bool is_complex, std::optional<double> minimum,
                    const CentralPolynomial& centre)
       : Potential(is_complex, minimum),
         formula_(formula),
@@ -130,7 +130,7 @@ class TabulatedFormula final : public Potential {
     return centre.reach > 0 ? centre.reach * centre.reach : -1;
   }
 
-  Formula formula_;
+  FormulaCurve formula_;
   FieldPolynomial centre_;
   CellTable cells_;
 };
@@ -146,13 +146,13 @@ std::shared_ptr<const Potential> build_potential(const QuarticPotential& quartic
 std::shared_ptr<const Potential> build_potential(const PolynomialPotential& polynomial,
                                                  bool is_complex) {
   const PotentialSurvey survey(
-      [&](double phi) { return polynomial_jet(polynomial.coefficients, phi); }, is_complex);
+      [&](double phi) { return polynomial_at(polynomial.coefficients, phi); }, is_complex);
   return std::make_shared<ExactPolynomial>(polynomial.coefficients, is_complex, survey.minimum());
 }
 
 std::shared_ptr<const Potential> build_potential(const ExpressionPotential& expression,
                                                  bool is_complex) {
-  const Formula formula(expression);
+  const FormulaCurve formula(expression);
   const PotentialSurvey survey(formula, is_complex);
   if (!survey.is_defined_anywhere()) {
     throw InputError(

@@ -18,16 +18,16 @@ struct Valley {
   const SurveyPoint* inner;
   const SurveyPoint* outer;
 
-  double height() const { return std::min(inner->jet.value, outer->jet.value); }
+  double height() const { return std::min(inner->exact.value, outer->exact.value); }
 };
 
 double outward_slope(const SurveyPoint& point) {
-  return point.phi < 0 ? -point.jet.slope : point.jet.slope;
+  return point.phi < 0 ? -point.exact.slope : point.exact.slope;
 }
 
-bool is_level(const Jet& jet) { return std::abs(jet.slope) <= 4 * jet.slope_error; }
+bool is_level(const Derivatives& exact) { return std::abs(exact.slope) <= 4 * exact.slope_error; }
 
-bool is_clearly_lower(const Jet& a, const Jet& b) {
+bool is_clearly_lower(const Derivatives& a, const Derivatives& b) {
   return a.value + 4 * (a.value_error + b.value_error) < b.value;
 }
 
@@ -35,9 +35,9 @@ std::vector<Valley> valleys_of(const std::vector<SurveyPoint>& side) {
   std::vector<Valley> valleys;
   const SurveyPoint* falling = nullptr;
   for (const SurveyPoint& point : side) {
-    if (!point.jet.is_finite()) {
+    if (!point.exact.is_finite()) {
       falling = nullptr;
-    } else if (is_level(point.jet)) {
+    } else if (is_level(point.exact)) {
       continue;
     } else if (outward_slope(point) < 0) {
       falling = &point;
@@ -63,15 +63,15 @@ SurveyPoint bottom_of(const Valley& valley, const Curve& curve) {
     const SurveyPoint middle{phi, curve(phi)};
     (outward_slope(middle) < 0 ? inner : outer) = middle;
   }
-  return std::abs(outer.jet.slope) <= std::abs(inner.jet.slope) ? outer : inner;
+  return std::abs(outer.exact.slope) <= std::abs(inner.exact.slope) ? outer : inner;
 }
 
 /// Whether the potential rises from 0 on some side and falls on none.
 bool rises_from_origin(const PotentialSurvey& survey) {
   bool rises = false;
   for (const auto& side : survey.sides) {
-    const auto first = std::ranges::find_if_not(side, is_level, &SurveyPoint::jet);
-    if (first == side.end() || !first->jet.is_finite()) continue;
+    const auto first = std::ranges::find_if_not(side, is_level, &SurveyPoint::exact);
+    if (first == side.end() || !first->exact.is_finite()) continue;
     if (outward_slope(*first) < 0) return false;
     rises = true;
   }
@@ -96,7 +96,7 @@ PotentialSurvey::PotentialSurvey(Curve potential, bool is_complex)
 
 bool PotentialSurvey::is_defined_anywhere() const {
   return std::ranges::any_of(sides, [](const auto& side) {
-    return std::ranges::any_of(side, &Jet::is_finite, &Point::jet);
+    return std::ranges::any_of(side, &Derivatives::is_finite, &Point::exact);
   });
 }
 
@@ -106,7 +106,7 @@ std::optional<double> PotentialSurvey::minimum() const {
   for (const auto& side : sides) {
     for (const Valley& valley : valleys_of(side)) minima.push_back(bottom_of(valley, curve));
   }
-  std::erase_if(minima, [](const Point& point) { return !std::isfinite(point.jet.value); });
+  std::erase_if(minima, [](const Point& point) { return !std::isfinite(point.exact.value); });
   if (minima.empty()) return std::nullopt;
 
   // Rounding must not put the negative one of a pair first.
@@ -114,11 +114,11 @@ std::optional<double> PotentialSurvey::minimum() const {
       minima, {}, [](const Point& point) { return std::max(point.phi, -point.phi * (1 + 1e-9)); });
   Point lowest = minima.front();
   for (const Point& point : minima) {
-    if (is_clearly_lower(point.jet, lowest.jet)) lowest = point;
+    if (is_clearly_lower(point.exact, lowest.exact)) lowest = point;
   }
   for (const auto& side : sides) {
     for (const Point& point : side) {
-      if (is_clearly_lower(point.jet, lowest.jet)) return minima.front().phi;
+      if (is_clearly_lower(point.exact, lowest.exact)) return minima.front().phi;
     }
   }
   return lowest.phi;

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "potential/jet.hpp"
+#include "potential/derivatives.hpp"
 
 namespace diracsea {
 
@@ -13,7 +13,7 @@ struct PotentialSurvey {
 
   struct Point {
     double phi = 0;
-    Jet jet;
+    Derivatives exact;
   };
 
   PotentialSurvey(Curve potential, bool is_complex);

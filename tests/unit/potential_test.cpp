@@ -3,7 +3,7 @@
 #include "base/error.hpp"
 #include "local_energy_checks.hpp"
 #include "potential/central_polynomial.hpp"
-#include "potential/formula.hpp"
+#include "potential/formula_curve.hpp"
 
 namespace diracsea {
 namespace {
@@ -126,15 +126,16 @@ TEST(Potential, EveryFunctionHasItsDerivatives) {
     if (name != "acosh") formulas.push_back(name + (function.unary ? "(phi^2)" : "(phi^2, phi)"));
   }
   for (const auto& text : formulas) {
-    const Formula formula({text, {}});
-    const Jet left = formula(0.6 - 1e-5);
-    const Jet right = formula(0.6 + 1e-5);
+    const FormulaCurve formula({text, {}});
+    const Derivatives left = formula(0.6 - 1e-5);
+    const Derivatives right = formula(0.6 + 1e-5);
     EXPECT_NEAR(formula(0.6).slope, (right.value - left.value) / 2e-5, 1e-8) << text;
     EXPECT_NEAR(formula.curvature(0.6), (right.slope - left.slope) / 2e-5, 1e-7) << text;
   }
-  EXPECT_DOUBLE_EQ(Formula({formulas[4], {}})(0.5).value, -0.125);
-  EXPECT_DOUBLE_EQ(Formula({formulas[4], {}})(3).value, 3);
-  EXPECT_EQ(Formula({"-2^2 + 2^3^2 / 4 / 2 - min(3, phi, 5) +\n pi - _pi\n", {}})(1).value, 59);
+  EXPECT_DOUBLE_EQ(FormulaCurve({formulas[4], {}})(0.5).value, -0.125);
+  EXPECT_DOUBLE_EQ(FormulaCurve({formulas[4], {}})(3).value, 3);
+  EXPECT_EQ(FormulaCurve({"-2^2 + 2^3^2 / 4 / 2 - min(3, phi, 5) +\n pi - _pi\n", {}})(1).value,
+            59);
 }
 
 TEST(Potential, EnergyIsContinuousAndItsDerivativeIsTheForce) {
@@ -148,7 +149,7 @@ TEST(Potential, EnergyIsContinuousAndItsDerivativeIsTheForce) {
 
 TEST(Potential, CentralPolynomialReachesAcrossTheWell) {
   const auto centre_of = [](const char* text, bool is_complex) {
-    return fit_central_polynomial({Formula({text, {}}), is_complex}, 5e-13);
+    return fit_central_polynomial({FormulaCurve({text, {}}), is_complex}, 5e-13);
   };
   for (const bool is_complex : {false, true}) {
     for (const auto& [text, reach] :

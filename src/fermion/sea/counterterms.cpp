@@ -15,8 +15,8 @@ constexpr double kSeaTolerance = 1e-10;
 struct SeaEnergy {
   std::vector<SeaMode> modes;
 
-  Jet operator()(double mass) const {
-    Jet sum;
+  Derivatives operator()(double mass) const {
+    Derivatives sum;
     for (const SeaMode& mode : modes) {
       const double shifted = mass + mode.excess;
       const double omega2 = mode.momentum2 + shifted * shifted;
@@ -27,7 +27,8 @@ struct SeaEnergy {
       sum.slope += slope;
       sum.slope_error += std::abs(slope);
     }
-    const double rounding = Jet::kRounding * (4 + std::sqrt(static_cast<double>(modes.size())));
+    const double rounding =
+        Derivatives::kRounding * (4 + std::sqrt(static_cast<double>(modes.size())));
     sum.value_error = rounding * std::abs(sum.value);
     sum.slope_error *= rounding;
     return sum;

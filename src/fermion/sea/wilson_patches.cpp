@@ -138,7 +138,7 @@ WilsonPatches::Tile WilsonPatches::fill(int corner, Complex centre, double radiu
   // The change of omega comes from that of its square: a difference would lose the force on a
   // small patch.
   Tile tile{.radius = radius};
-  local::Patch change{};
+  local::PatchPolynomial change{};
   for (const SeaMode& mode : modes_) {
     const double x = centre.real() + (mode.corner - corner) * corner_step_ + mode.excess;
     const double omega2 = mode.momentum2 + x * x + centre.imag() * centre.imag();

@@ -26,7 +26,7 @@ class WilsonPatches final : public LocalEnergy {
  private:
   /// The patch holds the energy's change from `centre`, in units of `radius`, half its side.
   struct Tile {
-    local::Patch patch{};
+    local::PatchPolynomial patch{};
     double centre = 0;
     double radius = 0;
   };

@@ -8,7 +8,7 @@ namespace diracsea {
 
 /// A function at one point, with its first two derivatives. The errors bound its rounding, so that
 /// a table can tell a poor fit from noise.
-struct Jet {
+struct Derivatives {
   static constexpr double kRounding = std::numeric_limits<double>::epsilon() / 2;
 
   double value = 0;
@@ -17,21 +17,21 @@ struct Jet {
   double value_error = 0;
   double slope_error = 0;
 
-  static Jet variable(double x) { return {x, 1, 0, kRounding * std::abs(x), 0}; }
+  static Derivatives variable(double x) { return {x, 1, 0, kRounding * std::abs(x), 0}; }
   bool is_finite() const { return std::isfinite(value) && std::isfinite(slope); }
 };
 
 /// An energy density along the real line.
-using Curve = std::function<Jet(double)>;
+using Curve = std::function<Derivatives(double)>;
 
-Jet operator-(const Jet& a);
-Jet operator+(const Jet& a, const Jet& b);
-Jet operator-(const Jet& a, const Jet& b);
-Jet operator*(const Jet& a, const Jet& b);
-Jet operator/(const Jet& a, const Jet& b);
-Jet power(const Jet& base, const Jet& exponent);
+Derivatives operator-(const Derivatives& a);
+Derivatives operator+(const Derivatives& a, const Derivatives& b);
+Derivatives operator-(const Derivatives& a, const Derivatives& b);
+Derivatives operator*(const Derivatives& a, const Derivatives& b);
+Derivatives operator/(const Derivatives& a, const Derivatives& b);
+Derivatives power(const Derivatives& base, const Derivatives& exponent);
 
 /// The chain rule. `outer` holds a function and its derivatives at `inner.value`.
-Jet compose(const Jet& outer, const Jet& inner);
+Derivatives compose(const Derivatives& outer, const Derivatives& inner);
 
 }  // namespace diracsea

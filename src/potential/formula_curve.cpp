@@ -1,4 +1,4 @@
-#include "potential/formula.hpp"
+#include "potential/formula_curve.hpp"
 
 namespace diracsea {
 namespace {
@@ -11,28 +11,28 @@ double limit_of(double near, double nearer) {
 
 }  // namespace
 
-Formula::Formula(const ExpressionPotential& expression)
+FormulaCurve::FormulaCurve(const ExpressionPotential& expression)
     : steps_(parse_formula(expression)), stack_(steps_.size()) {}
 
-Jet Formula::operator()(double phi) const {
-  Jet jet = evaluate(phi);
-  if (phi == 0 && !jet.is_finite()) {
-    const Jet limit = limit_at(0);
-    jet = {std::isnan(jet.value) ? limit.value : jet.value, limit.slope, limit.curvature};
+Derivatives FormulaCurve::operator()(double phi) const {
+  Derivatives exact = evaluate(phi);
+  if (phi == 0 && !exact.is_finite()) {
+    const Derivatives limit = limit_at(0);
+    exact = {std::isnan(exact.value) ? limit.value : exact.value, limit.slope, limit.curvature};
   }
-  if (!std::isfinite(jet.value) || !std::isfinite(phi)) {
-    jet.slope = std::numeric_limits<double>::quiet_NaN();
+  if (!std::isfinite(exact.value) || !std::isfinite(phi)) {
+    exact.slope = std::numeric_limits<double>::quiet_NaN();
   }
-  return jet;
+  return exact;
 }
 
-double Formula::curvature(double phi) const {
+double FormulaCurve::curvature(double phi) const {
   // The chain rule gives 0 on a kink that a power has smoothed, as in abs(phi)^2.
   const double direct = evaluate(phi).curvature;
   return direct != 0 && std::isfinite(direct) ? direct : limit_at(phi).curvature;
 }
 
-Jet Formula::evaluate(double phi) const {
+Derivatives FormulaCurve::evaluate(double phi) const {
   std::size_t depth = 0;
   for (auto step = steps_.begin(); step != steps_.end(); ++step) {
     switch (step->kind) {
@@ -40,7 +40,7 @@ Jet Formula::evaluate(double phi) const {
         stack_[depth++] = {step->number};
         break;
       case FormulaStep::Kind::kField:
-        stack_[depth++] = Jet::variable(phi);
+        stack_[depth++] = Derivatives::variable(phi);
         break;
       case FormulaStep::Kind::kCall:
         depth -= step->count;
@@ -61,15 +61,15 @@ Jet Formula::evaluate(double phi) const {
   return stack_[0];
 }
 
-Jet Formula::limit_at(double phi) const {
+Derivatives FormulaCurve::limit_at(double phi) const {
   const auto around = [&](double distance) {
-    const Jet left = evaluate(phi - distance);
-    const Jet right = evaluate(phi + distance);
+    const Derivatives left = evaluate(phi - distance);
+    const Derivatives right = evaluate(phi + distance);
     if (std::isnan(left.value)) return right;
-    return std::isnan(right.value) ? left : (left + right) * Jet{0.5};
+    return std::isnan(right.value) ? left : (left + right) * Derivatives{0.5};
   };
-  const Jet near = around(phi == 0 ? 1e-30 : 1e-12 * phi);
-  const Jet nearer = around(phi == 0 ? 1e-60 : 1e-15 * phi);
+  const Derivatives near = around(phi == 0 ? 1e-30 : 1e-12 * phi);
+  const Derivatives nearer = around(phi == 0 ? 1e-60 : 1e-15 * phi);
   return {limit_of(near.value, nearer.value), limit_of(near.slope, nearer.slope),
           limit_of(near.curvature, nearer.curvature)};
 }

@@ -8,23 +8,23 @@ namespace diracsea {
 
 /// A user's formula with exact derivatives. Differences would lose the force on a plateau, under a
 /// large constant and beside a kink.
-class Formula {
+class FormulaCurve {
  public:
   /// Throws InputError with the place of the mistake.
-  explicit Formula(const ExpressionPotential& expression);
+  explicit FormulaCurve(const ExpressionPotential& expression);
 
   /// Not finite where the formula is undefined. At 0 it takes the limit, as of phi^4 log(phi^2).
-  Jet operator()(double phi) const;
+  Derivatives operator()(double phi) const;
   double curvature(double phi) const;
   const std::vector<FormulaStep>& steps() const { return steps_; }
 
  private:
-  Jet evaluate(double phi) const;
+  Derivatives evaluate(double phi) const;
   /// The mean of the limits from those sides of `phi` on which the formula is defined.
-  Jet limit_at(double phi) const;
+  Derivatives limit_at(double phi) const;
 
   std::vector<FormulaStep> steps_;
-  mutable std::vector<Jet> stack_;
+  mutable std::vector<Derivatives> stack_;
 };
 
 }  // namespace diracsea
