@@ -1,42 +1,73 @@
-"""The exact solutions of tests/reference, which an independent dense-matrix solver made."""
+"""The solutions in tests/reference, of an independent dense-matrix solver and of CosmoLattice.
+
+A test's id begins with the case's folder, or with `flat` for those at the top.
+"""
 
 import json
 
 import numpy as np
 import pytest
+import yaml
 
-from harness import ROOT
+from solutions import REFERENCE, assert_solves, mismatch, solve
 
-CASES = sorted((ROOT / "tests" / "reference").glob("*.yaml"))
+CASES = sorted(REFERENCE.rglob("*.yaml"))
+FERMION_CASES = [case for case in CASES if "fermions" in yaml.safe_load(case.read_text())]
 LAYOUTS = [(2, 1), (3, 1), (4, 2), (6, 1), (6, 3), (3, 3), (4, 1)]  # ranks, and ensemble shares
 
 
-def assert_matches(run, case):
-    expected = json.loads(case.with_suffix(".json").read_text())
-    found = {**run.spectra, **run.snapshots[-1], **run.series}
-    for name, values in expected.items():
-        np.testing.assert_allclose(np.ravel(found[name]), values, rtol=0, atol=1e-5, err_msg=name)
+def for_each(cases):
+    ids = [f"{'flat' if case.parent == REFERENCE else case.parent.name}-{case.stem}"
+           for case in cases]
+    return pytest.mark.parametrize("case", cases, ids=ids)
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
+def solution(case):
+    return json.loads(case.with_suffix(".json").read_text())
+
+
+@for_each(CASES)
 def test_one_rank(program, case):
-    assert_matches(program.run(case), case)
+    assert_solves(program.run(case), solution(case))
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
+@for_each(CASES)
 def test_several_ranks(program, case):
-    ranks, shares = LAYOUTS[CASES.index(case) % len(LAYOUTS)]
-    assert_matches(program.run(case, ranks=ranks, set={"parallel.ensemble": shares}), case)
+    if case in FERMION_CASES:
+        ranks, shares = LAYOUTS[FERMION_CASES.index(case) % len(LAYOUTS)]
+    else:  # CosmoLattice's case has many steps, which crawl on more ranks than cores
+        ranks, shares = 2 if case.parent.name == "cosmolattice" else 6, 1
+    run = program.run(case, ranks=ranks, set={"parallel.ensemble": shares})
+    assert_solves(run, solution(case))
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
+@for_each(FERMION_CASES)
 def test_full_operator_without_vector_instructions(program, case):
     run = program.run(case, set={"fermions.operator": "full"}, env={"DIRACSEA_VECTOR": "none"})
     assert "time_doubler" in run.series
-    assert_matches(run, case)
+    assert_solves(run, solution(case))
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
+@for_each(FERMION_CASES)
 def test_single_precision_without_vector_instructions(program, case):
     run = program.run(case, set={"fermions.precision": "single"}, env={"DIRACSEA_VECTOR": "none"})
-    assert_matches(run, case)
+    assert_solves(run, solution(case))
+
+
+@for_each([REFERENCE / name for name in (
+    "1d-wilson-complex.yaml", "particles/1d-naive.yaml", "cosmology/2d-friedmann-conformal.yaml",
+    "cosmology/3d-classical-three-fields.yaml")])
+def test_the_solver_still_gives_its_solutions(case):
+    found = solve(yaml.safe_load(case.read_text()))
+    assert found.keys() == solution(case).keys()
+    for name, values in solution(case).items():
+        np.testing.assert_allclose(found[name], values, rtol=0, err_msg=name,
+                                   atol=1e-8 * np.abs(values).max() + 1e-12)
+
+
+@pytest.mark.parametrize("name, found, expected", [
+    ("series/density", [0, 1.003e-3], [0, 1e-3]), ("spectra/gw_energy", [0, 2e-9], [0, 1e-9]),
+    ("series/density", [np.nan, 1], [1, 1]), ("series/density", [1], [1, 1]),
+    ("series/density", [5, 2], [None, 1])])
+def test_the_comparison_finds_faults(name, found, expected):
+    assert mismatch(name, np.array(found), expected, floor=1e-7)

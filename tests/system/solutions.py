@@ -1,0 +1,40 @@
+"""Compares a run with a solution of the independent solver, tests/reference/exact.py."""
+
+import sys
+
+import numpy as np
+
+from harness import ROOT
+
+REFERENCE = ROOT / "tests" / "reference"
+sys.path.insert(0, str(REFERENCE))
+
+from exact import solve  # noqa: E402
+
+__all__ = ["REFERENCE", "assert_solves", "solve"]
+
+TOLERANCE = 1e-4  # of each quantity's own largest value
+FLOOR = 1e-7  # for those that vanish, in inputs whose scales are near 1; the waves get none
+
+
+def mismatch(name, found, expected, floor):
+    """What is wrong with one quantity, if anything. A null in the solution is not compared."""
+    expected = np.array(expected, float)
+    if found is None:
+        return "is missing"
+    found = np.ravel(found) if name.startswith("snapshot/") else found
+    if found.shape != expected.shape:
+        return f"has the shape {found.shape}, not {expected.shape}"
+    known = ~np.isnan(expected)
+    scale, error = np.abs(expected[known]).max(), np.abs(found - expected)[known].max()
+    if error <= TOLERANCE * scale + (0 if "/gw_" in name else floor):
+        return None
+    return f"is off by {error:.2e}, on a scale of {scale:.2e}"
+
+
+def assert_solves(run, solution, floor=FLOOR):
+    groups = {"series": run.series, "spectra": run.spectra, "snapshot": run.snapshots[-1]}
+    found = {f"{group}/{name}": data for group in groups for name, data in groups[group].items()}
+    faults = [f"{name} {fault}" for name, expected in solution.items()
+              if (fault := mismatch(name, found.get(name), expected, floor))]
+    assert not faults, "\n".join([" ".join(run.command), *faults])
