@@ -1,43 +1,37 @@
-"""Series, spectra and the oscillon catalogue as CSV files."""
+"""Every table of a run or a scan as CSV files."""
 
 import csv
 import json
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Callable, Iterator
 
 import numpy as np
 
-from .run import Array, Run, histories_in_spectra, momentum_name
+from .run import Array, Run
 from .scan import Scan
+from .tables import Table, modes_name
 
-Table = dict[str, Array]
+Sheet = dict[str, Array]
 
 
-def _spectra_table(run: Run, kind: str) -> Table:
+def _spectra_sheet(table: Table, axis: str) -> Sheet:
     """One row for each time and bin."""
-    names = [name for name, values in run.spectra.items()
-             if values.ndim == 2 and momentum_name(name) == f"{kind}_k"]
-    if not names:
-        return {}
-    time, k = run.spectra["time"], run.spectra[f"{kind}_k"]
-    return {"time": np.repeat(time, k.size), "k": np.tile(k, time.size),
-            "modes": np.tile(run.spectra[f"{kind}_modes"], time.size),
-            **{name: run.spectra[name].ravel() for name in names}}
+    bins = {"k" if axis.endswith("_k") else axis: axis, "modes": modes_name(axis)}
+    return {"time": np.repeat(table.time, table.data[axis].size),
+            **{column: np.tile(table.data[name], table.time.size)
+               for column, name in bins.items() if name in table.data},
+            **{name: table.data[name].ravel() for name in table.axes if table.axes[name] == axis}}
 
 
-def _time_first(table: Table) -> Table:
-    return {"time": table["time"], **table} if "time" in table else {}
-
-
-def _tables(run: Run) -> dict[str, Table]:
-    catalogue = {name: values for name, values in run.oscillons.items() if name != "position"}
-    for axis, values in enumerate(run.oscillons.get("position", np.empty((0, 0))).T):
-        catalogue[f"position_{axis}"] = values
-    densities = {name: values for name, values in run.spectra.items()
-                 if name in ("time", *histories_in_spectra(run.spectra))}
-    return {"series": _time_first(run.series), "densities": _time_first(densities),
-            "scalar_spectra": _spectra_table(run, "scalar"),
-            "fermion_spectra": _spectra_table(run, "fermion"), "oscillons": _time_first(catalogue)}
+def result_sheets(run: Run) -> dict[str, Sheet]:
+    """A sheet for the numbers of each table, and one for the spectra on each axis."""
+    sheets = {}
+    for group, table in run.tables.items():
+        if numbers := table.numbers():
+            sheets["densities" if group == "spectra" else group] = {"time": table.time, **numbers}
+        for axis in dict.fromkeys(table.axes.values()):
+            sheets[f"{axis.removesuffix('_k')}_{group}"] = _spectra_sheet(table, axis)
+    return sheets
 
 
 def _cell(value: Any) -> str:
@@ -47,30 +41,31 @@ def _cell(value: Any) -> str:
     return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
 
 
-def _rows(labels: list[str], table: Table, columns: list[str]) -> Iterator[list[Any]]:
-    blank = [""] * table["time"].size
-    for row in zip(*(table[name].tolist() if name in table else blank for name in columns)):
+def _rows(labels: list[str], sheet: Sheet, columns: list[str]) -> Iterator[list[Any]]:
+    blank = [""] * next(iter(sheet.values())).size
+    for row in zip(*(sheet[name].tolist() if name in sheet else blank for name in columns)):
         yield [*labels, *row]
 
 
-def write_csv(data: Run | Scan, folder: Path) -> list[Path]:
-    """Writes a file for each kind of table. A scan's rows begin with their point's values."""
+def write_csv(data: Run | Scan, folder: Path,
+              sheets_of: Callable[[Run], dict[str, Sheet]] = result_sheets) -> list[Path]:
+    """Writes a file for each kind of sheet. A scan's rows begin with their point's values."""
     heading: list[str] = []
     if isinstance(data, Scan):
         heading = ["point", *data.keys]
         parts = [([_cell(value) for value in (point.number, *point.values.values())],
-                  _tables(point.run)) for point in data.points if point.run is not None]
+                  sheets_of(point.run)) for point in data.points if point.run is not None]
     else:
-        parts = [([], _tables(data))]
+        parts = [([], sheets_of(data))]
     folder.mkdir(parents=True, exist_ok=True)
     written = []
-    for kind in dict.fromkeys(kind for _, tables in parts for kind in tables if tables[kind]):
-        columns = list(dict.fromkeys(name for _, tables in parts for name in tables[kind]))
+    for kind in dict.fromkeys(kind for _, sheets in parts for kind in sheets):
+        found = [(labels, sheets[kind]) for labels, sheets in parts if kind in sheets]
+        columns = list(dict.fromkeys(name for _, sheet in found for name in sheet))
         written.append(folder / f"{kind}.csv")
         with written[-1].open("w", newline="", encoding="utf-8") as file:
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow(_cell(name) for name in heading + columns)
-            for labels, tables in parts:
-                if tables[kind]:
-                    writer.writerows(_rows(labels, tables[kind], columns))
+            for labels, sheet in found:
+                writer.writerows(_rows(labels, sheet, columns))
     return written

@@ -6,13 +6,13 @@ the scatter alone. They assume independent points; see `jackknife`.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .run import Array, DataError
+from .run import Array, DataError, within
 from .statistics import Estimate
 
 Window: TypeAlias = tuple[float, float]
@@ -42,9 +42,12 @@ class PowerLawFit:
 
     exponent: Estimate
     amplitude: Estimate
+    # A point (x, y) on the curve. In some units, a steep law's value at x = 1 overflows.
+    _through: tuple[float, float] | None = field(default=None, repr=False, compare=False)
 
     def __call__(self, x: ArrayLike) -> Array:
-        return np.asarray(self.amplitude.value * np.asarray(x, dtype=float) ** self.exponent.value)
+        x0, y0 = self._through or (1, self.amplitude.value)
+        return np.asarray(y0 * (np.asarray(x, dtype=float) / x0) ** self.exponent.value)
 
 
 @dataclass(frozen=True)
@@ -72,13 +75,21 @@ def _damped(t: Array, rate: float, frequency: float, amplitude: float, phase: fl
     return np.asarray(amplitude * np.exp(-rate * t) * np.cos(frequency * t + phase) + offset)
 
 
+def _damped_jacobian(t: Array, rate: float, frequency: float, amplitude: float, phase: float,
+                     offset: float) -> Array:
+    """Exact, since a finite difference needs a scale for each parameter, also one that is 0."""
+    wave = np.exp((1j * frequency - rate) * t + 1j * phase)
+    return np.column_stack([-t * amplitude * wave.real, -t * amplitude * wave.imag, wave.real,
+                            -amplitude * wave.imag, np.ones_like(t)])
+
+
 def _select(x: ArrayLike, y: ArrayLike, error: ArrayLike | None, window: Window,
             allowed: Window, needed: int) -> tuple[Array, Array, Array | None]:
     """The points with x in the window, y strictly inside `allowed`, and a usable error."""
     xs, ys = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
     if xs.ndim != 1 or xs.shape != ys.shape:
         raise ValueError(f"a fit needs two lists of one length, not {xs.shape} and {ys.shape}")
-    keep = (xs >= window[0]) & (xs <= window[1]) & (ys > allowed[0]) & (ys < allowed[1])
+    keep = within(xs, *window) & np.isfinite(xs) & (ys > allowed[0]) & (ys < allowed[1])
     errors = np.broadcast_to(np.asarray(0 if error is None else error, dtype=float), ys.shape)
     weighted = bool((errors[keep] > 0).any())  # a single run's errors are all NaN
     if weighted:
@@ -117,9 +128,11 @@ def fit_power_law(x: ArrayLike, y: ArrayLike, error: ArrayLike | None = None, *,
     xs, ys, errors = _select(x, y, error, positive, (0, math.inf), 3)
     slope, intercept, covariance = _line(np.log(xs), np.log(ys),
                                          None if errors is None else errors / ys)
-    amplitude = float(np.exp(intercept))
+    with np.errstate(over="ignore"):
+        amplitude = float(np.exp(intercept))
     return PowerLawFit(_propagate(slope, [1, 0], covariance),
-                       _propagate(amplitude, [0, amplitude], covariance))
+                       Estimate(amplitude, amplitude * math.sqrt(covariance[1, 1])),
+                       (float(xs[0]), math.exp(intercept + slope * math.log(xs[0]))))
 
 
 def fit_temperature(energy: ArrayLike, occupation: ArrayLike, error: ArrayLike | None = None, *,
@@ -130,7 +143,7 @@ def fit_temperature(energy: ArrayLike, occupation: ArrayLike, error: ArrayLike |
     xs, n, errors = _select(energy, occupation, error, window, allowed, 3)
     beta, intercept, covariance = _line(xs, np.log(1 / n + sign),
                                         None if errors is None else errors / (n * (1 + sign * n)))
-    if beta == 0:
+    if beta == 0 or np.ptp(n) == 0:
         raise DataError("the occupation does not depend on the energy: the temperature is infinite")
     return ThermalFit(_propagate(beta, [1, 0], covariance),
                       _propagate(1 / beta, [-1 / beta ** 2, 0], covariance),
@@ -163,13 +176,13 @@ def fit_damping(time: ArrayLike, values: ArrayLike, error: ArrayLike | None = No
     t, y, errors = _select(time, values, error, window, EVERYTHING, 6)
     order = np.argsort(t)
     start, centre, scale = t.min(), y.mean(), float(np.ptp(y))
-    if scale == 0:
+    if scale <= 8 * np.spacing(np.abs(y).max()):
         raise DataError("the values are constant: there is no oscillation to fit")
     span = float(np.ptp(t))
     t, y = (t[order] - start) / span, (y[order] - centre) / scale
     weight = np.ones_like(y) if errors is None else scale / errors[order]
     result = least_squares(lambda p: (_damped(t, *p) - y) * weight, _guess_damping(t, y),
-                           method="lm")
+                           lambda p: _damped_jacobian(t, *p) * weight[:, None], method="lm")
     if not result.success:
         raise DataError("the values do not fit a damped oscillation")
     unit = np.array([span, span, 1, 1, 1])  # the solver's steps suit numbers near 1

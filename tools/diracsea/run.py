@@ -1,24 +1,23 @@
-"""One run's folder: its input, series, spectra, oscillon catalogue and snapshots."""
+"""One run's folder: its input, its tables of results and its snapshots."""
 
 import os
 import re
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Iterator, TypeAlias
+from typing import Any, TypeAlias
 
 import h5py
 import numpy as np
 import yaml
 from numpy.typing import ArrayLike, NDArray
 
-Array: TypeAlias = NDArray[np.float64]
+from .files import DataError as DataError
+from .files import UnavailableError, exists, read_hdf5, unavailable
+from .tables import Array as Array
+from .tables import Table, read_table, text
+
 PathLike: TypeAlias = str | os.PathLike[str]
 
-FORMAT_VERSION = 1
-
-
-class DataError(ValueError):
-    """A folder or file does not hold what was asked of it."""
+ROUND_OFF = 1e-9
 
 
 # PyYAML follows YAML 1.1, which takes 1e-05 for text. A loader of our own leaves its others alone.
@@ -27,45 +26,23 @@ _Loader.add_implicit_resolver("tag:yaml.org,2002:float",
                               re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), "+-.0123456789")
 
 
-def parse_yaml(text: str) -> Any:
-    """The value that `text` spells, or the text itself where it is not YAML."""
+def parse_yaml(source: str) -> Any:
+    """The value that `source` spells, or the text itself where it is not YAML."""
     try:
-        return yaml.load(text, _Loader)
+        return yaml.load(source, _Loader)
     except (yaml.YAMLError, ValueError):
-        return text
+        return source
 
 
 def same(first: ArrayLike, second: ArrayLike) -> NDArray[np.bool_]:
     """Where numbers agree but for round-off. No absolute tolerance suits every choice of units."""
-    return np.asarray(np.isclose(first, second, rtol=1e-9, atol=0))
+    return np.asarray(np.isclose(first, second, rtol=ROUND_OFF, atol=0))
 
 
-@contextmanager
-def _open(path: Path, *faults: type[Exception]) -> Iterator[Any]:
-    """`faults` are further errors that mean damage, where no caller's argument can cause them."""
-    damage = (OSError, KeyError, RuntimeError) + faults
-    try:
-        # A lock would fail on many cluster file systems, and could stop the running job.
-        with h5py.File(path, "r", locking=False) as file:
-            version = int(file.attrs["format_version"])
-            if version > FORMAT_VERSION:
-                raise DataError(f"{path} has format {version}, and this package reads up to "
-                                f"{FORMAT_VERSION}: install a newer one")
-            yield file
-    except FileNotFoundError:
-        raise DataError(f"{path} does not exist") from None
-    except DataError:
-        raise
-    except damage as error:
-        raise DataError(f"{path} is damaged, or was not written by diracsea: {error}") from None
-
-
-def _text(value: Any) -> str:
-    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-
-
-def _group(file: Any, name: str) -> dict[str, Array]:
-    return {key: data[()] for key, data in file.get(name, {}).items()}
+def within(values: Array, low: float, high: float) -> NDArray[np.bool_]:
+    """Where values lie in a range. Round-off, which differs between units, drops neither end."""
+    return np.asarray(((values >= low) | same(values, low))
+                      & ((values <= high) | same(values, high)))
 
 
 class Snapshot:
@@ -73,18 +50,20 @@ class Snapshot:
 
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
-        with _open(self.path) as file:
-            self.time = float(file.attrs["time"])
-            self.spacing = float(file.attrs["spacing"])
-            self.shape: tuple[int, ...] = file["phi"].shape
-            self.fields: list[str] = [name for name in file if file[name].shape == self.shape]
+        read_hdf5(self.path, self._read_header, AttributeError, TypeError, ValueError)
+
+    def _read_header(self, file: Any) -> None:
+        self.time = float(file.attrs["time"])
+        self.spacing = float(file.attrs["spacing"])
+        self.shape: tuple[int, ...] = file["phi"].shape
+        self.fields: list[str] = [name for name, item in file.items()
+                                  if isinstance(item, h5py.Dataset) and item.shape == self.shape]
 
     def read(self, name: str, where: Any = ()) -> Array:
         """A field, shaped as ``lattice.size``, or only a part such as ``numpy.s_[:, :, 0]``."""
         if name not in self.fields:
             raise DataError(f"{self.path} has no field '{name}'; it has {', '.join(self.fields)}")
-        with _open(self.path) as file:
-            return np.asarray(file[name][where], dtype=np.float64)
+        return read_hdf5(self.path, lambda file: np.asarray(file[name][where], dtype=np.float64))
 
     def __repr__(self) -> str:
         return f"Snapshot({str(self.path)!r}, time={self.time:g})"
@@ -94,18 +73,23 @@ class Run:
     """What a run had written when it was loaded. Load it again to follow a running job.
 
     `series`, `spectra` and `oscillons` map the dataset names of results.h5 to arrays, and are
-    empty where the run has none. `input` is the run's input, with its defaults filled in.
+    empty where the run has none. `tables` holds these and every other group of the file. `input` is
+    the run's input, with its defaults filled in.
     """
 
     def __init__(self, directory: PathLike) -> None:
         self.directory = Path(directory)
-        with _open(self.directory / "results.h5", AttributeError, TypeError, ValueError) as file:
-            self.finished = bool(file.attrs["finished"])
-            self.code_version = _text(file.attrs["code_version"])
-            self.input: dict[str, Any] = parse_yaml(_text(file["input"][()]))
-            self.series = _group(file, "series")
-            self.spectra = _group(file, "spectra")
-            self.oscillons = _group(file, "oscillons")
+        read_hdf5(self.directory / "results.h5", self._read, AttributeError, TypeError, ValueError)
+        self.series, self.spectra, self.oscillons = (
+            self.tables[name].data if name in self.tables else {}
+            for name in ("series", "spectra", "oscillons"))
+
+    def _read(self, file: Any) -> None:
+        self.finished = bool(file.attrs["finished"])
+        self.code_version = text(file.attrs["code_version"])
+        self.input: dict[str, Any] = parse_yaml(text(file["input"][()]))
+        self.tables: dict[str, Table] = {name: read_table(file[name]) for name in file
+                                         if isinstance(file[name], h5py.Group)}
 
     def setting(self, key: str, default: Any = None) -> Any:
         """The input's value for a dotted key, such as ``fermions.coupling``."""
@@ -119,53 +103,92 @@ class Run:
                 return default
         return node
 
+    def _named(self) -> list[tuple[str, Table]]:
+        """Each table with the prefix of its names. The series come last, to win a shared name."""
+        groups = sorted(self.tables, key=lambda group: group == "series")
+        return [("" if group in ("series", "spectra") else group + "/", self.tables[group])
+                for group in groups]
+
+    def _histories(self) -> dict[str, tuple[Array, Array]]:
+        return {prefix + name: (table.time, values) for prefix, table in self._named()
+                for name, values in table.numbers().items()}
+
+    def _spectra(self) -> dict[str, tuple[Table, str]]:
+        return {prefix + name: (table, name) for prefix, table in self._named()
+                for name in table.axes if table.time.size}
+
+    def history_names(self) -> list[str]:
+        """What `history` can give. A column of a further table is called ``table/column``."""
+        return sorted(self._histories())
+
+    def spectrum_names(self) -> list[str]:
+        """What `spectrum` can give."""
+        return sorted(self._spectra())
+
+    def _spectrum(self, name: str) -> tuple[Table, str]:
+        spectra = self._spectra()
+        if not spectra:
+            raise DataError(f"{self.directory} has no spectra: set output.spectra_every")
+        if name not in spectra:
+            raise DataError(f"{self.directory} has no spectrum '{name}'; "
+                            f"it has {', '.join(spectra)}")
+        return spectra[name]
+
+    def spectrum_axis(self, name: str) -> str:
+        """The name of the dataset that a spectrum is drawn against, such as ``scalar_k``."""
+        table, column = self._spectrum(name)
+        return table.axes[column]
+
+    def spectrum_times(self, name: str) -> Array:
+        """The times at which a spectrum was measured."""
+        return self._spectrum(name)[0].time
+
     def spectrum(self, name: str, time: float | None = None) -> tuple[Array, Array]:
         """Momenta and values of a spectrum at the output nearest to `time`, or at the last."""
-        times = self.spectra.get("time", np.empty(0))
-        if times.size == 0:
-            raise DataError(f"{self.directory} has no spectra: set output.spectra_every")
-        names = [key for key, values in self.spectra.items() if values.ndim == 2]
-        if name not in names:
-            raise DataError(f"{self.directory} has no spectrum '{name}'; "
-                            f"it has {', '.join(names)}")
-        row = -1 if time is None else int(np.argmin(np.abs(times - time)))
-        return self.spectra[momentum_name(name)], self.spectra[name][row]
+        table, column = self._spectrum(name)
+        row = -1 if time is None else nearest(table.time, time)
+        return table.data[table.axes[column]], table.data[column][row]
 
     def history(self, name: str) -> tuple[Array, Array]:
-        """Times and values of a series, or of a number that is measured with the spectra."""
+        """Times and values of a series, or of a number in another table, such as the spectra's."""
         if name in self.series:
             return self.series["time"], self.series[name]
-        if name in histories_in_spectra(self.spectra):
-            return self.spectra["time"], self.spectra[name]
+        histories = self._histories()
+        if name in histories:
+            return histories[name]
         if not self.series and self.setting("output.series_every") == 0:
             raise DataError(f"{self.directory} has no series: set output.series_every")
-        names = [*self.series, *histories_in_spectra(self.spectra)]
-        raise DataError(f"{self.directory} has no series '{name}'; it has {', '.join(names)}")
+        raise DataError(f"{self.directory} has no series '{name}'; "
+                        f"it has {', '.join(self.history_names())}")
 
     def snapshots(self) -> list[Snapshot]:
         """The snapshots on disk now, in order of time, less one that is still being written."""
-        paths = [path for path in (self.directory / "snapshots").glob("*.h5")
-                 if path.stem.isdecimal()]
+        folder = self.directory / "snapshots"
+        try:
+            paths = [path for path in (folder.iterdir() if exists(folder) else ())
+                     if path.suffix == ".h5" and path.stem.isdecimal()]
+        except OSError as error:
+            raise unavailable(folder, error) from None
         paths.sort(key=lambda path: int(path.stem))
         found = []
         for path in paths:
             try:
                 found.append(Snapshot(path))
-            except DataError:
-                if self.finished or path != paths[-1]:
+            except DataError as error:
+                if self.finished or path != paths[-1] or not self._may_be_unwritten(path, error):
                     raise
         return found
+
+    def _may_be_unwritten(self, snapshot: Path, error: DataError) -> bool:
+        """The running job locks the snapshot that it is writing, and lists it only afterwards."""
+        listed = self.tables["snapshots"].time.size if "snapshots" in self.tables else 0
+        return not isinstance(error, UnavailableError) or int(snapshot.stem) >= listed
 
     def __repr__(self) -> str:
         return f"Run({str(self.directory)!r}, finished={self.finished})"
 
 
-def momentum_name(spectrum: str) -> str:
-    """The dataset that holds a spectrum's momenta."""
-    return "scalar_k" if spectrum.startswith("scalar") else "fermion_k"
-
-
-def histories_in_spectra(spectra: dict[str, Array]) -> list[str]:
-    """The datasets beside the spectra that hold one number for each time."""
-    return [name for name, values in spectra.items()
-            if values.ndim == 1 and name != "time" and not name.endswith(("_k", "_modes"))]
+def nearest(times: Array, time: float) -> int:
+    """The row nearest to a time. Of two that tie but for round-off, the first."""
+    distance = np.abs(times - time)
+    return int(np.argmax(same(distance, distance.min())))

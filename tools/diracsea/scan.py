@@ -6,14 +6,15 @@ import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Mapping
+from typing import Any, Hashable, Mapping
 
-from .run import DataError, PathLike, Run, parse_yaml, same
+from .files import DataError, UnavailableError, exists, unavailable
+from .run import PathLike, Run, parse_yaml, same
 
 
 @dataclass(frozen=True)
 class Point:
-    """One combination of the scanned values. `run` is None without readable results."""
+    """One combination of the scanned values. `run` is None if not yet begun, or damaged."""
 
     number: int
     values: dict[str, Any]
@@ -43,6 +44,15 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, (int, float))
 
 
+def identity(value: Any) -> Hashable:
+    """One key for all spellings of an input value: 1 and 1.0, or a map in any order."""
+    if isinstance(value, dict):
+        return frozenset((key, identity(item)) for key, item in value.items())
+    if isinstance(value, list):
+        return tuple(map(identity, value))
+    return value if _is_number(value) and not math.isnan(value) else repr(value)
+
+
 def _scanned_end(point: Point, default: Any = None) -> Any:
     section = point.values.get("time")
     return point.values.get("time.end",
@@ -68,8 +78,10 @@ class Scan:
         try:
             with index.open(newline="", encoding="utf-8-sig", errors="replace") as file:
                 rows = [[_unguarded(cell) for cell in row] for row in csv.reader(file) if row]
-        except (OSError, csv.Error) as error:
+        except (FileNotFoundError, csv.Error) as error:
             raise DataError(f"cannot read {index}: {error}") from None
+        except OSError as error:
+            raise unavailable(index, error) from None
         if (not rows or rows[0][:2] != ["point", "directory"]
                 or any(len(row) != len(rows[0]) or not row[0].isdecimal() for row in rows[1:])):
             raise DataError(f"{index} is not the index of a scan")
@@ -81,18 +93,22 @@ class Scan:
         """The present end of the points that scan none, or None where the folder does not say."""
         if self.points and _scanned_end(self.points[0]) is not None:
             return None  # input.yaml then shows the first point's
+        path = self.directory / "input.yaml"
         try:
-            text = (self.directory / "input.yaml").read_text(encoding="utf-8", errors="replace")
-            return parse_yaml(text)["time"]["end"]
-        except (OSError, KeyError, TypeError):
+            return parse_yaml(path.read_text(encoding="utf-8", errors="replace"))["time"]["end"]
+        except (FileNotFoundError, KeyError, TypeError):
             return None
+        except OSError as error:
+            raise unavailable(path, error) from None
 
     def _point(self, row: list[str]) -> Point:
         folder = self.directory / row[1]
         values = {key: parse_yaml(text) for key, text in zip(self.keys, row[2:])}
         try:
-            run = Run(folder) if (folder / "results.h5").exists() else None
-        except (DataError, OSError) as error:
+            run = Run(folder) if exists(folder / "results.h5") else None
+        except UnavailableError:
+            raise  # to leave out a sound point would change every average
+        except DataError as error:
             warnings.warn(f"point {row[0]} is left out: {error}")
             run = None
         return Point(int(row[0]), values, run)
@@ -117,19 +133,22 @@ class Scan:
                 and all(point.values[key] in values for key, values in wanted.items())]
 
     def values(self, key: str) -> list[Any]:
-        """The values that a scanned key takes, in the scan's order."""
+        """The values that a scanned key takes, in the order of their first points."""
         if key not in self.keys:
             raise DataError(f"{self.directory} does not scan '{key}'; "
                             f"it scans {', '.join(self.keys)}")
-        return list({repr(point.values[key]): point.values[key] for point in self.points}.values())
+        found: dict[Hashable, Any] = {}
+        for point in self.points:
+            found.setdefault(identity(point.values[key]), point.values[key])
+        return list(found.values())
 
     def groups(self) -> list[tuple[dict[str, Any], list[Run]]]:
         """The runs that differ by their seed alone, each set with the values that it shares."""
-        found: dict[str, tuple[dict[str, Any], list[Run]]] = {}
+        found: dict[Hashable, tuple[dict[str, Any], list[Run]]] = {}
         for point in self.points:
             if point.run is not None:
                 shared = {key: value for key, value in point.values.items() if key != "seed"}
-                found.setdefault(repr(shared), (shared, []))[1].append(point.run)
+                found.setdefault(identity(shared), (shared, []))[1].append(point.run)
         return list(found.values())
 
     def __repr__(self) -> str:
@@ -139,11 +158,11 @@ class Scan:
 def load(directory: PathLike) -> Run | Scan:
     """The run or the scan in a folder, finished or not."""
     folder = Path(directory)
-    if folder.name in ("results.h5", "index.csv") and folder.is_file():
+    if folder.name in ("results.h5", "index.csv") and exists(folder) and folder.is_file():
         folder = folder.parent
-    if (folder / "index.csv").is_file():
+    if exists(folder / "index.csv"):
         return Scan(folder)
-    if (folder / "results.h5").is_file():
+    if exists(folder / "results.h5"):
         return Run(folder)
     if not folder.is_dir():
         raise DataError(f"{folder} is not a folder: name the one that 'diracsea run' wrote")

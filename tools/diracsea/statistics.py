@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Callable, Sequence, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .quantities import curve
 from .run import Array, DataError, Run, same
 
 Sample = TypeVar("Sample")
@@ -14,7 +16,7 @@ Sample = TypeVar("Sample")
 
 @dataclass(frozen=True)
 class Estimate:
-    """A number and its standard error. It prints as 4.93(12)."""
+    """A number and its standard error. It prints as 4.93(12), or as 1.2340(50)e+65."""
 
     value: float
     error: float
@@ -22,10 +24,15 @@ class Estimate:
     def __str__(self) -> str:
         if not (math.isfinite(self.value) and 0 < self.error < math.inf):
             return f"{self.value:.4g}"
-        decimals = max(0, 1 - math.floor(math.log10(float(f"{self.error:.1e}"))))
-        digits = self.error * 10 ** decimals
-        error = f"{self.error:.1f}" if decimals == 1 else f"{digits:.0f}"
-        return f"{self.value:.{decimals}f}({error})"
+        error = Decimal(f"{self.error:.1e}")
+        last = error.adjusted() - 1  # the power of ten of the last digit shown
+        if self.error < abs(self.value) * 1e-14:
+            return f"{self.value:.15g}"  # further digits would be those of round-off
+        value = Decimal(float(self.value)).quantize(Decimal(1).scaleb(last))
+        first = max(abs(value), error).adjusted()
+        power = 0 if last <= 0 and -4 <= first < 6 else first
+        digits = error.scaleb(-power if error.adjusted() == power else -last)
+        return f"{value.scaleb(-power):f}({digits:f})" + (f"e{power:+03}" if power else "")
 
 
 @dataclass(frozen=True)
@@ -41,8 +48,7 @@ class Average:
 def _combine(curves: Sequence[tuple[Array, Array]]) -> Average:
     if not curves:
         raise DataError("there are no runs to average")
-    x = np.concatenate([curve[0] for curve in curves])
-    y = np.concatenate([curve[1] for curve in curves])
+    x, y = (np.concatenate(parts) for parts in zip(*curves))
     values, place = np.unique(x, return_inverse=True)
     # Runs with different steps reach the same time with different round-off.
     is_new = np.ones(values.size, dtype=bool)
@@ -61,13 +67,14 @@ def average(runs: Sequence[Run], quantity: str | Callable[[Run], Array]) -> Aver
     `quantity` is a name, or a function that makes an array like ``run.series["time"]``.
     """
     if isinstance(quantity, str):
-        return _combine([run.history(quantity) for run in runs])
+        return _combine([curve(run, quantity) for run in runs])
     return _combine([(run.history("time")[0], quantity(run)) for run in runs])
 
 
 def average_spectrum(runs: Sequence[Run], name: str, time: float) -> Average:
     """The mean of a spectrum against momentum, over the runs that have one at `time`."""
-    ready = [run for run in runs if same(run.spectra.get("time", []), time).any()]
+    ready = [run for run in runs
+             if run.spectrum_names() and same(run.spectrum_times(name), time).any()]
     if not ready:
         raise DataError(f"none of the {len(runs)} runs has spectra at t = {time:g}")
     return _combine([run.spectrum(name, time) for run in ready])

@@ -36,8 +36,8 @@ def test_only_a_running_job_may_have_a_half_written_snapshot(tmp_path):
 
 def test_a_newer_format_is_refused(tmp_path):
     with h5py.File(write_run(tmp_path) / "results.h5", "r+") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(diracsea.DataError, match="format 2"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(diracsea.DataError, match="format 3"):
         diracsea.load(tmp_path)
 
 
@@ -82,7 +82,10 @@ def test_the_jackknife_of_a_mean_is_its_standard_error(running_scan):
 
 @pytest.mark.parametrize("value, error, text", [
     (4.9312, 0.123, "4.93(12)"), (0.015625, 3.1e-5, "0.015625(31)"), (-1.8, 0.0999, "-1.80(10)"),
-    (52.34, 1.26, "52.3(1.3)"), (1234.4, 56, "1234(56)"), (0.25, np.nan, "0.25")])
+    (52.34, 1.26, "52.3(1.3)"), (1234.4, 56, "1234(56)"), (0.25, np.nan, "0.25"),
+    (1.234e65, 5e62, "1.2340(50)e+65"), (-1.234e-65, 5e-68, "-1.2340(50)e-65"),
+    (123456, 7890, "1.235(79)e+05"), (9.99999e20, 5e18, "1.0000(50)e+21"), (0, 0.25, "0.00(25)"),
+    (2e-31, 3.3e-30, "0.2(3.3)e-30"), (1 / 3, 1e-40, "0.333333333333333")])
 def test_an_estimate_prints_two_digits_of_its_error(value, error, text):
     assert str(diracsea.Estimate(value, error)) == text
 
@@ -121,3 +124,13 @@ def test_a_scan_is_finished_at_its_present_end(tmp_path, key, values, end, finis
     write_scan(tmp_path, [key], [([value], {}) for value in values])  # each finished at t = 4
     (tmp_path / "input.yaml").write_text(f"time: {{end: {end}}}")
     assert diracsea.Scan(tmp_path).finished is finished
+
+
+def test_a_scan_that_gained_values_is_read_by_its_index(tmp_path):
+    cells = [("1", "1"), ("2", "1"), ("1.0", "2"), ("2", "2"), ("1.5", "1"), ("1.5", "2")]
+    scan = diracsea.Scan(write_scan(tmp_path, ["mass", "seed"], [
+        (cell, {"level": number, "snapshots": 0}) for number, cell in enumerate(cells)]))
+    assert scan.values("mass") == [1, 2, 1.5]
+    assert [(values["mass"], [run.series["phi_mean"][0] for run in runs])
+            for values, runs in scan.groups()] == [(1, [0, 2]), (2, [1, 3]), (1.5, [4, 5])]
+    assert [run.series["phi_mean"][0] for run in scan.runs({"seed": 2})] == [2, 3, 5]

@@ -5,7 +5,7 @@ from typing import Any, Callable, Sequence
 
 import numpy as np
 
-from ..run import Array, DataError, Run, histories_in_spectra, same
+from ..run import Array, DataError, Run, same
 from ..scan import Scan
 from ..statistics import average, average_spectrum
 from .style import Axes, band, describe, label, line_style, log_scale, note, page, plain
@@ -40,9 +40,7 @@ def _drift(run: Run) -> Array:
 
 
 def _names(run: Run) -> list[str]:
-    spectra = [name for name, values in run.spectra.items() if values.ndim == 2 and values.size]
-    return [*([*run.series, DRIFT] if has_series(run) else []),
-            *(histories_in_spectra(run.spectra) if spectra else []), *spectra]
+    return [*run.history_names(), *([DRIFT] if has_series(run) else []), *run.spectrum_names()]
 
 
 def _default_names_of(run: Run) -> list[str]:

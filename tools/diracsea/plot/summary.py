@@ -99,7 +99,8 @@ def _spectra(axes: Axes, run: Run, name: str, title: str) -> None:
         return
     shown = times[np.unique(np.linspace(0, times.size - 1, SPECTRA_SHOWN).round().astype(int))]
     for time, colour in zip(shown, ordered_colours(shown.size)):
-        axes.plot(*run.spectrum(name, time), ".-", color=colour, markersize=3, linewidth=1,
+        k, values = run.spectrum(name, time)
+        axes.plot(k[k > 0], values[k > 0], ".-", color=colour, markersize=3, linewidth=1,
                   label=f"t = {time:g}")
     if "anti" + name in run.spectra:
         axes.plot(*run.spectrum("anti" + name), color=COLOURS[1], linestyle=":",
