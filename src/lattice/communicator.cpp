@@ -1,7 +1,5 @@
 #include "lattice/communicator.hpp"
 
-#include <fftw3-mpi.h>
-
 #include <cstdlib>
 #include <limits>
 #include <new>
@@ -49,12 +47,10 @@ MpiSession::MpiSession() {
   MPI_Initialized(&running);
   owns_mpi_ = running == 0;
   if (owns_mpi_) MPI_Init(nullptr, nullptr);
-  fftw_mpi_init();
 }
 
 MpiSession::~MpiSession() {
   if (!owns_mpi_) return;
-  fftw_mpi_cleanup();
   MPI_Finalize();
 }
 

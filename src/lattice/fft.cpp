@@ -1,9 +1,19 @@
+// The transform goes axis by axis. The lines along an axis are copied, a few side by side, into a
+// tile that fits the cache, where FFTW transforms them; the copies apply the norm and the phase.
+// Where the axis is split, the ranks along it deal the tiles out among themselves:
+//
+//     rank 0  | a a | b b |                 | a a a a |  rank 0
+//     rank 1  | a a | b b |   all-to-all    | b b b b |  rank 1
+//
+// So each rank keeps a block's worth of work however many there are, which slabs would not allow.
 #include "lattice/fft.hpp"
 
-#include <fftw3-mpi.h>
+#include <fftw3.h>
 
 #include <algorithm>
+#include <bit>
 #include <new>
+#include <optional>
 #include <stdexcept>
 
 #include "base/timing.hpp"
@@ -11,221 +21,285 @@
 namespace diracsea {
 namespace {
 
-/// The sites that two boxes share; an extent is 0 where they share none.
-Block overlap(const Block& a, const Block& b) {
-  Block both;
-  for (int axis = 0; axis < 3; ++axis) {
-    both.origin[axis] = std::max(a.origin[axis], b.origin[axis]);
-    const Index end = std::min(a.origin[axis] + a.extent[axis], b.origin[axis] + b.extent[axis]);
-    both.extent[axis] = std::max<Index>(end - both.origin[axis], 0);
+constexpr Index kWidestTile = 8;
+constexpr Index kMostTileSites = Index{1} << 16;
+
+/// How a block's lines along one axis fall into tiles. A tile is [site along the axis][line].
+struct Tiling {
+  Tiling(const Geometry& geometry, const Block& block, int axis)
+      : size(geometry.size[axis]), length(block.extent[axis]), lines(block.sites() / length) {
+    for (int later = axis + 1; later < 3; ++later) stride *= block.extent[later];
+    // The width is the lattice's own, so that every layout runs the same plan.
+    const Index most = std::min(geometry.sites() / size, kMostTileSites / size);
+    width =
+        static_cast<Index>(std::bit_floor<std::size_t>(std::clamp<Index>(most, 1, kWidestTile)));
+    tiles = (lines + width - 1) / width;
   }
-  return both;
+
+  Index size;    // of a whole line
+  Index length;  // of the block's part of it
+  Index lines;
+  Index stride = 1;  // between a line's sites in a field
+  Index width;
+  Index tiles;  // of one field
+};
+
+/// Calls `copy(a field's value, a tile's value, x)` for the block's part of each line of a tile.
+template <class Copy>
+void for_each_in_tile(const Tiling tiling, Complex* field, Index number, Complex* tile,
+                      const Copy copy) {
+  const Index first = number * tiling.width;
+  const Index count = std::min(tiling.width, tiling.lines - first);
+  const auto start_of = [&](Index line) {
+    return field + line / tiling.stride * tiling.stride * tiling.length + line % tiling.stride;
+  };
+  const auto copy_abreast = [&](Complex* start, Index apart) {
+    for (Index x = 0; x < tiling.length; ++x, start += tiling.stride, tile += kWidestTile) {
+#pragma GCC unroll 8
+      for (Index line = 0; line < kWidestTile; ++line) copy(start[line * apart], tile[line], x);
+    }
+  };
+  if (count == kWidestTile && first % tiling.stride + count <= tiling.stride) {
+    copy_abreast(start_of(first), 1);
+  } else if (count == kWidestTile && tiling.stride == 1) {
+    copy_abreast(start_of(first), tiling.length);
+  } else {
+    for (Index line = 0; line < count; ++line) {
+      Complex* start = start_of(first + line);
+      for (Index x = 0; x < tiling.length; ++x) {
+        copy(start[x * tiling.stride], tile[x * tiling.width + line], x);
+      }
+    }
+  }
 }
 
-/// For each rank, the part of the array `mine` that lies in that rank's box.
-class Pieces {
- public:
-  Pieces(const Block& mine, const std::vector<Block>& theirs)
-      : counts(theirs.size()), types(theirs.size(), MPI_CXX_DOUBLE_COMPLEX) {
-    for (std::size_t rank = 0; rank < theirs.size(); ++rank) {
-      const Block both = overlap(mine, theirs[rank]);
-      if (both.sites() == 0) continue;
-      std::array<int, 3> whole{};
-      std::array<int, 3> part{};
-      std::array<int, 3> start{};
-      for (int axis = 0; axis < 3; ++axis) {
-        whole[axis] = message_length(mine.extent[axis]);
-        part[axis] = static_cast<int>(both.extent[axis]);
-        start[axis] = static_cast<int>(both.origin[axis] - mine.origin[axis]);
-      }
-      MPI_Type_create_subarray(3, whole.data(), part.data(), start.data(), MPI_ORDER_C,
-                               MPI_CXX_DOUBLE_COMPLEX, &types[rank]);
-      MPI_Type_commit(&types[rank]);
-      counts[rank] = 1;
-    }
-  }
-  ~Pieces() {
-    for (std::size_t rank = 0; rank < types.size(); ++rank) {
-      if (counts[rank] != 0) MPI_Type_free(&types[rank]);
-    }
-  }
-  Pieces(const Pieces&) = delete;
-  Pieces& operator=(const Pieces&) = delete;
+/// A complex number in one register. The operators of std::complex would test each product for NaN.
+using Pair = double __attribute__((vector_size(16), aligned(8), may_alias));
 
-  std::vector<int> counts;
-  std::vector<MPI_Datatype> types;
+Pair& as_pair(Complex& value) { return reinterpret_cast<Pair&>(value); }
+
+/// A factor c + i s, laid out for `times`.
+struct Twist {
+  Pair cosines;  // c, c
+  Pair sines;    // -s, s
+
+  Pair times(Pair z) const { return z * cosines + Pair{z[1], z[0]} * sines; }
+  Pair conjugate_times(Pair z) const { return z * cosines - Pair{z[1], z[0]} * sines; }
 };
 
-/// The move between the process grid's blocks and FFTW's slabs.
-class SlabMove {
- public:
-  SlabMove(const ProcessGrid& grid, Index first_row, Index rows) : ranks_(grid.domain()) {
-    const std::array<double, 2> mine{static_cast<double>(first_row), static_cast<double>(rows)};
-    const std::vector<double> all = ranks_.all_gather(mine);
-    const Coord& size = grid.geometry().size;
-    std::vector<Block> slabs;
-    std::vector<Block> blocks;
-    for (std::size_t rank = 0; 2 * rank < all.size(); ++rank) {
-      slabs.push_back({{static_cast<Index>(all[2 * rank]), 0, 0},
-                       {static_cast<Index>(all[2 * rank + 1]), size[1], size[2]}});
-      blocks.push_back(grid.layout().block(grid.geometry(), static_cast<int>(rank)));
-    }
-    of_block_ = std::make_unique<Pieces>(grid.block(), slabs);
-    of_slab_ = std::make_unique<Pieces>(slabs[ranks_.rank()], blocks);
-  }
-
-  void to_slab(const void* block, void* slab) const { move(block, *of_block_, slab, *of_slab_); }
-  void to_block(const void* slab, void* block) const { move(slab, *of_slab_, block, *of_block_); }
-
- private:
-  void move(const void* from, const Pieces& sent, void* to, const Pieces& received) const {
-    const std::vector<int> starts(ranks_.size());
-    MPI_Alltoallw(from, sent.counts.data(), starts.data(), sent.types.data(), to,
-                  received.counts.data(), starts.data(), received.types.data(), ranks_.native());
-  }
-
-  Communicator ranks_;
-  std::unique_ptr<Pieces> of_block_;
-  std::unique_ptr<Pieces> of_slab_;
-};
-
-struct FreeBuffer {
-  void operator()(fftw_complex* buffer) const { fftw_free(buffer); }
+struct FreeTile {
+  void operator()(Complex* tile) const { fftw_free(tile); }
 };
 struct DestroyPlan {
   void operator()(fftw_plan plan) const { fftw_destroy_plan(plan); }
 };
+using Tile = std::unique_ptr<Complex, FreeTile>;
+
+Tile new_tile(Index sites) {
+  Tile tile(reinterpret_cast<Complex*>(fftw_alloc_complex(sites)));
+  if (!tile) throw std::bad_alloc();
+  std::fill_n(tile.get(), sites, 0);
+  return tile;
+}
+
+/// Where each rank's part lies in a buffer of the all-to-all, in doubles.
+struct MessageParts {
+  std::vector<int> counts;
+  std::vector<int> starts;
+  Index values = 0;
+
+  void add(Index count) {
+    starts.push_back(message_length(2 * values));
+    counts.push_back(message_length(2 * count));
+    values += count;
+  }
+};
 
 }  // namespace
 
-/// The forward transform alone: the backward one is its complex conjugate. Plans are estimated,
-/// because measured ones change the bits from run to run.
-class Fft::Plan {
+class Fft::Axis {
  public:
-  explicit Plan(const ProcessGrid& grid) {
-    std::vector<std::ptrdiff_t> size(grid.geometry().size.begin(), grid.geometry().size.end());
-    while (size.size() > 1 && size.back() == 1) size.pop_back();
-    if (grid.domain().size() == 1) {
-      plan_alone(size);
-    } else if (size.size() > 1) {
-      plan_slabs(grid, size);
-    } else if (!plan_line(grid, size[0])) {
-      plan_line_on_root(grid, size[0]);
+  Axis(const ProcessGrid& grid, int axis)
+      : tiling_(grid.geometry(), grid.block(), axis),
+        norm_(1 / std::sqrt(static_cast<double>(tiling_.size))) {
+    const Block& block = grid.block();
+    if (grid.layout().domain[axis] == grid.domain().size()) {
+      if (grid.is_split(axis)) ranks_ = grid.domain();
+    } else if (grid.is_split(axis)) {
+      Index apart = 1;  // the ranks of neighbouring blocks
+      for (int later = axis + 1; later < 3; ++later) apart *= grid.layout().domain[later];
+      const Index rank = grid.domain().rank();
+      const Index place = rank / apart % grid.layout().domain[axis];
+      ranks_ = grid.domain().split(static_cast<int>(rank - place * apart), static_cast<int>(place));
+    }
+    const double angle = -std::numbers::pi / static_cast<double>(tiling_.size);
+    for (Index x = block.origin[axis]; x < block.origin[axis] + tiling_.length; ++x) {
+      const Complex twist = std::polar(norm_, angle * static_cast<double>(x));
+      twists_.push_back({Pair{twist.real(), twist.real()}, Pair{-twist.imag(), twist.imag()}});
     }
   }
 
-  void forward(ComplexField& field) const {
-    auto* slab = reinterpret_cast<Complex*>(buffer_.get());
-    if (input_) {
-      input_->to_slab(field.data(), slab);
+  void transform(std::span<ComplexField> batch, int sign, Boundary boundary, Messages& messages) {
+    const auto load = [](Complex& held, Complex& tile, Index) { as_pair(tile) = as_pair(held); };
+    const auto store = [](Complex& held, Complex& tile, Index) { as_pair(held) = as_pair(tile); };
+    const auto run = [&](const auto& into_tile, const auto& into_field) {
+      if (ranks_) {
+        transform_split(batch, sign, into_tile, into_field, messages);
+      } else {
+        transform_whole(batch, sign, into_tile, into_field);
+      }
+    };
+    const Twist* twists = twists_.data();
+    if (boundary == Boundary::kPeriodic) {
+      run(load, [norm = norm_](Complex& held, Complex& tile, Index) {
+        as_pair(held) = as_pair(tile) * norm;
+      });
+    } else if (sign == FFTW_FORWARD) {
+      run([=](Complex& held, Complex& tile,
+              Index x) { as_pair(tile) = twists[x].times(as_pair(held)); },
+          store);
     } else {
-      std::copy(field.begin(), field.end(), slab);
-    }
-    if (plan_) fftw_execute(plan_.get());
-    if (output_) {
-      output_->to_block(slab, field.data());
-    } else {
-      std::copy_n(slab, field.size(), field.begin());
+      run(load, [=](Complex& held, Complex& tile, Index x) {
+        as_pair(held) = twists[x].conjugate_times(as_pair(tile));
+      });
     }
   }
 
  private:
-  fftw_complex* allocate(std::ptrdiff_t count) {
-    buffer_.reset(fftw_alloc_complex(std::max<std::ptrdiff_t>(count, 1)));
-    if (!buffer_) throw std::bad_alloc();
-    return buffer_.get();
-  }
-
-  void keep(fftw_plan plan) {
-    if (plan == nullptr) throw std::runtime_error("FFTW has no plan for this lattice");
-    plan_.reset(plan);
-  }
-
-  void plan_alone(const std::vector<std::ptrdiff_t>& size) {
-    std::vector<int> extents;
-    std::ptrdiff_t count = 1;
-    for (const std::ptrdiff_t extent : size) {
-      extents.push_back(message_length(extent));
-      count *= extent;
+  /// Plans are estimated, because measured ones change the bits from run to run.
+  fftw_plan plan(int sign) {
+    auto& kept = plans_[sign == FFTW_FORWARD ? 0 : 1];
+    if (kept) return kept.get();
+    if (!input_) {
+      input_ = new_tile(tiling_.size * tiling_.width);
+      output_ = new_tile(tiling_.size * tiling_.width);
     }
-    fftw_complex* data = allocate(count);
-    keep(fftw_plan_dft(static_cast<int>(extents.size()), extents.data(), data, data, FFTW_FORWARD,
-                       FFTW_ESTIMATE));
+    const fftw_iodim64 along{tiling_.size, tiling_.width, tiling_.width};
+    const fftw_iodim64 across{tiling_.width, 1, 1};
+    kept.reset(
+        fftw_plan_guru64_dft(1, &along, 1, &across, reinterpret_cast<fftw_complex*>(input_.get()),
+                             reinterpret_cast<fftw_complex*>(output_.get()), sign, FFTW_ESTIMATE));
+    if (!kept) throw std::runtime_error("FFTW has no plan for this lattice");
+    return kept.get();
   }
 
-  void plan_slabs(const ProcessGrid& grid, const std::vector<std::ptrdiff_t>& size) {
-    const auto dims = static_cast<int>(size.size());
-    MPI_Comm ranks = grid.domain().native();
-    std::ptrdiff_t rows = 0;
-    std::ptrdiff_t first = 0;
-    fftw_complex* data = allocate(fftw_mpi_local_size(dims, size.data(), ranks, &rows, &first));
-    keep(fftw_mpi_plan_dft(dims, size.data(), data, data, ranks, FFTW_FORWARD, FFTW_ESTIMATE));
-    input_ = output_ = std::make_shared<SlabMove>(grid, first, rows);
+  template <class Load, class Store>
+  void transform_whole(std::span<ComplexField> batch, int sign, Load load, Store store) {
+    fftw_plan lines = plan(sign);
+    for (ComplexField& field : batch) {
+      for (Index tile = 0; tile < tiling_.tiles; ++tile) {
+        for_each_in_tile(tiling_, field.data(), tile, input_.get(), load);
+        fftw_execute(lines);
+        for_each_in_tile(tiling_, field.data(), tile, output_.get(), store);
+      }
+    }
   }
 
-  /// FFTW spreads a line only where its length has factors to suit.
-  bool plan_line(const ProcessGrid& grid, std::ptrdiff_t length) {
-    MPI_Comm ranks = grid.domain().native();
-    std::array<std::ptrdiff_t, 2> rows{};
-    std::array<std::ptrdiff_t, 2> first{};
-    fftw_complex* data =
-        allocate(fftw_mpi_local_size_1d(length, ranks, FFTW_FORWARD, FFTW_ESTIMATE, rows.data(),
-                                        first.data(), &rows[1], &first[1]));
-    plan_.reset(fftw_mpi_plan_dft_1d(length, data, data, ranks, FFTW_FORWARD, FFTW_ESTIMATE));
-    if (!plan_) return false;
-    input_ = std::make_shared<SlabMove>(grid, first[0], rows[0]);
-    output_ = std::make_shared<SlabMove>(grid, first[1], rows[1]);
-    return true;
+  template <class Load, class Store>
+  void transform_split(std::span<ComplexField> batch, int sign, Load load, Store store,
+                       Messages& messages) {
+    const Index tiles = std::ssize(batch) * tiling_.tiles;
+    ComplexField& parts = messages.of_block;
+    const auto copy_all = [&](const auto& copy) {
+      for (Index tile = 0; tile < tiles; ++tile) {
+        for_each_in_tile(tiling_, batch[tile / tiling_.tiles].data(), tile % tiling_.tiles,
+                         &parts[tile * tiling_.length * tiling_.width], copy);
+      }
+    };
+    make_room(parts, tiles * tiling_.length * tiling_.width);
+    copy_all(load);
+    transform_dealt(tiles, sign, messages);
+    copy_all(store);
   }
 
-  void plan_line_on_root(const ProcessGrid& grid, std::ptrdiff_t length) {
-    const bool root = grid.domain().is_root();
-    if (root) plan_alone({length});
-    input_ = output_ = std::make_shared<SlabMove>(grid, 0, root ? length : 0);
+  static void make_room(ComplexField& buffer, Index values) {
+    if (std::ssize(buffer) >= values) return;
+    buffer = ComplexField();  // so that the old and the new are never held at once
+    buffer.resize(values);
   }
 
-  std::unique_ptr<fftw_complex, FreeBuffer> buffer_;
-  std::unique_ptr<fftw_plan_s, DestroyPlan> plan_;
-  std::shared_ptr<SlabMove> input_;
-  std::shared_ptr<SlabMove> output_;
+  /// Transforms the tiles whose parts lie in the ranks' `messages.of_block`.
+  void transform_dealt(Index tiles, int sign, Messages& messages) {
+    const Communicator& ranks = *ranks_;
+    const Index mine = share_of(tiles, ranks.size(), ranks.rank()).count();
+    MessageParts of_block;
+    MessageParts of_lines;
+    for (int rank = 0; rank < ranks.size(); ++rank) {
+      of_block.add(share_of(tiles, ranks.size(), rank).count() * tiling_.length * tiling_.width);
+      of_lines.add(mine * share_of(tiling_.size, ranks.size(), rank).count() * tiling_.width);
+    }
+    make_room(messages.of_lines, std::max<Index>(of_lines.values, 1));
+    const auto exchange = [&](const ComplexField& from, const MessageParts& sent, ComplexField& to,
+                              const MessageParts& received) {
+      MPI_Alltoallv(from.data(), sent.counts.data(), sent.starts.data(), MPI_DOUBLE, to.data(),
+                    received.counts.data(), received.starts.data(), MPI_DOUBLE, ranks.native());
+    };
+    exchange(messages.of_block, of_block, messages.of_lines, of_lines);
+    for (Index tile = 0; tile < mine; ++tile) {
+      const auto for_each_part = [&](const auto& copy) {
+        for (int rank = 0; rank < ranks.size(); ++rank) {
+          const Range sites = share_of(tiling_.size, ranks.size(), rank);
+          const Index count = sites.count() * tiling_.width;
+          copy(&messages.of_lines[of_lines.starts[rank] / 2 + tile * count], count,
+               sites.begin * tiling_.width);
+        }
+      };
+      fftw_plan lines = plan(sign);
+      for_each_part([&](Complex* part, Index count, Index at) {
+        std::copy_n(part, count, input_.get() + at);
+      });
+      fftw_execute(lines);
+      for_each_part([&](Complex* part, Index count, Index at) {
+        std::copy_n(output_.get() + at, count, part);
+      });
+    }
+    exchange(messages.of_lines, of_lines, messages.of_block, of_block);
+  }
+
+  Tiling tiling_;
+  double norm_;
+  std::optional<Communicator> ranks_;  // along the axis, where it is split
+  std::vector<Twist> twists_;          // the norm, and the phase that makes a line antiperiodic
+  Tile input_;
+  Tile output_;
+  std::array<std::unique_ptr<fftw_plan_s, DestroyPlan>, 2> plans_;
 };
 
-Fft::Fft(const ProcessGrid& grid) : grid_(grid), plan_(std::make_unique<Plan>(grid)) {}
+Fft::Fft(const ProcessGrid& grid) {
+  for (int axis = 2; axis >= 0; --axis) {
+    if (grid.geometry().size[axis] > 1) axes_.push_back(std::make_unique<Axis>(grid, axis));
+  }
+}
 
 Fft::~Fft() = default;
 
-void Fft::forward(ComplexField& field, Boundary boundary) {
+void Fft::forward(std::span<ComplexField> batch, Boundary boundary) {
   const Timed timed(Task::kFft);
-  rescale(field, boundary);
-  plan_->forward(field);
+  for (const auto& axis : axes_) axis->transform(batch, FFTW_FORWARD, boundary, messages_);
 }
 
-void Fft::backward(ComplexField& field, Boundary boundary) {
+void Fft::backward(std::span<ComplexField> batch, Boundary boundary) {
   const Timed timed(Task::kFft);
-  for (Complex& value : field) value = std::conj(value);
-  plan_->forward(field);
-  rescale(field, boundary);
-  for (Complex& value : field) value = std::conj(value);
+  for (const auto& axis : axes_) axis->transform(batch, FFTW_BACKWARD, boundary, messages_);
 }
 
-void Fft::rescale(ComplexField& field, Boundary boundary) const {
-  const Geometry& geometry = grid_.geometry();
-  const Block& block = grid_.block();
-  std::array<ComplexField, 3> phases;
-  for (int axis = 0; axis < 3; ++axis) {
-    const double per_site = geometry.momentum(axis, 0, boundary) * geometry.spacing;
-    const double modulus = 1 / std::sqrt(static_cast<double>(geometry.size[axis]));
-    for (Index x = block.origin[axis]; x < block.origin[axis] + block.extent[axis]; ++x) {
-      phases[axis].push_back(std::polar(modulus, -per_site * static_cast<double>(x)));
-    }
+double Fft::bytes(const Geometry& geometry, const Layout& layout, Index batch) {
+  double of_axes = 0;
+  double of_block = 0;
+  double of_lines = 0;
+  for (int axis = 0; axis < geometry.dims; ++axis) {
+    const Tiling tiling(geometry, layout.block(geometry, 0), axis);
+    const auto width = static_cast<double>(tiling.width);
+    const auto size = static_cast<double>(tiling.size);
+    const auto length = static_cast<double>(tiling.length);
+    of_axes += 2 * size * width + 2 * length + size;  // the tiles, the twists and FFTW's tables
+    if (layout.domain[axis] == 1) continue;
+    const Index tiles = batch * tiling.tiles;
+    const Index dealt = share_of(tiles, layout.domain[axis], 0).count();
+    of_block = std::max(of_block, static_cast<double>(tiles) * length * width);
+    of_lines = std::max(of_lines, static_cast<double>(dealt) * size * width);
   }
-  auto value = field.begin();
-  for (const Complex& first : phases[0]) {
-    for (const Complex& second : phases[1]) {
-      const Complex both = first * second;
-      for (const Complex& third : phases[2]) *value++ *= both * third;
-    }
-  }
+  return (of_axes + of_block + of_lines) * sizeof(Complex);
 }
 
 }  // namespace diracsea

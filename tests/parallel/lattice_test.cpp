@@ -9,7 +9,7 @@
 namespace diracsea {
 namespace {
 
-/// Prime and unit extents, and first extents that leave some of FFTW's slabs empty.
+/// Prime and unit extents, and fewer lines than ranks.
 std::vector<Geometry> awkward_lattices() {
   return {{1, {1, 1, 1}, 1},  {1, {2, 1, 1}, 1}, {1, {13, 1, 1}, 0.5}, {1, {36, 1, 1}, 1},
           {1, {35, 1, 1}, 1}, {1, {6, 1, 1}, 1}, {2, {7, 6, 1}, 0.3},  {2, {1, 12, 1}, 1},
@@ -54,6 +54,44 @@ TEST(Fft, MatchesTheDirectSumAndInverts) {
       }
     });
   }
+}
+
+TEST(Fft, ABatchOnAnyLayoutHasTheBitsOfLoneFieldsOnOneRank) {
+  for (const Geometry& geometry :
+       {Geometry{1, {35, 1, 1}, 1}, Geometry{2, {19, 21, 1}, 1}, Geometry{3, {9, 6, 17}, 1}}) {
+    const auto fields_on = [&](const Block& block) {
+      std::vector<ComplexField> fields(3, ComplexField(block.sites()));
+      for_each_site(block, [&](Index i, const Coord& x) {
+        const Complex value = value_of_site(geometry, x);
+        fields[0][i] = value;
+        fields[1][i] = value * value;
+        fields[2][i] = std::abs(value);
+      });
+      return fields;
+    };
+    const ProcessGrid lone = lone_grid(geometry);
+    std::vector<ComplexField> whole = fields_on(lone.block());
+    for (ComplexField& field : whole) Fft(lone).forward(field, Boundary::kAntiperiodic);
+    const Coord corner{geometry.size[0] - 1, geometry.size[1] - 1, geometry.size[2] - 1};
+    EXPECT_LT(
+        std::abs(whole[0].back() - direct_transform(geometry, corner, Boundary::kAntiperiodic)),
+        1e-12);
+    on_every_grid(geometry, [&](const ProcessGrid& grid) {
+      std::vector<ComplexField> batch = fields_on(grid.block());
+      Fft(grid).forward(batch, Boundary::kAntiperiodic);
+      for_each_site(grid.block(), [&](Index i, const Coord& k) {
+        for (int f = 0; f < 3; ++f) EXPECT_EQ(batch[f][i], whole[f][geometry.site_number(k)]);
+      });
+    });
+  }
+}
+
+TEST(Fft, TheBusiestRankHoldsTwoBlocksEvenWhereSlabsWouldBeFew) {
+  const Geometry geometry{3, {2, 2048, 2048}, 1};
+  const Layout layout{{1, 4, 4}, 1};
+  const auto block = static_cast<double>(layout.block(geometry, 0).sites() * sizeof(Complex));
+  EXPECT_NEAR(Fft::bytes(geometry, layout, 3) / (3 * block), 2, 0.1);
+  EXPECT_LT(Fft::bytes(geometry, Layout{}, 3), 2e6);
 }
 
 TEST(GhostedField, HoldsThePeriodicNeighboursWithCorners) {
