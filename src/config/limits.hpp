@@ -15,14 +15,8 @@ constexpr std::size_t kMaxNesting = 32;
 constexpr Index kMaxValues = 200'000;
 /// Reading stops at this many.
 constexpr std::size_t kMaxFaults = 50;
-constexpr Index kMaxStartTerms = 5'000;
 constexpr Index kMaxScanPoints = 100'000;
 /// Scan points times the values of the input.
 constexpr Index kMaxScanValues = 20'000'000;
-constexpr Index kMaxExtent = Index{1} << 30;
-constexpr Index kMaxSites = Index{1} << 40;
-constexpr Index kMaxPairs = 10'000'000;
-constexpr Index kMaxRanks = 100'000'000;
-constexpr Index kMaxSteps = 1'000'000'000'000;
 
 }  // namespace diracsea::config

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "base/error.hpp"
 #include "config/limits.hpp"
 #include "config/text.hpp"
 
@@ -24,6 +23,8 @@ std::string_view parent_of(std::string_view key) {
   const std::size_t dot = key.rfind('.');
   return key.substr(0, dot == std::string_view::npos ? 0 : dot);
 }
+
+std::string_view last_name(std::string_view key) { return key.substr(key.rfind('.') + 1); }
 
 std::string Sources::place(Line line) const {
   if (line < 0) return fmt::format("--set {}", shown(overrides[-line - 1]));
@@ -56,6 +57,12 @@ void Report::fault(Line line, std::string_view key, std::string message) {
 
 void Report::fault(std::string_view key, std::string message) {
   fault(line_of(key), key, std::move(message));
+}
+
+void Report::fault(const InputError& error, std::string_view key) {
+  const std::string_view reason = error.reason();
+  const bool is_closed = reason.ends_with('.') || reason.find('\n') != std::string_view::npos;
+  fault(error.key().empty() ? key : error.key(), fmt::format("{}{}", reason, is_closed ? "" : "."));
 }
 
 void Report::warn(std::string_view key, std::string message) {

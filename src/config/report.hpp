@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "base/error.hpp"
+
 namespace diracsea::config {
 
 /// Where something was written: a line of the file, 0 for the file as a whole, or -n for the nth
@@ -17,6 +19,8 @@ bool is_within(std::string_view key, std::string_view section);
 std::string joined(std::string_view section, std::string_view name);
 /// The section that holds dotted `key`.
 std::string_view parent_of(std::string_view key);
+/// The part of dotted `key` after its section.
+std::string_view last_name(std::string_view key);
 
 /// The file and the `--set` words that make up an input.
 struct Sources {
@@ -50,6 +54,8 @@ struct Report {
   Line line_of(std::string_view key) const;
   void fault(Line line, std::string_view key, std::string message);
   void fault(std::string_view key, std::string message);
+  /// A refusal from the physics, under its own key or else under `key`.
+  void fault(const InputError& error, std::string_view key);
   void warn(std::string_view key, std::string message);
   /// Whether no fault touches any of these keys or sections, so that a check may rely on them.
   bool is_sound(std::initializer_list<std::string_view> keys) const;

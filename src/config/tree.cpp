@@ -24,6 +24,11 @@ std::string scalar_text(const std::string& text) {
   return is_plain ? text : string_text(text);
 }
 
+/// Whether the keys in the section `name` are the user's own names, in which letter case counts.
+bool holds_own_names(std::string_view name) {
+  return name == "constants" || name == "extra_scalars";
+}
+
 Node& list_item(Node& list, std::string_view number) {
   const auto count = static_cast<double>(list.children.size());
   const double index = is_digits(number) ? parse_number(number).value_or(-1) : -1;
@@ -41,7 +46,7 @@ Node& list_item(Node& list, std::string_view number) {
 bool Node::is_word(std::string_view word) const { return is_scalar() && folded(text) == word; }
 
 std::string Node::spelling_of(std::string_view name) const {
-  return folded(key) == "constants" ? std::string(trimmed(name)) : folded(name);
+  return holds_own_names(folded(key)) ? std::string(trimmed(name)) : folded(name);
 }
 
 const Node* Node::find(std::string_view name) const {
@@ -118,7 +123,7 @@ std::string dotted_key(std::string_view typed) {
       throw BadText("the key has an empty part. Write it like `fermions.coupling`.");
     }
     while (is_digits(name) && name.size() > 1 && name[0] == '0') name.remove_prefix(1);
-    key = joined(key, key.ends_with(".constants") ? std::string(name) : folded(name));
+    key = joined(key, holds_own_names(last_name(key)) ? std::string(name) : folded(name));
   }
   return key;
 }

@@ -28,7 +28,7 @@ struct Node {
   /// Whether this is `word`, however it is spelt.
   bool is_word(std::string_view word) const;
 
-  /// What `name` is compared as among this map's keys: only constants tell letter cases apart.
+  /// What `name` is compared as among this map's keys: only own names tell letter cases apart.
   std::string spelling_of(std::string_view name) const;
   /// The entry `name` of a map, or null.
   const Node* find(std::string_view name) const;
@@ -47,8 +47,9 @@ struct Node {
 /// Throws BadText.
 std::string dotted_key(std::string_view typed);
 
-/// Reads one YAML document from the bytes of a file, or of the `--set` at `line`. Adds its faults
-/// to `report`, and is empty where they leave nothing to go on with.
-std::optional<Node> parse_yaml(std::string_view bytes, Report& report, Line line = 0);
+/// Reads one YAML document from the bytes of a file, or of the `--set` of `key` at `line`. Adds its
+/// faults to `report`, and is empty where they leave nothing to go on with.
+std::optional<Node> parse_yaml(std::string_view bytes, Report& report, Line line = 0,
+                               std::string_view key = "");
 
 }  // namespace diracsea::config

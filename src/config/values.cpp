@@ -124,8 +124,8 @@ std::string FieldValue::write(Complex value) {
   return fmt::format("[{}, {}]", number_text(value.real()), number_text(value.imag()));
 }
 
-std::string Formula::read(const Node& node) {
-  if (trimmed(node.text).empty()) throw expected("a formula in `phi`", node);
+std::string FormulaText::read(const Node& node) const {
+  if (trimmed(node.text).empty()) throw expected(fmt::format("a formula in {}", variables), node);
   std::string formula = with_plain_minus(trimmed(node.text));
   std::replace(formula.begin(), formula.end(), '\n', ' ');
   return formula;

@@ -75,8 +75,10 @@ struct FieldValue {
   static std::string kind() { return "number or [re, im]"; }
 };
 
-struct Formula {
-  static std::string read(const Node& node);
+struct FormulaText {
+  std::string_view variables;  // for a message
+
+  std::string read(const Node& node) const;
   static std::string write(const std::string& value) { return string_text(value); }
   static std::string kind() { return "text"; }
 };

@@ -1,19 +1,16 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "input/schema.hpp"
+#include "config/key.hpp"
 
 namespace diracsea::config {
 
 /// The comment that marks a key with no effect in the filled-in text, and silences its warning.
 constexpr std::string_view kIdleComment = "# no effect";
-
-/// The fermions' table, and the start of the comment that holds the checksum of its numbers.
-constexpr std::string_view kTableKey = "fermions.initial.table";
-constexpr std::string_view kChecksumComment = "# checksum ";
 
 /// One line of an input.
 struct Entry {
@@ -22,10 +19,12 @@ struct Entry {
   std::string comment;
   std::string_view idle_because;
   bool is_default = false;
+  /// Makes the line a comment, whose `#` is indented by this many levels.
+  std::optional<std::size_t> commented_at{};
 };
 
-/// Every key of `draft` with its value, in the schema's order.
-std::vector<Entry> entries_of(Draft draft);
+/// Each of `keys` with its value. `defaults` are the same rows, bound to the default values.
+std::vector<Entry> entries_of(const Keys& keys, const Keys& defaults);
 
 /// The entries as nested YAML.
 std::string nested_text(const std::vector<Entry>& entries);

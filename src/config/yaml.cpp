@@ -12,9 +12,9 @@
 #include <utility>
 
 #include "config/limits.hpp"
-#include "config/survey.hpp"
 #include "config/text.hpp"
 #include "config/tree.hpp"
+#include "config/yaml_lint.hpp"
 
 namespace diracsea::config {
 namespace {
@@ -37,7 +37,8 @@ std::size_t depth_of(const Node& node) {
 
 class TreeBuilder : public YAML::EventHandler {
  public:
-  TreeBuilder(Report& report, Line fixed_line) : report_(report), fixed_line_(fixed_line) {}
+  TreeBuilder(Report& report, Line fixed_line, std::string_view root_key)
+      : report_(report), fixed_line_(fixed_line), root_key_(root_key) {}
 
   bool has_root() const { return !root_.is_empty(); }
   Node take_root() { return std::move(root_); }
@@ -110,6 +111,7 @@ class TreeBuilder : public YAML::EventHandler {
   void open(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
     if (open_.size() == kMaxNesting) throw too_deep(mark.line + 1);
     Node node = start(kind, mark);
+    if (open_.empty()) node.key = root_key_;
     if (!open_.empty() && open_.back().key) node.key = open_.back().key->text;
     open_.push_back({std::move(node), anchor, {}});
   }
@@ -190,6 +192,7 @@ class TreeBuilder : public YAML::EventHandler {
 
   Report& report_;
   Line fixed_line_;
+  std::string_view root_key_;
   Node root_;
   std::vector<Open> open_;
   std::map<YAML::anchor_t, Node> anchors_;
@@ -200,25 +203,26 @@ class TreeBuilder : public YAML::EventHandler {
 
 }  // namespace
 
-std::optional<Node> parse_yaml(std::string_view bytes, Report& report, Line line) {
+std::optional<Node> parse_yaml(std::string_view bytes, Report& report, Line line,
+                               std::string_view key) {
   std::string text;
   const auto complain = [&](const BadText& fault) {
     if (report.is_full()) return;
     report.fault(line != 0 ? line : fault.line, key_on_line(text, fault.line), fault.what());
   };
-  TreeBuilder builder(report, line);
+  TreeBuilder builder(report, line, last_name(key));
   try {
     text = decode(bytes);
-    const Survey survey(text);
-    for (const BadText& slip : survey.slips()) complain(slip);
+    const YamlLint lint(text);
+    for (const BadText& slip : lint.slips()) complain(slip);
     try {
-      std::istringstream stream(survey.mended());
+      std::istringstream stream(lint.mended());
       YAML::Parser parser(stream);
       while (parser.HandleNextDocument(builder)) {
       }
     } catch (const YAML::Exception& error) {
-      if (survey.has_tabs()) return {};
-      throw survey.explain(error.msg, std::max(error.mark.line, 0) + 1);
+      if (lint.has_tabs()) return {};
+      throw lint.explain(error.msg, std::max(error.mark.line, 0) + 1);
     }
   } catch (const BadText& fault) {
     complain(fault);

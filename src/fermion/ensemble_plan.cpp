@@ -23,19 +23,20 @@ bool staggered_is_exact(const Geometry& geometry, const FermionModel& model,
 
 void refuse_impossible_starts(const DiracForm& form, const FermionStart& start) {
   if (start.polarisation != 0 && form.full_components() != 4) {
-    throw InputError(
-        "fermions.initial.polarisation needs four-component spinors (3+1, or 2+1 with a complex "
-        "scalar): two-component ones have a single spin state. Leave it out.");
+    throw InputError("fermions.initial.polarisation",
+                     "needs four-component spinors (3+1, or 2+1 with a complex "
+                     "scalar): two-component ones have a single spin state. Leave it out.");
   }
   if (start.vacuum == Vacuum::kExact && (start.has_table() || start.polarisation != 0)) {
     throw InputError(
-        "fermions.initial.vacuum: the levels of the exact vacuum have no momentum or helicity, so "
+        "fermions.initial.vacuum",
+        "the levels of the exact vacuum have no momentum or helicity, so "
         "they take no table and no polarisation. Use `vacuum: mean`, or a temperature.");
   }
   if (start.sampling == Sampling::kInterlaced && !start.is_vacuum()) {
-    throw InputError(
-        "fermions.ensemble.sampling: `interlaced` is for vacuum starts. Use `gaussian` with a "
-        "temperature, a chemical potential or a table.");
+    throw InputError("fermions.ensemble.sampling",
+                     "`interlaced` is for vacuum starts. Use `gaussian` with a "
+                     "temperature, a chemical potential or a table.");
   }
 }
 

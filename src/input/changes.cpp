@@ -5,8 +5,10 @@
 
 #include "config/text.hpp"
 #include "config/writer.hpp"
+#include "fermion/keys.hpp"
 #include "input/input.hpp"
 #include "input/reader.hpp"
+#include "scalar/keys.hpp"
 
 namespace diracsea {
 namespace {
@@ -45,7 +47,7 @@ bool is_same_start_file(const std::filesystem::path& was, const std::filesystem:
 
 bool is_same_physics(const Entry& was, const Entry& now) {
   if (was.key.ends_with(".path")) return is_same_start_file(path_in(was), path_in(now));
-  if (was.key == config::kTableKey) return path_in(was).filename() == path_in(now).filename();
+  if (was.key == kFermionTableKey) return path_in(was).filename() == path_in(now).filename();
   const auto without_spaces = [](std::string value) {  // for formulas
     std::erase(value, ' ');
     return value;
@@ -56,6 +58,18 @@ bool is_same_physics(const Entry& was, const Entry& now) {
 std::string_view table_checksum(std::string_view text) {
   const std::size_t start = text.rfind(config::kChecksumComment);
   return start == std::string_view::npos ? "" : text.substr(start, text.find('\n', start) - start);
+}
+
+/// In their order, which fixes their random numbers and their place in a checkpoint.
+std::string extra_scalars_in(const std::vector<Entry>& entries) {
+  std::vector<std::string_view> names;
+  for (const Entry& entry : entries) {
+    const std::string_view section = config::parent_of(entry.key);
+    if (config::parent_of(section) == kExtraScalarsSection && entry.key.ends_with(".field")) {
+      names.push_back(config::last_name(section));
+    }
+  }
+  return fmt::format("[{}]", fmt::join(names, ", "));
 }
 
 std::map<std::string, const Entry*> by_key(const std::vector<Entry>& entries) {
@@ -75,6 +89,9 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
   const auto note = [&](const std::string& key, std::string_view was, std::string_view now) {
     changes.push_back(fmt::format("{}: was {}, now {}", key, was, now));
   };
+  const std::string old_fields = extra_scalars_in(old_entries);
+  const std::string new_fields = extra_scalars_in(new_entries);
+  if (old_fields != new_fields) note(std::string(kExtraScalarsSection), old_fields, new_fields);
   // A key that only one side has, or uses, follows from a change of the key that governs it.
   for (const Entry& was : old_entries) {
     const auto found = new_index.find(was.key);
@@ -96,7 +113,7 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
   const std::string_view old_table = table_checksum(before);
   const std::string_view new_table = table_checksum(after);
   if (!old_table.empty() && !new_table.empty() && old_table != new_table) {
-    changes.push_back(fmt::format("{}: the numbers in it have changed", config::kTableKey));
+    changes.push_back(fmt::format("{}: the numbers in it have changed", kFermionTableKey));
   }
   return changes;
 }

@@ -8,24 +8,16 @@
 #include "base/error.hpp"
 #include "config/limits.hpp"
 #include "config/values.hpp"
+#include "evolve/keys.hpp"
 #include "evolve/stability.hpp"
-#include "fermion/ensemble_plan.hpp"
+#include "fermion/keys.hpp"
 #include "fermion/sea/counterterms.hpp"
-#include "input/schema_rows.hpp"
+#include "gravity/keys.hpp"
+#include "potential/keys.hpp"
+#include "scalar/keys.hpp"
 
 namespace diracsea::config {
 namespace {
-
-/// Reports a refusal from the physics under the key that it starts with, or else under `key`.
-void report_refusal(const InputError& error, std::string_view key, Report& report) {
-  std::string_view message = error.what();
-  const std::string_view first_word = message.substr(0, message.find_first_of(": "));
-  const bool has_key = first_word.starts_with("fermions.") || first_word.starts_with("scalar.");
-  if (has_key) message = trimmed(message.substr(std::min(first_word.size() + 1, message.size())));
-  report.fault(
-      has_key ? dotted_key(first_word) : key,
-      fmt::format("{}{}", message, message.ends_with('.') || message.ends_with('^') ? "" : "."));
-}
 
 /// Runs `load`, and reports its fault with the file's name.
 template <class Load>
@@ -52,21 +44,6 @@ std::vector<OccupationTable> load_table(const std::string& key, const std::files
               [&] { tables = parse_table(read_bytes(file, kMaxTableBytes), species); });
   }
   return tables.empty() ? std::vector<OccupationTable>(1) : tables;
-}
-
-void check_lattice(const Settings& settings, Report& report) {
-  if (!report.is_sound({"lattice.size"})) return;
-  const Coord& size = settings.geometry.size;
-  if (size[0] * size[1] > kMaxSites / size[2]) {
-    report.fault("lattice.size", fmt::format("has more than the limit of {} sites.", kMaxSites));
-  }
-  if (!settings.parallel.domain) return;
-  const Coord& domain = *settings.parallel.domain;
-  if (!std::equal(domain.begin(), domain.end(), size.begin(), std::less_equal())) {
-    report.fault(
-        "parallel.domain",
-        "has more ranks along an axis than lattice.size has sites. Use fewer, or leave it out.");
-  }
 }
 
 /// Notes a file of the scalar's start that is gone and may be, and keeps checks off its term.
@@ -108,69 +85,52 @@ ScalarStart completed_start(const Term& term, const std::string& section, Report
 void check_starts(const Settings& settings, const Potential& potential, const StartCheck& check,
                   Report& report) {
   for (Index i = 0; check && i < std::ssize(settings.scalar_start); ++i) {
-    if (!report.is_sound({"lattice", term_key(i)})) continue;
+    if (!report.is_sound({"lattice", term_key({"phi"}, i)})) continue;
     try {
       check(settings.scalar_start[i], i, settings.geometry, potential,
             settings.scalar.components());
     } catch (const InputError& error) {
-      report_refusal(error, term_key(i), report);
+      report.fault(error, term_key({"phi"}, i));
     }
   }
 }
 
 /// Null where the potential is faulty.
-const Potential* checked_potential(const ScalarModel& scalar, Report& report, Memo& memo) {
-  if (!report.is_sound({kPotentialSection, "scalar.field"})) return nullptr;
+const JointPotential* checked_potential(const ScalarModel& scalar, Report& report, Memo& memo) {
+  if (!report.is_sound({kPotentialSection, "scalar.field", "gravity.expansion"}) ||
+      !report.is_sound({kExtraScalarsSection}))
+    return nullptr;
   PotentialModel model = scalar.potential;
-  std::string text = Flag::write(scalar.is_complex);
+  std::string text = Flag::write(scalar.knows_scale_factor);
+  for (const NamedField& field : scalar.fields()) {
+    text += fmt::format(" {} {}", field.name, field.components());
+  }
   for (const Key& row : potential_keys(model)) text += ' ' + row.write();
   constexpr std::size_t kMostKept = 64;
   if (memo.potentials.size() > kMostKept) memo.potentials.clear();
   try {
     auto& potential = memo.potentials[text];
-    if (!potential) potential = make_potential(scalar);
+    if (!potential) potential = make_joint_potential(scalar);
     return potential.get();
   } catch (const InputError& error) {
     const bool has_formula = std::holds_alternative<ExpressionPotential>(scalar.potential);
-    report_refusal(error, has_formula ? "scalar.potential.formula" : kPotentialSection, report);
+    report.fault(error, has_formula ? "scalar.potential.formula" : kPotentialSection);
     return nullptr;
   }
 }
 
-void settle_vev(const Draft& draft, const Potential& potential, Settings& settings,
-                Report& report) {
-  for (std::size_t i = 0; i < draft.terms.size(); ++i) {
-    auto* flat = std::get_if<HomogeneousStart>(&settings.scalar_start[i]);
+void settle_vev(const std::vector<Term>& terms, const NamedField& field, const Potential& potential,
+                std::vector<ScalarStart>& starts, Report& report) {
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    auto* flat = std::get_if<HomogeneousStart>(&starts[i]);
     if (flat == nullptr || flat->value) continue;
     if (!potential.has_minimum()) {
       report.fault(
-          joined(term_key(i), "value"),
+          joined(term_key(field, i), "value"),
           "`vev` needs a minimum, but this potential is flat or unbounded below. Give a number, "
           "or mend scalar.potential.");
     }
-    if (draft.terms[i].minus_vev) flat->value = -potential.vev();
-  }
-}
-
-void check_ensemble(const Settings& settings, Report& report) {
-  if (!report.is_sound({"lattice.size", "scalar.field", "fermions.initial", "fermions.ensemble"}))
-    return;
-  FermionStart start = settings.fermion_start;
-  const auto members = [&] {
-    return plan_ensemble(settings.geometry, settings.scalar.is_complex, settings.fermions, start)
-        .members;
-  };
-  try {
-    const Index sampled = members();
-    start.sampling = Sampling::kModes;
-    if (sampled > members()) {
-      report.warn("fermions.ensemble.pairs",
-                  fmt::format("{} pairs ({} fields) cost more than the exact solution ({} fields). "
-                              "Use `sampling: modes`.",
-                              start.pairs, sampled, members()));
-    }
-  } catch (const InputError& error) {
-    report_refusal(error, "fermions", report);
+    if (terms[i].minus_vev) flat->value = -potential.vev();
   }
 }
 
@@ -198,7 +158,7 @@ double checked_renormalisation(const Settings& settings, const Potential& potent
     }
     return memo.renormalisations.at(model);
   } catch (const InputError& error) {
-    report_refusal(error, "fermions.coupling", report);
+    report.fault(error, "fermions.coupling");
     return 1;
   }
 }
@@ -226,47 +186,41 @@ void check_step(const Settings& settings, const Potential& potential, double z, 
   }
 }
 
-void check_end(const Settings& settings, Report& report) {
-  if (!report.is_sound({"time", "lattice.spacing"})) return;
-  const double step = settings.stepping.step;
-  const double steps = settings.end_time / step;
-  if (steps > static_cast<double>(kMaxSteps)) {
-    report.fault("time.end",
-                 fmt::format("takes more than the limit of {} steps. Lower it, or raise time.step.",
-                             kMaxSteps));
-  } else if (std::abs(steps - std::round(steps)) > 1e-6 + 1e-14 * steps) {
-    report.warn("time.end",
-                fmt::format("is no multiple of the step {}, so the run ends at {:.12g}.", step,
-                            std::ceil(steps) * step));
-  }
-}
-
 }  // namespace
 
 Settings checked_settings(Draft& draft, const StartCheck& check_start, Report& report, Memo& memo) {
   draft.resolve_automatic();
   Settings settings = draft.settings;
   check_lattice(settings, report);
-  check_end(settings, report);
-  for (const Term& term : draft.terms) {
-    settings.scalar_start.push_back(
-        completed_start(term, term_key(settings.scalar_start.size()), report, memo));
-  }
-  if (settings.has_fermions()) {
-    FermionStart& start = settings.fermion_start;
-    if (!draft.fermion_table.empty()) {
-      const auto tables = load_table("fermions.initial.table", draft.fermion_table,
-                                     Species::kFermions, report, memo);
-      start.particles = tables.front();
-      start.antiparticles = tables.back();
-      start.temperature = start.chemical_potential = 0;
+  check_times(settings, report);
+  check_gravity(settings.gravity, settings.geometry.dims, settings.stepping.clock,
+                last_time(settings), report);
+  check_field_names(settings.scalar, report);
+  const std::vector<NamedField> fields = settings.scalar.fields();
+  settings.extra_starts.resize(settings.scalar.extras.size());
+  const auto starts_of = [&](std::size_t f) -> std::vector<ScalarStart>& {
+    return f == 0 ? settings.scalar_start : settings.extra_starts[f - 1];
+  };
+  for (std::size_t f = 0; f < fields.size(); ++f) {
+    for (const Term& term : draft.terms[f]) {
+      starts_of(f).push_back(
+          completed_start(term, term_key(fields[f], starts_of(f).size()), report, memo));
     }
-    if (start.is_vacuum()) start.polarisation = 0;
-    check_ensemble(settings, report);
   }
-  const Potential* potential = checked_potential(settings.scalar, report, memo);
-  if (potential == nullptr) return settings;
-  settle_vev(draft, *potential, settings, report);
+  if (settings.has_fermions() && !draft.fermion_table.empty()) {
+    const auto tables = load_table(std::string(kFermionTableKey), draft.fermion_table,
+                                   Species::kFermions, report, memo);
+    settings.fermion_start.particles = tables.front();
+    settings.fermion_start.antiparticles = tables.back();
+  }
+  settle_fermion_start(settings.fermion_start, settings.fermions, settings.geometry,
+                       settings.scalar.is_complex, report);
+  const JointPotential* joint = checked_potential(settings.scalar, report, memo);
+  if (joint == nullptr) return settings;
+  for (std::size_t f = 0; f < fields.size(); ++f) {
+    settle_vev(draft.terms[f], fields[f], joint->along(static_cast<int>(f)), starts_of(f), report);
+  }
+  const Potential* potential = &joint->along(0);
   check_starts(settings, *potential, check_start, report);
   if (report.is_sound({"lattice", "fermions.coupling", "fermions.mass", "fermions.discretisation",
                        "fermions.wilson_r"})) {

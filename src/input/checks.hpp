@@ -10,7 +10,7 @@
 #include "config/table.hpp"
 #include "input/input.hpp"
 #include "input/schema.hpp"
-#include "potential/potential.hpp"
+#include "potential/joint_potential.hpp"
 
 namespace diracsea::config {
 
@@ -18,7 +18,7 @@ namespace diracsea::config {
 struct Memo {
   StartFiles start_files = StartFiles::kNeeded;
   std::map<std::pair<std::filesystem::path, Species>, std::vector<OccupationTable>> tables;
-  std::map<std::string, std::shared_ptr<const Potential>> potentials;
+  std::map<std::string, std::shared_ptr<const JointPotential>> potentials;
   std::map<std::string, double> renormalisations;
 };
 

@@ -11,8 +11,10 @@
 #include "config/scan.hpp"
 #include "config/values.hpp"
 #include "config/writer.hpp"
+#include "fermion/keys.hpp"
 #include "input/checks.hpp"
 #include "input/reader.hpp"
+#include "scalar/keys.hpp"
 
 namespace diracsea {
 
@@ -23,7 +25,7 @@ using config::Line;
 using config::Node;
 using config::Report;
 
-struct Input::Document {
+struct Input::ParsedFile {
   config::Sources sources;
   std::filesystem::path folder;
   CustomStartTypes custom;
@@ -46,21 +48,27 @@ struct Input::Document {
 
 namespace {
 
-/// Lets `scalar.initial.0` name a term that was written without a list around it.
-void put_lone_term_in_list(Node& root) {
-  const Node* scalar = root.find("scalar");
-  const Node* initial = scalar == nullptr ? nullptr : scalar->find("initial");
-  if (initial == nullptr || !initial->is_map()) return;
-  Node list;
-  list.kind = Node::Kind::kList;
-  list.line = initial->line;
-  list.children.push_back(*initial);
-  root.assign(config::kStartSection, std::move(list));
+/// Lets `initial.0` name a term that was written without a list around it.
+void put_lone_terms_in_lists(Node& root) {
+  const auto mend = [](Node& field) {
+    const Node* initial = field.find("initial");
+    if (initial == nullptr || !initial->is_map()) return;
+    Node list;
+    list.kind = Node::Kind::kList;
+    list.line = initial->line;
+    list.children.push_back(*initial);
+    field.assign("initial", std::move(list));
+  };
+  for (Node& section : root.children) {
+    const std::string name = config::folded(section.key);
+    if (name == "scalar") mend(section);
+    if (name == kExtraScalarsSection) std::ranges::for_each(section.children, mend);
+  }
 }
 
 /// `key` is the one that `node` is the value of.
 void make_paths_absolute(Node& node, std::string_view key, const std::filesystem::path& folder) {
-  const std::string name = config::folded(key.substr(key.rfind('.') + 1));
+  const std::string name = config::folded(config::last_name(key));
   if (node.is_scalar() && (name == "path" || name == "table") && !node.is_word("none")) {
     node.text = config::Path{folder}.read(node).string();
   }
@@ -78,14 +86,14 @@ void note_table_checksum(const FermionStart& start, std::vector<Entry>& entries)
       hash = (hash ^ c) * 0x100000001b3;
   }
   for (Entry& entry : entries) {
-    if (entry.key != config::kTableKey || !entry.idle_because.empty()) continue;
+    if (entry.key != kFermionTableKey || !entry.idle_because.empty()) continue;
     entry.comment = fmt::format("{}{:016x}", config::kChecksumComment, hash);
   }
 }
 
 }  // namespace
 
-void Input::Document::parse(std::string_view bytes, Report& report) {
+void Input::ParsedFile::parse(std::string_view bytes, Report& report) {
   std::optional<Node> parsed = config::parse_yaml(bytes, report);
   if (parsed && !parsed->is_map() && !parsed->is_empty()) {
     report.fault(parsed->line, "",
@@ -94,7 +102,7 @@ void Input::Document::parse(std::string_view bytes, Report& report) {
   }
   if (!parsed) report.throw_faults(sources);
   root = std::move(parsed).value_or(Node{});
-  put_lone_term_in_list(root);
+  put_lone_terms_in_lists(root);
   scan.add("", root.take("scan"), report);
 
   const std::string text = config::decode(bytes);
@@ -108,7 +116,7 @@ void Input::Document::parse(std::string_view bytes, Report& report) {
   }
 }
 
-void Input::Document::apply_override(Line line, Report& report) {
+void Input::ParsedFile::apply_override(Line line, Report& report) {
   const std::string_view word = sources.overrides[-line - 1];
   const std::size_t equals = word.find('=');
   std::string key;
@@ -121,7 +129,8 @@ void Input::Document::apply_override(Line line, Report& report) {
     if (config::trimmed(word.substr(equals + 1)).empty() && !config::is_within(key, "scan")) {
       throw BadText("has no value after the `=`. Give one.");
     }
-    const std::optional<Node> value = config::parse_yaml(word.substr(equals + 1), report, line);
+    const std::optional<Node> value =
+        config::parse_yaml(word.substr(equals + 1), report, line, key);
     if (!value) return;
     Node node = *value;
     node.line = line;
@@ -138,19 +147,19 @@ void Input::Document::apply_override(Line line, Report& report) {
       pinned.emplace_back(key, node);
     } else {
       root.assign(key, node);
-      put_lone_term_in_list(root);
+      put_lone_terms_in_lists(root);
     }
   } catch (const BadText& fault) {
     report.fault(line, key, fault.what());
   }
 }
 
-Draft Input::Document::read_point(Index number, Report& report) const {
+Draft Input::ParsedFile::read_point(Index number, Report& report) const {
   Node tree = root;
   const auto assign = [&](const std::string& key, const Node& value) {
     try {
       tree.assign(key, value);
-      put_lone_term_in_list(tree);
+      put_lone_terms_in_lists(tree);
     } catch (const BadText& fault) {
       report.fault(value.line, key, fault.what());
     }
@@ -163,7 +172,7 @@ Draft Input::Document::read_point(Index number, Report& report) const {
   return config::read_draft(tree, folder, &custom, report);
 }
 
-void Input::Document::check_points(const StartCheck& check_start, Report& report) const {
+void Input::ParsedFile::check_points(const StartCheck& check_start, Report& report) const {
   Index weight = root.weight();
   for (const auto& axis : scan.axes()) {
     Index heaviest = 0;
@@ -204,14 +213,14 @@ void Input::Document::check_points(const StartCheck& check_start, Report& report
   }
 }
 
-void Input::Document::warn_of_idle_keys(const std::vector<Entry>& entries, Report& report) const {
+void Input::ParsedFile::warn_of_idle_keys(const std::vector<Entry>& entries, Report& report) const {
   std::vector<std::string> classical;
   for (const Entry& entry : entries) {
     if (entry.idle_because.empty() || entry.is_default ||
         lines_marked_idle.contains(report.line_of(entry.key))) {
       continue;
     }
-    if (entry.idle_because == config::kClassicalRun) {
+    if (entry.idle_because == kClassicalRun) {
       classical.push_back(entry.key);
     } else {
       report.warn(entry.key, fmt::format("has no effect, since {}.", entry.idle_because));
@@ -225,7 +234,7 @@ void Input::Document::warn_of_idle_keys(const std::vector<Entry>& entries, Repor
   }
 }
 
-RunInput Input::Document::make_point(Index number) const {
+RunInput Input::ParsedFile::make_point(Index number) const {
   if (const auto kept = first_seeds.find(number); kept != first_seeds.end()) return kept->second;
   Report report;
   Draft draft = read_point(number, report);
@@ -249,25 +258,25 @@ RunInput Input::Document::make_point(Index number) const {
 Input::Input(const std::filesystem::path& file, const std::vector<std::string>& overrides,
              const CustomStartTypes& custom, const StartCheck& check_start,
              StartFiles start_files) {
-  const auto document = std::make_shared<Document>();
-  document->sources = {file.string(), overrides};
-  document->custom = custom;
-  document->memo.start_files = start_files;
+  const auto parsed = std::make_shared<ParsedFile>();
+  parsed->sources = {file.string(), overrides};
+  parsed->custom = custom;
+  parsed->memo.start_files = start_files;
   std::string bytes;
   try {
     bytes = config::read_bytes(file, config::kMaxInputBytes);
   } catch (const BadText& fault) {
     throw InputError(fmt::format("{} {}", file.string(), fault.what()));
   }
-  document->folder = weakly_canonical(absolute(file).parent_path());
+  parsed->folder = weakly_canonical(absolute(file).parent_path());
   Report report;
-  document->parse(bytes, report);
+  parsed->parse(bytes, report);
   for (Line line = -1; line >= -std::ssize(overrides); --line) {
-    document->apply_override(line, report);
+    parsed->apply_override(line, report);
   }
-  document->check_points(check_start, report);
-  report.throw_faults(document->sources);
-  document_ = document;
+  parsed->check_points(check_start, report);
+  report.throw_faults(parsed->sources);
+  parsed_ = parsed;
 }
 
 std::string RunInput::prefix_for(const std::string& key) const {
@@ -275,19 +284,19 @@ std::string RunInput::prefix_for(const std::string& key) const {
   return place == places.end() ? "" : place->second + ": ";
 }
 
-bool Input::is_scan() const { return !document_->scan.axes().empty(); }
+bool Input::is_scan() const { return !parsed_->scan.axes().empty(); }
 
-Index Input::points() const { return document_->scan.points(); }
+Index Input::points() const { return parsed_->scan.points(); }
 
 RunInput Input::point(Index number) const {
-  const Document& document = *document_;
+  const ParsedFile& parsed = *parsed_;
   if (number < 0 || number >= points()) {
-    throw InputError(fmt::format("{} has no point {}: its points are 0 to {}.",
-                                 document.sources.file, number, points() - 1));
+    throw InputError(fmt::format("{} has no point {}: its points are 0 to {}.", parsed.sources.file,
+                                 number, points() - 1));
   }
-  RunInput run = document.make_point(document.scan.with_first_seed(number));
-  for (const Node* value : document.scan.values_at(number)) {
-    const std::string& key = document.scan.axes()[run.scan_values.size()].key;
+  RunInput run = parsed.make_point(parsed.scan.with_first_seed(number));
+  for (const Node* value : parsed.scan.values_at(number)) {
+    const std::string& key = parsed.scan.axes()[run.scan_values.size()].key;
     run.scan_values.emplace_back(key, value->flow_text());
     if (key != "seed") continue;
     const std::string old_line = fmt::format("\nseed: {}\n", run.settings.seed);
@@ -300,17 +309,17 @@ RunInput Input::point(Index number) const {
 
 std::string Input::text() const {
   if (!is_scan()) return point(0).text;
-  const Document& document = *document_;
+  const ParsedFile& parsed = *parsed_;
   Report report;
-  std::vector<Entry> entries = config::entries_of(document.read_point(0, report));
+  std::vector<Entry> entries = config::entries_of(parsed.read_point(0, report));
   // A default of the first point may not suit another point's type.
   std::erase_if(entries, [&](const Entry& entry) {
     const std::string type = config::joined(config::parent_of(entry.key), "type");
-    return !report.lines.contains(entry.key) && document.scan.varies(type);
+    return !report.lines.contains(entry.key) && parsed.scan.varies(type);
   });
   // A key that is idle at the first point may well count at others.
   std::set<std::string> idle_at_last;
-  for (const Entry& entry : config::entries_of(document.read_point(points() - 1, report))) {
+  for (const Entry& entry : config::entries_of(parsed.read_point(points() - 1, report))) {
     if (!entry.idle_because.empty()) idle_at_last.insert(entry.key);
   }
   for (Entry& entry : entries) {
@@ -321,11 +330,11 @@ std::string Input::text() const {
     Node list;
     list.kind = Node::Kind::kList;
     list.children = std::move(values);
-    for (Node& value : list.children) make_paths_absolute(value, key, document.folder);
+    for (Node& value : list.children) make_paths_absolute(value, key, parsed.folder);
     text += fmt::format("  {}: {}\n", key, list.flow_text());
   };
-  for (const auto& axis : document.scan.axes()) add_axis(axis.key, axis.values);
-  for (const auto& [key, value] : document.pinned) add_axis(key, {value});
+  for (const auto& axis : parsed.scan.axes()) add_axis(axis.key, axis.values);
+  for (const auto& [key, value] : parsed.pinned) add_axis(key, {value});
   return text;
 }
 

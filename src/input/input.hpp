@@ -57,8 +57,8 @@ class Input {
   std::string text() const;
 
  private:
-  struct Document;
-  std::shared_ptr<const Document> document_;
+  struct ParsedFile;
+  std::shared_ptr<const ParsedFile> parsed_;
 };
 
 /// The keys that differ between two `RunInput::text`s and that a resumed run may not change, each

@@ -9,10 +9,17 @@
 #include "config/limits.hpp"
 #include "config/text.hpp"
 #include "config/writer.hpp"
+#include "evolve/keys.hpp"
+#include "fermion/keys.hpp"
 #include "input/input.hpp"
+#include "input/schema.hpp"
+#include "potential/keys.hpp"
+#include "scalar/keys.hpp"
 
 namespace diracsea::config {
 namespace {
+
+constexpr std::string_view kStartSection = "scalar.initial";
 
 struct KeyHelp {
   std::string key;
@@ -20,6 +27,7 @@ struct KeyHelp {
   std::string kind;
   std::string_view help;
   bool is_required = false;
+  bool is_choice = false;
 };
 
 /// The keys within `section`, or all of them, of a 2+1 input with these types.
@@ -28,13 +36,14 @@ std::vector<KeyHelp> describe(std::string_view section, const PotentialModel& po
   Draft draft;
   draft.settings.geometry.dims = 2;
   draft.settings.scalar.potential = potential;
-  draft.terms.push_back({start});
+  draft.settings.scalar.extras = {{"chi"}};
+  draft.terms = {{{start}}, {}};
   std::vector<KeyHelp> rows;
   for (const Key& row : schema(draft)) {
     if (!section.empty() && !is_within(row.name, section)) continue;
     const bool is_required = !row.example.empty();
     rows.push_back({row.name, is_required ? std::string(row.example) : row.write(), row.kind(),
-                    row.help, is_required});
+                    row.help, is_required, row.is_choice});
   }
   return rows;
 }
@@ -50,31 +59,37 @@ std::vector<std::vector<KeyHelp>> describe_types(std::string_view section) {
   return types;
 }
 
-std::string template_text(const std::vector<KeyHelp>& rows) {
-  std::vector<Entry> entries;
-  for (const KeyHelp& row : rows) {
-    // A choice lists bare names; all other kinds mention a number or are a flag.
-    const bool is_choice = row.kind.find('|') != std::string::npos &&
-                           row.kind.find("number") == std::string::npos &&
-                           !row.kind.ends_with("false");
-    const std::string comment = fmt::format("# {}{}{}", row.is_required ? "required: " : "",
-                                            row.help, is_choice ? " (" + row.kind + ")" : "");
-    entries.push_back({row.key, row.value, comment, ""});
-  }
-  return nested_text(entries);
+void add_template_line(std::vector<Entry>& entries, const KeyHelp& row,
+                       std::optional<std::size_t> commented_at) {
+  const std::string comment = fmt::format("# {}{}{}", row.is_required ? "required: " : "", row.help,
+                                          row.is_choice ? " (" + row.kind + ")" : "");
+  entries.push_back({row.key, row.value, comment, "", false, commented_at});
 }
 
-/// The other types of `section`, as comments.
-std::string template_alternatives(std::string_view section) {
-  std::string text;
+/// The other types of `section`, as comments. Each start is a term of its own.
+void add_alternatives(std::vector<Entry>& entries, std::string_view section) {
   const auto types = describe_types(section);
   for (std::size_t i = 1; i < types.size(); ++i) {
-    const std::string block = template_text(types[i]);
-    for (const std::string_view line : split(block, '\n')) {
-      if (line.starts_with("    ")) text += fmt::format("    # {}\n", line.substr(4));
+    for (KeyHelp row : types[i]) {
+      if (section == kStartSection) row.key = joined(term_key({"phi"}, i), last_name(row.key));
+      add_template_line(entries, row, 2);
     }
   }
-  return text;
+}
+
+std::vector<Entry> template_entries() {
+  const std::vector<KeyHelp> rows = describe("");
+  std::vector<Entry> entries;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const bool is_example = is_within(rows[i].key, kExtraScalarsSection);
+    add_template_line(entries, rows[i], is_example ? std::optional<std::size_t>(0) : std::nullopt);
+    for (const std::string_view section : {kPotentialSection, kStartSection}) {
+      if (is_within(rows[i].key, section) && !is_within(rows[i + 1].key, section)) {
+        add_alternatives(entries, section);
+      }
+    }
+  }
+  return entries;
 }
 
 std::string markdown_table(const std::vector<KeyHelp>& rows, std::size_t prefix) {
@@ -103,11 +118,12 @@ std::string markdown_limits() {
   return fmt::format(
       "\n## Limits\n\n| what | at most |\n|---|---|\n"
       "| input file | {} MiB |\n| nesting | {} levels |\n| values, with aliases expanded | {} |\n"
-      "| terms of `scalar.initial` | {} |\n| table | {} MiB, {} rows |\n"
+      "| terms of one start | {} |\n| extra scalars | {} |\n| table | {} MiB, {} rows |\n"
       "| scan points | {}, and {} values over all points |\n"
       "| lattice | {} sites along an axis, {} in all |\n| `pairs` | {} |\n| time steps | {} |\n",
-      kMaxInputBytes >> 20, kMaxNesting, kMaxValues, kMaxStartTerms, kMaxTableBytes >> 20,
-      kMaxTableRows, kMaxScanPoints, kMaxScanValues, kMaxExtent, kMaxSites, kMaxPairs, kMaxSteps);
+      kMaxInputBytes >> 20, kMaxNesting, kMaxValues, kMaxStartTerms, kMaxExtraScalars,
+      kMaxTableBytes >> 20, kMaxTableRows, kMaxScanPoints, kMaxScanValues, kMaxExtent, kMaxSites,
+      kMaxPairs, kMaxSteps);
 }
 
 }  // namespace
@@ -126,13 +142,9 @@ std::string key_reference() {
 namespace diracsea {
 
 std::string input_template() {
-  std::string text = config::template_text(config::describe(""));
-  text.insert(text.find("\nfermions:") + 1, config::template_alternatives(config::kStartSection));
-  text.insert(text.find("\n  initial:") + 1,
-              config::template_alternatives(config::kPotentialSection));
   return "# Every key of a diracsea input, with its default; required keys show an example.\n"
          "# The terms of scalar.initial add up. Relative paths start at this file's folder.\n" +
-         text +
+         config::nested_text(config::template_entries()) +
          "# scan:                         # every combination runs, the last key fastest\n"
          "#   fermions.coupling: [0, 0.125, 0.25]\n"
          "#   seed: {from: 1, to: 30, step: 1}\n";

@@ -3,19 +3,19 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <span>
 #include <unordered_map>
 #include <unordered_set>
 
-#include "config/limits.hpp"
 #include "config/values.hpp"
+#include "potential/keys.hpp"
+#include "scalar/keys.hpp"
 
 namespace diracsea::config {
 namespace {
 
-std::string_view last_name(std::string_view key) { return key.substr(key.rfind('.') + 1); }
-
 template <class T>
-std::vector<std::string> names_of(const std::vector<Variety<T>>& types) {
+std::vector<std::string> names_of(const std::vector<T>& types) {
   std::vector<std::string> names;
   names.reserve(types.size());
   for (const auto& type : types) names.push_back(type.name);
@@ -31,10 +31,10 @@ class Reader {
     draft_.settings.geometry.dims = 0;
     if (const Node* scalar = root.find("scalar")) {
       if (const Node* potential = scalar->find("potential")) choose_potential(*potential);
-      if (const Node* initial = scalar->find("initial")) choose_starts(*initial);
+      choose_starts(*scalar, {"phi"});
     }
+    if (const Node* extras = root.find(kExtraScalarsSection)) choose_fields(*extras);
     keys_ = schema(draft_);
-    sections_.insert(kStartSection);
     for (const Key& row : keys_) {
       given_[row.name] = nullptr;
       std::string_view section = parent_of(row.name);
@@ -66,25 +66,57 @@ class Reader {
     if (map.find("type") != nullptr) {
       const auto type = read_type(map, std::string(kPotentialSection), names_of(potential_types()));
       if (type) potential = potential_types()[*type].defaults;
-    } else if (map.find("coefficients") != nullptr) {
-      potential = PolynomialPotential{};
-    } else if (map.find("formula") != nullptr) {
-      potential = ExpressionPotential{};
+      return;
+    }
+    const auto& types = potential_types();
+    const auto told = std::find_if(types.begin() + 1, types.end(), [&](const PotentialType& type) {
+      return map.find(type.telling_key) != nullptr;
+    });
+    if (told != types.end()) potential = told->defaults;
+  }
+
+  void choose_fields(const Node& extras) {
+    if (!extras.is_map() && !extras.is_empty()) {
+      report_.fault(extras.line, kExtraScalarsSection,
+                    expected("a map of names, such as {chi: {field: real}}", extras).what());
+      return;
+    }
+    if (std::ssize(extras.children) > kMaxExtraScalars) {
+      report_.fault(extras.line, kExtraScalarsSection,
+                    fmt::format("has more than the limit of {} fields.", kMaxExtraScalars));
+      return;
+    }
+    for (const Node& entry : extras.children) {
+      const NamedField field{extras.spelling_of(entry.key)};
+      try {
+        require_field_name(field.name);
+        if (!entry.is_map() && !entry.is_empty()) {
+          throw expected("a field with its keys, as in `chi: {field: real, initial: []}`", entry);
+        }
+        draft_.settings.scalar.extras.push_back(field);
+        draft_.terms.emplace_back();
+        choose_starts(entry, field);
+      } catch (const BadText& fault) {
+        report_.fault(entry.line, joined(kExtraScalarsSection, field.name), fault.what());
+      }
     }
   }
 
-  void choose_starts(const Node& initial) {
-    if (std::ssize(initial.children) > kMaxStartTerms) {
+  /// For the field that came last, whose section is `map`.
+  void choose_starts(const Node& map, const NamedField& field) {
+    const Node* initial = map.find("initial");
+    if (initial == nullptr || initial->is_empty()) return;
+    if (std::ssize(initial->children) > kMaxStartTerms) {
       report_.fault(
-          initial.line, kStartSection,
+          initial->line, start_key(field),
           fmt::format("has more than the limit of {} terms. Use a start file.", kMaxStartTerms));
-    } else if (initial.is_list()) {
-      for (const Node& map : initial.children) terms_.push_back(&map);
-    } else if (!initial.is_empty()) {
-      terms_.push_back(&initial);
+      return;
     }
-    for (const Node* map : terms_) {
-      draft_.terms.push_back({choose_start(*map, term_key(draft_.terms.size()))});
+    const std::span<const Node> terms =
+        initial->is_list() ? std::span(initial->children) : std::span(initial, 1);
+    term_lists_[start_key(field)] = terms;
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+      draft_.terms.back().push_back({choose_start(terms[i], term_key(field, i))});
     }
   }
 
@@ -108,8 +140,9 @@ class Reader {
 
   void walk(const Node& map, const std::string& section) {
     if (!section.empty()) report_.lines[section] = map.line;
-    if (section == kStartSection) {
-      for (std::size_t i = 0; i < terms_.size(); ++i) walk(*terms_[i], term_key(i));
+    if (const auto list = term_lists_.find(section); list != term_lists_.end()) {
+      Index number = 0;
+      for (const Node& term : list->second) walk(term, joined(section, std::to_string(number++)));
       return;
     }
     if (map.is_empty() || untyped_.contains(section)) return;
@@ -122,7 +155,7 @@ class Reader {
     }
     const Node* previous = nullptr;
     for (const Node& entry : map.children) {
-      const std::string name = folded(entry.key);
+      const std::string name = map.spelling_of(entry.key);
       const std::string key = joined(section, name);
       const bool is_name = !name.empty() && name.find('.') == std::string::npos;
       if (is_name && given_.contains(key)) {
@@ -130,7 +163,7 @@ class Reader {
         report_.lines[key] = entry.line;
       } else if (is_name && sections_.contains(key)) {
         walk(entry, key);
-      } else if (!report_.is_full()) {
+      } else if (!report_.is_full() && section != kExtraScalarsSection) {  // see choose_fields
         refuse_unknown(entry, previous, section);
       }
       previous = &entry;
@@ -147,7 +180,6 @@ class Reader {
       }
     }
     if (section.empty()) names.emplace_back("scan");
-    if (section == "scalar" && terms_.empty()) names.emplace_back("initial");
     return names;
   }
 
@@ -227,7 +259,7 @@ class Reader {
   const CustomStartTypes* custom_;
   Report& report_;
   Draft draft_;
-  std::vector<const Node*> terms_;
+  std::unordered_map<std::string, std::span<const Node>> term_lists_;
   std::vector<Key> keys_;
   std::unordered_set<std::string_view> sections_;
   std::unordered_map<std::string_view, const Node*> given_;

@@ -1,16 +1,22 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "config/tree.hpp"
+#include "config/key.hpp"
+#include "config/writer.hpp"
 #include "evolve/settings.hpp"
 
 namespace diracsea::config {
+
+constexpr Index kMaxStartTerms = 5'000;
+constexpr Index kMaxExtraScalars = 1'000;
+constexpr std::string_view kPotentialSection = "scalar.potential";
+/// The start of the comment that holds the checksum of a table's numbers.
+constexpr std::string_view kChecksumComment = "# checksum ";
 
 /// One term of `scalar.initial`, as written.
 struct Term {
@@ -22,7 +28,7 @@ struct Term {
 /// An input as written: the settings, and what is still to be worked out or loaded into them.
 struct Draft {
   Settings settings;
-  std::vector<Term> terms;
+  std::vector<std::vector<Term>> terms{1};  // of each field, phi first
   std::optional<double> step;
   std::optional<bool> oscillon_catalogue;
   std::filesystem::path fermion_table;
@@ -32,53 +38,26 @@ struct Draft {
   void resolve_automatic();
 };
 
-/// One row of the schema, bound to its place in a Draft.
-struct Key {
-  std::string name;  // dotted
-  std::string_view help;
-  std::function<void(const Node&)> read;
-  std::function<std::string()> write;
-  std::function<std::string()> kind;
-  /// Set for a key that has no default.
-  std::string_view example{};
-  /// Why the key has no effect, given the draft's values when the row was made; else empty.
-  std::string_view idle_because{};
+/// Every key of `draft`, for the fields and the types of potential and of start that it holds, in
+/// the order in which they are read and written.
+Keys schema(Draft& draft);
 
-  Key&& required(std::string_view value) && {
-    example = value;
-    return std::move(*this);
-  }
-  Key&& idle_if(bool is_idle, std::string_view reason) && {
-    if (is_idle) idle_because = reason;
-    return std::move(*this);
-  }
-};
-
-constexpr std::string_view kPotentialSection = "scalar.potential";
-constexpr std::string_view kStartSection = "scalar.initial";
-constexpr std::string_view kClassicalRun = "fermions.coupling is 0";
-
-/// Every key of `draft`, for the types of potential and of start that it holds, in the order in
-/// which they are read and written.
-std::vector<Key> schema(Draft& draft);
-
-using PotentialModel = decltype(ScalarModel::potential);
+/// Every key of `draft` with its value.
+std::vector<Entry> entries_of(Draft draft);
 
 /// A value of `type`, with the defaults that it brings.
-template <class T>
-struct Variety {
+struct StartType {
   std::string name;
   std::string_view help;
-  T defaults;
+  ScalarStart defaults;
 };
 
-/// In the order of their variants.
-const std::vector<Variety<PotentialModel>>& potential_types();
-const std::vector<Variety<ScalarStart>>& start_types();
+/// In the order of their variant.
+const std::vector<StartType>& start_types();
+Keys term_keys(Term& term, const Draft& draft, const bool& is_complex);
 
-/// The dotted key of one term of the start.
-std::string term_key(std::size_t number);
-/// `draft` with its types and its dimension, and all else at the default.
-Draft defaults_of(const Draft& draft);
+/// The dotted key of a field's list of terms, and of one of them.
+std::string start_key(const NamedField& field);
+std::string term_key(const NamedField& field, std::size_t number);
 
 }  // namespace diracsea::config

@@ -1,16 +1,15 @@
 // The schema's rows for each type of potential and of start.
 
-#include "config/limits.hpp"
 #include "config/values.hpp"
-#include "input/schema_rows.hpp"
+#include "evolve/keys.hpp"
+#include "input/schema.hpp"
 
 namespace diracsea::config {
 namespace {
 
 /// The reader sets the types before it asks for their keys.
 Keys with_type(const std::string& type, std::string_view help, Keys keys) {
-  keys.insert(keys.begin(),
-              {"type", help, [](const Node&) {}, [type] { return type; }, [] { return "name"; }});
+  keys.insert(keys.begin(), settled_key("type", type, "name", help));
   return keys;
 }
 
@@ -33,22 +32,6 @@ constexpr Number kSpeed{.low = 0, .high = 1, .open_high = true};
 constexpr Number kVelocity{.low = -1, .high = 1, .open_low = true, .open_high = true};
 constexpr Whole kAxis{0, 2};
 constexpr Whole kSigned{-kMaxExtent, kMaxExtent};
-
-struct PotentialKeys {
-  Keys operator()(QuarticPotential& v) const {
-    return {key("mu2", v.mu2, kNumber, "the squared mass at phi = 0"),
-            key("lambda", v.lambda, kNumber, "the self-coupling")};
-  }
-  Keys operator()(PolynomialPotential& v) const {
-    return {key("coefficients", v.coefficients, ListOf<double, Number>{}, "from the constant up")
-                .required("[0, 0, 0.5, 0, 0.1]")};
-  }
-  Keys operator()(ExpressionPotential& v) const {
-    return {key("formula", v.formula, Formula{}, "in phi and the constants")
-                .required("\"1 - cos(phi)\""),
-            key("constants", v.constants, Constants{}, "named numbers of the formula")};
-  }
-};
 
 struct StartKeys {
   Term& term;
@@ -172,16 +155,8 @@ struct StartKeys {
 
 }  // namespace
 
-const std::vector<Variety<PotentialModel>>& potential_types() {
-  static const std::vector<Variety<PotentialModel>> types{
-      {"quartic", "V = mu2 phi^2 / 2 + lambda phi^4 / 24", QuarticPotential{}},
-      {"polynomial", "V = the sum of coefficients[n] phi^n", PolynomialPotential{}},
-      {"expression", "V = a formula", ExpressionPotential{}}};
-  return types;
-}
-
-const std::vector<Variety<ScalarStart>>& start_types() {
-  static const std::vector<Variety<ScalarStart>> types{
+const std::vector<StartType>& start_types() {
+  static const std::vector<StartType> types{
       {"homogeneous", "a constant field", HomogeneousStart{}},
       {"wave", "an amplitude times cos(2 pi mode.x / size + phase)", WaveStart{}},
       {"oscillons", "dips to add to a field at its minimum", OscillonStart{}},
@@ -193,15 +168,10 @@ const std::vector<Variety<ScalarStart>>& start_types() {
   return types;
 }
 
-Keys potential_keys(PotentialModel& potential) {
-  const auto& type = potential_types()[potential.index()];
-  return with_type(type.name, type.help, std::visit(PotentialKeys{}, potential));
-}
-
-Keys term_keys(Term& term, const Draft& draft) {
+Keys term_keys(Term& term, const Draft& draft, const bool& is_complex) {
   const Settings& s = draft.settings;
-  Keys keys = std::visit(StartKeys{term, s.geometry.dims, {s.scalar.is_complex}, {draft.folder}},
-                         term.start);
+  Keys keys =
+      std::visit(StartKeys{term, s.geometry.dims, {is_complex}, {draft.folder}}, term.start);
   if (const auto* custom = std::get_if<CustomStart>(&term.start)) {
     return with_type(custom->name, "", std::move(keys));
   }

@@ -72,7 +72,7 @@ StartCheck start_check(bool read_files) {
     try {
       check_start_file(file->path, geometry, components);
     } catch (const InputError& error) {
-      throw InputError(fmt::format("scalar.initial.{}.path: {}", number, error.what()));
+      throw InputError(fmt::format("scalar.initial.{}.path", number), error.what());
     }
     good_files.insert(use);
   };

@@ -66,6 +66,74 @@ parallel: {domain: [1, 2, 3], ensemble: 5}
   EXPECT_EQ(s.parallel.ensemble, 5);
 }
 
+TEST_F(InputTest, ReadsGravityAndExtraScalars) {
+  const RunInput run = run_with(
+      {"gravity={expansion: fixed, hubble: 0.2}", "time.clock=conformal", "time.substeps=3",
+       "extra_scalars={Chi: {field: complex, initial: {type: homogeneous}}, chi: }",
+       "Extra-Scalars.Chi.initial.0.value=[1, 2]",
+       "output={particles: exact, oscillon_count: no}"});
+  const Settings& s = run.settings;
+  EXPECT_EQ(run.warnings, Words{});
+  EXPECT_TRUE(s.gravity.expansion == Expansion::kFixed && s.scalar.knows_scale_factor);
+  EXPECT_EQ(s.gravity.w(2), 0.5);
+  EXPECT_EQ(s.stepping.clock, 1);
+  EXPECT_EQ(s.stepping.substeps, 3);
+  EXPECT_TRUE(s.output.particles == ParticleLevels::kExact && !s.output.oscillon_count);
+  ASSERT_EQ(s.scalar.all_components(), 4);
+  EXPECT_EQ(s.scalar.extras[0].name + s.scalar.extras[1].name, "Chichi");
+  EXPECT_EQ(std::get<HomogeneousStart>(s.extra_starts[0][0]).value, Complex(1, 2));
+  EXPECT_EQ(read(run.text).point(0).text, run.text);
+
+  const Input scan = read(run.text, {"scan.extra_scalars.Chi.initial.0.velocity=[1, 2]"});
+  EXPECT_EQ(std::get<HomogeneousStart>(scan.point(1).settings.extra_starts[0][0]).velocity, 2.0);
+}
+
+TEST_F(InputTest, AResumeSeesEachChangeOfTheExtraScalars) {
+  const auto text = [&](const std::string& fields) {
+    return run_with({"extra_scalars=" + fields}).text;
+  };
+  const std::string two = text("{a: {}, b: {}}");
+  EXPECT_EQ(physics_changes(two, two), Words{});
+  for (const char* other : {"{}", "{a: {}}", "{b: {}, a: {}}", "{a: {}, B: {}}",
+                            "{a: {}, b: {}, c: {}}", "{a: {field: complex}, b: {}}"}) {
+    const Words changes = physics_changes(two, text(other));
+    ASSERT_EQ(changes.size(), 1) << other;
+    expect_parts(changes[0], {"extra_scalars"});
+  }
+}
+
+TEST_F(InputTest, RefusesImpossibleFieldsAndBackgrounds) {
+  const std::string de_sitter = "gravity={expansion: fixed, hubble: 0.25, equation_of_state: -1}";
+  const std::string noise = "fermions={coupling: 0.25, ensemble: {noise_check: true}}";
+  for (const auto& [overrides, parts] : std::vector<std::pair<Words, Words>>{
+           {{"extra_scalars.sin={}"}, {"extra_scalars.sin", "function"}},
+           {{"extra_scalars.pi={}"}, {"constant"}},
+           {{"extra_scalars.phi={}"}, {"`scalar`"}},
+           {{"extra_scalars={a.b: {}}"}, {"letters"}},
+           {{"extra_scalars=[chi]"}, {"map of names"}},
+           {{"extra_scalars.field=real"}, {"chi: {field: real"}},
+           {{"extra_scalars.hubble={}"}, {"`hubble`", "clash"}},
+           {{"extra_scalars.scalar={}"}, {"`scalar_power`"}},
+           {{"extra_scalars.phi_mean={}"}, {"the field phi"}},
+           {{"extra_scalars={a: {}, a_pi: {}}"}, {"extra_scalars.a_pi", "the field a."}},
+           {{"extra_scalars.m={}", "scalar.potential={formula: m*phi^2, constants: {m: 1}}"},
+            {"constant of the potential"}},
+           {{"extra_scalars.a.feild=real"}, {"`field`?"}},
+           {{"gravity.waves=true"}, {"gravity.waves", "2+1"}},
+           {{"gravity.expansion=friedmann", "lattice.size=[32]", "scalar.initial=[]"}, {"1+1"}},
+           {{"gravity.expansion=fixed"}, {"gravity.hubble", "missing"}},
+           {{de_sitter, "time.clock=conformal"}, {"time.end", "infinite at 4,"}},
+           {{de_sitter, "time.end=1000"}, {"time.end", "250 e-folds"}},
+           {{noise, "fermions.ensemble.pairs=1"}, {"noise_check", "2 pairs"}},
+           {{noise, "fermions.ensemble.sampling=interlaced"}, {"noise_check", "gaussian"}}}) {
+    expect_one_fault(refusal(kCleanInput, overrides), parts);
+  }
+  EXPECT_EQ(refusal(kCleanInput, {de_sitter, "time.clock=conformal", "time.end=3.95"}), "accepted");
+  EXPECT_TRUE(run_with({noise}).settings.fermion_start.noise_check);
+  EXPECT_FALSE(
+      run_with({noise, "fermions.ensemble.sampling=modes"}).settings.fermion_start.noise_check);
+}
+
 TEST_F(InputTest, OtherSpellingsGiveTheCleanResult) {
   std::string little = "\xFF\xFE";
   std::string big;

@@ -251,7 +251,7 @@ void expect_start_refused(const ScalarStart& term, const std::string& key,
     check_scalar_start(term, 3, {2, {50, 38, 1}, 1}, *make_potential(model), model.components());
     ADD_FAILURE() << "a bad " << key << " was accepted";
   } catch (const InputError& error) {
-    EXPECT_TRUE(std::string(error.what()).starts_with("scalar.initial[3]." + key + ": "))
+    EXPECT_TRUE(std::string(error.what()).starts_with("scalar.initial.3." + key + ": "))
         << error.what();
   }
 }

@@ -66,11 +66,12 @@ double wave_function_renormalisation(const Geometry& geometry, const FermionMode
     const double middle = std::midpoint(works, fails);
     (z_at(middle) > 0 ? works : fails) = middle;
   }
-  throw InputError(fmt::format(
-      "fermions.coupling {:g} is past the Landau pole (Z = {:.3g} at the renormalisation mass "
-      "{:.4g}); the largest coupling that works on this lattice is {:.4g}",
-      fermions.coupling, z, mass,
-      std::copysign(rounded_down_to_four_digits(works), fermions.coupling)));
+  throw InputError(
+      "fermions.coupling",
+      fmt::format("{:g} is past the Landau pole (Z = {:.3g} at the renormalisation mass "
+                  "{:.4g}); the largest coupling that works on this lattice is {:.4g}",
+                  fermions.coupling, z, mass,
+                  std::copysign(rounded_down_to_four_digits(works), fermions.coupling)));
 }
 
 }  // namespace diracsea

@@ -7,7 +7,7 @@
 namespace diracsea {
 
 void TermContext::refuse(std::string_view key, std::string_view why) const {
-  throw InputError(fmt::format("scalar.initial[{}].{}: {}", number, key, why));
+  throw InputError(fmt::format("scalar.initial.{}.{}", number, key), std::string(why));
 }
 
 void TermContext::require_slower_than_light(std::string_view key, double speed) const {

@@ -15,10 +15,10 @@ BadText too_many_values(Line line);
 
 /// A pass over YAML text for what yaml-cpp takes in silence, reports obscurely or spends much
 /// memory on.
-class Survey {
+class YamlLint {
  public:
   /// Throws BadText for a fault that leaves nothing to parse.
-  explicit Survey(std::string_view text);
+  explicit YamlLint(std::string_view text);
 
   /// The text with spaces for the tabs of its indents, so that other mistakes can be found too.
   const std::string& mended() const { return mended_; }

@@ -1,4 +1,4 @@
-#include "config/survey.hpp"
+#include "config/yaml_lint.hpp"
 
 #include <fmt/format.h>
 
@@ -42,7 +42,7 @@ BadText too_many_values(Line line) {
       line);
 }
 
-Survey::Survey(std::string_view text) {
+YamlLint::YamlLint(std::string_view text) {
   for (; !text.empty(); ++line_) {
     const std::size_t end = std::min(text.find('\n'), text.size());
     read_line(text.substr(0, end));
@@ -51,7 +51,7 @@ Survey::Survey(std::string_view text) {
   if (quote_ != 0) throw unclosed_quote();
 }
 
-BadText Survey::explain(const std::string& error, Line line) const {
+BadText YamlLint::explain(const std::string& error, Line line) const {
   if (long_quote_line_ != 0 && long_quote_line_ <= line) return unclosed_quote();
   if (!brackets_.empty() && brackets_.front() <= line) {
     return BadText("a bracket opens here and never closes. Add its `]` or `}`.", brackets_.front());
@@ -68,15 +68,15 @@ BadText Survey::explain(const std::string& error, Line line) const {
                  std::min(line, line_ - 1));
 }
 
-BadText Survey::unclosed_quote() const {
+BadText YamlLint::unclosed_quote() const {
   return BadText("a quote opens here and is not closed. Add the closing quote.", long_quote_line_);
 }
 
-void Survey::note_slip(const std::string& message) {
+void YamlLint::note_slip(const std::string& message) {
   if (slips_.size() < kMaxFaults) slips_.emplace_back(message, line_);
 }
 
-void Survey::read_line(std::string_view row) {
+void YamlLint::read_line(std::string_view row) {
   const std::size_t indent = std::min(row.find_first_not_of(" \t"), row.size());
   const bool in_block = brackets_.empty() && quote_ == 0;
   for (const char c : row.substr(0, indent)) mended_ += c == '\t' ? "  " : " ";
@@ -115,7 +115,7 @@ void Survey::read_line(std::string_view row) {
   if (quote_ != 0 && long_quote_line_ == 0) long_quote_line_ = line_;
 }
 
-void Survey::read_unquoted(char c, char next) {
+void YamlLint::read_unquoted(char c, char next) {
   if (c == ' ' || c == '\t') return;
   const bool in_flow = !brackets_.empty();
   const bool spaced = next == ' ' || next == '\t';

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "config/tree.hpp"
+
+namespace diracsea::config {
+
+/// One row of a schema, bound to the member that it sets. Its default is that member's first value.
+/// Checkpoints hold their input, so a new key's default must leave older runs as they were.
+struct Key {
+  std::string name;  // dotted
+  std::string_view help;
+  std::function<void(const Node&)> read;
+  std::function<std::string()> write;
+  std::function<std::string()> kind;
+  /// Whether `kind` lists the names that the key takes.
+  bool is_choice = false;
+  /// Set for a key that has no default.
+  std::string_view example{};
+  /// Why the key has no effect, given the values when the row was made; else empty.
+  std::string_view idle_because{};
+
+  Key&& required(std::string_view value) && {
+    example = value;
+    return std::move(*this);
+  }
+  Key&& idle_if(bool is_idle, std::string_view reason) && {
+    if (is_idle) idle_because = reason;
+    return std::move(*this);
+  }
+};
+
+using Keys = std::vector<Key>;
+
+/// A row that reads and writes `target` as one of the types in values.hpp.
+template <class T, class Type>
+Key key(std::string name, T& target, const Type& type, std::string_view help) {
+  return {std::move(name), help,
+          [&target, type](const Node& node) { target = static_cast<T>(type.read(node)); },
+          [&target, type] { return type.write(target); }, [type] { return type.kind(); },
+          requires {type.names;
+}
+};  // namespace diracsea::config
+}
+
+/// A row that is written as `text` and reads nothing: the reader has dealt with it beforehand.
+inline Key settled_key(std::string name, const std::string& text, std::string_view kind,
+                       std::string_view help) {
+  return {std::move(name), help, [](const Node&) {}, [text] { return text; },
+          [kind] { return std::string(kind); }};
+}
+
+/// Adds `rows` to `all`, with `section` before their names.
+inline void add_section(Keys& all, std::string_view section, Keys rows) {
+  for (Key& row : rows) {
+    row.name = joined(section, row.name);
+    all.push_back(std::move(row));
+  }
+}
+
+}  // namespace diracsea::config

@@ -1,0 +1,130 @@
+#include "evolve/keys.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "config/values.hpp"
+#include "fermion/keys.hpp"
+#include "gravity/keys.hpp"
+
+namespace diracsea {
+namespace {
+
+config::Key size_key(Geometry& geometry) {
+  using namespace config;
+  const PerAxis<Index, Whole> extents{geometry.dims, {1, kMaxExtent}, 1};
+  Key row = key("size", geometry.size, extents, "sites along each of one to three axes");
+  row.read = [&geometry, extents](const Node& node) {
+    const std::size_t dims = node.is_list() ? node.children.size() : 1;
+    if (dims < 1 || dims > 3) throw expected("a list of one to three extents", node);
+    geometry.dims = static_cast<int>(dims);
+    geometry.size = extents.read(node);
+  };
+  return row;
+}
+
+bool ends_on_a_step(const Settings& settings) {
+  const double steps = settings.end_time / settings.stepping.step;
+  return std::abs(steps - std::round(steps)) <= 1e-6 + 1e-14 * steps;
+}
+
+}  // namespace
+
+config::Keys lattice_keys(Geometry& geometry) {
+  using namespace config;
+  return {size_key(geometry).required("[128, 128]"),
+          key("spacing", geometry.spacing, Number{1e-30, 1e30}, "the distance between sites")};
+}
+
+config::Keys time_keys(Settings& settings, std::optional<double>& step) {
+  using namespace config;
+  Stepping& stepping = settings.stepping;
+  return {
+      key("end", settings.end_time, kNotNegative, "when the run ends").required("400"),
+      key("step", step, OrAuto{kPositive}, "the time step; auto: a tenth of the spacing"),
+      key("order", stepping.order, Choice<int>{{"2", 2}, {"4", 4}}, "the order of the integrator"),
+      key("substeps", stepping.substeps, OrAuto{Whole{1, 1'000'000}},
+          "the scalar's leapfrogs in each half of a step with fermions; auto: none longer "
+          "than a tenth of the spacing")
+          .idle_if(!settings.has_fermions(), kClassicalRun),
+      clock_key(stepping.clock, settings.gravity)};
+}
+
+config::Keys output_keys(Settings& settings, std::optional<bool>& catalogue) {
+  using namespace config;
+  OutputSettings& output = settings.output;
+  const bool no_series = output.series_every == 0;
+  return {
+      key("series_every", output.series_every, kNotNegative,
+          "time between rows of the series; 0 is never"),
+      key("spectra_every", output.spectra_every, kNotNegative, "time between spectra; 0 is never"),
+      key("snapshots_every", output.snapshots_every, kNotNegative,
+          "time between snapshots; 0 is never"),
+      key("oscillon_threshold", output.oscillon_threshold, kNumber,
+          "the scalar energy density above which a site is in an oscillon")
+          .idle_if(no_series, "there is no series"),
+      key("oscillon_count", output.oscillon_count, Flag{},
+          "count the regions above that threshold; false saves their time")
+          .idle_if(no_series, "there is no series"),
+      key("oscillon_catalogue", catalogue, OrAuto{Flag{}},
+          "list each oscillon; auto: where the start has oscillons"),
+      particles_key(output.particles, settings.fermions)};
+}
+
+config::Keys parallel_keys(LayoutRequest& parallel, const int& dims) {
+  using namespace config;
+  constexpr Whole kRanks{1, 100'000'000};
+  return {key("domain", parallel.domain, OrAuto{PerAxis<Index, Whole>{dims, kRanks, 1}},
+              "ranks along each axis; auto: for the least traffic"),
+          key("ensemble", parallel.ensemble, OrAuto{kRanks},
+              "ranks that share one block of the lattice")};
+}
+
+config::Keys checkpoint_keys(CheckpointSettings& checkpoint) {
+  using namespace config;
+  return {key("every", checkpoint.every, kNotNegative,
+              "simulated time between checkpoints; 0 is never"),
+          key("wall_minutes", checkpoint.wall_minutes, kNotNegative,
+              "wall time between checkpoints; 0 is never"),
+          key("at_end", checkpoint.at_end, Flag{},
+              "write one at the end, so that the run can be extended"),
+          key("keep", checkpoint.keep, Whole{1}, "how many of the newest to keep")};
+}
+
+void check_lattice(const Settings& settings, config::Report& report) {
+  if (!report.is_sound({"lattice.size"})) return;
+  const Coord& size = settings.geometry.size;
+  if (size[0] * size[1] > kMaxSites / size[2]) {
+    report.fault("lattice.size", fmt::format("has more than the limit of {} sites.", kMaxSites));
+  }
+  if (!settings.parallel.domain) return;
+  const Coord& domain = *settings.parallel.domain;
+  if (!std::equal(domain.begin(), domain.end(), size.begin(), std::less_equal())) {
+    report.fault(
+        "parallel.domain",
+        "has more ranks along an axis than lattice.size has sites. Use fewer, or leave it out.");
+  }
+}
+
+void check_times(const Settings& settings, config::Report& report) {
+  if (!report.is_sound({"time", "lattice.spacing"})) return;
+  const double step = settings.stepping.step;
+  if (settings.end_time / step > static_cast<double>(kMaxSteps)) {
+    report.fault("time.end",
+                 fmt::format("takes more than the limit of {} steps. Lower it, or raise time.step.",
+                             kMaxSteps));
+  } else if (!ends_on_a_step(settings)) {
+    report.warn("time.end",
+                fmt::format("is no multiple of the step {}, so the run ends at {:.12g}.", step,
+                            last_time(settings)));
+  }
+}
+
+double last_time(const Settings& settings) {
+  const double step = settings.stepping.step;
+  return ends_on_a_step(settings) ? settings.end_time : std::ceil(settings.end_time / step) * step;
+}
+
+}  // namespace diracsea

@@ -1,0 +1,134 @@
+#include "fermion/keys.hpp"
+
+#include <fmt/format.h>
+
+#include "base/error.hpp"
+#include "config/values.hpp"
+#include "fermion/ensemble_plan.hpp"
+
+namespace diracsea {
+namespace {
+
+/// The check compares two halves of the sample, each of which must be a fair sample by itself.
+void check_noise_check(const FermionStart& start, config::Report& report) {
+  if (!start.noise_check) return;
+  if (start.sampling == Sampling::kInterlaced) {
+    report.fault("fermions.ensemble.noise_check",
+                 "needs `sampling: gaussian`: half of an interlaced sample is no sample of the "
+                 "whole sea. Compare seeds instead.");
+  } else if (start.pairs < 2) {
+    report.fault("fermions.ensemble.noise_check",
+                 "compares two halves of the sample, so it needs at least 2 pairs.");
+  }
+}
+
+void warn_of_costly_sample(FermionStart start, const FermionModel& model, const Geometry& geometry,
+                           bool complex_scalar, config::Report& report) {
+  const Index sampled = plan_ensemble(geometry, complex_scalar, model, start).members;
+  start.sampling = Sampling::kModes;
+  const Index exact = plan_ensemble(geometry, complex_scalar, model, start).members;
+  if (sampled <= exact) return;
+  report.warn("fermions.ensemble.pairs",
+              fmt::format("{} pairs ({} fields) cost more than the exact solution ({} fields). "
+                          "Use `sampling: modes`.",
+                          start.pairs, sampled, exact));
+}
+
+}  // namespace
+
+config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesystem::path& table,
+                          int dims, const std::filesystem::path& folder) {
+  using namespace config;
+  const bool has_table = !table.empty();
+  const bool empty = !has_table && start.temperature == 0 && start.chemical_potential == 0;
+  constexpr std::string_view kHasTable = "the table gives the occupation numbers";
+  Keys keys{
+      key("coupling", model.coupling, kNumber, "g in M = mass - g phi; 0 is a classical run"),
+      key("mass", model.mass, kNumber, "the bare mass"),
+      key("flavours", model.flavours, kPositive, "physical flavours, with the doublers taken out"),
+      key("discretisation", model.discretisation,
+          Choice<Discretisation>{{"naive", Discretisation::kNaive},
+                                 {"wilson", Discretisation::kWilson}},
+          "the lattice Dirac operator"),
+      key("wilson_r", model.wilson_r, kPositive, "the Wilson parameter")
+          .idle_if(!model.is_wilson(), "the discretisation is `naive`"),
+      key("boundary", model.boundary,
+          Choice<Boundary>{{"antiperiodic", Boundary::kAntiperiodic},
+                           {"periodic", Boundary::kPeriodic}},
+          "for the spinors; the scalar is periodic"),
+      key("renormalisation_mass", model.renormalisation_mass, OrAuto{kNotNegative},
+          "where Z is taken in 3+1; auto: abs(M) at vev, or else the scalar's mass")
+          .idle_if(dims < 3, "Z is 1 below 3+1 dimensions"),
+      key("back_reaction", model.back_reaction, Flag{},
+          "if false, the scalar ignores currents and counterterms"),
+      key("precision", model.precision,
+          Choice<Precision>{{"double", Precision::kDouble}, {"single", Precision::kSingle}},
+          "for the spinors only"),
+      key("operator", model.dirac_operator,
+          Choice<OperatorChoice>{{"auto", OperatorChoice::kAuto}, {"full", OperatorChoice::kFull}},
+          "auto takes the staggered form wherever it is exact")
+          .idle_if(model.is_wilson(), "Wilson fermions always take the full operator"),
+      key("initial.vacuum", start.vacuum,
+          Choice<Vacuum>{
+              {"mean", Vacuum::kMean}, {"free", Vacuum::kFree}, {"exact", Vacuum::kExact}},
+          "the Dirac sea of the mean of phi, of phi = 0, or of phi(x)"),
+      key("initial.resolution", start.resolution, OrAuto{kPositive},
+          "exact vacuum: levels this close to the Fermi level blur")
+          .idle_if(start.vacuum != Vacuum::kExact, "the vacuum is not `exact`"),
+      key("initial.temperature", start.temperature, kNotNegative, "T of a Fermi-Dirac gas")
+          .idle_if(has_table, kHasTable),
+      key("initial.chemical_potential", start.chemical_potential, kNumber,
+          "positive for more particles than antiparticles")
+          .idle_if(has_table, kHasTable),
+      key("initial.polarisation", start.polarisation, Number{-1, 1},
+          "(n+ - n-) / (n+ + n-) of the two helicities")
+          .idle_if(empty, "the start has no particles"),
+      key("initial.table", table, Path{folder},
+          "a file with the columns p, n and optionally the antiparticles' n"),
+      key("ensemble.sampling", start.sampling,
+          Choice<Sampling>{{"gaussian", Sampling::kGaussian},
+                           {"modes", Sampling::kModes},
+                           {"interlaced", Sampling::kInterlaced}},
+          "modes is exact; interlaced has less noise, for vacuum starts"),
+      key("ensemble.pairs", start.pairs, Whole{1, kMaxPairs},
+          "male and female pairs; the noise falls as 1 / sqrt(pairs)")
+          .idle_if(start.sampling == Sampling::kModes, "the sampling is `modes`"),
+      key("ensemble.noise_check", start.noise_check, Flag{},
+          "record phi_noise and energy_noise, the error that sampling gives phi")
+          .idle_if(start.sampling == Sampling::kModes,
+                   "the sampling is `modes`, which has no noise")
+          .idle_if(!model.back_reaction, "without back-reaction no noise reaches phi")};
+  if (model.coupling == 0) {
+    for (std::size_t i = 1; i < keys.size(); ++i) keys[i].idle_because = kClassicalRun;
+  }
+  return keys;
+}
+
+config::Key particles_key(ParticleLevels& levels, const FermionModel& model) {
+  const config::Choice<ParticleLevels> choice{{"mean", ParticleLevels::kMean},
+                                              {"exact", ParticleLevels::kExact}};
+  return config::key("particles", levels, choice,
+                     "count fermions against the levels of the mean of phi, or of phi(x)")
+      .idle_if(model.coupling == 0, kClassicalRun);
+}
+
+void settle_fermion_start(FermionStart& start, const FermionModel& model, const Geometry& geometry,
+                          bool complex_scalar, config::Report& report) {
+  if (start.has_table()) start.temperature = start.chemical_potential = 0;
+  if (start.is_vacuum()) start.polarisation = 0;
+  if (model.coupling == 0 || !model.back_reaction || start.sampling == Sampling::kModes) {
+    start.noise_check = false;
+  }
+  if (model.coupling == 0 ||
+      !report.is_sound({"lattice.size", "scalar.field", "fermions.initial", "fermions.ensemble"})) {
+    return;
+  }
+  check_noise_check(start, report);
+  try {
+    warn_of_costly_sample(start, model, geometry, complex_scalar, report);
+  } catch (const InputError& error) {
+    report.fault(error, "fermions");
+  }
+}
+
+}  // namespace diracsea

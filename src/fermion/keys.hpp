@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+#include <string_view>
+
+#include "config/key.hpp"
+#include "config/report.hpp"
+#include "fermion/model.hpp"
+
+namespace diracsea {
+
+constexpr Index kMaxPairs = 10'000'000;
+/// Why a key that bears on the fermions alone has no effect.
+constexpr std::string_view kClassicalRun = "fermions.coupling is 0";
+constexpr std::string_view kFermionTableKey = "fermions.initial.table";
+
+/// The section `fermions`. `table` takes the path of the occupation numbers, from `folder`.
+config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesystem::path& table,
+                          int dims, const std::filesystem::path& folder);
+
+/// `output.particles`.
+config::Key particles_key(ParticleLevels& levels, const FermionModel& model);
+
+/// Clears what has no effect in `start`, whose tables are loaded, and checks the rest.
+void settle_fermion_start(FermionStart& start, const FermionModel& model, const Geometry& geometry,
+                          bool complex_scalar, config::Report& report);
+
+}  // namespace diracsea

@@ -1,0 +1,103 @@
+#include "gravity/keys.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <limits>
+
+#include "config/values.hpp"
+
+namespace diracsea {
+namespace {
+
+struct ClockValue {
+  static double read(const config::Node& node) {
+    if (const auto exponent = config::parse_number(node.text)) return *exponent;
+    if (node.is_word("cosmic")) return 0;
+    if (node.is_word("conformal")) return 1;
+    throw config::expected("`cosmic`, `conformal` or a number", node);
+  }
+  static std::string write(double exponent) {
+    if (exponent == 0) return "cosmic";
+    return exponent == 1 ? "conformal" : config::number_text(exponent);
+  }
+  static std::string kind() { return "cosmic | conformal | number"; }
+};
+
+/// On a fixed background a = (1 + (eps - alpha) H tau)^(1 / (eps - alpha)), with eps = d (1 + w)
+/// / 2.
+void check_fixed_clock(const GravityModel& gravity, int dims, double clock, double last_time,
+                       config::Report& report) {
+  const double power = dims * (1 + gravity.w(dims)) / 2 - clock;
+  const double hubble_times = gravity.hubble * last_time;
+  if (power * hubble_times <= -1) {
+    report.fault("time.end",
+                 fmt::format("lies beyond the end of this clock: the scale factor is infinite at "
+                             "{:.6g}, and the last step ends at {:.6g}. End sooner, or lower "
+                             "time.clock to {:g} or less.",
+                             -1 / (power * gravity.hubble), last_time, power + clock));
+    return;
+  }
+  const double e_folds = power == 0 ? hubble_times : std::log1p(power * hubble_times) / power;
+  // The equations hold a^(d + 1).
+  const double most = std::log(std::numeric_limits<double>::max()) / (dims + 1);
+  if (e_folds > most) {
+    report.fault("time.end", fmt::format("takes {:.3g} e-folds, and numbers overflow after {:.0f}. "
+                                         "End sooner, or lower gravity.hubble.",
+                                         e_folds, std::floor(most)));
+  }
+}
+
+}  // namespace
+
+config::Keys gravity_keys(GravityModel& gravity) {
+  using namespace config;
+  using enum Expansion;
+  const bool is_fixed = gravity.expansion == kFixed;
+  constexpr std::string_view kNotFixed = "the expansion is not `fixed`";
+  return {key("expansion", gravity.expansion,
+              Choice<Expansion>{{"none", kNone}, {"friedmann", kFriedmann}, {"fixed", kFixed}},
+              "driven by the fields' own energy, or by a fluid that they do not affect"),
+          key("planck_mass", gravity.planck_mass, kPositive, "the reduced Planck mass")
+              .idle_if(gravity.expansion != kFriedmann && !gravity.waves,
+                       "there are no waves, and the expansion is not `friedmann`"),
+          key("hubble", gravity.hubble, kNotNegative, "fixed: H at the start, which must be given")
+              .idle_if(!is_fixed, kNotFixed),
+          key("equation_of_state", gravity.equation_of_state, OrAuto{kNumber},
+              "fixed: the fluid's w; auto: radiation, 1 / dimensions")
+              .idle_if(!is_fixed, kNotFixed),
+          key("waves", gravity.waves, Flag{}, "evolve the scalars' gravitational waves, in 3+1")};
+}
+
+config::Key clock_key(double& clock, const GravityModel& gravity) {
+  return config::key("clock", clock, ClockValue{},
+                     "what all times count; a number alpha gives dt = a^alpha dtau")
+      .idle_if(!gravity.expands(), "there is no expansion");
+}
+
+void check_gravity(const GravityModel& gravity, int dims, double clock, double last_time,
+                   config::Report& report) {
+  if (!report.is_sound({"lattice.size"})) return;
+  if (gravity.waves && dims != 3) {
+    report.fault("gravity.waves",
+                 fmt::format("there are no gravitational waves in {}+1 dimensions. Give "
+                             "lattice.size three axes, or leave the key out.",
+                             dims));
+  }
+  if (gravity.expansion == Expansion::kFriedmann && dims == 1) {
+    report.fault("gravity.expansion",
+                 "there is no Friedmann equation in 1+1 dimensions. Use `fixed`, or give "
+                 "lattice.size two or three axes.");
+  }
+  if (gravity.expansion != Expansion::kFixed || !report.is_sound({"gravity.hubble"})) return;
+  if (!report.lines.contains("gravity.hubble")) {
+    report.fault("gravity.hubble",
+                 "is missing. A fixed expansion needs H at the start, as in `hubble: 0.1`.");
+  } else if (gravity.hubble == 0) {
+    report.warn("gravity.hubble", "is 0, so the fixed background does not expand.");
+  } else if (report.is_sound({"time", "lattice.spacing", "gravity.equation_of_state"})) {
+    check_fixed_clock(gravity, dims, clock, last_time, report);
+  }
+}
+
+}  // namespace diracsea

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "config/key.hpp"
+#include "config/report.hpp"
+#include "gravity/model.hpp"
+
+namespace diracsea {
+
+/// The section `gravity`.
+config::Keys gravity_keys(GravityModel& gravity);
+
+/// `time.clock`, as the exponent in dt = a^clock dtau.
+config::Key clock_key(double& clock, const GravityModel& gravity);
+
+/// Checks these keys against the dimension, and against the run's last time on its clock.
+void check_gravity(const GravityModel& gravity, int dims, double clock, double last_time,
+                   config::Report& report);
+
+}  // namespace diracsea

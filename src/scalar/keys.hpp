@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "config/key.hpp"
+#include "config/report.hpp"
+#include "potential/model.hpp"
+
+namespace diracsea {
+
+constexpr std::string_view kExtraScalarsSection = "extra_scalars";
+
+/// The input's section of one field: `scalar` for phi, and `extra_scalars.NAME` for the others.
+std::string section_of(const NamedField& field);
+
+/// `field`, in that section.
+config::Key field_kind_key(bool& is_complex);
+
+/// Throws BadText unless `name` can stand for an extra scalar in a formula and in a dotted key.
+void require_field_name(std::string_view name);
+
+/// Refuses an extra scalar that is named like a constant of the potential, or whose outputs would
+/// have the names of others.
+void check_field_names(const ScalarModel& model, config::Report& report);
+
+}  // namespace diracsea
