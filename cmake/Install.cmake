@@ -23,6 +23,11 @@ install(DIRECTORY cmake/modules DESTINATION ${package_directory})
 
 install(DIRECTORY input examples DESTINATION ${data_directory} PATTERN build EXCLUDE)
 install(DIRECTORY jobscripts DESTINATION ${data_directory} USE_SOURCE_PERMISSIONS)
+# On PATH, for the scripts' own folder is hard to find where Spack or a package installed them.
+file(RELATIVE_PATH submit_from_bin ${CMAKE_INSTALL_FULL_BINDIR}
+     ${CMAKE_INSTALL_FULL_DATADIR}/diracsea/jobscripts/submit)
+file(CREATE_LINK ${submit_from_bin} ${PROJECT_BINARY_DIR}/install/diracsea-submit SYMBOLIC)
+install(FILES ${PROJECT_BINARY_DIR}/install/diracsea-submit TYPE BIN)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md CITATION.cff TYPE DOC)
 
@@ -57,5 +62,5 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3, python3-numpy, python3-s
 python3-h5py, python3-matplotlib, python3-yaml")
 # For programs that link the library.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenmpi-dev, libhdf5-openmpi-dev, libfftw3-dev, \
-libfftw3-mpi-dev, libyaml-cpp-dev, libfmt-dev, libhwy-dev, libmuparser-dev")
+libyaml-cpp-dev, libfmt-dev, libhwy-dev, libmuparser-dev")
 include(CPack)

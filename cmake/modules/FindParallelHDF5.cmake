@@ -1,4 +1,4 @@
-# Include before find_package(HDF5).
+# Finds HDF5, as the target HDF5::HDF5. ParallelHDF5_FOUND is true only if it was built with MPI.
 
 set(HDF5_PREFER_PARALLEL ON)
 
@@ -13,4 +13,13 @@ if(CMAKE_CURRENT_BINARY_DIR MATCHES " ")
   if(h5pcc_flags MATCHES " -L([^ ]*hdf5[^ ]*)")
     list(APPEND CMAKE_LIBRARY_PATH ${CMAKE_MATCH_1})
   endif()
+endif()
+
+find_package(HDF5 COMPONENTS C)
+
+# HDF5 2 sets the second, which FindHDF5 reads only from CMake 4.3.
+if(HDF5_FOUND AND (HDF5_IS_PARALLEL OR HDF5_PROVIDES_PARALLEL))
+  set(ParallelHDF5_FOUND TRUE)
+else()
+  set(ParallelHDF5_FOUND FALSE)
 endif()
