@@ -5,9 +5,11 @@
 #include "lattice/communicator.hpp"
 
 // Highway compiles each kernel once for every target that is left here. Include this before it.
+// The list names those that stay, since each release of Highway brings new ones. The bit after
+// HWY_NEON is NEON without AES, which early releases have no name for.
 #ifndef HWY_DISABLED_TARGETS
 #define HWY_DISABLED_TARGETS \
-  (HWY_SSSE3 | HWY_SSE4 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+  (~(HWY_AVX3 | HWY_AVX2 | HWY_NEON | (HWY_NEON << 1) | HWY_EMU128 | HWY_SCALAR))
 #endif
 
 namespace diracsea {
