@@ -1,0 +1,3 @@
+repo:
+  namespace: diracsea
+  api: v2.0
