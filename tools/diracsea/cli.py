@@ -1,17 +1,21 @@
 """The ``diracsea-plot`` command."""
 
 import argparse
+import math
 import re
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
-from typing import Sequence
+from typing import Any, Sequence
 
-from .export import write_csv
+from .export import field_sheets, result_sheets, track_sheets, write_csv
+from .plot.against import against
 from .plot.animate import animate
 from .plot.compare import compare
-from .plot.field import AXIS_NAMES, View
 from .plot.summary import summary
+from .plot.tracks import plot_tracks
+from .plot.view import AXIS_NAMES, View
 from .run import DataError, Run
 from .scan import Scan, load
 
@@ -25,6 +29,25 @@ def _slice(text: str) -> tuple[int, int | None]:
     return AXIS_NAMES.index(match[1]), int(match[2]) if match[2] else None
 
 
+def _length(text: str) -> float:
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a length: write a positive number")
+
+
+def _times(text: str) -> tuple[float, float]:
+    try:
+        times = [float(part) for part in text.split(":", 1)]
+        if times[0] <= times[-1]:
+            return times[0], times[-1]
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a time like 50, or a range like 50:100")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="diracsea-plot",
@@ -34,18 +57,28 @@ def _parser() -> argparse.ArgumentParser:
                         help="a folder that 'diracsea run' wrote")
     parser.add_argument("-o", "--output", type=Path, metavar="PATH",
                         help="where to write; by default summary.png, comparison.png, "
-                             "animation.gif or csv/ in the first DIR")
+                             "against.png, tracks.png, animation.gif or csv/ in the first DIR")
     task = parser.add_mutually_exclusive_group()
     task.add_argument("--show", metavar="NAME", nargs="+", default=[],
                       help="draw only these series or spectra, such as phi_mean")
     task.add_argument("--animate", action="store_true", help="make a film of the snapshots")
     task.add_argument("--csv", action="store_true",
-                      help="export series, spectra and the oscillon catalogue")
+                      help="export every table; or the snapshots' --field; or the --tracks")
+    parser.add_argument("--tracks", action="store_true",
+                        help="follow each oscillon, and draw its path, energy and lifetime")
+    parser.add_argument("--against", metavar="KEY",
+                        help="draw one number for each name of --show against this scanned key")
+    parser.add_argument("--at", type=_times, metavar="TIME[:TIME]",
+                        help="when --against takes its numbers; a range gives the mean; by "
+                             "default at the end")
     parser.add_argument("--field", metavar="NAME",
-                        help="the snapshots' field to draw, such as energy_scalar; by default "
-                             "phi, or modulus for a complex scalar")
-    parser.add_argument("--slice", type=_slice, default=(2, None), metavar="AXIS[=SITE]",
-                        help="the plane to draw in 3+1, such as x=12; by default the middle of z")
+                        help="the snapshots' field to draw; by default phi, or modulus for a "
+                             "complex scalar, and energy_scalar in 3+1")
+    parser.add_argument("--slice", type=_slice, default=(None, None), metavar="AXIS[=SITE]",
+                        help="the plane to draw in 3+1, such as x=12; by default one through the "
+                             "peak of the energy density")
+    parser.add_argument("--smooth", type=_length, default=0, metavar="LENGTH",
+                        help="average the maps with a Gaussian of this width, in the input's units")
     return parser
 
 
@@ -59,34 +92,68 @@ def _load(directory: Path) -> Run | Scan:
     return source
 
 
+def _check_use(options: argparse.Namespace) -> None:
+    if len(options.directories) > 1 and (options.csv or options.animate or options.tracks
+                                         or options.against):
+        raise DataError("--csv, --animate, --tracks and --against take one folder at a time")
+    if options.against and not options.show:
+        raise DataError("--against needs --show with the numbers to draw, such as phi_variance")
+    if options.at and not options.against:
+        raise DataError("--at is the time for --against")
+    if options.tracks and (options.show or options.animate):
+        raise DataError("--tracks stands alone, or with --csv")
+
+
+def _one_run(source: Run | Scan, verb: str) -> Run:
+    if isinstance(source, Scan):
+        raise DataError(f"{source.directory} is a scan: {verb} one of its points, such as "
+                        f"{source.directory / 'point-0000'}")
+    return source
+
+
+def _picture(options: argparse.Namespace, sources: list[Run | Scan], view: View) -> tuple[str, Any]:
+    """The figure, with its default name."""
+    first = sources[0]
+    if options.tracks:
+        return "tracks.png", plot_tracks(_one_run(first, "follow"))
+    if options.against:
+        if isinstance(first, Run):
+            raise DataError(f"{first.directory} is a single run, and --against needs a scan")
+        return "against.png", against(first, options.against, options.show, None, options.at)
+    if len(sources) > 1 or options.show:
+        return "comparison.png", compare(sources, options.show)
+    return "summary.png", summary(first, view) if isinstance(first, Run) else compare(sources)
+
+
 def _act(options: argparse.Namespace) -> list[Path]:
+    _check_use(options)
     sources = [_load(directory) for directory in options.directories]
     first = sources[0]
-    view = View(options.field, *options.slice)
+    axis, site = options.slice
+    view = View(options.field, axis, site, options.smooth)
     output: Path | None = options.output
-    if (options.csv or options.animate) and len(sources) > 1:
-        raise DataError("--csv and --animate take one folder at a time")
     if options.csv:
-        written = write_csv(first, output or first.directory / "csv")
+        folder = output or first.directory / "csv"
+        if view.field and not options.tracks:
+            written = write_csv(first, folder, partial(field_sheets, view))
+        else:
+            written = write_csv(first, folder, track_sheets if options.tracks else result_sheets)
         if not written:
+            missing = "oscillons" if options.tracks else "series or spectra"
             raise DataError(f"{first.directory} has no "
-                            + ("series or spectra" if first.finished else "results yet"))
+                            + (missing if first.finished else "results yet"))
         return written
     if options.animate:
-        if isinstance(first, Scan):
-            raise DataError(f"{first.directory} is a scan: animate one of its points, such as "
-                            f"{first.directory / 'point-0000'}")
+        run = _one_run(first, "animate")
         output = output or first.directory / "animation.gif"
         output.parent.mkdir(parents=True, exist_ok=True)
-        animate(first, output, view)
+        animate(run, output, view)
         return [output]
-    standard = len(sources) == 1 and not options.show
-    output = output or first.directory / ("summary.png" if standard else "comparison.png")
-    if output.suffix.lower() not in PICTURE_FORMATS:
+    if output and output.suffix.lower() not in PICTURE_FORMATS:
         raise DataError(f"cannot write a picture called {output}: end its name in one of "
                         + ", ".join(PICTURE_FORMATS))
-    figure = (summary(first, view) if standard and isinstance(first, Run)
-              else compare(sources, options.show))
+    name, figure = _picture(options, sources, view)
+    output = output or first.directory / name
     output.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(output)
     return [output]

@@ -7,7 +7,9 @@ from typing import Any, Callable, Iterator
 
 import numpy as np
 
-from .run import Array, Run
+from .oscillons import track_oscillons
+from .plot.view import AXIS_NAMES, View
+from .run import Array, DataError, Run
 from .scan import Scan
 from .tables import Table, modes_name
 
@@ -32,6 +34,42 @@ def result_sheets(run: Run) -> dict[str, Sheet]:
         for axis in dict.fromkeys(table.axes.values()):
             sheets[f"{axis.removesuffix('_k')}_{group}"] = _spectra_sheet(table, axis)
     return sheets
+
+
+def track_sheets(run: Run) -> dict[str, Sheet]:
+    """Each oscillon's life in one row, and its rows in time."""
+    tracks = track_oscillons(run)
+    if not tracks:
+        return {}
+    lives = {"track": [track.number for track in tracks],
+             "born": [track.time[0] for track in tracks],
+             "lifetime": [track.lifetime for track in tracks],
+             "fate": [track.fate for track in tracks],
+             "merged_into": [track.merged_into for track in tracks]}
+    rows = {"track": np.concatenate([np.full(track.time.size, track.number) for track in tracks]),
+            **{name: np.concatenate([getattr(track, name) for track in tracks])
+               for name in ("time", "energy", "sites", "radius", "position")}}
+    return {"oscillon_lives": {name: np.array(values) for name, values in lives.items()},
+            "oscillon_tracks": {"time": rows["time"], **Table(rows, {}).numbers()}}
+
+
+def field_sheets(view: View, run: Run) -> dict[str, Sheet]:
+    """What `view` shows of each snapshot, with one row for each time and site."""
+    snapshots = run.snapshots()
+    parts = []
+    for snapshot in [one for one in snapshots if view.has_field(one)] or snapshots:
+        values = view.read(snapshot)
+        sites = list(np.indices(values.shape).reshape(values.ndim, -1))
+        if len(snapshot.shape) == 3:
+            axis, site = view.cut(snapshot)
+            sites.insert(axis, np.full(values.size, site))
+        parts.append({"time": np.full(values.size, snapshot.time),
+                      **{name: snapshot.spacing * along for name, along in zip(AXIS_NAMES, sites)},
+                      view.field_name(snapshot): values.ravel()})
+    if not parts:
+        raise DataError(f"{run.directory} has no snapshots: set output.snapshots_every")
+    return {f"snapshots_{view.field}": {name: np.concatenate([part[name] for part in parts])
+                                        for name in parts[0]}}
 
 
 def _cell(value: Any) -> str:

@@ -50,7 +50,7 @@ def identity(value: Any) -> Hashable:
         return frozenset((key, identity(item)) for key, item in value.items())
     if isinstance(value, list):
         return tuple(map(identity, value))
-    return value if _is_number(value) and not math.isnan(value) else repr(value)
+    return value if isinstance(value, (int, float)) and not math.isnan(value) else repr(value)
 
 
 def _scanned_end(point: Point, default: Any = None) -> Any:

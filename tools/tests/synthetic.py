@@ -23,7 +23,8 @@ def write_run(folder, size=(6, 4), rows=5, level=1.0, coupling=0.25, is_complex=
     """Every series is level + time; the spectra, at every other time, are level + time + k."""
     settings = {"lattice": {"size": list(size), "spacing": 0.5},
                 "time": {"end": 4, "step": 0.5},
-                "scalar": {"initial": [{"type": "homogeneous", "value": 0.7}]},
+                "scalar": {"initial": [{"type": "homogeneous", "value": 0.7},
+                                       {"type": "oscillons"}]},
                 "fermions": {"coupling": coupling, "ensemble": {"pairs": 3}}}
     (folder / "snapshots").mkdir(parents=True)
     time = np.arange(rows, dtype=float)

@@ -3,9 +3,9 @@
 import csv
 
 import h5py
-import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from pictures import assert_fit_to_show, maps, panel
 from PIL import Image
 from synthetic import field, rescale, write_run, write_scan
 
@@ -28,11 +28,15 @@ def read_csv(path):
     {"rows": 1, "level": 0, "coupling": 0, "spectra": False, "snapshots": 0, "finished": False}])
 def test_the_summary_needs_no_options(tmp_path, options):
     assert main([str(write_run(tmp_path, **options))]) == 0
-    assert np.ptp(Image.open(tmp_path / "summary.png").convert("L")) == 255
+    figure = summary(diracsea.Run(tmp_path))
+    assert_fit_to_show(figure)
+    assert_array_equal(Image.open(tmp_path / "summary.png"), figure.canvas.buffer_rgba())
+    mean = panel(figure, "Scalar field").lines[0]
+    assert_array_equal(mean.get_ydata(), options.get("level", 1) + mean.get_xdata())
 
 
 def test_the_map_has_x_across_and_its_oscillons_in_place(tmp_path):
-    axes = summary(diracsea.Run(write_run(tmp_path))).axes[6]
+    axes = maps(summary(diracsea.Run(write_run(tmp_path))))[0]
     image = axes.images[0]
     assert_array_equal(image.get_array(), field((6, 4)).T)
     assert image.origin == "lower" and list(image.get_extent()) == [-0.25, 2.75, -0.25, 1.75]
@@ -42,7 +46,7 @@ def test_the_map_has_x_across_and_its_oscillons_in_place(tmp_path):
 @pytest.mark.parametrize("index, rings", [(1, [(2, 1)]), (3, [])])
 def test_a_slice_marks_only_the_oscillons_that_it_cuts(tmp_path, index, rings):
     run = diracsea.Run(write_run(tmp_path, size=(6, 4, 5)))
-    axes = summary(run, View("energy_scalar", 1, index)).axes[6]
+    axes = maps(summary(run, View("energy_scalar", 1, index)))[0]
     assert_array_equal(axes.images[0].get_array(), field((6, 4, 5))[:, index].T)
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("x", "z")
     assert [tuple(ring.center) for ring in axes.patches] == rings
@@ -96,6 +100,14 @@ def test_users_text_stays_text(tmp_path, monkeypatch):
     (["waiting", "--animate"], "is a scan"),
     (["run", "run", "--csv"], "one folder at a time"),
     (["run", "--show", "energy"], "choose from energy_fermion"),
+    (["run", "--against", "seed"], "needs --show"),
+    (["run", "--against", "seed", "--show", "phi_mean"], "needs a scan"),
+    (["waiting", "--against", "mass", "--show", "phi_mean"], "it scans seed"),
+    (["waiting", "--against", "seed", "--show", "phi_mean"], "has written results yet"),
+    (["waiting", "--tracks"], "is a scan"),
+    (["run", "--at", "3"], "time for --against"),
+    (["run", "--field", "psi"], "it has energy_scalar, phi"),
+    (["run", "--csv", "--field", "psi"], "it has energy_scalar, phi"),
     (["run", "--animate", "--field", "psi"], "it has energy_scalar, phi"),
     (["run", "--animate", "--slice", "y=4"], "from 0 to 3"),
     (["run", "--animate", "-o", "film.avi"], ".gif or .mp4"),
@@ -114,7 +126,7 @@ def test_pictures_match_times_in_any_units(tmp_path, unit):
     long = diracsea.Run(rescale(write_run(tmp_path / "long"), unit))
     short = diracsea.Run(rescale(write_run(tmp_path / "short", rows=3), unit * (1 + 1e-15)))
     assert compare([long, short], ["scalar_occupation"]).axes[0].get_title() == f"t = {2 * unit:g}"
-    assert len(summary(long).axes[7].patches) == 1
+    assert len(maps(summary(long))[1].patches) == 1
 
 
 def test_a_damaged_point_is_named_and_left_out(running_scan, capsys):
@@ -134,10 +146,11 @@ def test_what_exists_is_drawn_without_a_series(tmp_path):
         with h5py.File(path, "r+") as file:
             del file["series"], file["oscillons"]
     scan = diracsea.Scan(tmp_path)
-    with_spectra, snapshots_only = (summary(run).axes for run in scan.runs())
-    assert with_spectra[4].lines and with_spectra[6].images and snapshots_only[6].images
+    with_spectra, snapshots_only = map(summary, scan.runs())
+    assert panel(with_spectra, "Scalar spectrum").lines and len(maps(with_spectra)) == 2
+    assert maps(snapshots_only) == snapshots_only.axes
     assert [axes.get_ylabel() for axes in compare([scan]).axes] == [
-        "scalar occupation n(k)", "fermion occupation n(k)"]
+        "fermion number density", "scalar occupation n(k)", "fermion occupation n(k)"]
     with pytest.raises(diracsea.DataError, match="no series or spectra to compare"):
         compare(scan.runs()[1:])
 
@@ -149,9 +162,8 @@ def test_a_lattice_above_the_threshold_is_no_oscillon(tmp_path, sites, shown):
         file["series/oscillon_sites"][...] = file["oscillons/sites"][...] = sites
     run = diracsea.Run(tmp_path)
     page = summary(run)
-    assert not page.axes[7].patches  # at t = 1
+    assert not maps(page)[1].patches  # at t = 1
     for figure in (page, compare([run])):
         labels = [axes.get_ylabel() for axes in figure.axes]
-        assert ("number of oscillons" in labels) == ("sites above the threshold" in labels) == shown
-        assert ("wall area" in labels) != shown
+        assert ("number of oscillons" in labels) == shown
     assert compare([run], ["oscillon_count"]).axes[0].lines

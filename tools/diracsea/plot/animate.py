@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib.animation import FFMpegWriter, PillowWriter
 
 from ..run import DataError, Run
-from .field import View, draw_field, value_range
+from .field import View, colour_label, draw_field, value_range
 from .style import page
 
 FRAMES_PER_SECOND = 8
@@ -21,12 +21,14 @@ def animate(run: Run, path: Path, view: View = View()) -> None:
     snapshots = run.snapshots()
     if not snapshots:
         raise DataError(f"{run.directory} has no snapshots: set output.snapshots_every")
+    snapshots = [snapshot for snapshot in snapshots if view.has_field(snapshot)] or snapshots
+    view = view.facing(snapshots[len(snapshots) // 2])
     limits = value_range(snapshots, view)
     figure, (axes,) = page(1, 1, 6, 5)
     writer = (PillowWriter if suffix == ".gif" else FFMpegWriter)(fps=FRAMES_PER_SECOND)
     image = draw_field(axes, run, snapshots[0], view, limits)
     if image is not None:
-        figure.colorbar(image, ax=axes, label=view.label(snapshots[0]))
+        figure.colorbar(image, ax=axes, label=colour_label(snapshots[0], view))
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # or the panel would move from frame to frame
     with writer.saving(figure, str(path), dpi=100):

@@ -1,28 +1,48 @@
 """Sets of runs side by side, each averaged over its seeds."""
 
-import math
-from typing import Any, Callable, Sequence
+from typing import Any, Callable, Mapping, Sequence
 
 import numpy as np
 
-from ..run import Array, DataError, Run, same
+from ..quantities import (CHANGE, DRIFT, SCALAR_PARTS, curve_names, expands, has_curve,
+                          sector_energies)
+from ..run import DataError, Run, same
 from ..scan import Scan
 from ..statistics import average, average_spectrum
-from .style import Axes, band, describe, label, line_style, log_scale, note, page, plain
-from .summary import counts_oscillons, defect_series, has_series, threshold_is_too_low
+from ..trends import is_numeric
+from .contents import defect_series, has_defects, has_oscillons, is_detail, label_in
+from .histories import spans_decades
+from .labels import at_time, axis_label, describe, label, plain, time_label, what_differs
+from .layout import Curves, Line, lay_out
+from .spectra import is_only_round_off, log_axes, shown_bins, without_empty_tail
+from .style import line_style
 
 Group = tuple[str, list[Run]]
 
-DRIFT = "energy_drift"
-LEGEND_ENTRIES = 28  # beyond these the line styles repeat
+
+def in_order(sets: list[tuple[dict[str, Any], Any]]) -> list[tuple[dict[str, Any], Any]]:
+    """Sets by their scanned values, since those that a scan gained later come last in its index."""
+    def rank(key: str, value: Any) -> float:
+        values = [shared[key] for shared, _ in sets]
+        return float(value if is_numeric(values) else values.index(value))
+
+    return sorted(sets, key=lambda found: [rank(*item) for item in found[0].items()])
+
+
+def title(sources: Sequence[Run | Scan]) -> str:
+    names = ", ".join(source.directory.resolve().name for source in sources)
+    return plain(names + " (unfinished)" * (not all(source.finished for source in sources)))
 
 
 def _groups(sources: Sequence[Run | Scan]) -> list[Group]:
     groups = []
     for source in sources:
-        for values, runs in source.groups() if isinstance(source, Scan) else [({}, [source])]:
+        sets = in_order(source.groups()) if isinstance(source, Scan) else [({}, [source])]
+        differing: Sequence[Mapping[str, Any]] = what_differs([values for values, _ in sets])
+        for values, (_, runs) in zip(differing, sets):
             begun = [run for run in runs if _names(run)]
-            parts = [str(source.directory) if len(sources) > 1 or not values else "",
+            folder = source.directory if len(sources) > 1 else source.directory.resolve().name
+            parts = [str(folder) if len(sources) > 1 or not values else "",
                      describe(values), f"{len(begun)} seeds" if len(begun) > 1 else ""]
             if begun:
                 groups.append((plain(", ".join(filter(None, parts))), begun))
@@ -34,93 +54,84 @@ def _groups(sources: Sequence[Run | Scan]) -> list[Group]:
     return groups
 
 
-def _drift(run: Run) -> Array:
-    total = run.series["energy_total"]
-    return total - float(total[0])
-
-
 def _names(run: Run) -> list[str]:
-    return [*run.history_names(), *([DRIFT] if has_series(run) else []), *run.spectrum_names()]
+    return [*curve_names(run), *run.spectrum_names()]
 
 
-def _default_names_of(run: Run) -> list[str]:
-    hidden = ("oscillon_sites", "oscillon_count") if threshold_is_too_low(run) else ()
-    return [name for name in _names(run) if name not in hidden]
+def _has(run: Run, name: str) -> bool:
+    return has_curve(run, name) or name in run.spectrum_names()
 
 
-def _default_names(runs: list[Run]) -> list[str]:
-    defects = (defect_series(run) for run in runs if not counts_oscillons(run))
-    structure = next(filter(None, defects), None)
-    wanted = ["energy_scalar", "energy_fermion", DRIFT, "phi_mean", "phi_variance",
-              structure or "oscillon_sites", "oscillon_count", "scalar_occupation",
-              "fermion_occupation"]
-    return [name for name in wanted if any(name in _default_names_of(run) for run in runs)]
+def _standard_names(run: Run) -> list[str]:
+    """All but the details, with changes in place of the energies, and those first."""
+    sectors = sector_energies(run)
+    energies = [name + CHANGE * (name == "energy_fermion" or not expands(run)) for name in sectors]
+    structures = ["oscillon_sites", "oscillon_count"] if has_oscillons(run) else []
+    defects = defect_series(run) if has_defects(run) or not structures else None
+    first = [*energies, DRIFT, "phi_mean", "phi_variance", *structures, *filter(None, [defects])]
+    hidden = (*sectors, *SCALAR_PARTS, "energy_fermion", "energy_total", "oscillon_sites",
+              "oscillon_count", "wall_area", "string_length", "phi_mean_imag", "phi_charge",
+              "antifermion_density", "antifermion_occupation")
+    spectra = [name for name in run.spectrum_names() if not is_only_round_off(run, name)]
+    rest = [name for name in curve_names(run) + spectra[::-1]
+            if name not in hidden and not is_detail(run, name)]
+    return [name for name in dict.fromkeys(first + rest) if _has(run, name)]
 
 
-def _panel(axes: Axes, groups: list[Group], name: str,
-           offered: Callable[[Run], list[str]]) -> None:
+def _panel(groups: list[Group], name: str, offered: Callable[[Run], bool]) -> Curves | None:
+    """None for spectra that share no time."""
     # A set is left out whole or not at all: choosing among its seeds would bias the mean.
-    chosen = [[run for run in runs if name in _names(run)]
-              if any(name in offered(run) for run in runs) else [] for _, runs in groups]
-    first = next(run for runs in chosen for run in runs)
-    if name in first.spectra and first.spectra[name].ndim == 2:
-        reached = [np.concatenate([run.spectra["time"] for run in runs]) for runs in chosen if runs]
-        time = next((float(time) for time in np.unique(reached[0])[::-1]
-                     if all(same(times, time).any() for times in reached)), None)
-        if time is None:
-            note(axes, "The spectra share no time")
-            return
-        curves = [average_spectrum(runs, name, time) if runs else None for runs in chosen]
-        axes.set(xlabel="momentum k", title=f"t = {time:g}")
-    else:
-        curves = [average(runs, _drift if name == DRIFT else name) if runs else None
-                  for runs in chosen]
-        axes.set_xlabel("time t")
-    for index, curve in enumerate(curves):
-        if curve is not None:
-            band(axes, curve, linewidth=1.2, **line_style(index))
-    if name in ("scalar_occupation", "scalar_power"):
-        log_scale(axes)
-    axes.set_ylabel("change of total energy density" if name == DRIFT else label(name))
+    chosen = {index: [run for run in runs if _has(run, name)]
+              for index, (_, runs) in enumerate(groups) if any(map(offered, runs))}
+    everyone = [run for runs in chosen.values() for run in runs]
+    first = everyone[0]
+    if name not in first.spectrum_names():
+        means = {index: average(runs, name) for index, runs in chosen.items()}
+        lines = [Line(mean.x, mean.mean, style=line_style(index), error=mean.error)
+                 for index, mean in means.items()]
+        is_log = not name.endswith(CHANGE) and name != DRIFT and all(
+            spans_decades(line.y, 3) for line in lines)
+        speaker = next((run for run in everyone if not has_oscillons(run)), first)
+        return Curves("", time_label(*everyone), label_in(speaker, name), lines, "y" * is_log)
+    reached = [np.concatenate([run.spectrum_times(name) for run in runs])
+               for runs in chosen.values()]
+    time = next((float(time) for time in np.unique(reached[0])[::-1]
+                 if all(same(times, time).any() for times in reached)), None)
+    if time is None:
+        return None
+    lines = []
+    for index, runs in chosen.items():
+        mean = average_spectrum(runs, name, time)
+        bins = shown_bins(runs[0], name, mean.x)
+        lines.append(Line(mean.x[bins], mean.mean[bins], style=line_style(index),
+                          error=mean.error[bins]))
+    log = log_axes(first, name)
+    return Curves(at_time(first, time), axis_label(first, first.spectrum_axis(name)), label(name),
+                  lines, log, {} if log else without_empty_tail(lines))
 
 
 def compare(sources: Sequence[Run | Scan], names: Sequence[str] = ()) -> Any:
     """A panel for each name. Spectra are taken at the latest time that all sets have reached."""
     groups = _groups(sources)
     runs = [run for _, members in groups for run in members]
-    known = dict.fromkeys(name for run in runs for name in _names(run))
+    panels = []
     for name in names:
-        if name not in known:
+        if not any(_has(run, name) for run in runs):
+            known = dict.fromkeys(name for run in runs for name in _names(run))
             raise DataError(f"there is no series or spectrum '{name}'; "
                             f"choose from {', '.join(known)}")
-    offered = _names if names else _default_names_of
-    names = names or _default_names(runs)
-    columns = min(3, len(names))
-    figure, panels = page(math.ceil(len(names) / columns), columns)
-    for axes, name in zip(panels, names):
-        _panel(axes, groups, name, offered)
-    for axes in panels[len(names):]:
-        axes.set_axis_off()
-    _legend(figure, [text for text, _ in groups])
-    title = ", ".join(source.directory.resolve().name for source in sources)
-    done = all(source.finished for source in sources)
-    figure.suptitle(plain(title if done else title + " (unfinished)"))
-    return figure
-
-
-def _legend(figure: Any, labels: list[str]) -> None:
-    """Adds a strip below the panels, so that no label hides a curve."""
-    shown = labels[:LEGEND_ENTRIES]
-    width, height = figure.get_size_inches()
-    entry_width = 0.8 + 0.07 * max(map(len, shown))
-    columns = max(1, min(len(shown), int(width / entry_width)))
-    strip = 0.45 + 0.21 * math.ceil(len(shown) / columns)
-    figure.set_size_inches(max(width, min(entry_width, 20)), height + strip)
-    share = strip / (height + strip)
-    figure.get_layout_engine().set(rect=(0, share, 1, 1 - share))
-    handles = [figure.axes[0].plot([], [], **line_style(index))[0] for index in range(len(shown))]
-    title = "in the input's units; bands are standard errors"
-    if len(labels) > len(shown):
-        title += f"; {len(labels) - len(shown)} more sets are not named"
-    figure.legend(handles, shown, loc="lower center", ncol=columns, frameon=False, title=title,
-                  fontsize="small", title_fontsize="small")
+        panel = _panel(groups, name, lambda run: _has(run, name))
+        if panel is None:
+            raise DataError(f"the runs have no time in common for '{name}'")
+        panels.append(panel)
+    if not names:
+        standard = {run: _standard_names(run) for run in runs}
+        fullest_first = sorted(standard.values(), key=len, reverse=True)
+        found = [_panel(groups, name, lambda run: name in standard[run])
+                 for name in dict.fromkeys(name for some in fullest_first for name in some)]
+        panels = [panel for panel in found if panel and panel.shows_something()] or [
+            panel for panel in found if panel]
+    if not panels:
+        raise DataError("the runs have nothing in common to compare")
+    note = "in the input's units" + "; bands are standard errors" * (len(runs) > len(groups))
+    return lay_out(title(sources), panels, legend=[text for text, _ in groups], note=note)

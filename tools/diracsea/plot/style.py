@@ -1,7 +1,6 @@
-"""Colours, labels and page layout shared by all pictures."""
+"""Colours, lines and scales shared by all pictures."""
 
-import json
-from typing import Any, Mapping, TypeAlias
+from typing import Any, TypeAlias
 
 import matplotlib
 import numpy as np
@@ -15,42 +14,7 @@ Axes: TypeAlias = Any  # Matplotlib 3.6 has no type annotations
 # Okabe and Ito's palette, which all kinds of colour vision tell apart, less its faint yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":")
-
-_LABELS = {
-    "phi_mean": "mean of Φ",
-    "phi_variance": "variance of Φ",
-    "energy_scalar": "scalar energy density",
-    "energy_fermion": "fermion energy density",
-    "energy_total": "total energy density",
-    "oscillon_count": "number of oscillons",
-    "oscillon_sites": "sites above the threshold",
-    "wall_area": "wall area",
-    "string_length": "string length",
-    "fermion_density": "fermion number density",
-    "scalar_occupation": "scalar occupation n(k)",
-    "fermion_occupation": "fermion occupation n(k)",
-    "phi": "Φ",
-    "pi": "∂Φ/∂t",
-}
-
-
-def plain(text: object) -> str:
-    """A user's text in the form that Matplotlib draws letter for letter."""
-    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
-    # Dollars would start a formula, and a legend hides a label that starts with an underscore.
-    return (" " if shown.startswith("_") else "") + shown.replace("$", r"\$")
-
-
-def label(name: str) -> str:
-    """The axis label for a dataset."""
-    return _LABELS.get(name, plain(name))
-
-
-def describe(values: Mapping[str, Any]) -> str:
-    """Input values as 'key = value, ...'."""
-    return ", ".join(f"{key} = " + (value if isinstance(value, str)
-                                    else json.dumps(value, ensure_ascii=False, default=str))
-                     for key, value in values.items())
+NOISE = 1e-16  # what is smaller than this share of its neighbours is round-off
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -84,15 +48,16 @@ def marker_for(x: Array) -> str:
 
 
 def log_scale(axes: Axes, decades: float = 8) -> None:
-    """Makes the y axis logarithmic if anything is positive, and keeps round-off out of view."""
-    values = np.concatenate([np.empty(0), *(line.get_ydata() for line in axes.get_lines())])
-    values = values[np.isfinite(values) & (values > 0)]
-    if values.size:
-        axes.set_ylim(max(values.min(), values.max() / 10 ** decades) / 2, values.max() * 2)
+    """Makes the y axis logarithmic if anything is positive, and keeps round-off out of view.
+
+    Each curve gets its own `decades`, so that a late peak does not hide an early one.
+    """
+    curves = [np.asarray(line.get_ydata(), dtype=float) for line in axes.get_lines()]
+    curves = [values[np.isfinite(values) & (values > 0)] for values in curves]
+    top = max((values.max() for values in curves if values.size), default=0)
+    if top:
+        floors = [max(values[values > values.max() * NOISE].min(), values.max() / 10 ** decades)
+                  for values in curves if values.size and values.max() > top * NOISE ** 1.5]
+        margin = max(top / min(floors), 10) ** 0.05
+        axes.set_ylim(min(floors) / margin, top * margin)
         axes.set_yscale("log", nonpositive="mask")
-
-
-def note(axes: Axes, text: str) -> None:
-    """Says why a panel is empty."""
-    axes.text(0.5, 0.5, text, ha="center", va="center", color="0.4", transform=axes.transAxes)
-    axes.set_axis_off()

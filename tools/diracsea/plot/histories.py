@@ -1,0 +1,206 @@
+"""The summary's panels against time."""
+
+from typing import Any, Iterator
+
+import numpy as np
+
+from ..oscillons import Track, track_oscillons
+from ..quantities import (DRIFT, SCALAR_PARTS, change, curve, curve_names, dimensions, expands,
+                          has_fermions, reference_energy, sector_energies)
+from ..run import ROUND_OFF, Array, Run
+from .contents import (defect_series, has_defects, has_oscillons, is_detail, label_in, lump_name,
+                       scalar_names)
+from .labels import label, plain, symbol, time_label
+from .layout import Curves, Line
+from .style import COLOURS
+
+TOTAL = {"color": "black", "linestyle": "--", "linewidth": 1}
+TRACKS_SHOWN = 14
+MOST_REGIONS = 40_000  # a longer catalogue is that of a hot field, and slow to follow
+_SECTORS = {"energy_fermion": "fermions"}
+
+
+def spans_decades(values: Array, decades: float = 2) -> bool:
+    """Whether values that are never negative call for a logarithmic axis."""
+    positive = values[np.isfinite(values) & (values > 0)]
+    return bool(positive.size and not (values < 0).any()
+                and positive.max() > 10 ** decades * np.percentile(positive, 10))
+
+
+def track_energies(run: Run, tracks: list[Track]) -> Curves:
+    """The energy of each oscillon, in the colours of the list's order."""
+    return Curves(f"Each {lump_name(run)}", time_label(run), "energy",
+                  [Line(track.time, track.energy, style={"linewidth": 1, "linestyle": "-"})
+                   for track in tracks], options={"ylim": (0, None)})
+
+
+def longest(tracks: list[Track], count: int = TRACKS_SHOWN) -> list[Track]:
+    return sorted(tracks, key=lambda track: -track.time.size)[:count]
+
+
+class _Histories:
+    """Each method makes one subject's panels, and strikes its series off those `left`."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.names = curve_names(run)
+        self.left = [name for name in self.names if not is_detail(run, name)]
+
+    def take(self, *names: str) -> list[str]:
+        self.left = [name for name in self.left if name not in names]
+        return [name for name in names if name in self.names]
+
+    def line(self, name: str, text: str = "", **style: Any) -> Line:
+        error = self.run.history(name + "_error")[1] if name + "_error" in self.names else None
+        return Line(*curve(self.run, name), text, style, error)
+
+    def panel(self, title: str, ylabel: str, lines: list[Line], log: str = "",
+              is_count: bool = False) -> Curves:
+        return Curves(title, time_label(self.run), ylabel, lines, log, is_count=is_count)
+
+    def energies(self) -> Iterator[Curves]:
+        run = self.run
+        sectors, parts = self.take(*sector_energies(run)), self.take(*SCALAR_PARTS)
+        total, noise = self.take("energy_total"), self.take("energy_noise")
+        self.take("energy_fermion", DRIFT)
+        if not total:
+            return
+        time = run.series["time"]
+
+        def word(name: str) -> str:
+            return _SECTORS.get(name, plain(name.removeprefix("energy_")))
+
+        if time.size == 1:
+            yield self.panel("Energies", "energy density",
+                             [self.line(name, word(name)) for name in sectors + parts])
+        elif expands(run):
+            # Everything dilutes, so what tells is each part's share.
+            shares = {word(name): run.series[name] for name in (parts or sectors[:1]) + noise}
+            shares |= {word(name) + ", gained" * (name == "energy_fermion"):
+                       change(run, name)[1] if name == "energy_fermion" else run.series[name]
+                       for name in sectors[1:]}
+            whole = sum(values for text, values in shares.items() if text != "noise")
+            whole = np.where(whole > 0, whole, np.nan)
+            if np.isfinite(whole).all():
+                yield self.panel("Parts of the energy", "share of the energy", [
+                    Line(time, values / whole, text, {"linewidth": 1})
+                    for text, values in shares.items()])
+            else:
+                yield self.panel("Parts of the energy", "energy density", [
+                    Line(time, values, text, {"linewidth": 1}) for text, values in shares.items()])
+        else:
+            if len(sectors) > 1:
+                yield self.panel("Changes of energy", "change of energy density", [
+                    *(Line(*change(run, name), word(name)) for name in sectors),
+                    Line(*change(run, "energy_total"), "total", TOTAL),
+                    *(self.line(name, "noise in Φ", linestyle=":") for name in noise)])
+            yield self.panel("Parts of the scalar energy", "change of energy density", [
+                Line(*change(run, name), word(name), {"linewidth": 1}) for name in parts])
+            conserved = run.setting("fermions.back_reaction", True) or not has_fermions(run)
+            yield self.panel("Energy drift" if conserved else "Energy gained (no back-reaction)",
+                             "ΔE / " + reference_energy(run)[1],
+                             [self.line(DRIFT, color="black", linewidth=1)])
+
+    def expansion(self) -> Iterator[Curves]:
+        scale, hubble = self.take("scale_factor"), self.take("hubble")
+        lines = [self.line(name, "scale factor a") for name in scale]
+        for time, values in map(self.run.history, hubble):
+            if values[0] > 0:
+                lines.append(Line(time, values / values[0], "H / H at the start"))
+        yield self.panel("Expansion", "a and H", lines, "y")
+        for name in self.take("equation_of_state"):
+            yield self.panel("Equation of state", "w = p / ρ", [self.line(name, linewidth=1)])
+        for name in self.take("friedmann_violation"):
+            yield self.panel("Friedmann's constraint", "relative violation",
+                             [self.line(name, color="black", linewidth=1)])
+
+    def _is_charged(self, field: str) -> bool:
+        """Whether the charge is 1 % or more of the most that such a field can hold, |Φ| |∂tΦ|."""
+        series = self.run.series
+        square = sum(series.get(field + part, 0) ** 2 for part in ("_mean", "_mean_imag"))
+        most = np.sqrt(square + series.get(field + "_variance", 0)) * np.sqrt(
+            2 * np.abs(series.get("energy_kinetic", 0)))
+        return bool(np.nanmax(np.abs(series[field + "_charge"])) > 0.01 * np.nanmax(most))
+
+    def fields(self) -> Iterator[Curves]:
+        series, spreads, charges, hidden = self.run.series, [], [], False
+        for field in scalar_names(self.run):
+            name = symbol(field)
+            means = self.take(field + "_mean", field + "_mean_imag")
+            texts = ["mean"] if len(means) == 1 else [f"mean of Re {name}", f"mean of Im {name}"]
+            lines = [self.line(mean, text, color=colour, linewidth=1)
+                     for mean, text, colour in zip(means, texts, COLOURS[::2])]
+            for variance in self.take(field + "_variance"):
+                spread = np.sqrt(np.maximum(series[variance], 0))
+                spreads.append(Line(series["time"], spread, name))
+                height = max((np.nanmax(np.abs(line.y)) for line in lines), default=0)
+                if np.nanmax(spread) <= ROUND_OFF * height:
+                    spreads.pop()
+                elif np.nanmax(spread) < 0.03 * height:
+                    hidden = True  # by the mean, unless it gets an axis of its own
+                else:
+                    lines.append(Line(series["time"], spread, "standard deviation",
+                                      {"color": COLOURS[1], "linewidth": 1}))
+            for noise in self.take(field + "_noise") if means else ():
+                lines[0] = Line(lines[0].x, lines[0].y, texts[0] + " ± noise", lines[0].style,
+                                series[noise], bars=True)
+                spreads.append(self.line(noise, f"noise in {name}", linestyle=":"))
+            charges += [self.line(charge, name) for charge in self.take(field + "_charge")
+                        if self._is_charged(field)]
+            yield self.panel("Scalar field" if field == "phi" else f"Field {name}", name, lines)
+        if hidden or len(spreads) > 1 or any(spans_decades(line.y, 1.5) for line in spreads):
+            yield self.panel("Fluctuations", "standard deviation", spreads, "y")
+        yield self.panel("Charge", "charge density", charges)
+
+    def structures(self) -> Iterator[Curves]:
+        run = self.run
+        count = self.take("oscillon_count")
+        self.take("oscillon_sites", "wall_area", "string_length")
+        if (defects := defect_series(run)) and (has_defects(run) or not has_oscillons(run)):
+            yield self.panel("Defects", label_in(run, defects), [self.line(defects)],
+                             is_count=dimensions(run) == (1 if defects == "wall_area" else 2))
+        if not has_oscillons(run):
+            return
+        title, counted = lump_name(run).capitalize() + "s", label_in(run, "oscillon_count")
+        if not 0 < len(run.oscillons.get("position", ())) <= MOST_REGIONS:
+            yield self.panel(title, counted, [self.line(name) for name in count], is_count=True)
+            yield self.panel("Their extent" if count else title, label("oscillon_sites"),
+                             [self.line("oscillon_sites", linewidth=1)])
+            return
+        time = run.series["time"]
+        tracks = [track for track in track_oscillons(run)
+                  if track.time.size >= min(5, time.size)]
+        alive = sum(((time >= track.time[0]) & ((time <= track.time[-1]) | (track.fate == "alive"))
+                     for track in tracks), np.zeros_like(time))
+        yield self.panel(title, counted, [
+            *(self.line(name, "in each row", color="0.7", linewidth=0.8) for name in count),
+            Line(time, alive, "followed in time", {"color": COLOURS[0], "linewidth": 2})],
+            is_count=True)
+        if time.size > 1:
+            yield track_energies(run, longest(tracks))
+
+    def particles(self) -> Iterator[Curves]:
+        names = self.take("fermion_density", "antifermion_density")
+        if has_fermions(self.run):
+            yield self.panel("Particles", "number density", [
+                self.line(name, name.removesuffix("_density") + "s", linestyle=dashes, marker=".")
+                for name, dashes in zip(names, ("-", "--"))])
+        for name in self.take("gw_energy"):
+            yield self.panel("Gravitational waves", label(name), [self.line(name, marker=".")], "y")
+
+    def others(self) -> Iterator[Curves]:
+        for name in self.left:
+            time, values = self.run.history(name)
+            scattered = {"linestyle": "", "marker": "."} if (np.diff(time) == 0).any() else {}
+            if np.isfinite(values).any():
+                yield self.panel(plain(name), label(name), [self.line(name, **scattered)],
+                                 "y" * spans_decades(values, 3))
+
+
+def history_panels(run: Run) -> list[Curves]:
+    """The subjects that have something to show, and then each series that none of them knows."""
+    found = _Histories(run)
+    subjects = (found.expansion, found.energies, found.fields, found.structures, found.particles)
+    panels = [panel for subject in subjects for panel in subject()]
+    return [*(panel for panel in panels if panel.shows_something()), *found.others()] or [
+        panel for panel in panels if panel.lines and not panel.log]

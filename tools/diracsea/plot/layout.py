@@ -1,0 +1,174 @@
+"""A page of panels. Legends lie outside the axes, so that none can cover data."""
+
+import math
+import textwrap
+from dataclasses import dataclass, field
+from typing import Any, Callable, Sequence, TypeAlias
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from ..run import Array
+from .style import Axes, line_style, log_scale
+
+Panel: TypeAlias = Callable[[Axes], Any]
+
+# In inches. The margins are fixed, so that the layout is the same in any units.
+CELL_WIDTH, AXES_HEIGHT = 4.5, 2.45
+LEFT, RIGHT, COLOUR_BAR = 0.95, 0.2, 1.0
+BELOW, TITLE, LEGEND_ROW, HEADING = 0.62, 0.36, 0.2, 0.45
+LEGEND_POINTS, LETTER, HANDLE = 9.5, 0.072, 0.42
+LEGEND_ENTRIES = 28  # beyond these the line styles repeat
+ERROR_BARS, FEW_POINTS = 25, 12
+
+
+@dataclass(frozen=True)
+class Line:
+    """A curve. Its `error` is drawn as a band, or with `bars` as error bars."""
+
+    x: Array
+    y: Array
+    label: str = ""
+    style: dict[str, Any] = field(default_factory=dict)
+    error: Array | None = None
+    bars: bool = False
+
+
+@dataclass(frozen=True)
+class Curves:
+    """A panel of lines. `log` names the logarithmic axes, and `options` go to ``Axes.set``."""
+
+    title: str
+    xlabel: str
+    ylabel: str
+    lines: list[Line]
+    log: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+    is_count: bool = False
+
+    def shows_something(self) -> bool:
+        values = np.concatenate([np.empty(0), *(line.y for line in self.lines)])
+        return bool(np.any(values > 0 if "y" in self.log else np.abs(values) > 0))
+
+    def __call__(self, axes: Axes) -> None:
+        for index, line in enumerate(self.lines):
+            marker = "." if line.x.size <= FEW_POINTS else ""
+            style = {"linewidth": 1.4, "marker": marker, **line_style(index), **line.style}
+            axes.plot(line.x, line.y, label=line.label, **style)
+        if "y" in self.log:
+            log_scale(axes)
+        if "x" in self.log:
+            axes.set_xscale("log")
+        for line, drawn in zip(self.lines, list(axes.lines)):
+            if line.error is None or not (line.error > 0).any():
+                continue
+            if line.bars:
+                axes.errorbar(line.x, line.y, line.error, fmt="none", ecolor=drawn.get_color(),
+                              errorevery=math.ceil(line.x.size / ERROR_BARS), elinewidth=1,
+                              capsize=2.5)
+            else:
+                axes.fill_between(line.x, line.y - line.error, line.y + line.error,
+                                  color=drawn.get_color(), alpha=0.25, linewidth=0)
+        axes.set(title=self.title, xlabel=self.xlabel, ylabel=self.ylabel, **self.options)
+        if self.is_count and "y" not in self.log:
+            axes.set_ylim(0, 1.08 * max(np.nanmax(line.y, initial=1) for line in self.lines))
+            axes.yaxis.get_major_locator().set_params(integer=True)
+
+
+def _rows(panels: Sequence[Panel], columns: int) -> list[list[Panel]]:
+    """As even as can be: a short row is stretched, and so leaves no hole."""
+    parts = np.array_split(np.arange(len(panels)), math.ceil(len(panels) / columns) or 1)
+    return [[panels[index] for index in part] for part in parts if part.size]
+
+
+def _arrange(groups: Sequence[Sequence[Panel]]) -> list[list[Panel]]:
+    """The rows that come nearest to a full slide. Each group begins a row, where that fits."""
+    panels = [panel for group in groups for panel in group]
+
+    def badness(rows: list[list[Panel]]) -> float:
+        columns = max(map(len, rows))
+        unfilled = 1 - len(panels) / (columns * len(rows))
+        return unfilled + abs(math.log(columns / len(rows) / 1.5)) / 3
+
+    apart = [[row for group in groups for row in _rows(group, columns)] for columns in (3, 4, 5)]
+    together = [_rows(panels, columns) for columns in (3, 4, 5)]
+    if len(panels) <= 3:
+        return [panels]
+    return min(apart + together, key=lambda rows: badness(rows) - 0.15 * (rows in apart))
+
+
+def _legend_columns(labels: Sequence[str], width: float) -> int:
+    for columns in range(len(labels), 1, -1):
+        parts = np.array_split(np.array([max(map(len, text.split("\n"))) for text in labels]),
+                               columns)
+        if sum(HANDLE + LETTER * part.max() for part in parts) <= width:
+            return math.ceil(len(labels) / math.ceil(len(labels) / columns))
+    return 1
+
+
+def _legend_above(axes: Axes, width: float) -> int:
+    """Returns its number of rows."""
+    labels = axes.get_legend_handles_labels()[1]
+    if not labels:
+        return 0
+    columns = _legend_columns(labels, width)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncol=columns, frameon=False,
+                fontsize=LEGEND_POINTS, borderaxespad=0.1, borderpad=0.2, handlelength=1.5,
+                handletextpad=0.4, columnspacing=1, labelspacing=0.3)
+    return math.ceil(len(labels) / columns)
+
+
+def _legend_below(figure: Any, labels: Sequence[str], note: str, width: float) -> float:
+    """One legend for all panels, whose lines are styled in this order. Returns its height."""
+    shown = [textwrap.fill(text, int((width - 1) / LETTER / 1.1), drop_whitespace=False)
+             for text in labels[:LEGEND_ENTRIES]]
+    if len(labels) > len(shown):
+        note += f"; {len(labels) - len(shown)} more sets are not named"
+    handles = [figure.axes[0].plot([], [], **line_style(index))[0] for index in range(len(shown))]
+    legend = figure.legend(handles, shown, loc="lower center", frameon=False, title=note,
+                           ncol=_legend_columns(shown, width * 0.85), fontsize=LEGEND_POINTS,
+                           title_fontsize=LEGEND_POINTS)
+    for handle in handles:
+        handle.remove()
+    return float(legend.get_window_extent(figure.canvas.get_renderer()).height / figure.dpi + 0.15)
+
+
+def _tidy_ticks(axes: Axes) -> None:
+    for axis in (axes.xaxis, axes.yaxis):
+        if hasattr(axis.get_major_formatter(), "set_powerlimits"):
+            axes.ticklabel_format(axis=axis.axis_name, scilimits=(-3, 4), useMathText=True)
+            axis.get_major_locator().set_params(nbins=6)
+    axes.yaxis.get_offset_text().set(x=0, horizontalalignment="right")  # clear of the legend
+
+
+def lay_out(heading: str, *groups: Sequence[Panel], legend: Sequence[str] = (),
+            note: str = "") -> Any:
+    """Draws the panels on one figure, with a shared `legend` below them if there is one."""
+    rows = _arrange(groups)
+    width = max(CELL_WIDTH * max(map(len, rows)), 6.5)
+    figure = Figure(figsize=(width, 1), dpi=110)
+    FigureCanvasAgg(figure)
+    title = figure.suptitle(textwrap.fill(heading, int(width * 9)), fontsize=13, va="top")
+    top = HEADING + 0.22 * title.get_text().count("\n")
+    places = []
+    for row in rows:
+        cell = width / len(row)
+        drawn = [figure.add_axes((0, 0, 1, 1)) for _ in row]
+        for axes, panel in zip(drawn, row):
+            panel(axes)
+            _tidy_ticks(axes)
+        room = LEGEND_ROW * max(_legend_above(axes, cell - LEFT - RIGHT) for axes in drawn)
+        height = AXES_HEIGHT * (1.25 if len(rows) == 1 or all(axes.images for axes in drawn) else 1)
+        top += TITLE + room + height
+        for column, axes in enumerate(drawn):
+            axes.set_title(axes.get_title(), y=1, pad=6 + 72 * room)
+            places.append((axes, column * cell + LEFT, top,
+                           cell - LEFT - RIGHT - COLOUR_BAR * bool(axes.child_axes), height))
+        top += BELOW
+    total = top + (_legend_below(figure, legend, note, width) if legend else 0)
+    figure.set_size_inches(width, total)
+    title.set_y(1 - 0.12 / total)
+    for axes, left, bottom, across, height in places:
+        axes.set_position((left / width, 1 - bottom / total, across / width, height / total))
+    return figure

@@ -1,0 +1,126 @@
+"""One number from each run of a scan, against a scanned key."""
+
+import math
+from typing import Any, Callable, Mapping, Sequence, TypeAlias
+
+import numpy as np
+
+from .oscillons import track_oscillons
+from .quantities import curve, curve_names, has_curve
+from .run import DataError, Run, nearest, same, within
+from .scan import Point, Scan, identity
+from .statistics import Average, Estimate
+
+Quantity: TypeAlias = str | Callable[[Run], float | Estimate]
+When: TypeAlias = float | tuple[float, float] | None
+
+LIFETIME = "oscillon_lifetime"
+
+
+def _lifetime(run: Run) -> float:
+    """The mean over the oscillons of the first row, or of all if that has none."""
+    tracks = track_oscillons(run)
+    first = [track for track in tracks if track.time[0] == run.series["time"][0]] or tracks
+    return float(np.mean([track.lifetime for track in first])) if first else math.nan
+
+
+def _value(run: Run, name: str, time: When) -> float:
+    if not has_curve(run, name):
+        return math.nan
+    times, values = curve(run, name)
+    if time is None:
+        return float(values[same(times, times[-1])].mean())
+    low, high = time if isinstance(time, Sequence) else (time, time)
+    if not within(np.array([low, high]), times[0], times[-1]).all():
+        return math.nan
+    inside = within(times, low, high)
+    if inside.any():
+        return float(values[inside].mean())
+    return float(np.interp((low + high) / 2, times, values))
+
+
+def _measure(run: Run, quantity: Quantity, time: When) -> Estimate:
+    if not isinstance(quantity, str):
+        found = quantity(run)
+        return found if isinstance(found, Estimate) else Estimate(float(found), math.nan)
+    if quantity == LIFETIME and not has_curve(run, quantity):
+        return Estimate(_lifetime(run), math.nan)
+    return Estimate(_value(run, quantity, time), _value(run, quantity + "_error", time))
+
+
+def _mean(found: list[Estimate]) -> Estimate:
+    if len(found) < 2:
+        return found[0] if found else Estimate(math.nan, math.nan)
+    values = [estimate.value for estimate in found]
+    return Estimate(float(np.mean(values)), float(np.std(values, ddof=1)) / math.sqrt(len(values)))
+
+
+def is_numeric(values: list[Any]) -> bool:
+    return all(type(value) in (int, float) for value in values)
+
+
+def settle_time(scan: Scan, quantity: Quantity, time: When) -> When:
+    """While some runs lag, their last rows cannot be compared: take a time that all have."""
+    if time is not None or not isinstance(quantity, str) or scan.finished:
+        return time
+    curves = [curve(run, quantity)[0] for run in scan.runs() if has_curve(run, quantity)]
+    if not curves:
+        return None
+    return float(curves[0][nearest(curves[0], min(times[-1] for times in curves))])
+
+
+def trends(scan: Scan, key: str, quantity: Quantity, where: Mapping[str, Any] | None,
+           time: When) -> list[tuple[dict[str, Any], Average]]:
+    """A curve for each combination of the other keys, but for the seed, with their values."""
+    values = scan.values(key)
+    numeric = is_numeric(values)
+    places = {identity(value): value if numeric else place for place, value in enumerate(values)}
+    runs = scan.runs(where)
+    if not runs:
+        raise DataError(f"no run in {scan.directory} has written results yet")
+    if isinstance(quantity, str) and quantity != LIFETIME and not any(
+            has_curve(run, quantity) for run in runs):
+        known = dict.fromkeys(name for run in runs for name in curve_names(run))
+        raise DataError(f"there is no series '{quantity}'; choose from "
+                        + ", ".join([*known, LIFETIME]))
+
+    def others(point: Point) -> dict[str, Any]:
+        return {name: value for name, value in point.values.items() if name not in (key, "seed")}
+
+    sets: dict[Any, tuple[dict[str, Any], dict[float, list[Estimate]]]] = {}
+    for point in scan.points:
+        if point.run is not None and point.run in runs:
+            found = _measure(point.run, quantity, time)
+            if not math.isnan(found.value):
+                _, at = sets.setdefault(identity(others(point)), (others(point), {}))
+                at.setdefault(places[identity(point.values[key])], []).append(found)
+    if not sets:
+        raise DataError(f"no run in {scan.directory} has a value"
+                        + (f" of {quantity}" if isinstance(quantity, str) else "")
+                        + ("" if time is None else f" at t = {time}"))
+    curves = []
+    for shared, at in sets.values():
+        x = sorted(at)
+        means = [_mean(at[place]) for place in x]
+        curves.append((shared, Average(np.array(x, dtype=float), np.array([m.value for m in means]),
+                                       np.array([m.error for m in means]),
+                                       np.array([len(at[place]) for place in x]))))
+    return curves
+
+
+def average_against(scan: Scan, key: str, quantity: Quantity, *,
+                    where: Mapping[str, Any] | None = None, time: When = None) -> Average:
+    """One number from each run against a scanned key, averaged over the seeds.
+
+    `quantity` is a function from a run to a number or an `Estimate`, or the name of a series. That
+    is taken at `time`, or averaged over a pair of times, and by default at the end. Runs that give
+    NaN, or have not come so far, are not counted. With a single seed the error is the run's own.
+    `where` fixes the other keys. For a key that is no number, `x` counts through its values.
+    """
+    curves = trends(scan, key, quantity, where, settle_time(scan, quantity, time))
+    if len(curves) > 1:
+        free = [name for name in curves[0][0]
+                if len({identity(shared[name]) for shared, _ in curves}) > 1]
+        raise DataError(f"{scan.directory} also scans {', '.join(free)}: choose one value with "
+                        f"where={{{free[0]!r}: {curves[0][0][free[0]]!r}}}")
+    return curves[0][1]

@@ -1,0 +1,143 @@
+"""What the pictures show, of every kind of run."""
+
+import csv
+
+import h5py
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from pictures import assert_fit_to_show, curves, maps, panel, words
+from synthetic import write_run, write_scan
+from universe import TIME, write_universe
+
+import diracsea
+from diracsea.cli import main
+from diracsea.plot.compare import compare
+from diracsea.plot.field import View
+from diracsea.plot.summary import summary
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+
+
+@pytest.fixture(scope="module")
+def flat(tmp_path_factory):
+    run = diracsea.Run(write_universe(tmp_path_factory.mktemp("flat")))
+    return run, summary(run)
+
+
+def test_energies_are_changes_and_the_drift_is_relative_to_what_moves(flat):
+    run, figure = flat
+    assert_fit_to_show(figure)
+    drawn = curves(panel(figure, "Changes of energy"))
+    assert list(drawn) == ["scalar", "fermions", "toy", "total"]
+    assert_allclose([drawn["fermions"], drawn["toy"], -drawn["scalar"] / 2],
+                    np.tile((TIME - 10) / 200, (3, 1)), atol=1e-12)
+    total = run.series["energy_total"]
+    moving = max(run.series["energy_kinetic"] + run.series["energy_gradient"])  # not V's 1000
+    assert_allclose(panel(figure, "Energy drift").lines[0].get_ydata(), (total - total[0]) / moving)
+
+
+def test_the_noise_is_an_error_bar_on_phi(flat):
+    run, figure = flat
+    bars = np.array(panel(figure, "Scalar field").collections[0].get_segments())
+    rows = np.searchsorted(TIME, bars[:, 0, 0])
+    assert len(bars) > 10
+    assert_allclose(bars[:, :, 1], run.series["phi_mean"][rows, None]
+                    + np.outer(TIME[rows] / 100, [-1, 1]))
+
+
+def test_neither_the_zero_mode_nor_a_late_peak_hides_a_spectrum(flat):
+    run, figure = flat
+    for axes, name, rows in ((panel(figure, "Scalar spectrum"), "scalar_occupation", slice(None)),
+                             (panel(figure, "Spectrum of χ"), "chi_occupation", slice(None)),
+                             (panel(figure, "Spectrum of the waves"), "gw_spectrum", slice(None)),
+                             (compare([run], ["scalar_power"]).axes[0], "scalar_power", -1)):
+        values, (low, high) = run.spectra[name][rows, 1:], axes.get_ylim()
+        assert values.min() / 10 < low < values.min() and values.max() < high < 10 * values.max()
+
+
+def test_a_new_sector_is_read_drawn_and_exported(flat):
+    run, figure = flat
+    assert_array_equal(run.spectrum("toy_tones", 15), [[0, 1, 2], [15, -30, 45]])
+    assert_array_equal(panel(figure, "toy_tones").lines[-1].get_xydata().T,
+                       [[0, 1, 2], [30, -60, 90]])
+    assert panel(figure, "toy_tones").get_xlabel() == "pitch"
+    assert_array_equal(panel(figure, "toy_level").lines[0].get_ydata(), np.cos(TIME))
+    assert_array_equal(panel(figure, "sparks/heat").lines[0].get_ydata(), np.arange(10))
+    assert [axes.child_axes[0].get_ylabel() for axes in maps(figure)] == [
+        "Φ", "Φ", "Φ", "|χ|", "toy_map", "fermion charge density"]
+    assert {"toy_level", "toy_tones", "sparks/heat"} <= {
+        axes.get_ylabel() for axes in compare([run]).axes}
+
+    assert main([str(run.directory), "--csv"]) == 0
+    assert main([str(run.directory), "--csv", "--field", "toy_map"]) == 0
+    last = {path.stem: list(csv.DictReader(path.read_text().splitlines()))[-1]
+            for path in (run.directory / "csv").iterdir()}
+    assert last["pitch_spectra"] == {"time": "30.0", "pitch": "2.0", "toy_tones": "90.0"}
+    assert last["sparks"] == {"time": "30.0", "heat": "9.0"}
+    assert last["densities"] == {"time": "30.0", "gw_energy": "30.0"}
+    assert last["snapshots_toy_map"] == {"time": "30.0", "x": "11.0", "y": "9.0", "toy_map": "1.0"}
+    assert "toy_level" in last["series"] and "gw_spectrum" in last["scalar_spectra"]
+
+
+def test_an_expanding_run_is_drawn_on_its_clock_and_through_its_lump(tmp_path):
+    run = diracsea.Run(write_universe(tmp_path, dims=3, expanding=True))
+    figure = summary(run)
+    assert_fit_to_show(figure)
+    expansion = panel(figure, "Expansion")
+    assert expansion.get_xlabel() == "conformal time τ" and "Energy drift" not in words(figure)
+    assert_allclose(list(curves(expansion).values()), [TIME / 10, (10 / TIME) ** 2])
+    shares = curves(panel(figure, "Parts of the energy"))
+    assert_allclose(sum(shares.values()), 1)
+    assert_allclose(shares["fermions, gained"], (TIME - 10) / 200 / 1003, rtol=1e-3)
+    for axes in maps(figure)[:3]:  # the lump is far from the middle of any axis
+        assert axes.child_axes[0].get_ylabel() == "scalar energy density"
+        assert axes.images[0].get_array().max() == pytest.approx(1, abs=0.05)
+        assert len(axes.patches) == 1
+
+
+def test_a_wall_is_cut_across(tmp_path):
+    with h5py.File(write_run(tmp_path, size=(6, 4, 5)) / "snapshots/000001.h5", "r+") as file:
+        file["energy_scalar"][...] = np.arange(5) == 1
+    assert_array_equal(View().read(diracsea.Run(tmp_path).snapshots()[1]).mean(axis=0),
+                       np.arange(5) == 1)
+
+
+def test_kinks_get_a_space_time_plot_and_are_not_called_oscillons(tmp_path):
+    run = diracsea.Run(write_universe(tmp_path, dims=1, kinks=True))
+    figure = summary(run)
+    assert_fit_to_show(figure)
+    assert panel(figure, "Defects").get_ylabel() == "number of kinks and antikinks"
+    for page in (figure, compare([run]), compare([run], ["oscillon_count"])):
+        assert "oscillon" not in " ".join(words(page)).replace(tmp_path.name, "").lower()
+    axes = next(axes for axes in figure.axes if axes.get_title() == "Space-time")
+    assert axes.get_ylim() == (10, 30)
+    assert_array_equal(axes.collections[0].get_array().reshape(5, 12),
+                       [snapshot.read("phi") for snapshot in run.snapshots()])
+    assert main([str(tmp_path), "--tracks"]) == 2
+
+
+@pytest.mark.parametrize("size", [(24,), (24, 6), (6, 4, 24)])
+def test_smoothing_damps_a_wave_as_a_gaussian_does(tmp_path, size):
+    k = 2 * np.pi / (24 * 0.5)
+    wave = np.cos(k * 0.5 * np.indices(size)[np.argmax(size)])
+    with h5py.File(write_run(tmp_path, size=size) / "snapshots/000000.h5", "r+") as file:
+        file["phi"][...] = wave
+    smooth = View("phi", 2, 1, smooth=1.2).read(diracsea.Run(tmp_path).snapshots()[0])
+    assert_allclose(smooth, (wave[:, :, 1] if len(size) == 3 else wave)
+                    * np.exp(-(1.2 * k) ** 2 / 2), atol=2e-4)  # the tail beyond 4 σ is cut
+
+
+@pytest.mark.parametrize("key, cells, labels", [
+    ("lattice.size", ["[6, 4]", "[8, 4]"], ["lattice.size = 6 × 4", "lattice.size = 8 × 4"]),
+    ("mass", ["3e+15", "1000000000000000"], ["mass = 1e+15", "mass = 3e+15"]),
+    ("start", ["[{type: wave, mode: [1, 0]}]", "[{type: wave, mode: [2, 0]}]"],
+     ["start.0.mode = (1, 0)", "start.0.mode = (2, 0)"]),
+    ("v", ["{type: quartic, mu2: 1}", "{type: table, path: v.csv}"],
+     ["v = quartic mu2 1", "v = table path v.csv"])])
+def test_scanned_values_are_spelt_out_in_order(tmp_path, key, cells, labels):
+    scan = diracsea.Scan(write_scan(tmp_path, [key], [([cell], {}) for cell in cells]))
+    figure = compare([scan], ["phi_mean"])
+    assert [text.get_text() for text in figure.legends[0].texts] == labels
+    assert_fit_to_show(figure)
+    assert_fit_to_show(diracsea.plot_against(scan, key, "phi_mean"))
