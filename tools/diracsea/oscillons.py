@@ -22,6 +22,7 @@ FULL_SHARE = 0.9
 PERIOD_IN_RADII = 4  # an oscillon's period is a few times its radius over c
 ROWS_MISSED = 2  # however far apart the rows are, so many may catch it below the threshold
 SLOWEST_CROSSING = 0.1  # of c; two that meet more slowly are given no longer to part
+ALIKE = 0.2  # the difference of two radii over their sum
 NEIGHBOURS = 6
 
 
@@ -86,14 +87,16 @@ class _Tracker:
         distance, index = tree.query(places, list(range(1, min(NEIGHBOURS, len(others)) + 1)))
         return distance, index
 
-    def _is_recent(self, track: _Open, earlier: int, row: int) -> bool:
+    def _is_recent(self, track: _Open, earlier: int, row: int, extra: float = 0) -> bool:
         if self.patience is not None:
             rows, span = 1, self.patience
         else:
             rows, span = ROWS_MISSED + 1, PERIOD_IN_RADII * track.size
         return bool(row - earlier <= rows
-                    or self.light[row] - self.light[earlier]
-                    <= (span + track.crossing) * (1 + ROUND_OFF))
+                    or self.light[row] - self.light[earlier] <= (span + extra) * (1 + ROUND_OFF))
+
+    def _is_young(self, track: _Open) -> bool:
+        return self._is_recent(track, track.sights[0].row, track.sights[-1].row)
 
     def _see(self, track: _Open, parts: list[_Sight], near: Array) -> None:
         row, sites = parts[0].row, sum(part.sites for part in parts)
@@ -112,6 +115,18 @@ class _Tracker:
             velocity = (centre - track.sights[first].position) / elapsed
             track.velocity = velocity / max(1, float(np.linalg.norm(velocity)))
 
+    def _cost(self, track: _Open, region: _Sight, share: float, travel: float) -> float | None:
+        """How unlikely a region is to be the track's, at that `share` of its reach. None: never."""
+        # The sizes decide who lives on after a merger, and keep a track off specks.
+        unlike = abs(track.size - region.radius) / (track.size + region.radius)
+        if track.host and not self._is_recent(track, track.sights[-1].row, region.row):
+            # By now it can only come out of its host, and much as it went in.
+            away = np.linalg.norm(self._apart(region.position, track.host.sights[-1].position))
+            if unlike > ALIKE or away > track.host.size + track.size + region.radius + travel:
+                return None
+        # A splinter that has only just formed must not take the body from its parent.
+        return round(share + 2 * unlike + self._is_young(track), 9)
+
     def _match(self, regions: list[_Sight], expected: Array,
                travel: float) -> tuple[dict[int, int], list[list[int]]]:
         """The open track that each taken region goes to, and the regions in reach of each track."""
@@ -123,13 +138,11 @@ class _Tracker:
         for number, track in enumerate(self.open):
             in_reach.append([])
             for distance, index in zip(distances[number].tolist(), nearby[number].tolist()):
-                radius = regions[index].radius
-                share = distance / (track.size + radius + travel)
+                share = distance / (track.size + regions[index].radius + travel)
                 if share <= 1 + ROUND_OFF:
                     in_reach[-1].append(index)
-                    # The sizes decide who lives on after a merger, and keep a track off specks.
-                    unlike = abs(track.size - radius) / (track.size + radius)
-                    pairs.append((round(share + 2 * unlike, 9), number, index))
+                    if (cost := self._cost(track, regions[index], share, travel)) is not None:
+                        pairs.append((cost, number, index))
         owners: dict[int, int] = {}
         served = set()
         for _, number, index in sorted(pairs):
@@ -140,7 +153,7 @@ class _Tracker:
 
     def add_row(self, row: int, regions: list[_Sight]) -> None:
         self.open = [track for track in self.open
-                     if self._is_recent(track, track.sights[-1].row, row)]
+                     if self._is_recent(track, track.sights[-1].row, row, track.crossing)]
         regions = sorted(regions, key=lambda region: -region.sites)
         expected = np.array([track.sights[-1].position + track.velocity
                              * (self.light[row] - self.light[track.sights[-1].row])
@@ -164,8 +177,10 @@ class _Tracker:
         for track, indices in zip(self.open, in_reach):
             if track not in parts and track.sights[-1].row == row - 1 and indices:
                 track.host = holder[indices[0]]
-                speed = float(np.linalg.norm(track.velocity - track.host.velocity))
-                track.crossing = (track.size + track.host.size) / max(speed, SLOWEST_CROSSING) * 2
+                if not self._is_young(track):
+                    speed = float(np.linalg.norm(track.velocity - track.host.velocity))
+                    track.crossing = (2 * (track.size + track.host.size)
+                                      / max(speed, SLOWEST_CROSSING))
         for track, found in parts.items():
             if not track.sights:
                 self.all.append(track)

@@ -33,6 +33,11 @@ def assert_fit_to_show(figure):
         left, bottom, right, top = frame.padded(-2).extents.astype(int)
         assert (pixels[bottom:top, left:right] < 200).any(), f"'{axes.get_title()}' is empty"
         assert axes.get_xlabel() and axes.get_ylabel()
+        low, high = axes.get_xlim()
+        ticks = sorted(tuple(text.get_window_extent(renderer).intervalx)
+                       for text in axes.get_xticklabels(which="both")
+                       if text.get_text() and low <= text.get_position()[0] <= high)
+        assert all(one[1] < other[0] for one, other in zip(ticks, ticks[1:])), "ticks collide"
     legends = [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]
     labels = [text for axes in figure.axes for part in (axes, *axes.child_axes)
               for text in (part.title, part.xaxis.label, part.yaxis.label,

@@ -95,5 +95,16 @@ def test_oscillons_that_pass_through_each_other_keep_their_names(tmp_path):
                     [30, -30])
 
 
+def test_neither_a_splinter_nor_a_far_newcomer_takes_over_a_track(tmp_path):
+    def regions(t):
+        """At t = 53 the merged pair jumps towards its splinter. At 75 a stranger is born."""
+        pair = [([5.5, 9], np.hypot(3.5, 2.5))] if t >= 53 else collision(sticks=True)(t)
+        return pair + [([8.5, 9], 4)] * int(t == 52) + [([15 - 0.3 * t, 9], 1)] * int(t >= 75)
+
+    tracks = diracsea.track_oscillons(catalogue(tmp_path, regions), min_lifetime=5)
+    assert [(track.fate, track.lifetime) for track in tracks] == [
+        ("alive", 100), ("merged", 39), ("alive", 25)]
+
+
 def test_a_region_that_fills_the_box_is_no_oscillon(tmp_path):
     assert diracsea.track_oscillons(catalogue(tmp_path, lambda t: [([0, 0], 33.8)])) == []

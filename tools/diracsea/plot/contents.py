@@ -71,7 +71,9 @@ def has_oscillons_at(run: Run, time: float) -> bool:
 
 
 def lump_name(run: Run) -> str:
-    """A complex field's lump may as well be a Q-ball."""
+    """Where no one looks for oscillons, regions are mostly noise. A complex one may be a Q-ball."""
+    if "position" not in run.oscillons and not _starts_with(run, "oscillons"):
+        return "dense region"
     return "lump" if "phi_mean_imag" in run.series else "oscillon"
 
 

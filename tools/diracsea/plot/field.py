@@ -11,7 +11,7 @@ from ..run import ROUND_OFF, Array, Run, Snapshot, nearest, same
 from .contents import has_oscillons_at, is_detailed_map, scalar_names
 from .labels import at_time, time_label
 from .layout import Curves, Line, Panel
-from .style import COLOURS, Axes, ordered_colours
+from .style import COLOURS, Axes, ordered_colours, tick_formatter
 from .view import AXIS_NAMES, ENERGY, MODULUS
 from .view import View as View
 
@@ -46,8 +46,8 @@ def _colours(name: str, limits: Limits) -> dict[str, Any]:
 
 
 def _colour_bar(axes: Axes, image: Any, text: str) -> None:
-    bar = axes.figure.colorbar(image, cax=axes.inset_axes([1.04, 0, 0.05, 1]), label=text)
-    bar.ax.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
+    bar = axes.figure.colorbar(image, cax=axes.inset_axes([1.04, 0, 0.05, 1]), label=text,
+                               format=tick_formatter(3))
     bar.ax.yaxis.set_offset_position("left")
 
 

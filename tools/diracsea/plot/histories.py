@@ -15,7 +15,7 @@ from .layout import Curves, Line
 from .style import COLOURS
 
 TOTAL = {"color": "black", "linestyle": "--", "linewidth": 1}
-TRACKS_SHOWN = 14
+TRACKS_SHOWN = 7
 MOST_REGIONS = 40_000  # a longer catalogue is that of a hot field, and slow to follow
 _SECTORS = {"energy_fermion": "fermions"}
 
@@ -28,10 +28,11 @@ def spans_decades(values: Array, decades: float = 2) -> bool:
 
 
 def track_energies(run: Run, tracks: list[Track]) -> Curves:
-    """The energy of each oscillon, in the colours of the list's order."""
-    return Curves(f"Each {lump_name(run)}", time_label(run), "energy",
+    """The energy of each of the longest tracks."""
+    title = f"The {TRACKS_SHOWN} longest-lived" if len(tracks) > TRACKS_SHOWN else "Their energies"
+    return Curves(title, time_label(run), "energy of each " + lump_name(run),
                   [Line(track.time, track.energy, style={"linewidth": 1, "linestyle": "-"})
-                   for track in tracks], options={"ylim": (0, None)})
+                   for track in longest(tracks)], options={"ylim": (0, None)})
 
 
 def longest(tracks: list[Track], count: int = TRACKS_SHOWN) -> list[Track]:
@@ -177,7 +178,7 @@ class _Histories:
             Line(time, alive, "followed in time", {"color": COLOURS[0], "linewidth": 2})],
             is_count=True)
         if time.size > 1:
-            yield track_energies(run, longest(tracks))
+            yield track_energies(run, tracks)
 
     def particles(self) -> Iterator[Curves]:
         names = self.take("fermion_density", "antifermion_density")

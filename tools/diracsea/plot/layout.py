@@ -8,9 +8,10 @@ from typing import Any, Callable, Sequence, TypeAlias
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator, ScalarFormatter
 
 from ..run import Array
-from .style import Axes, line_style, log_scale
+from .style import Axes, line_style, log_scale, marker_for, tick_formatter
 
 Panel: TypeAlias = Callable[[Axes], Any]
 
@@ -20,6 +21,7 @@ LEFT, RIGHT, COLOUR_BAR = 0.95, 0.2, 1.0
 BELOW, TITLE, LEGEND_ROW, HEADING = 0.62, 0.36, 0.2, 0.45
 LEGEND_POINTS, LETTER, HANDLE = 9.5, 0.072, 0.42
 LEGEND_ENTRIES = 28  # beyond these the line styles repeat
+LOG_RANGE = 50  # a logarithmic axis over a smaller ratio would have hardly a label
 ERROR_BARS, FEW_POINTS = 25, 12
 
 
@@ -53,23 +55,28 @@ class Curves:
 
     def __call__(self, axes: Axes) -> None:
         for index, line in enumerate(self.lines):
-            marker = "." if line.x.size <= FEW_POINTS else ""
+            marker = marker_for(line.x) or "." * (line.x.size <= FEW_POINTS)
             style = {"linewidth": 1.4, "marker": marker, **line_style(index), **line.style}
             axes.plot(line.x, line.y, label=line.label, **style)
         if "y" in self.log:
             log_scale(axes)
+            if axes.get_ylim()[1] < LOG_RANGE * axes.get_ylim()[0]:
+                axes.set_yscale("linear")
         if "x" in self.log:
             axes.set_xscale("log")
         for line, drawn in zip(self.lines, list(axes.lines)):
             if line.error is None or not (line.error > 0).any():
                 continue
-            if line.bars:
+            if line.bars or line.x.size == 1:
                 axes.errorbar(line.x, line.y, line.error, fmt="none", ecolor=drawn.get_color(),
                               errorevery=math.ceil(line.x.size / ERROR_BARS), elinewidth=1,
                               capsize=2.5)
             else:
                 axes.fill_between(line.x, line.y - line.error, line.y + line.error,
                                   color=drawn.get_color(), alpha=0.25, linewidth=0)
+        places = np.unique(np.concatenate([line.x for line in self.lines]))
+        if places.size == 1:
+            axes.set_xticks(places, [f"{places[0]:g}"])
         axes.set(title=self.title, xlabel=self.xlabel, ylabel=self.ylabel, **self.options)
         if self.is_count and "y" not in self.log:
             axes.set_ylim(0, 1.08 * max(np.nanmax(line.y, initial=1) for line in self.lines))
@@ -136,8 +143,16 @@ def _legend_below(figure: Any, labels: Sequence[str], note: str, width: float) -
 
 def _tidy_ticks(axes: Axes) -> None:
     for axis in (axes.xaxis, axes.yaxis):
-        if hasattr(axis.get_major_formatter(), "set_powerlimits"):
-            axes.ticklabel_format(axis=axis.axis_name, scilimits=(-3, 4), useMathText=True)
+        if axis.get_scale() == "log":
+            low, high = axis.get_view_interval()
+            axis.set_minor_formatter("")
+            if high > 1e4 * low:
+                axis.set_minor_locator(NullLocator())
+            elif high < 100 * low and axis is axes.xaxis:  # it may hold no two powers of ten
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axis.set_major_formatter("{x:g}")
+        elif isinstance(axis.get_major_formatter(), ScalarFormatter):
+            axis.set_major_formatter(tick_formatter(4))
             axis.get_major_locator().set_params(nbins=6)
     axes.yaxis.get_offset_text().set(x=0, horizontalalignment="right")  # clear of the legend
 

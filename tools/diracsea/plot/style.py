@@ -1,10 +1,12 @@
 """Colours, lines and scales shared by all pictures."""
 
+import re
 from typing import Any, TypeAlias
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 from ..run import Array
 from ..statistics import Average
@@ -15,6 +17,7 @@ Axes: TypeAlias = Any  # Matplotlib 3.6 has no type annotations
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":")
 NOISE = 1e-16  # what is smaller than this share of its neighbours is round-off
+_SUPERSCRIPTS = str.maketrans("−0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -45,6 +48,16 @@ def band(axes: Axes, curve: Average, **style: Any) -> None:
 def marker_for(x: Array) -> str:
     """A line through one point would not show."""
     return "o" if x.size == 1 else ""
+
+
+def tick_formatter(digits: int) -> Any:
+    """Ticks of that many digits at most. Their factor is plain text, which draws fast."""
+    formatter = ScalarFormatter()
+    formatter.set_powerlimits((1 - digits, digits))
+    offset = formatter.get_offset
+    formatter.get_offset = lambda: re.sub(
+        r"(^1)?e(−?\d+)", lambda power: "×10" + power[2].translate(_SUPERSCRIPTS), offset())
+    return formatter
 
 
 def log_scale(axes: Axes, decades: float = 8) -> None:

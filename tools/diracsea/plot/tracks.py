@@ -1,6 +1,5 @@
 """The paths, energies and lifetimes of a run's oscillons."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from .layout import Curves, Line, lay_out
 from .style import COLOURS
 from .summary import heading
 
-MOST_TRACKS = 42
+MOST_TRACKS = 21
 _FATES = {"alive": ("still alive", ">"), "decayed": ("decayed", "x"), "merged": ("merged", "o")}
 
 
@@ -51,5 +50,5 @@ def plot_tracks(run: Run) -> Any:
                               np.array([track.lifetime for track in some]), text,
                               {"linestyle": "", "marker": marker, "color": colour}))
     return lay_out(heading(run, run.series["time"][-1]), [
-        _paths(run, shown), replace(track_energies(run, shown), title="Energies"),
+        _paths(run, shown), track_energies(run, shown),
         Curves("Lifetimes", f"median energy of the {lump_name(run)}", "lifetime", fates)])
