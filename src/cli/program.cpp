@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstdlib>
 #include <diracsea/diracsea.hpp>
@@ -10,8 +11,9 @@
 #include "lattice/vector_target.hpp"
 #include "run/folder.hpp"
 #include "run/single_run.hpp"
-#include "run/start.hpp"
+#include "scalar/starts/start.hpp"
 #include "scan/scan.hpp"
+#include "scan/scan_index.hpp"
 
 namespace diracsea {
 namespace {
@@ -30,35 +32,46 @@ bool is_first_launched() {
 }
 
 Input read_input(const Communicator& world, const Command& command, const Extensions& extensions,
-                 Log& log) {
+                 StartFiles need) {
   std::optional<Input> read;
-  bool goes_on = false;
   world.together([&] {
-    goes_on = world.is_root() && command.existing == Existing::kResume &&
-              OutputFolder(command.folder, command.input).is_taken();
+    read.emplace(command.input, command.overrides, extensions.start_types(), check_scalar_start,
+                 need);
   });
-  goes_on = world.any(goes_on);
-  world.together([&] {
-    read.emplace(command.input, command.overrides, extensions.start_types(),
-                 start_check(world.is_root() && !goes_on),
-                 goes_on ? StartFiles::kMayBeGone : StartFiles::kNeeded);
-  });
-  const Input& input = read.value();
-  if (command.point && !input.is_scan()) {
+  return read.value();
+}
+
+/// The input's points that this job is about: all, or the one that `--point` names in the index.
+Range points_of_job(const Communicator& world, const Command& command, const Extensions& extensions,
+                    const Input& input) {
+  if (!command.point) return {0, input.points()};
+  if (!input.is_scan()) {
     throw InputError(fmt::format("--point needs a scan, and {} has none", command.input.string()));
   }
-  if (command.point && *command.point >= input.points()) {
-    throw InputError(fmt::format("--point {}: the scan has the points 0 to {}", *command.point,
-                                 input.points() - 1));
-  }
-  std::set<std::string> shown;
-  for (Index point = 0; world.is_root() && point < input.points(); ++point) {
-    if (point != command.point.value_or(point)) continue;
-    for (const std::string& warning : input.point(point).warnings) {
-      if (shown.insert(warning).second) log.warning(warning);
+  Index point = 0;
+  world.together([&] {
+    if (world.is_root()) point = ScanIndex(command, extensions, input).point_at(*command.point);
+  });
+  point = world.sum(point);
+  return {point, point + 1};
+}
+
+/// Shows each warning once, and throws the faults of the start files where these are needed.
+void report_input(const Input& input, Range points, const InputFiles& files, StartFiles need,
+                  Log& log) {
+  std::set<std::string> seen;
+  std::vector<std::string> faults;
+  for (Index point = points.begin; point < points.end; ++point) {
+    const RunInput run = files.described(input.point(point));
+    for (const std::string& warning : run.warnings) {
+      if (seen.insert(warning).second) log.warning(warning);
+    }
+    for (const std::string& fault : run.missing_files) {
+      if (need == StartFiles::kNeeded && seen.insert(fault).second) faults.push_back(fault);
     }
   }
-  return input;
+  if (!faults.empty()) throw InputError(fmt::format("{}", fmt::join(faults, "\n")));
+  for (const std::string& warning : repeated_points(input)) log.warning(warning);
 }
 
 Outcome carry_out(const Communicator& world, const Command& command, const Extensions& extensions,
@@ -70,20 +83,30 @@ Outcome carry_out(const Communicator& world, const Command& command, const Exten
     print_version(log);
     return Outcome::kDone;
   }
-  const Input input = read_input(world, command, extensions, log);
-  if (command.action == Action::kCheck) print_check(world, command, input, log);
-  if (command.action == Action::kTable) print_table(command, input, log);
-  if (command.action != Action::kRun) return Outcome::kDone;
-
+  const OutputFolder folder(command.folder, command.input);
+  bool goes_on = false;
+  world.together([&] {
+    goes_on = world.is_root() && command.existing == Existing::kResume && folder.is_taken();
+  });
+  const StartFiles need = world.any(goes_on) ? StartFiles::kMayBeGone : StartFiles::kNeeded;
+  const Input input = read_input(world, command, extensions, need);
+  const Range points = points_of_job(world, command, extensions, input);
+  const InputFiles files(world, input, points);
   world.together([&] {
     if (!world.is_root()) return;
-    OutputFolder(command.folder, command.input)
-        .require_usable(command.existing == Existing::kOverwrite);
+    report_input(input, points, files, need, log);
+    if (command.action != Action::kRun) return;
+    folder.require_usable(command.existing == Existing::kOverwrite);
   });
-  Job job{command, extensions, deadline, tightest_node(world)};
-  if (command.point) return run_scan_point(world, job, input, *command.point, log);
+
+  Job job{command, extensions, files, deadline, tightest_node(world)};
+  if (command.action == Action::kCheck) print_check(world, job, input, log);
+  if (command.action == Action::kTable) print_table(command, input, log);
+  if (command.is_dry_run) print_dry_run(world, job, input, points, log);
+  if (command.action != Action::kRun || command.is_dry_run) return Outcome::kDone;
+  if (command.point) return run_scan_point(world, job, input, points.begin, log);
   if (input.is_scan()) return run_scan(world, job, input, log);
-  return run_one(world, job, input.point(0), command.folder, log);
+  return run_one(world, job, files.described(input.point(0)), command.folder, log);
 }
 
 /// An error that the other ranks know nothing of: they may be waiting for this one.
@@ -98,7 +121,7 @@ int exit_status_of(const Command& command, const Extensions& extensions) {
     Log(is_first_launched()).line(command.text);
     return kStatusDone;
   }
-  if (command.action == Command::Action::kRun) catch_stop_signals();
+  if (command.action == Command::Action::kRun && !command.is_dry_run) catch_stop_signals();
   const Deadline deadline(command.walltime);
   start_hdf5();
   const MpiSession session;
@@ -112,7 +135,8 @@ int exit_status_of(const Command& command, const Extensions& extensions) {
     return kStatusBadInput;
   } catch (const RunError& error) {
     log.error(error.what());
-    return kStatusFailed;
+    // A script must be able to tell a dry run's verdict from a node that cannot start MPI.
+    return command.is_dry_run ? kStatusBadInput : kStatusFailed;
   } catch (const std::bad_alloc&) {
     return fail_alone(world, "out of memory; `diracsea check` tells what the run needs");
   } catch (const std::exception& error) {

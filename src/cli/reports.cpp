@@ -5,6 +5,7 @@
 #include <muParserDef.h>
 
 #include <CLI/Version.hpp>
+#include <numeric>
 
 #include "base/error.hpp"
 #include "fermion/sea/counterterms.hpp"
@@ -15,28 +16,46 @@
 #include "run/folder.hpp"
 #include "run/memory.hpp"
 #include "run/plan.hpp"
+#include "run/review.hpp"
+#include "scan/scan_folder.hpp"
 #include "scan/scan_plan.hpp"
 
 namespace diracsea {
 namespace {
 
 /// Lists the points, and returns the one that needs the most memory, with its ranks.
-std::pair<Index, int> list_scan(const Input& input, int ranks, double rank_bytes, Log& log) {
-  const ScanPlan plan = plan_scan(input, ranks, rank_bytes);
+std::pair<Index, int> list_scan(const Job& job, const Input& input, int ranks, Log& log) {
+  const ScanPlan plan = plan_scan(input, ranks, job.memory.per_rank());
   log.line(fmt::format("{:<12}{} on {} of {}", "scan", counted(input.points(), "point"),
                        counted(plan.groups, "group"), counted(plan.group_size, "rank")));
+  ScanIndex index(input);
+  try {
+    index = ScanIndex(job.command, job.extensions, input);
+  } catch (const RunError& error) {
+    log.warning(error.what());
+  }
+  if (index.numbers() != ScanIndex(input).numbers()) {
+    log.line(fmt::format("numbered as in {}:", job.command.folder.string()));
+  }
+  std::vector<Index> points(input.points());
+  std::iota(points.begin(), points.end(), 0);
+  std::sort(points.begin(), points.end(),
+            [&](Index a, Index b) { return index.numbers()[a] < index.numbers()[b]; });
+  const auto name_of = [&](Index point) {
+    return OutputFolder::point_name(index.numbers()[point]);
+  };
   Index largest = 0;
   double most_bytes = 0;
-  for (Index point = 0; point < input.points(); ++point) {
+  for (const Index point : points) {
     const RunInput run = input.point(point);
-    std::string line = "  " + OutputFolder::point_name(point);
+    std::string line = "  " + name_of(point);
     for (const auto& [key, value] : run.scan_values) line += fmt::format("  {}={}", key, value);
     log.line(line);
     const double bytes = RunPlan(run.settings, plan.point_ranks[point]).rank_bytes;
     if (bytes > most_bytes) largest = point;
     most_bytes = std::max(most_bytes, bytes);
   }
-  log.line(fmt::format("the largest, {}:", OutputFolder::point_name(largest)));
+  log.line(fmt::format("the largest, {}:", name_of(largest)));
   return {largest, plan.point_ranks[largest]};
 }
 
@@ -52,12 +71,43 @@ int ranks_to_check(const Communicator& world, const Command& command, const Inpu
 
 }  // namespace
 
-void print_check(const Communicator& world, const Command& command, const Input& input, Log& log) {
-  const NodeMemory memory = tightest_node(world);
+void print_dry_run(const Communicator& world, const Job& job, const Input& input, Range points,
+                   Log& log) {
+  const auto add = [&](std::string_view label, const auto& value) {
+    log.line(fmt::format("{:<12}{}", label, value));
+  };
+  world.together([&] {
+    if (!world.is_root()) return;
+    const Command& command = job.command;
+    const RunInput first = job.files.described(input.point(points.begin));
+    if (input.is_scan() && !command.point) {
+      plan_scan(input, ranks_to_check(world, command, input), job.memory.per_rank());
+    } else {
+      plan_run(first, command.ranks.value_or(
+                          std::max(world.size(), fewest_ranks(first.settings.parallel))));
+    }
+    if (input.is_scan()) {
+      ScanFolder folder(job, input);
+      const std::vector<Index> open = folder.review(log);
+      add("points", folder.index().size());
+      add("open", open.empty() ? "none" : number_ranges(open));
+      return;
+    }
+    const OutputFolder folder(command.folder, command.input);
+    const EarlierRun earlier = review_folder(folder, first, command.existing);
+    for (const std::string& warning : earlier.warnings) log.warning(warning);
+    if (earlier.has_only_damaged_checkpoints) refuse_as_damaged(folder);
+    add("open", earlier.is_finished ? "none" : "run");
+  });
+}
+
+void print_check(const Communicator& world, const Job& job, const Input& input, Log& log) {
+  const Command& command = job.command;
+  const NodeMemory& memory = job.memory;
   world.together([&] {
     if (!world.is_root()) return;
     std::pair<Index, int> shown{0, ranks_to_check(world, command, input)};
-    if (input.is_scan()) shown = list_scan(input, shown.second, memory.per_rank(), log);
+    if (input.is_scan()) shown = list_scan(job, input, shown.second, log);
     const RunInput run = input.point(shown.first);
     const RunPlan plan = plan_run(run, shown.second);
     log.line(describe_plan(run.settings, plan));

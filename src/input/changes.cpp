@@ -1,3 +1,5 @@
+#include "input/changes.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -6,7 +8,6 @@
 #include "config/text.hpp"
 #include "config/writer.hpp"
 #include "fermion/keys.hpp"
-#include "input/input.hpp"
 #include "input/reader.hpp"
 #include "scalar/keys.hpp"
 
@@ -15,10 +16,13 @@ namespace {
 
 using config::Entry;
 
+constexpr std::string_view kContentsComment = "# contents of ";
+
 /// Reading the text again gives one spelling, and today's defaults to keys that it predates.
 std::vector<Entry> entries_in(const std::string& text) {
   config::Report report;
-  const config::Node root = config::parse_yaml(text, report).value_or(config::Node{});
+  config::Node root = config::parse_yaml(text, report).value_or(config::Node{});
+  root.take("scan");
   config::Draft draft = config::read_draft(root, "/", nullptr, report);
   report.throw_faults({"the stored input", {}});
   draft.resolve_automatic();
@@ -35,7 +39,8 @@ std::filesystem::path path_in(const Entry& entry) {
   return config::parse_yaml(entry.value, unused).value_or(config::Node{}).text;
 }
 
-/// A file may move or be copied, but not give way to another one of its name.
+/// Where a checksum is lacking: a file may move or be copied, but not give way to another one of
+/// its name.
 bool is_same_start_file(const std::filesystem::path& was, const std::filesystem::path& now) {
   if (was == now) return true;
   if (was.filename() != now.filename()) return false;
@@ -53,11 +58,6 @@ bool is_same_physics(const Entry& was, const Entry& now) {
     return value;
   };
   return without_spaces(was.value) == without_spaces(now.value);
-}
-
-std::string_view table_checksum(std::string_view text) {
-  const std::size_t start = text.rfind(config::kChecksumComment);
-  return start == std::string_view::npos ? "" : text.substr(start, text.find('\n', start) - start);
 }
 
 /// In their order, which fixes their random numbers and their place in a checkpoint.
@@ -85,6 +85,8 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
   const std::vector<Entry> new_entries = entries_in(after);
   const auto old_index = by_key(old_entries);
   const auto new_index = by_key(new_entries);
+  const FileChecksums old_files = file_checksums(before);
+  const FileChecksums new_files = file_checksums(after);
   std::vector<std::string> changes;
   const auto note = [&](const std::string& key, std::string_view was, std::string_view now) {
     changes.push_back(fmt::format("{}: was {}, now {}", key, was, now));
@@ -100,9 +102,14 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
       continue;
     }
     const Entry& now = *found->second;
-    if (!may_change(was.key) && was.idle_because.empty() && now.idle_because.empty() &&
-        !is_same_physics(was, now)) {
-      note(was.key, was.value, now.value);
+    if (may_change(was.key) || !was.idle_because.empty() || !now.idle_because.empty()) continue;
+    if (!old_files.contains(was.key) || !new_files.contains(was.key)) {
+      if (!is_same_physics(was, now)) note(was.key, was.value, now.value);
+    } else if (old_files.at(was.key) != new_files.at(was.key)) {
+      changes.push_back(was.value == now.value
+                            ? fmt::format("{}: the numbers in {} have changed", was.key, now.value)
+                            : fmt::format("{}: was {}, now {}, with other numbers", was.key,
+                                          was.value, now.value));
     }
   }
   for (const Entry& now : new_entries) {
@@ -110,12 +117,69 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
       note(now.key, "absent", now.value);
     }
   }
-  const std::string_view old_table = table_checksum(before);
-  const std::string_view new_table = table_checksum(after);
-  if (!old_table.empty() && !new_table.empty() && old_table != new_table) {
-    changes.push_back(fmt::format("{}: the numbers in it have changed", kFermionTableKey));
+  return changes;
+}
+
+std::vector<std::string> output_changes(const std::string& before, const std::string& after) {
+  const std::vector<Entry> old_entries = entries_in(before);
+  const auto old_index = by_key(old_entries);
+  std::vector<std::string> changes;
+  for (const Entry& now : entries_in(after)) {
+    if (!config::is_within(now.key, "output")) continue;
+    const Entry& was = *old_index.at(now.key);
+    if (was.idle_because.empty() && now.idle_because.empty() && was.value != now.value) {
+      changes.push_back(fmt::format("{}: was {}, now {}", now.key, was.value, now.value));
+    }
   }
   return changes;
+}
+
+std::vector<std::string> meaning_changes(const std::string& before, const std::string& after) {
+  std::vector<std::string> changes = output_changes(before, after);
+  std::erase_if(changes, [](const std::string& change) {
+    return change.substr(0, change.find(':')).ends_with("_every");
+  });
+  return changes;
+}
+
+std::optional<std::string> value_in(const std::string& text, const std::string& key) {
+  config::Report unused;
+  const config::Node root =
+      config::parse_yaml(config::nested_text(entries_in(text)), unused).value_or(config::Node{});
+  const config::Node* node = &root;
+  for (const std::string_view name : config::split(key, '.')) {
+    if (node->is_list() && config::is_digits(name)) {
+      const double place = config::parse_number(name).value_or(0);
+      const bool is_there = place < static_cast<double>(node->children.size());
+      node = is_there ? &node->children[static_cast<std::size_t>(place)] : nullptr;
+    } else {
+      node = node->find(name);
+    }
+    if (node == nullptr) return std::nullopt;
+  }
+  return node->flow_text();
+}
+
+FileChecksums file_checksums(const std::string& text) {
+  FileChecksums sums;
+  for (const std::string_view line : config::split(text, '\n')) {
+    const std::string sum(line.substr(line.rfind(' ') + 1));
+    if (line.starts_with(kContentsComment)) {
+      const std::string_view rest = line.substr(kContentsComment.size());
+      sums[std::string(rest.substr(0, rest.find(':')))] = sum;
+    } else if (line.ends_with(std::string(config::kChecksumComment) + sum)) {
+      sums[std::string(kFermionTableKey)] = sum;
+    }
+  }
+  return sums;
+}
+
+void add_file_checksums(std::string& text, const FileChecksums& sums) {
+  const FileChecksums present = file_checksums(text);
+  for (const auto& [key, sum] : sums) {
+    if (present.contains(key) || key == kFermionTableKey) continue;
+    text += fmt::format("{}{}: {}\n", kContentsComment, key, sum);
+  }
 }
 
 }  // namespace diracsea

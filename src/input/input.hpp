@@ -61,10 +61,6 @@ class Input {
   std::shared_ptr<const ParsedFile> parsed_;
 };
 
-/// The keys that differ between two `RunInput::text`s and that a resumed run may not change, each
-/// as "key: was A, now B". `time.end` and output, checkpoint and parallel keys are free.
-std::vector<std::string> physics_changes(const std::string& before, const std::string& after);
-
 /// Every key with its default and a comment: a valid input.
 std::string input_template();
 

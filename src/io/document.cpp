@@ -5,6 +5,7 @@
 #include <span>
 
 #include "io/checksum.hpp"
+#include "io/files.hpp"
 #include "io/hdf5.hpp"
 #include "io/library.hpp"
 
@@ -78,10 +79,7 @@ std::string read_input(hid_t file) {
 
 void read_group(hid_t file, const std::string& group, Arrays& arrays) {
   if (!hdf5::has_link(file, group)) return;
-  std::vector<std::string> names;
-  check(H5Literate_by_name(file, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, nullptr,
-                           collect_name<H5L_info_t>, &names, H5P_DEFAULT));
-  for (const std::string& name : names) {
+  for (const std::string& name : hdf5::link_names(file, group)) {
     const std::string path = fmt::format("{}/{}", group, name);
     const Handle dataset = hdf5::open_dataset(file, path);
     Array& array = arrays[path];
@@ -150,6 +148,7 @@ Document read_document(const std::filesystem::path& path, const std::vector<std:
     for (const std::string& group : groups) read_group(*file, group, document.arrays);
     return document;
   } catch (const hdf5::Error& error) {
+    if (error.is_obstacle && is_present(path)) throw_unavailable(path, error.what());
     throw DamagedFile(error.what());
   }
 }

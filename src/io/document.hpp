@@ -48,7 +48,8 @@ struct Document {
 std::string file_image(const Document& document);
 
 /// Reads the attributes, the input and all arrays in `groups`, on this rank alone. Throws
-/// DamagedFile, or RunError for a newer format.
+/// DamagedFile, also for a missing one, or RunError for a newer format and for a file that cannot
+/// be read now.
 Document read_document(const std::filesystem::path& path, const std::vector<std::string>& groups);
 
 }  // namespace diracsea

@@ -3,11 +3,11 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <fstream>
-#include <sstream>
+#include <random>
 #include <system_error>
 #include <utility>
 
@@ -25,6 +25,10 @@ constexpr mode_t kFileMode = 0666;  // the user's umask narrows it
   throw RunError(fmt::format(
       "cannot {} {}: {}{}", action, path.string(), std::generic_category().message(code),
       full ? ". The disk is full: make room, then go on with --resume" : ""));
+}
+
+bool means_absent(const std::error_code& error) {
+  return error == std::errc::no_such_file_or_directory || error == std::errc::not_a_directory;
 }
 
 class OpenFile {
@@ -79,7 +83,35 @@ class OpenFile {
 
 }  // namespace
 
-fs::path partial_name(const fs::path& path) { return path.string() + std::string(kPartialEnding); }
+fs::path partial_name(const fs::path& path) {
+  std::random_device draw;
+  return fmt::format("{}.{:08x}{:08x}{}", path.string(), draw(), draw(), kPartialEnding);
+}
+
+void throw_unavailable(const fs::path& path, std::string_view reason) {
+  throw RunError(
+      fmt::format("cannot read {} now: {}. It is left as it is; try again when it can "
+                  "be read.",
+                  path.string(), reason));
+}
+
+bool is_present(const fs::path& path) {
+  std::error_code error;
+  const fs::file_status status = fs::symlink_status(path, error);
+  if (error && !means_absent(error)) throw_unavailable(path, error.message());
+  return fs::exists(status);
+}
+
+std::vector<fs::path> entries_in_folder(const fs::path& folder) {
+  std::vector<fs::path> entries;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder, error); !error && entry != fs::directory_iterator();
+       entry.increment(error)) {
+    entries.push_back(entry->path());
+  }
+  if (error && !means_absent(error)) throw_unavailable(folder, error.message());
+  return entries;
+}
 
 void make_folder(const fs::path& path) {
   std::error_code error;
@@ -94,9 +126,11 @@ void remove_file(const fs::path& path) {
 }
 
 std::string read_text(const fs::path& path) {
-  std::ostringstream text;
-  text << std::ifstream(path, std::ios::binary).rdbuf();
-  return text.str();
+  if (!is_present(path)) return "";
+  const ReadOnlyFile file(path);
+  std::string text(file.size(), '\0');
+  text.resize(file.read(0, text));
+  return text;
 }
 
 void write_file(const fs::path& path, std::string_view content, Index reserve) {
@@ -139,20 +173,38 @@ PlainName::~PlainName() {
   if (folder_ >= 0) close(folder_);
 }
 
-FileLock::FileLock(const fs::path& path)
-    : descriptor_(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, kFileMode)) {
-  if (descriptor_ < 0) throw_file_error("write in", path.parent_path(), errno);
+ReadOnlyFile::ReadOnlyFile(const fs::path& path)
+    : path_(path), descriptor_(open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
+  if (descriptor_ < 0) throw_unavailable(path, std::generic_category().message(errno));
 }
 
-FileLock::~FileLock() { close(descriptor_); }
+ReadOnlyFile::~ReadOnlyFile() { close(descriptor_); }
 
-bool FileLock::try_lock(Kind kind) {
-  if (flock(descriptor_, (kind == Kind::kShared ? LOCK_SH : LOCK_EX) | LOCK_NB) == 0) return true;
-  if (errno == EWOULDBLOCK || errno == EINTR) return false;
-  supported_ = false;
-  return true;
+Index ReadOnlyFile::size() const {
+  struct stat status {};
+  if (fstat(descriptor_, &status) != 0) {
+    throw_unavailable(path_, std::generic_category().message(errno));
+  }
+  return status.st_size;
 }
 
-void FileLock::unlock() const { flock(descriptor_, LOCK_UN); }
+Index ReadOnlyFile::read(Index offset, std::span<char> bytes) const {
+  Index done = 0;
+  while (done < std::ssize(bytes)) {
+    const ssize_t count = pread(descriptor_, &bytes[done], bytes.size() - done, offset + done);
+    if (count == 0) break;
+    if (count < 0 && errno != EINTR) {
+      throw_unavailable(path_, std::generic_category().message(errno));
+    }
+    if (count > 0) done += count;
+  }
+  return done;
+}
+
+bool ReadOnlyFile::has_writer() const {
+  if (flock(descriptor_, LOCK_SH | LOCK_NB) != 0) return errno == EWOULDBLOCK;
+  flock(descriptor_, LOCK_UN);
+  return false;
+}
 
 }  // namespace diracsea

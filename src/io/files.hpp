@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "lattice/geometry.hpp"
 
@@ -14,12 +15,21 @@ namespace diracsea {
 /// A file has this ending until it is whole.
 inline constexpr std::string_view kPartialEnding = ".partial";
 
+/// NAME.TOKEN.partial, with a token that no other call, process or node draws.
 std::filesystem::path partial_name(const std::filesystem::path& path);
+
+/// For a file that may well be sound, but that the system does not let us read.
+[[noreturn]] void throw_unavailable(const std::filesystem::path& path, std::string_view reason);
+
+/// Whether there is such a name, even as a link that leads nowhere. Throws where that is unknown.
+bool is_present(const std::filesystem::path& path);
+/// Empty where there is no such folder.
+std::vector<std::filesystem::path> entries_in_folder(const std::filesystem::path& folder);
 
 void make_folder(const std::filesystem::path& path);
 /// Does nothing where there is no such file.
 void remove_file(const std::filesystem::path& path);
-/// Empty where the file cannot be read.
+/// Empty where there is no such file.
 std::string read_text(const std::filesystem::path& path);
 
 /// Writes a new file, and claims disk space for `reserve` more bytes after the content.
@@ -49,24 +59,23 @@ class PlainName {
   int folder_ = -1;
 };
 
-/// A lock that the system drops when its process ends, however that happens.
-class FileLock {
+/// Reads just the bytes that it is asked for, with no buffer of its own.
+class ReadOnlyFile {
  public:
-  enum class Kind { kShared, kExclusive };
+  explicit ReadOnlyFile(const std::filesystem::path& path);
+  ~ReadOnlyFile();
+  ReadOnlyFile(const ReadOnlyFile&) = delete;
+  ReadOnlyFile& operator=(const ReadOnlyFile&) = delete;
 
-  explicit FileLock(const std::filesystem::path& path);
-  ~FileLock();
-  FileLock(const FileLock&) = delete;
-  FileLock& operator=(const FileLock&) = delete;
-
-  /// False where another process is in the way. True where the file system has no locks.
-  bool try_lock(Kind kind);
-  void unlock() const;
-  bool is_supported() const { return supported_; }
+  Index size() const;
+  /// Returns the number of bytes read, which falls short only at the end of the file.
+  Index read(Index offset, std::span<char> bytes) const;
+  /// Whether a program holds the lock that HDF5 takes in order to write.
+  bool has_writer() const;
 
  private:
+  std::filesystem::path path_;
   int descriptor_;
-  bool supported_ = true;
 };
 
 }  // namespace diracsea

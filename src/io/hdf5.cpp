@@ -1,5 +1,8 @@
 #include "io/hdf5.hpp"
 
+#include <cerrno>
+#include <cstdlib>
+#include <system_error>
 #include <vector>
 
 namespace diracsea::hdf5 {
@@ -13,17 +16,36 @@ Handle space_of(const Shape& shape) {
   return Handle(H5Screate_simple(rank, unsigned_sizes(shape).data(), nullptr));
 }
 
+/// HDF5 gives the system's error number only in its text. Empty where the cause lies in the file.
+std::string obstacle_in(const std::string& reason) {
+  constexpr std::string_view kNumber = "errno = ";
+  if (const std::size_t at = reason.rfind(kNumber); at != std::string::npos) {
+    const auto code = static_cast<int>(std::strtol(&reason[at + kNumber.size()], nullptr, 10));
+    const bool is_bad_address = code == 0 || code == EINVAL || code == EOVERFLOW;
+    if (!is_bad_address) return std::generic_category().message(code);
+  }
+  return reason.find("already open for") == std::string::npos
+             ? ""
+             : "another program has it open for writing, or did not close it";
+}
+
 }  // namespace
 
 void throw_last_error() {
-  std::string reason = "HDF5 gives no reason";
-  const auto keep_first = [](unsigned depth, const H5E_error2_t* error, void* text) -> herr_t {
-    if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(text) = error->desc;
+  std::vector<std::string> reasons;  // the innermost first
+  const auto keep = [](unsigned /*depth*/, const H5E_error2_t* error, void* list) -> herr_t {
+    if (error->desc != nullptr)
+      static_cast<std::vector<std::string>*>(list)->push_back(error->desc);
     return 0;
   };
-  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &reason);
-  std::erase(reason, '\n');
-  throw Error(reason);
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep, &reasons);
+  for (std::string& reason : reasons) {
+    std::erase(reason, '\n');
+    if (const std::string obstacle = obstacle_in(reason); !obstacle.empty()) {
+      throw Error(obstacle, true);
+    }
+  }
+  throw Error(reasons.empty() ? "HDF5 gives no reason" : reasons.front(), false);
 }
 
 Handle file_access() {
@@ -37,11 +59,24 @@ Handle file_access() {
 }
 
 Handle open_to_read(const std::filesystem::path& path) {
-  return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, *file_access()));
+  const Handle access = file_access();
+  check(H5Pset_sieve_buf_size(*access, 0));  // else it reads the gaps between a block's rows too
+  return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, *access));
 }
 
 bool has_link(hid_t file, const std::string& name) {
-  return H5Lexists(file, name.c_str(), H5P_DEFAULT) > 0;
+  return check(H5Lexists(file, name.c_str(), H5P_DEFAULT)) > 0;
+}
+
+std::vector<std::string> link_names(hid_t file, const std::string& group) {
+  std::vector<std::string> names;
+  const auto keep = [](hid_t /*group*/, const char* name, const H5L_info_t* /*info*/, void* list) {
+    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    return herr_t{0};
+  };
+  check(H5Literate_by_name(file, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, nullptr, keep, &names,
+                           H5P_DEFAULT));
+  return names;
 }
 
 Handle open_dataset(hid_t file, const std::string& name) {

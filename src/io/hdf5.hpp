@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "io/box.hpp"
 
@@ -15,7 +16,11 @@ namespace diracsea::hdf5 {
 /// A call failed on this rank. The message is HDF5's innermost reason.
 class Error : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  Error(const std::string& reason, bool says_nothing_of_file)
+      : runtime_error(reason), is_obstacle(says_nothing_of_file) {}
+
+  /// The system or another program stood in the way, so the file may well be sound.
+  bool is_obstacle;
 };
 
 [[noreturn]] void throw_last_error();
@@ -49,6 +54,8 @@ Handle file_access();
 Handle open_to_read(const std::filesystem::path& path);
 
 bool has_link(hid_t file, const std::string& name);
+/// The names in a group.
+std::vector<std::string> link_names(hid_t file, const std::string& group);
 Handle open_dataset(hid_t file, const std::string& name);
 /// Also creates the groups that the name passes through. An empty shape makes a scalar.
 Handle create_dataset(hid_t file, const std::string& name, hid_t type, const Shape& shape);

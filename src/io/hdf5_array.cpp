@@ -3,7 +3,9 @@
 #include <memory>
 
 #include "base/error.hpp"
+#include "io/files.hpp"
 #include "io/hdf5.hpp"
+#include "io/hdf5_storage.hpp"
 #include "io/lzf.hpp"
 #include "io/stored_array.hpp"
 
@@ -46,34 +48,70 @@ ComplexField read_numbers(hid_t dataset, const Box& box) {
   throw InputError("does not hold real or complex numbers");
 }
 
-Handle open_users_file(const std::filesystem::path& path) {
+/// Words a failure of HDF5 as the fault of a user's file.
+template <class Work>
+auto reading(const Work& work) {
   try {
-    return hdf5::open_to_read(path);
+    return work();
   } catch (const hdf5::Error& error) {
-    throw InputError(fmt::format(
-        "cannot be read as HDF5 or .npy ({}); save it with h5py or numpy.save", error.what()));
+    throw InputError(
+        fmt::format("cannot be read{} ({})", error.is_obstacle ? " now" : "", error.what()));
   }
 }
 
 }  // namespace
 
-std::optional<StoredArray> open_hdf5_array(const std::filesystem::path& path,
-                                           const std::string& name) {
-  const Handle file = open_users_file(path);
-  if (!hdf5::has_link(*file, name)) return std::nullopt;
+StoredHdf5File::StoredHdf5File(const std::filesystem::path& path) {
   try {
     register_lzf_filter();
-    // HDF5 keeps the file open for as long as the dataset is.
-    const auto dataset = std::make_shared<Handle>(hdf5::open_dataset(*file, name));
-    return StoredArray{hdf5::dataset_shape(**dataset), [dataset](const Box& box) {
-                         try {
-                           return read_numbers(**dataset, box);
-                         } catch (const hdf5::Error& error) {
-                           throw InputError(fmt::format("cannot be read ({})", error.what()));
-                         }
-                       }};
+    file_ = std::make_shared<Handle>(hdf5::open_to_read(path));
   } catch (const hdf5::Error& error) {
-    throw InputError(fmt::format("has a /{} that is no dataset ({})", name, error.what()));
+    if (error.is_obstacle) throw InputError(fmt::format("cannot be read now ({})", error.what()));
+    throw InputError(fmt::format("cannot be read as HDF5 or .npy ({}); {}", error.what(),
+                                 ReadOnlyFile(path).has_writer()
+                                     ? "close it in the program that is writing it"
+                                     : "save it with h5py or numpy.save"));
+  }
+}
+
+bool StoredHdf5File::has(const std::string& name) const {
+  return reading([&] { return hdf5::has_link(**file_, name); });
+}
+
+std::map<std::string, Shape> StoredHdf5File::shapes() const {
+  std::map<std::string, Shape> shapes;
+  for (const std::string& name : reading([&] { return hdf5::link_names(**file_, "/"); })) {
+    const hid_t dataset = H5Dopen2(**file_, name.c_str(), H5P_DEFAULT);
+    if (dataset >= 0) shapes[name] = hdf5::dataset_shape(*Handle(dataset));
+  }
+  return shapes;
+}
+
+std::optional<double> StoredHdf5File::number(const std::string& name) const {
+  if (H5Aexists(**file_, name.c_str()) <= 0) return std::nullopt;
+  return reading([&]() -> std::optional<double> {
+    const Handle attribute(H5Aopen(**file_, name.c_str(), H5P_DEFAULT));
+    if (H5Sget_simple_extent_npoints(*Handle(H5Aget_space(*attribute))) != 1 ||
+        !is_number_class(H5Tget_class(*Handle(H5Aget_type(*attribute))))) {
+      return std::nullopt;
+    }
+    double value = 0;
+    check(H5Aread(*attribute, H5T_NATIVE_DOUBLE, &value));
+    return value;
+  });
+}
+
+StoredArray StoredHdf5File::array(const std::string& name) const {
+  try {
+    // HDF5 keeps the file open for as long as the dataset is.
+    const auto dataset = std::make_shared<Handle>(hdf5::open_dataset(**file_, name));
+    return {
+        hdf5::dataset_shape(**dataset), false,
+        [dataset](const Box& box) { return reading([&] { return read_numbers(**dataset, box); }); },
+        [dataset] { reading([&] { hdf5::require_all_stored(**dataset); }); }};
+  } catch (const hdf5::Error& error) {
+    throw InputError(
+        fmt::format("is no dataset, or a link to one that is away ({})", error.what()));
   }
 }
 

@@ -1,10 +1,11 @@
+#include <fmt/format.h>
+
 #include <algorithm>
-#include <cstring>
-#include <fstream>
 #include <memory>
 #include <sstream>
 
 #include "base/error.hpp"
+#include "io/files.hpp"
 #include "io/hdf5.hpp"
 #include "io/stored_array.hpp"
 
@@ -13,10 +14,14 @@ namespace {
 
 using hdf5::check;
 
+constexpr std::string_view kNpyMagic = "\x93NUMPY";
+
 /// The header of a .npy file is a Python dictionary, such as
 /// {'descr': '<f8', 'fortran_order': False, 'shape': (8, 6), }.
 struct NpyFile {
-  std::ifstream stream;
+  explicit NpyFile(const std::filesystem::path& path) : bytes(path) {}
+
+  ReadOnlyFile bytes;
   Index data_start = 0;
   std::string type;  // byte order, kind, bytes
   bool fortran_order = false;
@@ -32,17 +37,15 @@ std::string npy_entry(const std::string& header, const std::string& key, char op
   return header.substr(begin + 1, end - begin - 1);
 }
 
-void read_npy_header(NpyFile& file) {
+/// `lead` is the start of the file: six magic bytes, two of the version, and the header's length.
+void read_npy_header(NpyFile& file, const std::string& lead) {
   constexpr Index kLongestHeader = 1 << 16;
-  const int major_version = file.stream.get();
-  file.stream.get();
+  const Index length_bytes = lead[6] == 1 ? 2 : 4;
   Index length = 0;
-  for (int i = 0; i < (major_version == 1 ? 2 : 4); ++i) {
-    length += Index{file.stream.get() & 0xff} << (8 * i);
-  }
+  for (Index i = 0; i < length_bytes; ++i) length += Index{lead[8 + i] & 0xff} << (8 * i);
   std::string header(std::min(length, kLongestHeader), ' ');
-  file.stream.read(header.data(), std::ssize(header));
-  file.data_start = file.stream.tellg();
+  file.bytes.read(8 + length_bytes, header);
+  file.data_start = 8 + length_bytes + length;
   file.type = npy_entry(header, "descr", '\'', '\'');
   file.fortran_order = npy_entry(header, "fortran_order", ':', ',').find('T') != std::string::npos;
   std::istringstream extents(npy_entry(header, "shape", '(', ')'));
@@ -79,8 +82,9 @@ ComplexField read_npy_box(NpyFile& file, const Shape& shape, const Box& box) {
   Field reals(box.elements() * parts);
   char* next = reinterpret_cast<char*>(reals.data());
   for_each_run(shape, box, [&](Index first, Index count) {
-    file.stream.seekg(file.data_start + first * width);
-    if (!file.stream.read(next, count * width)) throw InputError("ends before its data do");
+    const Index found =
+        file.bytes.read(file.data_start + first * width, std::span(next, count * width));
+    if (found < count * width) throw InputError("ends before its data do");
     next += count * width;
   });
   check(H5Tconvert(*real, H5T_NATIVE_DOUBLE, reals.size(), reals.data(), nullptr, H5P_DEFAULT));
@@ -105,17 +109,40 @@ ComplexField read_npy_in_c_order(NpyFile& file, const Box& box) {
   return values;
 }
 
+void require_whole_npy(const NpyFile& file) {
+  const auto width = static_cast<Index>(H5Tget_size(*npy_real_type(file.type)));
+  const Index needed = element_count(file.shape) * width * (file.type[1] == 'c' ? 2 : 1);
+  const Index held = std::max<Index>(file.bytes.size() - file.data_start, 0);
+  if (held < needed) {
+    throw InputError(
+        fmt::format("ends before its data do, after {} of {} bytes; save or copy it "
+                    "again",
+                    held, needed));
+  }
+  std::string rest(kNpyMagic.size(), ' ');
+  file.bytes.read(file.data_start + needed, rest);
+  if (rest == kNpyMagic) {
+    throw InputError(
+        "holds a second array, which would be passed over; save a field with its "
+        "velocity as HDF5");
+  }
+}
+
 }  // namespace
 
 std::optional<StoredArray> open_npy_array(const std::filesystem::path& path) {
-  const auto file = std::make_shared<NpyFile>();
-  file->stream.open(path, std::ios::binary);
-  std::string magic(6, ' ');
-  file->stream.read(magic.data(), std::ssize(magic));
-  if (magic != "\x93NUMPY") return std::nullopt;
-  read_npy_header(*file);
-  return StoredArray{file->shape,
-                     [file](const Box& box) { return read_npy_in_c_order(*file, box); }};
+  const auto file = std::make_shared<NpyFile>(path);
+  std::string lead(12, ' ');
+  file->bytes.read(0, lead);
+  if (lead.starts_with("PK\x03\x04")) {
+    throw InputError(
+        "is a zip or .npz archive; save one array with numpy.save, or several with h5py");
+  }
+  if (!lead.starts_with(kNpyMagic)) return std::nullopt;
+  read_npy_header(*file, lead);
+  return StoredArray{file->shape, file->fortran_order,
+                     [file](const Box& box) { return read_npy_in_c_order(*file, box); },
+                     [file] { require_whole_npy(*file); }};
 }
 
 }  // namespace diracsea

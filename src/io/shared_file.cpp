@@ -149,6 +149,7 @@ void with_open_file(const Communicator& ranks, const fs::path& path, Direction d
     if (ranks.size() > 1) throw std::runtime_error(message);
     if (file >= 0) H5Fclose(file);
     if (writing) throw RunError(message);
+    if (error.is_obstacle) throw_unavailable(path, error.what());
     throw DamagedFile(error.what());
   }
 }
@@ -196,6 +197,7 @@ void check_structure(const fs::path& path, const std::vector<SharedArray>& array
       }
     }
   } catch (const hdf5::Error& error) {
+    if (error.is_obstacle) throw_unavailable(path, error.what());
     throw DamagedFile(error.what());
   }
 }
@@ -250,7 +252,8 @@ void read_on_root(const Communicator& ranks, const std::function<void()>& work) 
 void write_shared_file(const Communicator& ranks, const fs::path& path, const Document& header,
                        const std::vector<SharedArray>& arrays) {
   const Timed timed(Task::kIo);
-  const fs::path partial = partial_name(path);
+  std::string partial = partial_name(path);
+  ranks.broadcast(partial);
   Index bytes = 0;
   for (const SharedArray& array : arrays) {
     if (!array.is_copy) bytes += array.part.elements() * array.bytes_per_real;

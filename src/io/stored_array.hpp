@@ -2,25 +2,44 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
+#include <memory>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "io/box.hpp"
 
+// Arrays in a user's files. A fault of a file is an InputError with the cause alone.
 namespace diracsea {
+namespace hdf5 {
+class Handle;
+}
 
-/// An array in a user's file, of any type of number.
+/// An array of any type of number.
 struct StoredArray {
   Shape shape;
+  /// Whether the first axis runs fastest in the file. `read` gives C order all the same.
+  bool is_in_fortran_order = false;
   std::function<ComplexField(const Box&)> read;
+  /// Throws where the file does not hold every value, without reading them.
+  std::function<void()> require_whole;
 };
 
-// Both throw InputError with the cause alone.
+class StoredHdf5File {
+ public:
+  explicit StoredHdf5File(const std::filesystem::path& path);
 
-/// Empty where the file has no dataset of this name.
-std::optional<StoredArray> open_hdf5_array(const std::filesystem::path& path,
-                                           const std::string& name);
+  bool has(const std::string& name) const;
+  StoredArray array(const std::string& name) const;
+  /// Of all datasets at the top of the file.
+  std::map<std::string, Shape> shapes() const;
+  /// An attribute of the file, where it is one number.
+  std::optional<double> number(const std::string& name) const;
+
+ private:
+  std::shared_ptr<hdf5::Handle> file_;
+};
+
 /// Empty where the file is not in NumPy's .npy format.
 std::optional<StoredArray> open_npy_array(const std::filesystem::path& path);
 

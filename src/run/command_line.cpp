@@ -90,14 +90,17 @@ CLI::App& add_input_command(CLI::App& app, const std::string& name, const std::s
   return sub;
 }
 
+void add_folder_option(CLI::App& app, const std::string& help, Command& command) {
+  add_text_option(app, "-o,--output", "DIR", help, [&command](const std::string& text) {
+    if (text.empty()) throw InputError("-o: the folder's name is empty");
+    command.folder = text;
+  });
+}
+
 void add_run_command(CLI::App& app, Command& command) {
   CLI::App& run = add_input_command(app, "run", "Run an input, alone or under mpirun or srun",
                                     Command::Action::kRun, command);
-  add_text_option(run, "-o,--output", "DIR", "The output folder; by default the input's name",
-                  [&command](const std::string& text) {
-                    if (text.empty()) throw InputError("-o: the folder's name is empty");
-                    command.folder = text;
-                  });
+  add_folder_option(run, "The output folder; by default the input's name", command);
   CLI::Option* const resume = run.add_flag_callback(
       "--resume", [&command] { command.existing = Existing::kResume; },
       "Go on from the newest good checkpoint, or start afresh; do nothing if done");
@@ -110,6 +113,12 @@ void add_run_command(CLI::App& app, Command& command) {
       [&command](const std::string& text) { command.walltime = walltime_seconds(text); });
   add_count_option(run, "--point", "K", "Run one point of a scan, counted from 0", 0,
                    command.point);
+  CLI::Option* const dry_run = run.add_flag_callback(
+      "--dry-run", [&command] { command.is_dry_run = true; },
+      "Change nothing: refuse what the run would refuse, and list what is left to do");
+  add_count_option(run, "--ranks", "N", "For a dry run: plan for this many ranks", 1,
+                   command.ranks);
+  run.get_option("--ranks")->needs(dry_run);
 }
 
 }  // namespace
@@ -130,6 +139,7 @@ Command read_command_line(int argc, const char* const* argv) {
       app, "check", "Check an input; print its layout, memory, traffic and scan points",
       Command::Action::kCheck, command);
   add_count_option(check, "--ranks", "N", "Plan for this many ranks", 1, command.ranks);
+  add_folder_option(check, "Number a scan's points as a run in this folder would", command);
   CLI::App& table =
       add_input_command(app, "table", "Print the potential and the counterterm as CSV",
                         Command::Action::kTable, command);

@@ -24,8 +24,9 @@ struct Command {
   Existing existing = Existing::kRefuse;
   std::optional<double> walltime;  // seconds
   std::optional<Index> point;
+  bool is_dry_run = false;
 
-  std::optional<int> ranks;  // check
+  std::optional<int> ranks;  // check, and a dry run
 
   double from = -1;  // table
   double to = 1;

@@ -17,6 +17,7 @@ namespace fs = std::filesystem;
 
 constexpr const char* kCheckpointFolder = "checkpoints";
 constexpr const char* kLockName = ".lock";
+constexpr const char* kYoungMarkName = ".before-first-checkpoint";
 constexpr std::string_view kDamagedEnding = ".damaged";
 
 /// A name with a number in it.
@@ -29,17 +30,20 @@ struct NumberedName {
     return fmt::format("{}{:0{}}{}", prefix, number, digits, ending);
   }
 
+  Index number_in(const fs::path& path) const {
+    return std::strtoll(path.filename().c_str() + prefix.size(), nullptr, 10);
+  }
+
   /// In rising order, the entries of `folder` that have such a name followed by `more`.
   std::vector<fs::path> find_in(const fs::path& folder, std::string_view more = "") const {
     const std::string tail = std::string(ending) + std::string(more);
     std::vector<fs::path> found;
-    std::error_code missing;
-    for (const auto& entry : fs::directory_iterator(folder, missing)) {
-      const std::string name = entry.path().filename();
+    for (const fs::path& entry : entries_in_folder(folder)) {
+      const std::string name = entry.filename();
       if (!name.starts_with(prefix)) continue;
       const std::size_t end =
           std::min(name.find_first_not_of("0123456789", prefix.size()), name.size());
-      if (end >= prefix.size() + digits && name.substr(end) == tail) found.push_back(entry.path());
+      if (end >= prefix.size() + digits && name.substr(end) == tail) found.push_back(entry);
     }
     std::sort(found.begin(), found.end(), [](const fs::path& a, const fs::path& b) {
       return std::pair(a.native().size(), a.native()) < std::pair(b.native().size(), b.native());
@@ -52,11 +56,6 @@ constexpr NumberedName kCheckpointName{"step-", 12, ".h5"};
 constexpr NumberedName kSnapshotName{"", 6, ".h5"};
 constexpr NumberedName kPointName{"point-", 4, ""};
 
-bool is_present(const fs::path& path) {
-  std::error_code unknown;
-  return fs::exists(path, unknown);
-}
-
 bool is_same_file(const fs::path& a, const fs::path& b) {
   std::error_code unknown;
   return fs::equivalent(a, b, unknown);
@@ -68,18 +67,14 @@ void remove_if_empty(const fs::path& folder) {
 }
 
 /// MPI-IO keeps files of its own beside an open one, under longer names.
-void remove_unfinished_in(const fs::path& folder) {
-  std::error_code missing;
-  std::vector<fs::path> found;
-  for (const auto& entry : fs::directory_iterator(folder, missing)) {
-    const std::string name = entry.path().filename();
-    for (const char* const ending : {".h5", ".hdf5", ".xdmf"}) {
-      if (name.find(ending + std::string(kPartialEnding)) != std::string::npos) {
-        found.push_back(entry.path());
-      }
-    }
+void remove_unfinished_in(const fs::path& folder, std::initializer_list<std::string> names) {
+  for (const fs::path& entry : entries_in_folder(folder)) {
+    const std::string found = entry.filename();
+    const bool is_ours = std::any_of(names.begin(), names.end(), [&](const std::string& name) {
+      return found.find(kPartialEnding, found.find(name + ".")) != std::string::npos;
+    });
+    if (is_ours) remove_file(entry);
   }
-  for (const fs::path& path : found) remove_file(path);
 }
 
 }  // namespace
@@ -89,6 +84,10 @@ OutputFolder::OutputFolder(Path path, Path input_file)
 
 fs::path OutputFolder::checkpoint(Index steps) const {
   return path_ / kCheckpointFolder / kCheckpointName.with(steps);
+}
+
+Index OutputFolder::steps_of(const Path& checkpoint) {
+  return kCheckpointName.number_in(checkpoint);
 }
 
 std::string OutputFolder::point_name(Index number) { return kPointName.with(number); }
@@ -124,6 +123,17 @@ void OutputFolder::require_usable(bool overwrite) const {
         "{} belongs to no run, and would be replaced. Move it, name another folder with -o, or "
         "give --overwrite.",
         input_copy().string()));
+  }
+}
+
+void OutputFolder::require_reachable() const {
+  for (const Path& part : {path_, path_ / kCheckpointFolder, snapshots(), results()}) {
+    std::error_code error;
+    if (!is_present(part) || fs::exists(part, error)) continue;
+    throw RunError(fmt::format(
+        "{} is a link to {}, which is not there now, and nothing was changed. Bring it back, or "
+        "remove the link.",
+        part.string(), fs::read_symlink(part, error).string()));
   }
 }
 
@@ -167,6 +177,8 @@ void OutputFolder::consume_stop_file() {
 }
 
 void OutputFolder::clear(Log& log) const {
+  // Checkpoints that are away would come back as this run's.
+  for (const Path& path : point_folders()) OutputFolder(path, input_file_).require_reachable();
   for (const Path& path : point_folders()) {
     OutputFolder point(path, input_file_);
     point.lock(log);
@@ -174,22 +186,49 @@ void OutputFolder::clear(Log& log) const {
     remove_file(path / kLockName);
     remove_if_empty(path);
   }
-  rewind(0);
+  remove_unfinished();
+  remove_snapshots_from(0);
   for (const Path& file : own_files()) remove_file(file);
   remove_if_empty(snapshots());
   remove_if_empty(path_ / kCheckpointFolder);
 }
 
-void OutputFolder::rewind(Index snapshots_kept) const {
-  remove_file(partial_name(results()));
-  remove_unfinished_in(path_ / kCheckpointFolder);
-  remove_unfinished_in(snapshots());
+void OutputFolder::remove_unfinished() const {
+  remove_unfinished_in(path_,
+                       {results().filename(), input_copy().filename(), scan_index().filename()});
+  remove_unfinished_in(path_ / kCheckpointFolder, {".h5"});
+  remove_unfinished_in(snapshots(), {".h5", kSnapshotMeshName, kSnapshotIndexName});
+}
+
+Index OutputFolder::snapshot_count() const {
+  return std::ssize(kSnapshotName.find_in(snapshots()));
+}
+
+void OutputFolder::remove_snapshots_from(Index number) const {
   for (const Path& file : kSnapshotName.find_in(snapshots())) {
-    if (std::strtoll(file.filename().c_str(), nullptr, 10) >= snapshots_kept) remove_file(file);
+    if (kSnapshotName.number_in(file) >= number) remove_file(file);
   }
-  if (snapshots_kept == 0) {
+  if (number == 0) {
     remove_file(snapshots() / kSnapshotIndexName);
     remove_file(snapshots() / kSnapshotMeshName);
+  }
+}
+
+bool OutputFolder::make_way(Index steps, bool finished, Index snapshots) const {
+  if (!kept_until_) return true;
+  if (steps <= *kept_until_ && !finished) return false;
+  remove_snapshots_from(snapshots);
+  kept_until_.reset();
+  return true;
+}
+
+bool OutputFolder::is_before_first_checkpoint() const { return is_present(path_ / kYoungMarkName); }
+
+void OutputFolder::mark_before_first_checkpoint(bool is_so) const {
+  if (is_so) {
+    write_file(path_ / kYoungMarkName, "");
+  } else {
+    remove_file(path_ / kYoungMarkName);
   }
 }
 
@@ -218,6 +257,7 @@ std::vector<fs::path> OutputFolder::checkpoints() const {
 void OutputFolder::prune_checkpoints(int keep) const {
   if (is_present(snapshots())) sync_file(snapshots());
   sync_file(path_ / kCheckpointFolder);
+  mark_before_first_checkpoint(false);
   const std::vector<Path> files = checkpoints();
   for (std::size_t i = std::max(keep, 1); i < files.size(); ++i) remove_file(files[i]);
 }
@@ -231,7 +271,7 @@ bool OutputFolder::input_copy_is_source() const { return is_same_file(input_copy
 std::vector<fs::path> OutputFolder::point_folders() const { return kPointName.find_in(path_); }
 
 std::vector<fs::path> OutputFolder::own_files() const {
-  std::vector<Path> files{results(), stop_file()};
+  std::vector<Path> files{results(), stop_file(), path_ / kYoungMarkName};
   for (const auto& more : {checkpoints(), kSnapshotName.find_in(snapshots()),
                            kCheckpointName.find_in(path_ / kCheckpointFolder, kDamagedEnding)}) {
     files.insert(files.end(), more.begin(), more.end());

@@ -5,12 +5,14 @@
 #include <string>
 #include <vector>
 
+#include "io/file_lock.hpp"
 #include "io/files.hpp"
 #include "run/log.hpp"
 
 namespace diracsea {
 
-/// The files of a run or a scan. Only the root of a group touches the disk through it.
+/// The files of a run or a scan. Only the root of a group touches the disk through it. What
+/// cannot be read now is a RunError, and never counts as absent.
 class OutputFolder {
  public:
   using Path = std::filesystem::path;
@@ -25,6 +27,7 @@ class OutputFolder {
   Path stop_file() const { return path_ / "STOP"; }
   Path snapshots() const { return path_ / "snapshots"; }
   Path checkpoint(Index steps) const;
+  static Index steps_of(const Path& checkpoint);
   static std::string point_name(Index number);
 
   bool holds_run() const;
@@ -35,6 +38,8 @@ class OutputFolder {
   /// Throws InputError where a file has the folder's name, or, unless it is to be overwritten, the
   /// folder has an input.yaml that is not a run's.
   void require_usable(bool overwrite) const;
+  /// Throws RunError where a part of the folder is a link that leads nowhere.
+  void require_reachable() const;
   /// Throws InputError if `clear` would remove this file.
   void require_to_spare(const Path& start_file) const;
 
@@ -48,9 +53,21 @@ class OutputFolder {
 
   /// Removes all that runs and scans wrote here, and nothing else.
   void clear(Log& log) const;
-  /// Removes the files that a killed job left unfinished, and the snapshots from this one on.
-  void rewind(Index snapshots) const;
+  /// Removes the files that a killed job left unfinished.
+  void remove_unfinished() const;
+  Index snapshot_count() const;
+  void remove_snapshots_from(Index number) const;
+  /// Has the results and snapshots of an earlier job stay until this one is past their last step.
+  void keep_results_until(Index steps) { kept_until_ = steps; }
+  /// Whether results of this many steps may replace those on the disk. If so, removes the snapshots
+  /// that they do not list.
+  bool make_way(Index steps, bool finished, Index snapshots) const;
   void write_input_copy(const std::string& text, Log& log) const;
+
+  /// Whether the run has neither written a checkpoint nor ended, so that its results are only the
+  /// leavings of a killed job. A mark says so, and a folder without it is never taken for one.
+  bool is_before_first_checkpoint() const;
+  void mark_before_first_checkpoint(bool is_so) const;
 
   /// The newest first.
   std::vector<Path> checkpoints() const;
@@ -67,6 +84,7 @@ class OutputFolder {
   Path path_;
   Path input_file_;
   std::optional<FileLock> lock_;
+  mutable std::optional<Index> kept_until_;
 };
 
 }  // namespace diracsea

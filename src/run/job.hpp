@@ -5,6 +5,7 @@
 
 #include "run/command_line.hpp"
 #include "run/extensions.hpp"
+#include "run/input_files.hpp"
 #include "run/memory.hpp"
 #include "run/stopping.hpp"
 
@@ -14,6 +15,7 @@ namespace diracsea {
 struct Job {
   const Command& command;
   const Extensions& extensions;
+  const InputFiles& files;
   Deadline deadline;
   NodeMemory memory;
 };

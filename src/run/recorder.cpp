@@ -147,7 +147,7 @@ void Recorder::save(bool finished) {
   const double start = wall_seconds();
   const Sync sync = finished ? Sync::kYes : Sync::kNo;
   ranks_.together([&] {
-    if (!ranks_.is_root()) return;
+    if (!ranks_.is_root() || !folder_.make_way(system_.steps(), finished, snapshots_)) return;
     if (snapshots_ > 0 && (finished || snapshots_ != snapshots_indexed_)) {
       make_folder(folder_.snapshots());
       replace_file(folder_.snapshots() / kSnapshotIndexName,
@@ -156,8 +156,8 @@ void Recorder::save(bool finished) {
                    sync);
     }
     write_results(folder_.results(), {input_.text, system_.steps(), finished}, results_, sync);
+    snapshots_indexed_ = snapshots_;
   });
-  snapshots_indexed_ = snapshots_;
   has_news_ = false;
   const double now = wall_seconds();
   next_save_ = now + std::max(kLeastSavePause, kSavePausePerCost * (now - start));

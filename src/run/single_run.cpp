@@ -2,32 +2,18 @@
 
 #include <fmt/format.h>
 
+#include "input/changes.hpp"
 #include "run/resume.hpp"
+#include "run/review.hpp"
 #include "run/start.hpp"
 #include "run/time_loop.hpp"
 
 namespace diracsea {
 namespace {
 
-/// Locks a folder that is in use, and tells whether the run is done already.
-bool inspect_folder(OutputFolder& folder, const RunInput& input, Existing existing, Log& log) {
-  if (!folder.is_taken()) return false;
-  if (existing == Existing::kRefuse) folder.refuse_as_taken();
-  if (existing == Existing::kResume && folder.holds_scan()) {
-    throw InputError(
-        fmt::format("{} holds a scan, and this input has none; name another folder "
-                    "with -o, or replace it with --overwrite",
-                    folder.path().string()));
-  }
-  folder.lock(log);
-  if (existing == Existing::kResume && is_finished(folder, input)) return true;
-  for (const auto& file : start_files(input.settings)) folder.require_to_spare(file);
-  return false;
-}
-
 /// The first change to the disk.
-void prepare_folder(OutputFolder& folder, const RunInput& input, Existing existing, Index snapshots,
-                    Log& log) {
+void prepare_folder(OutputFolder& folder, const RunInput& input, Existing existing,
+                    const EarlierRun& earlier, Index snapshots, Log& log) {
   if (!folder.is_locked()) {
     folder.lock(log);
     if (folder.is_taken()) {
@@ -36,13 +22,19 @@ void prepare_folder(OutputFolder& folder, const RunInput& input, Existing existi
   } else if (existing == Existing::kOverwrite) {
     folder.clear(log);
   }
-  folder.rewind(snapshots);
+  folder.remove_unfinished();
+  folder.mark_before_first_checkpoint(folder.checkpoints().empty());
+  if (earlier.kept_steps) {
+    folder.keep_results_until(*earlier.kept_steps);
+  } else {
+    folder.remove_snapshots_from(snapshots);
+  }
   folder.write_input_copy(input.text, log);
 }
 
 }  // namespace
 
-Outcome run_one(const Communicator& ranks, Job& job, const RunInput& input,
+Outcome run_one(const Communicator& ranks, Job& job, RunInput input,
                 const std::filesystem::path& path, Log& log) {
   const TimeAccount account;
   const double start = wall_seconds();
@@ -57,9 +49,14 @@ Outcome run_one(const Communicator& ranks, Job& job, const RunInput& input,
     });
   };
 
-  bool done = false;
-  on_root([&] { done = inspect_folder(folder, input, existing, log); });
-  if (ranks.any(done)) {
+  EarlierRun earlier;  // on the root
+  on_root([&] {
+    if (existing != Existing::kRefuse && folder.is_taken()) folder.lock(log);
+    earlier = review_folder(folder, input, existing);
+    for (const std::string& warning : earlier.warnings) log.warning(warning);
+    add_file_checksums(input.text, file_checksums(earlier.input));  // of files that are gone
+  });
+  if (ranks.any(earlier.is_finished)) {
     log.line(fmt::format("the run in {} is finished: nothing to do", path.string()));
     return Outcome::kDone;
   }
@@ -78,9 +75,12 @@ Outcome run_one(const Communicator& ranks, Job& job, const RunInput& input,
         fmt::format("the run is past time.end already, and ends at t = {:g}", system.time()));
   }
   const bool from_checkpoint = resumed.has_value();
-  if (!from_checkpoint) start_system(system, input, job.extensions, log);
+  if (!from_checkpoint) {
+    start_system(system, input, job.extensions, log);
+    if (!input.scan_values.empty()) job.files.require_unchanged(ranks, input);
+  }
   Recorder recorder(system, input, job.extensions, folder, std::move(resumed).value_or(Results()));
-  on_root([&] { prepare_folder(folder, input, existing, recorder.snapshots(), log); });
+  on_root([&] { prepare_folder(folder, input, existing, earlier, recorder.snapshots(), log); });
   set_up.reset();
   job.deadline.note_set_up(wall_seconds() - start);
 
@@ -90,7 +90,10 @@ Outcome run_one(const Communicator& ranks, Job& job, const RunInput& input,
   TimeLoop loop(
       {system, recorder, input, plan, folder, job.deadline, log, stop_files, from_checkpoint});
   const Outcome outcome = loop.run();
-  on_root([&] { folder.consume_stop_file(); });
+  on_root([&] {
+    folder.mark_before_first_checkpoint(false);
+    folder.consume_stop_file();
+  });
 
   log.line(account.table(ranks));
   if (const auto cost = loop.seconds_per_unit_time()) {

@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <set>
-
 #include "base/error.hpp"
 #include "fermion/observables/observables.hpp"
 #include "fermion/starts/start.hpp"
@@ -34,7 +32,7 @@ ScalarState scalar_start(const System& system, const RunInput& input,
     const std::string key = fmt::format("scalar.initial.{}", number);
     if (const auto* const file = std::get_if<FileStart>(&term)) {
       together_at(grid.all(), input, key + ".path",
-                  [&] { add_start_file(file->path, grid.geometry(), grid.block(), state); });
+                  [&] { add_start_file(file->path, "phi", grid.geometry(), grid.block(), state); });
     } else if (const auto* const custom = std::get_if<CustomStart>(&term)) {
       together_at(grid.all(), input, key, [&] { extensions.apply_start(*custom, system, state); });
     } else {
@@ -57,33 +55,6 @@ void start_system(System& system, const RunInput& input, const Extensions& exten
   const std::string remark = start_fermions(system, settings.fermion_start, settings.seed);
   if (!remark.empty()) log.line(remark);
   record_initial_noise(system, settings.fermion_start);
-}
-
-StartCheck start_check(bool read_files) {
-  // A scan asks about the same file again and again.
-  std::set<std::tuple<std::filesystem::path, int, Coord, int>> good_files;
-  return [read_files, good_files](const ScalarStart& term, Index number, const Geometry& geometry,
-                                  const Potential& potential, int components) mutable {
-    check_scalar_start(term, number, geometry, potential, components);
-    const auto* const file = std::get_if<FileStart>(&term);
-    if (file == nullptr || !read_files) return;
-    const std::tuple use(file->path, geometry.dims, geometry.size, components);
-    if (good_files.contains(use)) return;
-    try {
-      check_start_file(file->path, geometry, components);
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("scalar.initial.{}.path", number), error.what());
-    }
-    good_files.insert(use);
-  };
-}
-
-std::vector<std::filesystem::path> start_files(const Settings& settings) {
-  std::vector<std::filesystem::path> files;
-  for (const ScalarStart& term : settings.scalar_start) {
-    if (const auto* const file = std::get_if<FileStart>(&term)) files.push_back(file->path);
-  }
-  return files;
 }
 
 }  // namespace diracsea

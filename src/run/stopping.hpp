@@ -9,7 +9,8 @@
 
 namespace diracsea {
 
-/// From now on SIGUSR1, SIGTERM and SIGINT only ask for a stop, however often they come.
+/// From now on SIGUSR1, SIGTERM and SIGINT only ask for a stop, however often they come. So do
+/// SIGUSR2, SIGXCPU and SIGHUP, unless they are being ignored, as SIGHUP is under nohup.
 void catch_stop_signals();
 
 /// Why a job stops early. Where several hold, the last one is named.

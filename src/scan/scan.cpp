@@ -20,7 +20,7 @@ constexpr double kPointFailed = 2;
 /// Runs a point unless another group has claimed it, and then returns nothing.
 std::optional<double> try_point(const Communicator& group, Job& job, const Input& input,
                                 const ScanPlan& plan, const ScanFolder& folder, Index point) {
-  const std::string name = OutputFolder::point_name(point);
+  const std::string name = folder.name_of(point);
   Log log(group.is_root(), name + ": ");
   try {
     bool is_ours = false;
@@ -29,7 +29,8 @@ std::optional<double> try_point(const Communicator& group, Job& job, const Input
     const bool takes_part = group.rank() < plan.point_ranks[point];
     const Communicator ranks = group.split(takes_part ? 0 : 1, group.rank());
     if (!takes_part) return kPointOpen;
-    const Outcome outcome = run_one(ranks, job, input.point(point), job.command.folder / name, log);
+    const Outcome outcome = run_one(ranks, job, job.files.described(input.point(point)),
+                                    job.command.folder / name, log);
     return outcome == Outcome::kDone ? kPointDone : kPointOpen;
   } catch (const InputError& error) {
     log.error(error.what());
@@ -57,10 +58,11 @@ std::vector<double> work_through(const Communicator& group, Job& job, const Inpu
   return states;
 }
 
-Outcome report_scan(const std::vector<double>& states, const Job& job, Log& log) {
+Outcome report_scan(const std::vector<double>& states, const Job& job, const ScanFolder& folder,
+                    Log& log) {
   std::vector<std::string> failed;
   for (Index point = 0; point < std::ssize(states); ++point) {
-    if (states[point] == kPointFailed) failed.push_back(OutputFolder::point_name(point));
+    if (states[point] == kPointFailed) failed.push_back(folder.name_of(point));
   }
   const Index open = std::count(states.begin(), states.end(), kPointOpen);
   log.line(fmt::format("scan in {}: {} done, {} failed, {} left{}", job.command.folder.string(),
@@ -78,7 +80,7 @@ Outcome report_scan(const std::vector<double>& states, const Job& job, Log& log)
 
 Outcome run_scan(const Communicator& world, Job& job, const Input& input, Log& log) {
   const ScanPlan plan = plan_scan(input, world.size(), job.memory.per_rank());
-  ScanFolder folder(job.command, input);
+  ScanFolder folder(job, input);
   std::vector<double> states(input.points(), kPointOpen);
   world.together([&] {
     if (!world.is_root()) return;
@@ -88,6 +90,7 @@ Outcome run_scan(const Communicator& world, Job& job, const Input& input, Log& l
     for (const Index point : folder.open_for_all(log)) states[point] = kPointDone;
   });
   world.broadcast(states);
+  folder.share_numbers(world);
   log.line(fmt::format("scan of {} on {} of {}", counted(input.points(), "point"),
                        counted(plan.groups, "group"), counted(plan.group_size, "rank")));
 
@@ -106,19 +109,19 @@ Outcome run_scan(const Communicator& world, Job& job, const Input& input, Log& l
   world.together([&] {
     if (world.is_root()) folder.close();
   });
-  return report_scan(states, job, log);
+  return report_scan(states, job, folder, log);
 }
 
 Outcome run_scan_point(const Communicator& world, Job& job, const Input& input, Index point,
                        Log& log) {
-  const RunInput run = input.point(point);
+  const RunInput run = job.files.described(input.point(point));
   job.memory.require(plan_run(run, world.size()).rank_bytes);
-  ScanFolder folder(job.command, input);
+  ScanFolder folder(job, input);
   world.together([&] {
-    if (world.is_root()) folder.open_for_one(log);
+    if (world.is_root()) folder.open_for_one(point, log);
   });
-  const Outcome outcome =
-      run_one(world, job, run, job.command.folder / OutputFolder::point_name(point), log);
+  const std::string name = OutputFolder::point_name(job.command.point.value_or(point));
+  const Outcome outcome = run_one(world, job, run, job.command.folder / name, log);
   world.together([&] {
     if (world.is_root()) folder.close();
   });

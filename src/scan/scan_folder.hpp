@@ -4,40 +4,57 @@
 #include <vector>
 
 #include "input/input.hpp"
-#include "run/command_line.hpp"
 #include "run/folder.hpp"
+#include "run/job.hpp"
+#include "scan/scan_index.hpp"
 
 namespace diracsea {
 
-/// The top folder of a scan. Nothing here communicates.
+/// The top folder of a scan. A "point" counts in the input's order, a "number" in the index's. Only
+/// `share_numbers` communicates.
 class ScanFolder {
  public:
-  ScanFolder(const Command& command, const Input& input);
+  ScanFolder(const Job& job, const Input& input);
 
-  /// Checks what the folder holds, takes it for this job alone and writes the index. Returns the
-  /// points that are finished.
+  /// Reads the index and throws whatever keeps the job from running here, with no change to the
+  /// disk. Returns the numbers of the job's points that are not finished, in order.
+  std::vector<Index> review(Log& log);
+  /// After `review`.
+  const ScanIndex& index() const { return index_.value(); }
+
+  /// Reviews the folder, takes it for this job alone and writes the index. Returns the points that
+  /// are finished.
   std::vector<Index> open_for_all(Log& log);
   /// The same for a job that runs one point and shares the folder with others of its kind.
-  void open_for_one(Log& log);
+  void open_for_one(Index point, Log& log);
   void close();
+
+  /// Collective. Tells the other ranks what `name_of` needs, once the root has opened the folder.
+  void share_numbers(const Communicator& ranks);
+  std::string name_of(Index point) const { return OutputFolder::point_name(numbers_[point]); }
 
   /// True for just one of the groups that ask for a point. Throws where the disk refuses.
   bool claim(Index point) const;
   std::filesystem::path stop_file() const { return folder_.stop_file(); }
 
  private:
-  std::string index_text() const;
-  std::vector<Index> finished_points() const;
-  OutputFolder folder_of(Index point) const;
-  /// The index labels all points, so one of them may not bring other physics.
-  void require_alike_points() const;
-  void refuse_single_run() const;
-  void write_index(const std::string& text, Log& log) const;
+  OutputFolder folder_at(Index number) const;
+  RunInput run_at(Index number) const;
+  void require_no_other_run() const;
+  std::vector<Index> review_all(Log& log) const;
+  std::vector<Index> review_one(Index number, Log& log) const;
+  /// The index labels all points, so this job's may not bring other physics than these have.
+  void require_alike(const std::vector<Index>& numbers, Log& log) const;
+  std::vector<Index> one_reader_of_each_file(const std::vector<Index>& numbers) const;
+  void write_index(Log& log) const;
   std::filesystem::path claims() const { return folder_.path() / ".claims"; }
 
+  const Job& job_;
   const Command& command_;
   const Input& input_;
   OutputFolder folder_;
+  std::optional<ScanIndex> index_;  // on the root
+  std::vector<Index> numbers_;
 };
 
 }  // namespace diracsea

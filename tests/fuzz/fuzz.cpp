@@ -10,6 +10,7 @@
 #include "base/error.hpp"
 #include "config/table.hpp"
 #include "config/text.hpp"
+#include "input/changes.hpp"
 
 namespace diracsea {
 namespace {

@@ -1,7 +1,11 @@
 """What the tests of checkpoints, stopping and scans share."""
 
+import shutil
+import subprocess
+
 import h5py
 import numpy as np
+import pytest
 
 SMALL = """
 lattice: {size: [10, 6]}
@@ -17,6 +21,8 @@ fermions:
   ensemble: {pairs: 3}
 output: {series_every: 0.4, spectra_every: 1, snapshots_every: 2}
 """
+
+TINY = "lattice: {size: [8]}\ntime: {end: 10}\n"
 
 # Settings for a run that only a stop can end.
 ENDLESS = {"time.end": 1e7, "output": "{series_every: 5, spectra_every: 100, snapshots_every: 0}"}
@@ -68,6 +74,16 @@ def assert_same_run(folder, reference, tolerance=None):
 def contents(folder):
     """The bytes of every file under a folder, to show that nothing changed."""
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def preloading(folder, source):
+    """The environment in which these C functions stand in for the system's."""
+    if not shutil.which("cc"):
+        pytest.skip("there is no C compiler")
+    library = folder / "stand-in.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-w", "-x", "c", "-", "-o", library], check=True,
+                   input=source.encode())
+    return {"LD_PRELOAD": str(library)}
 
 
 def has_begun(folder):

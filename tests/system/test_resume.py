@@ -123,6 +123,14 @@ def test_output_settings_may_change(program, folder):
     assert len(run.series["energy_total"]) == 12
 
 
+def test_a_series_that_changes_its_meaning_gets_a_warning(program, folder):
+    changes = {"output.oscillon_threshold": 1, "output.oscillon_catalogue": False}
+    warnings = resume(program, set={**changes, "output.spectra_every": 0.5}).stderr.splitlines()
+    assert len(warnings) == len(changes)
+    for key, warning in zip(changes, warnings):
+        assert key in warning and "meaning at t = 2.5" in warning
+
+
 def test_the_files_of_the_start_are_needed_only_to_begin(program):
     files = [program.folder / "start.npy", program.folder / "n.csv"]
     np.save(files[0], np.full((10, 6), 0.01))
@@ -156,7 +164,8 @@ def test_a_file_may_move_but_not_change(program):
     resume(program, set={**files_in("first", 0.01), "time.end": 1})
     refusal = resume(program, set=files_in("other", 0.02), status=2).stderr
     assert "scalar.initial.1.path" in refusal and "fermions.initial.table" in refusal
-    assert "table: the numbers" in resume(program, set=files_in("first", 0.03), status=2).stderr
+    refusal = resume(program, set=files_in("first", 0.03), status=2).stderr
+    assert "table: the numbers" in refusal and "path: the numbers" in refusal
     files_in("first", 0.01)
     assert "resuming at t = 1" in resume(program, set=files_in("copy", 0.01)).stdout
 

@@ -4,9 +4,10 @@ import csv
 import shutil
 import signal
 
+import numpy as np
 import pytest
 
-from long_runs import ENDLESS, SMALL, assert_same_run, attribute, contents, has_begun
+from long_runs import ENDLESS, SMALL, TINY, assert_same_run, attribute, contents, has_begun
 
 SCAN = SMALL + """
 scan:
@@ -63,15 +64,96 @@ def test_array_tasks_share_a_folder_and_resume_runs_the_rest(whole, program):
     assert_same_points(folder, whole.directory)
 
 
-def test_renumbered_points_are_refused_until_overwritten(whole, program):
+def test_points_that_the_input_drops_stay_until_overwritten(whole, program):
     folder = shutil.copytree(whole.directory, program.folder / "copy")
-    before = contents(folder)
+    before = contents(folder / "point-0002")
     fewer = SCAN.replace("to: 3", "to: 2")
-    assert "point-0002" in program.run(fewer, "--resume", output=folder, status=2).stderr
+    assert "points 2,5 of" in program.run(fewer, "--resume", output=folder).stderr
+    assert "does not list" in program.run(fewer, "--point", 2, output=folder, status=2).stderr
+    others = {"scan.seed": [7], "fermions.mass": 0.3}
+    assert "mass" in program.run(SCAN, "--resume", set=others, output=folder, status=2).stderr
     program.run(SMALL, "--resume", output=folder, status=2)
-    assert contents(folder) == before
+    assert contents(folder / "point-0002") == before
+    assert index_of(folder) == index_of(whole.directory)
     program.run(fewer, "--overwrite", output=folder)
     assert len(list(folder.glob("point-*"))) == len(index_of(folder)) - 1 == 4
+
+
+def test_a_scan_gains_values_and_keeps_its_numbers(whole, program):
+    folder = shutil.copytree(whole.directory, program.folder / "copy")
+    more = SMALL + "scan: {seed: [4, 3, 2, 1], fermions.coupling: [-0.250, 0]}"
+    before = contents(folder)
+    dry = program.run(more, "--resume", "--dry-run", output=folder).stdout
+    assert dry.split()[-4:] == ["points", "8", "open", "6-7"]
+    listed = program.check(more, "-o", folder).stdout
+    assert "point-0004  seed=2  fermions.coupling=-0.25" in listed
+    assert "point-0007  seed=4" in listed
+    assert contents(folder) == before
+
+    program.run(more, "--resume", "--point", 6, output=folder)
+    assert "nothing to do" in program.run(SCAN, "--resume", "--point", 4, output=folder).stdout
+    assert program.run(more, "--resume", output=folder, ranks=2).stdout.count("done: ") == 1
+    assert [(float(row[2]), int(row[3])) for row in index_of(folder)[1:]] == [
+        (0, 1), (0, 2), (0, 3), (-0.25, 1), (-0.25, 2), (-0.25, 3), (-0.25, 4), (0, 4)]
+    assert all(path.read_bytes() == old for path, old in before.items() if path.parent != folder)
+    alone = program.run(SMALL, set={"fermions.coupling": -0.25, "seed": 4})
+    assert_same_run(folder / "point-0006", alone.directory)
+
+
+def test_a_scan_gains_a_key(program):
+    formulas = TINY + """scalar: {potential: {formula: phi^2}}
+scan: {scalar.potential.formula: [+phi^2, "min(phi^2, 9)"]}"""
+    folder = program.run(formulas, "--point", 1).directory
+    run = program.run(formulas, "--resume", set={"scan.seed": [2, 1]}, output=folder)
+    assert run.stdout.count("done: ") == 3 and not run.stderr
+    rows = index_of(folder)
+    assert [row[3] for row in rows] == ["seed", "1", "1", "2", "2"]
+    assert ["min" in row[2] for row in rows[1:]] == [False, True, False, True]
+    for source in (formulas, folder / "input.yaml"):
+        assert "done: " not in program.run(source, "--resume", output=folder).stdout
+        assert index_of(folder) == rows
+
+
+def test_a_repeated_point_gets_a_warning(program):
+    assert "first at seed = 2" in program.check(TINY + "scan: {seed: [1, 2, 3, 2]}").stderr
+    assert "repeated" in program.check(TINY + "scan: {scalar.potential.mu2: [1, 1.0]}").stderr
+    assert not program.check(TINY + "scan: {seed: [1, 2]}").stderr
+
+
+@pytest.mark.parametrize("name, use", [
+    ("start.npy", "scalar: {initial: [{type: file, path: start.npy}]}"),
+    ("n.csv", "scalar: {initial: [{type: noise, mass: 1, spectrum: table, path: n.csv}]}"),
+    ("n.csv", "fermions: {coupling: 0.1, mass: 1, initial: {table: n.csv}}"),
+])
+def test_a_file_may_not_change_between_points(program, name, use):
+    def write(value):
+        np.save(program.folder / "start.npy", np.full(8, value))
+        (program.folder / "n.csv").write_text(f"0, {value}\n9, 0\n")
+
+    scan = TINY + use + "\nscan: {seed: [1, 2]}"
+    write(0.1)
+    folder = program.run(scan, "--point", 0).directory
+    write(0.2)
+    for flags in (["--point", 1], ["--resume"]):
+        refusal = program.run(scan, *flags, output=folder, status=2).stderr
+        assert name in refusal and "have changed" in refusal
+    write(0.1)
+    program.run(scan, "--point", 1, output=folder)
+
+
+def test_a_start_file_may_not_change_within_a_job(program):
+    np.save(program.folder / "start.npy", np.full(8, 0.1))
+    run = program.start("""
+        lattice: {size: [8]}
+        time: {end: 1e9}
+        scalar: {initial: [{type: file, path: start.npy}]}
+        output: {series_every: 0}
+        scan: {seed: [1, 2]}""")
+    run.wait_until(lambda: has_begun(run.point(0).directory))
+    np.save(program.folder / "start.npy", np.full(8, 0.2))
+    (run.point(0).directory / "STOP").touch()
+    assert "changed since this job began" in run.wait(75).stderr
+    assert not run.point(1).directory.exists()
 
 
 def test_a_failed_point_does_not_stop_the_rest_and_text_stays_text(program):

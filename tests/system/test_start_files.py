@@ -1,5 +1,7 @@
 """Start files as h5py and NumPy save them."""
 
+import os
+
 import h5py
 import numpy as np
 import pytest
@@ -91,6 +93,81 @@ def test_all_faulty_files_are_named_at_once_with_line_and_key(program):
         [line] = [line for line in run.stderr.splitlines() if f"bad.yaml:{7 + number}:" in line]
         assert f"scalar.initial.{number}.path" in line and cause in line
     assert not run.directory.exists()
+
+
+def virtual(path, sources, **options):
+    """A file whose /phi takes the rows from `first` to `last` from each of the named files."""
+    layout = h5py.VirtualLayout(SHAPE, "f8")
+    for name, (first, last) in sources.items():
+        layout[first:last] = h5py.VirtualSource(name, "phi", SHAPE)[first:last]
+    with h5py.File(path, "w") as file:
+        file.create_virtual_dataset("phi", layout, **options)
+
+
+def test_values_may_lie_in_other_files(program):
+    save(program.folder / "a.h5", phi=VALUES)
+    save(program.folder / "b.h5", {"external": str(program.folder / "b.raw")}, phi=VALUES)
+    virtual(program.folder / "start.h5", {"a.h5": (0, 3), "b.h5": (3, 7)})
+    assert np.array_equal(program.run(TEXT, ranks=2).snapshots[0]["phi"], VALUES)
+
+
+def test_values_that_a_file_does_not_hold_are_never_read_as_zeros(program):
+    paths = {}
+
+    def place(cause):
+        return paths.setdefault(cause, program.folder / f"{len(paths)}.h5")
+
+    with h5py.File(place("never written"), "w") as file:
+        file["phi"] = VALUES
+        file.create_dataset("pi", SHAPE)
+    with h5py.File(place("holds 3 of its 4 chunks"), "w") as file:
+        file.create_dataset("phi", SHAPE, chunks=(2, 5, 4), compression="gzip")[:6] = 1
+    with h5py.File(place("filter 32123"), "w") as file:
+        file.create_dataset("phi", data=VALUES, compression=32123, allow_unknown_filter=True)
+    with h5py.File(place("link to one that is away"), "w") as file:
+        file["phi"] = VALUES
+        file["pi"] = h5py.ExternalLink("away.h5", "pi")
+    for cause, name in [("cannot be read", "away.raw"), ("ends before they do", "short.raw")]:
+        save(place(f"{name}, which {cause}"), {"external": str(program.folder / name)}, phi=VALUES)
+    (program.folder / "away.raw").unlink()
+    os.truncate(program.folder / "short.raw", 8 * VALUES.size - 8)
+    save(program.folder / "whole.h5", phi=VALUES)
+    save(program.folder / "small.h5", phi=VALUES[:6])
+    virtual(place("away.h5, which is not there"), {"whole.h5": (0, 3), "away.h5": (3, 7)})
+    virtual(place("no source for some"), {"whole.h5": (0, 6)})
+    virtual(place("small.h5, which is too small"), {"whole.h5": (0, 3), "small.h5": (3, 7)})
+    virtual(place("which was not written in full"), {"1.h5": (0, 7)})
+    save(place("rename it to /pi"), phi=VALUES, Pi=VALUES)
+    save(place("rename it to /phi_imag"), phi=VALUES, phi_im=VALUES)
+    save(place("has no /phi, but /Phi"), Phi=VALUES)
+    with open(place("second array"), "wb") as file:
+        np.save(file, VALUES)
+        np.save(file, VALUES)
+    with open(place(".npz"), "wb") as file:
+        np.savez(file, phi=VALUES)
+    terms = [{"type": "file", "path": path} for path in paths.values()]
+    lines = program.check(TEXT, set={"scalar.initial": terms}, status=2).stderr.splitlines()
+    assert len(lines) == len(paths)
+    for line, (cause, path) in zip(lines, paths.items()):
+        assert cause in line.split(str(path))[-1]
+
+
+def test_doubtful_files_get_a_warning_and_a_checkpoint_gets_advice(program):
+    with h5py.File(save(program.folder / "start.h5", phi=VALUES, velocity=VALUES), "r+"):
+        first = program.run(TEXT)
+    assert "has /velocity, which no field reads" in first.stderr
+    assert ("open for writing" in first.stderr) != ("HDF5_USE_FILE_LOCKING" in os.environ)
+
+    def check(path, **options):
+        settings = {"scalar.initial.0.path": path, **options.pop("set", {})}
+        return program.check(TEXT, set=settings, **options).stderr
+
+    snapshot = first.directory / "snapshots" / "000001.h5"
+    assert not check(snapshot)
+    assert "at spacing 1, and lattice.spacing is 1.001" in check(
+        snapshot, set={"lattice.spacing": 1.001})
+    refusal = check(first.checkpoints[0], status=2)
+    assert "is a checkpoint" in refusal and "--from" in refusal
 
 
 @pytest.mark.parametrize("flag", ["--overwrite", "--resume"])

@@ -1,5 +1,6 @@
 """Early stops, second jobs, and disks that refuse."""
 
+import fcntl
 import os
 import shutil
 import signal
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 from harness import EXECUTABLE, MPI_ENVIRONMENT, MPIEXEC, TIMEOUT, Output
-from long_runs import ENDLESS, SMALL, assert_same_run, attribute, has_begun
+from long_runs import ENDLESS, SMALL, assert_same_run, attribute, has_begun, preloading
 
 
 def start_endless(program, ranks=None, **settings):
@@ -24,13 +25,55 @@ def assert_goes_on_as_unbroken(program, stopped, ranks=None):
     assert_same_run(resumed.directory, program.run(SMALL, set=settings, ranks=ranks).directory)
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, signal.SIGUSR2, signal.SIGXCPU])
 def test_a_signal_that_comes_twice_stops_the_run(program, number):
     run = start_endless(program)
     run.send_signal(number)
     run.send_signal(number)
     assert "on a signal" in run.wait(75).stdout
     assert len(run.checkpoints) == 1 and run.group("/")["finished"] == 0
+
+
+@pytest.mark.parametrize("inherited, reason",
+                         [(signal.SIG_DFL, "signal"), (signal.SIG_IGN, "STOP")])
+def test_a_hang_up_stops_the_run_unless_it_is_ignored(program, inherited, reason):
+    ours = signal.signal(signal.SIGHUP, inherited)
+    try:
+        run = start_endless(program)
+    finally:
+        signal.signal(signal.SIGHUP, ours)
+    run.send_signal(signal.SIGHUP)
+    (run.directory / "STOP").touch()  # where both hold, the signal is named
+    assert reason in run.wait(75).stdout.split("stopped at")[1].splitlines()[0]
+
+
+def test_the_lock_holds_where_flock_is_local_to_a_node(program):
+    run = start_endless(program)
+    env = preloading(program.folder, "int flock(void) { return 0; }")
+    second = program.run(SMALL, "--resume", set=ENDLESS, output=run.directory, env=env, status=1)
+    assert "another job" in second.stderr
+
+
+def test_the_lock_and_that_of_version_1_see_each_other(program):
+    run = start_endless(program)
+    with open(run.directory / ".lock") as lock:
+        with pytest.raises(BlockingIOError):
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        run.kill()
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        second = program.run(SMALL, "--overwrite", output=run.directory, status=1)
+    assert "another job" in second.stderr
+
+
+def test_a_job_does_not_lock_itself_out_where_flock_is_a_record_lock(program):
+    env = preloading(program.folder, """
+        #define _GNU_SOURCE
+        #include <fcntl.h>
+        int flock(int file, int how) {
+          struct flock lock = {how & LOCK_UN ? F_UNLCK : how & LOCK_SH ? F_RDLCK : F_WRLCK};
+          return fcntl(file, F_OFD_SETLK, &lock);
+        }""")
+    assert "lock" not in program.run(SMALL, env=env).stderr
 
 
 def test_a_signal_to_one_rank_stops_them_all(program):
@@ -114,11 +157,7 @@ def run_on_small_disk(program, options, folder, arguments, ranks, env):
 
 def empty_promises(folder):
     """The environment of a file system that grants any claim for space, and fails only later."""
-    if not shutil.which("cc"):
-        pytest.skip("there is no C compiler")
-    subprocess.run(["cc", "-shared", "-x", "c", "-", "-o", folder / "promises.so"], check=True,
-                   input=b"int fallocate(void) { return 0; }")
-    return {"LD_PRELOAD": str(folder / "promises.so")}
+    return preloading(folder, "int fallocate(void) { return 0; }")
 
 
 @pytest.mark.parametrize("ranks", [1, 4])

@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "config/text.hpp"
+#include "input/changes.hpp"
 #include "input/manual.hpp"
 #include "input_fixture.hpp"
 

@@ -5,6 +5,7 @@
 #include <rapidcheck/gtest.h>
 
 #include "config/text.hpp"
+#include "input/changes.hpp"
 #include "input_fixture.hpp"
 
 namespace diracsea {

@@ -3,9 +3,14 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+#include <cctype>
 #include <cmath>
+#include <set>
 
 #include "base/error.hpp"
+#include "io/checksum.hpp"
+#include "io/files.hpp"
 #include "io/stored_array.hpp"
 
 namespace diracsea {
@@ -16,15 +21,19 @@ namespace fs = std::filesystem;
 constexpr Index kStartPieceSites = 1 << 20;
 
 struct StartArray {
-  const char* name;
+  std::string name;
   bool is_velocity;
   bool is_imaginary;
 };
 
-constexpr std::array<StartArray, 4> kStartArrays{{{"phi", false, false},
-                                                  {"pi", true, false},
-                                                  {"phi_imag", false, true},
-                                                  {"pi_imag", true, true}}};
+/// The field itself comes first.
+std::vector<StartArray> start_arrays(const std::string& field) {
+  const std::string velocity = NamedField{field}.velocity_name();
+  return {{field, false, false},
+          {velocity, true, false},
+          {field + "_imag", false, true},
+          {velocity + "_imag", true, true}};
+}
 
 Shape site_in(const Box& box, Index number) {
   Shape site = box.origin;
@@ -34,72 +43,212 @@ Shape site_in(const Box& box, Index number) {
   return site;
 }
 
-/// With a null `state` it only checks.
-void add_start_array(const StoredArray& stored, const StartArray& role, const Geometry& geometry,
-                     const Block& block, int components, ScalarState* state) {
-  if (stored.shape != shape_of(geometry)) {
-    throw InputError(fmt::format("has the shape [{}], but lattice.size is [{}]; make them agree",
-                                 fmt::join(stored.shape, ", "),
-                                 fmt::join(shape_of(geometry), ", ")));
-  }
-  Index site = 0;
-  for (const Box& piece : cut_box(box_of(geometry, block), kStartPieceSites)) {
-    const ComplexField values = stored.read(piece);
-    for (Index i = 0; i < std::ssize(values); ++i, ++site) {
-      const auto refuse = [&](const char* fault, const char* fix) {
-        throw InputError(
-            fmt::format("has {} at site [{}]; {}", fault, fmt::join(site_in(piece, i), ", "), fix));
-      };
-      Complex value = values[i];
-      if (!std::isfinite(value.real()) || !std::isfinite(value.imag())) {
-        refuse("a value that is not finite", "replace every NaN and infinity");
-      }
-      if (role.is_imaginary) {
-        if (value.imag() != 0) refuse("a complex value", "save real numbers there");
-        value = {0, value.real()};
-      }
-      if (components == 1 && value.imag() != 0) {
-        refuse("an imaginary part", "set `scalar.field: complex`, or save a real field");
-      }
-      if (state == nullptr) continue;
-      auto& field = role.is_velocity ? state->pi : state->phi;
-      field[0][site] += value.real();
-      if (components == 2) field[1][site] += value.imag();
-    }
-  }
+/// Pieces of a box that lie together in the file, as far as the box does.
+std::vector<Box> start_pieces(const StoredArray& stored, Box box, Index limit) {
+  const auto turn = [&](Box& part) {
+    if (!stored.is_in_fortran_order) return;
+    std::reverse(part.origin.begin(), part.origin.end());
+    std::reverse(part.extent.begin(), part.extent.end());
+  };
+  turn(box);
+  std::vector<Box> pieces = cut_box(box, std::min(limit, kStartPieceSites));
+  std::for_each(pieces.begin(), pieces.end(), turn);
+  return pieces;
 }
 
-void read_start_file(const fs::path& path, const Geometry& geometry, const Block& block,
-                     int components, ScalarState* state) {
+/// What the piece adds to the field or to its velocity.
+ComplexField read_start_piece(const StoredArray& stored, const StartArray& role, const Box& piece,
+                              bool is_complex) {
+  ComplexField values = stored.read(piece);
+  for (Index i = 0; i < std::ssize(values); ++i) {
+    const auto refuse = [&](const char* fault, const std::string& fix) {
+      throw InputError(
+          fmt::format("has {} at site [{}]; {}", fault, fmt::join(site_in(piece, i), ", "), fix));
+    };
+    Complex& value = values[i];
+    if (!std::isfinite(value.real()) || !std::isfinite(value.imag())) {
+      refuse("a value that is not finite", "replace every NaN and infinity");
+    }
+    if (role.is_imaginary) {
+      if (value.imag() != 0) refuse("a complex value", "save real numbers there");
+      value = {0, value.real()};
+    }
+    if (!is_complex && value.imag() != 0) {
+      refuse("an imaginary part",
+             "save a real field, or make this one complex, as with `scalar.field: complex`");
+    }
+  }
+  return values;
+}
+
+[[noreturn]] void refuse_without_field(const StoredHdf5File& file, const std::string& field) {
+  if (file.number("format_version") && file.number("steps")) {
+    throw InputError(fmt::format(
+        "is {}, not a start file. To go on from a run's state, remove this term and give the run "
+        "or its checkpoint to `--from`; for the scalar alone, name one of the run's snapshots",
+        file.number("finished") ? "the results of a run" : "a checkpoint"));
+  }
+  std::vector<std::string> names;
+  for (const auto& entry : file.shapes()) names.push_back("/" + entry.first);
+  constexpr std::size_t kMostNamed = 8;
+  names.resize(std::min(names.size(), kMostNamed));
+  throw InputError(fmt::format("has no /{}{}{}; save the field by that name", field,
+                               names.empty() ? "" : ", but ", fmt::join(names, ", ")));
+}
+
+using ArrayVisit = std::function<void(const StoredArray&, const StartArray&)>;
+
+/// Visits an HDF5 file as a whole, then each of the field's arrays, and names the place of a fault.
+void visit_start_file(const fs::path& path, const std::string& field, const Geometry& geometry,
+                      const ArrayVisit& visit_array,
+                      const std::function<void(const StoredHdf5File&)>& visit_file = {}) {
+  const auto visit = [&](const StoredArray& stored, const StartArray& role) {
+    if (stored.shape != shape_of(geometry)) {
+      throw InputError(fmt::format("has the shape [{}], but lattice.size is [{}]; make them agree",
+                                   fmt::join(stored.shape, ", "),
+                                   fmt::join(shape_of(geometry), ", ")));
+    }
+    visit_array(stored, role);
+  };
+  const std::vector<StartArray> roles = start_arrays(field);
   std::string subject = path.string();
   try {
     std::error_code unknown;
     if (!fs::is_regular_file(path, unknown)) throw InputError("is not a file; check the path");
     if (const auto array = open_npy_array(path)) {
-      add_start_array(*array, kStartArrays[0], geometry, block, components, state);
+      visit(*array, roles.front());
       return;
     }
-    if (!open_hdf5_array(path, "phi")) throw InputError("has no /phi; save the field by that name");
-    for (const StartArray& role : kStartArrays) {
-      subject = path.string();
-      const auto array = open_hdf5_array(path, role.name);
+    const StoredHdf5File file(path);
+    if (!file.has(field)) refuse_without_field(file, field);
+    if (visit_file) visit_file(file);
+    for (const StartArray& role : roles) {
       subject = fmt::format("/{} of {}", role.name, path.string());
-      if (array) add_start_array(*array, role, geometry, block, components, state);
+      if (file.has(role.name)) visit(file.array(role.name), role);
     }
   } catch (const InputError& error) {
     throw InputError(fmt::format("{} {}", subject, error.what()));
   }
 }
 
-}  // namespace
-
-void add_start_file(const fs::path& path, const Geometry& geometry, const Block& block,
-                    ScalarState& state) {
-  read_start_file(path, geometry, block, state.components, &state);
+/// Whether a name differs from a role's only in case, in punctuation, or by `im` for `imag`.
+bool is_slip_for(const std::string& name, const StartArray& role) {
+  const auto letters = [](const std::string& text) {
+    std::string kept;
+    for (const unsigned char letter : text) {
+      if (std::isalnum(letter) != 0) kept += static_cast<char>(std::tolower(letter));
+    }
+    return kept;
+  };
+  const std::string found = letters(name);
+  return found == letters(role.name) || (role.is_imaginary && found + "ag" == letters(role.name));
 }
 
-void check_start_file(const fs::path& path, const Geometry& geometry, int components) {
-  read_start_file(path, geometry, Block{{0, 0, 0}, geometry.size}, components, nullptr);
+/// The datasets that look like a field and that no scalar reads. Throws for a misspelt one.
+std::vector<std::string> unread_datasets(const StoredHdf5File& file, const std::string& field,
+                                         const Geometry& geometry,
+                                         const std::vector<NamedField>& scalars) {
+  std::set<std::string> known;
+  for (const NamedField& scalar : scalars) {
+    for (const StartArray& role : start_arrays(scalar.name)) known.insert(role.name);
+  }
+  std::vector<std::string> unread;
+  for (const auto& [name, shape] : file.shapes()) {
+    if (known.contains(name) || shape.empty()) continue;
+    for (const StartArray& role : start_arrays(field)) {
+      if (!is_slip_for(name, role) || file.has(role.name)) continue;
+      throw InputError(
+          fmt::format("has /{}, which would be passed over; rename it to /{}", name, role.name));
+    }
+    if (shape == shape_of(geometry)) unread.push_back("/" + name);
+  }
+  return unread;
+}
+
+}  // namespace
+
+void add_start_file(const fs::path& path, const std::string& field_name, const Geometry& geometry,
+                    const Block& block, ScalarState& state) {
+  const Box whole = box_of(geometry, block);
+  visit_start_file(path, field_name, geometry, [&](const auto& stored, const auto& role) {
+    auto& field = role.is_velocity ? state.pi : state.phi;
+    for (Box piece : start_pieces(stored, whole, kStartPieceSites)) {
+      const ComplexField values = read_start_piece(stored, role, piece, state.components == 2);
+      auto value = values.begin();
+      for (int axis = 0; axis < geometry.dims; ++axis) piece.origin[axis] -= whole.origin[axis];
+      for_each_run(whole.extent, piece, [&](Index first, Index count) {
+        for (Index site = first; site < first + count; ++site, ++value) {
+          field[0][site] += value->real();
+          if (state.components == 2) field[1][site] += value->imag();
+        }
+      });
+    }
+  });
+}
+
+std::vector<std::string> inspect_start_file(const fs::path& path, const std::string& field_name,
+                                            const Geometry& geometry,
+                                            const std::vector<NamedField>& scalars) {
+  std::vector<std::string> warnings;
+  const auto warn = [&](const std::string& text) {
+    warnings.push_back(path.string() + " " + text);
+  };
+  const auto differs = [](std::optional<double> stored, double ours) {
+    constexpr double kSinglePrecision = 1e-6;
+    return stored && !(std::abs(*stored - ours) <= kSinglePrecision * ours);
+  };
+  const auto inspect = [&](const StoredHdf5File& file) {
+    const std::optional<double> spacing = file.number(file.number("spacing") ? "spacing" : "dx");
+    if (differs(spacing, geometry.spacing)) {
+      warn(
+          fmt::format("was made at spacing {}, and lattice.spacing is {}: the field is read site "
+                      "by site, so its lengths and gradients change.",
+                      spacing.value_or(0), geometry.spacing));
+    }
+    if (const auto scale_factor = file.number("scale_factor"); differs(scale_factor, 1)) {
+      warn(
+          fmt::format("was made at the scale factor {:g}, and a run starts at 1, so its physical "
+                      "lengths change. `--from` goes on with the expansion.",
+                      scale_factor.value_or(0)));
+    }
+    const std::vector<std::string> unread = unread_datasets(file, field_name, geometry, scalars);
+    const bool is_snapshot = file.number("format_version").has_value();
+    if (!unread.empty() && !is_snapshot) {
+      const std::vector<StartArray> roles = start_arrays(field_name);
+      warn(fmt::format("has {}, which no field reads: only /{}, /{}, /{} and /{} count.",
+                       fmt::join(unread, ", "), roles[0].name, roles[1].name, roles[2].name,
+                       roles[3].name));
+    }
+    if (ReadOnlyFile(path).has_writer()) {
+      warn("is open for writing in another program, which may not have stored all values yet.");
+    }
+  };
+  visit_start_file(
+      path, field_name, geometry,
+      [](const StoredArray& stored, const StartArray& /*role*/) { stored.require_whole(); },
+      inspect);
+  return warnings;
+}
+
+std::uint64_t check_start_file_share(const fs::path& path, const NamedField& field,
+                                     const Geometry& geometry, int count, int number) {
+  const Box lattice = box_of(geometry, Block{{0, 0, 0}, geometry.size});
+  Checksum sum;
+  visit_start_file(path, field.name, geometry, [&](const auto& stored, const auto& role) {
+    // Several pieces for each rank keep the shares near equal.
+    const Index limit = std::max<Index>(geometry.sites() / (Index{8} * count), 1);
+    const std::vector<Box> pieces = start_pieces(stored, lattice, limit);
+    const Range share = share_of(std::ssize(pieces), count, number);
+    for (Index i = share.begin; i < share.end; ++i) {
+      const ComplexField values = read_start_piece(stored, role, pieces[i], field.is_complex);
+      std::span<const Complex> rest = values;
+      for_each_run(lattice.extent, pieces[i], [&](Index first, Index sites) {
+        sum.add(role.name, 2 * first, std::as_bytes(rest.first(sites)), sizeof(double));
+        rest = rest.subspan(sites);
+      });
+    }
+  });
+  return sum.value();
 }
 
 }  // namespace diracsea

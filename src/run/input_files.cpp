@@ -1,0 +1,125 @@
+#include "run/input_files.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "base/error.hpp"
+#include "input/changes.hpp"
+#include "io/checksum.hpp"
+#include "scalar/starts/start_file.hpp"
+
+namespace diracsea {
+namespace {
+
+/// A term of one scalar's start, with the key that its file would have.
+template <class Term>
+struct KeyedTerm {
+  std::string key;
+  NamedField field;
+  const Term* term;
+};
+
+template <class Term>
+std::vector<KeyedTerm<Term>> terms_of_type(const Settings& settings) {
+  std::vector<KeyedTerm<Term>> found;
+  const std::vector<NamedField> fields = settings.scalar.fields();
+  for (std::size_t f = 0; f < fields.size(); ++f) {
+    const std::vector<ScalarStart>& terms =
+        f == 0 ? settings.scalar_start : settings.extra_starts[f - 1];
+    const std::string section = f == 0 ? "scalar" : "extra_scalars." + fields[f].name;
+    for (std::size_t number = 0; number < terms.size(); ++number) {
+      if (const Term* const term = std::get_if<Term>(&terms[number])) {
+        found.push_back({fmt::format("{}.initial.{}.path", section, number), fields[f], term});
+      }
+    }
+  }
+  return found;
+}
+
+/// All that the findings depend on.
+std::string use_of(const KeyedTerm<FileStart>& file, const Geometry& geometry) {
+  return fmt::format("{} {} {} {} {} {}", file.field.name, file.field.is_complex, geometry.dims,
+                     fmt::join(geometry.size, " "), geometry.spacing, file.term->path.string());
+}
+
+InputFiles::Findings examine(const Communicator& ranks, const KeyedTerm<FileStart>& file,
+                             const Settings& settings) {
+  const std::filesystem::path& path = file.term->path;
+  InputFiles::Findings found;
+  std::error_code unknown;
+  if (ranks.any(ranks.is_root() && !exists(path, unknown))) return found;  // Input has said so
+  try {
+    ranks.together([&] {
+      if (!ranks.is_root()) return;
+      found.warnings =
+          inspect_start_file(path, file.field.name, settings.geometry, settings.scalar.fields());
+    });
+    std::uint64_t share = 0;
+    ranks.together([&] {
+      share =
+          check_start_file_share(path, file.field, settings.geometry, ranks.size(), ranks.rank());
+    });
+    found.checksum = ranks.wrapping_sum(share);
+  } catch (const InputError& error) {
+    found.fault = error.what();
+  } catch (const RunError& error) {
+    found.fault = error.what();
+  }
+  return found;
+}
+
+std::string checksum_text(std::uint64_t sum) { return fmt::format("{:016x}", sum); }
+
+}  // namespace
+
+InputFiles::InputFiles(const Communicator& ranks, const Input& input, Range points) {
+  for (Index point = points.begin; point < points.end; ++point) {
+    const Settings settings = input.point(point).settings;
+    for (const auto& file : terms_of_type<FileStart>(settings)) {
+      const auto [entry, is_new] = findings_.try_emplace(use_of(file, settings.geometry));
+      if (is_new) entry->second = examine(ranks, file, settings);
+    }
+  }
+}
+
+RunInput InputFiles::described(RunInput run) const {
+  FileChecksums sums;
+  for (const auto& file : terms_of_type<FileStart>(run.settings)) {
+    const auto entry = findings_.find(use_of(file, run.settings.geometry));
+    if (entry == findings_.end()) continue;
+    const Findings& found = entry->second;
+    const std::string place = run.prefix_for(file.key) + file.key + ": ";
+    if (found.checksum) sums[file.key] = checksum_text(*found.checksum);
+    if (!found.fault.empty()) run.missing_files.push_back(place + found.fault);
+    for (const std::string& warning : found.warnings) run.warnings.push_back(place + warning);
+  }
+  for (const auto& noise : terms_of_type<NoiseStart>(run.settings)) {
+    const OccupationTable& table = noise.term->table;
+    if (table.momentum.empty()) continue;
+    Checksum sum;
+    sum.add("momentum", 0, std::as_bytes(std::span(table.momentum)), sizeof(double));
+    sum.add("occupation", 0, std::as_bytes(std::span(table.occupation)), sizeof(double));
+    sums[noise.key] = checksum_text(sum.value());
+  }
+  if (!sums.empty()) add_file_checksums(run.text, sums);
+  return run;
+}
+
+void InputFiles::require_unchanged(const Communicator& ranks, const RunInput& run) const {
+  for (const auto& file : terms_of_type<FileStart>(run.settings)) {
+    const Findings& before = findings_.at(use_of(file, run.settings.geometry));
+    if (examine(ranks, file, run.settings).checksum == before.checksum) continue;
+    throw InputError(fmt::format(
+        "{}{}: the numbers in {} have changed since this job began. Put them back, and go on with "
+        "--resume.",
+        run.prefix_for(file.key), file.key, file.term->path.string()));
+  }
+}
+
+std::vector<std::filesystem::path> start_file_paths(const Settings& settings) {
+  std::vector<std::filesystem::path> paths;
+  for (const auto& file : terms_of_type<FileStart>(settings)) paths.push_back(file.term->path);
+  return paths;
+}
+
+}  // namespace diracsea
