@@ -32,8 +32,8 @@ class InputFolder {
     return path_ / name;
   }
   Input read(std::string_view text, const std::vector<std::string>& overrides = {},
-             const CustomStartTypes& custom = {}, const StartCheck& check = {}) const {
-    return {write("in.yaml", text), overrides, custom, check};
+             const CustomStartTypes& custom = {}) const {
+    return {write("in.yaml", text), overrides, custom};
   }
 
  private:

@@ -4,7 +4,11 @@
 
 #include "base/error.hpp"
 #include "input_files.hpp"
-#include "scalar/starts/start.hpp"
+#include "scalar/starts/custom.hpp"
+#include "scalar/starts/file.hpp"
+#include "scalar/starts/noise.hpp"
+#include "scalar/starts/vortices.hpp"
+#include "scalar/starts/waves.hpp"
 
 namespace diracsea {
 
@@ -46,7 +50,7 @@ class InputTest : public testing::Test, public InputFolder {
 
   std::string refusal(std::string_view text, const Words& overrides = {}) const {
     try {
-      read(text, overrides, {}, check_scalar_start);
+      read(text, overrides);
     } catch (const InputError& error) {
       return error.what();
     }

@@ -8,8 +8,13 @@
 #include <vector>
 
 #include "layouts.hpp"
+#include "scalar/keys.hpp"
 #include "scalar/observables/observables.hpp"
-#include "scalar/starts/start.hpp"
+#include "scalar/starts/noise.hpp"
+#include "scalar/starts/oscillons.hpp"
+#include "scalar/starts/vortices.hpp"
+#include "scalar/starts/walls.hpp"
+#include "scalar/starts/waves.hpp"
 
 namespace diracsea {
 
@@ -26,6 +31,15 @@ inline void on_every_grid(const Geometry& geometry,
 /// The whole lattice on this rank.
 inline ProcessGrid lone_grid(const Geometry& geometry) {
   return {Communicator::self(), geometry, Layout{}};
+}
+
+/// Checks term `number` of phi's start, and adds it.
+inline void add_scalar_start(const ScalarStart& term, Index number, const ProcessGrid& grid,
+                             const Potential& potential, std::uint64_t seed, ScalarState& state) {
+  const NamedField phi{"phi", state.components == 2};
+  const TermContext context{term_key(phi, number), phi, grid.geometry(), potential};
+  term.check(context);
+  term.add(context, {grid, Random(seed, Stream::kScalarStart, number), state});
 }
 
 /// A scalar in the paper's double well, or in another potential, with its start.

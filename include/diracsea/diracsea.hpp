@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <string_view>
 
 // The public interface: the diracsea program, with starts and observables of your own.
 // Later versions may add members at the end of these structs, and will change none.
@@ -18,6 +19,8 @@ struct Place {
   std::array<double, 3> box{};
   double spacing = 1;
   double vev = 0;  // the field at the minimum of the potential
+  /// For a start: the scalar that it is asked for, whose minimum `vev` is.
+  std::string_view field = "phi";
 };
 
 /// The scalar and its time derivative. Both are real where the field is.
@@ -51,9 +54,9 @@ class Program {
   Program(Program&& other) noexcept;
   Program& operator=(Program&& other) noexcept;
 
-  /// Makes `{type: name, ...}` a term of `scalar.initial`, whose keys are those of `defaults`.
-  /// Names have lower-case letters, digits and underscores; a bad one, or one that is taken, is a
-  /// std::invalid_argument.
+  /// Makes `{type: name, ...}` a term of any scalar's `initial`, whose keys are those of
+  /// `defaults`. Names have lower-case letters, digits and underscores; a bad one, or one that is
+  /// taken, is a std::invalid_argument. A start that is built in since release 1 gives way.
   void add_start(const std::string& name, const Parameters& defaults, Start start);
 
   /// Adds `/series/name` to the results: the mean of `density` over the lattice.

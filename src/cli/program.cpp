@@ -11,7 +11,6 @@
 #include "lattice/vector_target.hpp"
 #include "run/folder.hpp"
 #include "run/single_run.hpp"
-#include "scalar/starts/start.hpp"
 #include "scan/scan.hpp"
 #include "scan/scan_index.hpp"
 
@@ -34,10 +33,8 @@ bool is_first_launched() {
 Input read_input(const Communicator& world, const Command& command, const Extensions& extensions,
                  StartFiles need) {
   std::optional<Input> read;
-  world.together([&] {
-    read.emplace(command.input, command.overrides, extensions.start_types(), check_scalar_start,
-                 need);
-  });
+  world.together(
+      [&] { read.emplace(command.input, command.overrides, extensions.start_types(), need); });
   return read.value();
 }
 

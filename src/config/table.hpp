@@ -3,7 +3,7 @@
 #include <string_view>
 #include <vector>
 
-#include "scalar/starts/terms.hpp"
+#include "base/occupation_table.hpp"
 
 namespace diracsea::config {
 

@@ -108,22 +108,6 @@ bool Flag::read(const Node& node) {
   return read_choice(node, {"true", "false"}) == 0;
 }
 
-Complex FieldValue::read(const Node& node) const {
-  if (!node.is_list()) return kNumber.read(node);
-  if (node.children.size() != 2) throw expected("a number or [re, im]", node);
-  const Complex value(kNumber.read(node.children[0]), kNumber.read(node.children[1]));
-  if (value.imag() != 0 && !is_complex) {
-    throw BadText(
-        "is complex, but the field is real. Give one number, or set `scalar.field: complex`.");
-  }
-  return value;
-}
-
-std::string FieldValue::write(Complex value) {
-  if (value.imag() == 0) return number_text(value.real());
-  return fmt::format("[{}, {}]", number_text(value.real()), number_text(value.imag()));
-}
-
 std::string FormulaText::read(const Node& node) const {
   if (trimmed(node.text).empty()) throw expected(fmt::format("a formula in {}", variables), node);
   std::string formula = with_plain_minus(trimmed(node.text));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdint>
@@ -15,7 +15,6 @@
 
 #include "config/text.hpp"
 #include "config/tree.hpp"
-#include "scalar/starts/terms.hpp"
 
 // The types of value in an input. Each has `read`, which throws BadText, `write`, which gives YAML
 // that reads back the same, and `kind`, which describes it in the manual.
@@ -64,15 +63,6 @@ struct Flag {
   static bool read(const Node& node);
   static std::string write(bool value) { return value ? "true" : "false"; }
   static std::string kind() { return "true | false"; }
-};
-
-/// A value of the scalar field: `[re, im]` too, where the field is complex.
-struct FieldValue {
-  const bool& is_complex;
-
-  Complex read(const Node& node) const;
-  static std::string write(Complex value);
-  static std::string kind() { return "number or [re, im]"; }
 };
 
 struct FormulaText {

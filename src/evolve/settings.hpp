@@ -8,7 +8,7 @@
 #include "gravity/model.hpp"
 #include "lattice/layout.hpp"
 #include "potential/model.hpp"
-#include "scalar/starts/terms.hpp"
+#include "scalar/starts/start.hpp"
 #include "sector/stepping.hpp"
 
 namespace diracsea {
@@ -48,6 +48,13 @@ struct Settings {
   CheckpointSettings checkpoint;
 
   bool has_fermions() const { return fermions.coupling != 0; }
+  /// The terms of one of `scalar.fields()`.
+  std::vector<ScalarStart>& start_of(int field) {
+    return field == 0 ? scalar_start : extra_starts[field - 1];
+  }
+  const std::vector<ScalarStart>& start_of(int field) const {
+    return field == 0 ? scalar_start : extra_starts[field - 1];
+  }
 };
 
 }  // namespace diracsea

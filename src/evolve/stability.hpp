@@ -1,20 +1,14 @@
 #pragma once
 
-#include <string_view>
-
+#include "config/report.hpp"
 #include "evolve/settings.hpp"
-#include "potential/potential.hpp"
+#include "potential/joint_potential.hpp"
 
-namespace diracsea::config {
+namespace diracsea {
 
-/// The steps at which a run turns unstable, from an estimate of how far its field will reach.
-struct StepLimits {
-  double sure = 0;         // above this it is unstable
-  double safe = 0;         // below this it is stable, also if all terms of the start add up
-  std::string_view cause;  // of `sure`
-};
+/// Refuses a step that is surely unstable, and warns of one that may turn so, from an estimate of
+/// how far the fields will reach. `z` is phi's wave-function renormalisation.
+void check_step(const Settings& settings, const JointPotential& potential, double z,
+                config::Report& report);
 
-/// `z` is the scalar's wave-function renormalisation.
-StepLimits step_limits(const Settings& settings, const Potential& potential, double z);
-
-}  // namespace diracsea::config
+}  // namespace diracsea

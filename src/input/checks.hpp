@@ -24,6 +24,6 @@ struct Memo {
 
 /// Loads a draft's tables, works out what it leaves open, and checks its keys against each other.
 /// Checks that rest on a faulty key are left out. The settings hold only if `report` has no fault.
-Settings checked_settings(Draft& draft, const StartCheck& check_start, Report& report, Memo& memo);
+Settings checked_settings(Draft& draft, Report& report, Memo& memo);
 
 }  // namespace diracsea::config

@@ -41,7 +41,7 @@ struct Input::ParsedFile {
   void parse(std::string_view bytes, Report& report);
   void apply_override(Line line, Report& report);
   Draft read_point(Index number, Report& report) const;
-  void check_points(const StartCheck& check_start, Report& report) const;
+  void check_points(Report& report) const;
   RunInput make_point(Index number) const;
   void warn_of_idle_keys(const std::vector<Entry>& entries, Report& report) const;
 };
@@ -172,7 +172,7 @@ Draft Input::ParsedFile::read_point(Index number, Report& report) const {
   return config::read_draft(tree, folder, &custom, report);
 }
 
-void Input::ParsedFile::check_points(const StartCheck& check_start, Report& report) const {
+void Input::ParsedFile::check_points(Report& report) const {
   Index weight = root.weight();
   for (const auto& axis : scan.axes()) {
     Index heaviest = 0;
@@ -195,7 +195,7 @@ void Input::ParsedFile::check_points(const StartCheck& check_start, Report& repo
     Report found;
     Draft draft = read_point(number, found);
     const std::size_t of_single_keys = found.faults.size();
-    if (twin == number) config::checked_settings(draft, check_start, found, memo);
+    if (twin == number) config::checked_settings(draft, found, memo);
     for (std::size_t i = 0; i < found.faults.size(); ++i) {
       auto& [line, key, message] = found.faults[i];
       if (i >= of_single_keys && !scan.axes().empty()) {
@@ -239,7 +239,7 @@ RunInput Input::ParsedFile::make_point(Index number) const {
   Report report;
   Draft draft = read_point(number, report);
   RunInput run;
-  run.settings = config::checked_settings(draft, {}, report, memo);
+  run.settings = config::checked_settings(draft, report, memo);
   report.throw_faults(sources);
 
   std::vector<Entry> entries = config::entries_of(draft);
@@ -256,8 +256,7 @@ RunInput Input::ParsedFile::make_point(Index number) const {
 }
 
 Input::Input(const std::filesystem::path& file, const std::vector<std::string>& overrides,
-             const CustomStartTypes& custom, const StartCheck& check_start,
-             StartFiles start_files) {
+             const CustomStartTypes& custom, StartFiles start_files) {
   const auto parsed = std::make_shared<ParsedFile>();
   parsed->sources = {file.string(), overrides};
   parsed->custom = custom;
@@ -274,7 +273,7 @@ Input::Input(const std::filesystem::path& file, const std::vector<std::string>& 
   for (Line line = -1; line >= -std::ssize(overrides); --line) {
     parsed->apply_override(line, report);
   }
-  parsed->check_points(check_start, report);
+  parsed->check_points(report);
   report.throw_faults(parsed->sources);
   parsed_ = parsed;
 }

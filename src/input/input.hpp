@@ -1,26 +1,19 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
 #include <map>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "evolve/settings.hpp"
-#include "potential/potential.hpp"
 
 // Reading input. Nothing here communicates; every mistake is an InputError that lists all of the
 // file's faults, each with file, line, key and the likely fix.
 namespace diracsea {
 
-/// The starts that a program adds: for each type, its parameters with their defaults.
-using CustomStartTypes = std::map<std::string, std::map<std::string, double>>;
-
-/// Throws InputError where term `number` of the start does not suit the box or the potential.
-/// The starts know their own needs, so the caller passes `check_scalar_start`.
-using StartCheck = std::function<void(const ScalarStart& term, Index number, const Geometry&,
-                                      const Potential&, int components)>;
+/// The starts that a program adds, with their defaults.
+using CustomStartTypes = std::vector<ScalarStart>;
 
 /// A run that goes on from a checkpoint does not read the files of the scalar's start.
 enum class StartFiles { kNeeded, kMayBeGone };
@@ -46,8 +39,7 @@ class Input {
  public:
   /// `overrides` are the KEY=VALUE words of `--set`. Checks every point of a scan.
   Input(const std::filesystem::path& file, const std::vector<std::string>& overrides,
-        const CustomStartTypes& custom = {}, const StartCheck& check_start = {},
-        StartFiles start_files = StartFiles::kNeeded);
+        const CustomStartTypes& custom = {}, StartFiles start_files = StartFiles::kNeeded);
 
   bool is_scan() const;
   /// 1 without a scan.

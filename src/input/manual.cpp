@@ -32,12 +32,13 @@ struct KeyHelp {
 
 /// The keys within `section`, or all of them, of a 2+1 input with these types.
 std::vector<KeyHelp> describe(std::string_view section, const PotentialModel& potential = {},
-                              const ScalarStart& start = {}) {
+                              const ScalarStart& start = built_in_starts().front()) {
   Draft draft;
   draft.settings.geometry.dims = 2;
   draft.settings.scalar.potential = potential;
   draft.settings.scalar.extras = {{"chi"}};
-  draft.terms = {{{start}}, {}};
+  draft.settings.scalar_start = {start};
+  draft.settings.extra_starts.resize(1);
   std::vector<KeyHelp> rows;
   for (const Key& row : schema(draft)) {
     if (!section.empty() && !is_within(row.name, section)) continue;
@@ -54,7 +55,7 @@ std::vector<std::vector<KeyHelp>> describe_types(std::string_view section) {
   if (section == kPotentialSection) {
     for (const auto& type : potential_types()) types.push_back(describe(section, type.defaults));
   } else {
-    for (const auto& type : start_types()) types.push_back(describe(section, {}, type.defaults));
+    for (const auto& type : built_in_starts()) types.push_back(describe(section, {}, type));
   }
   return types;
 }

@@ -10,6 +10,7 @@
 #include "config/values.hpp"
 #include "potential/keys.hpp"
 #include "scalar/keys.hpp"
+#include "scalar/starts/custom.hpp"
 
 namespace diracsea::config {
 namespace {
@@ -22,16 +23,54 @@ std::vector<std::string> names_of(const std::vector<T>& types) {
   return names;
 }
 
+/// Whether the built-in `type` has each key of `map`, and takes its value.
+bool takes_keys(ScalarStart type, const Node& map) {
+  const int any_dims = 0;
+  const bool is_complex = true;
+  const std::filesystem::path folder;
+  const Keys rows = type.keys({any_dims, {is_complex, ""}, {folder}});
+  return std::ranges::all_of(map.children, [&](const Node& entry) {
+    const auto row = std::ranges::find(rows, folded(entry.key), &Key::name);
+    try {
+      if (row != rows.end()) row->read(entry);
+      return row != rows.end();
+    } catch (const BadText&) {
+      return false;
+    }
+  });
+}
+
+/// A term of a stored input that must be a program's own, since no built-in start reads it.
+std::optional<CustomStart> stored_custom_start(const Node& map) {
+  const Node* type = map.find("type");
+  if (type == nullptr) return {};
+  const auto& built_in = built_in_starts();
+  const auto namesake = std::ranges::find(built_in, folded(type->text), &ScalarStart::name);
+  if (namesake != built_in.end() &&
+      (is_reserved_start_name(namesake->name()) || takes_keys(*namesake, map))) {
+    return {};
+  }
+  CustomStart start{type->text, {}};
+  for (const Node& entry : map.children) {
+    if (&entry != type) start.parameters[entry.key] = 0;
+  }
+  return start;
+}
+
 class Reader {
  public:
-  Reader(const CustomStartTypes* custom, Report& report) : custom_(custom), report_(report) {}
+  Reader(const CustomStartTypes* custom, Report& report) : custom_(custom), report_(report) {
+    for (const ScalarStart& type : built_in_starts()) offer_start(type);
+    if (custom == nullptr) return;
+    for (const ScalarStart& type : *custom) offer_start(type);
+  }
 
   Draft read(const Node& root, const std::filesystem::path& folder) {
     draft_.folder = folder;
     draft_.settings.geometry.dims = 0;
     if (const Node* scalar = root.find("scalar")) {
       if (const Node* potential = scalar->find("potential")) choose_potential(*potential);
-      choose_starts(*scalar, {"phi"});
+      draft_.settings.scalar_start = choose_starts(*scalar, {"phi"});
     }
     if (const Node* extras = root.find(kExtraScalarsSection)) choose_fields(*extras);
     keys_ = schema(draft_);
@@ -46,6 +85,16 @@ class Reader {
   }
 
  private:
+  /// A later type takes the place of an earlier one of its name.
+  void offer_start(const ScalarStart& type) {
+    const std::size_t place = std::ranges::find(start_names_, type.name()) - start_names_.begin();
+    if (place == start_names_.size()) {
+      start_names_.push_back(type.name());
+      start_types_.emplace_back();
+    }
+    start_types_[place] = &type;
+  }
+
   /// The place of a map's `type` among `names`. Where it is faulty, the other keys mean nothing.
   std::optional<std::size_t> read_type(const Node& map, const std::string& section,
                                        const std::vector<std::string>& names) {
@@ -94,48 +143,38 @@ class Reader {
           throw expected("a field with its keys, as in `chi: {field: real, initial: []}`", entry);
         }
         draft_.settings.scalar.extras.push_back(field);
-        draft_.terms.emplace_back();
-        choose_starts(entry, field);
+        draft_.settings.extra_starts.push_back(choose_starts(entry, field));
       } catch (const BadText& fault) {
         report_.fault(entry.line, joined(kExtraScalarsSection, field.name), fault.what());
       }
     }
   }
 
-  /// For the field that came last, whose section is `map`.
-  void choose_starts(const Node& map, const NamedField& field) {
+  /// `map` is the field's section.
+  std::vector<ScalarStart> choose_starts(const Node& map, const NamedField& field) {
     const Node* initial = map.find("initial");
-    if (initial == nullptr || initial->is_empty()) return;
+    if (initial == nullptr || initial->is_empty()) return {};
     if (std::ssize(initial->children) > kMaxStartTerms) {
       report_.fault(
           initial->line, start_key(field),
           fmt::format("has more than the limit of {} terms. Use a start file.", kMaxStartTerms));
-      return;
+      return {};
     }
     const std::span<const Node> terms =
         initial->is_list() ? std::span(initial->children) : std::span(initial, 1);
     term_lists_[start_key(field)] = terms;
-    for (std::size_t i = 0; i < terms.size(); ++i) {
-      draft_.terms.back().push_back({choose_start(terms[i], term_key(field, i))});
-    }
+    std::vector<ScalarStart> starts;
+    for (const Node& term : terms)
+      starts.push_back(choose_start(term, term_key(field, starts.size())));
+    return starts;
   }
 
   ScalarStart choose_start(const Node& map, const std::string& section) {
-    std::vector<std::string> names = names_of(start_types());
-    if (custom_ != nullptr) {
-      for (const auto& [name, parameters] : *custom_) names.push_back(name);
-    } else if (const Node* type = map.find("type")) {
-      names.push_back(type->text);
+    if (custom_ == nullptr) {
+      if (auto start = stored_custom_start(map)) return *start;
     }
-    const auto type = read_type(map, section, names);
-    if (!type) return {};
-    if (*type < start_types().size()) return start_types()[*type].defaults;
-    if (custom_ != nullptr) return CustomStart{names[*type], custom_->at(names[*type])};
-    CustomStart start{names[*type], {}};
-    for (const Node& entry : map.children) {
-      if (folded(entry.key) != "type") start.parameters[entry.key] = 0;
-    }
-    return start;
+    const auto type = read_type(map, section, start_names_);
+    return *start_types_[type.value_or(0)];
   }
 
   void walk(const Node& map, const std::string& section) {
@@ -258,6 +297,8 @@ class Reader {
 
   const CustomStartTypes* custom_;
   Report& report_;
+  std::vector<std::string> start_names_;
+  std::vector<const ScalarStart*> start_types_;
   Draft draft_;
   std::unordered_map<std::string, std::span<const Node>> term_lists_;
   std::vector<Key> keys_;

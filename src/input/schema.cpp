@@ -10,17 +10,21 @@
 #include "gravity/keys.hpp"
 #include "potential/keys.hpp"
 #include "scalar/keys.hpp"
+#include "scalar/starts/custom.hpp"
+#include "scalar/starts/oscillons.hpp"
 
 namespace diracsea::config {
 namespace {
 
 void add_start_keys(Keys& all, const NamedField& field, const bool& is_complex,
-                    std::vector<Term>& terms, const Draft& draft) {
+                    std::vector<ScalarStart>& terms, const Draft& draft) {
+  const TermKeys types{
+      draft.settings.geometry.dims, {is_complex, section_of(field)}, {draft.folder}};
   if (terms.empty())
     all.push_back(
         settled_key(start_key(field), "[]", "list", "terms that add up, of the types below"));
   for (std::size_t i = 0; i < terms.size(); ++i) {
-    add_section(all, term_key(field, i), term_keys(terms[i], draft, is_complex));
+    add_section(all, term_key(field, i), terms[i].keys(types));
   }
 }
 
@@ -32,11 +36,12 @@ Draft defaults_of(const Draft& draft) {
   scalar.potential = potential_types()[draft.settings.scalar.potential.index()].defaults;
   for (const NamedField& field : draft.settings.scalar.extras)
     scalar.extras.push_back({field.name});
-  defaults.terms = draft.terms;
-  for (std::vector<Term>& terms : defaults.terms) {
-    for (Term& term : terms) {
-      const bool is_custom = std::holds_alternative<CustomStart>(term.start);
-      if (!is_custom) term = {start_types()[term.start.index()].defaults};
+  defaults.settings.scalar_start = draft.settings.scalar_start;
+  defaults.settings.extra_starts = draft.settings.extra_starts;
+  for (int field = 0; field <= std::ssize(scalar.extras); ++field) {
+    for (ScalarStart& term : defaults.settings.start_of(field)) {
+      if (term.as<CustomStart>() != nullptr) continue;
+      term = *std::ranges::find(built_in_starts(), term.name(), &ScalarStart::name);
     }
   }
   return defaults;
@@ -52,7 +57,7 @@ Keys schema(Draft& draft) {
   all.push_back(key("seed", s.seed, Seed{}, "fixes all random numbers, on any rank layout"));
   add_section(all, "scalar", {field_kind_key(s.scalar.is_complex)});
   add_section(all, kPotentialSection, potential_keys(s.scalar.potential));
-  add_start_keys(all, {"phi"}, s.scalar.is_complex, draft.terms[0], draft);
+  add_start_keys(all, {"phi"}, s.scalar.is_complex, s.scalar_start, draft);
   if (s.scalar.extras.empty()) {
     all.push_back(
         settled_key(std::string(kExtraScalarsSection), "{}", "map", "further fields, by name"));
@@ -60,7 +65,7 @@ Keys schema(Draft& draft) {
   for (std::size_t i = 0; i < s.scalar.extras.size(); ++i) {
     NamedField& field = s.scalar.extras[i];
     add_section(all, section_of(field), {field_kind_key(field.is_complex)});
-    add_start_keys(all, field, field.is_complex, draft.terms[i + 1], draft);
+    add_start_keys(all, field, field.is_complex, s.extra_starts[i], draft);
   }
   add_section(all, "fermions",
               fermion_keys(s.fermions, s.fermion_start, draft.fermion_table, s.geometry.dims,
@@ -77,18 +82,11 @@ std::vector<Entry> entries_of(Draft draft) {
   return entries_of(schema(draft), schema(defaults));
 }
 
-std::string start_key(const NamedField& field) { return joined(section_of(field), "initial"); }
-
-std::string term_key(const NamedField& field, std::size_t number) {
-  return joined(start_key(field), std::to_string(number));
-}
-
 void Draft::resolve_automatic() {
   settings.stepping.step = step.value_or(settings.geometry.spacing / 10);
-  settings.output.oscillon_catalogue =
-      oscillon_catalogue.value_or(std::ranges::any_of(terms[0], [](const Term& term) {
-        return std::holds_alternative<OscillonStart>(term.start);
-      }));
+  settings.output.oscillon_catalogue = oscillon_catalogue.value_or(std::ranges::any_of(
+      settings.scalar_start,
+      [](const ScalarStart& term) { return term.as<OscillonStart>() != nullptr; }));
   settings.scalar.knows_scale_factor = settings.gravity.expansion == Expansion::kFixed;
   step = settings.stepping.step;
   oscillon_catalogue = settings.output.oscillon_catalogue;

@@ -18,17 +18,9 @@ constexpr std::string_view kPotentialSection = "scalar.potential";
 /// The start of the comment that holds the checksum of a table's numbers.
 constexpr std::string_view kChecksumComment = "# checksum ";
 
-/// One term of `scalar.initial`, as written.
-struct Term {
-  ScalarStart start;
-  std::filesystem::path table{};  // of noise
-  bool minus_vev = false;         // of a homogeneous start
-};
-
 /// An input as written: the settings, and what is still to be worked out or loaded into them.
 struct Draft {
   Settings settings;
-  std::vector<std::vector<Term>> terms{1};  // of each field, phi first
   std::optional<double> step;
   std::optional<bool> oscillon_catalogue;
   std::filesystem::path fermion_table;
@@ -44,20 +36,5 @@ Keys schema(Draft& draft);
 
 /// Every key of `draft` with its value.
 std::vector<Entry> entries_of(Draft draft);
-
-/// A value of `type`, with the defaults that it brings.
-struct StartType {
-  std::string name;
-  std::string_view help;
-  ScalarStart defaults;
-};
-
-/// In the order of their variant.
-const std::vector<StartType>& start_types();
-Keys term_keys(Term& term, const Draft& draft, const bool& is_complex);
-
-/// The dotted key of a field's list of terms, and of one of them.
-std::string start_key(const NamedField& field);
-std::string term_key(const NamedField& field, std::size_t number);
 
 }  // namespace diracsea::config

@@ -6,9 +6,9 @@
 #include <stdexcept>
 
 #include "base/error.hpp"
-#include "input/schema.hpp"
 #include "lattice/ghosted_field.hpp"
 #include "scalar/observables/observables.hpp"
+#include "scalar/starts/custom.hpp"
 
 namespace diracsea {
 namespace {
@@ -47,17 +47,9 @@ void check_added_name(const std::string& name, bool is_taken) {
 template <class Visit>
 void for_each_place(const System& system, Visit&& visit) {
   const Geometry& geometry = system.grid().geometry();
-  Place place;
-  place.dimensions = geometry.dims;
-  place.spacing = geometry.spacing;
-  place.vev = system.potential().vev();
-  for (int axis = 0; axis < geometry.dims; ++axis) place.box[axis] = geometry.length(axis);
-  for_each_site(system.grid().block(), [&](Index site, const Coord& x) {
-    for (int axis = 0; axis < geometry.dims; ++axis) {
-      place.position[axis] = static_cast<double>(x[axis]) * geometry.spacing;
-    }
-    visit(site, x, place);
-  });
+  const double vev = system.potential().vev();
+  for_each_site(system.grid().block(),
+                [&](Index site, const Coord& x) { visit(site, x, place_at(geometry, x, vev)); });
 }
 
 Complex central_difference(const std::vector<GhostedField>& parts, const Coord& x, int axis) {
@@ -73,40 +65,19 @@ Complex central_difference(const std::vector<GhostedField>& parts, const Coord& 
 
 void Extensions::add_start(const std::string& name, const Parameters& defaults,
                            Program::Start start) {
-  const auto is_named_so = [&](const auto& type) { return type.name == name; };
-  check_added_name(
-      name, starts_.contains(name) || std::ranges::any_of(config::start_types(), is_named_so));
+  const auto is_named_so = [&](const ScalarStart& type) { return type.name() == name; };
+  check_added_name(name,
+                   is_reserved_start_name(name) || std::ranges::any_of(start_types_, is_named_so));
   for (const auto& parameter : defaults) {
     check_added_name(parameter.first, parameter.first == "type");
   }
-  start_types_[name] = defaults;
-  starts_[name] = std::move(start);
+  start_types_.emplace_back(CustomStart{name, defaults, std::move(start)});
 }
 
 void Extensions::add_observable(const std::string& name, Program::Observable density) {
   check_added_name(name, std::count(kOwnSeries.begin(), kOwnSeries.end(), name) > 0 ||
                              observables_.contains(name));
   observables_[name] = std::move(density);
-}
-
-void Extensions::apply_start(const CustomStart& term, const System& system,
-                             ScalarState& state) const {
-  const Program::Start& start = starts_.at(term.name);
-  for_each_place(system, [&](Index site, const Coord& /*x*/, const Place& place) {
-    const FieldValue value = start(place, term.parameters);
-    if (!std::isfinite(std::abs(value.phi) + std::abs(value.pi))) {
-      throw InputError(fmt::format("the start `{}` gives a value that is not finite", term.name));
-    }
-    state.phi[0][site] += value.phi.real();
-    state.pi[0][site] += value.pi.real();
-    if (state.components == 2) {
-      state.phi[1][site] += value.phi.imag();
-      state.pi[1][site] += value.pi.imag();
-    } else if (value.phi.imag() != 0 || value.pi.imag() != 0) {
-      throw InputError(fmt::format(
-          "the start `{}` gives an imaginary part; set `scalar.field: complex`", term.name));
-    }
-  });
 }
 
 void Extensions::measure(const System& system, const ScalarState& now, Record& record) const {

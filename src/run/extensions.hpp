@@ -18,14 +18,11 @@ class Extensions {
 
   const CustomStartTypes& start_types() const { return start_types_; }
 
-  /// Adds a term to `state`. Does not communicate.
-  void apply_start(const CustomStart& term, const System& system, ScalarState& state) const;
   /// Collective. `now` is `system.scalar()`.
   void measure(const System& system, const ScalarState& now, Record& record) const;
 
  private:
   CustomStartTypes start_types_;
-  std::map<std::string, Program::Start> starts_;
   std::map<std::string, Program::Observable> observables_;
 };
 

@@ -6,6 +6,9 @@
 #include "base/error.hpp"
 #include "input/changes.hpp"
 #include "io/checksum.hpp"
+#include "scalar/keys.hpp"
+#include "scalar/starts/file.hpp"
+#include "scalar/starts/noise.hpp"
 #include "scalar/starts/start_file.hpp"
 
 namespace diracsea {
@@ -24,12 +27,10 @@ std::vector<KeyedTerm<Term>> terms_of_type(const Settings& settings) {
   std::vector<KeyedTerm<Term>> found;
   const std::vector<NamedField> fields = settings.scalar.fields();
   for (std::size_t f = 0; f < fields.size(); ++f) {
-    const std::vector<ScalarStart>& terms =
-        f == 0 ? settings.scalar_start : settings.extra_starts[f - 1];
-    const std::string section = f == 0 ? "scalar" : "extra_scalars." + fields[f].name;
+    const std::vector<ScalarStart>& terms = settings.start_of(static_cast<int>(f));
     for (std::size_t number = 0; number < terms.size(); ++number) {
-      if (const Term* const term = std::get_if<Term>(&terms[number])) {
-        found.push_back({fmt::format("{}.initial.{}.path", section, number), fields[f], term});
+      if (const Term* const term = terms[number].as<Term>()) {
+        found.push_back({term_key(fields[f], number) + ".path", fields[f], term});
       }
     }
   }

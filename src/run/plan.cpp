@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "base/error.hpp"
+#include "evolve/scalar_starts.hpp"
 #include "io/checkpoint.hpp"
 #include "lattice/vector_target.hpp"
 #include "run/log.hpp"
@@ -16,14 +17,6 @@ namespace {
 
 constexpr double kProcessBytes = 30e6;  // the program, MPI and the other libraries
 constexpr double kResultCopies = 4;     // at the last checkpoint
-
-bool has_fourier_start(const Settings& settings) {
-  return std::any_of(settings.scalar_start.begin(), settings.scalar_start.end(),
-                     [](const auto& term) {
-                       return std::holds_alternative<NoiseStart>(term) ||
-                              std::holds_alternative<ThermalStart>(term);
-                     });
-}
 
 /// The most that starting, measuring or writing holds beside the System and one copy of the scalar.
 double work_space_bytes(const Settings& settings, const Layout& layout, const EnsemblePlan* plan) {
@@ -46,7 +39,7 @@ double work_space_bytes(const Settings& settings, const Layout& layout, const En
   }
   need(true, shared_file_buffer_bytes(0, layout.ranks()));
   need(output.series_every > 0, components * field + rows);
-  need(has_fourier_start(settings), 4 * field);
+  need(true, start_work_bytes(settings, layout));
   need(output.spectra_every > 0, 5.5 * field);
   return bytes;
 }

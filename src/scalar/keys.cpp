@@ -41,6 +41,14 @@ std::string section_of(const NamedField& field) {
   return field.name == "phi" ? "scalar" : config::joined(kExtraScalarsSection, field.name);
 }
 
+std::string start_key(const NamedField& field) {
+  return config::joined(section_of(field), "initial");
+}
+
+std::string term_key(const NamedField& field, std::size_t number) {
+  return config::joined(start_key(field), std::to_string(number));
+}
+
 config::Key field_kind_key(bool& is_complex) {
   return config::key("field", is_complex, config::Choice<bool>{{"real", false}, {"complex", true}},
                      "the kind of scalar field");

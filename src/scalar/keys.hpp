@@ -13,6 +13,9 @@ constexpr std::string_view kExtraScalarsSection = "extra_scalars";
 
 /// The input's section of one field: `scalar` for phi, and `extra_scalars.NAME` for the others.
 std::string section_of(const NamedField& field);
+/// The dotted key of its list of terms, and of one of them.
+std::string start_key(const NamedField& field);
+std::string term_key(const NamedField& field, std::size_t number);
 
 /// `field`, in that section.
 config::Key field_kind_key(bool& is_complex);

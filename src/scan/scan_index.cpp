@@ -170,8 +170,7 @@ RunInput ScanIndex::input_at(Index number, const Command& command,
       if (inner != key && config::is_within(inner, key)) overrides.push_back(word);
     }
   }
-  return Input(command.input, overrides, extensions.start_types(), {}, StartFiles::kMayBeGone)
-      .point(0);
+  return Input(command.input, overrides, extensions.start_types(), StartFiles::kMayBeGone).point(0);
 }
 
 std::string ScanIndex::text() const {

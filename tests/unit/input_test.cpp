@@ -26,7 +26,7 @@ TEST_F(InputTest, FillsInTheDefaults) {
   EXPECT_EQ(s.stepping.step, 0.08);
   EXPECT_EQ(s.fermion_start.pairs, 20);
   EXPECT_FALSE(s.has_fermions() || s.output.oscillon_catalogue || s.parallel.domain);
-  EXPECT_TRUE(run_with({"scalar.initial.3={type: oscillons, count: 1}"})
+  EXPECT_TRUE(run_with({"scalar.initial.3={type: oscillons, count: 1, radius: 2}"})
                   .settings.output.oscillon_catalogue);
 }
 
@@ -48,17 +48,17 @@ scalar:
 fermions: {coupling: 0.1, initial: {table: n.csv, polarization: 0.5}}
 parallel: {domain: [1, 2, 3], ensemble: 5}
 )",
-                          {}, {{"bump", {{"height", 1}, {"width", 2}}}})
+                          {}, {CustomStart{"bump", {{"height", 1}, {"width", 2}}}})
                          .point(0)
                          .settings;
   EXPECT_EQ(s.seed, UINT64_MAX);
   EXPECT_EQ(s.stepping.order, 4);
-  const auto& flat = std::get<HomogeneousStart>(s.scalar_start[0]);
-  EXPECT_NEAR(flat.value.value_or(0).real(), -2, 1e-6);
+  const auto& flat = *s.scalar_start[0].as<HomogeneousStart>();
+  EXPECT_NEAR(flat.value_in(*make_potential(s.scalar)).real(), -2, 1e-6);
   EXPECT_EQ(flat.velocity, Complex(1, 2));
-  EXPECT_EQ(std::get<NoiseStart>(s.scalar_start[1]).table.at(1), 4);
-  EXPECT_EQ(std::get<VortexStart>(s.scalar_start[2]).centre, (Point{1, 2, 3}));
-  EXPECT_EQ(std::get<CustomStart>(s.scalar_start[3]).parameters,
+  EXPECT_EQ(s.scalar_start[1].as<NoiseStart>()->table.at(1), 4);
+  EXPECT_EQ(s.scalar_start[2].as<VortexStart>()->centre, (Point{1, 2, 3}));
+  EXPECT_EQ(s.scalar_start[3].as<CustomStart>()->parameters,
             (std::map<std::string, double>{{"height", 3}, {"width", 2}}));
   EXPECT_EQ(s.fermion_start.particles.at(0), 0.5);
   EXPECT_EQ(s.fermion_start.antiparticles.at(0), 0.25);
@@ -82,11 +82,11 @@ TEST_F(InputTest, ReadsGravityAndExtraScalars) {
   EXPECT_TRUE(s.output.particles == ParticleLevels::kExact && !s.output.oscillon_count);
   ASSERT_EQ(s.scalar.all_components(), 4);
   EXPECT_EQ(s.scalar.extras[0].name + s.scalar.extras[1].name, "Chichi");
-  EXPECT_EQ(std::get<HomogeneousStart>(s.extra_starts[0][0]).value, Complex(1, 2));
+  EXPECT_EQ(s.extra_starts[0][0].as<HomogeneousStart>()->value, Complex(1, 2));
   EXPECT_EQ(read(run.text).point(0).text, run.text);
 
   const Input scan = read(run.text, {"scan.extra_scalars.Chi.initial.0.velocity=[1, 2]"});
-  EXPECT_EQ(std::get<HomogeneousStart>(scan.point(1).settings.extra_starts[0][0]).velocity, 2.0);
+  EXPECT_EQ(scan.point(1).settings.extra_starts[0][0].as<HomogeneousStart>()->velocity, 2.0);
 }
 
 TEST_F(InputTest, AResumeSeesEachChangeOfTheExtraScalars) {

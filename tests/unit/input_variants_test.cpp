@@ -14,8 +14,8 @@ namespace {
 TEST_F(InputTest, SetReachesListsAndSections) {
   const RunInput run = run_with({"Scalar.initial[1].value=2d0", "scalar.initial.2.phase=3",
                                  "fermions={coupling: 0.5}", "seed=1", "seed=010"});
-  EXPECT_EQ(std::get<WaveStart>(run.settings.scalar_start[1]).value, 2.0);
-  EXPECT_EQ(std::get<WaveStart>(run.settings.scalar_start[2]).phase, 3);
+  EXPECT_EQ(run.settings.scalar_start[1].as<WaveStart>()->value, 2.0);
+  EXPECT_EQ(run.settings.scalar_start[2].as<WaveStart>()->phase, 3);
   EXPECT_FALSE(run.settings.fermions.is_wilson());
   EXPECT_EQ(run.settings.seed, 10);
   EXPECT_TRUE(run.places.at("lattice.spacing").ends_with("in.yaml:3"));
@@ -39,7 +39,7 @@ TEST_F(InputTest, ScanRunsEveryCombinationWithTheLastKeyFastest) {
                                                         {"seed", "2"}}));
   EXPECT_EQ(run.settings.seed, 2);
   EXPECT_EQ(run.settings.fermion_start.sampling, Sampling::kModes);
-  EXPECT_EQ(std::get<WaveStart>(input.point(12).settings.scalar_start[1]).value, 0.1);
+  EXPECT_EQ(input.point(12).settings.scalar_start[1].as<WaveStart>()->value, 0.1);
   EXPECT_FALSE(read(run.text).is_scan());
   EXPECT_EQ(
       run.text,
@@ -111,7 +111,7 @@ TEST_F(InputTest, TheTemplateRunsAndSoDoesEveryShippedInput) {
     for (const auto& file :
          std::filesystem::directory_iterator(DIRACSEA_SOURCE_DIR + std::string(folder))) {
       if (file.path().extension() != ".yaml") continue;
-      const Input input(file, {}, {}, check_scalar_start);
+      const Input input(file, {});
       EXPECT_EQ(read(input.text()).point(input.points() - 1).text,
                 input.point(input.points() - 1).text);
     }
@@ -168,10 +168,10 @@ RC_GTEST_PROP(InputProperty, TheFilledInTextReadsBackExactly, ()) {
   RC_ASSERT(again.text == first.text);
   RC_ASSERT(physics_changes(first.text, again.text).empty());
   const Settings& s = again.settings;
-  const auto& wave = std::get<WaveStart>(s.scalar_start[0]);
+  const auto& wave = *s.scalar_start[0].as<WaveStart>();
   RC_ASSERT(s.geometry.dims == dims && s.geometry.spacing == spacing && s.seed == seed);
   RC_ASSERT(s.stepping.step == spacing / 10 && wave.value == value && wave.phase == phase);
-  RC_ASSERT(std::get<FileStart>(s.scalar_start[1]).path.string() == file.string());
+  RC_ASSERT(s.scalar_start[1].as<FileStart>()->path.string() == file.string());
   for (const std::string& warning : again.warnings)
     RC_ASSERT(warning.find("no effect") == std::string::npos);
 }

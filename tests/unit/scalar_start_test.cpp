@@ -248,7 +248,8 @@ TEST(VortexStart, AMovingCoreIsContracted) {
 void expect_start_refused(const ScalarStart& term, const std::string& key,
                           const ScalarModel& model = PlantedScalar::double_well(false)) {
   try {
-    check_scalar_start(term, 3, {2, {50, 38, 1}, 1}, *make_potential(model), model.components());
+    term.check(
+        {"scalar.initial.3", model.fields()[0], {2, {50, 38, 1}, 1}, *make_potential(model)});
     ADD_FAILURE() << "a bad " << key << " was accepted";
   } catch (const InputError& error) {
     EXPECT_TRUE(std::string(error.what()).starts_with("scalar.initial.3." + key + ": "))
@@ -259,7 +260,6 @@ void expect_start_refused(const ScalarStart& term, const std::string& key,
 TEST(ScalarStart, ARefusalNamesItsKey) {
   const ScalarModel single_well{false, QuarticPotential{1, 1}};
   const ScalarModel complex = PlantedScalar::double_well(true);
-  expect_start_refused(HomogeneousStart{Complex(0, 1), 0}, "value");
   expect_start_refused(oscillon_gas(17), "count");
   expect_start_refused(oscillon_gas(std::numeric_limits<Index>::max()), "count");
   expect_start_refused(oscillon_gas(1), "amplitude", single_well);
@@ -268,7 +268,10 @@ TEST(ScalarStart, ARefusalNamesItsKey) {
   expect_start_refused(oscillon, "radius");
   oscillon.phases = {0, 1};
   expect_start_refused(oscillon, "phases");
-  expect_start_refused(start_with<OscillonStart>([](auto& s) { s.speed = 1; }), "speed");
+  expect_start_refused(start_with<OscillonStart>([](auto& s) {
+                         s.count = 1, s.velocities = {{0.8, 0.8, 0}};
+                       }),
+                       "velocities");
   expect_start_refused(WallStart{}, "type", single_well);
   expect_start_refused(start_with<WallStart>([](auto& s) {
                          s.positions = {1, 2, 3};

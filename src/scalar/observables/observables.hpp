@@ -5,7 +5,6 @@
 #include "base/record.hpp"
 #include "lattice/process_grid.hpp"
 #include "potential/potential.hpp"
-#include "scalar/starts/terms.hpp"
 
 // Observables of the scalar. All are collective over `grid.domain()`, and every rank gets the whole
 // result.

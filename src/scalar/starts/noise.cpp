@@ -1,99 +1,125 @@
 // The starts `noise` and `thermal`: Gaussian fields that differ in their occupation numbers.
 
-#include <functional>
+#include "scalar/starts/noise.hpp"
 
-#include "lattice/fft.hpp"
-#include "scalar/starts/scalar_term.hpp"
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "scalar/starts/gaussian_field.hpp"
 
 namespace diracsea {
 namespace {
 
-using ModeOccupation = std::function<double(double k, double frequency)>;
-
-/// A cut that is typed as a lattice momentum keeps that momentum, however it was rounded.
-bool is_below_cut(double k, std::optional<double> cutoff) {
-  return !cutoff || k <= *cutoff * (1 + 1e-12);
+config::Key noise_mass_key(std::optional<double>& mass) {
+  return config::key("mass", mass, config::OrAuto{config::kNotNegative},
+                     "the mass in the modes' frequencies; auto: the scalar's");
 }
 
-/// Gives <|phi_k|^2> = n / omega and <|pi_k|^2> = n omega, shared evenly by the real components.
-void add_gaussian_field(const ModeOccupation& occupation, double mass, const TermTarget& target) {
-  const Geometry& geometry = target.grid.geometry();
-  const Block& block = target.grid.block();
-  std::array<Field, 3> squares;
-  std::array<Field, 3> lattice_squares;
-  for (int axis = 0; axis < 3; ++axis) {
-    for (Index k = 0; k < block.extent[axis]; ++k) {
-      const double p = geometry.momentum(axis, block.origin[axis] + k);
-      const double lattice_p = 2 * std::sin(p * geometry.spacing / 2) / geometry.spacing;
-      squares[axis].push_back(p * p);
-      lattice_squares[axis].push_back(lattice_p * lattice_p);
-    }
-  }
-  const auto sum_at = [&](const std::array<Field, 3>& parts, const Coord& k) {
-    return parts[0][k[0] - block.origin[0]] + parts[1][k[1] - block.origin[1]] +
-           parts[2][k[2] - block.origin[2]];
-  };
+config::Key nested_key(bool& nested) {
+  return config::key("nested", nested, config::Flag{},
+                     "draw the modes alike that lattices of one box share");
+}
 
-  // Independent complex modes with a spectrum that is even in k transform to two independent real
-  // fields, each with half the power. So no mode, not even zero or Nyquist, needs a partner.
-  const double power = 2 / (target.state.components * geometry.cell_volume());
-  Fft fft(target.grid);
-  ComplexField modes(block.sites());
-  for (const bool is_velocity : {false, true}) {
-    for_each_site(block, [&](Index site, const Coord& k) {
-      const double omega = std::sqrt(mass * mass + sum_at(lattice_squares, k));
-      const double n = omega > 0 ? occupation(std::sqrt(sum_at(squares, k)), omega) : 0;
-      modes[site] = 0;
-      if (n == 0) return;
-      modes[site] = std::sqrt(power * (is_velocity ? n * omega : n / omega)) *
-                    target.random.gaussian(geometry.site_number(k), is_velocity ? 1 : 0);
-    });
-    fft.backward(modes);
-    for (Index site = 0; site < block.sites(); ++site) {
-      target.add(site, is_velocity ? 0 : modes[site], is_velocity ? modes[site] : 0);
-    }
-  }
+void warn_of_singular_mass(std::optional<double> mass, const TermContext& context) {
+  if (mass || std::isfinite(context.potential.curvature(context.potential.vev()))) return;
+  context.warn("mass",
+               "is taken as 0, since the potential's curvature is singular at its minimum. "
+               "Give a number.");
+}
+
+/// The default is a momentum in the paper's units, and so is meaningless in others.
+void check_default_width(double width, const TermContext& context) {
+  const Geometry& geometry = context.geometry;
+  const double zone = std::numbers::pi / geometry.spacing;
+  const double gap = 2 * zone / static_cast<double>(std::ranges::max(geometry.size));
+  if (width >= gap / 2 && width <= zone) return;
+  context.warn("width", fmt::format("the default of {} does not suit this lattice, whose momenta "
+                                    "run from {:.4g} to {:.4g} along an axis. Give `width`.",
+                                    width, gap, zone));
 }
 
 }  // namespace
 
-void check_term(const NoiseStart& start, const TermContext& context) {
-  if (start.occupation < 0) context.refuse("occupation", "must not be negative");
-  if (start.spectrum == NoiseStart::Spectrum::kPeak && !(start.width > 0)) {
-    context.refuse("width", "must be positive");
+ScalarStart noise_start() { return NoiseStart{}; }
+
+config::Keys NoiseStart::keys(const TermKeys& types) {
+  using namespace config;
+  using enum Spectrum;
+  const Choice<Spectrum> spectra{{"flat", kFlat}, {"peak", kPeak}, {"table", kTable}};
+  return {key("spectrum", spectrum, spectra, "the shape of n(k)"),
+          key("occupation", occupation, kNotNegative, "flat, peak: the height of n(k)")
+              .idle_if(spectrum == kTable, "the spectrum is a table"),
+          key("cutoff", cutoff, OrAuto{kNotNegative}, "flat: n is 0 above this k; auto: no cut")
+              .idle_if(spectrum != kFlat, "the spectrum is not `flat`"),
+          key("centre", centre, kNotNegative, "peak: its k")
+              .idle_if(spectrum != kPeak, "the spectrum is not `peak`"),
+          key("width", width, kPositive, "peak: its standard deviation")
+              .idle_if(spectrum != kPeak, "the spectrum is not `peak`"),
+          key("path", path, types.path, "table: a file with the columns k and n")
+              .idle_if(spectrum != kTable, "the spectrum is not `table`"),
+          noise_mass_key(mass),
+          nested_key(nested)};
+}
+
+void NoiseStart::load(TermFiles& files) {
+  if (spectrum == Spectrum::kTable) table = files.table("path", path);
+}
+
+void NoiseStart::check(const TermContext& context) const {
+  warn_of_singular_mass(mass, context);
+  if (spectrum == Spectrum::kFlat) warn_of_low_cutoff(cutoff, context);
+  if (spectrum == Spectrum::kPeak && context.is_left_out("width")) {
+    check_default_width(width, context);
   }
-  if (start.spectrum != NoiseStart::Spectrum::kTable) return;
-  if (start.table.momentum.empty()) context.refuse("table", "needs rows of k and n(k)");
-  if (std::ranges::min(start.table.occupation) < 0) {
-    context.refuse("table", "an occupation number is negative");
-  }
 }
 
-void add_term(const NoiseStart& start, const TermContext& context, const TermTarget& target) {
-  const auto occupation = [&](double k, double) {
-    if (start.spectrum == NoiseStart::Spectrum::kFlat) {
-      return is_below_cut(k, start.cutoff) ? start.occupation : 0.0;
-    }
-    if (start.spectrum == NoiseStart::Spectrum::kTable) return start.table.at(k);
-    const double distance = (k - start.centre) / start.width;
-    return start.occupation * std::exp(-distance * distance / 2);
+double NoiseStart::work_bytes(const Geometry& geometry, const Layout& layout) {
+  return GaussianField::work_bytes(geometry, layout);
+}
+
+void NoiseStart::add(const TermContext& context, const TermTarget& target) const {
+  const auto quanta = [&](double k, double) {
+    if (spectrum == Spectrum::kFlat) return occupation;
+    if (spectrum == Spectrum::kTable) return table.at(k);
+    const double distance = (k - centre) / width;
+    return occupation * std::exp(-distance * distance / 2);
   };
-  add_gaussian_field(occupation, start.mass.value_or(context.potential.mass()), target);
+  GaussianField{quanta, mass.value_or(context.potential.mass()),
+                spectrum == Spectrum::kFlat ? cutoff : std::nullopt, nested}
+      .add(target);
 }
 
-void check_term(const ThermalStart& start, const TermContext& context) {
-  if (start.temperature < 0) context.refuse("temperature", "must not be negative");
+ScalarStart thermal_start() { return ThermalStart{}; }
+
+config::Keys ThermalStart::keys(const TermKeys& /*types*/) {
+  using namespace config;
+  using enum Statistics;
+  const Choice<Statistics> choice{{"bose", kBose}, {"classical", kClassical}};
+  return {key("temperature", temperature, kNotNegative, "the scalar's temperature").required("0.5"),
+          key("statistics", statistics, choice, "n = 1 / (exp(omega / T) - 1), or T / omega"),
+          key("cutoff", cutoff, OrAuto{kNotNegative}, "n is 0 above this k; auto: no cut"),
+          noise_mass_key(mass), nested_key(nested)};
 }
 
-void add_term(const ThermalStart& start, const TermContext& context, const TermTarget& target) {
-  if (start.temperature == 0) return;
-  const auto occupation = [&](double k, double omega) {
-    if (!is_below_cut(k, start.cutoff)) return 0.0;
-    const bool is_bose = start.statistics == ThermalStart::Statistics::kBose;
-    return context.components *  // each real component is thermal
-           (is_bose ? 1 / std::expm1(omega / start.temperature) : start.temperature / omega);
+void ThermalStart::check(const TermContext& context) const {
+  warn_of_singular_mass(mass, context);
+  warn_of_low_cutoff(cutoff, context);
+}
+
+double ThermalStart::work_bytes(const Geometry& geometry, const Layout& layout) {
+  return GaussianField::work_bytes(geometry, layout);
+}
+
+void ThermalStart::add(const TermContext& context, const TermTarget& target) const {
+  if (temperature == 0) return;
+  const auto quanta = [&](double, double omega) {
+    const bool is_bose = statistics == Statistics::kBose;
+    return context.field.components() *  // each real component is thermal
+           (is_bose ? 1 / std::expm1(omega / temperature) : temperature / omega);
   };
-  add_gaussian_field(occupation, start.mass.value_or(context.potential.mass()), target);
+  GaussianField{quanta, mass.value_or(context.potential.mass()), cutoff, nested}.add(target);
 }
 
 }  // namespace diracsea

@@ -1,14 +1,16 @@
+#include "scalar/starts/oscillons.hpp"
+
 #include <fmt/format.h>
 
 #include "scalar/starts/periodic_box.hpp"
-#include "scalar/starts/scalar_term.hpp"
 #include "scalar/starts/scatter.hpp"
 
 namespace diracsea {
 namespace {
 
-/// 0.63 for the paper's potential, whose mass is sqrt(1/2).
+/// 0.63 and 5.8 for the paper's potential, whose mass is sqrt(1/2).
 constexpr double kOscillonFrequencyPerMass = 0.63 * std::numbers::sqrt2;
+constexpr double kOscillonRadiusTimesMass = OscillonStart::kPaperRadius / std::numbers::sqrt2;
 /// In radii. Beyond it a dip is below round-off.
 constexpr double kOscillonReach = 6;
 
@@ -25,12 +27,36 @@ Index oscillon_number(const OscillonStart& start) {
   return start.positions.empty() ? start.count : std::ssize(start.positions);
 }
 
+double oscillon_radius(const OscillonStart& start, const TermContext& context) {
+  return start.radius ? *start.radius : kOscillonRadiusTimesMass / context.mass_for("radius");
+}
+
+/// The default is a length in the paper's units, and so is meaningless in others.
+void check_default_radius(const TermContext& context) {
+  constexpr double kRadius = OscillonStart::kPaperRadius;
+  constexpr double kTolerated = 5;
+  const double mass = context.potential.mass();
+  const double ratio = mass > 0 ? kRadius * mass / kOscillonRadiusTimesMass : 1;
+  const std::string fix = "Give `radius`, or `auto` to follow the scalar's mass.";
+  if (2 * kRadius > shortest_length(context.geometry)) {
+    context.refuse("radius", fmt::format("the default of {} does not fit a box of length {:g}. {}",
+                                         kRadius, shortest_length(context.geometry), fix));
+  }
+  if (kRadius < context.geometry.spacing) {
+    context.warn("radius", fmt::format("the default of {} is less than a site. {}", kRadius, fix));
+  } else if (ratio > kTolerated || ratio < 1 / kTolerated) {
+    context.warn("radius", fmt::format("the default of {} is {:.3g} times an oscillon's usual size "
+                                       "in this potential. {}",
+                                       kRadius, ratio, fix));
+  }
+}
+
 Dip dip_at_rest(const OscillonStart& start, const TermContext& context) {
   if (!start.amplitude && context.potential.vev() == 0) {
     context.refuse("amplitude",
                    "cannot follow from the potential, whose minimum is at zero; give a number");
   }
-  return {.radius = start.radius,
+  return {.radius = oscillon_radius(start, context),
           .amplitude = start.amplitude.value_or(context.potential.vev()),
           .frequency = start.frequency ? *start.frequency
                                        : kOscillonFrequencyPerMass * context.mass_for("frequency")};
@@ -89,51 +115,77 @@ void add_dip(const Dip& dip, const TermTarget& target) {
 
 }  // namespace
 
-void check_term(const OscillonStart& start, const TermContext& context) {
+ScalarStart oscillon_start() { return OscillonStart{}; }
+
+config::Keys OscillonStart::keys(const TermKeys& types) {
+  using namespace config;
+  return {
+      key("count", count, Whole{0, 1'000'000}, "how many to place at random"),
+      key("radius", radius, OrAuto{kPositive},
+          "the profile is exp(-r^2 / radius^2); auto: 4.1 / mass"),
+      key("speed", speed, kSpeedKey, "the speed of each, in a random direction")
+          .idle_if(!positions.empty() || !velocities.empty(), "positions or velocities are given"),
+      key("amplitude", amplitude, OrAuto{kNumber}, "the depth of the dips; auto: vev"),
+      key("frequency", frequency, OrAuto{kNotNegative},
+          "their angular frequency; auto: from the potential"),
+      key("positions", positions, types.points, "one oscillon at each, in place of count"),
+      key("velocities", velocities, types.velocities,
+          "one each; empty: by speed, or at rest at positions"),
+      key("phases", phases, ListOf<double, Number>{},
+          "one each; empty: random, or 0 at positions")};
+}
+
+void OscillonStart::check(const TermContext& context) const {
   const Geometry& geometry = context.geometry;
-  const Index count = oscillon_number(start);
-  if (start.count < 0) context.refuse("count", "must not be negative");
-  if (start.count != 0) {
-    context.require_one_each("positions", start.positions.size(), start.count, "oscillons");
+  const Index number = oscillon_number(*this);
+  if (positions.empty() && context.is_left_out("count")) {
+    context.refuse("count", "is missing. Give `count` or `positions`.");
   }
-  context.require_one_each("velocities", start.velocities.size(), count, "oscillons");
-  context.require_one_each("phases", start.phases.size(), count, "oscillons");
-  context.require_slower_than_light("speed", start.speed);
-  for (const Point& velocity : start.velocities) {
+  if (count != 0) context.require_one_each("positions", positions.size(), count, "oscillons");
+  context.require_one_each("velocities", velocities.size(), number, "oscillons");
+  context.require_one_each("phases", phases.size(), number, "oscillons");
+  for (const Point& velocity : velocities) {
     context.require_slower_than_light("velocities", magnitude(velocity, geometry.dims));
   }
-  if (count == 0) return;
-  context.require_fit("radius", start.radius, shortest_length(geometry));
-  dip_at_rest(start, context);
-  if (!start.positions.empty() || has_room(geometry, count, 2 * start.radius)) return;
+  if (number == 0) return;
+  if (context.is_left_out("radius")) check_default_radius(context);
+  const double size = oscillon_radius(*this, context);
+  context.require_fit("radius", size, shortest_length(geometry));
+  dip_at_rest(*this, context);
+  if (!positions.empty() || has_room(geometry, count, 2 * size)) return;
 
   Index fitting = 1;
   for (Index too_many = count; too_many - fitting > 1;) {
     const Index middle = fitting + (too_many - fitting) / 2;
-    (has_room(geometry, middle, 2 * start.radius) ? fitting : too_many) = middle;
+    (has_room(geometry, middle, 2 * size) ? fitting : too_many) = middle;
   }
   context.refuse("count", fmt::format("{} oscillons of radius {:g} do not fit the box without "
                                       "overlap; give at most {}, or enlarge the lattice",
-                                      count, start.radius, fitting));
+                                      count, size, fitting));
 }
 
-void add_term(const OscillonStart& start, const TermContext& context, const TermTarget& target) {
-  const Index count = oscillon_number(start);
-  if (count == 0) return;
-  const bool is_gas = start.positions.empty();
-  const Clearance clearance{4 * start.radius, 3 * start.radius, 2 * start.radius};
-  const std::vector<Point> positions =
-      is_gas ? scatter(context.geometry, count, clearance, target.random) : start.positions;
-  Dip dip = dip_at_rest(start, context);
-  for (Index i = 0; i < count; ++i) {
-    dip.position = positions[i];
+void OscillonStart::outline(const TermContext& context, StartOutline& all) const {
+  all.deepest_dip =
+      std::max(all.deepest_dip, std::abs(amplitude.value_or(context.potential.vev())));
+}
+
+void OscillonStart::add(const TermContext& context, const TermTarget& target) const {
+  const Index number = oscillon_number(*this);
+  if (number == 0) return;
+  const bool is_gas = positions.empty();
+  Dip dip = dip_at_rest(*this, context);
+  const Clearance clearance{4 * dip.radius, 3 * dip.radius, 2 * dip.radius};
+  const std::vector<Point> places =
+      is_gas ? scatter(context.geometry, number, clearance, target.random) : positions;
+  for (Index i = 0; i < number; ++i) {
+    dip.position = places[i];
     if (is_gas) {
       const auto uniform = target.random.uniform(i);
       dip.phase = 2 * std::numbers::pi * uniform[0];
-      dip.velocity = random_velocity(start.speed, context.geometry.dims, uniform[1], uniform[2]);
+      dip.velocity = random_velocity(speed, context.geometry.dims, uniform[1], uniform[2]);
     }
-    if (!start.phases.empty()) dip.phase = start.phases[i];
-    if (!start.velocities.empty()) dip.velocity = start.velocities[i];
+    if (!phases.empty()) dip.phase = phases[i];
+    if (!velocities.empty()) dip.velocity = velocities[i];
     add_dip(dip, target);
   }
 }

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "lattice/geometry.hpp"
-#include "scalar/starts/terms.hpp"
 
 // Lengths and motion in the periodic box. An axis of one site has no extent for these purposes.
 namespace diracsea {

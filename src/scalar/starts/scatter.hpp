@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "lattice/random.hpp"
-#include "scalar/starts/terms.hpp"
 
 namespace diracsea {
 

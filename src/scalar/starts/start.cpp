@@ -1,36 +1,34 @@
 #include "scalar/starts/start.hpp"
 
-#include "scalar/starts/scalar_term.hpp"
+// The built-in starts, in the manual's order. Each is a function in the start's own file.
+// clang-format off
+#define DIRACSEA_EACH_START(START) \
+  START(homogeneous_start)         \
+  START(wave_start)                \
+  START(oscillon_start)            \
+  START(file_start)                \
+  START(noise_start)               \
+  START(thermal_start)             \
+  START(vacuum_start)              \
+  START(wall_start)                \
+  START(vortex_start)
+// clang-format on
 
 namespace diracsea {
-namespace {
 
-template <class Start>
-constexpr bool kIsBuiltIn =
-    !std::is_same_v<Start, FileStart> && !std::is_same_v<Start, CustomStart>;
+#define DIRACSEA_DECLARE_START(name) ScalarStart name();
+DIRACSEA_EACH_START(DIRACSEA_DECLARE_START)
 
-}  // namespace
-
-void check_scalar_start(const ScalarStart& term, Index number, const Geometry& geometry,
-                        const Potential& potential, int components) {
-  const TermContext context{number, geometry, potential, components};
-  std::visit(
-      [&]<class Start>(const Start& start) {
-        if constexpr (kIsBuiltIn<Start>) check_term(start, context);
-      },
-      term);
+const std::vector<ScalarStart>& built_in_starts() {
+#define DIRACSEA_CALL_START(name) name(),
+  static const std::vector<ScalarStart> starts{DIRACSEA_EACH_START(DIRACSEA_CALL_START)};
+  return starts;
 }
 
-void add_scalar_start(const ScalarStart& term, Index number, const ProcessGrid& grid,
-                      const Potential& potential, std::uint64_t seed, ScalarState& state) {
-  check_scalar_start(term, number, grid.geometry(), potential, state.components);
-  const TermContext context{number, grid.geometry(), potential, state.components};
-  const TermTarget target{grid, Random(seed, Stream::kScalarStart, number), state};
-  std::visit(
-      [&]<class Start>(const Start& start) {
-        if constexpr (kIsBuiltIn<Start>) add_term(start, context, target);
-      },
-      term);
+config::Keys ScalarStart::keys(const TermKeys& types) {
+  config::Keys keys = held_->keys(types);
+  keys.insert(keys.begin(), config::settled_key("type", name(), "name", held_->help()));
+  return keys;
 }
 
 }  // namespace diracsea

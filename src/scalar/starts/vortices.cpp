@@ -1,9 +1,10 @@
+#include "scalar/starts/vortices.hpp"
+
 #include <fmt/format.h>
 
 #include <numeric>
 
 #include "scalar/starts/periodic_box.hpp"
-#include "scalar/starts/scalar_term.hpp"
 #include "scalar/starts/vortex_fields.hpp"
 
 namespace diracsea {
@@ -147,8 +148,34 @@ void check_string_loop(const VortexStart& start, const TermContext& context) {
 
 }  // namespace
 
-void check_term(const VortexStart& start, const TermContext& context) {
-  if (context.components != 2) context.refuse("type", "vortices need `scalar.field: complex`");
+ScalarStart vortex_start() { return VortexStart{}; }
+
+config::Keys VortexStart::keys(const TermKeys& types) {
+  using namespace config;
+  using enum Shape;
+  const bool loop = shape == kLoop;
+  constexpr std::string_view kIsLoop = "the shape is `loop`";
+  constexpr std::string_view kIsStraight = "the shape is `straight`";
+  return {key("shape", shape, Choice<Shape>{{"straight", kStraight}, {"loop", kLoop}},
+              "vortices or straight strings, or a loop in 3+1"),
+          key("axis", axis, kAxisKey, "3+1: along the strings, or normal to the loop")
+              .idle_if(types.dims < 3, "the lattice has two axes"),
+          key("positions", positions, types.points, "straight: a point on each; empty: one pair")
+              .idle_if(loop, kIsLoop),
+          key("windings", windings, ListOf<int, Whole>{kSignedKey},
+              "straight: they sum to 0; empty: 1, -1, 1, ...")
+              .idle_if(loop, kIsLoop),
+          key("velocities", velocities, types.velocities,
+              "one for each vortex, string or loop; empty: at rest"),
+          key("centre", centre, OrAuto{types.point}, "loop: its centre; auto: that of the box")
+              .idle_if(!loop, kIsStraight),
+          key("radius", radius, OrAuto{kPositive}, "loop: its radius; auto: a quarter of the box")
+              .idle_if(!loop, kIsStraight),
+          key("width", width, OrAuto{kPositive}, "the core's size; auto: from the potential")};
+}
+
+void VortexStart::check(const TermContext& context) const {
+  context.require_complex("type", "a vortex");
   if (context.geometry.dims == 1) {
     context.refuse("type", "vortices need two or three space dimensions");
   }
@@ -157,18 +184,19 @@ void check_term(const VortexStart& start, const TermContext& context) {
                    "vortices need a potential whose minimum is not at zero, such as a quartic with "
                    "mu2 < 0");
   }
-  if (start.axis < 0 || start.axis > 2) context.refuse("axis", "must be 0, 1 or 2");
-  const auto check =
-      start.shape == VortexStart::Shape::kLoop ? check_string_loop : check_straight_strings;
-  check(start, context);
-  context.require_fit("width", vortex_width(start, context),
-                      StringFrame(start, context.geometry).shortest());
+  const auto check_shape = shape == Shape::kLoop ? check_string_loop : check_straight_strings;
+  check_shape(*this, context);
+  context.require_fit("width", vortex_width(*this, context),
+                      StringFrame(*this, context.geometry).shortest());
 }
 
-void add_term(const VortexStart& start, const TermContext& context, const TermTarget& target) {
-  const auto add =
-      start.shape == VortexStart::Shape::kLoop ? add_string_loop : add_straight_strings;
-  add(start, context, target);
+void VortexStart::outline(const TermContext& /*context*/, StartOutline& all) {
+  all.has_defects = true;
+}
+
+void VortexStart::add(const TermContext& context, const TermTarget& target) const {
+  const auto add_shape = shape == Shape::kLoop ? add_string_loop : add_straight_strings;
+  add_shape(*this, context, target);
 }
 
 }  // namespace diracsea

@@ -1,7 +1,9 @@
+#include "scalar/starts/walls.hpp"
+
 #include <fmt/format.h>
 
 #include "scalar/starts/periodic_box.hpp"
-#include "scalar/starts/scalar_term.hpp"
+#include "scalar/starts/waves.hpp"
 
 namespace diracsea {
 namespace {
@@ -161,23 +163,54 @@ void check_planar_walls(const WallStart& start, const TermContext& context) {
 
 }  // namespace
 
-void check_term(const WallStart& start, const TermContext& context) {
+ScalarStart wall_start() { return WallStart{}; }
+
+config::Keys WallStart::keys(const TermKeys& types) {
+  using namespace config;
+  using enum Shape;
+  const bool bubble = shape == kBubble;
+  constexpr std::string_view kIsBubble = "the shape is `bubble`";
+  constexpr std::string_view kIsPlanar = "the shape is `planar`";
+  return {key("shape", shape, Choice<Shape>{{"planar", kPlanar}, {"bubble", kBubble}},
+              "flat walls, or one round one"),
+          key("axis", axis, kAxisKey, "planar: their normal").idle_if(bubble, kIsBubble),
+          key("positions", positions, ListOf<double, Number>{},
+              "planar: an even number; empty: at 1/4 and 3/4 of the box")
+              .idle_if(bubble, kIsBubble),
+          key("velocities", velocities, ListOf<double, Number>{kVelocityKey},
+              "planar: one each; empty: at rest")
+              .idle_if(bubble, kIsBubble),
+          key("centre", centre, OrAuto{types.point}, "bubble: its centre; auto: that of the box")
+              .idle_if(!bubble, kIsPlanar),
+          key("radius", radius, OrAuto{kPositive}, "bubble: its radius; auto: a quarter of the box")
+              .idle_if(!bubble, kIsPlanar),
+          key("speed", speed, kVelocityKey, "bubble: its wall's speed outwards")
+              .idle_if(!bubble, kIsPlanar),
+          key("width", width, OrAuto{kPositive},
+              "the profile is tanh(distance / width); auto: 2 / mass")};
+}
+
+void WallStart::check(const TermContext& context) const {
   outer_vacuum(context);
-  if (start.shape == WallStart::Shape::kPlanar) {
-    check_planar_walls(start, context);
+  if (shape == Shape::kPlanar) {
+    check_planar_walls(*this, context);
     return;
   }
   const double box = shortest_length(context.geometry);
-  context.require_fit("radius", bubble_radius(start, context.geometry), box);
-  context.require_fit("width", wall_width(start, context), box);
-  context.require_slower_than_light("speed", start.speed);
+  context.require_fit("radius", bubble_radius(*this, context.geometry), box);
+  context.require_fit("width", wall_width(*this, context), box);
+  context.require_slower_than_light("speed", speed);
 }
 
-void add_term(const WallStart& start, const TermContext& context, const TermTarget& target) {
+void WallStart::outline(const TermContext& /*context*/, StartOutline& all) {
+  all.has_defects = true;
+}
+
+void WallStart::add(const TermContext& context, const TermTarget& target) const {
   const double outside = outer_vacuum(context);
-  add_term(HomogeneousStart{outside, 0}, context, target);
-  const auto add = start.shape == WallStart::Shape::kPlanar ? add_planar_walls : add_bubble;
-  add(start, wall_width(start, context), context.potential.vev() - outside, target);
+  HomogeneousStart{outside, 0}.add(context, target);
+  const auto add_walls = shape == Shape::kPlanar ? add_planar_walls : add_bubble;
+  add_walls(*this, wall_width(*this, context), context.potential.vev() - outside, target);
 }
 
 }  // namespace diracsea

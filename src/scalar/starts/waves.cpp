@@ -1,43 +1,89 @@
 // The starts `wave` and `homogeneous`, which is the wave of mode zero.
 
-#include "scalar/starts/scalar_term.hpp"
+#include "scalar/starts/waves.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
 
 namespace diracsea {
 namespace {
 
-void require_real(Complex value, Complex velocity, const TermContext& context) {
-  if (context.components == 2 || (value.imag() == 0 && velocity.imag() == 0)) return;
-  context.refuse(value.imag() != 0 ? "value" : "velocity",
-                 "a real field has no imaginary part; drop it, or set scalar.field to complex");
+config::Key homogeneous_value_key(HomogeneousStart& start, const FieldAmplitude& field) {
+  using namespace config;
+  return {"value", "the field; vev is the potential's minimum",
+          [&start, field](const Node& node) {
+            start.minus_vev = folded(with_plain_minus(node.text)) == folded("-vev");
+            const bool is_vev = start.minus_vev || node.is_word("vev") || node.is_word("+vev");
+            if (!is_vev && nearest(node.text, {"vev"})) throw expected("a number or `vev`", node);
+            start.value = is_vev ? std::nullopt : std::optional(field.read(node));
+          },
+          [&start] {
+            if (start.minus_vev) return std::string("-vev");
+            return start.value ? FieldAmplitude::write(*start.value) : "vev";
+          },
+          [] { return fmt::format("vev | -vev | {}", FieldAmplitude::kind()); }};
 }
 
 }  // namespace
 
-void check_term(const HomogeneousStart& start, const TermContext& context) {
-  require_real(start.value.value_or(0), start.velocity, context);
+ScalarStart homogeneous_start() { return HomogeneousStart{}; }
+
+config::Keys HomogeneousStart::keys(const TermKeys& types) {
+  return {homogeneous_value_key(*this, types.amplitude),
+          config::key("velocity", velocity, types.amplitude, "the field's time derivative")};
 }
 
-void add_term(const HomogeneousStart& start, const TermContext& context, const TermTarget& target) {
-  const Complex value = start.value ? *start.value : context.potential.vev();
+void HomogeneousStart::check(const TermContext& context) const {
+  if (value || context.potential.has_minimum()) return;
+  context.refuse("value",
+                 "`vev` needs a minimum, but this potential is flat or unbounded below. Give a "
+                 "number, or mend scalar.potential.");
+}
+
+Complex HomogeneousStart::value_in(const Potential& potential) const {
+  return value.value_or(minus_vev ? -potential.vev() : potential.vev());
+}
+
+void HomogeneousStart::outline(const TermContext& context, StartOutline& all) const {
+  all.mean += value_in(context.potential);
+  all.velocity += velocity;
+}
+
+void HomogeneousStart::add(const TermContext& context, const TermTarget& target) const {
+  const Complex phi = value_in(context.potential);
   const Index sites = target.grid.block().sites();
-  for (Index site = 0; site < sites; ++site) target.add(site, value, start.velocity);
+  for (Index site = 0; site < sites; ++site) target.add(site, phi, velocity);
 }
 
-void check_term(const WaveStart& start, const TermContext& context) {
-  require_real(start.value, start.velocity, context);
+ScalarStart wave_start() { return WaveStart{}; }
+
+config::Keys WaveStart::keys(const TermKeys& types) {
+  using namespace config;
+  return {
+      key("mode", mode, PerAxis<Index, Whole>{types.dims, kSignedKey}, "periods along each axis")
+          .required("[1, 0]"),
+      key("value", value, types.amplitude, "the amplitude of the field"),
+      key("velocity", velocity, types.amplitude, "the amplitude of its time derivative"),
+      key("phase", phase, kNumber, "the phase, in radians")};
 }
 
-void add_term(const WaveStart& start, const TermContext& context, const TermTarget& target) {
+void WaveStart::outline(const TermContext& /*context*/, StartOutline& all) const {
+  all.spread_squared += std::norm(value);
+  all.most += std::abs(value);
+  all.most_velocity += std::abs(velocity);
+}
+
+void WaveStart::add(const TermContext& context, const TermTarget& target) const {
   const Geometry& geometry = context.geometry;
   for_each_site(target.grid.block(), [&](Index site, const Coord& x) {
     double turns = 0;
     for (int axis = 0; axis < geometry.dims; ++axis) {
       const Index size = geometry.size[axis];
-      turns +=
-          static_cast<double>(start.mode[axis] % size * x[axis] % size) / static_cast<double>(size);
+      turns += static_cast<double>(mode[axis] % size * x[axis] % size) / static_cast<double>(size);
     }
-    const double shape = std::cos(2 * std::numbers::pi * turns + start.phase);
-    target.add(site, shape * start.value, shape * start.velocity);
+    const double shape = std::cos(2 * std::numbers::pi * turns + phase);
+    target.add(site, shape * value, shape * velocity);
   });
 }
 

@@ -1,0 +1,118 @@
+#include "evolve/scalar_starts.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/error.hpp"
+#include "scalar/keys.hpp"
+#include "scalar/starts/waves.hpp"
+
+namespace diracsea {
+namespace {
+
+/// H from the homogeneous terms alone: H^2 = 2 rho / (d (d - 1) M_P^2).
+double homogeneous_hubble(const Settings& settings, double energy) {
+  const GravityModel& gravity = settings.gravity;
+  if (gravity.expansion == Expansion::kFixed) return gravity.hubble;
+  const int d = settings.geometry.dims;
+  if (gravity.expansion == Expansion::kNone || d == 1 || !(energy > 0)) return 0;
+  return std::sqrt(2 * energy / (d * (d - 1))) / gravity.planck_mass;
+}
+
+std::vector<HomogeneousBackground> homogeneous_backgrounds(const Settings& settings,
+                                                           const JointPotential& potential,
+                                                           double z) {
+  const std::vector<NamedField> fields = settings.scalar.fields();
+  std::vector<double> values;  // moduli, for complex fields
+  std::vector<double> components;
+  double energy = 0;
+  for (int f = 0; f < std::ssize(fields); ++f) {
+    Complex value;
+    Complex velocity;
+    for (const ScalarStart& term : settings.start_of(f)) {
+      if (const auto* flat = term.as<HomogeneousStart>()) {
+        value += flat->value_in(potential.along(f));
+        velocity += flat->velocity;
+      }
+    }
+    values.push_back(fields[f].is_complex ? std::abs(value) : value.real());
+    components.push_back(value.real());
+    if (fields[f].is_complex) components.push_back(value.imag());
+    energy += (f == 0 ? z : 1) * std::norm(velocity) / 2;
+  }
+  potential.add_values({.phi = components.data(), .stride = 1, .count = 1}, 1, &energy);
+  std::vector<HomogeneousBackground> backgrounds(fields.size());
+  for (int f = 0; f < std::ssize(fields); ++f) {
+    backgrounds[f] = {potential.curvature(f, values, 1), homogeneous_hubble(settings, energy)};
+  }
+  return backgrounds;
+}
+
+/// Calls `visit(field, number, term, context)`.
+template <class Visit>
+void for_each_term(const Settings& settings, const JointPotential& potential, double z,
+                   const Visit& visit) {
+  const std::vector<NamedField> fields = settings.scalar.fields();
+  const auto backgrounds = homogeneous_backgrounds(settings, potential, z);
+  for (int f = 0; f < std::ssize(fields); ++f) {
+    const std::vector<ScalarStart>& terms = settings.start_of(f);
+    for (Index number = 0; number < std::ssize(terms); ++number) {
+      visit(f, number, terms[number],
+            TermContext{term_key(fields[f], number), fields[f], settings.geometry,
+                        potential.along(f), backgrounds[f]});
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<StartOutline> outline_starts(const Settings& settings,
+                                         const JointPotential& potential) {
+  std::vector<StartOutline> outlines(1 + settings.scalar.extras.size());
+  for_each_term(settings, potential, 1,
+                [&](int field, Index, const ScalarStart& term, const TermContext& context) {
+                  term.outline(context, outlines[field]);
+                });
+  return outlines;
+}
+
+void check_starts(const Settings& settings, const JointPotential& potential,
+                  config::Report& report) {
+  for_each_term(settings, potential, 1,
+                [&](int, Index, const ScalarStart& term, TermContext context) {
+                  if (!report.is_sound({"lattice", context.section})) return;
+                  context.report = &report;
+                  try {
+                    term.check(context);
+                  } catch (const InputError& error) {
+                    report.fault(error, context.section);
+                  }
+                });
+}
+
+std::vector<ScalarState> start_scalars(const Settings& settings, const JointPotential& potential,
+                                       double z, const ProcessGrid& grid) {
+  std::vector<ScalarState> states;
+  for (const NamedField& field : settings.scalar.fields()) {
+    states.emplace_back(field.components(), grid.block().sites());
+  }
+  for_each_term(settings, potential, z,
+                [&](int field, Index number, const ScalarStart& term, const TermContext& context) {
+                  const Index stream = (Index{field} << 32) + number;
+                  term.add(context, {grid, Random(settings.seed, Stream::kScalarStart, stream),
+                                     states[field]});
+                });
+  return states;
+}
+
+double start_work_bytes(const Settings& settings, const Layout& layout) {
+  double bytes = 0;
+  for (int field = 0; field <= std::ssize(settings.scalar.extras); ++field) {
+    for (const ScalarStart& term : settings.start_of(field)) {
+      bytes = std::max(bytes, term.work_bytes(settings.geometry, layout));
+    }
+  }
+  return bytes;
+}
+
+}  // namespace diracsea

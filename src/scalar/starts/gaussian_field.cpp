@@ -1,0 +1,88 @@
+#include "scalar/starts/gaussian_field.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "lattice/fft.hpp"
+
+namespace diracsea {
+namespace {
+
+/// A cut that is typed as a lattice momentum keeps that momentum, however it was rounded.
+bool is_below_cut(double k, std::optional<double> cutoff) {
+  return !cutoff || k <= *cutoff * (1 + 1e-12);
+}
+
+/// A random number that depends on the mode's signed periods along the axes, not on the lattice.
+Complex nested_gaussian(const Random& random, const Geometry& geometry, const Coord& k, int draw) {
+  const auto label = [&](int axis) {  // 0, 1, -1, 2, -2, ... as 0, 1, 2, 3, 4, ...
+    const Index size = geometry.size[axis];
+    return 2 * k[axis] > size ? 2 * (size - k[axis]) : std::max<Index>(2 * k[axis] - 1, 0);
+  };
+  return random.gaussian(label(0) << 32 | label(1), 2 * label(2) + draw);
+}
+
+}  // namespace
+
+void GaussianField::add(const TermTarget& target) const {
+  const Geometry& geometry = target.grid.geometry();
+  const Block& block = target.grid.block();
+  std::array<Field, 3> squares;
+  std::array<Field, 3> lattice_squares;
+  for (int axis = 0; axis < 3; ++axis) {
+    for (Index k = 0; k < block.extent[axis]; ++k) {
+      const double p = geometry.momentum(axis, block.origin[axis] + k);
+      const double lattice_p = 2 * std::sin(p * geometry.spacing / 2) / geometry.spacing;
+      squares[axis].push_back(p * p);
+      lattice_squares[axis].push_back(lattice_p * lattice_p);
+    }
+  }
+  const auto sum_at = [&](const std::array<Field, 3>& parts, const Coord& k) {
+    return parts[0][k[0] - block.origin[0]] + parts[1][k[1] - block.origin[1]] +
+           parts[2][k[2] - block.origin[2]];
+  };
+
+  // Independent complex modes with a spectrum that is even in k transform to two independent real
+  // fields, each with half the power. So no mode, not even zero or Nyquist, needs a partner.
+  const double power = 2 / (target.state.components * geometry.cell_volume());
+  Fft fft(target.grid);
+  ComplexField modes(block.sites());
+  for (const bool is_velocity : {false, true}) {
+    const int draw = is_velocity ? 1 : 0;
+    for_each_site(block, [&](Index site, const Coord& k) {
+      const double omega = std::sqrt(mass * mass + sum_at(lattice_squares, k));
+      const double momentum = std::sqrt(sum_at(squares, k));
+      const double n =
+          omega > 0 && is_below_cut(momentum, cutoff) ? occupation(momentum, omega) : 0;
+      modes[site] = 0;
+      if (n == 0) return;
+      modes[site] = std::sqrt(power * (is_velocity ? n * omega : n / omega)) *
+                    (is_nested ? nested_gaussian(target.random, geometry, k, draw)
+                               : target.random.gaussian(geometry.site_number(k), draw));
+    });
+    fft.backward(modes);
+    for (Index site = 0; site < block.sites(); ++site) {
+      const Complex value = modes[site];
+      target.add(site, is_velocity ? 0 : value, is_velocity ? value : -damping * value);
+    }
+  }
+}
+
+double GaussianField::work_bytes(const Geometry& geometry, const Layout& layout) {
+  return sizeof(Complex) * static_cast<double>(layout.block(geometry, 0).sites()) +
+         Fft::bytes(geometry, layout);
+}
+
+void warn_of_low_cutoff(std::optional<double> cutoff, const TermContext& context) {
+  const Geometry& geometry = context.geometry;
+  const double lowest = 2 * std::numbers::pi /
+                        (static_cast<double>(std::ranges::max(geometry.size)) * geometry.spacing);
+  if (cutoff == 0 || is_below_cut(lowest, cutoff)) return;
+  context.warn("cutoff", fmt::format("lies below the box's lowest momentum, {:.4g}, so the term "
+                                     "holds no wave.",
+                                     lowest));
+}
+
+}  // namespace diracsea

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "scalar/starts/term.hpp"
+
+namespace diracsea {
+
+/// `count` at random, or one at each of `positions`.
+struct OscillonStart {
+  static constexpr std::string_view kName = "oscillons";
+  static constexpr std::string_view kHelp = "dips to add to a field at its minimum";
+  static constexpr double kPaperRadius = 5.8;
+
+  Index count = 0;
+  std::optional<double> radius = kPaperRadius;
+  double speed = 0.1;
+  std::optional<double> amplitude;
+  std::optional<double> frequency;
+  std::vector<Point> positions;
+  std::vector<Point> velocities;  // empty: `speed` in random directions, or rest at `positions`
+  std::vector<double> phases;     // empty: random, or 0 at `positions`
+
+  config::Keys keys(const TermKeys& types);
+  void check(const TermContext& context) const;
+  void outline(const TermContext& context, StartOutline& all) const;
+  void add(const TermContext& context, const TermTarget& target) const;
+};
+
+}  // namespace diracsea

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "scalar/starts/term.hpp"
+
+namespace diracsea {
+
+/// A kink and an antikink in 1+1.
+struct WallStart {
+  static constexpr std::string_view kName = "walls";
+  static constexpr std::string_view kHelp = "the whole real field of kinks, walls or a bubble";
+
+  enum class Shape { kPlanar, kBubble };
+
+  Shape shape = Shape::kPlanar;
+  int axis = 0;                    // planar: their normal
+  std::vector<double> positions;   // planar: an even number; empty: at 1/4 and 3/4 of the box
+  std::vector<double> velocities;  // planar: empty or one each
+  std::optional<Point> centre;     // bubble
+  std::optional<double> radius;    // bubble
+  double speed = 0;                // bubble: outwards
+  std::optional<double> width;     // the profile is tanh(distance / width)
+
+  config::Keys keys(const TermKeys& types);
+  void check(const TermContext& context) const;
+  static void outline(const TermContext& context, StartOutline& all);
+  void add(const TermContext& context, const TermTarget& target) const;
+};
+
+}  // namespace diracsea

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+
+#include "scalar/starts/term.hpp"
+
+namespace diracsea {
+
+struct HomogeneousStart {
+  static constexpr std::string_view kName = "homogeneous";
+  static constexpr std::string_view kHelp = "a constant field";
+
+  std::optional<Complex> value = Complex{};  // empty: the potential's minimum
+  Complex velocity;
+  bool minus_vev = false;  // the negative of that minimum
+
+  config::Keys keys(const TermKeys& types);
+  void check(const TermContext& context) const;
+  void outline(const TermContext& context, StartOutline& all) const;
+  void add(const TermContext& context, const TermTarget& target) const;
+  Complex value_in(const Potential& potential) const;
+};
+
+struct WaveStart {
+  static constexpr std::string_view kName = "wave";
+  static constexpr std::string_view kHelp = "an amplitude times cos(2 pi mode.x / size + phase)";
+
+  Coord mode{};
+  Complex value;
+  Complex velocity;
+  double phase = 0;
+
+  config::Keys keys(const TermKeys& types);
+  void outline(const TermContext& context, StartOutline& all) const;
+  void add(const TermContext& context, const TermTarget& target) const;
+};
+
+}  // namespace diracsea
