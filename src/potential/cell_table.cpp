@@ -28,10 +28,10 @@ CellTable::CellTable(Curve exact, const Design& design)
       force_{design.argument,
              design.bits,
              design.terms,
-             design.skip_up_to,
              std::vector<std::uint16_t>(std::size_t{1} << (kSignAndExponentBits + design.bits)),
-             std::vector(kFirstFreeSlot * design.terms, std::numeric_limits<double>::quiet_NaN())},
-      energies_(kFirstFreeSlot * (design.terms + 1)) {}
+             std::vector(kFirstFreeSlot * design.terms, std::numeric_limits<double>::quiet_NaN()),
+             std::vector(kFirstFreeSlot * (design.terms + 2),
+                         std::numeric_limits<double>::quiet_NaN())} {}
 
 inline Complex CellTable::mass_at(Complex phi) const {
   return force_.argument.mass - force_.argument.coupling * phi;
@@ -43,45 +43,16 @@ inline std::size_t CellTable::slot_of(double argument) const {
   return force_.slots[key];
 }
 
-inline double CellTable::argument_at(Complex phi) const {
-  const Complex mass = mass_at(phi);
-  return (force_.argument.is_squared ? std::norm(mass) : mass.real()) + force_.argument.offset;
-}
-
-double CellTable::value(Complex phi) const {
-  const double argument = argument_at(phi);
-  const std::size_t slot = slot_of(argument);
-  if (slot == kExactSlot) return exact_at(mass_at(phi)).value;
-  const std::size_t terms = force_.terms + 1;
-  return horner({&energies_[slot * terms], terms}, force_.place_in_cell(argument));
-}
-
-void CellTable::add_values(const ScalarState& state, Field& out) const {
-  const auto is_skipped = [&](Index site) {
-    return force_.skip_up_to >= 0 && std::norm(state.phi_at(site)) <= force_.skip_up_to;
-  };
-  Index site = 0;
-  for (; site + kAbreast <= std::ssize(out); site += kAbreast) {
-    std::array<std::size_t, kAbreast> slots{};
-    std::array<double, kAbreast> places{};
-    for (int i = 0; i < kAbreast; ++i) {
-      const double argument = argument_at(state.phi_at(site + i));
-      slots[i] = force_.slots[force_.key_of(argument)];
-      places[i] = force_.place_in_cell(argument);
+void CellTable::add_values(const KickSpan& span, double* out) const {
+  missed_.clear();
+  add_by_cells(force_, span, out, missed_);
+  std::vector<local::MissedSite> none;
+  for (const auto& [site, argument] : missed_) {
+    if (slot_of(argument) == kExactSlot) {
+      out[site] += exact_at(mass_at(span.phi_at(site))).value;
+    } else {
+      add_by_cells(force_, span.only(site), out + site, none);
     }
-    std::array<double, kAbreast> sums{};
-    for (int n = force_.terms; n >= 0; --n) {
-      for (int i = 0; i < kAbreast; ++i) {
-        sums[i] = sums[i] * places[i] + energies_[slots[i] * (force_.terms + 1) + n];
-      }
-    }
-    for (int i = 0; i < kAbreast; ++i) {
-      if (is_skipped(site + i)) continue;
-      out[site + i] += slots[i] >= kFirstFreeSlot ? sums[i] : value(state.phi_at(site + i));
-    }
-  }
-  for (; site < std::ssize(out); ++site) {
-    if (!is_skipped(site)) out[site] += value(state.phi_at(site));
   }
 }
 
@@ -136,16 +107,17 @@ std::size_t CellTable::fill(std::uint64_t key) const {
     if (!fits) return kExactSlot;
   }
 
+  energy.push_back(0);  // the kernel loads pairs
   std::size_t slot = force_.slopes.size() / slope.size();
   if (slot > std::numeric_limits<std::uint16_t>::max()) {
     // Only a field that blows up gets here. Any cell can be filled again with the same bits.
     slot = kFirstFreeSlot;
     std::ranges::fill(force_.slots, kUnfilledSlot);
     force_.slopes.resize(slot * slope.size());
-    energies_.resize(slot * energy.size());
+    force_.energies.resize(slot * energy.size());
   }
   force_.slopes.insert(force_.slopes.end(), slope.begin(), slope.end());
-  energies_.insert(energies_.end(), energy.begin(), energy.end());
+  force_.energies.insert(force_.energies.end(), energy.begin(), energy.end());
   return slot;
 }
 

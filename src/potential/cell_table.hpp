@@ -20,20 +20,17 @@ class CellTable final : public LocalEnergy {
     int bits = 0;  // an octave has 2^bits cells
     int terms = 0;
     double tolerance = 0;  // relative to the largest force in the cell
-    /// `kick` and `add_values` leave out the sites with |phi|^2 up to this. It needs M = phi.
-    double skip_up_to = -1;
   };
 
   /// `exact` takes M + offset, or |M| where the argument is squared.
   CellTable(Curve exact, const Design& design);
 
-  double value(Complex phi) const override;
   void kick(const KickSpan& span, double scale) const override;
-  void add_values(const ScalarState& state, Field& out) const override;
+  using LocalEnergy::add_values;
+  void add_values(const KickSpan& span, double* out) const override;
 
  private:
   Complex mass_at(Complex phi) const;
-  double argument_at(Complex phi) const;
   /// The slot of the cell that holds `argument`, which it fills if need be.
   std::size_t slot_of(double argument) const;
   std::size_t fill(std::uint64_t key) const;
@@ -47,7 +44,6 @@ class CellTable final : public LocalEnergy {
   double tolerance_;
   PolynomialFit fit_;
   mutable local::CellForce force_;
-  mutable std::vector<double> energies_;  // [slot][terms + 1]
   mutable std::vector<local::MissedSite> missed_;
 };
 

@@ -1,66 +1,88 @@
 #include "potential/formula_expansion.hpp"
 
 #include <algorithm>
+#include <functional>
 
 namespace diracsea {
 namespace {
 
-using Expansion = std::vector<double>;
+constexpr int kHighestExpandedPower = 31;
+constexpr std::size_t kMostExpandedTerms = 256;
 
-constexpr std::size_t kMostExpandedTerms = 32;
+int highest_power(const PolynomialTerms& terms) {
+  int highest = 0;
+  for (const auto& term : terms) highest = std::max(highest, std::ranges::max(term.first));
+  return highest;
+}
 
-Expansion expanded_sum(Expansion a, const Expansion& b, double sign) {
-  a.resize(std::max(a.size(), b.size()));
-  for (std::size_t n = 0; n < b.size(); ++n) a[n] += sign * b[n];
+bool is_too_long(const PolynomialTerms& terms) {
+  return terms.size() > kMostExpandedTerms || highest_power(terms) > kHighestExpandedPower;
+}
+
+PolynomialTerms expanded_sum(PolynomialTerms a, const PolynomialTerms& b, double sign) {
+  for (const auto& [powers, coefficient] : b) a[powers] += sign * coefficient;
   return a;
 }
 
-Expansion expanded_product(const Expansion& a, const Expansion& b) {
-  Expansion product(a.size() + b.size() - 1);
-  for (std::size_t i = 0; i < a.size(); ++i) {
-    for (std::size_t j = 0; j < b.size(); ++j) product[i + j] += a[i] * b[j];
+PolynomialTerms expanded_product(const PolynomialTerms& a, const PolynomialTerms& b) {
+  PolynomialTerms product;
+  for (const auto& [left, first] : a) {
+    for (const auto& [right, second] : b) {
+      std::vector<int> powers(left.size());
+      std::ranges::transform(left, right, powers.begin(), std::plus<>());
+      product[powers] += first * second;
+    }
   }
   return product;
 }
 
-std::optional<Expansion> expanded_call(const FormulaStep& step, std::span<const Expansion> terms) {
-  if (std::ranges::all_of(terms, [](const Expansion& term) { return term.size() == 1; })) {
+std::optional<PolynomialTerms> expanded_call(const FormulaStep& step,
+                                             std::span<const PolynomialTerms> arguments,
+                                             const std::vector<int>& no_powers) {
+  if (std::ranges::all_of(arguments, [](const auto& terms) { return highest_power(terms) == 0; })) {
     std::vector<Derivatives> numbers;
-    for (const Expansion& term : terms) numbers.push_back({term[0]});
-    return Expansion{step.function(numbers).value};
+    for (const PolynomialTerms& terms : arguments) numbers.push_back({terms.at(no_powers)});
+    return PolynomialTerms{{no_powers, step.function(numbers).value}};
   }
-  const Expansion& first = terms.front();
-  const Expansion& last = terms.back();
-  if (step.symbol == '+') return expanded_sum(first, last, 1);
-  if (step.symbol == '-') return expanded_sum(terms.size() == 1 ? Expansion() : first, last, -1);
-  if (step.symbol == '*') return expanded_product(first, last);
-  if (last.size() > 1) return std::nullopt;
+  const PolynomialTerms& first = arguments.front();
+  const PolynomialTerms& last = arguments.back();
+  if (step.name == "+") return expanded_sum(first, last, 1);
+  if (step.name == "-") return expanded_sum(step.count == 1 ? PolynomialTerms() : first, last, -1);
+  if (step.name == "*") return expanded_product(first, last);
+  if (highest_power(last) > 0) return std::nullopt;
 
-  const double number = last[0];
-  if (step.symbol == '/') {
-    Expansion quotient = first;
-    for (double& coefficient : quotient) coefficient /= number;
+  const double number = last.at(no_powers);
+  if (step.name == "/") {
+    PolynomialTerms quotient = first;
+    for (auto& term : quotient) term.second /= number;
     return quotient;
   }
-  const bool is_whole = number >= 0 && number < kMostExpandedTerms && number == std::floor(number);
-  if (step.symbol != '^' || !is_whole) return std::nullopt;
-  Expansion result{1};
-  for (int n = 0; n < static_cast<int>(number); ++n) result = expanded_product(result, first);
+  const bool is_whole =
+      number >= 0 && number <= kHighestExpandedPower && number == std::floor(number);
+  if (step.name != "^" || !is_whole) return std::nullopt;
+  PolynomialTerms result{{no_powers, 1}};
+  for (int n = 0; n < static_cast<int>(number) && !is_too_long(result); ++n) {
+    result = expanded_product(result, first);
+  }
   return result;
 }
 
 }  // namespace
 
-std::optional<std::vector<double>> expand_formula(const std::vector<FormulaStep>& steps) {
-  std::vector<Expansion> stack;
+std::optional<PolynomialTerms> expand_formula(const std::vector<FormulaStep>& steps,
+                                              int variables) {
+  const std::vector<int> no_powers(variables);
+  std::vector<PolynomialTerms> stack;
   for (const FormulaStep& step : steps) {
     if (step.kind == FormulaStep::Kind::kNumber) {
-      stack.push_back({step.number});
-    } else if (step.kind == FormulaStep::Kind::kField) {
-      stack.push_back({0, 1});
+      stack.push_back({{no_powers, step.number}});
+    } else if (step.kind == FormulaStep::Kind::kVariable) {
+      std::vector<int> powers = no_powers;
+      powers[step.variable] = 1;
+      stack.push_back({{powers, 1}});
     } else if (step.kind == FormulaStep::Kind::kCall) {
-      auto result = expanded_call(step, std::span(stack).last(step.count));
-      if (!result || result->size() > kMostExpandedTerms) return std::nullopt;
+      auto result = expanded_call(step, std::span(stack).last(step.count), no_powers);
+      if (!result || is_too_long(*result)) return std::nullopt;
       stack.resize(stack.size() - step.count);
       stack.push_back(std::move(*result));
     } else if (step.kind != FormulaStep::Kind::kNothing) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -7,9 +8,11 @@
 
 namespace diracsea {
 
-/// The coefficients of a formula that is plainly a polynomial, multiplied out. They let a quartic
-/// that is typed as a formula repeat the built-in one's run, where chaos would amplify a fit's
-/// error.
-std::optional<std::vector<double>> expand_formula(const std::vector<FormulaStep>& steps);
+/// The coefficients of a polynomial, by the powers of its variables.
+using PolynomialTerms = std::map<std::vector<int>, double>;
+
+/// A formula that is plainly a polynomial, multiplied out. This lets a quartic that is typed as a
+/// formula repeat the built-in one's run, where chaos would amplify any other rounding.
+std::optional<PolynomialTerms> expand_formula(const std::vector<FormulaStep>& steps, int variables);
 
 }  // namespace diracsea

@@ -58,7 +58,7 @@ Derivatives polar_angle(const Derivatives& y, const Derivatives& x) {
   const bool steep = std::abs(y.value) > std::abs(x.value);
   const Derivatives ratio = steep ? -x / y : y / x;
   Derivatives outer = arc_tangent(ratio.value);
-  outer.value = std::atan2(y.value, x.value);
+  outer.value = std::atan2(y.value + 0.0, x.value + 0.0);  // a zero's sign must not count
   return compose(outer, ratio);
 }
 

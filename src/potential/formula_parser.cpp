@@ -1,9 +1,11 @@
 #include "potential/formula_parser.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <muParser.h>
 
 #include <algorithm>
+#include <numbers>
 #include <string_view>
 
 #include "base/error.hpp"
@@ -11,14 +13,9 @@
 namespace diracsea {
 namespace {
 
+constexpr std::string_view kScaleFactorName = "scale_factor";
 constexpr std::string_view kNameCharacters =
     "0123456789_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
-
-bool is_formula_name(std::string_view text) {
-  return !text.empty() && text.size() < mu::MaxLenIdentifier &&
-         text.find_first_not_of(kNameCharacters) == std::string_view::npos &&
-         (text[0] < '0' || text[0] > '9');
-}
 
 template <class Map>
 std::string names_in(const Map& map) {
@@ -27,26 +24,36 @@ std::string names_in(const Map& map) {
   return names;
 }
 
-[[noreturn]] void refuse_formula(const std::string& text, std::size_t place,
+[[noreturn]] void refuse_formula(const FormulaText& formula, std::size_t place,
                                  const std::string& reason) {
-  place = std::min(place, text.size());
+  place = std::min(place, formula.text.size());
   throw InputError(
-      fmt::format("the potential's formula has a mistake at character {}: {}\n"
+      fmt::format("{}'s formula has a mistake at character {}: {}\n"
                   "    {}\n    {}^",
-                  place + 1, reason, text, std::string(place, ' ')));
+                  formula.subject, place + 1, reason, formula.text, std::string(place, ' ')));
 }
 
-void check_formula_constants(const ExpressionPotential& expression) {
-  for (const auto& [name, value] : expression.constants) {
-    const auto require = [&name = name](bool condition, const char* reason) {
-      if (!condition)
-        throw InputError(fmt::format("the potential's constant '{}' {}", name, reason));
-    };
-    require(is_formula_name(name),
-            "needs a short name of letters, digits and '_' that does not start with a digit");
-    require(name != "phi", "has the name of the field: rename it");
-    require(!formula_functions().contains(name), "has the name of a function: rename it");
-    require(std::isfinite(value), "is not a finite number");
+void check_formula_names(const FormulaText& formula) {
+  const auto require = [&](bool condition, const char* kind, const std::string& name,
+                           const std::string& reason) {
+    if (condition) return;
+    throw InputError(fmt::format("{}'s {} '{}' {}", formula.subject, kind, name, reason));
+  };
+  const std::string spelling =
+      "needs a short name of letters, digits and '_' that does not start with a digit";
+  for (const auto& [name, value] : formula.constants) {
+    require(is_formula_name(name), "constant", name, spelling);
+    require(std::ranges::count(formula.variables, name) == 0, "constant", name,
+            "has the name of a field or coordinate: rename it");
+    require(!formula_functions().contains(name), "constant", name,
+            "has the name of a function: rename it");
+    require(std::isfinite(value), "constant", name, "is not a finite number");
+  }
+  for (const std::string& name : formula.variables) {
+    require(is_formula_name(name), "variable", name, spelling);
+    require(std::ranges::count(formula.variables, name) == 1, "variable", name, "is named twice");
+    const auto meaning = name == kScaleFactorName ? std::nullopt : builtin_meaning(name);
+    require(!meaning, "variable", name, "has the name of " + meaning.value_or("") + ": rename it");
   }
 }
 
@@ -55,9 +62,10 @@ bool follows_name(const std::string& text, std::size_t place) {
   return before != text.npos && kNameCharacters.find(text[before]) != std::string_view::npos;
 }
 
-/// Refuses what muParser takes though it is no potential, and what it reports without a place.
-void check_formula_characters(const std::string& text) {
-  if (text.find_first_not_of(' ') == std::string::npos) refuse_formula(text, 0, "it is empty");
+/// Refuses what muParser takes though it is no formula, and what it reports without a place.
+void check_formula_characters(const FormulaText& formula) {
+  const std::string& text = formula.text;
+  if (text.find_first_not_of(' ') == std::string::npos) refuse_formula(formula, 0, "it is empty");
   std::vector<std::size_t> open;
   for (std::size_t i = 0; i < text.size(); ++i) {
     const std::string_view pair = std::string_view(text).substr(i, 2);
@@ -65,26 +73,27 @@ void check_formula_characters(const std::string& text) {
     if (pair == "==" || pair == "<=" || pair == ">=" || pair == "!=") {
       ++i;
     } else if (pair == "**") {
-      refuse_formula(text, i, "write a power with '^'");
+      refuse_formula(formula, i, "write a power with '^'");
     } else if (c == '=') {
-      refuse_formula(text, i, "a formula cannot assign; give the energy alone ('==' compares)");
+      refuse_formula(formula, i,
+                     "a formula cannot assign; give its right-hand side alone ('==' compares)");
     } else if (c == ',' && (open.empty() || !follows_name(text, open.back()))) {
-      refuse_formula(text, i, "a comma can only separate the arguments of a function");
+      refuse_formula(formula, i, "a comma can only separate the arguments of a function");
     } else if (c == '(') {
       open.push_back(i);
     } else if (c == ')') {
-      if (open.empty()) refuse_formula(text, i, "this bracket was never opened");
+      if (open.empty()) refuse_formula(formula, i, "this bracket was never opened");
       open.pop_back();
     } else if (kNameCharacters.find(c) == std::string_view::npos &&
                std::string_view(" .,+-*/^<>&|?:").find(c) == std::string_view::npos) {
-      refuse_formula(text, i, "this character has no meaning in a formula");
+      refuse_formula(formula, i, "this character has no meaning in a formula");
     }
   }
-  if (!open.empty()) refuse_formula(text, open.back(), "this bracket is never closed");
+  if (!open.empty()) refuse_formula(formula, open.back(), "this bracket is never closed");
 }
 
-[[noreturn]] void explain_parser_error(const std::string& text, const mu::ParserError& error,
-                                       const ExpressionPotential& expression) {
+[[noreturn]] void explain_parser_error(const FormulaText& formula, const mu::ParserError& error) {
+  const std::string& text = formula.text;
   const std::string& token = error.GetToken();
   const auto reported = error.GetPos() < 0 ? text.size() : static_cast<std::size_t>(error.GetPos());
   // muParser points at the start of some tokens and past the end of others.
@@ -94,62 +103,65 @@ void check_formula_characters(const std::string& text) {
   switch (error.GetCode()) {
     case mu::ecUNASSIGNABLE_TOKEN:
       if (formula_functions().contains(name)) {
-        refuse_formula(text, place, fmt::format("'(' must follow '{}' directly", name));
+        refuse_formula(formula, place, fmt::format("'(' must follow '{}' directly", name));
       }
-      if (!is_formula_name(name)) refuse_formula(text, place, "this is not expected here");
+      if (!is_formula_name(name)) refuse_formula(formula, place, "this is not expected here");
       if (text.compare(place + name.size(), 1, "(") == 0) {
-        refuse_formula(text, place,
+        refuse_formula(formula, place,
                        fmt::format("unknown function '{}'; the functions are {}", name,
                                    names_in(formula_functions()).substr(2)));
       }
-      refuse_formula(text, place,
-                     fmt::format("unknown name '{}'; the names are phi, pi{}", name,
-                                 names_in(expression.constants)));
+      if (formula.refused.contains(name)) refuse_formula(formula, place, formula.refused.at(name));
+      refuse_formula(
+          formula, place,
+          fmt::format("unknown name '{}'; the names are {}{}pi{}", name,
+                      fmt::join(formula.variables, ", "), formula.variables.empty() ? "" : ", ",
+                      names_in(formula.constants)));
     case mu::ecUNEXPECTED_EOF:
-      refuse_formula(text, text.size(), "it ends too early");
+      refuse_formula(formula, text.size(), "it ends too early");
     case mu::ecUNEXPECTED_VAL:
     case mu::ecUNEXPECTED_VAR:
     case mu::ecUNEXPECTED_FUN:
-      refuse_formula(text, place, "an operator such as '*' is missing before this");
+      refuse_formula(formula, place, "an operator such as '*' is missing before this");
     case mu::ecUNEXPECTED_OPERATOR:
     case mu::ecUNEXPECTED_PARENS:
     case mu::ecUNEXPECTED_ARG_SEP:
-      refuse_formula(text, place, "this is not expected here");
+      refuse_formula(formula, place, "this is not expected here");
     case mu::ecTOO_MANY_PARAMS:
-      refuse_formula(text, place, fmt::format("'{}' has too many arguments", token));
+      refuse_formula(formula, place, fmt::format("'{}' has too many arguments", token));
     case mu::ecTOO_FEW_PARAMS:
-      refuse_formula(text, place, fmt::format("'{}' has too few arguments", token));
+      refuse_formula(formula, place, fmt::format("'{}' has too few arguments", token));
     case mu::ecMISSING_ELSE_CLAUSE:
-      refuse_formula(text, text.rfind('?', place), "this '?' has no ':' after it");
+      refuse_formula(formula, text.rfind('?', place), "this '?' has no ':' after it");
     case mu::ecMISPLACED_COLON:
-      refuse_formula(text, text.rfind(':', place), "this ':' has no '?' before it");
+      refuse_formula(formula, text.rfind(':', place), "this ':' has no '?' before it");
     default:
-      refuse_formula(text, place, error.GetMsg());
+      refuse_formula(formula, place, error.GetMsg());
   }
 }
 
 /// muParser only checks the calls. Each carries the address of its rule into the byte code.
 void declare_formula_functions(mu::Parser& parser, std::map<std::string, FormulaFunction>& rules) {
   parser.ClearFun();
-  for (auto& [name, rule] : rules) {
+  for (auto& entry : rules) {
+    const auto& [name, rule] = entry;
     if (rule.unary != nullptr) {
       parser.DefineFunUserData(
-          name, +[](void*, double) { return 0.0; }, &rule);
+          name, +[](void*, double) { return 0.0; }, &entry);
     } else if (rule.binary != nullptr) {
       parser.DefineFunUserData(
-          name, +[](void*, double, double) { return 0.0; }, &rule);
+          name, +[](void*, double, double) { return 0.0; }, &entry);
     } else {
       parser.DefineFunUserData(
-          name, +[](void*, const double*, int) { return 0.0; }, &rule);
+          name, +[](void*, const double*, int) { return 0.0; }, &entry);
     }
   }
 }
 
 template <class Operator>
-FormulaStep arithmetic_step(char symbol = 0) {
+FormulaStep arithmetic_step(const char* name) {
   const auto rule = [](const Derivatives& a, const Derivatives& b) { return Operator()(a, b); };
-  return {
-      .kind = FormulaStep::Kind::kCall, .function = {.binary = rule}, .count = 2, .symbol = symbol};
+  return {.kind = FormulaStep::Kind::kCall, .function = {.binary = rule}, .name = name, .count = 2};
 }
 
 template <class Test>
@@ -161,74 +173,111 @@ struct Condition {
 };
 
 FormulaStep call_step(const mu::SToken& token) {
-  const auto* rule = static_cast<const FormulaFunction*>(token.Fun.cb._pUserData);
-  if (rule != nullptr) {
-    return {.kind = FormulaStep::Kind::kCall, .function = *rule, .count = std::abs(token.Fun.argc)};
+  using NamedFunction = std::pair<const std::string, FormulaFunction>;
+  const auto* entry = static_cast<const NamedFunction*>(token.Fun.cb._pUserData);
+  if (entry != nullptr) {
+    return {.kind = FormulaStep::Kind::kCall,
+            .function = entry->second,
+            .name = entry->first,
+            .count = std::abs(token.Fun.argc)};
   }
   // The only other calls are the signs in front of a term.
   if (token.Fun.cb.call_fun<1>(1.0) > 0) return {};
   const auto negate = [](double x) { return Derivatives{-x, -1}; };
-  return {.kind = FormulaStep::Kind::kCall, .function = {negate}, .count = 1, .symbol = '-'};
+  return {.kind = FormulaStep::Kind::kCall, .function = {negate}, .name = "-", .count = 1};
 }
 
-FormulaStep step_of(const mu::SToken& token) {
+FormulaStep step_of(const mu::SToken& token, const double* variables) {
   using Kind = FormulaStep::Kind;
   // clang-format off
   switch (token.Cmd) {
     case mu::cmVAL: return {.kind = Kind::kNumber, .number = token.Val.data2};
-    case mu::cmVAR: return {.kind = Kind::kField};
+    case mu::cmVAR: return {.kind = Kind::kVariable, .variable = static_cast<int>(token.Val.ptr - variables)};
     case mu::cmFUNC: return call_step(token);
-    case mu::cmADD: return arithmetic_step<std::plus<>>('+');
-    case mu::cmSUB: return arithmetic_step<std::minus<>>('-');
-    case mu::cmMUL: return arithmetic_step<std::multiplies<>>('*');
-    case mu::cmDIV: return arithmetic_step<std::divides<>>('/');
-    case mu::cmPOW: return {Kind::kCall, 0, {.binary = power}, 2, '^'};
-    case mu::cmLE: return arithmetic_step<Condition<std::less_equal<>>>();
-    case mu::cmGE: return arithmetic_step<Condition<std::greater_equal<>>>();
-    case mu::cmLT: return arithmetic_step<Condition<std::less<>>>();
-    case mu::cmGT: return arithmetic_step<Condition<std::greater<>>>();
-    case mu::cmEQ: return arithmetic_step<Condition<std::equal_to<>>>();
-    case mu::cmNEQ: return arithmetic_step<Condition<std::not_equal_to<>>>();
-    case mu::cmLAND: return arithmetic_step<Condition<std::logical_and<>>>();
-    case mu::cmLOR: return arithmetic_step<Condition<std::logical_or<>>>();
+    case mu::cmADD: return arithmetic_step<std::plus<>>("+");
+    case mu::cmSUB: return arithmetic_step<std::minus<>>("-");
+    case mu::cmMUL: return arithmetic_step<std::multiplies<>>("*");
+    case mu::cmDIV: return arithmetic_step<std::divides<>>("/");
+    case mu::cmPOW: return {.kind = Kind::kCall, .function = {.binary = power}, .name = "^", .count = 2};
+    case mu::cmLE: return arithmetic_step<Condition<std::less_equal<>>>("<=");
+    case mu::cmGE: return arithmetic_step<Condition<std::greater_equal<>>>(">=");
+    case mu::cmLT: return arithmetic_step<Condition<std::less<>>>("<");
+    case mu::cmGT: return arithmetic_step<Condition<std::greater<>>>(">");
+    case mu::cmEQ: return arithmetic_step<Condition<std::equal_to<>>>("==");
+    case mu::cmNEQ: return arithmetic_step<Condition<std::not_equal_to<>>>("!=");
+    case mu::cmLAND: return arithmetic_step<Condition<std::logical_and<>>>("&&");
+    case mu::cmLOR: return arithmetic_step<Condition<std::logical_or<>>>("||");
     case mu::cmIF: return {.kind = Kind::kSkipIfZero, .count = token.Oprt.offset};
     case mu::cmELSE: return {.kind = Kind::kSkip, .count = token.Oprt.offset};
-    case mu::cmENDIF: return {};
-    default: throw InputError("the potential's formula uses an operator that has no derivative");
+    case mu::cmENDIF: return {.kind = Kind::kEndOfChoice};
+    default: throw InputError("a formula uses an operator that has no derivative");
   }
   // clang-format on
 }
 
 }  // namespace
 
-std::vector<FormulaStep> parse_formula(const ExpressionPotential& expression) {
-  check_formula_constants(expression);
-  std::string text = expression.formula;
+bool is_formula_name(std::string_view text) {
+  return !text.empty() && text.size() < mu::MaxLenIdentifier &&
+         text.find_first_not_of(kNameCharacters) == std::string_view::npos &&
+         (text[0] < '0' || text[0] > '9');
+}
+
+std::optional<std::string> builtin_meaning(const std::string& name) {
+  if (formula_functions().contains(name)) return "a function";
+  if (name == "pi" || name == "_pi" || name == "_e") return "a built-in constant";
+  if (name == kScaleFactorName) return "the scale factor";
+  return std::nullopt;
+}
+
+std::vector<FormulaStep> parse_formula(const FormulaText& formula) {
+  check_formula_names(formula);
+  FormulaText one_line = formula;
+  std::string& text = one_line.text;
   std::ranges::replace_if(
       text, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
   text.erase(text.find_last_not_of(' ') + 1);
-  check_formula_characters(text);
+  check_formula_characters(one_line);
 
   auto rules = formula_functions();
-  double phi = 0;
+  std::vector<double> variables(formula.variables.size());
   std::vector<FormulaStep> steps;
   try {
     mu::Parser parser;
     parser.EnableOptimizer(false);
     declare_formula_functions(parser, rules);
-    parser.DefineVar("phi", &phi);
+    for (std::size_t i = 0; i < variables.size(); ++i) {
+      parser.DefineVar(formula.variables[i], &variables[i]);
+    }
     parser.DefineConst("pi", std::numbers::pi);
     parser.DefineConst("_pi", std::numbers::pi);  // muParser's own has 13 digits
-    for (const auto& [name, value] : expression.constants) parser.DefineConst(name, value);
+    for (const auto& [name, value] : formula.constants) parser.DefineConst(name, value);
     parser.SetExpr(text);
     parser.Eval();
     for (const auto* token = parser.GetByteCode().GetBase(); token->Cmd != mu::cmEND; ++token) {
-      steps.push_back(step_of(*token));
+      steps.push_back(step_of(*token, variables.data()));
     }
   } catch (const mu::ParserError& error) {
-    explain_parser_error(text, error, expression);
+    explain_parser_error(one_line, error);
   }
   return steps;
+}
+
+std::vector<FormulaStep> parse_potential(const ScalarModel& model) {
+  const auto& expression = std::get<ExpressionPotential>(model.potential);
+  FormulaText formula{"the potential", expression.formula, {}, expression.constants};
+  const std::string scale_factor(kScaleFactorName);
+  for (const NamedField& field : model.fields()) {
+    if (field.name == scale_factor) throw InputError("a field cannot be named 'scale_factor'");
+    formula.variables.push_back(field.name);
+  }
+  if (model.knows_scale_factor && !expression.constants.contains(scale_factor)) {
+    formula.variables.push_back(scale_factor);
+  }
+  formula.refused[scale_factor] =
+      "'scale_factor' needs an expansion of type fixed. Flat space has none, and Friedmann's "
+      "equations do not hold with a potential that depends on it";
+  return parse_formula(formula);
 }
 
 }  // namespace diracsea

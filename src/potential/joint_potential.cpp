@@ -1,58 +1,128 @@
 #include "potential/joint_potential.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
+
+#include "potential/formula_curve.hpp"
+#include "potential/tape/runner.hpp"
 
 namespace diracsea {
 namespace {
 
-/// The potential of a run whose only scalar is phi.
-class LonePotential final : public JointPotential {
+/// Surveying the potential along a field takes some time, so all but phi's wait until asked for.
+class SlicedPotential : public JointPotential {
  public:
-  explicit LonePotential(std::shared_ptr<const Potential> potential)
-      : potential_(std::move(potential)) {}
+  explicit SlicedPotential(const ScalarModel& model)
+      : model_(model), slices_(model.extras.size() + 1) {
+    slices_[0] = make_potential(model);
+  }
+
+  const Potential& along(int field) const final {
+    if (!slices_[field]) slices_[field] = make_potential(model_, field);
+    return *slices_[field];
+  }
+
+ private:
+  ScalarModel model_;
+  mutable std::vector<std::shared_ptr<const Potential>> slices_;
+};
+
+/// A potential of phi alone. Any other scalars are free and massless.
+class LonePotential final : public SlicedPotential {
+ public:
+  using SlicedPotential::SlicedPotential;
 
   double kick(const FieldsSpan& span, const PotentialKick& kick) const override {
-    KickSpan own{.count = span.count, .ahead = span.ahead};
-    for (int c = 0; c < components(); ++c) {
-      own.phi[c] = span.phi + c * span.stride;
-      own.pi[c] = span.pi + c * span.stride;
-    }
-    potential_->kick(own, kick.phi_scale);
-    if (!kick.sums_energy) return 0;
-    Field values(span.count);
-    add_values(span, kick.scale_factor, values.data());
-    return std::reduce(values.begin(), values.end());
+    if (kick.sums_energy) return along(0).kick_and_sum(phi_of(span), kick.phi_scale);
+    along(0).kick(phi_of(span), kick.phi_scale);
+    return 0;
   }
 
   void add_values(const FieldsSpan& span, double /*scale_factor*/, double* out) const override {
-    ScalarState state(components(), span.count);
-    for (int c = 0; c < components(); ++c) {
-      std::copy_n(span.phi + c * span.stride, span.count, state.phi[c].begin());
-    }
-    Field sum(out, out + span.count);
-    potential_->add_values(state, sum);
-    std::ranges::copy(sum, out);
+    along(0).add_values(phi_of(span), out);
   }
 
-  double curvature(int /*field*/, std::span<const double> values,
+  double curvature(int field, std::span<const double> values,
                    double /*scale_factor*/) const override {
-    return potential_->curvature(values[0]);
+    return field == 0 ? along(0).curvature(values[0]) : 0;
   }
-
-  const Potential& along(int /*field*/) const override { return *potential_; }
 
  private:
-  int components() const { return potential_->is_complex() ? 2 : 1; }
+  KickSpan phi_of(const FieldsSpan& span) const {
+    KickSpan own{{span.phi}, {span.pi}, span.count, span.ahead};
+    if (along(0).is_complex()) {
+      own.phi[1] = span.phi + span.stride;
+      if (span.pi != nullptr) own.pi[1] = span.pi + span.stride;
+    }
+    return own;
+  }
+};
 
-  std::shared_ptr<const Potential> potential_;
+std::vector<int> components_by_field(const ScalarModel& model) {
+  std::vector<int> components;
+  for (const NamedField& field : model.fields()) components.push_back(field.components());
+  return components;
+}
+
+/// A formula of several fields, or of the scale factor.
+class JointFormula final : public SlicedPotential {
+ public:
+  JointFormula(const ScalarModel& model, std::vector<FormulaStep> steps)
+      : SlicedPotential(model),
+        steps_(std::move(steps)),
+        components_(components_by_field(model)),
+        tape_(steps_, components_),
+        phi_(model.all_components()),
+        pi_(phi_.size()),
+        scales_(phi_.size()) {}
+
+  double kick(const FieldsSpan& span, const PotentialKick& kick) const override {
+    for (Index c = 0; c < std::ssize(phi_); ++c) {
+      phi_[c] = span.phi + c * span.stride;
+      pi_[c] = span.pi + c * span.stride;
+      scales_[c] = c < components_[0] ? kick.phi_scale : kick.extra_scale;
+    }
+    return tape_.run({.phi = phi_.data(),
+                      .pi = pi_.data(),
+                      .scales = scales_.data(),
+                      .sums_values = kick.sums_energy,
+                      .count = span.count,
+                      .ahead = span.ahead},
+                     kick.scale_factor);
+  }
+
+  void add_values(const FieldsSpan& span, double scale_factor, double* out) const override {
+    for (Index c = 0; c < std::ssize(phi_); ++c) phi_[c] = span.phi + c * span.stride;
+    tape_.run({.phi = phi_.data(), .values = out, .count = span.count}, scale_factor);
+  }
+
+  double curvature(int field, std::span<const double> values, double scale_factor) const override {
+    std::vector<double> point(components_.size() + 1, scale_factor);
+    for (std::size_t i = 0; i < components_.size(); ++i) {
+      point[i] = components_[i] == 2 ? std::abs(values[i]) : values[i];
+    }
+    return FormulaCurve(steps_, point, field).curvature(point[field]);
+  }
+
+ private:
+  std::vector<FormulaStep> steps_;
+  std::vector<int> components_;  // by field
+  TapeRunner tape_;
+  mutable std::vector<const double*> phi_;  // by component
+  mutable std::vector<double*> pi_;
+  mutable std::vector<double> scales_;
 };
 
 }  // namespace
 
 std::shared_ptr<const JointPotential> make_joint_potential(const ScalarModel& model) {
-  return std::make_shared<LonePotential>(make_potential(model));
+  if (std::holds_alternative<ExpressionPotential>(model.potential)) {
+    std::vector<FormulaStep> steps = parse_potential(model);
+    if (std::ranges::any_of(steps, [](const FormulaStep& step) { return step.variable > 0; })) {
+      return std::make_shared<JointFormula>(model, std::move(steps));
+    }
+  }
+  return std::make_shared<LonePotential>(model);
 }
 
 }  // namespace diracsea

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <limits>
@@ -18,16 +19,29 @@ inline double modulus_of(Complex z) {
   return std::isnormal(square) ? std::sqrt(square) : std::abs(z);
 }
 
-/// The force at_zero + x * ratio(x), or x * ratio(x^2) if even. x is the field, or its modulus.
-struct PolynomialForce {
+/// A polynomial in x, which is the field or its modulus, or their square if it is even.
+/// The force on phi is at_zero phi / |phi| + phi ratio(x), and at_zero + phi ratio(x) if it is
+/// real.
+struct PolynomialEnergy {
+  std::vector<double> energy;
   double at_zero = 0;
   std::vector<double> ratio;  // an even number of coefficients, two at least
   bool is_even = false;
+  /// The sites with a larger |phi|^2 are left out.
   double reach2 = std::numeric_limits<double>::infinity();
+  /// With a finite reach, x is multiplied by this, or its high powers would overflow in some units.
+  double zoom = 1;
 };
 
-/// Kicks the sites with |phi|^2 <= reach2. Returns whether it left any out.
-bool kick_by_polynomial(const PolynomialForce& force, const KickSpan& span, double scale);
+struct PolynomialPass {
+  double sum = 0;  // of the energy, if asked
+  bool left_any = false;
+};
+
+PolynomialPass kick_by_polynomial(const PolynomialEnergy& polynomial, const KickSpan& span,
+                                  double scale, bool sums_energy);
+/// Returns whether it left any site out.
+bool add_polynomial(const PolynomialEnergy& polynomial, const KickSpan& span, double* out);
 
 /// A table's argument: M + offset, or |M|^2 + offset if squared, with M = mass - coupling * phi.
 /// A complex field needs the square.
@@ -47,17 +61,13 @@ struct CellForce {
   TableArgument argument;
   int bits = 0;
   int terms = 0;                     // kFewTerms or kManyTerms
-  double skip_up_to = -1;            // leaves out the sites with |phi|^2 up to this, if M = phi
   std::vector<std::uint16_t> slots;  // by key
   std::vector<double> slopes;        // [slot][term]; NaN for a cell that has no polynomial
+  std::vector<double> energies;      // [slot][terms + 2], of which the last is 0; NaN likewise
 
   int shift() const { return std::numeric_limits<double>::digits - 1 - bits; }
   double half_cell() const { return 0.5 / (1 << bits); }
   std::uint64_t key_of(double x) const { return std::bit_cast<std::uint64_t>(x) >> shift(); }
-  double place_in_cell(double x) const {
-    const std::uint64_t rest = std::bit_cast<std::uint64_t>(x) - (key_of(x) << shift());
-    return std::bit_cast<double>(rest | std::bit_cast<std::uint64_t>(1.0)) - (1 + half_cell());
-  }
 };
 
 struct MissedSite {
@@ -68,6 +78,10 @@ struct MissedSite {
 /// Kicks the sites whose cells have a polynomial, and appends the others to `missed`.
 void kick_by_cells(const CellForce& force, const KickSpan& span, double scale,
                    std::vector<MissedSite>& missed);
+
+/// The same for out[site] += energy.
+void add_by_cells(const CellForce& force, const KickSpan& span, double* out,
+                  std::vector<MissedSite>& missed);
 
 inline constexpr int kPatchTerms = 12;
 /// The coefficients of a polynomial in two variables: [power of x][power of y].

@@ -13,13 +13,17 @@
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::local::HWY_NAMESPACE {
 
-template <int kComponents, bool kEven, bool kBounded>
+template <int kComponents, bool kEven, bool kBounded, bool kSums>
 struct PolynomialKernel {
   const double* ratio;
   Index terms;
+  const double* energy;
+  Index energy_terms;
   double at_zero;
   double reach2;
+  double zoom;
   double scale;
+  Vector sum = hn::Zero(kTag);
   bool left_any = false;
 
   static HWY_INLINE Vector norm(const KickSpan& span, Index site) {
@@ -29,9 +33,10 @@ struct PolynomialKernel {
     return hn::MulAdd(re, re, im * im);
   }
 
-  static HWY_INLINE Vector variable(const KickSpan& span, Index site) {
-    if constexpr (kEven) return norm(span, site);
-    return kComponents == 1 ? hn::LoadU(kTag, span.phi[0] + site) : hn::Sqrt(norm(span, site));
+  HWY_INLINE Vector variable(const KickSpan& span, Index site) const {
+    Vector x = kEven || kComponents == 2 ? norm(span, site) : hn::LoadU(kTag, span.phi[0] + site);
+    if constexpr (!kEven && kComponents == 2) x = hn::Sqrt(x);
+    return kBounded ? x * hn::Set(kTag, zoom) : x;
   }
 
   HWY_INLINE Mask within_reach(const KickSpan& span, Index site) const {
@@ -40,10 +45,10 @@ struct PolynomialKernel {
 
   /// phi / |phi|, even where |phi|^2 underflows, and 0 at 0.
   static HWY_INLINE void direction(const KickSpan& span, Index site, Vector* unit) {
-    const Vector zoom = hn::IfThenElse(norm(span, site) < hn::Set(kTag, 0x1p-900),
+    const Vector lift = hn::IfThenElse(norm(span, site) < hn::Set(kTag, 0x1p-900),
                                        hn::Set(kTag, 0x1p600), hn::Set(kTag, 1));
-    const Vector re = hn::LoadU(kTag, span.phi[0] + site) * zoom;
-    const Vector im = hn::LoadU(kTag, span.phi[1] + site) * zoom;
+    const Vector re = hn::LoadU(kTag, span.phi[0] + site) * lift;
+    const Vector im = hn::LoadU(kTag, span.phi[1] + site) * lift;
     const Vector inverse =
         hn::Set(kTag, 1) / hn::Max(hn::Sqrt(hn::MulAdd(re, re, im * im)), hn::Set(kTag, 0x1p-600));
     unit[0] = re * inverse;
@@ -91,9 +96,33 @@ struct PolynomialKernel {
     }
   }
 
+  template <int kGroup, bool kMasked>
+  HWY_INLINE void sum_group(const KickSpan& span, Index site) {
+    Vector x[kGroup];
+    Vector value[kGroup];
+    for (int v = 0; v < kGroup; ++v) {
+      x[v] = variable(span, site + v * kLanes);
+      value[v] = hn::Set(kTag, energy[energy_terms - 1]);
+    }
+    for (Index n = energy_terms - 2; n >= 0; --n) {
+      for (int v = 0; v < kGroup; ++v)
+        value[v] = hn::MulAdd(value[v], x[v], hn::Set(kTag, energy[n]));
+    }
+    Vector group = hn::Zero(kTag);
+    for (int v = 0; v < kGroup; ++v) {
+      group = group + (kMasked ? hn::IfThenElseZero(within_reach(span, site + v * kLanes), value[v])
+                               : value[v]);
+    }
+    if constexpr (kGroup == 1) {  // the last vector is padded
+      group = hn::IfThenElseZero(hn::FirstN(kTag, std::min(kLanes, span.count - site)), group);
+    }
+    sum = sum + group;
+  }
+
   /// Horner's rule on the even and the odd coefficients apart, to keep the multipliers busy.
   template <int kGroup, bool kMasked>
-  HWY_INLINE void kick_group(const KickSpan& span, Index site) const {
+  HWY_INLINE void kick_group(const KickSpan& span, Index site) {
+    if constexpr (kSums) sum_group<kGroup, kMasked>(span, site);
     Vector even[kGroup];
     Vector odd[kGroup];
     for (int v = 0; v < kGroup; ++v) {
@@ -121,27 +150,102 @@ struct PolynomialKernel {
   }
 };
 
+/// Rounds every product, so that the energy has the bits of plain arithmetic on any processor.
 template <int kComponents, bool kEven, bool kBounded>
-bool sweep_polynomial(const PolynomialForce& force, const KickSpan& span, double scale) {
-  PolynomialKernel<kComponents, kEven, kBounded> kernel{force.ratio.data(), std::ssize(force.ratio),
-                                                        force.at_zero, force.reach2, scale};
+struct PolynomialValueKernel {
+  const double* energy;
+  Index terms;
+  double reach2;
+  double zoom;
+  bool left_any = false;
+
+  static HWY_INLINE Vector product(Vector a, Vector b) { return hn::MulAdd(a, b, hn::Zero(kTag)); }
+
+  template <int kGroup>
+  HWY_INLINE void kick(const KickSpan& span, Index site, Index /*first_site*/) {
+    Vector x[kGroup];
+    Vector value[kGroup];
+    for (int v = 0; v < kGroup; ++v) {
+      const Vector re = hn::LoadU(kTag, span.phi[0] + site + v * kLanes);
+      x[v] = kEven || kComponents == 2 ? product(re, re) : re;
+      if constexpr (kComponents == 2) {
+        const Vector im = hn::LoadU(kTag, span.phi[1] + site + v * kLanes);
+        x[v] = kEven ? x[v] + product(im, im) : hn::Sqrt(x[v] + product(im, im));
+      }
+      if constexpr (kBounded) x[v] = x[v] * hn::Set(kTag, zoom);
+      value[v] = hn::Set(kTag, energy[terms - 1]);
+    }
+    for (Index n = terms - 2; n >= 0; --n) {
+      for (int v = 0; v < kGroup; ++v)
+        value[v] = product(value[v], x[v]) + hn::Set(kTag, energy[n]);
+    }
+    for (int v = 0; v < kGroup; ++v) {
+      const Index first = site + v * kLanes;
+      if constexpr (kBounded) {
+        const Mask is_within = PolynomialKernel<kComponents, kEven, true, false>::norm(
+                                   span, first) <= hn::Set(kTag, reach2);
+        left_any |= !hn::AllTrue(kTag, is_within);
+        value[v] = hn::IfThenElseZero(is_within, value[v]);
+      }
+      hn::StoreU(hn::LoadU(kTag, span.pi[0] + first) + value[v], kTag, span.pi[0] + first);
+    }
+  }
+};
+
+enum class PolynomialTask { kKick, kKickAndSum, kAddValues };
+
+template <int kComponents, bool kEven, bool kBounded, bool kSums>
+PolynomialPass sweep_forces(const PolynomialEnergy& polynomial, const KickSpan& span,
+                            double scale) {
+  PolynomialKernel<kComponents, kEven, kBounded, kSums> kernel{
+      polynomial.ratio.data(),  std::ssize(polynomial.ratio),
+      polynomial.energy.data(), std::ssize(polynomial.energy),
+      polynomial.at_zero,       polynomial.reach2,
+      polynomial.zoom,          scale};
   sweep<kComponents, 4>(span, kernel);
-  return kernel.left_any;
+  return {kSums ? hn::GetLane(hn::SumOfLanes(kTag, kernel.sum)) : 0, kernel.left_any};
+}
+
+template <int kComponents, bool kEven, bool kBounded>
+PolynomialPass choose_task(const PolynomialEnergy& polynomial, const KickSpan& span, double scale,
+                           PolynomialTask task) {
+  if (task == PolynomialTask::kKick)
+    return sweep_forces<kComponents, kEven, kBounded, false>(polynomial, span, scale);
+  if (task == PolynomialTask::kKickAndSum)
+    return sweep_forces<kComponents, kEven, kBounded, true>(polynomial, span, scale);
+  PolynomialValueKernel<kComponents, kEven, kBounded> kernel{
+      polynomial.energy.data(), std::ssize(polynomial.energy), polynomial.reach2, polynomial.zoom};
+  sweep<kComponents, 4, 1>(span, kernel);
+  return {0, kernel.left_any};
 }
 
 template <int kComponents, bool kEven>
-bool choose_bounds(const PolynomialForce& force, const KickSpan& span, double scale) {
-  return std::isinf(force.reach2) ? sweep_polynomial<kComponents, kEven, false>(force, span, scale)
-                                  : sweep_polynomial<kComponents, kEven, true>(force, span, scale);
+PolynomialPass choose_bounds(const PolynomialEnergy& polynomial, const KickSpan& span, double scale,
+                             PolynomialTask task) {
+  return std::isinf(polynomial.reach2)
+             ? choose_task<kComponents, kEven, false>(polynomial, span, scale, task)
+             : choose_task<kComponents, kEven, true>(polynomial, span, scale, task);
 }
 
-bool polynomial_kick(const PolynomialForce& force, const KickSpan& span, double scale) {
+HWY_INLINE PolynomialPass choose_field(const PolynomialEnergy& polynomial, const KickSpan& span,
+                                       double scale, PolynomialTask task) {
   if (span.phi[1] == nullptr) {
-    return force.is_even ? choose_bounds<1, true>(force, span, scale)
-                         : choose_bounds<1, false>(force, span, scale);
+    return polynomial.is_even ? choose_bounds<1, true>(polynomial, span, scale, task)
+                              : choose_bounds<1, false>(polynomial, span, scale, task);
   }
-  return force.is_even ? choose_bounds<2, true>(force, span, scale)
-                       : choose_bounds<2, false>(force, span, scale);
+  return polynomial.is_even ? choose_bounds<2, true>(polynomial, span, scale, task)
+                            : choose_bounds<2, false>(polynomial, span, scale, task);
+}
+
+PolynomialPass polynomial_kick(const PolynomialEnergy& polynomial, const KickSpan& span,
+                               double scale, bool sums_energy) {
+  return choose_field(polynomial, span, scale,
+                      sums_energy ? PolynomialTask::kKickAndSum : PolynomialTask::kKick);
+}
+
+bool polynomial_values(const PolynomialEnergy& polynomial, const KickSpan& span, double* out) {
+  return choose_field(polynomial, {span.phi, {out}, span.count}, 0, PolynomialTask::kAddValues)
+      .left_any;
 }
 
 }  // namespace diracsea::local::HWY_NAMESPACE
@@ -151,9 +255,15 @@ HWY_AFTER_NAMESPACE();
 namespace diracsea::local {
 
 HWY_EXPORT(polynomial_kick);
+HWY_EXPORT(polynomial_values);
 
-bool kick_by_polynomial(const PolynomialForce& force, const KickSpan& span, double scale) {
-  return HWY_DYNAMIC_DISPATCH(polynomial_kick)(force, span, scale);
+PolynomialPass kick_by_polynomial(const PolynomialEnergy& polynomial, const KickSpan& span,
+                                  double scale, bool sums_energy) {
+  return HWY_DYNAMIC_DISPATCH(polynomial_kick)(polynomial, span, scale, sums_energy);
+}
+
+bool add_polynomial(const PolynomialEnergy& polynomial, const KickSpan& span, double* out) {
+  return HWY_DYNAMIC_DISPATCH(polynomial_values)(polynomial, span, out);
 }
 
 }  // namespace diracsea::local

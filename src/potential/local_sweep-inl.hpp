@@ -29,7 +29,8 @@ constexpr Index kLanes = hn::MaxLanes(kTag);
 
 /// Runs `kernel` on groups of vectors, then on single ones, then on a padded copy of the rest.
 /// The kernel gets the arrays, the place in them, and the site of `span` that this stands for.
-template <int kComponents, int kGroup, class Kernel>
+/// A kernel that adds values has one output, in the place of pi[0].
+template <int kComponents, int kGroup, int kOutputs = kComponents, class Kernel>
 HWY_INLINE void sweep(KickSpan span, Kernel& kernel) {
   Index site = 0;
   if constexpr (kGroup > 1) {
@@ -46,11 +47,11 @@ HWY_INLINE void sweep(KickSpan span, Kernel& kernel) {
   for (int c = 0; c < kComponents; ++c) {
     for (Index lane = 0; lane < kLanes; ++lane) {
       phi[c][lane] = span.phi[c][site + std::min(lane, rest - 1)];
-      pi[c][lane] = span.pi[c][site + std::min(lane, rest - 1)];
+      if (c < kOutputs) pi[c][lane] = span.pi[c][site + std::min(lane, rest - 1)];
     }
   }
   kernel.template kick<1>({{phi[0], phi[1]}, {pi[0], pi[1]}, rest}, 0, site);
-  for (int c = 0; c < kComponents; ++c) {
+  for (int c = 0; c < kOutputs; ++c) {
     for (Index lane = 0; lane < kLanes; ++lane) {
       if (lane < rest) span.pi[c][site + lane] = pi[c][lane];
     }

@@ -45,17 +45,16 @@ HWY_INLINE Vector evaluate_cells(const double* const* cells, Vector z) {
 }
 
 /// Takes the sites in chunks and in three passes, since a single pass would wait on the long chain
-/// from the field to its cell's coefficients.
-template <int kComponents, bool kSquared, int kTerms>
+/// from the field to its cell's coefficients. With `kValues` it adds energies to pi[0] instead.
+template <int kComponents, bool kSquared, int kTerms, bool kValues>
 struct CellKernel {
   using Bits = hn::RebindToUnsigned<Tag>;
 
   TableArgument argument;
   int shift;
   double middle;  // of the first cell of [1, 2)
-  double skip_up_to;
   const std::uint16_t* slots;
-  const double* slopes;
+  const double* coefficients;
   double scale;  // times the derivative of the argument, but for a factor M if it is squared
   Index sites;
   std::vector<MissedSite>* missed;
@@ -87,23 +86,16 @@ struct CellKernel {
     }
   }
 
-  HWY_INLINE Mask is_skipped(Vector x) const {
-    return (kSquared ? x : x * x) <= hn::Set(kTag, skip_up_to);
-  }
-
   template <int kGroup>
   HWY_INLINE void kick(const KickSpan& span, Index site, Index first_site) {
     constexpr Index kSites = kGroup * kLanes;
     HWY_ALIGN double arguments[kSites];
     HWY_ALIGN std::uint64_t keys[kSites];
-    Mask all_skipped = hn::FirstN(kTag, kLanes);
     for (Index i = 0; i < kSites; i += kLanes) {
       const Vector x = argument_at(span, site + i);
-      all_skipped = hn::And(all_skipped, is_skipped(x));
       hn::Store(x, kTag, arguments + i);
       hn::Store(hn::ShiftRightSame(hn::BitCast(Bits(), x), shift), Bits(), keys + i);
     }
-    if (hn::AllTrue(kTag, all_skipped)) return;
 
     HWY_ALIGN double results[kSites];
     const Vector rest = hn::BitCast(kTag, hn::Set(Bits(), (std::uint64_t{1} << shift) - 1));
@@ -111,7 +103,7 @@ struct CellKernel {
     for (Index i = 0; i < kSites; i += kLanes) {
       const double* cells[kLanes];
       for (Index lane = 0; lane < kLanes; ++lane) {
-        cells[lane] = slopes + Index{slots[keys[i + lane]]} * kTerms;
+        cells[lane] = coefficients + Index{slots[keys[i + lane]]} * kTerms;
       }
       const Vector mantissa =
           hn::Or(hn::And(hn::Load(kTag, arguments + i), rest), hn::Set(kTag, 1));
@@ -121,58 +113,67 @@ struct CellKernel {
     HWY_UNROLL(1)
     for (Index i = 0; i < kSites; i += kLanes) {
       const Vector x = hn::Load(kTag, arguments + i);
-      const Vector slope = hn::Load(kTag, results + i);
-      const Mask lost = hn::AndNot(is_skipped(x), hn::IsNaN(slope));
+      const Vector result = hn::Load(kTag, results + i);
+      const Mask lost = hn::IsNaN(result);
       if (HWY_UNLIKELY(!hn::AllFalse(kTag, lost))) {
         note_missed(x, hn::IfThenElseZero(lost, hn::Set(kTag, 1)), first_site + i, sites, *missed);
       }
-      for (int c = 0; c < kComponents; ++c) {
-        const Vector factor =
-            kSquared ? hn::Set(kTag, scale) * mass(span, c, site + i) : hn::Set(kTag, scale);
+      for (int c = 0; c < (kValues ? 1 : kComponents); ++c) {
+        const Vector factor = kSquared && !kValues ? hn::Set(kTag, scale) * mass(span, c, site + i)
+                                                   : hn::Set(kTag, scale);
         const Vector pi = hn::LoadU(kTag, span.pi[c] + site + i);
-        hn::StoreU(
-            hn::IfThenElse(hn::Or(is_skipped(x), lost), pi, hn::NegMulAdd(factor, slope, pi)), kTag,
-            span.pi[c] + site + i);
+        hn::StoreU(hn::IfThenElse(lost, pi, hn::NegMulAdd(factor, result, pi)), kTag,
+                   span.pi[c] + site + i);
       }
     }
   }
 };
 
-template <int kComponents, bool kSquared, int kTerms>
+template <int kComponents, bool kSquared, int kTerms, bool kValues>
 void sweep_cells(const CellForce& force, const KickSpan& span, double scale,
                  std::vector<MissedSite>& missed) {
-  CellKernel<kComponents, kSquared, kTerms> kernel{
+  CellKernel<kComponents, kSquared, kValues ? kTerms + 2 : kTerms, kValues> kernel{
       force.argument,
       force.shift(),
       1 + force.half_cell(),
-      force.skip_up_to,
       force.slots.data(),
-      force.slopes.data(),
-      (kSquared ? -2 : -1) * force.argument.coupling * scale,
+      kValues ? force.energies.data() : force.slopes.data(),
+      kValues ? -1 : (kSquared ? -2 : -1) * force.argument.coupling * scale,
       span.count,
       &missed};
-  sweep<kComponents, 8>(span, kernel);
+  sweep<kComponents, 8, kValues ? 1 : kComponents>(span, kernel);
 }
 
-template <int kTerms>
+template <int kTerms, bool kValues>
 void choose_argument(const CellForce& force, const KickSpan& span, double scale,
                      std::vector<MissedSite>& missed) {
   if (span.phi[1] != nullptr) {
-    sweep_cells<2, true, kTerms>(force, span, scale, missed);
+    sweep_cells<2, true, kTerms, kValues>(force, span, scale, missed);
   } else if (force.argument.is_squared) {
-    sweep_cells<1, true, kTerms>(force, span, scale, missed);
+    sweep_cells<1, true, kTerms, kValues>(force, span, scale, missed);
   } else {
-    sweep_cells<1, false, kTerms>(force, span, scale, missed);
+    sweep_cells<1, false, kTerms, kValues>(force, span, scale, missed);
+  }
+}
+
+template <bool kValues>
+HWY_INLINE void choose_terms(const CellForce& force, const KickSpan& span, double scale,
+                             std::vector<MissedSite>& missed) {
+  if (force.terms == CellForce::kFewTerms) {
+    choose_argument<CellForce::kFewTerms, kValues>(force, span, scale, missed);
+  } else {
+    choose_argument<CellForce::kManyTerms, kValues>(force, span, scale, missed);
   }
 }
 
 void cell_kick(const CellForce& force, const KickSpan& span, double scale,
                std::vector<MissedSite>& missed) {
-  if (force.terms == CellForce::kFewTerms) {
-    choose_argument<CellForce::kFewTerms>(force, span, scale, missed);
-  } else {
-    choose_argument<CellForce::kManyTerms>(force, span, scale, missed);
-  }
+  choose_terms<false>(force, span, scale, missed);
+}
+
+void cell_values(const CellForce& force, const KickSpan& span, double* out,
+                 std::vector<MissedSite>& missed) {
+  choose_terms<true>(force, {span.phi, {out}, span.count}, 0, missed);
 }
 
 /// Sums over the powers of x on vectors, which leaves two polynomials in y.
@@ -206,11 +207,17 @@ HWY_AFTER_NAMESPACE();
 namespace diracsea::local {
 
 HWY_EXPORT(cell_kick);
+HWY_EXPORT(cell_values);
 HWY_EXPORT(patch_values);
 
 void kick_by_cells(const CellForce& force, const KickSpan& span, double scale,
                    std::vector<MissedSite>& missed) {
   HWY_DYNAMIC_DISPATCH(cell_kick)(force, span, scale, missed);
+}
+
+void add_by_cells(const CellForce& force, const KickSpan& span, double* out,
+                  std::vector<MissedSite>& missed) {
+  HWY_DYNAMIC_DISPATCH(cell_values)(force, span, out, missed);
 }
 
 void evaluate_patches(std::span<const PatchPoint> points, PatchValue* values) {

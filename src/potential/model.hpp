@@ -21,7 +21,7 @@ struct PolynomialPotential {
   std::vector<double> coefficients;
 };
 
-/// A formula in `phi` and the constants. For a complex field, phi stands for its modulus.
+/// A formula in the fields and the constants. A complex field's name stands for its modulus.
 struct ExpressionPotential {
   std::string formula;
   std::map<std::string, double> constants;

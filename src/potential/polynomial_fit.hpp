@@ -12,9 +12,6 @@ inline double horner(std::span<const double> coefficients, double x) {
   return sum;
 }
 
-/// Horner's rule is one long chain of dependent steps, so loops over sites run this many abreast.
-inline constexpr int kAbreast = 8;
-
 /// Interpolation through the Chebyshev nodes of [-1, 1].
 class PolynomialFit {
  public:

@@ -2,70 +2,35 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <random>
+
 #include "base/error.hpp"
-#include "potential/cell_table.hpp"
 #include "potential/central_polynomial.hpp"
 #include "potential/formula_curve.hpp"
 #include "potential/formula_expansion.hpp"
+#include "potential/local_kernels.hpp"
+#include "potential/tape/runner.hpp"
 
 namespace diracsea {
 namespace {
 
 constexpr double kFormulaTolerance = 5e-13;
 
-/// A polynomial in a real field, or in the modulus of a complex one.
-class FieldPolynomial {
- public:
-  FieldPolynomial(std::vector<double> coefficients, bool is_complex, double reach2)
-      : is_complex_(is_complex) {
-    while (!coefficients.empty() && coefficients.back() == 0) coefficients.pop_back();
-    coefficients.resize(std::max<std::size_t>(coefficients.size(), 3));
-    force_ = {.at_zero = coefficients[1], .ratio = {}, .is_even = true, .reach2 = reach2};
-    for (std::size_t n = 1; n < coefficients.size(); n += 2) force_.is_even &= coefficients[n] == 0;
-    for (std::size_t n = 0; n < coefficients.size(); n += force_.is_even ? 2 : 1) {
-      energy_.push_back(coefficients[n]);
-      if (n >= 2) force_.ratio.push_back(static_cast<double>(n) * coefficients[n]);
-    }
-    if (force_.ratio.size() % 2 == 1) force_.ratio.push_back(0);
+/// The kernels' form of a polynomial in phi / unit, or in |phi| / unit.
+local::PolynomialEnergy polynomial_energy(std::vector<double> coefficients, double unit = 1) {
+  while (!coefficients.empty() && coefficients.back() == 0) coefficients.pop_back();
+  coefficients.resize(std::max<std::size_t>(coefficients.size(), 3));
+  local::PolynomialEnergy result{{}, coefficients[1] / unit, {}, true};
+  for (std::size_t n = 1; n < coefficients.size(); n += 2) result.is_even &= coefficients[n] == 0;
+  for (std::size_t n = 0; n < coefficients.size(); n += result.is_even ? 2 : 1) {
+    result.energy.push_back(coefficients[n]);
+    if (n >= 2) result.ratio.push_back(static_cast<double>(n) * coefficients[n] / (unit * unit));
   }
-
-  bool reaches(Complex phi) const { return std::norm(phi) <= force_.reach2; }
-  double value(Complex phi) const { return horner(energy_, variable(phi)); }
-  /// This and `kick` return whether they left out any site, as beyond reach.
-  bool add_values(const ScalarState& state, Field& out) const {
-    bool left_any = false;
-    const auto add = [&](Index site, double energy) {
-      const bool beyond = std::norm(state.phi_at(site)) > force_.reach2;
-      out[site] += beyond ? 0 : energy;
-      left_any |= beyond;
-    };
-    Index site = 0;
-    for (; site + kAbreast <= std::ssize(out); site += kAbreast) {
-      std::array<double, kAbreast> x{};
-      std::array<double, kAbreast> sums{};
-      for (int i = 0; i < kAbreast; ++i) x[i] = variable(state.phi_at(site + i));
-      for (auto n = energy_.size(); n-- > 0;) {
-        for (int i = 0; i < kAbreast; ++i) sums[i] = sums[i] * x[i] + energy_[n];
-      }
-      for (int i = 0; i < kAbreast; ++i) add(site + i, sums[i]);
-    }
-    for (; site < std::ssize(out); ++site) add(site, value(state.phi_at(site)));
-    return left_any;
-  }
-  bool kick(const KickSpan& span, double scale) const {
-    return kick_by_polynomial(force_, span, scale);
-  }
-
- private:
-  double variable(Complex phi) const {
-    if (force_.is_even) return std::norm(phi);
-    return is_complex_ ? local::modulus_of(phi) : phi.real();
-  }
-
-  bool is_complex_;
-  std::vector<double> energy_;  // in phi^2 if even
-  local::PolynomialForce force_;
-};
+  if (result.ratio.size() % 2 == 1) result.ratio.push_back(0);
+  result.zoom = result.is_even ? 1 / (unit * unit) : 1 / unit;
+  return result;
+}
 
 Derivatives polynomial_at(const std::vector<double>& coefficients, double phi) {
   Derivatives sum;
@@ -81,12 +46,16 @@ class ExactPolynomial final : public Potential {
                   std::optional<double> minimum)
       : Potential(is_complex, minimum),
         coefficients_(coefficients),
-        polynomial_(coefficients, is_complex, std::numeric_limits<double>::infinity()) {}
+        polynomial_(polynomial_energy(coefficients)) {}
 
-  double value(Complex phi) const override { return polynomial_.value(phi); }
-  void kick(const KickSpan& span, double scale) const override { polynomial_.kick(span, scale); }
-  void add_values(const ScalarState& state, Field& out) const override {
-    polynomial_.add_values(state, out);
+  void kick(const KickSpan& span, double scale) const override {
+    kick_by_polynomial(polynomial_, span, scale, false);
+  }
+  double kick_and_sum(const KickSpan& span, double scale) const override {
+    return kick_by_polynomial(polynomial_, span, scale, true).sum;
+  }
+  void add_values(const KickSpan& span, double* out) const override {
+    add_polynomial(polynomial_, span, out);
   }
   double curvature(double phi) const override {
     return polynomial_at(coefficients_, is_complex() ? std::abs(phi) : phi).curvature;
@@ -94,48 +63,112 @@ class ExactPolynomial final : public Potential {
 
  private:
   std::vector<double> coefficients_;
-  FieldPolynomial polynomial_;
+  local::PolynomialEnergy polynomial_;
 };
 
-/// One polynomial around 0, and a table of cells beyond its reach.
-class TabulatedFormula final : public Potential {
- public:
-  TabulatedFormula(const FormulaCurve& formula, bool is_complex, std::optional<double> minimum,
-                   const CentralPolynomial& centre)
-      : Potential(is_complex, minimum),
-        formula_(formula),
-        centre_(centre.coefficients, is_complex, reach2_of(centre)),
-        cells_(formula, {.argument = {.is_squared = is_complex},
-                         .is_complex = is_complex,
-                         .bits = 7,
-                         .terms = local::CellForce::kManyTerms,
-                         .tolerance = kFormulaTolerance,
-                         .skip_up_to = reach2_of(centre)}) {}
+/// A formula along one field, which becomes variable 0. The other fields that it names follow.
+struct FormulaSlice {
+  FormulaSlice(const ScalarModel& model, int field)
+      : steps(parse_potential(model)), components{model.fields()[field].components()} {
+    std::vector<int> named{field};
+    for (FormulaStep& step : steps) {
+      if (step.kind != FormulaStep::Kind::kVariable) continue;
+      if (step.variable > std::ssize(model.extras)) {  // the scale factor
+        step = {.kind = FormulaStep::Kind::kNumber, .number = 1};
+        continue;
+      }
+      if (std::ranges::count(named, step.variable) == 0) named.push_back(step.variable);
+      step.variable = static_cast<int>(std::ranges::find(named, step.variable) - named.begin());
+    }
+    components.resize(named.size(), 1);
+  }
 
-  double value(Complex phi) const override {
-    return centre_.reaches(phi) ? centre_.value(phi) : cells_.value(phi);
+  FormulaCurve curve() const { return FormulaCurve(steps, std::vector<double>(components.size())); }
+
+  /// Its coefficients, if it is plainly a polynomial once the other fields are 0.
+  std::optional<std::vector<double>> expanded() const {
+    std::vector<FormulaStep> alone = steps;
+    for (FormulaStep& step : alone) {
+      if (step.variable > 0) step = {.kind = FormulaStep::Kind::kNumber};
+    }
+    const auto terms = expand_formula(alone, 1);
+    if (!terms) return std::nullopt;
+    std::vector<double> coefficients(terms->rbegin()->first[0] + 1);
+    for (const auto& [powers, coefficient] : *terms) coefficients[powers[0]] = coefficient;
+    return coefficients;
   }
-  void kick(const KickSpan& span, double scale) const override {
-    if (centre_.kick(span, scale)) cells_.kick(span, scale);
+
+  std::vector<FormulaStep> steps;
+  std::vector<int> components;  // by variable
+};
+
+/// One polynomial around 0, and the formula's tape beyond its reach.
+class FormulaPotential final : public Potential {
+ public:
+  FormulaPotential(const FormulaSlice& slice, const PotentialSurvey& survey)
+      : Potential(slice.components[0] == 2, survey.minimum()),
+        curve_(slice.curve()),
+        tape_(slice.steps, slice.components),
+        others_(std::ssize(slice.components) - 1) {
+    const CentralPolynomial centre = fit_central_polynomial(survey, kFormulaTolerance);
+    centre_ = polynomial_energy(centre.coefficients, centre.unit);
+    centre_.reach2 = centre.reach > 0 ? centre.reach * centre.reach : -1;
   }
-  void add_values(const ScalarState& state, Field& out) const override {
-    if (centre_.add_values(state, out)) cells_.add_values(state, out);
+
+  void kick(const KickSpan& span, double scale) const override { apply(span, scale, false); }
+  double kick_and_sum(const KickSpan& span, double scale) const override {
+    return apply(span, scale, true);
+  }
+  void add_values(const KickSpan& span, double* out) const override {
+    if (centre_.reach2 < 0 || add_polynomial(centre_, span, out)) {
+      run_beyond_centre(span, 0, {.values = out});
+    }
   }
   double curvature(double phi) const override {
-    return formula_.curvature(is_complex() ? std::abs(phi) : phi);
+    return curve_.curvature(is_complex() ? std::abs(phi) : phi);
   }
 
  private:
-  static double reach2_of(const CentralPolynomial& centre) {
-    return centre.reach > 0 ? centre.reach * centre.reach : -1;
+  double apply(const KickSpan& span, double scale, bool sums_energy) const {
+    local::PolynomialPass centre{0, true};
+    if (centre_.reach2 >= 0) centre = kick_by_polynomial(centre_, span, scale, sums_energy);
+    if (!centre.left_any) return centre.sum;
+    return centre.sum + run_beyond_centre(span, scale, {.sums_values = sums_energy});
   }
 
-  FormulaCurve formula_;
-  FieldPolynomial centre_;
-  CellTable cells_;
+  double run_beyond_centre(const KickSpan& span, double scale, TapeJob job) const {
+    const int own = is_complex() ? 2 : 1;
+    phi_.assign(span.phi.begin(), span.phi.begin() + own);
+    pi_.assign(span.pi.begin(), span.pi.begin() + own);
+    if (others_ > 0) {
+      zeros_.resize(span.count);
+      ignored_.resize(span.count);
+      phi_.resize(own + others_, zeros_.data());
+      pi_.resize(own + others_, ignored_.data());
+    }
+    scales_.assign(own + others_, scale);
+    job.phi = phi_.data();
+    job.pi = job.values == nullptr ? pi_.data() : nullptr;
+    job.scales = scales_.data();
+    job.count = span.count;
+    job.ahead = span.ahead;
+    job.skip_up_to = centre_.reach2;
+    job.first_is_complex = is_complex();
+    return tape_.run(job, 1);
+  }
+
+  FormulaCurve curve_;
+  local::PolynomialEnergy centre_;
+  TapeRunner tape_;
+  Index others_;  // fields that the tape reads as zeros, since it may need their limit
+  mutable std::vector<const double*> phi_;
+  mutable std::vector<double*> pi_;
+  mutable Field scales_;
+  mutable Field zeros_;
+  mutable Field ignored_;
 };
 
-std::shared_ptr<const Potential> build_potential(const QuarticPotential& quartic, bool is_complex) {
+std::shared_ptr<const Potential> make_quartic(const QuarticPotential& quartic, bool is_complex) {
   const auto [mu2, lambda] = quartic;
   std::optional<double> minimum;
   if (mu2 > 0 || lambda > 0) minimum = mu2 < 0 ? std::sqrt(-6 * mu2 / lambda) : 0;
@@ -143,33 +176,62 @@ std::shared_ptr<const Potential> build_potential(const QuarticPotential& quartic
                                            is_complex, minimum);
 }
 
-std::shared_ptr<const Potential> build_potential(const PolynomialPotential& polynomial,
+std::shared_ptr<const Potential> make_polynomial(const std::vector<double>& coefficients,
                                                  bool is_complex) {
-  const PotentialSurvey survey(
-      [&](double phi) { return polynomial_at(polynomial.coefficients, phi); }, is_complex);
-  return std::make_shared<ExactPolynomial>(polynomial.coefficients, is_complex, survey.minimum());
+  const PotentialSurvey survey([&](double phi) { return polynomial_at(coefficients, phi); },
+                               is_complex);
+  return std::make_shared<ExactPolynomial>(coefficients, is_complex, survey.minimum());
 }
 
-std::shared_ptr<const Potential> build_potential(const ExpressionPotential& expression,
-                                                 bool is_complex) {
-  const FormulaCurve formula(expression);
-  const PotentialSurvey survey(formula, is_complex);
-  if (!survey.is_defined_anywhere()) {
+/// Tries fields of all sizes, with various signs and ratios.
+bool is_defined_anywhere(const ScalarModel& model) {
+  const std::vector<FormulaStep> steps = parse_potential(model);
+  std::minstd_rand random;
+  std::vector<double> point(model.extras.size() + 2, 1);
+  constexpr int kTrials = 16 * PotentialSurvey::kOctaves;
+  for (int trial = 0; trial < 2 * kTrials; ++trial) {
+    const int octave = (trial % 2 == 0 ? trial : -trial) / 32;
+    for (double& field : std::span(point).first(point.size() - 1)) {
+      field = std::ldexp(static_cast<double>(random() % 4001) / 1000 - 2, octave);
+    }
+    if (FormulaCurve(steps, point)(point[0]).is_finite()) return true;
+  }
+  return false;
+}
+
+std::shared_ptr<const Potential> make_formula(const ScalarModel& model, int field) {
+  const FormulaSlice slice(model, field);
+  const bool is_complex = slice.components[0] == 2;
+  const PotentialSurvey survey(slice.curve(), is_complex);
+  const bool names_others = field > 0 || slice.components.size() > 1;
+  if (!survey.is_defined_anywhere() && !(names_others && is_defined_anywhere(model))) {
     throw InputError(
         fmt::format("the potential's formula '{}' is not finite for any phi tried; "
                     "look for a division by zero or a root of a negative constant",
-                    expression.formula));
+                    std::get<ExpressionPotential>(model.potential).formula));
   }
   // Multiplying out can cancel badly, as in (phi - 1)^14.
-  const auto expansion = expand_formula(formula.steps());
+  const auto expansion = slice.expanded();
   if (expansion && polynomial_matches(survey, *expansion, kFormulaTolerance)) {
     return std::make_shared<ExactPolynomial>(*expansion, is_complex, survey.minimum());
   }
-  return std::make_shared<TabulatedFormula>(formula, is_complex, survey.minimum(),
-                                            fit_central_polynomial(survey, kFormulaTolerance));
+  return std::make_shared<FormulaPotential>(slice, survey);
 }
 
 }  // namespace
+
+double LocalEnergy::value(Complex phi) const {
+  const std::array<double, 2> field{phi.real(), phi.imag()};
+  double energy = 0;
+  add_values({.phi = {field.data(), is_complex_ ? &field[1] : nullptr}, .count = 1}, &energy);
+  return energy;
+}
+
+void LocalEnergy::add_values(const ScalarState& state, Field& out) const {
+  add_values({.phi = {state.phi[0].data(), state.components == 2 ? state.phi[1].data() : nullptr},
+              .count = std::ssize(out)},
+             out.data());
+}
 
 Complex LocalEnergy::derivative(Complex phi) const {
   const std::array<double, 2> field{phi.real(), phi.imag()};
@@ -185,9 +247,18 @@ double Potential::mass() const {
   return square > 0 && std::isfinite(square) ? std::sqrt(square) : 0;
 }
 
-std::shared_ptr<const Potential> make_potential(const ScalarModel& model) {
-  return std::visit([&](const auto& form) { return build_potential(form, model.is_complex); },
-                    model.potential);
+std::shared_ptr<const Potential> make_potential(const ScalarModel& model, int field) {
+  if (std::holds_alternative<ExpressionPotential>(model.potential))
+    return make_formula(model, field);
+  const auto* polynomial = std::get_if<PolynomialPotential>(&model.potential);
+  if (field > 0) {  // these act on phi alone
+    const bool has_constant = polynomial != nullptr && !polynomial->coefficients.empty();
+    return std::make_shared<ExactPolynomial>(
+        std::vector{has_constant ? polynomial->coefficients[0] : 0},
+        model.fields()[field].is_complex, std::nullopt);
+  }
+  if (polynomial != nullptr) return make_polynomial(polynomial->coefficients, model.is_complex);
+  return make_quartic(std::get<QuarticPotential>(model.potential), model.is_complex);
 }
 
 }  // namespace diracsea

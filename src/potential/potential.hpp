@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 
@@ -21,8 +22,8 @@ struct KickSpan {
     if (pi[1] != nullptr) pi[1][site] -= loss.imag();
   }
   KickSpan only(Index site) const {
-    if (phi[1] == nullptr) return {{phi[0] + site}, {pi[0] + site}, 1};
-    return {{phi[0] + site, phi[1] + site}, {pi[0] + site, pi[1] + site}, 1};
+    const auto moved = [&](auto* array) { return array != nullptr ? array + site : nullptr; };
+    return {{moved(phi[0]), moved(phi[1])}, {moved(pi[0]), moved(pi[1])}, 1};
   }
 };
 
@@ -35,14 +36,16 @@ class LocalEnergy {
   virtual ~LocalEnergy() = default;
 
   bool is_complex() const { return is_complex_; }
-  virtual double value(Complex phi) const = 0;
+  virtual double value(Complex phi) const;
   /// d/dRe + i d/dIm of `value`.
   Complex derivative(Complex phi) const;
   /// pi -= scale * derivative(phi), on vector instructions. A non-finite field, or one where the
   /// energy is undefined, makes pi non-finite.
   virtual void kick(const KickSpan& span, double scale) const = 0;
-  /// out[site] += value(phi) over a whole block.
-  virtual void add_values(const ScalarState& state, Field& out) const = 0;
+  /// out[site] += value(phi), on vector instructions. The span needs no velocities.
+  virtual void add_values(const KickSpan& span, double* out) const = 0;
+  /// The same over a whole block.
+  void add_values(const ScalarState& state, Field& out) const;
 
  private:
   bool is_complex_;
@@ -61,12 +64,15 @@ class Potential : public LocalEnergy {
   /// The square root of the curvature at `vev`, or 0 where that is not positive and finite.
   double mass() const;
   virtual double curvature(double phi) const = 0;
+  /// `kick`, which also returns the sum of the values.
+  virtual double kick_and_sum(const KickSpan& span, double scale) const = 0;
 
  private:
   std::optional<double> minimum_;
 };
 
+/// The potential along one of `model.fields()`, with the others at zero and a = 1.
 /// Throws InputError for a formula that cannot be read, with the place of the mistake.
-std::shared_ptr<const Potential> make_potential(const ScalarModel& model);
+std::shared_ptr<const Potential> make_potential(const ScalarModel& model, int field = 0);
 
 }  // namespace diracsea

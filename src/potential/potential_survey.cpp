@@ -8,7 +8,6 @@ namespace {
 
 using SurveyPoint = PotentialSurvey::Point;
 
-constexpr int kSurveyOctaves = 64;
 /// A periodic potential has thousands of valleys. This many of the nearest, and of the lowest,
 /// count.
 constexpr std::size_t kValleysSearched = 32;
@@ -82,7 +81,7 @@ bool rises_from_origin(const PotentialSurvey& survey) {
 
 PotentialSurvey::PotentialSurvey(Curve potential, bool is_complex)
     : curve(std::move(potential)), sides(is_complex ? 1 : 2) {
-  constexpr int kLast = kSurveyOctaves * kPointsPerOctave;
+  constexpr int kLast = kOctaves * kPointsPerOctave;
   double sign = 1;
   for (auto& side : sides) {
     side.reserve(2 * kLast + 1);

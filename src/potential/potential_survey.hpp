@@ -7,8 +7,10 @@
 
 namespace diracsea {
 
-/// A potential sampled on a logarithmic grid from 2^-64 to 2^64, since its scale is not known.
+/// A potential sampled on a logarithmic grid from 2^-128 to 2^128, since its scale is not known.
+/// That leaves room for a field near the Planck mass in eV, and for the same in any larger unit.
 struct PotentialSurvey {
+  static constexpr int kOctaves = 128;  // to each side of 1
   static constexpr int kPointsPerOctave = 64;
 
   struct Point {

@@ -21,6 +21,10 @@ std::shared_ptr<const Potential> from_coefficients(const std::vector<double>& co
   return make_potential({is_complex, PolynomialPotential{coefficients}});
 }
 
+FormulaCurve curve_of(const std::string& text) {
+  return FormulaCurve(parse_formula({"the potential", text, {"phi"}}));
+}
+
 std::string refusal_of(const std::string& text, const Constants& constants = {}) {
   try {
     from_formula(text, false, constants);
@@ -126,16 +130,15 @@ TEST(Potential, EveryFunctionHasItsDerivatives) {
     if (name != "acosh") formulas.push_back(name + (function.unary ? "(phi^2)" : "(phi^2, phi)"));
   }
   for (const auto& text : formulas) {
-    const FormulaCurve formula({text, {}});
+    const FormulaCurve formula = curve_of(text);
     const Derivatives left = formula(0.6 - 1e-5);
     const Derivatives right = formula(0.6 + 1e-5);
     EXPECT_NEAR(formula(0.6).slope, (right.value - left.value) / 2e-5, 1e-8) << text;
     EXPECT_NEAR(formula.curvature(0.6), (right.slope - left.slope) / 2e-5, 1e-7) << text;
   }
-  EXPECT_DOUBLE_EQ(FormulaCurve({formulas[4], {}})(0.5).value, -0.125);
-  EXPECT_DOUBLE_EQ(FormulaCurve({formulas[4], {}})(3).value, 3);
-  EXPECT_EQ(FormulaCurve({"-2^2 + 2^3^2 / 4 / 2 - min(3, phi, 5) +\n pi - _pi\n", {}})(1).value,
-            59);
+  EXPECT_DOUBLE_EQ(curve_of(formulas[4])(0.5).value, -0.125);
+  EXPECT_DOUBLE_EQ(curve_of(formulas[4])(3).value, 3);
+  EXPECT_EQ(curve_of("-2^2 + 2^3^2 / 4 / 2 - min(3, phi, 5) +\n pi - _pi\n")(1).value, 59);
 }
 
 TEST(Potential, EnergyIsContinuousAndItsDerivativeIsTheForce) {
@@ -149,7 +152,7 @@ TEST(Potential, EnergyIsContinuousAndItsDerivativeIsTheForce) {
 
 TEST(Potential, CentralPolynomialReachesAcrossTheWell) {
   const auto centre_of = [](const char* text, bool is_complex) {
-    return fit_central_polynomial({FormulaCurve({text, {}}), is_complex}, 5e-13);
+    return fit_central_polynomial({curve_of(text), is_complex}, 5e-13);
   };
   for (const bool is_complex : {false, true}) {
     for (const auto& [text, reach] :
@@ -245,10 +248,10 @@ TEST(Potential, SitesAreIndependent) {
   }
 }
 
-TEST(Potential, TableFollowsAFieldThatBlowsUp) {
+TEST(Potential, FormulaFollowsAFieldThatBlowsUp) {
   const auto potential = from_formula("abs(phi)^1.5");
   const Complex before = potential->derivative(1.2345);
-  for (double phi = 1e-100; phi < 1e100; phi *= 1.005) {  // more cells than the table keeps
+  for (double phi = 1e-100; phi < 1e100; phi *= 1.005) {
     ASSERT_NEAR(potential->derivative(phi).real() / std::sqrt(phi), 1.5, 1e-12) << phi;
   }
   EXPECT_EQ(potential->derivative(1.2345), before);

@@ -60,8 +60,8 @@ class WilsonCorners final : public LocalEnergy {
   void kick(const KickSpan& span, double scale) const override {
     for (const CellTable& table : tables_) table.kick(span, scale);
   }
-  void add_values(const ScalarState& state, Field& out) const override {
-    for (const CellTable& table : tables_) table.add_values(state, out);
+  void add_values(const KickSpan& span, double* out) const override {
+    for (const CellTable& table : tables_) table.add_values(span, out);
   }
 
  private:

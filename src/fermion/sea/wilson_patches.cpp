@@ -97,9 +97,9 @@ void WilsonPatches::kick(const KickSpan& span, double scale) const {
       [&](Index site, double, Complex gradient) { span.kick_site(site, factor * gradient); });
 }
 
-void WilsonPatches::add_values(const ScalarState& state, Field& out) const {
+void WilsonPatches::add_values(const KickSpan& span, double* out) const {
   evaluate(
-      std::ssize(out), [&](Index site) { return state.phi_at(site); },
+      span.count, [&](Index site) { return span.phi_at(site); },
       [&](Index site, double energy, Complex) { out[site] += energy; });
 }
 

@@ -21,7 +21,7 @@ class WilsonPatches final : public LocalEnergy {
 
   double value(Complex phi) const override;
   void kick(const KickSpan& span, double scale) const override;
-  void add_values(const ScalarState& state, Field& out) const override;
+  void add_values(const KickSpan& span, double* out) const override;
 
  private:
   /// The patch holds the energy's change from `centre`, in units of `radius`, half its side.

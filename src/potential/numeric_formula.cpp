@@ -1,0 +1,31 @@
+#include "potential/numeric_formula.hpp"
+
+#include <algorithm>
+
+#include "potential/tape/runner.hpp"
+
+namespace diracsea {
+
+// A tape has at least one input, so a formula without variables gets one that it does not read.
+NumericFormula::NumericFormula(const FormulaText& formula)
+    : runner_(std::make_shared<TapeRunner>(
+          parse_formula(formula),
+          std::vector<int>(std::max<std::size_t>(formula.variables.size(), 1), 1))) {}
+
+double NumericFormula::operator()(std::span<const double> point) const {
+  std::vector<const double*> variables;
+  for (const double& coordinate : point) variables.push_back(&coordinate);
+  double value = 0;
+  add_values(variables, 1, &value);
+  return value;
+}
+
+void NumericFormula::add_values(std::span<const double* const> variables, Index count,
+                                double* out) const {
+  const Field zeros(variables.empty() ? count : 0);
+  const double* unread = zeros.data();
+  runner_->run(
+      {.phi = variables.empty() ? &unread : variables.data(), .values = out, .count = count}, 1);
+}
+
+}  // namespace diracsea

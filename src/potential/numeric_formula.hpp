@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "lattice/geometry.hpp"
+#include "potential/formula_parser.hpp"
+
+namespace diracsea {
+
+class TapeRunner;
+
+/// The values of a formula in named variables, such as a profile in x, y and z. Where variables
+/// are 0 it takes the limit, as of sin(x)/x. It is not finite where the formula is undefined.
+class NumericFormula {
+ public:
+  /// Throws InputError with the place of the mistake.
+  explicit NumericFormula(const FormulaText& formula);
+
+  /// `point` holds one number for each variable.
+  double operator()(std::span<const double> point) const;
+  /// out[i] += the value at variables[0][i], variables[1][i], ... It is far faster for many points.
+  void add_values(std::span<const double* const> variables, Index count, double* out) const;
+
+ private:
+  std::shared_ptr<const TapeRunner> runner_;
+};
+
+}  // namespace diracsea

@@ -1,0 +1,213 @@
+#include "potential/tape/gradient.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <ranges>
+#include <utility>
+
+#include "potential/tape/function_rules.hpp"
+
+// Each part u of the formula is recorded with its arguments x and the partials du/dx. Going back
+// through the record, dV/dx += dV/du du/dx. A field enters as itself (its modulus r, if complex)
+// and as its square s. So even powers need no root, and the force on a component f is
+//     real: dV/df + 2 f dV/ds        complex: f (2 dV/ds + (dV/dr) / r)
+
+namespace diracsea {
+namespace {
+
+class ReverseMode {
+ public:
+  ReverseMode(FormulaGraph& graph, const std::vector<int>& components, bool is_careful)
+      : graph_(graph), is_careful_(is_careful) {
+    int next = 0;
+    for (const int count : components) {
+      FieldLeaves field;
+      for (int c = 0; c < count; ++c) field.components.push_back(symbol(graph_.input(next++)));
+      field.value = count == 1
+                        ? field.components[0]
+                        : call(TapeOperation::kModulus, field.components[0], field.components[1]);
+      parts_[field.value.node] = {.name = "field"};
+      parts_[(field.value * field.value).node] = {"square", {field.value}};
+      fields_.push_back(field);
+    }
+  }
+
+  Symbol read(const std::vector<FormulaStep>& steps) {
+    std::vector<Symbol> stack;
+    const auto replace_top = [&](const std::string& name, int count) {
+      const Symbol result = apply(name, {stack.end() - count, stack.end()});
+      stack.resize(stack.size() - count);
+      stack.push_back(result);
+    };
+    for (const FormulaStep& step : steps) {
+      if (step.kind == FormulaStep::Kind::kNumber) stack.push_back(number(step.number));
+      if (step.kind == FormulaStep::Kind::kCall) replace_top(step.name, step.count);
+      if (step.kind == FormulaStep::Kind::kEndOfChoice) replace_top("?", 3);
+      if (step.kind == FormulaStep::Kind::kVariable) {
+        stack.push_back(step.variable < std::ssize(fields_) ? fields_[step.variable].value
+                                                            : symbol(graph_.scale_factor()));
+      }
+    }
+    return stack.back();
+  }
+
+  std::vector<int> forces_of(Symbol result) {
+    std::vector<int> slopes(graph_.size(), FormulaGraph::kZero);  // dV/du, by u's node
+    slopes[result.node] = FormulaGraph::kOne;
+    for (auto node = order_.rbegin(); node != order_.rend(); ++node) {
+      const Part& part = parts_.at(*node);
+      if (slopes[*node] == FormulaGraph::kZero) continue;
+      for (std::size_t i = 0; i < part.partials.size(); ++i) {
+        if (is_uniform(part.arguments[i])) continue;
+        int& slope = slopes[part.arguments[i].node];
+        slope = graph_.add(slope, chain(symbol(slopes[*node]), part.partials[i]).node);
+      }
+    }
+    std::vector<int> forces;
+    for (const auto& [components, value] : fields_) {
+      const Symbol by_value = symbol(slopes[value.node]);
+      const Symbol by_square = 2 * symbol(slopes[(value * value).node]);
+      if (components.size() == 1) {
+        forces.push_back((by_value + chain(by_square, value)).node);
+        continue;
+      }
+      const Symbol ratio = by_square + chain(by_value, call(TapeOperation::kInverseOrZero, value));
+      for (const Symbol& component : components) forces.push_back(chain(ratio, component).node);
+    }
+    return forces;
+  }
+
+ private:
+  struct FieldLeaves {
+    std::vector<Symbol> components;
+    Symbol value;
+  };
+
+  struct Part {
+    std::string name{};
+    std::vector<Symbol> arguments{};
+    std::vector<Symbol> partials{};
+    bool is_logarithmic = false;  // so any power beats its infinity
+  };
+
+  Symbol symbol(int node) const { return {&graph_, node}; }
+  Symbol number(double value) { return symbol(graph_.number(value)); }
+  bool is_uniform(Symbol x) const { return graph_[x.node].is_uniform; }
+  bool is(Symbol x, double value) const { return graph_.number_of(x.node) == value; }
+  Part part_of(Symbol x) const { return parts_.contains(x.node) ? parts_.at(x.node) : Part(); }
+  Symbol chain(Symbol a, Symbol b) const {
+    if (a.node == FormulaGraph::kZero || b.node == FormulaGraph::kZero) {
+      return symbol(FormulaGraph::kZero);
+    }
+    return is_careful_ ? call(TapeOperation::kChain, a, b) : a * b;
+  }
+
+  Symbol apply(const std::string& name, const std::vector<Symbol>& arguments) {
+    const Symbol first = arguments.front();
+    const Symbol last = arguments.back();
+    if (name == "avg") return record("/", {apply("sum", arguments), number(arguments.size())});
+    if (name == "sum" || name == "min" || name == "max") {
+      Symbol result = first;
+      for (const Symbol next : std::span(arguments).subspan(1)) {
+        result = record(name == "sum" ? "+" : name, {result, next});
+      }
+      return result;
+    }
+    if (name == "^" || name == "pow") return power(first, last);
+    if (name == "sqrt" && part_of(first).name == "square") {
+      return record("abs", part_of(first).arguments);
+    }
+    if (name == "log" || name == "ln") {
+      if (const auto excess = excess_over_one(first)) return record("log(1+)", {*excess});
+    }
+    if (arguments.size() == 2 && (name == "-" || name == "+")) {
+      const auto before = is(last, name == "-" ? 1 : -1) ? less_one(first) : std::nullopt;
+      if (before) return *before;
+      const auto after = is(first, name == "-" ? 1 : -1) ? less_one(last) : std::nullopt;
+      if (after) return name == "-" ? record("-", {*after}) : *after;
+    }
+    return record(name, arguments);
+  }
+
+  Symbol power(Symbol base, Symbol exponent) {
+    const double n = graph_.number_of(exponent.node).value_or(1);
+    if (n == 0 || std::fmod(n, 2) != 0) return record("^", {base, exponent});
+    if (const Part part = part_of(base); part.name == "abs") base = part.arguments[0];
+    if (part_of(symbol(graph_.factors_of(base.node).varying)).name != "field") {
+      return record("^", {base, exponent});
+    }
+    return record("^", {record("*", {base, base}), number(n / 2)});
+  }
+
+  /// x, where the argument is 1 + x.
+  std::optional<Symbol> excess_over_one(Symbol sum) {
+    const Part part = part_of(sum);
+    if (part.arguments.size() != 2) return std::nullopt;
+    const Symbol a = part.arguments[0];
+    const Symbol b = part.arguments[1];
+    if (part.name == "-" && is(a, 1)) return record("-", {b});
+    if (part.name == "+" && (is(a, 1) || is(b, 1))) return is(a, 1) ? b : a;
+    return std::nullopt;
+  }
+
+  /// f(x) - 1 in a form that does not cancel near x = 0, if there is one.
+  std::optional<Symbol> less_one(Symbol function) {
+    const Part part = part_of(function);
+    if (part.name == "exp" || part.name == "cos" || part.name == "cosh") {
+      return record(part.name + "-1", part.arguments);
+    }
+    const auto excess = part.name == "sqrt" ? excess_over_one(part.arguments[0]) : std::nullopt;
+    if (!excess) return std::nullopt;
+    return record("sqrt(1+)-1", {*excess});
+  }
+
+  Symbol record(const std::string& name, const std::vector<Symbol>& arguments) {
+    auto [value, partials] = apply_rule(name, arguments);
+    Part part{name, arguments, std::move(partials), name == "ln" || name.starts_with("log")};
+    const bool has_logarithm =
+        std::ranges::any_of(arguments, [&](Symbol x) { return part_of(x).is_logarithmic; });
+    if (has_logarithm && name == "*" &&
+        std::ranges::none_of(arguments, [&](Symbol x) { return is_uniform(x); })) {
+      value = call(TapeOperation::kChain, arguments[0], arguments[1]);
+    } else if (has_logarithm) {
+      part.is_logarithmic = name == "+" || name == "-" || name == "*";
+    }
+    if (is_uniform(value) || parts_.contains(value.node)) return value;
+
+    // A multiple of a known part hangs on that, which is how r * r comes to hang on s.
+    const auto [factor, rest] = graph_.factors_of(value.node);
+    if (parts_.contains(rest)) {
+      part = {"", {symbol(rest)}, {symbol(factor)}, parts_.at(rest).is_logarithmic};
+    }
+    parts_[value.node] = std::move(part);
+    order_.push_back(value.node);
+    return value;
+  }
+
+  FormulaGraph& graph_;
+  bool is_careful_;
+  std::vector<FieldLeaves> fields_;
+  std::map<int, Part> parts_;  // by the node of their value
+  std::vector<int> order_;     // each part after its arguments
+};
+
+/// A branch that is not taken may be undefined, and phi^4 log(phi^2) must be fast at 0.
+bool needs_care(const FormulaStep& step) {
+  return step.kind == FormulaStep::Kind::kEndOfChoice || step.name == "min" || step.name == "max" ||
+         step.name == "ln" || step.name.starts_with("log");
+}
+
+}  // namespace
+
+FormulaGradient differentiate(const std::vector<FormulaStep>& steps,
+                              const std::vector<int>& components, bool is_careful) {
+  FormulaGradient gradient;
+  ReverseMode reverse(gradient.graph, components,
+                      is_careful || std::ranges::any_of(steps, needs_care));
+  const Symbol value = reverse.read(steps);
+  gradient.value = value.node;
+  gradient.forces = reverse.forces_of(value);
+  return gradient;
+}
+
+}  // namespace diracsea
