@@ -1,5 +1,5 @@
 #!/bin/bash
-# One run on several nodes. It checkpoints before each time limit and requeues itself until done.
+# run.sbatch, under the name of its default input.
 #
 #   jobscripts/submit [SBATCH_OPTION...] oscillon-gas [INPUT [DIR]] [FLAG...]
 #

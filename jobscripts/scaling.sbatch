@@ -10,10 +10,6 @@
 #SBATCH --no-requeue
 #SBATCH --output=scaling-%j.log
 
-strong_size=${STRONG_SIZE:-2048x2048} # the lattice of every strong run
-weak_size=${WEAK_SIZE:-512x512}       # the lattice of the weak run on one rank
-duration=${DURATION:-20}              # the simulated time of each run
-
 # SLURM runs a copy of this script, so ask it where the original is.
 if [[ -z ${DIRACSEA_JOBSCRIPTS:-} ]]; then
   submitted=$(squeue --noheader --jobs="${SLURM_JOB_ID:?submit this with sbatch}" --format=%o)
@@ -21,36 +17,29 @@ if [[ -z ${DIRACSEA_JOBSCRIPTS:-} ]]; then
 fi
 # shellcheck source=jobscripts/common.sh
 . "$DIRACSEA_JOBSCRIPTS/common.sh" || exit 2
+# shellcheck source=jobscripts/scaling.sh
+. "$DIRACSEA_JOBSCRIPTS/scaling.sh"
 
-# Prints the weak lattice for RANKS: each prime factor multiplies the shortest axis.
-weak_lattice() {
-  local ranks=$1 size factor=2 axis shortest IFS=x
-  read -ra size <<<"$weak_size"
-  while ((ranks > 1)); do
-    while ((ranks % factor)); do ((++factor)); done
-    shortest=0
-    for axis in "${!size[@]}"; do ((size[axis] >= size[shortest])) || shortest=$axis; done
-    ((size[shortest] *= factor, ranks /= factor))
-  done
-  echo "${size[*]}"
+# Sets `launch` for RANKS. They fill one node after another, as mpirun does by itself.
+plan_launch() {
+  local per_node=$(((tasks + SLURM_JOB_NUM_NODES - 1) / SLURM_JOB_NUM_NODES))
+  launch=("${launcher[@]}" -n "$1")
+  [[ ${launcher[0]} != *srun ]] || launch+=(--nodes=$((($1 + per_node - 1) / per_node)))
 }
 
-# Runs STUDY on RANKS with LATTICE, and prints these three and the time loop's cost.
+# Runs STUDY on RANKS, and prints these two, the lattice and the time loop's cost.
 measure() {
-  local name=$output/$1-$2 launch=("${launcher[@]}" -n "$2") cost=failed
-  local per_node=$(((tasks + SLURM_JOB_NUM_NODES - 1) / SLURM_JOB_NUM_NODES))
-  # Fill one node after another, as mpirun does by itself.
-  [[ ${launcher[0]} != *srun ]] || launch+=(--nodes=$((($2 + per_node - 1) / per_node)))
-  say "$1 scaling on $2 ranks, lattice $3"
-  if "${launch[@]}" "$diracsea" run "$input" -o "$name" --set "lattice.size=[${3//x/, }]" \
-    --set "time.end=$duration" --set checkpoint.at_end=false --set checkpoint.every=0 \
-    --set output.snapshots_every=0 --set output.spectra_every=0 "${flags[@]}" \
+  local name=$output/$1-$2 cost=failed
+  plan_run "$1" "$2"
+  plan_launch "$2"
+  say "$1 scaling on $2 ranks, lattice $lattice"
+  if "${launch[@]}" "$diracsea" run "$input" -o "$name" "${run_flags[@]}" \
     >"$name.log" 2>&1 </dev/null; then
     cost=$(awk '/^time loop: / {print $3}' "$name.log")
   else
     say "failed; see $name.log"
   fi
-  echo "$1 $2 $3 ${cost:-failed}"
+  echo "$1 $2 $lattice ${cost:-failed}"
 }
 
 # Each study is compared with its first run that worked: a large lattice may not fit on few ranks.
@@ -70,20 +59,19 @@ tabulate() {
 }
 
 read_arguments "$@"
-[[ $# -ge 2 && $1 != -* && $2 != -* ]] || output=scaling-$SLURM_JOB_ID
-for size in "$strong_size" "$weak_size"; do
-  [[ $size =~ ^[1-9][0-9]*(x[1-9][0-9]*){0,2}$ ]] || die "'$size' is no lattice size like 512x512"
-done
-[[ ! -e $output/scaling.txt ]] || die "$output already holds a study; name another folder"
+$names_output || output=scaling-$SLURM_JOB_ID
+check_study
+tasks=$(job_ranks)
+plan_launch 1
+read_gases "${launch[@]}" || exit
 mkdir -p -- "$output" || exit 1
 
-tasks=${SLURM_NTASKS:-1}
 rank_counts=()
 for ((ranks = 1; ranks < tasks; ranks *= 2)); do rank_counts+=("$ranks"); done
 rank_counts+=("$tasks")
 
 set -o pipefail
 {
-  for ranks in "${rank_counts[@]}"; do measure strong "$ranks" "$strong_size"; done
-  for ranks in "${rank_counts[@]}"; do measure weak "$ranks" "$(weak_lattice "$ranks")"; done
+  for ranks in "${rank_counts[@]}"; do measure strong "$ranks"; done
+  for ranks in "${rank_counts[@]}"; do measure weak "$ranks"; done
 } | LC_ALL=C tabulate | tee "$output/scaling.txt"

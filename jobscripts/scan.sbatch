@@ -1,5 +1,5 @@
 #!/bin/bash
-# A job array with one task for each point of the input's scan. Each requeues itself until done.
+# A job array over the points of the input's scan. Each task requeues itself until done.
 #
 #   jobscripts/submit [SBATCH_OPTION...] scan INPUT [DIR] [FLAG...]
 #
@@ -21,5 +21,15 @@ fi
 . "$DIRACSEA_JOBSCRIPTS/common.sh" || exit 2
 
 [[ -n ${SLURM_ARRAY_TASK_ID:-} ]] || die "use jobscripts/submit, or give sbatch --array=0-LAST"
+points=("$SLURM_ARRAY_TASK_ID")
+
+# Where SLURM allows no task for each point, `submit` has them dealt out to TASKS tasks in turn.
+if [[ ${1:-} =~ ^--deal=([0-9]+)/(.*)$ ]]; then # --deal=TASKS/POINTS
+  tasks=${BASH_REMATCH[1]} list=${BASH_REMATCH[2]}
+  shift
+  # shellcheck source=jobscripts/array.sh
+  . "$DIRACSEA_JOBSCRIPTS/array.sh"
+  mapfile -t points < <(expand_points "$list" | sed -n "$((SLURM_ARRAY_TASK_ID + 1))~${tasks}p")
+fi
 read_arguments "$@"
-run_until_done --point "$SLURM_ARRAY_TASK_ID" "${flags[@]}"
+run_points_until_done "${flags[@]}"

@@ -36,7 +36,8 @@ class Cluster:
         unset = ("SLURM_", "SBATCH_", *MPI_ENVIRONMENT)
         clean = {name: value for name, value in os.environ.items() if not name.startswith(unset)}
         result = subprocess.run(
-            [SANDBOX, "run", self.state, *map(str, command)], cwd=cwd, env={**clean, **(env or {})},
+            [SANDBOX, "run", self.state, *map(str, command)], cwd=cwd,
+            env={**clean, "XDG_CONFIG_HOME": self.state, **(env or {})},
             capture_output=True, text=True, timeout=TIMEOUT)
         assert status in (None, result.returncode), result.stdout + result.stderr
         return result
@@ -51,7 +52,7 @@ def running_cluster():
     keeper = ["sh", "-c", 'read -r _; "$0" down "$1" && rm -rf "$1"', SANDBOX, state]
     with subprocess.Popen(keeper, stdin=subprocess.PIPE, start_new_session=True):
         subprocess.run([SANDBOX, "up", state], check=True, timeout=TIMEOUT,
-                       env={**os.environ, "SANDBOX_CPUS": "16"})
+                       env={**os.environ, "SANDBOX_CPUS": "16", "SANDBOX_CONF": "MaxArraySize=3"})
         yield Cluster(state)
 
 
@@ -116,9 +117,9 @@ class User:
             print(line, file=site)
 
     def use_program(self, script):
-        """Puts a shell script in the program's place, for all but `diracsea check`."""
+        """Puts a shell script in the program's place, for all but the check by `submit`."""
         path = self.scripts / "stand-in"  # the sandbox loses processes with a space in their name
-        path.write_text(f'#!/bin/bash\n[ "$1" != check ] || exit 0\n{script}\n')
+        path.write_text(f'#!/bin/bash\n[[ $* != *--dry-run* ]] || exit 0\n{script}\n')
         path.chmod(0o755)
         self.configure(f"diracsea={shlex.quote(str(path))}")
 

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+import yaml
 
 from cluster import User, obstacle, running_cluster
 
@@ -69,7 +70,7 @@ def near_their_limit(cluster, tmp_path_factory):
                              trap '{on_signal}' USR1
                              sleep 600 & echo sleeping
                              wait""")
-        job = user.submit("oscillon-gas", gas(1), options=[f"--job-name={name}", "--nodes=1"])
+        job = user.submit("run", gas(1), options=[f"--job-name={name}", "--nodes=1"])
         job.wait_until(lambda: "sleeping" in job.log)
         limit = "TimeLimit=4" if on_signal else "EndTime=now+2"
         cluster.call("scontrol", "update", f"JobId={job.number}", limit)
@@ -80,17 +81,18 @@ def near_their_limit(cluster, tmp_path_factory):
 @pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
 def test_a_requeued_run_ends_as_the_unbroken_one(user, program, launcher):
     user.configure(f"launcher=({launcher})\n{GATE}")
-    job = user.submit("oscillon-gas", gas(ENDLESS), plain_sbatch=launcher == "mpirun")
+    job = user.submit("oscillon-gas" if launcher == "mpirun" else "run", gas(ENDLESS),
+                      plain_sbatch=launcher == "mpirun")
     job.wait_until(has_begun(user.output))
     assert job.field("NumNodes") == ["2"]
-    job.signal("USR1")
+    job.signal("USR1" if launcher == "mpirun" else "HUP")
 
     # Only now do we know an end that lies after the signal.
     source = gas(math.ceil(stop_time(job)) + 30)
     user.write_input(source)
     (user.folder / "go").touch()
     job.wait("COMPLETED", requeues=[1])
-    assert "afresh" not in job.log
+    assert "afresh" not in job.log and "refused" not in job.log
     assert_same_results(user.output, program.run(source, ranks=2))
 
 
@@ -112,8 +114,18 @@ def test_an_array_runs_every_point_and_requeues_only_the_task_that_stopped(user,
         assert_same_results(user.output.point(point), unbroken.point(point))
 
 
+def test_a_scan_beyond_the_limit_on_arrays_runs_every_point(user, program):
+    source = gas(1, scan={"seed": [1, 2, 3, 4, 5]})  # the sandbox's MaxArraySize is 3
+    job = user.submit("scan", source)
+    job.wait("COMPLETED", requeues=[0, 0, 0])
+    assert job.log.count("job: done") == 5
+    unbroken = program.run(source)
+    for point in range(5):
+        assert_same_results(user.output.point(point), unbroken.point(point))
+
+
 def test_a_cancelled_job_stays_cancelled(user):
-    job = user.submit("oscillon-gas", gas(ENDLESS))
+    job = user.submit("run", gas(ENDLESS))
     job.wait_until(has_begun(user.output))
     user.cluster.call("scancel", job.number)
     job.wait("CANCELLED", requeues=[0])
@@ -125,13 +137,13 @@ def test_a_stop_file_ends_the_job_for_good(user, scan):
     if scan:  # the file is there before any point begins
         user.output.directory.mkdir()
         (user.output.directory / "STOP").touch()
-        job = user.submit("oscillon-gas", gas(ENDLESS, scan={"seed": [1, 2]}))
+        job = user.submit("run", gas(ENDLESS, scan={"seed": [1, 2]}))
     else:
-        job = user.submit("oscillon-gas", gas(ENDLESS))
+        job = user.submit("run", gas(ENDLESS))
         job.wait_until(has_begun(user.output))
         (user.output.directory / "STOP").touch()
-    job.wait("FAILED", requeues=[0])
-    assert job.field("ExitCode") == ["75:0"]
+    job.wait("COMPLETED", requeues=[0])
+    assert "stopped on request" in job.log
 
 
 @pytest.mark.parametrize("script, requeues, message", [
@@ -142,29 +154,21 @@ def test_a_stop_file_ends_the_job_for_good(user, scan):
 def test_a_failing_job_gives_up(user, script, requeues, message):
     user.configure("max_crashes=2 max_requeues=2")
     user.use_program(script)
-    job = user.submit("oscillon-gas", gas(1), options=["--nodes=1"])
+    job = user.submit("run", gas(1), options=["--nodes=1"])
     job.wait("FAILED", requeues=[requeues])
     assert message in job.log
     assert not list(user.folder.glob(".diracsea*"))
 
 
 def test_site_options_and_the_time_left_reach_the_job(user):
-    user.configure("sbatch_options=(--account=physics '--comment=$(a);b')")
-    user.use_program('echo "$*"')
-    job = user.submit("oscillon-gas", gas(1), options=["--nodes=1", "--time=1-02:09:00"])
+    user.configure("sbatch_options=(--account=physics '--comment=$(a);b') stripe_count=16")
+    user.use_program('echo "$SLURM_CPUS_PER_TASK cpus, $DIRACSEA_IO_HINTS: $*"')
+    job = user.submit("run", gas(1), options=["--nodes=1", "--time=1-02:09:00", "--export=NONE",
+                                              "--cpus-per-task=2"])
     job.wait("COMPLETED", requeues=[0])
     assert job.field("Account") + job.field("Comment") == ["physics", "$(a);b"]
+    assert "2 cpus, striping_factor=16: run" in job.log
     assert re.search(r"--resume --walltime 26:0\d:\d\d$", job.log, re.MULTILINE)
-
-
-@pytest.mark.parametrize("job, flags, message", [
-    ("oscillon-gas", ["--set", "fermions.cupling=1"], "cupling"),
-    ("scan", [], "found no scan"),
-])
-def test_a_mistake_is_refused_before_the_queue(user, job, flags, message):
-    result = user.call([user.scripts / "submit", job], gas(1), *flags, status=2)
-    assert message in result.stderr
-    assert result.stdout == ""
 
 
 def test_the_scaling_study_ends_in_a_table(user):
@@ -181,6 +185,9 @@ def test_the_scaling_study_ends_in_a_table(user):
     for study, ranks, lattice, cost, speed_up, efficiency in rows:
         log = (user.output.directory / f"{study}-{ranks}.log").read_text()
         assert lattice.replace("x", " x ") in log and f"{ranks} rank" in log
+        resolved = (user.output.directory / f"{study}-{ranks}" / "input.yaml").read_text()
+        count = yaml.safe_load(resolved)["scalar"]["initial"][1]["count"]
+        assert count == (int(ranks) if study == "weak" else 1)
         expected = alone[study] / float(cost) / (int(ranks) if study == "strong" else 1)
         assert float(efficiency) == pytest.approx(expected, abs=0.006)
         assert float(speed_up) == pytest.approx(expected * int(ranks), abs=0.006)

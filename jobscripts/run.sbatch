@@ -1,0 +1,24 @@
+#!/bin/bash
+# One run on several nodes. It checkpoints before each time limit and requeues itself until done.
+#
+#   jobscripts/submit [SBATCH_OPTION...] run [INPUT [DIR]] [FLAG...]
+#
+#SBATCH --job-name=run
+#SBATCH --nodes=2
+#SBATCH --ntasks-per-node=4
+#SBATCH --time=12:00:00
+#SBATCH --signal=B:USR1@300
+#SBATCH --requeue
+#SBATCH --output=run-%j.log
+#SBATCH --open-mode=append
+
+# SLURM runs a copy of this script, so ask it where the original is.
+if [[ -z ${DIRACSEA_JOBSCRIPTS:-} ]]; then
+  submitted=$(squeue --noheader --jobs="${SLURM_JOB_ID:?submit this with sbatch}" --format=%o)
+  DIRACSEA_JOBSCRIPTS=$(dirname -- "${submitted%%.sbatch*}")
+fi
+# shellcheck source=jobscripts/common.sh
+. "$DIRACSEA_JOBSCRIPTS/common.sh" || exit 2
+
+read_arguments "$@"
+run_until_done "${flags[@]}"
