@@ -106,6 +106,7 @@ void print_check(const Communicator& world, const Job& job, const Input& input, 
   const NodeMemory& memory = job.memory;
   world.together([&] {
     if (!world.is_root()) return;
+    if (command.prints_input) return log.line(input.text());
     std::pair<Index, int> shown{0, ranks_to_check(world, command, input)};
     if (input.is_scan()) shown = list_scan(job, input, shown.second, log);
     const RunInput run = input.point(shown.first);

@@ -140,6 +140,9 @@ Command read_command_line(int argc, const char* const* argv) {
       Command::Action::kCheck, command);
   add_count_option(check, "--ranks", "N", "Plan for this many ranks", 1, command.ranks);
   add_folder_option(check, "Number a scan's points as a run in this folder would", command);
+  check.add_flag_callback(
+      "--print-input", [&command] { command.prints_input = true; },
+      "Print only the input, with every default filled in");
   CLI::App& table =
       add_input_command(app, "table", "Print the potential and the counterterm as CSV",
                         Command::Action::kTable, command);

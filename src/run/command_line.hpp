@@ -27,6 +27,7 @@ struct Command {
   bool is_dry_run = false;
 
   std::optional<int> ranks;  // check, and a dry run
+  bool prints_input = false;
 
   double from = -1;  // table
   double to = 1;
