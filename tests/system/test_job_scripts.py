@@ -93,6 +93,8 @@ def site(tmp_path):
     ("--chdir=bin run in.yaml", "no input file"),
     ("scan in.yaml", "found no scan"),
     ("--array=1-2 scan in.yaml --set 'scan.seed=[1, 2]'", "the point 2"),
+    ("scan in.yaml --set 'scan.seed=[1, 2]' --set 'parallel={domain: [1, 1], ensemble: 1}'",
+     "2 ranks"),
     ("--array=all scan in.yaml --set 'scan.seed=[1, 2]'", "no list"),
     ("scaling in.yaml --resum", "--resum"),
     ("scaling in.yaml --set 'scan.seed=[1, 2]'", "takes no scan"),

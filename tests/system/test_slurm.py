@@ -97,21 +97,22 @@ def test_a_requeued_run_ends_as_the_unbroken_one(user, program, launcher):
 
 
 def test_an_array_runs_every_point_and_requeues_only_the_task_that_stopped(user, program):
-    def scan(last_end):
-        return gas(1, scan={"time.end": [2, 4, last_end]})
-
-    user.configure(GATE)
-    job = user.submit("scan", scan(ENDLESS), "--set", "seed=7")
-    job.wait_until(lambda: has_begun(user.output.point(2))() and job.log.count("job: done") == 2)
+    job = user.submit("scan", gas(1, scan={"time.end": [2, 4, ENDLESS]}), "--set", "seed=7")
+    last = user.output.point(2)
+    job.wait_until(lambda: has_begun(last)() and job.log.count("job: done") == 2)
     job.signal("USR1", task="_2")  # the last task shares its job number with the whole array
-
-    source = scan(math.ceil(stop_time(job)) + 10)
-    user.write_input(source)
-    (user.folder / "go").touch()
+    stopped = stop_time(job)
+    job.wait_until(lambda: re.search(r"\bresum\w+ .*t = ", job.log))
+    (user.output.directory / "STOP").touch()
     job.wait("COMPLETED", requeues=[0, 0, 1])
-    unbroken = program.run(source, set={"seed": 7})
-    for point in range(3):
+
+    end = float(re.search(r"stopped at t = (\S+) on the STOP", job.log)[1])
+    assert end >= stopped
+    unbroken = program.run(gas(1, scan={"time.end": [2, 4, end + 1]}), set={"seed": 7})
+    for point in range(2):
         assert_same_results(user.output.point(point), unbroken.point(point))
+    for name, rows in last.series.items():
+        np.testing.assert_equal(rows, unbroken.point(2).series[name][:len(rows)])
 
 
 def test_a_scan_beyond_the_limit_on_arrays_runs_every_point(user, program):
@@ -122,6 +123,18 @@ def test_a_scan_beyond_the_limit_on_arrays_runs_every_point(user, program):
     unbroken = program.run(source)
     for point in range(5):
         assert_same_results(user.output.point(point), unbroken.point(point))
+
+
+def test_a_requeue_whose_answer_is_lost_counts_once(user):
+    lossy = user.folder / "bin" / "scontrol"
+    lossy.parent.mkdir()
+    lossy.write_text('#!/bin/bash\n/usr/bin/scontrol "$@" && [[ $1 != requeue ]]\n')
+    lossy.chmod(0o755)
+    user.configure('PATH=$PWD/bin:$PATH')
+    user.use_program("[[ $SLURM_RESTART_COUNT ]] || exit 75")
+    job = user.submit("run", gas(1), options=["--nodes=1"])
+    job.wait("COMPLETED", requeues=[1])
+    assert "job: requeued" in job.log and "refused" not in job.log
 
 
 def test_a_cancelled_job_stays_cancelled(user):
