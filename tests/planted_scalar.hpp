@@ -59,12 +59,12 @@ struct PlantedScalar {
     }
   }
 
-  std::map<std::string, double> series(double threshold = 0) const {
+  std::map<std::string, double> series(std::optional<double> threshold = {}) const {
     Record record;
     measure_scalar_series(grid, *potential, state, {threshold, false}, record);
     return record.values;
   }
-  std::vector<Oscillon> catalogue(double threshold = 0) const {
+  std::vector<Oscillon> catalogue(std::optional<double> threshold = {}) const {
     Record record;
     return measure_scalar_series(grid, *potential, state, {threshold, true}, record).oscillons;
   }

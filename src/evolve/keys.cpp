@@ -62,8 +62,8 @@ config::Keys output_keys(Settings& settings, std::optional<bool>& catalogue) {
       key("spectra_every", output.spectra_every, kNotNegative, "time between spectra; 0 is never"),
       key("snapshots_every", output.snapshots_every, kNotNegative,
           "time between snapshots; 0 is never"),
-      key("oscillon_threshold", output.oscillon_threshold, kNumber,
-          "the scalar energy density above which a site is in an oscillon")
+      key("oscillon_threshold", output.oscillon_threshold, OrAuto{kNumber},
+          "the energy density above which a site is in an oscillon; auto: from the potential")
           .idle_if(no_series, "there is no series"),
       key("oscillon_count", output.oscillon_count, Flag{},
           "count the regions above that threshold; false saves their time")

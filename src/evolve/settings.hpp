@@ -18,7 +18,7 @@ struct OutputSettings {
   double series_every = 1;
   double spectra_every = 0;
   double snapshots_every = 0;
-  double oscillon_threshold = 0;
+  std::optional<double> oscillon_threshold;
   bool oscillon_catalogue = false;  // the input's `auto` is true where the start has oscillons
   bool oscillon_count = true;
   ParticleLevels particles = ParticleLevels::kMean;

@@ -17,6 +17,7 @@
 #include "gravity/keys.hpp"
 #include "potential/keys.hpp"
 #include "scalar/keys.hpp"
+#include "scalar/observables/threshold.hpp"
 
 namespace diracsea::config {
 namespace {
@@ -172,6 +173,10 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   const JointPotential* potential = checked_potential(settings.scalar, report, memo);
   if (potential == nullptr) return settings;
   check_starts(settings, *potential, report);
+  if (settings.output.series_every > 0) {
+    check_oscillon_threshold(potential->along(0), settings.output.oscillon_threshold,
+                             settings.output.oscillon_catalogue, report);
+  }
   if (report.is_sound({"lattice", "fermions.coupling", "fermions.mass", "fermions.discretisation",
                        "fermions.wilson_r"})) {
     const double z = checked_renormalisation(settings, potential->along(0), report, memo);

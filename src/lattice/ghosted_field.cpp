@@ -2,14 +2,9 @@
 
 #include <algorithm>
 
-namespace diracsea {
+#include "lattice/row_window.hpp"
 
-void pass_face(const ProcessGrid& grid, int axis, int side, std::span<double> face) {
-  if (!grid.is_split(axis)) return;
-  MPI_Sendrecv_replace(face.data(), message_length(face.size()), MPI_DOUBLE,
-                       grid.neighbour(axis, side), 0, grid.neighbour(axis, 1 - side), 0,
-                       grid.domain().native(), MPI_STATUS_IGNORE);
-}
+namespace diracsea {
 
 GhostedField::GhostedField(const ProcessGrid& grid, const Field& field) {
   const int dims = grid.geometry().dims;

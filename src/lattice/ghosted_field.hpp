@@ -7,9 +7,6 @@
 
 namespace diracsea {
 
-/// Hands `face` to the next block on `side` of `axis`, and takes that of the block opposite.
-void pass_face(const ProcessGrid& grid, int axis, int side, std::span<double> face);
-
 /// A copy of a periodic field with one layer of its neighbours' sites, corners included. It serves
 /// starts and observables; the time loop uses RowArray and Halo.
 class GhostedField {

@@ -89,9 +89,9 @@ void Recorder::take(Due due) {
 void Recorder::take_series(const ScalarState& now) {
   const OutputSettings& output = input_.settings.output;
   Record record;
-  const ScalarSeries scalar =
-      measure_scalar_series(system_.grid(), system_.potential(), now,
-                            {output.oscillon_threshold, output.oscillon_catalogue}, record);
+  const ScalarSeries scalar = measure_scalar_series(
+      system_.grid(), system_.potential(), now,
+      {output.oscillon_threshold, output.oscillon_catalogue, output.oscillon_count}, record);
   record.values["energy_fermion"] = 0;
   if (system_.ensemble() != nullptr) {
     measure_fermion_series(system_, now, scalar.derivative_energy, record);

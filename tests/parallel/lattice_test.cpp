@@ -3,6 +3,7 @@
 #include "lattice/fft.hpp"
 #include "lattice/ghosted_field.hpp"
 #include "lattice/random.hpp"
+#include "lattice/row_window.hpp"
 #include "lattice/shells.hpp"
 #include "planted_scalar.hpp"
 
@@ -92,6 +93,39 @@ TEST(Fft, TheBusiestRankHoldsTwoBlocksEvenWhereSlabsWouldBeFew) {
   const auto block = static_cast<double>(layout.block(geometry, 0).sites() * sizeof(Complex));
   EXPECT_NEAR(Fft::bytes(geometry, layout, 3) / (3 * block), 2, 0.1);
   EXPECT_LT(Fft::bytes(geometry, Layout{}, 3), 2e6);
+}
+
+TEST(RowWindow, ShowsThePeriodicNeighboursWithCorners) {
+  for (const Geometry& geometry : awkward_lattices()) {
+    on_every_grid(geometry, [&](const ProcessGrid& grid) {
+      std::vector<Coord> places;
+      for_each_site(grid.block(), [&](Index, const Coord& x) { places.push_back(x); });
+      RowArray<double> values(grid.block(), geometry.dims, 2);
+      RowArray<double> rates(grid.block(), geometry.dims, 2);
+      for (const int c : {0, 1}) {
+        values.fill(0, c, [&](Index i) { return geometry.site_number(places[i]); });
+        rates.fill(0, c, [&](Index i) { return c * geometry.site_number(places[i]); });
+      }
+      RowWindow window(grid, 2);
+      window.exchange({values, rates, 2});
+      Index site = 0;
+      window.for_each_row({values, rates, 2}, [&](const WindowRow& row) {
+        for (Index i = 0; i < row.length; ++i, ++site) {
+          for_each_site({{-1, -1, -1}, {3, 3, 3}}, [&](Index, const Coord& step) {
+            Coord x = places[site];
+            Index at = i;
+            for (int axis = 0; axis < 3; ++axis) {
+              x[axis] = (x[axis] + step[axis] + geometry.size[axis]) % geometry.size[axis];
+              if (step[axis] != 0) at += (step[axis] < 0 ? row.below : row.above)[axis];
+            }
+            EXPECT_EQ(row.component(0)[at], geometry.site_number(x));
+            EXPECT_EQ(row.component(1)[at], 3 * geometry.site_number(x));
+          });
+        }
+      });
+      EXPECT_EQ(site, grid.block().sites());
+    });
+  }
 }
 
 TEST(GhostedField, HoldsThePeriodicNeighboursWithCorners) {

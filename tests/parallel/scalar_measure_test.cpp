@@ -115,7 +115,10 @@ std::vector<Index> flood_fill_sizes(const Geometry& geometry, std::vector<bool> 
 
 TEST(ScalarSeries, RegionsMatchAFloodFill) {
   const Random random(1, Stream::kScalarStart, 0);
-  for (const Geometry& geometry : uneven_lattices()) {
+  std::vector<Geometry> lattices = uneven_lattices();
+  // Rows of several words of bits.
+  lattices.insert(lattices.end(), {{1, {128, 1, 1}, 1}, {2, {9, 131, 1}, 1}, {3, {6, 5, 129}, 1}});
+  for (const Geometry& geometry : lattices) {
     on_every_grid(geometry, [&](const ProcessGrid& grid) {
       PlantedScalar scalar(grid, {});
       for (const double filling : {0.0, 0.2, 0.33, 0.58, 0.8, 1.0}) {
@@ -130,7 +133,7 @@ TEST(ScalarSeries, RegionsMatchAFloodFill) {
         EXPECT_EQ(series.at("oscillon_sites"), std::reduce(expected.begin(), expected.end()));
         std::vector<Index> sizes;
         for (const Oscillon& region : scalar.catalogue()) sizes.push_back(region.sites);
-        EXPECT_EQ(sizes, expected);
+        EXPECT_EQ(sizes, grid.all().is_root() ? expected : std::vector<Index>());
       }
     });
   }
@@ -146,8 +149,8 @@ TEST(ScalarSeries, TheCatalogueFindsOscillonsAcrossEdges) {
   const double edge = -PlantedScalar::kVacuumEnergy;
   on_every_grid({2, {170, 120, 1}, 0.25}, [&](const ProcessGrid& grid) {
     const auto found = PlantedScalar(grid, {HomogeneousStart{std::nullopt, 0}, start}).catalogue();
-    ASSERT_EQ(found.size(), 2);
-    for (int i = 0; i < 2; ++i) {
+    ASSERT_EQ(found.size(), grid.all().is_root() ? 2 : 0);
+    for (std::size_t i = 0; i < found.size(); ++i) {
       EXPECT_NEAR(found[i].position[0], start.positions[i][0], 1e-9);
       EXPECT_NEAR(found[i].position[1], start.positions[i][1], 1e-9);
       EXPECT_NEAR(found[i].radius / std::sqrt(8 * std::log(peak / edge)), 1, 0.02);

@@ -1,41 +1,67 @@
 #pragma once
 
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "base/record.hpp"
-#include "lattice/process_grid.hpp"
-#include "potential/potential.hpp"
+#include "scalar/observables/regions.hpp"
+#include "scalar/observables/row_observable.hpp"
 
-// Observables of the scalar. All are collective over `grid.domain()`, and every rank gets the whole
-// result.
 namespace diracsea {
 
 /// An oscillon is a connected region whose energy density lies above the threshold.
 struct OscillonSearch {
-  double threshold = 0;
+  std::optional<double> threshold;  // see `oscillon_threshold`
   bool catalogue = false;
-};
-
-struct Oscillon {
-  Point position{};  // the centroid, inside the box
-  Index sites = 0;
-  double radius = 0;  // of a ball of the same volume
-  double energy = 0;  // on its sites, above the potential's minimum
+  bool count = true;
 };
 
 struct ScalarSeries {
-  double derivative_energy = 0;     // kinetic plus gradient, per volume
-  std::vector<Oscillon> oscillons;  // empty unless the catalogue was asked for
+  double derivative_energy = 0;     // of phi: kinetic plus gradient, per physical volume
+  std::vector<Oscillon> oscillons;  // on the root alone, and only if the catalogue was asked for
 };
 
-/// Fills `record.values`: `phi_mean`, `phi_variance`, `energy_scalar`, `oscillon_sites` and
-/// `oscillon_count`; `wall_area` for a real field; `phi_mean_imag` and, in two or three dimensions,
-/// `string_length` for a complex one.
+/// The outputs of all scalars, which docs/outputs.md lists. All calls but the constructor are
+/// collective over `grid.domain()`, and every rank gets the whole record.
+class ScalarObservables {
+ public:
+  ScalarObservables(const ProcessGrid& grid, std::vector<NamedField> fields,
+                    const JointPotential& potential, const OscillonSearch& search);
+
+  /// Fills `record.values`, in one pass and two reductions.
+  ScalarSeries series(const ScalarView& view, Record& record);
+  /// Fills `record.axes` and `record.arrays`.
+  void spectra(const ScalarView& view, Record& record) const;
+  /// The fields, their velocities and their energy density on this rank's block.
+  std::map<std::string, Field> snapshot(const ScalarView& view);
+  static std::vector<std::string> snapshot_names(const std::vector<NamedField>& fields);
+  /// The kinetic plus the gradient energy density of phi on this rank's block.
+  Field phi_derivative_energy(const ScalarView& view);
+
+  /// For passes of the caller's own.
+  ScalarRows& rows() { return rows_; }
+
+  /// On the busiest rank: what it always holds, and what spectra and snapshots need for a while.
+  static double held_bytes(const Geometry& geometry, const Layout& layout, int components);
+  static double spectra_bytes(const Geometry& geometry, const Layout& layout);
+  static double snapshot_bytes(const Geometry& geometry, const Layout& layout, int components);
+
+ private:
+  ScalarRows rows_;
+  OscillonSearch search_;
+  Regions regions_;
+  std::vector<std::unique_ptr<RowObservable>> row_observables_;
+};
+
+// The same for a copy of phi alone, in flat space.
+
 ScalarSeries measure_scalar_series(const ProcessGrid& grid, const Potential& potential,
                                    const ScalarState& state, const OscillonSearch& search,
                                    Record& record);
 
-/// Energy densities on this rank's block.
 struct ScalarEnergyDensity {
   Field total;
   Field derivative;  // kinetic plus gradient
@@ -44,8 +70,6 @@ struct ScalarEnergyDensity {
 ScalarEnergyDensity scalar_energy_density(const ProcessGrid& grid, const Potential& potential,
                                           const ScalarState& state);
 
-/// Fills `record.axes` with `scalar_k` and `scalar_modes`, and `record.arrays` with `scalar_power`,
-/// `scalar_occupation` and `scalar_frequency`.
 void measure_scalar_spectra(const ProcessGrid& grid, const ScalarState& state, Record& record);
 
 }  // namespace diracsea

@@ -1,59 +1,71 @@
 #pragma once
 
-#include <map>
 #include <vector>
 
-#include "lattice/site_rows.hpp"
-#include "scalar/observables/observables.hpp"
+#include "lattice/row_window.hpp"
+#include "scalar/observables/region_merge.hpp"
+#include "scalar/observables/stretches.hpp"
 
 namespace diracsea {
 
+struct Oscillon {
+  Point position{};  // the centroid, inside the box
+  Index sites = 0;
+  double radius = 0;  // of a ball of the same volume
+  double energy = 0;  // on its sites, above the potential's minimum
+};
+
 /// The regions where a density lies above a threshold, joined through the faces of their sites,
-/// across blocks and periodic edges. Each rank labels its own block; only the labels that touch
-/// across a cut are exchanged.
+/// across blocks and periodic edges. Each rank joins its own block's stretches into pieces; only
+/// the pieces that touch a cut are merged between ranks.
 class Regions {
  public:
-  Regions(const ProcessGrid& grid, double threshold) : grid_(grid), threshold_(threshold) {}
+  /// Each includes those before it.
+  enum class Detail { kSites, kCount, kCatalogue };
 
-  /// Takes the rows in the order of `for_each_row`.
-  void add_row(const SiteRow& row, const Field& density);
+  Regions(const ProcessGrid& grid, double threshold, Detail detail);
+
+  /// Takes the rows in C order; the first one starts afresh. `density` holds whole vectors.
+  void add_row(const WindowRow& row, const double* density);
   /// Call it once, after the last row. Collective over `grid.domain()`.
   void connect();
 
   /// This rank's shares, which sum to the whole over `grid.domain()`.
-  Index sites_here() const;
-  Index regions_here() const;
+  Index sites_here() const { return stretches_.sites(); }
+  Index regions_here() const { return regions_here_; }
 
-  /// Every region, in the order of their first sites, with the integral of the density less
-  /// `background`. Collective over `grid.domain()`.
-  std::vector<Oscillon> catalogue(double background) const;
+  /// On the root of `grid.domain()`, every region, in the order of their first sites. Its energy is
+  /// the sum of the density less `background`, times `site_volume`. Collective.
+  std::vector<Oscillon> catalogue(double background, double site_volume) const;
 
  private:
-  /// Adjacent sites of one row. A region's root is its first stretch.
-  struct Stretch {
-    Index first_site;  // numbered on the whole lattice
-    Index begin;       // along the row
-    Index end;
-    double sum;
-    Index parent;
+  /// What the catalogue needs of a stretch.
+  struct Extent {
+    Index first;  // in a Field
+    Index length;
+    double density;
   };
 
-  Index root_of(Index stretch);
-  void join(Index a, Index b);
-  void join_rows(Index a, Index b);
-  void join_within_block();
-  std::vector<double> face_labels(int axis, int side) const;
-  void join_across_cuts();
-  /// The number of the first site that this block has of the stretch's region.
-  Index label_of(Index stretch) const;
-  /// The lowest label of the region, among all blocks.
-  Index lowest_label(Index label) const;
+  /// The label of the piece at each site of a face, or -1.
+  void label_face(int direction, int side, std::vector<double>& labels);
+  /// Their `piece` is still a number of Stretches.
+  std::vector<RegionContact> find_contacts();
+  RegionSums sums_of(const Extent& extent) const;
 
   const ProcessGrid& grid_;
   double threshold_;
-  std::vector<Stretch> stretches_;
-  std::vector<Index> row_starts_{0};      // each row's first stretch, and then their number
-  std::map<Index, Index> lowest_labels_;  // of the labels that are not their region's lowest
+  Detail detail_;
+  RowShape shape_;
+  Stretches stretches_;
+  std::array<std::vector<double>, 2> own_labels_;  // by side
+  std::vector<double> facing_labels_;
+  Index regions_here_ = 0;
+
+  // For the catalogue.
+  std::vector<Extent> extents_;
+  std::array<std::vector<Complex>, 3> on_circle_;  // by direction, at each half site of the block
+  std::vector<double> row_weights_;                // by length
+  std::vector<RegionSums> complete_;
 };
 
 }  // namespace diracsea

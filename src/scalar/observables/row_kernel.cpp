@@ -10,59 +10,66 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
+namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Sweeps as many whole vectors as the row has from `site` on, and returns the site after them.
-template <int kDims, class Tag>
-HWY_INLINE Index sweep_vectors(Tag tag, const ComponentRow row, Index site, double* energy,
-                               RowSums& sums) {
+template <int kDims>
+void sweep_row_in(const ComponentRow& component, double* energy, ComponentSums& sums) {
+  const hn::ScalableTag<double> tag;
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
-  const auto zero = hn::Zero(tag);
-  const auto half = hn::Set(tag, 0.5);
-  const auto link_weight = hn::Set(tag, 1 / (4 * row.spacing * row.spacing));
-  auto total = zero;
-  auto first = zero;
-  auto second = zero;
-  auto cut = hn::FirstN(tag, 0);
-  for (; site + lanes <= row.length; site += lanes) {
-    const auto phi = hn::LoadU(tag, row.phi + site);
-    auto links = zero;
+  const WindowRow row = component.row;
+  const double* values = row.component(component.component);
+  const double* velocities = component.pi;
+  const double* partner = component.partner_pi;
+  const auto kinetic_weight = hn::Set(tag, component.kinetic_weight);
+  const auto link_weight = hn::Set(tag, component.link_weight);
+  const auto origin = hn::Set(tag, component.origin);
+  auto before = hn::Zero(tag);
+  auto kinetic = before;
+  auto gradient = before;
+  auto first = before;
+  auto second = before;
+  auto times_partner = before;
+  for (Index x = 0; x < row.length; x += lanes) {
+    const auto phi = hn::Load(tag, values + x);
+    auto links = hn::Zero(tag);
     for (int axis = 0; axis < kDims; ++axis) {
-      const auto next = hn::LoadU(tag, row.phi + site + row.stride[axis]);
-      const auto forward = next - phi;
-      const auto backward = phi - hn::LoadU(tag, row.phi + site - row.stride[axis]);
+      const auto forward = hn::Sub(hn::LoadU(tag, values + x + row.above[axis]), phi);
+      const auto backward = hn::Sub(phi, hn::LoadU(tag, values + x + row.below[axis]));
       links = hn::MulAdd(forward, forward, hn::MulAdd(backward, backward, links));
-      cut = hn::Or(cut, hn::Xor(phi < zero, next < zero));
     }
-    const auto pi = hn::LoadU(tag, row.pi + site);
-    const auto density = hn::MulAdd(half * pi, pi, link_weight * links);
-    hn::StoreU(hn::LoadU(tag, energy + site) + density, tag, energy + site);
-    const auto shifted = phi - hn::Set(tag, row.origin);
-    total = total + density;
-    first = first + shifted;
+    auto shifted = hn::Sub(phi, origin);
+    if (HWY_UNLIKELY(x + lanes > row.length)) {  // velocities and energies are 0 beyond the row
+      const auto is_site = hn::FirstN(tag, row.length - x);
+      links = hn::IfThenElseZero(is_site, links);
+      shifted = hn::IfThenElseZero(is_site, shifted);
+    }
+    const auto pi = hn::Load(tag, velocities + x);
+    const auto weighted = hn::Mul(kinetic_weight, pi);
+    const auto held = hn::Load(tag, energy + x);
+    hn::Store(hn::MulAdd(weighted, pi, hn::MulAdd(link_weight, links, held)), tag, energy + x);
+    before = hn::Add(before, held);
+    kinetic = hn::MulAdd(weighted, pi, kinetic);
+    gradient = hn::MulAdd(link_weight, links, gradient);
+    first = hn::Add(first, shifted);
     second = hn::MulAdd(shifted, shifted, second);
+    times_partner = hn::MulAdd(phi, hn::Load(tag, partner + x), times_partner);
   }
-  sums.derivative_energy += hn::GetLane(hn::SumOfLanes(tag, total));
+  sums.energy_before += hn::GetLane(hn::SumOfLanes(tag, before));
+  sums.kinetic += hn::GetLane(hn::SumOfLanes(tag, kinetic));
+  sums.gradient += hn::GetLane(hn::SumOfLanes(tag, gradient));
   sums.first_moment += hn::GetLane(hn::SumOfLanes(tag, first));
   sums.second_moment += hn::GetLane(hn::SumOfLanes(tag, second));
-  sums.changes_sign |= !hn::AllFalse(tag, cut);
-  return site;
+  sums.times_partner += hn::GetLane(hn::SumOfLanes(tag, times_partner));
 }
 
-template <int kDims>
-RowSums sweep_row_in(const ComponentRow& row, double* energy) {
-  RowSums sums;
-  const Index rest = sweep_vectors<kDims>(hn::ScalableTag<double>(), row, 0, energy, sums);
-  if (rest < row.length) sweep_vectors<kDims>(hn::CappedTag<double, 1>(), row, rest, energy, sums);
-  return sums;
+void sweep_row(const ComponentRow& component, double* energy, ComponentSums& sums) {
+  constexpr std::array kByDims{sweep_row_in<1>, sweep_row_in<2>, sweep_row_in<3>};
+  kByDims[component.dims - 1](component, energy, sums);
 }
 
-RowSums sweep_row(const ComponentRow& row, double* energy) {
-  if (row.dims == 1) return sweep_row_in<1>(row, energy);
-  return row.dims == 2 ? sweep_row_in<2>(row, energy) : sweep_row_in<3>(row, energy);
-}
-
+}  // namespace
 }  // namespace diracsea::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -71,8 +78,8 @@ namespace diracsea {
 
 HWY_EXPORT(sweep_row);
 
-RowSums sweep_component_row(const ComponentRow& row, double* energy) {
-  return HWY_DYNAMIC_DISPATCH(sweep_row)(row, energy);
+void sweep_component_row(const ComponentRow& component, double* energy, ComponentSums& sums) {
+  HWY_DYNAMIC_DISPATCH(sweep_row)(component, energy, sums);
 }
 
 }  // namespace diracsea

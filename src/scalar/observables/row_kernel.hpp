@@ -1,29 +1,33 @@
 #pragma once
 
-#include "lattice/geometry.hpp"
+#include "lattice/row_window.hpp"
 
 namespace diracsea {
 
-/// One real component of the scalar along a row of sites.
+/// One real component of a scalar along a row of sites.
 struct ComponentRow {
-  const double* phi;  // its neighbours lie at plus and minus `stride`
-  const double* pi;
-  Index length;
+  const WindowRow& row;
+  int component;
   int dims;
-  Coord stride;
-  double spacing;
-  double origin;  // of the moments
+  const double* pi;
+  const double* partner_pi;  // of a complex field's other component
+  double kinetic_weight;     // of pi^2
+  double link_weight;        // of the square of each of a site's 2 `dims` links
+  double origin;             // of the moments
 };
 
-struct RowSums {
-  double derivative_energy = 0;
+/// Sums over sites.
+struct ComponentSums {
+  double energy_before = 0;  // what the row held
+  double kinetic = 0;
+  double gradient = 0;
   double first_moment = 0;
   double second_moment = 0;
-  bool changes_sign = false;  // on some link that goes forward from the row
+  double times_partner = 0;  // the field times `partner_pi`
 };
 
-/// Adds the kinetic energy density and the mean of the forward and backward links' to `energy`, in
-/// one pass on vector instructions. A site's result does not depend on its place in the row.
-RowSums sweep_component_row(const ComponentRow& row, double* energy);
+/// Adds the kinetic and the gradient energy density to `energy`, which holds whole vectors, and the
+/// row's part to `sums`. A site's result does not depend on its place in the row.
+void sweep_component_row(const ComponentRow& component, double* energy, ComponentSums& sums);
 
 }  // namespace diracsea

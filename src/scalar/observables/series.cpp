@@ -1,82 +1,150 @@
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
-#include "scalar/observables/defects.hpp"
-#include "scalar/observables/energy.hpp"
 #include "scalar/observables/observables.hpp"
-#include "scalar/observables/regions.hpp"
+#include "scalar/observables/threshold.hpp"
 
 namespace diracsea {
+
+/// Declares a maker and calls it, so that an observable needs no header.
+#define DIRACSEA_ADD(maker) \
+  RowObservableMaker maker; \
+  all.push_back((maker)(scalars))
+
+std::vector<std::unique_ptr<RowObservable>> make_row_observables(const ScalarRows& scalars) {
+  std::vector<std::unique_ptr<RowObservable>> all;
+  DIRACSEA_ADD(make_wall_area);
+  DIRACSEA_ADD(make_string_length);
+  std::erase(all, nullptr);
+  return all;
+}
+
+#undef DIRACSEA_ADD
+
 namespace {
 
-/// One component's sums of (phi - origin) and its square, over a block.
-struct ShiftedMoments {
-  double origin = 0;
-  double first = 0;
-  double second = 0;
+Regions::Detail region_detail(const ProcessGrid& grid, const OscillonSearch& search) {
+  if (search.catalogue && grid.ensemble().is_root()) return Regions::Detail::kCatalogue;
+  return search.count ? Regions::Detail::kCount : Regions::Detail::kSites;
+}
 
-  double sum(double sites) const { return sites * origin + first; }
-  double squares_about(double mean, double sites) const {
-    const double apart = origin - mean + first / sites;
-    return std::max(second - first * first / sites, 0.0) + sites * apart * apart;
+/// Where each sum lies in the reduction: those of the lattice, of each component, and then one for
+/// each RowObservable.
+enum LatticeSum { kPotentialSum, kSitesAbove, kRegionCount, kLatticeSums };
+enum ComponentSum { kKineticSum, kGradientSum, kValueSum, kTimesPartnerSum, kComponentSums };
+
+/// A block's sum of (phi - mean)^2, from its moments about `origin`.
+double squares_about(double mean, const ComponentSums& sums, double origin, double sites) {
+  const double offset = sums.first_moment / sites;
+  const double apart = origin - mean + offset;
+  return std::max(sums.second_moment - sums.first_moment * offset, 0.0) + sites * apart * apart;
+}
+
+/// Reports each field's moments and charge, from the lattice's means of the ComponentSums.
+void report_fields(const ScalarRows& rows, const ScalarView& view, std::span<const double> means,
+                   Record& record) {
+  const ProcessGrid& grid = rows.grid();
+  std::vector<double> squares;
+  int first = 0;
+  for (const NamedField& field : rows.fields()) {
+    const auto mean = [&](int part, int sum) {
+      return means[(first + part) * kComponentSums + sum];
+    };
+    record.values[field.name + "_mean"] = mean(0, kValueSum);
+    if (field.is_complex) {
+      record.values[field.name + "_mean_imag"] = mean(1, kValueSum);
+      record.values[field.name + "_charge"] =
+          view.velocity_scale * (mean(0, kTimesPartnerSum) - mean(1, kTimesPartnerSum));
+    }
+    squares.push_back(0);
+    for (int part = 0; part < field.components(); ++part) {
+      squares.back() +=
+          squares_about(mean(part, kValueSum), rows.sums()[first + part],
+                        rows.origins()[first + part], static_cast<double>(grid.block().sites()));
+    }
+    first += field.components();
   }
-};
+  grid.domain().sum(squares);
+  for (std::size_t field = 0; field < squares.size(); ++field) {
+    record.values[rows.fields()[field].name + "_variance"] =
+        squares[field] / static_cast<double>(grid.geometry().sites());
+  }
+}
 
 }  // namespace
 
-ScalarSeries measure_scalar_series(const ProcessGrid& grid, const Potential& potential,
-                                   const ScalarState& state, const OscillonSearch& search,
-                                   Record& record) {
-  const Geometry& geometry = grid.geometry();
-  const int dims = geometry.dims;
-  const bool is_complex = state.components == 2;
-  const bool has_strings = is_complex && dims > 1;
+ScalarObservables::ScalarObservables(const ProcessGrid& grid, std::vector<NamedField> fields,
+                                     const JointPotential& potential, const OscillonSearch& search)
+    : rows_(grid, std::move(fields), potential),
+      search_(search),
+      regions_(grid, oscillon_threshold(potential.along(0), search.threshold),
+               region_detail(grid, search)),
+      row_observables_(make_row_observables(rows_)) {}
 
-  enum Sum { kTotal, kDerivative, kDefects, kReal, kImag, kSitesAbove, kRegions, kSums };
-  std::array<double, kSums> sums{};  // one reduction serves them all
-  std::array<ShiftedMoments, 2> moments;
-  for (int c = 0; c < state.components; ++c) moments[c].origin = state.phi[c].front();
-  EnergyRows energy(grid, potential, state);
-  Regions regions(grid, search.threshold);
-  for_each_row(grid, [&](const SiteRow& row) {
-    const std::array<RowSums, 2> row_sums = energy.begin_row(row);
-    for (int c = 0; c < state.components; ++c) {
-      sums[kDerivative] += row_sums[c].derivative_energy;
-      moments[c].first += row_sums[c].first_moment;
-      moments[c].second += row_sums[c].second_moment;
-    }
-    energy.add_potential();
-    sums[kTotal] += std::reduce(energy.density().begin(), energy.density().end());
-    regions.add_row(row, energy.density());
-    if (has_strings) {
-      sums[kDefects] += string_length_in_row(energy.phi(0), energy.phi(1), dims, row);
-    } else if (!is_complex && row_sums[0].changes_sign) {
-      sums[kDefects] += wall_area_in_row(energy.phi(0), row);
+double ScalarObservables::held_bytes(const Geometry& geometry, const Layout& layout,
+                                     int components) {
+  return RowWindow::bytes(geometry, layout, components) +
+         Stretches::bytes({layout.block(geometry, 0), geometry.dims, 1, sizeof(double)});
+}
+
+ScalarSeries ScalarObservables::series(const ScalarView& view, Record& record) {
+  const ProcessGrid& grid = rows_.grid();
+  const Geometry& geometry = grid.geometry();
+  const std::size_t components = rows_.sums().size();
+  std::vector<double> sums(kLatticeSums + components * kComponentSums + row_observables_.size());
+  const auto of_components = std::span(sums).subspan(kLatticeSums, components * kComponentSums);
+  const auto of_observables = std::span(sums).last(row_observables_.size());
+
+  rows_.sweep(view, [&](const ScalarRow& row) {
+    regions_.add_row(row.fields, row.energy);
+    for (std::size_t i = 0; i < row_observables_.size(); ++i) {
+      of_observables[i] += row_observables_[i]->sum_over(row);
     }
   });
-  regions.connect();
-  const auto own_sites = static_cast<double>(grid.block().sites());
-  sums[kReal] = moments[0].sum(own_sites);
-  sums[kImag] = moments[1].sum(own_sites);
-  sums[kSitesAbove] = static_cast<double>(regions.sites_here());
-  sums[kRegions] = static_cast<double>(regions.regions_here());
+  regions_.connect();
+  sums[kPotentialSum] = rows_.sums().front().energy_before;
+  sums[kSitesAbove] = static_cast<double>(regions_.sites_here());
+  sums[kRegionCount] = static_cast<double>(regions_.regions_here());
+  for (std::size_t c = 0; c < components; ++c) {
+    const ComponentSums& own = rows_.sums()[c];
+    double* sum = &of_components[c * kComponentSums];
+    sum[kKineticSum] = own.kinetic;
+    sum[kGradientSum] = own.gradient;
+    sum[kValueSum] =
+        static_cast<double>(grid.block().sites()) * rows_.origins()[c] + own.first_moment;
+    sum[kTimesPartnerSum] = own.times_partner;
+  }
   grid.domain().sum(sums);
 
   const auto sites = static_cast<double>(geometry.sites());
-  const double squares = moments[0].squares_about(sums[kReal] / sites, own_sites) +
-                         moments[1].squares_about(sums[kImag] / sites, own_sites);
-  auto& values = record.values;
-  values["phi_mean"] = sums[kReal] / sites;
-  if (is_complex) values["phi_mean_imag"] = sums[kImag] / sites;
-  values["phi_variance"] = grid.domain().sum(squares) / sites;
-  values["energy_scalar"] = sums[kTotal] / sites;
-  values["oscillon_sites"] = sums[kSitesAbove];
-  values["oscillon_count"] = sums[kRegions];
-  if (!is_complex) values["wall_area"] = sums[kDefects] * std::pow(geometry.spacing, dims - 1);
-  if (has_strings) values["string_length"] = sums[kDefects] * std::pow(geometry.spacing, dims - 2);
+  for (double& sum : of_components) sum /= sites;
+  report_fields(rows_, view, of_components, record);
+  ScalarSeries series;
+  double kinetic = 0;
+  double gradient = 0;
+  for (std::size_t c = 0; c < components; ++c) {
+    kinetic += of_components[c * kComponentSums + kKineticSum];
+    gradient += of_components[c * kComponentSums + kGradientSum];
+    if (std::cmp_less(c, rows_.fields().front().components())) {
+      series.derivative_energy = kinetic + gradient;
+    }
+  }
+  record.values["energy_kinetic"] = kinetic;
+  record.values["energy_gradient"] = gradient;
+  record.values["energy_potential"] = sums[kPotentialSum] / sites;
+  record.values["energy_scalar"] = kinetic + gradient + sums[kPotentialSum] / sites;
+  record.values["oscillon_sites"] = sums[kSitesAbove];
+  if (search_.count) record.values["oscillon_count"] = sums[kRegionCount];
+  for (std::size_t i = 0; i < row_observables_.size(); ++i) {
+    row_observables_[i]->report(of_observables[i], record);
+  }
 
-  ScalarSeries series{sums[kDerivative] / sites, {}};
-  if (search.catalogue) series.oscillons = regions.catalogue(potential.value(potential.vev()));
+  if (region_detail(grid, search_) == Regions::Detail::kCatalogue) {
+    const Potential& potential = rows_.potential().along(0);
+    series.oscillons =
+        regions_.catalogue(potential.value(potential.vev()),
+                           geometry.cell_volume() * std::pow(view.scale_factor, geometry.dims));
+  }
   return series;
 }
 

@@ -25,30 +25,57 @@ std::vector<double> shell_power(const ProcessGrid& grid, const MomentumShells& s
   return power;
 }
 
+/// Sets `field` to `of_phi` times phi plus `of_pi` times pi, for a field's components from `first`.
+void combine_into(ComplexField& field, const ScalarView& view, int first, bool is_complex,
+                  double of_phi, double of_pi) {
+  const RowShape& shape = view.phi.shape();
+  shape.each_row([&](Index plane, Index row) {
+    const double* phi = view.phi.row(0, plane, row) + first * shape.pitch;
+    const double* pi = view.pi.row(0, plane, row) + first * shape.pitch;
+    const auto value = [&](Index at) { return of_phi * phi[at] + of_pi * pi[at]; };
+    Complex* out = &field[shape.site(plane, row)];
+    for (Index x = 0; x < shape.length(); ++x) {
+      out[x] = {value(x), is_complex ? value(shape.pitch + x) : 0};
+    }
+  });
+}
+
 }  // namespace
 
-void measure_scalar_spectra(const ProcessGrid& grid, const ScalarState& state, Record& record) {
-  const MomentumShells shells(grid);
-  Fft fft(grid);
-  ComplexField field(grid.block().sites());
-  for (Index site = 0; site < std::ssize(field); ++site) field[site] = state.phi_at(site);
-  const std::vector<double> power = shell_power(grid, shells, fft, field);
-  for (Index site = 0; site < std::ssize(field); ++site) field[site] = state.pi_at(site);
-  const std::vector<double> velocity_power = shell_power(grid, shells, fft, field);
+double ScalarObservables::spectra_bytes(const Geometry& geometry, const Layout& layout) {
+  return static_cast<double>(layout.block(geometry, 0).sites()) * (sizeof(Complex) + sizeof(int)) +
+         Fft::bytes(geometry, layout);
+}
 
-  std::vector<double> occupation(shells.count());
-  std::vector<double> frequency(shells.count());
-  for (int bin = 0; bin < shells.count(); ++bin) {
-    const double amplitude = std::sqrt(power[bin]);
-    const double speed = std::sqrt(velocity_power[bin]);
-    occupation[bin] = amplitude * speed;
-    frequency[bin] = amplitude > 0 ? speed / amplitude : 0;
-  }
+void ScalarObservables::spectra(const ScalarView& view, Record& record) const {
+  const ProcessGrid& grid = rows_.grid();
+  const MomentumShells shells(grid);
   record.axes["scalar_k"] = shells.momenta();
   record.axes["scalar_modes"] = shells.modes();
-  record.arrays["scalar_power"] = power;
-  record.arrays["scalar_occupation"] = occupation;
-  record.arrays["scalar_frequency"] = frequency;
+  const double volume_factor = std::pow(view.scale_factor, grid.geometry().dims);
+  Fft fft(grid);
+  ComplexField work(grid.block().sites());
+  int first = 0;
+  for (const NamedField& field : rows_.fields()) {
+    combine_into(work, view, first, field.is_complex, 1, view.drift);
+    const std::vector<double> power = shell_power(grid, shells, fft, work);
+    combine_into(work, view, first, field.is_complex, 0, view.velocity_scale);
+    const std::vector<double> velocity_power = shell_power(grid, shells, fft, work);
+
+    std::vector<double> occupation(shells.count());
+    std::vector<double> frequency(shells.count());
+    for (int bin = 0; bin < shells.count(); ++bin) {
+      const double amplitude = std::sqrt(power[bin]);
+      const double speed = std::sqrt(velocity_power[bin]);
+      occupation[bin] = volume_factor * amplitude * speed;
+      frequency[bin] = amplitude > 0 ? speed / amplitude : 0;
+    }
+    const std::string name = first == 0 ? "scalar" : field.name;
+    record.arrays[name + "_power"] = power;
+    record.arrays[name + "_occupation"] = occupation;
+    record.arrays[name + "_frequency"] = frequency;
+    first += field.components();
+  }
 }
 
 }  // namespace diracsea

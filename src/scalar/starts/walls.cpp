@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "potential/vacua.hpp"
 #include "scalar/starts/periodic_box.hpp"
 #include "scalar/starts/waves.hpp"
 
@@ -11,42 +12,8 @@ namespace {
 /// In widths. Beyond it tanh is 1 to round-off.
 constexpr double kWallReach = 19;
 
-/// The first minimum that the field meets when it leaves `vev` in a direction of +1 or -1.
-std::optional<double> next_minimum(const Potential& potential, double direction) {
-  const double vev = potential.vev();
-  const auto slope = [&](double distance) {
-    return direction * potential.derivative(vev + direction * distance).real();
-  };
-  constexpr double kGrowth = 1.02;
-  const double scale = vev == 0 ? 1 : std::abs(vev);
-  double barrier = 0;
-  bool has_fallen = false;
-  for (int step = -600; step < 600; ++step) {  // five decades either way
-    double high = scale * std::pow(kGrowth, step);
-    const double here = slope(high);
-    if (!std::isfinite(here)) break;
-    const double height = potential.value(vev + direction * high) - potential.value(vev);
-    barrier = std::max(barrier, height);
-    if (here < 0 && height < barrier * (1 - 1e-6))
-      has_fallen = true;  // more than a plateau's noise
-    if (!has_fallen || here <= 0) continue;
-    double low = high / kGrowth;
-    for (int halving = 0; halving < 60; ++halving) {
-      const double middle = (low + high) / 2;
-      (slope(middle) <= 0 ? low : high) = middle;
-    }
-    const double found = vev + direction * high;
-    return std::abs(found + vev) < 1e-6 * scale ? -vev : found;
-  }
-  return std::nullopt;
-}
-
-/// The vacuum on the other side of a wall: -vev for a symmetric double well.
 double outer_vacuum(const TermContext& context) {
-  const double first = context.potential.vev() > 0 ? -1 : 1;
-  for (const double direction : {first, -first}) {
-    if (const auto found = next_minimum(context.potential, direction)) return *found;
-  }
+  if (const auto found = neighbouring_vacuum(context.potential)) return *found;
   context.refuse("type", "walls need a potential with two minima, such as a quartic with mu2 < 0");
 }
 

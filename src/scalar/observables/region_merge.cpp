@@ -1,0 +1,127 @@
+#include "scalar/observables/region_merge.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace diracsea {
+namespace {
+
+constexpr int kPiecesTag = 16;  // above those of the halos
+
+template <class T>
+int doubles_in(std::size_t count) {
+  return message_length(count * (sizeof(T) / sizeof(double)));
+}
+
+template <class T>
+void send_items(const std::vector<T>& items, int to, const Communicator& ranks) {
+  MPI_Send(items.data(), doubles_in<T>(items.size()), MPI_DOUBLE, to, kPiecesTag, ranks.native());
+}
+
+template <class T>
+void receive_more(std::vector<T>& items, int from, const Communicator& ranks) {
+  MPI_Status status;
+  MPI_Probe(from, kPiecesTag, ranks.native(), &status);
+  int count = 0;
+  MPI_Get_count(&status, MPI_DOUBLE, &count);
+  const std::size_t held = items.size();
+  items.resize(held + count / doubles_in<T>(1));
+  MPI_Recv(items.data() + held, count, MPI_DOUBLE, from, kPiecesTag, ranks.native(),
+           MPI_STATUS_IGNORE);
+}
+
+/// Joins the pieces that share a contact, and moves those with no other to `complete`.
+OpenPieces join_contacts(OpenPieces both, std::vector<RegionSums>& complete) {
+  std::vector<std::size_t> parents(both.pieces.size());
+  std::iota(parents.begin(), parents.end(), 0);
+  const auto root_of = [&](double piece) {
+    auto at = static_cast<std::size_t>(piece);
+    while (parents[at] != at) at = parents[at] = parents[parents[at]];
+    return at;
+  };
+  OpenPieces open;
+  std::ranges::sort(both.contacts, {}, &RegionContact::labels);
+  for (auto contact = both.contacts.begin(); contact != both.contacts.end(); ++contact) {
+    if (contact + 1 == both.contacts.end() || contact[1].labels != contact->labels) {
+      open.contacts.push_back(*contact);
+      continue;
+    }
+    const std::size_t first = root_of(contact->piece);
+    const std::size_t second = root_of((++contact)->piece);
+    if (first == second) continue;
+    parents[second] = first;
+    both.pieces[first].add(both.pieces[second]);
+  }
+  std::vector<double> places(parents.size(), -1);  // in `open.pieces`
+  for (RegionContact& contact : open.contacts) {
+    const std::size_t root = root_of(contact.piece);
+    if (places[root] < 0) {
+      places[root] = static_cast<double>(open.pieces.size());
+      open.pieces.push_back(both.pieces[root]);
+    }
+    contact.piece = places[root];
+  }
+  for (std::size_t piece = 0; piece < parents.size(); ++piece) {
+    if (parents[piece] == piece && places[piece] < 0) complete.push_back(both.pieces[piece]);
+  }
+  return open;
+}
+
+}  // namespace
+
+void RegionSums::add(const RegionSums& other) {
+  first_site = sites == 0 ? other.first_site : std::min(first_site, other.first_site);
+  sites += other.sites;
+  density += other.density;
+  for (int axis = 0; axis < 3; ++axis) {
+    cosines[axis] += other.cosines[axis];
+    sines[axis] += other.sines[axis];
+  }
+}
+
+std::vector<RegionSums> merge_pieces(const ProcessGrid& grid, OpenPieces open) {
+  const Communicator& ranks = grid.domain();
+  const Coord& blocks = grid.layout().domain;
+  const Coord apart{blocks[1] * blocks[2], blocks[2], 1};  // the ranks of neighbouring blocks
+  std::vector<RegionSums> complete;
+  for (Index width = 1; width < std::ranges::max(blocks); width *= 2) {
+    for (int axis = 2; axis >= 0; --axis) {
+      const Index place = ranks.rank() / apart[axis] % blocks[axis];
+      if (place % (2 * width) != 0) {
+        const auto keeper = static_cast<int>(ranks.rank() - width * apart[axis]);
+        send_items(open.pieces, keeper, ranks);
+        send_items(open.contacts, keeper, ranks);
+        return complete;
+      }
+      if (place + width >= blocks[axis]) continue;
+      const auto giver = static_cast<int>(ranks.rank() + width * apart[axis]);
+      const auto own_pieces = static_cast<double>(open.pieces.size());
+      const std::size_t own_contacts = open.contacts.size();
+      receive_more(open.pieces, giver, ranks);
+      receive_more(open.contacts, giver, ranks);
+      for (RegionContact& contact : std::span(open.contacts).subspan(own_contacts)) {
+        contact.piece += own_pieces;
+      }
+      open = join_contacts(std::move(open), complete);
+    }
+  }
+  return complete;
+}
+
+std::vector<RegionSums> gather_regions(const Communicator& ranks,
+                                       const std::vector<RegionSums>& regions) {
+  const int mine = doubles_in<RegionSums>(regions.size());
+  std::vector<int> counts(ranks.is_root() ? ranks.size() : 0);
+  MPI_Gather(&mine, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, ranks.native());
+  const int total = message_length(std::accumulate(counts.begin(), counts.end(), std::size_t{0}));
+  std::vector<int> starts(counts.size());
+  std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+  std::vector<RegionSums> all(total / doubles_in<RegionSums>(1));
+  MPI_Gatherv(regions.data(), mine, MPI_DOUBLE, all.data(), counts.data(), starts.data(),
+              MPI_DOUBLE, 0, ranks.native());
+  std::ranges::sort(all, {}, &RegionSums::first_site);
+  return all;
+}
+
+}  // namespace diracsea

@@ -1,0 +1,106 @@
+#include "lattice/vector_target.hpp"
+#include "scalar/observables/row_observable.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "scalar/observables/string_length.cpp"
+#include <hwy/foreach_target.h>
+
+#include "scalar/observables/defects-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace diracsea::HWY_NAMESPACE {
+namespace {
+
+/// How often the straight path between two corners crosses the negative real axis anticlockwise.
+/// Adjacent cells get the same bits for a link, even through zero, so strings have no loose ends.
+HWY_INLINE Doubles cut_crossings(const Cells& real, const Cells& imag, int from, int to) {
+  const hn::ScalableTag<double> tag;
+  const auto rises = hn::Lt(imag.corners[from], hn::Zero(tag));
+  const auto changes_side = hn::Xor(rises, hn::Lt(imag.corners[to], hn::Zero(tag)));
+  const auto forward = hn::Mul(real.corners[to], imag.corners[from]);
+  const auto backward = hn::Mul(real.corners[from], imag.corners[to]);
+  const auto left = hn::IfThenElse(rises, forward, backward);
+  // Round-off must not decide for a path through zero, or a field of one phase would seem to wind.
+  const auto is_negative = hn::Gt(hn::NegMulAdd(hn::Set(tag, 1e-9), hn::Abs(left), left),
+                                  hn::IfThenElse(rises, backward, forward));
+  return hn::IfThenElseZero(hn::And(changes_side, is_negative),
+                            hn::IfThenElse(rises, hn::Set(tag, -1), hn::Set(tag, 1)));
+}
+
+/// How many strings pierce the plaquette that two steps span.
+HWY_INLINE Doubles piercings(const Cells& real, const Cells& imag, int first, int second) {
+  const int far = first + second;
+  return hn::Abs(hn::Sub(
+      hn::Add(cut_crossings(real, imag, 0, first), cut_crossings(real, imag, first, far)),
+      hn::Add(cut_crossings(real, imag, 0, second), cut_crossings(real, imag, second, far))));
+}
+
+/// In lattice units, through the plaquettes that go forward from the row's sites.
+double string_length_in_row(const WindowRow& row) {
+  const hn::ScalableTag<double> tag;
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  const auto zero = hn::Zero(tag);
+  auto length = zero;
+  for (Index x = 0; x < row.length; x += lanes) {
+    const Cells imag(row.component(1) + x, row.above);
+    auto low = imag.corners[0];
+    auto high = low;
+#pragma GCC unroll 6
+    for (int corner = 1; corner < 7; ++corner) {
+      low = hn::Min(low, imag.corners[corner]);
+      high = hn::Max(high, imag.corners[corner]);
+    }
+    if (hn::AllFalse(tag, hn::Xor(hn::Lt(low, zero), hn::Lt(high, zero)))) continue;
+    const Cells real(row.component(0) + x, row.above);
+    const AlongAxes counts{piercings(real, imag, 2, 4), piercings(real, imag, 4, 1),
+                           piercings(real, imag, 1, 2)};
+    // A string runs in the direction along which neither component changes.
+    const AlongAxes a = real.gradient();
+    const AlongAxes b = imag.gradient();
+    const AlongAxes tangent{hn::Sub(hn::Mul(a[1], b[2]), hn::Mul(a[2], b[1])),
+                            hn::Sub(hn::Mul(a[2], b[0]), hn::Mul(a[0], b[2])),
+                            hn::Sub(hn::Mul(a[0], b[1]), hn::Mul(a[1], b[0]))};
+    const auto is_site = hn::FirstN(tag, HWY_MIN(row.length - x, lanes));
+    length = hn::Add(length, hn::IfThenElseZero(is_site, oriented_sum(counts, tangent)));
+  }
+  return hn::GetLane(hn::SumOfLanes(tag, length));
+}
+
+}  // namespace
+}  // namespace diracsea::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace diracsea {
+
+HWY_EXPORT(string_length_in_row);
+
+namespace {
+
+/// The comoving length of the lines where a complex phi is 0.
+class StringLength final : public RowObservable {
+ public:
+  explicit StringLength(const Geometry& geometry)
+      : unit_(std::pow(geometry.spacing, geometry.dims - 2)) {}
+
+  double sum_over(const ScalarRow& row) override {
+    return HWY_DYNAMIC_DISPATCH(string_length_in_row)(row.fields);
+  }
+  void report(double sum, Record& record) const override {
+    record.values["string_length"] = sum * unit_;
+  }
+
+ private:
+  double unit_;
+};
+
+}  // namespace
+
+std::unique_ptr<RowObservable> make_string_length(const ScalarRows& scalars) {
+  const Geometry& geometry = scalars.grid().geometry();
+  if (!scalars.fields().front().is_complex || geometry.dims == 1) return nullptr;
+  return std::make_unique<StringLength>(geometry);
+}
+
+}  // namespace diracsea
+#endif
