@@ -10,7 +10,9 @@ def one_oscillon(formula, **output):
         "time": {"end": 20},
         "scalar": {
             "potential": {"type": "expression", "formula": formula},
-            "initial": [{"type": "oscillons", "positions": [[24, 24]], "amplitude": 2, "radius": 4}],
+            "initial": [
+                {"type": "oscillons", "positions": [[24, 24]], "amplitude": 2, "radius": 4},
+            ],
         },
         "output": output,
         "checkpoint": {"at_end": False},
@@ -27,14 +29,16 @@ def test_an_oscillon_is_found_above_a_vacuum_of_any_height(program, shift):
 
 
 def test_a_threshold_that_cannot_work_gets_a_warning(program):
-    assert "whole box" in program.run(one_oscillon("sqrt(1 + phi^2) - 1", oscillon_threshold=0)).stderr
+    too_low = one_oscillon("sqrt(1 + phi^2) - 1", oscillon_threshold=0)
+    assert "whole box" in program.run(too_low).stderr
     assert "finds no oscillons" in program.run(one_oscillon("phi^2/2")).stderr
 
 
 def test_the_count_can_be_turned_off(program):
     counted = program.run(one_oscillon("1 - cos(phi)")).series
     for catalogue in (False, True):
-        series = program.run(one_oscillon("1 - cos(phi)", oscillon_count=False, oscillon_catalogue=catalogue)).series
+        source = one_oscillon("1 - cos(phi)", oscillon_count=False, oscillon_catalogue=catalogue)
+        series = program.run(source).series
         assert "oscillon_count" not in series
         assert np.array_equal(series["oscillon_sites"], counted["oscillon_sites"])
 
