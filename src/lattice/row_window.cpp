@@ -132,13 +132,12 @@ void RowWindow::load(const DriftedFields& fields, Coord at, double* out) const {
     }
     return;
   }
-  const double* values = fields.values.row(0, at[kPlanes], at[kRows]);
-  const double* rates = fields.rates.row(0, at[kPlanes], at[kRows]);
   const Index end = (at[kPlanes] * shape_.extent[kRows] + at[kRows]) * components;
   const bool has_ends = is_split(kSites);
   for (int c = 0; c < components; ++c, out += pitch_) {
     HWY_DYNAMIC_DISPATCH(drift_row)
-    (values + c * shape_.pitch, rates + c * shape_.pitch, fields.time, length, out);
+    (fields.values.row(c, at[kPlanes], at[kRows]), fields.rates.row(c, at[kPlanes], at[kRows]),
+     fields.time, length, out);
     out[-1] = has_ends ? faces_[kSites][0][end + c] : out[length - 1];
     out[length] = has_ends ? faces_[kSites][1][end + c] : out[0];
   }
@@ -148,9 +147,9 @@ void RowWindow::pack_ends(const DriftedFields& fields, int side, std::vector<dou
   auto out = face.begin();
   shape_.each_row([&](Index plane, Index row) {
     for (int c = 0; c < shape_.components; ++c) {
-      const Index at = c * shape_.pitch + side * (shape_.length() - 1);
-      *out++ = HWY_DYNAMIC_DISPATCH(drift_site)(fields.values.row(0, plane, row)[at],
-                                                fields.rates.row(0, plane, row)[at], fields.time);
+      const Index at = side * (shape_.length() - 1);
+      *out++ = HWY_DYNAMIC_DISPATCH(drift_site)(fields.values.row(c, plane, row)[at],
+                                                fields.rates.row(c, plane, row)[at], fields.time);
     }
   });
 }

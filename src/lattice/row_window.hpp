@@ -12,7 +12,8 @@ namespace diracsea {
 /// Hands `face` to the next block on `side` of `axis`, and takes that of the block opposite.
 void pass_face(const ProcessGrid& grid, int axis, int side, std::span<double> face);
 
-/// The fields `values + time * rates`, which need never be stored whole.
+/// The fields `values + time * rates`, which need never be stored whole. The members of the
+/// arrays are their real components.
 struct DriftedFields {
   const RowArray<double>& values;
   const RowArray<double>& rates;

@@ -100,11 +100,11 @@ TEST(RowWindow, ShowsThePeriodicNeighboursWithCorners) {
     on_every_grid(geometry, [&](const ProcessGrid& grid) {
       std::vector<Coord> places;
       for_each_site(grid.block(), [&](Index, const Coord& x) { places.push_back(x); });
-      RowArray<double> values(grid.block(), geometry.dims, 2);
-      RowArray<double> rates(grid.block(), geometry.dims, 2);
+      RowArray<double> values(grid.block(), geometry.dims, 1, 2);
+      RowArray<double> rates(grid.block(), geometry.dims, 1, 2);
       for (const int c : {0, 1}) {
-        values.fill(0, c, [&](Index i) { return geometry.site_number(places[i]); });
-        rates.fill(0, c, [&](Index i) { return c * geometry.site_number(places[i]); });
+        values.fill(c, 0, [&](Index i) { return geometry.site_number(places[i]); });
+        rates.fill(c, 0, [&](Index i) { return c * geometry.site_number(places[i]); });
       }
       RowWindow window(grid, 2);
       window.exchange({values, rates, 2});

@@ -11,12 +11,12 @@ class CopiedScalar final : public JointPotential {
   CopiedScalar(const ProcessGrid& grid, const Potential& potential, const ScalarState& state,
                const OscillonSearch& search)
       : potential_(potential),
-        phi_(grid.block(), grid.geometry().dims, state.components),
-        pi_(grid.block(), grid.geometry().dims, state.components),
+        phi_(grid.block(), grid.geometry().dims, 1, state.components),
+        pi_(grid.block(), grid.geometry().dims, 1, state.components),
         observables(grid, {{"phi", state.components == 2}}, *this, search) {
     for (int c = 0; c < state.components; ++c) {
-      phi_.fill(0, c, [&](Index site) { return state.phi[c][site]; });
-      pi_.fill(0, c, [&](Index site) { return state.pi[c][site]; });
+      phi_.fill(c, 0, [&](Index site) { return state.phi[c][site]; });
+      pi_.fill(c, 0, [&](Index site) { return state.pi[c][site]; });
     }
   }
 

@@ -33,7 +33,7 @@ ScalarRows::ScalarRows(const ProcessGrid& grid, std::vector<NamedField> fields,
 void ScalarRows::sweep(const ScalarView& view, const Visit& visit, Density density) {
   const Geometry& geometry = grid_.geometry();
   const double link = view.scale_factor * geometry.spacing;
-  const Index pitch = view.pi.shape().pitch;
+  const Index stride = view.pi.shape().member_stride;
   const bool is_total = density == Density::kTotal;
   const int components = is_total ? static_cast<int>(sums_.size()) : fields_.front().components();
   auto* energy = reinterpret_cast<double*>(energy_.data());
@@ -51,8 +51,8 @@ void ScalarRows::sweep(const ScalarView& view, const Visit& visit, Density densi
       sweep_component_row({.row = row,
                            .component = c,
                            .dims = geometry.dims,
-                           .pi = pi + c * pitch,
-                           .partner_pi = pi + partners_[c] * pitch,
+                           .pi = pi + c * stride,
+                           .partner_pi = pi + partners_[c] * stride,
                            .kinetic_weight = view.velocity_scale * view.velocity_scale / 2,
                            .link_weight = 1 / (4 * link * link),
                            .origin = origins_[c]},

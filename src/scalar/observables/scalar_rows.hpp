@@ -10,8 +10,8 @@
 
 namespace diracsea {
 
-/// All scalars at one time, in the arrays of the time loop. Their components are in the order of
-/// `ScalarModel::fields`.
+/// All scalars at one time, in the arrays of the time loop. The members are the real components, in
+/// the order of `ScalarModel::fields`.
 struct ScalarView {
   const RowArray<double>& phi;
   const RowArray<double>& pi;
@@ -31,8 +31,7 @@ struct ScalarRow {
   /// The row's first site in a Field.
   Index first_site() const { return view.phi.shape().site(fields.plane, fields.row); }
   double velocity(int component, Index x) const {
-    const double* pi = view.pi.row(0, fields.plane, fields.row);
-    return view.velocity_scale * pi[component * view.pi.shape().pitch + x];
+    return view.velocity_scale * view.pi.row(component, fields.plane, fields.row)[x];
   }
 };
 

@@ -31,7 +31,7 @@ std::map<std::string, Field> ScalarObservables::snapshot(const ScalarView& view)
   rows_.sweep(view, [&](const ScalarRow& row) {
     const Index first = row.first_site();
     auto array = arrays.begin();
-    for (int c = 0; c < view.phi.shape().components; ++c) {
+    for (int c = 0; c < view.phi.members(); ++c) {
       std::copy_n(row.fields.component(c), row.fields.length, *array++ + first);
       double* velocities = *array++ + first;
       for (Index x = 0; x < row.fields.length; ++x) velocities[x] = row.velocity(c, x);

@@ -30,12 +30,12 @@ void combine_into(ComplexField& field, const ScalarView& view, int first, bool i
                   double of_phi, double of_pi) {
   const RowShape& shape = view.phi.shape();
   shape.each_row([&](Index plane, Index row) {
-    const double* phi = view.phi.row(0, plane, row) + first * shape.pitch;
-    const double* pi = view.pi.row(0, plane, row) + first * shape.pitch;
+    const double* phi = view.phi.row(first, plane, row);
+    const double* pi = view.pi.row(first, plane, row);
     const auto value = [&](Index at) { return of_phi * phi[at] + of_pi * pi[at]; };
     Complex* out = &field[shape.site(plane, row)];
     for (Index x = 0; x < shape.length(); ++x) {
-      out[x] = {value(x), is_complex ? value(shape.pitch + x) : 0};
+      out[x] = {value(x), is_complex ? value(shape.member_stride + x) : 0};
     }
   });
 }
