@@ -60,6 +60,9 @@ void report_input(const Input& input, Range points, const InputFiles& files, Sta
   std::vector<std::string> faults;
   for (Index point = points.begin; point < points.end; ++point) {
     const RunInput run = files.described(input.point(point));
+    for (const std::string& note : run.notes) {
+      if (is_logged && seen.insert(note).second) log.line(note);
+    }
     for (const std::string& warning : run.warnings) {
       if (seen.insert(warning).second) log.warning(warning);
     }

@@ -43,6 +43,8 @@ struct Remark {
 struct Report {
   std::vector<Remark> faults;
   std::vector<Remark> warnings;
+  /// How something was understood, for the log.
+  std::vector<Remark> notes;
   /// Faults that count only if the run has to begin.
   std::vector<Remark> missing_files;
   /// Keys whose values are unknown through a fault elsewhere.

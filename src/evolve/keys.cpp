@@ -12,6 +12,9 @@
 namespace diracsea {
 namespace {
 
+/// Beyond these, the squares of densities leave the range of a double in 3+1.
+constexpr config::Number kSpacing{1e-36, 1e36};
+
 config::Key size_key(Geometry& geometry) {
   using namespace config;
   const PerAxis<Index, Whole> extents{geometry.dims, {1, kMaxExtent}, 1};
@@ -30,12 +33,30 @@ bool ends_on_a_step(const Settings& settings) {
   return std::abs(steps - std::round(steps)) <= 1e-6 + 1e-14 * steps;
 }
 
+/// The default is a time in the paper's units, and so is meaningless in others.
+void check_default_series(const Settings& settings, config::Report& report) {
+  if (report.lines.contains("output.series_every")) return;
+  const double every = settings.output.series_every;
+  const double step = settings.stepping.step;
+  const double end = last_time(settings);
+  const double rows = std::floor(end / std::max(every, step) * (1 + 1e-12)) + 1;
+  const bool too_few = end > 0 && rows <= 5 && every >= 10 * settings.geometry.spacing;
+  const bool too_many = (every < step && rows > 10) || rows > 1e6;
+  if (!too_few && !too_many) return;
+  report.warn("output.series_every",
+              fmt::format("the default of {} gives {}{:.0f} row{}{}. Give an interval in your "
+                          "units, such as {:.3g}.",
+                          every, too_few ? "only " : "", rows, rows == 1 ? "" : "s",
+                          too_many && every < step ? ", one for each step" : "",
+                          step * std::max(10.0, std::round(end / step / 1000))));
+}
+
 }  // namespace
 
 config::Keys lattice_keys(Geometry& geometry) {
   using namespace config;
   return {size_key(geometry).required("[128, 128]"),
-          key("spacing", geometry.spacing, Number{1e-30, 1e30}, "the distance between sites")};
+          key("spacing", geometry.spacing, kSpacing, "the distance between sites")};
 }
 
 config::Keys time_keys(Settings& settings, std::optional<double>& step) {
@@ -115,7 +136,10 @@ void check_times(const Settings& settings, config::Report& report) {
     report.fault("time.end",
                  fmt::format("takes more than the limit of {} steps. Lower it, or raise time.step.",
                              kMaxSteps));
-  } else if (!ends_on_a_step(settings)) {
+    return;
+  }
+  check_default_series(settings, report);
+  if (!ends_on_a_step(settings)) {
     report.warn("time.end",
                 fmt::format("is no multiple of the step {}, so the run ends at {:.12g}.", step,
                             last_time(settings)));

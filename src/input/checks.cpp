@@ -41,12 +41,20 @@ void load_file(const std::string& key, const std::filesystem::path& file, Report
 
 std::vector<OccupationTable> load_table(const std::string& key, const std::filesystem::path& file,
                                         Species species, Report& report, Memo& memo) {
-  std::vector<OccupationTable>& tables = memo.tables[{file, species}];
-  if (tables.empty()) {
+  OccupationFile& loaded = memo.tables[{file, species}];
+  if (loaded.tables.empty()) {
     load_file(key, file, report,
-              [&] { tables = parse_table(read_bytes(file, kMaxTableBytes), species); });
+              [&] { loaded = parse_occupations(read_bytes(file, kMaxTableBytes), species); });
   }
-  return tables.empty() ? std::vector<OccupationTable>(1) : tables;
+  if (loaded.tables.empty()) return std::vector<OccupationTable>(1);
+  const std::string taken =
+      fmt::format("in {}, the run {}", file.filename().string(), loaded.columns);
+  if (loaded.is_guessed) {
+    report.warn(key, taken + ", by their order alone. Name the columns in a header.");
+  } else {
+    report.notes.push_back({report.line_of(key), key, taken + "."});
+  }
+  return loaded.tables;
 }
 
 class FilesOfTerm final : public TermFiles {

@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "config/table.hpp"
 #include "input/input.hpp"
+#include "input/occupation_file.hpp"
 #include "input/schema.hpp"
 #include "potential/joint_potential.hpp"
 
@@ -17,7 +17,7 @@ namespace diracsea::config {
 /// What the points of a scan share: above all, what is slow to load or work out.
 struct Memo {
   StartFiles start_files = StartFiles::kNeeded;
-  std::map<std::pair<std::filesystem::path, Species>, std::vector<OccupationTable>> tables;
+  std::map<std::pair<std::filesystem::path, Species>, OccupationFile> tables;
   std::map<std::string, std::shared_ptr<const JointPotential>> potentials;
   std::map<std::string, double> renormalisations;
 };

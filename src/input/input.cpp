@@ -25,6 +25,16 @@ using config::Line;
 using config::Node;
 using config::Report;
 
+namespace {
+
+/// A run whose text is still to be written from `entries`.
+struct UnwrittenRun {
+  RunInput run;
+  std::vector<Entry> entries;
+};
+
+}  // namespace
+
 struct Input::ParsedFile {
   config::Sources sources;
   std::filesystem::path folder;
@@ -36,13 +46,13 @@ struct Input::ParsedFile {
   std::set<Line> lines_marked_idle;
   mutable config::Memo memo;
   /// Points with the first seed, from which those with the other seeds are copied.
-  mutable std::map<Index, RunInput> first_seeds;
+  mutable std::map<Index, UnwrittenRun> first_seeds;
 
   void parse(std::string_view bytes, Report& report);
   void apply_override(Line line, Report& report);
   Draft read_point(Index number, Report& report) const;
   void check_points(Report& report) const;
-  RunInput make_point(Index number) const;
+  UnwrittenRun make_point(Index number) const;
   void warn_of_idle_keys(const std::vector<Entry>& entries, Report& report) const;
 };
 
@@ -234,7 +244,7 @@ void Input::ParsedFile::warn_of_idle_keys(const std::vector<Entry>& entries, Rep
   }
 }
 
-RunInput Input::ParsedFile::make_point(Index number) const {
+UnwrittenRun Input::ParsedFile::make_point(Index number) const {
   if (const auto kept = first_seeds.find(number); kept != first_seeds.end()) return kept->second;
   Report report;
   Draft draft = read_point(number, report);
@@ -244,15 +254,16 @@ RunInput Input::ParsedFile::make_point(Index number) const {
 
   std::vector<Entry> entries = config::entries_of(draft);
   note_table_checksum(run.settings.fermion_start, entries);
-  run.text = config::nested_text(entries);
   warn_of_idle_keys(entries, report);
   for (const auto& warning : report.warnings) run.warnings.push_back(warning.text(sources));
+  for (const auto& note : report.notes) run.notes.push_back(note.text(sources));
   for (const auto& file : report.missing_files) run.missing_files.push_back(file.text(sources));
   for (const auto& [key, line] : report.lines) run.places[key] = sources.place(line);
   constexpr std::size_t kMostKept = 2000;
   // Tables may be too large to keep many copies of.
-  if (first_seeds.size() < kMostKept && memo.tables.empty()) first_seeds.emplace(number, run);
-  return run;
+  UnwrittenRun point{std::move(run), std::move(entries)};
+  if (first_seeds.size() < kMostKept && memo.tables.empty()) first_seeds.emplace(number, point);
+  return point;
 }
 
 Input::Input(const std::filesystem::path& file, const std::vector<std::string>& overrides,
@@ -293,17 +304,16 @@ RunInput Input::point(Index number) const {
     throw InputError(fmt::format("{} has no point {}: its points are 0 to {}.", parsed.sources.file,
                                  number, points() - 1));
   }
-  RunInput run = parsed.make_point(parsed.scan.with_first_seed(number));
+  auto [run, entries] = parsed.make_point(parsed.scan.with_first_seed(number));
   for (const Node* value : parsed.scan.values_at(number)) {
     const std::string& key = parsed.scan.axes()[run.scan_values.size()].key;
     run.scan_values.emplace_back(key, value->flow_text());
     if (key != "seed") continue;
-    const std::string old_line = fmt::format("\nseed: {}\n", run.settings.seed);
     run.settings.seed = config::Seed::read(*value);
-    run.text.replace(run.text.find(old_line), old_line.size(),
-                     fmt::format("\nseed: {}\n", run.settings.seed));
+    std::ranges::find(entries, key, &Entry::key)->value = config::Seed::write(run.settings.seed);
   }
-  return run;
+  run.text = config::nested_text(entries);
+  return std::move(run);
 }
 
 std::string Input::text() const {

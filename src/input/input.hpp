@@ -26,6 +26,8 @@ struct RunInput {
   /// The scanned keys with this point's values as YAML text, in the order of the file.
   std::vector<std::pair<std::string, std::string>> scan_values;
   std::vector<std::string> warnings;
+  /// How its tables were read.
+  std::vector<std::string> notes;
   /// "file:line" for each dotted key that the user wrote, for faults that show up later.
   std::map<std::string, std::string> places;
   /// The faults of start files that are gone. With any, the run can go on but cannot begin.

@@ -8,9 +8,9 @@
 
 #include "../input_files.hpp"
 #include "base/error.hpp"
-#include "config/table.hpp"
 #include "config/text.hpp"
 #include "input/changes.hpp"
+#include "input/occupation_file.hpp"
 
 namespace diracsea {
 namespace {
@@ -49,7 +49,7 @@ void fuzz_overrides(std::string_view lines) {
 
 void fuzz_table(std::string_view bytes) {
   try {
-    for (const OccupationTable& table : config::parse_table(bytes, config::Species::kFermions)) {
+    for (const OccupationTable& table : parse_occupations(bytes, Species::kFermions).tables) {
       const auto& p = table.momentum;
       insist(!p.empty() && std::adjacent_find(p.begin(), p.end(), std::greater_equal()) == p.end(),
              "momenta rise", bytes);

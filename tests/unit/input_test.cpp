@@ -239,6 +239,34 @@ TEST_F(InputTest, RefusesOnlyUnstableSteps) {
   }
 }
 
+TEST_F(InputTest, ASingularCurvatureIsNamedAndGivesNoStepOfZero) {
+  const std::string text =
+      "lattice: {size: [8]}\ntime: {end: 0}\n"
+      "scalar: {potential: {formula: phi^2/2*(1-0.1*log(phi^2))}}";
+  for (const char* start : {"[]", "{type: homogeneous, value: 0.3}"}) {
+    const Words warnings = read(text, {fmt::format("scalar.initial={}", start)}).point(0).warnings;
+    ASSERT_EQ(warnings.size(), 1) << start;
+    expect_parts(warnings[0], {"singular curvature at phi = 0"});
+  }
+  expect_one_fault(refusal(text, {"time.step=1.1"}), {"works is 0.98."});
+  expect_one_fault(refusal(text, {"scalar.initial={type: vacuum}"}), {"mass", "singular"});
+  expect_one_fault(refusal(text, {"scalar={potential: {formula: exp(phi^2)}, initial: {type: "
+                                  "homogeneous, value: 100}}"}),
+                   {"no step is stable", "overflows"});
+}
+
+TEST_F(InputTest, AProgramsOwnStartWinsOverALaterBuiltInOne) {
+  const CustomStartTypes own{CustomStart{"vacuum", {{"height", 1}, {"mass", -1}}}};
+  const auto run = [&](const char* term) {
+    return read(kCleanInput, {fmt::format("scalar.initial={}", term)}, own).point(0);
+  };
+  const RunInput first = run("{type: vacuum, height: 2}");
+  EXPECT_EQ(first.settings.scalar_start[0].as<CustomStart>()->parameters.at("height"), 2);
+  EXPECT_EQ(physics_changes(first.text, first.text), Words{});
+  EXPECT_EQ(physics_changes(first.text, run("{type: vacuum}").text),
+            Words{"scalar.initial.0.height: was 2, now 1"});
+}
+
 TEST_F(InputTest, RefusesTheLandauPoleOnlyWithBackReaction) {
   const std::string text =
       "lattice: {size: [4, 4, 4]}\ntime: {end: 0}\n"
@@ -275,13 +303,21 @@ TEST_F(InputTest, WarnsOfWhatHasNoEffectOrCostsTooMuch) {
            {{"scalar.initial.0={type: noise, width: 2}"}, "width: has no effect"},
            {{"fermions.coupling=0"}, "no effect: fermions.flavours, "},
            {{"fermions.ensemble.pairs=161"}, "sampling: modes"},
+           {{"scalar.initial.0={type: vacuum, cutoff: 0.3}"}, "lowest momentum, 0.3927,"},
+           {{"scalar.initial=[]", "scalar.potential={}", "lattice.spacing=1e-9",
+             "time={end: 1e-6}"},
+            "only 1 row."},
+           {{"scalar.initial=[]", "scalar.potential={}", "fermions={}", "lattice.spacing=1e9",
+             "time={end: 1e12}"},
+            "10001 rows"},
            {{"time.end=0.12"}, "ends at 0.15"}}) {
     const RunInput run = run_with(overrides);
     ASSERT_EQ(run.warnings.size(), 1) << part;
     expect_parts(run.warnings[0], {part});
     const RunInput again = read(run.text).point(0);
     EXPECT_EQ(again.text, run.text);
-    EXPECT_EQ(again.warnings.empty(), part.find("no effect") != std::string::npos);
+    const bool is_settled = part.find("no effect") != part.npos || part.find(" row") != part.npos;
+    EXPECT_EQ(again.warnings.empty(), is_settled);
   }
 }
 

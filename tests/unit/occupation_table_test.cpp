@@ -1,10 +1,16 @@
 #include <gtest/gtest.h>
 
-#include "config/table.hpp"
 #include "config/text.hpp"
+#include "input/occupation_file.hpp"
 
-namespace diracsea::config {
+namespace diracsea {
 namespace {
+
+using config::BadText;
+
+std::vector<OccupationTable> parse_table(std::string_view text, Species species) {
+  return parse_occupations(text, species).tables;
+}
 
 TEST(OccupationTableText, SpreadsheetsGiveTheCleanTable) {
   const std::vector<OccupationTable> clean{{{0, 0.5, 1.125}, {1, 0.25, 0}}};
@@ -32,6 +38,51 @@ TEST(OccupationTableText, AThirdColumnHoldsAntiparticles) {
   EXPECT_THROW(parse_table("p,n,antiparticles\n2,0.5,", Species::kFermions), BadText);
   EXPECT_THROW(parse_table("p,n,antiparticles\n,0.5,0.25", Species::kFermions), BadText);
   EXPECT_THROW(parse_table("2 0.5 0.25", Species::kScalar), BadText);
+}
+
+TEST(OccupationTableText, AHeaderMeansTheSameHoweverItIsWritten) {
+  const std::vector<OccupationTable> particles{{{0.75}, {0.5}}};
+  for (const char* mark : {"", "# ", "#", "% ", "! ", "// ", "# T = 1\n## "}) {
+    for (const char* header : {"n n_err p", "n,n_err,p", "n, error of n, p", "n\tsigma\tk",
+                               "n(p) err p [1/m]", "columns: n std |p|", "n;n_err;p\n# ------"}) {
+      for (const char* row : {"0.5 0.125 0.75", "0.5,0.125,0.75", "0.5\t0.125\t0.75"}) {
+        const std::string text = std::string(mark) + header + "\n" + row;
+        const OccupationFile file = parse_occupations(text, Species::kFermions);
+        EXPECT_EQ(file.tables, particles) << text;
+        EXPECT_FALSE(file.is_guessed) << text;
+      }
+    }
+  }
+  EXPECT_EQ(parse_table("p,n,err\nGeV,-,-\n0.75,0.5,0.1", Species::kFermions), particles);
+  EXPECT_EQ(parse_table("# occupation table\n0.75 0.5", Species::kFermions), particles);
+  EXPECT_EQ(parse_occupations("# p n n_err\n0 1 0", Species::kFermions).columns,
+            "takes p from column 1 (`p`), n from column 2 (`n`) for antiparticles too, nothing "
+            "from column 3 (`n_err`)");
+  EXPECT_TRUE(parse_occupations("# my table\n0 1 0", Species::kFermions).is_guessed);
+  EXPECT_TRUE(parse_occupations("x,y\n0,1", Species::kFermions).is_guessed);
+}
+
+TEST(OccupationTableText, AnUnclearHeaderIsRefusedByName) {
+  for (const auto& [text, name] : std::vector<std::pair<std::string, std::string>>{
+           {"# p n dn\n0 1 0", "`dn`"},
+           {"p,n_up,n_down\n0,1,0", "`n_down`"},
+           {"a,b,c\n0,1,0", "`c`"},
+           {"# p k n\n0 1 0", "`k`"},
+           {"# E n\n0 1", "`E`"},
+           {"k^2,n\n0,1", "`k^2`"},
+           {"k,P(k)\n0,1", "`P(k)`"},
+           {"p,antiparticles\n0,1", "`antiparticles`"},
+           {"p,n_err\n0,1", "`n_err`"},
+           {"p n\n1 0 1", "3 cells"},
+           {"# the last column is the error\n0 1 0", "errors"}}) {
+    try {
+      parse_table(text, Species::kFermions);
+      ADD_FAILURE() << "accepted: " << text;
+    } catch (const BadText& fault) {
+      EXPECT_EQ(fault.line, 1) << text;
+      EXPECT_NE(std::string(fault.what()).find(name), std::string::npos) << fault.what();
+    }
+  }
 }
 
 TEST(OccupationTableText, DoubtfulTablesAreRefusedWithTheLine) {
@@ -65,4 +116,4 @@ TEST(OccupationTableText, DoubtfulTablesAreRefusedWithTheLine) {
 }
 
 }  // namespace
-}  // namespace diracsea::config
+}  // namespace diracsea
