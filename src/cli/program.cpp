@@ -55,13 +55,13 @@ Range points_of_job(const Communicator& world, const Command& command, const Ext
 
 /// Shows each warning once, and throws the faults of the start files where these are needed.
 void report_input(const Input& input, Range points, const InputFiles& files, StartFiles need,
-                  Log& log) {
+                  bool shows_notes, Log& log) {
   std::set<std::string> seen;
   std::vector<std::string> faults;
   for (Index point = points.begin; point < points.end; ++point) {
     const RunInput run = files.described(input.point(point));
     for (const std::string& note : run.notes) {
-      if (is_logged && seen.insert(note).second) log.line(note);
+      if (shows_notes && seen.insert(note).second) log.line(note);
     }
     for (const std::string& warning : run.warnings) {
       if (seen.insert(warning).second) log.warning(warning);
@@ -94,7 +94,8 @@ Outcome carry_out(const Communicator& world, const Command& command, const Exten
   const InputFiles files(world, input, points);
   world.together([&] {
     if (!world.is_root()) return;
-    report_input(input, points, files, need, log);
+    report_input(input, points, files, need,
+                 command.action == Action::kRun || command.action == Action::kCheck, log);
     if (command.action != Action::kRun) return;
     folder.require_usable(command.existing == Existing::kOverwrite);
   });

@@ -109,7 +109,7 @@ bool Flag::read(const Node& node) {
   return read_choice(node, {"true", "false"}) == 0;
 }
 
-std::string FormulaText::read(const Node& node) const {
+std::string FormulaString::read(const Node& node) const {
   if (trimmed(node.text).empty()) throw expected(fmt::format("a formula in {}", variables), node);
   std::string formula = with_plain_minus(trimmed(node.text));
   std::replace(formula.begin(), formula.end(), '\n', ' ');

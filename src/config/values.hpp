@@ -65,7 +65,7 @@ struct Flag {
   static std::string kind() { return "true | false"; }
 };
 
-struct FormulaText {
+struct FormulaString {
   std::string_view variables;  // for a message
 
   std::string read(const Node& node) const;

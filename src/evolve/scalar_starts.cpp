@@ -66,12 +66,12 @@ void for_each_term(const Settings& settings, const JointPotential& potential, do
 
 }  // namespace
 
-std::vector<StartOutline> outline_starts(const Settings& settings,
-                                         const JointPotential& potential) {
+std::vector<StartOutline> outline_starts(const Settings& settings, const JointPotential& potential,
+                                         const config::Report& report) {
   std::vector<StartOutline> outlines(1 + settings.scalar.extras.size());
   for_each_term(settings, potential, 1,
                 [&](int field, Index, const ScalarStart& term, const TermContext& context) {
-                  term.outline(context, outlines[field]);
+                  if (report.is_sound({context.section})) term.outline(context, outlines[field]);
                 });
   return outlines;
 }

@@ -12,7 +12,9 @@
 // is phi's wave-function renormalisation.
 namespace diracsea {
 
-std::vector<StartOutline> outline_starts(const Settings& settings, const JointPotential& potential);
+/// Leaves out the terms that `report` finds fault with.
+std::vector<StartOutline> outline_starts(const Settings& settings, const JointPotential& potential,
+                                         const config::Report& report);
 
 /// Checks each term whose keys are sound.
 void check_starts(const Settings& settings, const JointPotential& potential,

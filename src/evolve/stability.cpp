@@ -147,9 +147,10 @@ struct StepLimits {
   std::string singularity;
 };
 
-StepLimits step_limits(const Settings& settings, const JointPotential& potential, double z) {
+StepLimits step_limits(const Settings& settings, const JointPotential& potential, double z,
+                       const config::Report& report) {
   std::vector<FieldReach> reach;
-  for (const StartOutline& start : outline_starts(settings, potential)) {
+  for (const StartOutline& start : outline_starts(settings, potential, report)) {
     reach.push_back(reach_of(start, potential.along(static_cast<int>(reach.size())), settings));
   }
   std::vector<double> means;
@@ -192,7 +193,7 @@ void check_step(const Settings& settings, const JointPotential& potential, doubl
                 config::Report& report) {
   if (!report.is_sound({"time.step", "time.order"})) return;
   const double step = settings.stepping.step;
-  const StepLimits limits = step_limits(settings, potential, z);
+  const StepLimits limits = step_limits(settings, potential, z, report);
   if (!limits.singularity.empty()) {
     report.warn("scalar.potential",
                 fmt::format("has a singular curvature at {}, which the field reaches. No step "

@@ -68,7 +68,7 @@ ColumnRole role_of(const std::string& cell) {
   return is_occupation ? kParticles : kUnknown;
 }
 
-Index known_titles(const Cells& cells) {
+std::ptrdiff_t known_titles(const Cells& cells) {
   return std::ranges::count_if(cells,
                                [](const auto& c) { return role_of(c) != ColumnRole::kUnknown; });
 }

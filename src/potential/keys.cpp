@@ -19,7 +19,7 @@ config::Keys own_keys(PolynomialPotential& v) {
 
 config::Keys own_keys(ExpressionPotential& v) {
   using namespace config;
-  return {key("formula", v.formula, FormulaText{"`phi`"},
+  return {key("formula", v.formula, FormulaString{"`phi`"},
               "in the fields, the constants and, on a fixed background, scale_factor")
               .required("\"1 - cos(phi)\""),
           key("constants", v.constants, Constants{}, "named numbers of the formula")};

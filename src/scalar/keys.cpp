@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "config/values.hpp"
-#include "potential/formula_functions.hpp"
+#include "potential/formula_parser.hpp"
 
 namespace diracsea {
 namespace {
@@ -65,8 +65,8 @@ void require_field_name(std::string_view name) {
               std::ranges::all_of(name, fits) && config::folded(name) != "null",
           "is no short name of letters, digits and `_` that starts with a letter");
   require(name != "phi", "is the name of the field in the section `scalar`");
-  require(name != "pi", "is the name of a constant, and of phi's velocity");
-  require(!formula_functions().contains(std::string(name)), "is the name of a function");
+  const std::optional<std::string> meaning = builtin_meaning(std::string(name));
+  require(!meaning, "is the name of " + meaning.value_or(""));
 }
 
 void check_field_names(const ScalarModel& model, config::Report& report) {

@@ -5,6 +5,7 @@
 #define DIRACSEA_EACH_START(START) \
   START(homogeneous_start)         \
   START(wave_start)                \
+  START(expression_start)          \
   START(oscillon_start)            \
   START(file_start)                \
   START(noise_start)               \
