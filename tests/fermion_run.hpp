@@ -2,12 +2,9 @@
 
 #include <optional>
 
+#include "evolve/sectors.hpp"
 #include "evolve/system.hpp"
-#include "fermion/model.hpp"
-#include "fermion/observables/observables.hpp"
-#include "fermion/starts/start.hpp"
-#include "scalar/observables/observables.hpp"
-#include "sector/stepping.hpp"
+#include "fermion/sector.hpp"
 
 namespace diracsea {
 
@@ -21,6 +18,19 @@ struct FermionCase {
   Complex mean = 0.6;
   double ripple = 0.2;  // the size of an irregular pattern on the field and its velocity
   std::uint64_t seed = 1;
+  GravityModel gravity{};
+
+  Settings settings() const {
+    Settings all;
+    all.geometry = geometry;
+    all.stepping = stepping;
+    all.seed = seed;
+    all.scalar = scalar;
+    all.fermions = model;
+    all.fermion_start = start;
+    all.gravity = gravity;
+    return all;
+  }
 };
 
 /// Each operator in each dimension, on extents that few rank counts divide.
@@ -50,10 +60,7 @@ class FermionRun {
   explicit FermionRun(const FermionCase& setup, const Communicator& ranks = Communicator::self(),
                       const Layout& layout = {})
       : grid(ranks, setup.geometry, layout),
-        system(grid, setup.scalar,
-               FermionSector{setup.model, plan_ensemble(setup.geometry, setup.scalar.is_complex,
-                                                        setup.model, setup.start)},
-               setup.stepping) {
+        system(grid, setup.stepping, plan_sectors(setup.settings())) {
     ScalarState state(setup.scalar.components(), grid.block().sites());
     for (int c = 0; c < state.components; ++c) {
       for_each_site(grid.block(), [&](Index site, const Coord& x) {
@@ -62,9 +69,8 @@ class FermionRun {
         state.pi[c][site] = setup.ripple * std::cos(1.3 * n * n - c);
       });
     }
-    system.restore(state, 0);
-    start_fermions(system, setup.start, setup.seed);
-    record_initial_noise(system, setup.start);
+    system.scalars().set(0, state);
+    system.start();
   }
 
   FermionRun& advance(int steps) {
@@ -72,24 +78,16 @@ class FermionRun {
     return *this;
   }
 
-  /// The series, with `energy_total`, and the fermions' spectra.
+  /// The series and the spectra.
   Record measure() const {
-    Record record;
-    const ScalarState now = system.scalar();
-    const double derivative =
-        measure_scalar_series(grid, system.potential(), now, {}, record).derivative_energy;
-    measure_fermion_series(system, now, derivative, record);
-    measure_fermion_spectra(system, now, record);
-    record.values["energy_total"] =
-        record.values["energy_scalar"] + record.values["energy_fermion"];
+    Record record = system.spectra();
+    record.values.merge(system.series().values);
     return record;
   }
 
-  std::map<std::string, Field> densities() const {
-    const ScalarState now = system.scalar();
-    return fermion_densities(system, now,
-                             scalar_energy_density(grid, system.potential(), now).derivative);
-  }
+  SnapshotFields densities() const { return system.snapshot(); }
+  ScalarState scalar() const { return system.scalars().now(); }
+  const Ensemble& ensemble() const { return system.find<FermionSector>()->ensemble(); }
 
   ProcessGrid grid;
   System system;

@@ -9,20 +9,10 @@
 #include "lattice/layout.hpp"
 #include "potential/model.hpp"
 #include "scalar/starts/start.hpp"
+#include "sector/output_settings.hpp"
 #include "sector/stepping.hpp"
 
 namespace diracsea {
-
-/// Intervals are in simulated time; 0 is never.
-struct OutputSettings {
-  double series_every = 1;
-  double spectra_every = 0;
-  double snapshots_every = 0;
-  std::optional<double> oscillon_threshold;
-  bool oscillon_catalogue = false;  // the input's `auto` is true where the start has oscillons
-  bool oscillon_count = true;
-  ParticleLevels particles = ParticleLevels::kMean;
-};
 
 struct CheckpointSettings {
   double every = 0;

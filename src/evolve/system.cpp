@@ -1,86 +1,149 @@
 #include "evolve/system.hpp"
 
-#include <cmath>
-#include <vector>
-
-#include "base/timing.hpp"
-#include "fermion/sea/counterterms.hpp"
-#include "scalar/scalar_field.hpp"
+#include <algorithm>
+#include <set>
 
 namespace diracsea {
 namespace {
 
-/// The first and last of a step's leapfrogs. Yoshida's triple jump has one more between them.
-double outer_leapfrog(const Stepping& stepping) {
-  return stepping.order == 4 ? stepping.step / (2 - std::cbrt(2.0)) : stepping.step;
+constexpr const char* kFirstTimePath = "clock/first_time";
+constexpr const char* kPendingDriftPath = "clock/pending_drift";
+
+void keep_remark(std::string remark, std::vector<std::string>& remarks) {
+  if (!remark.empty()) remarks.push_back(std::move(remark));
 }
 
 }  // namespace
 
-System::System(const ProcessGrid& grid, const ScalarModel& scalar,
-               const std::optional<FermionSector>& fermions, const Stepping& stepping)
-    : grid_(grid), stepping_(stepping), potential_(make_potential(scalar)) {
-  std::vector<const LocalEnergy*> energies{potential_.get()};
-  if (fermions) {
-    counterterm_ = make_counterterm(grid.geometry(), fermions->model, scalar.is_complex);
-    if (fermions->model.back_reaction) {
-      z_ = wave_function_renormalisation(grid.geometry(), fermions->model, *potential_);
-      energies.push_back(counterterm_.get());
+System::System(const ProcessGrid& grid, const Stepping& stepping,
+               const std::vector<SectorPlan>& plans)
+    : moment_{stepping}, context_{grid, moment_} {
+  grid.all().together([&] {
+    for (const SectorPlan& plan : plans) context_.sectors.push_back(plan.build(context_));
+  });
+  integrator_.emplace(context_);
+}
+
+std::vector<std::string> System::start() {
+  std::vector<std::string> remarks;
+  for (const auto& sector : context_.sectors) {
+    keep_remark(sector->start(stress_before(sector.get())), remarks);
+  }
+  return remarks;
+}
+
+void System::write_checkpoint(const std::filesystem::path& path, const std::string& input,
+                              const Results& results) {
+  CheckpointHeader header{
+      steps(),
+      time(),
+      {{kFirstTimePath, {moment_.first_time}}, {kPendingDriftPath, {moment_.pending_drift}}}};
+  std::vector<SharedArray> fields;
+  for (const auto& sector : context_.sectors) {
+    sector->save(header.numbers, stress_before(nullptr));
+    std::ranges::move(sector->state(), std::back_inserter(fields));
+  }
+  diracsea::write_checkpoint(path, grid().all(), header, fields, input, results);
+}
+
+Results System::resume(const std::filesystem::path& path) {
+  std::vector<std::string> none;
+  return restore(path, moment_.stepping, false, none);
+}
+
+std::vector<std::string> System::branch(const std::filesystem::path& path, const Stepping& theirs) {
+  std::vector<std::string> remarks;
+  restore(path, theirs, true, remarks);
+  return remarks;
+}
+
+Results System::restore(const std::filesystem::path& path, const Stepping& theirs, bool is_branch,
+                        std::vector<std::string>& remarks) {
+  CheckpointHeader header;
+  std::set<const Sector*> newcomers;
+  Results results = read_checkpoint(path, grid().all(), [&](const CheckpointHeader& found) {
+    header = found;
+    std::vector<SharedArray> fields;
+    for (const auto& sector : context_.sectors) {
+      std::vector<SharedArray> own = sector->state();
+      if (is_branch && !own.empty() && !header.fields.contains(own.front().name)) {
+        newcomers.insert(sector.get());
+      } else {
+        std::ranges::move(own, std::back_inserter(fields));
+      }
+    }
+    return fields;
+  });
+
+  moment_.steps = is_branch ? 0 : header.steps;
+  if (header.format == 1) {
+    moment_.pending_drift = header.steps == 0 ? 0 : theirs.outer_stage() / 2;
+  } else {
+    moment_.first_time = header.numbers.at(kFirstTimePath).at(0);
+    moment_.pending_drift = header.numbers.at(kPendingDriftPath).at(0);
+  }
+  if (is_branch) moment_.first_time = header.time;
+
+  const Restoration from{header.numbers, header.format, is_branch};
+  std::for_each(context_.sectors.rbegin(), context_.sectors.rend(),
+                [&](const auto& sector) { sector->prepare(from); });
+  integrator_->settle_for_fermions();
+  for (const auto& sector : context_.sectors) {
+    if (newcomers.contains(sector.get())) {
+      keep_remark(sector->start(stress_before(sector.get())), remarks);
+    } else {
+      sector->restore(from, stress_before(sector.get()));
     }
   }
-  grid.all().together([&] {
-    scalar_ = std::make_unique<ScalarField>(grid, scalar.components(), z_, energies);
-    if (fermions) ensemble_ = make_ensemble(grid, fermions->plan, fermions->model);
-  });
+  return results;
 }
 
-System::~System() = default;
-
-void System::advance() {
-  const double outer = outer_leapfrog(stepping_);
-  leapfrog(outer);
-  if (stepping_.order == 4) {
-    leapfrog(stepping_.step - 2 * outer);
-    leapfrog(outer);
+Stress System::measure(Record& row, const Sector* end) const {
+  Stress stress;
+  for (const auto& sector : context_.sectors) {
+    if (sector.get() == end) break;
+    sector->measure_series(row, stress);
   }
-  ++steps_;
+  return stress;
 }
 
-void System::leapfrog(double step) {
-  const Timed timed(Task::kScalar);
-  const double drift = owed_ + step / 2;
-  owed_ = step / 2;
-  if (!ensemble_) {
-    scalar_->drift_and_kick(drift, step);
-    return;
-  }
-  scalar_->drift(drift);
-  ensemble_->advance(step, scalar_->phi());
-  scalar_->kick(step);  // while the currents are summed and the spinors' faces travel
-  if (ensemble_->model().back_reaction) ensemble_->add_force(step / z_, scalar_->pi());
+LazyStress System::stress_before(const Sector* end) const {
+  return [this, end] {
+    Record unused;
+    return measure(unused, end);
+  };
 }
 
-ScalarState System::scalar() const { return scalar_->copy(owed_); }
-
-ScalarState System::stored_scalar() const { return scalar_->copy(0); }
-
-void System::restore(const ScalarState& stored, Index steps) {
-  steps_ = steps;
-  owed_ = steps == 0 ? 0 : outer_leapfrog(stepping_) / 2;
-  scalar_->set(stored);
-  if (ensemble_) ensemble_->owe(owed_, stored.phi);
+Record System::series() const {
+  Record row;
+  const double energy = measure(row).energy;
+  row.values["energy_total"] = energy;
+  return row;
 }
 
-bool System::is_finite() const { return scalar_->is_finite(); }
+Record System::spectra() const {
+  Record row;
+  for (const auto& sector : context_.sectors) sector->measure_spectra(row, stress_before(nullptr));
+  return row;
+}
 
-double system_bytes(const Geometry& geometry, const Layout& layout, const ScalarModel& scalar,
-                    const EnsemblePlan* plan) {
-  const double fields = HaloArray<double>::bytes(geometry, layout, scalar.components(), 2);
-  if (plan == nullptr) return fields;
-  // Two spinors, the Hamiltonian's two arrays and its mass, and the FFT's buffer.
-  const int work = 4 * plan->form.components() + 2 * plan->form.reals() + scalar.components() + 2;
-  return fields + ensemble_bytes(geometry, layout, *plan) +
-         static_cast<double>(layout.block(geometry, 0).sites()) * work * sizeof(double);
+SnapshotFields System::snapshot() const {
+  SnapshotFields fields;
+  for (const auto& sector : context_.sectors) sector->add_snapshot(fields);
+  return fields;
+}
+
+void System::review_row(const Record& row, Concerns& concerns) const {
+  for (const auto& sector : context_.sectors) sector->review_row(row, concerns);
+}
+
+void System::review_state(Concerns& concerns) const {
+  for (const auto& sector : context_.sectors) sector->review_state(concerns);
+}
+
+bool System::is_finite() const {
+  return std::ranges::all_of(context_.sectors,
+                             [](const auto& sector) { return sector->is_finite(); });
 }
 
 }  // namespace diracsea

@@ -1,80 +1,69 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 #include <optional>
+#include <string>
+#include <vector>
 
-#include "fermion/ensemble.hpp"
-#include "fermion/model.hpp"
-#include "lattice/process_grid.hpp"
-#include "potential/potential.hpp"
-#include "sector/stepping.hpp"
+#include "evolve/integrator.hpp"
+#include "scalar/sector.hpp"
+#include "sector/sector_plan.hpp"
 
 namespace diracsea {
 
-class ScalarField;
-
-/// What makes a run more than classical.
-struct FermionSector {
-  FermionModel model;
-  EnsemblePlan plan;
-};
-
-/// The coupled scalar and fermions, and their integrator. All calls but the getters are collective.
-///
-/// Between steps the fields rest where the last kick left them, and the half step that they still
-/// owe merges with the next one's first. Observers get copies with that debt paid, so measuring
-/// cannot change the trajectory.
+/// The sectors of one run, and their integrator. All calls but the getters are collective.
 class System {
  public:
   /// Allocates everything, with all fields zero.
-  System(const ProcessGrid& grid, const ScalarModel& scalar,
-         const std::optional<FermionSector>& fermions, const Stepping& stepping);
-  ~System();
+  System(const ProcessGrid& grid, const Stepping& stepping, const std::vector<SectorPlan>& plans);
   System(const System&) = delete;
   System& operator=(const System&) = delete;
 
+  /// Starts the other sectors, once `scalars()` have their first values. Returns lines for the log.
+  std::vector<std::string> start();
   /// Takes one step.
-  void advance();
+  void advance() { integrator_->advance(); }
 
-  Index steps() const { return steps_; }
-  double time() const { return static_cast<double>(steps_) * stepping_.step; }
+  void write_checkpoint(const std::filesystem::path& path, const std::string& input,
+                        const Results& results);
+  /// Takes the state of a checkpoint of this run, and returns its results. Throws DamagedFile, and
+  /// then leaves the state in no defined condition.
+  Results resume(const std::filesystem::path& path);
+  /// The same for a checkpoint of another run, whose steps were `theirs`. Our steps count from its
+  /// time, and sectors that it lacks take their start. Returns lines for the log.
+  std::vector<std::string> branch(const std::filesystem::path& path, const Stepping& theirs);
 
-  /// The scalar at `time()`.
-  ScalarState scalar() const;
-  /// The scalar exactly as it is stored, for checkpoints. At step 0 it equals `scalar()`.
-  ScalarState stored_scalar() const;
-  /// Sets the stored scalar and the number of steps taken: 0 for a start.
-  void restore(const ScalarState& stored, Index steps);
-  /// Whether this rank's scalar is finite. Does not communicate.
+  Record series() const;
+  Record spectra() const;
+  SnapshotFields snapshot() const;
+  /// See Sector for these three.
+  void review_row(const Record& row, Concerns& concerns) const;
+  void review_state(Concerns& concerns) const;
   bool is_finite() const;
 
-  const ProcessGrid& grid() const { return grid_; }
-  const Potential& potential() const { return *potential_; }
-  /// Null in a classical run.
-  Ensemble* ensemble() { return ensemble_.get(); }
-  const Ensemble* ensemble() const { return ensemble_.get(); }
-  const LocalEnergy* counterterm() const { return counterterm_.get(); }
-  /// The Z of the scalar's equation: 1 without back-reaction.
-  double z() const { return z_; }
+  const ProcessGrid& grid() const { return context_.grid; }
+  const Moment& moment() const { return moment_; }
+  Index steps() const { return moment_.steps; }
+  double time() const { return moment_.time(); }
+  ScalarSector& scalars() { return *find<ScalarSector>(); }
+  const ScalarSector& scalars() const { return *find<ScalarSector>(); }
+  /// Null where the run has none.
+  template <class Kind>
+  Kind* find() const {
+    return context_.find<Kind>();
+  }
 
  private:
-  /// One step of second order and length `step`.
-  void leapfrog(double step);
+  /// Measures the series of the sectors before `end`, or of all for a null one.
+  Stress measure(Record& row, const Sector* end = nullptr) const;
+  LazyStress stress_before(const Sector* end) const;
+  Results restore(const std::filesystem::path& path, const Stepping& theirs, bool is_branch,
+                  std::vector<std::string>& remarks);
 
-  const ProcessGrid& grid_;
-  Stepping stepping_;
-  Index steps_ = 0;
-  double owed_ = 0;
-  double z_ = 1;
-  std::shared_ptr<const Potential> potential_;
-  std::shared_ptr<const LocalEnergy> counterterm_;
-  std::unique_ptr<ScalarField> scalar_;
-  std::unique_ptr<Ensemble> ensemble_;
+  Moment moment_;
+  SectorContext context_;
+  std::optional<Integrator> integrator_;
 };
-
-/// The peak bytes that a rank holds for a System: its fields and halos, and the work space of the
-/// fermions' start and observables. `plan` is null for a classical run.
-double system_bytes(const Geometry& geometry, const Layout& layout, const ScalarModel& scalar,
-                    const EnsemblePlan* plan);
 
 }  // namespace diracsea

@@ -67,33 +67,22 @@ EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const 
     plan.members = 2 * start.pairs * plan.form.copies();
     plan.complete = exact || (start.temperature == 0 && !start.has_table() &&
                               (start.polarisation == 0 || start.is_vacuum()));
+    plan.checks_noise = start.noise_check && model.back_reaction && plan.members > 2;
   }
   return plan;
 }
 
-SiteTraffic site_traffic(const ScalarModel& scalar, const EnsemblePlan* plan, bool back_reaction,
-                         const Stepping& stepping) {
-  const double stages = stepping.order == 4 ? 3 : 1;
-  SiteTraffic traffic;
-  traffic.scalar_bytes = stages * scalar.components() * sizeof(double);
-  if (plan == nullptr) return traffic;
-  traffic.members = plan->members;
-  traffic.member_bytes = stages * 2 * plan->form.reals() * plan->bytes_per_real;
-  if (back_reaction) traffic.current_bytes = stages * scalar.components() * plan->bytes_per_real;
-  return traffic;
-}
-
 double highest_fermion_level(const Geometry& geometry, const FermionModel& model,
                              double largest_mass) {
-  const double a = geometry.spacing;
-  if (!model.is_wilson()) return std::sqrt(geometry.dims / (a * a) + largest_mass * largest_mass);
+  const double dx = geometry.spacing;
+  if (!model.is_wilson()) return std::sqrt(geometry.dims / (dx * dx) + largest_mass * largest_mass);
   // The top of the band has equal momenta on all axes; c is their cosine.
   const double r = model.wilson_r;
   const double d = geometry.dims;
   const auto level = [&](double c) {
-    return std::hypot(std::sqrt(d * (1 - c * c)) / a, largest_mass + r * d * (1 - c) / a);
+    return std::hypot(std::sqrt(d * (1 - c * c)) / dx, largest_mass + r * d * (1 - c) / dx);
   };
-  const double turning = r * r * d < 1 ? r * (a * largest_mass + r * d) / (r * r * d - 1) : -1;
+  const double turning = r * r * d < 1 ? r * (dx * largest_mass + r * d) / (r * r * d - 1) : -1;
   return level(std::max(turning, -1.0));
 }
 

@@ -1,9 +1,7 @@
 #pragma once
 
 #include "fermion/model.hpp"
-#include "lattice/layout.hpp"
 #include "potential/model.hpp"
-#include "sector/stepping.hpp"
 
 namespace diracsea {
 
@@ -40,6 +38,8 @@ struct EnsemblePlan {
   /// Whether the sum of |w| psi psi^+ averages to 1/2, as it does for a sampled pure state.
   bool complete = false;
   int bytes_per_real = 8;
+  /// Whether the source of half the samples is summed too.
+  bool checks_noise = false;
 
   /// The spinors' own size, over all ranks.
   double bytes(const Geometry& geometry) const {
@@ -51,10 +51,6 @@ struct EnsemblePlan {
 /// Throws InputError for a start that the operator or the sampling cannot hold.
 EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const FermionModel& model,
                            const FermionStart& start);
-
-/// What one step sends. `plan` is null for a classical run.
-SiteTraffic site_traffic(const ScalarModel& scalar, const EnsemblePlan* plan, bool back_reaction,
-                         const Stepping& stepping);
 
 /// The largest |E| of the Dirac operator where |M| stays within `largest_mass`.
 double highest_fermion_level(const Geometry& geometry, const FermionModel& model,

@@ -6,6 +6,7 @@
 #include "config/key.hpp"
 #include "config/report.hpp"
 #include "fermion/model.hpp"
+#include "sector/output_settings.hpp"
 
 namespace diracsea {
 

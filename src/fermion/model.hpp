@@ -40,9 +40,6 @@ constexpr int spinor_components(int dims, bool complex_scalar) {
 enum class Vacuum { kMean, kFree, kExact };
 enum class Sampling { kGaussian, kModes, kInterlaced };
 
-/// Particles are counted against the levels of mean(phi), or of phi(x).
-enum class ParticleLevels { kMean, kExact };
-
 struct FermionStart {
   Vacuum vacuum = Vacuum::kMean;
   std::optional<double> resolution;  // exact vacuum: levels this close to the Fermi level blur

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
+#include <map>
+#include <set>
 #include <string>
+#include <vector>
 
-#include "fermion/ensemble.hpp"
 #include "io/results.hpp"
 #include "io/shared_file.hpp"
 
@@ -11,28 +14,30 @@
 // Only the root holds those two.
 namespace diracsea {
 
-/// The state as System stores it. `ensemble` is null in a classical run.
-struct StoredState {
+/// Small parts of the state, by their path in the file, such as "sampling/initial_noise".
+using NamedNumbers = std::map<std::string, std::vector<double>>;
+
+/// All of a checkpoint's state but its fields. Every rank has it.
+struct CheckpointHeader {
   Index steps = 0;
-  ScalarState scalar;
-  Ensemble* ensemble = nullptr;
+  double time = 0;
+  NamedNumbers numbers{};
+  Index format = kFormatVersion;
+  std::set<std::string> fields{};  // that a file holds, such as "state/phi"
 };
 
 /// Collective; see `write_shared_file`.
-void write_checkpoint(const std::filesystem::path& path, const ProcessGrid& grid,
-                      const StoredState& state, double time, const std::string& input,
-                      const Results& results);
+void write_checkpoint(const std::filesystem::path& path, const Communicator& ranks,
+                      const CheckpointHeader& header, const std::vector<SharedArray>& fields,
+                      const std::string& input, const Results& results);
 
-/// Collective. Fills `state`, which must have the run's shape, and returns the results. Throws
-/// DamagedFile, and then leaves `state` in no defined condition.
-Results read_checkpoint(const std::filesystem::path& path, const ProcessGrid& grid,
-                        StoredState& state);
+/// Collective. Reads the fields that `choose` returns, which must be all that the file has, and
+/// returns the results. Throws DamagedFile, and then leaves the fields in no defined condition.
+Results read_checkpoint(
+    const std::filesystem::path& path, const Communicator& ranks,
+    const std::function<std::vector<SharedArray>(const CheckpointHeader&)>& choose);
 
 /// The input of a checkpoint, read on this rank alone. Throws DamagedFile.
 std::string checkpoint_input(const std::filesystem::path& path);
-
-/// The size of the fields in a checkpoint. `plan` is null for a classical run.
-double checkpoint_bytes(const Geometry& geometry, const ScalarModel& scalar,
-                        const EnsemblePlan* plan);
 
 }  // namespace diracsea

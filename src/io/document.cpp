@@ -15,6 +15,8 @@ namespace {
 using hdf5::check;
 using hdf5::Handle;
 
+constexpr const char* kAxisName = "axis";
+
 Handle text_type(std::size_t size) {
   Handle type(H5Tcopy(H5T_C_S1));
   check(H5Tset_size(*type, size));
@@ -34,16 +36,19 @@ void write_content(hid_t file, const Document& document) {
   for (const auto& [name, value] : document.reals) {
     hdf5::write_attribute(file, name, H5T_NATIVE_DOUBLE, &value);
   }
-  const auto write = [&](const std::string& name, hid_t type, const Shape& shape,
-                         const void* data) {
+  const auto write = [&](const std::string& name, hid_t type, const Shape& shape, const void* data,
+                         const std::string& axis = "") {
     const Handle dataset = hdf5::create_dataset(file, name, type, shape);
+    if (!axis.empty()) {
+      hdf5::write_attribute(*dataset, kAxisName, *text_type(axis.size()), axis.data());
+    }
     if (element_count(shape) == 0) return;
     check(H5Dwrite(*dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
   };
   write("input", *text_type(std::max<std::size_t>(document.input.size(), 1)), {},
         document.input.c_str());
   for (const auto& [name, array] : document.arrays) {
-    write(name, H5T_NATIVE_DOUBLE, array.shape, array.values.data());
+    write(name, H5T_NATIVE_DOUBLE, array.shape, array.values.data(), array.axis);
   }
 }
 
@@ -77,6 +82,16 @@ std::string read_input(hid_t file) {
   return text;
 }
 
+std::string read_axis(hid_t dataset) {
+  if (check(H5Aexists(dataset, kAxisName)) == 0) return "";
+  const Handle attribute(H5Aopen(dataset, kAxisName, H5P_DEFAULT));
+  const Handle type(H5Aget_type(*attribute));
+  if (H5Tis_variable_str(*type) != 0) return "";
+  std::string axis(H5Aget_storage_size(*attribute), '\0');
+  check(H5Aread(*attribute, *type, axis.data()));
+  return axis;
+}
+
 void read_group(hid_t file, const std::string& group, Arrays& arrays) {
   if (!hdf5::has_link(file, group)) return;
   for (const std::string& name : hdf5::link_names(file, group)) {
@@ -84,6 +99,7 @@ void read_group(hid_t file, const std::string& group, Arrays& arrays) {
     const Handle dataset = hdf5::open_dataset(file, path);
     Array& array = arrays[path];
     array.shape = hdf5::dataset_shape(*dataset);
+    array.axis = read_axis(*dataset);
     array.values.resize(element_count(array.shape));
     if (array.values.empty()) continue;
     check(H5Dread(*dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.values.data()));
@@ -132,6 +148,25 @@ std::string file_image(const Document& document) {
   return image;
 }
 
+std::vector<std::string> dataset_paths(const std::filesystem::path& path) {
+  try {
+    const Handle file = hdf5::open_to_read(path);
+    std::vector<std::string> names;
+    check(H5Lvisit(*file, H5_INDEX_NAME, H5_ITER_INC, collect_name<H5L_info_t>, &names));
+    std::erase_if(names, [&](const std::string& name) {
+      return H5Iget_type(*Handle(H5Oopen(*file, name.c_str(), H5P_DEFAULT))) != H5I_DATASET;
+    });
+    return names;
+  } catch (const hdf5::Error& error) {
+    throw DamagedFile(error.what());
+  }
+}
+
+std::string group_of(const std::string& dataset_path) {
+  const std::size_t slash = dataset_path.find('/');
+  return slash == std::string::npos ? "" : dataset_path.substr(0, slash);
+}
+
 Document read_document(const std::filesystem::path& path, const std::vector<std::string>& groups) {
   try {
     const Handle file = hdf5::open_to_read(path);
@@ -144,6 +179,7 @@ Document read_document(const std::filesystem::path& path, const std::vector<std:
           "{} has format_version {}, and this diracsea reads up to {}: use a newer diracsea",
           path.string(), version.mapped(), kFormatVersion));
     }
+    document.format = version.mapped();
     document.input = read_input(*file);
     for (const std::string& group : groups) read_group(*file, group, document.arrays);
     return document;

@@ -12,7 +12,7 @@
 namespace diracsea {
 
 /// Raise it with any change that an older program would misread, and keep reading the older files.
-inline constexpr Index kFormatVersion = 1;
+inline constexpr Index kFormatVersion = 2;
 
 /// The attribute that holds a file's checksum, and is no part of it.
 inline constexpr const char* kChecksumName = "checksum";
@@ -26,6 +26,8 @@ class DamagedFile : public RunError {
 struct Array {
   Shape shape;
   std::vector<double> values;
+  /// The attribute `axis`: the array of the same group that labels its bins. An axis names itself.
+  std::string axis{};
 
   bool operator==(const Array&) const = default;
 };
@@ -39,6 +41,7 @@ struct Document {
   std::map<std::string, Index> integers;  // attributes
   std::map<std::string, double> reals;    // attributes
   Arrays arrays;
+  Index format = kFormatVersion;  // of the file that it was read from
 
   std::uint64_t checksum() const;
 };
@@ -46,6 +49,11 @@ struct Document {
 /// The bytes of an HDF5 file with this content and the versions of format and code. Making them in
 /// memory leaves the disk, and its errors, to plain system calls.
 std::string file_image(const Document& document);
+
+/// The paths of all datasets of a file, read on this rank alone. Throws DamagedFile.
+std::vector<std::string> dataset_paths(const std::filesystem::path& path);
+/// The top group of such a path; empty for a dataset outside all groups.
+std::string group_of(const std::string& dataset_path);
 
 /// Reads the attributes, the input and all arrays in `groups`, on this rank alone. Throws
 /// DamagedFile, also for a missing one, or RunError for a newer format and for a file that cannot

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <set>
 
 #include "base/timing.hpp"
 
@@ -14,50 +15,66 @@ std::string column_path(const std::string& table, const std::string& name) {
   return fmt::format("{}/{}", table, name);
 }
 
+std::vector<std::string> groups_in(const std::filesystem::path& path) {
+  std::set<std::string> groups;
+  for (const std::string& name : dataset_paths(path)) groups.insert(group_of(name));
+  groups.erase("");
+  return {groups.begin(), groups.end()};
+}
+
 void pad_column(Array& column, Index rows) {
-  column.values.resize(rows, std::numeric_limits<double>::quiet_NaN());
-  column.shape = {rows};
+  column.shape[0] = rows;
+  column.values.resize(element_count(column.shape), std::numeric_limits<double>::quiet_NaN());
 }
 
 }  // namespace
 
 Results::Results(const Arrays& arrays) {
   for (const auto& [path, array] : arrays) {
-    if (std::count(kResultTables.begin(), kResultTables.end(), path.substr(0, path.find('/')))) {
-      arrays_[path] = array;
-    }
-  }
-}
-
-void Results::declare(const std::string& table, const Record& columns) {
-  arrays_.try_emplace(column_path(table, "time"), Array{{0}, {}});
-  for (const auto& entry : columns.values) {
-    arrays_.try_emplace(column_path(table, entry.first), Array{{0}, {}});
-  }
-  for (const auto& [name, row] : columns.arrays) {
-    arrays_.try_emplace(column_path(table, name), Array{{0, std::ssize(row)}, {}});
-  }
-  for (const auto& [name, axis] : columns.axes) {
-    arrays_.try_emplace(column_path(table, name), Array{{std::ssize(axis)}, axis});
+    if (arrays.contains(column_path(group_of(path), "time"))) arrays_[path] = array;
   }
 }
 
 void Results::append(const std::string& table, double time, const Record& record) {
-  declare(table, record);
-  const Index rows = std::ssize(column(column_path(table, "time"))) + 1;
+  Arrays row;
+  for (const auto& [name, value] : record.values) row[name] = {{1}, {value}};
+  for (const auto& [name, spectrum] : record.spectra) {
+    row[name] = {{1, std::ssize(spectrum.values)}, spectrum.values, spectrum.axis};
+  }
+  for (const auto& [name, axis] : record.axes) {
+    arrays_[column_path(table, name)] = {{std::ssize(axis)}, axis, name};
+  }
+  append_rows(table, time, 1, row);
+
+  for (const auto& [own_table, catalogue] : record.catalogues) {
+    Arrays rows;
+    for (const auto& [name, column] : catalogue.columns) {
+      rows[name] = {{catalogue.rows}, column.values};
+      if (column.width > 0) rows[name].shape.push_back(column.width);
+    }
+    append_rows(own_table, time, catalogue.rows, rows);
+  }
+}
+
+void Results::append_rows(const std::string& table, double time, Index rows,
+                          const Arrays& columns) {
+  Array& times = arrays_[column_path(table, "time")];
+  const Index before = std::ssize(times.values);
+  times.values.resize(before + rows, time);
+  times.shape = {before + rows};
+  for (const auto& [name, added] : columns) {
+    Array& column = arrays_[column_path(table, name)];
+    column.shape = added.shape;
+    column.axis = added.axis;
+    pad_column(column, before);
+    column.values.insert(column.values.end(), added.values.begin(), added.values.end());
+  }
   const std::string prefix = column_path(table, "");
   for (auto entry = arrays_.lower_bound(prefix);
        entry != arrays_.end() && entry->first.starts_with(prefix); ++entry) {
-    const std::string name = entry->first.substr(prefix.size());
     Array& array = entry->second;
-    if (const auto row = record.arrays.find(name); row != record.arrays.end()) {
-      array.values.insert(array.values.end(), row->second.begin(), row->second.end());
-      ++array.shape[0];
-    } else if (array.shape.size() == 1 && !record.axes.contains(name)) {
-      pad_column(array, rows);
-      if (name == "time") array.values.back() = time;
-      if (record.values.contains(name)) array.values.back() = record.values.at(name);
-    }
+    const bool is_axis = array.shape.size() == 1 && !array.axis.empty();
+    if (!is_axis) pad_column(array, before + rows);
   }
 }
 
@@ -79,7 +96,7 @@ void write_results(const std::filesystem::path& path, const RunSummary& summary,
 
 std::optional<RunSummary> read_summary(const std::filesystem::path& path) {
   try {
-    Document document = read_document(path, kResultTables);
+    Document document = read_document(path, groups_in(path));
     return RunSummary{document.input, document.integers["steps"],
                       document.integers["finished"] == 1};
   } catch (const DamagedFile&) {

@@ -11,26 +11,25 @@
 
 namespace diracsea {
 
-/// The groups of results.h5. Each is a table with a column `time`.
-inline const std::vector<std::string> kResultTables{"series", "spectra", "oscillons", "snapshots"};
-
-/// All that a run has measured so far.
+/// All that a run has measured so far: tables, each a group with a column `time`.
 class Results {
  public:
   Results() = default;
   /// Takes the tables among a file's arrays.
   explicit Results(const Arrays& arrays);
 
-  /// Adds a row. A column of single values that is missing from some rows holds NaN there.
+  /// Adds a row, and the rows of its catalogues to their own tables. A column holds NaN in the rows
+  /// that lack it.
   void append(const std::string& table, double time, const Record& record);
-  /// Makes a table show in the file, with these columns, even while it has no row.
-  void declare(const std::string& table, const Record& columns);
 
   /// Empty where there is no such column.
   const std::vector<double>& column(const std::string& path) const;
   const Arrays& arrays() const { return arrays_; }
 
  private:
+  /// Adds rows of one time. `columns` have this many rows each.
+  void append_rows(const std::string& table, double time, Index rows, const Arrays& columns);
+
   Arrays arrays_;
 };
 

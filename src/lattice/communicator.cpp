@@ -26,11 +26,9 @@ void broadcast_all(Container& items, MPI_Datatype type, int root, MPI_Comm ranks
 }
 
 template <class T>
-void start_sum(const Communicator& ranks, std::span<const T> values, T* sum, MPI_Datatype type,
-               MPI_Request* request) {
+void sum_apart(std::span<const T> values, T* sum, MPI_Datatype type, MPI_Comm ranks) {
   const Timed timed(Task::kReduction);
-  MPI_Iallreduce(values.data(), sum, message_length(values.size()), type, MPI_SUM, ranks.native(),
-                 request);
+  MPI_Allreduce(values.data(), sum, message_length(values.size()), type, MPI_SUM, ranks);
 }
 
 }  // namespace
@@ -84,6 +82,14 @@ void Communicator::barrier() const { MPI_Barrier(native()); }
 void Communicator::sum(std::span<double> values) const {
   MPI_Allreduce(MPI_IN_PLACE, values.data(), message_length(values.size()), MPI_DOUBLE, MPI_SUM,
                 native());
+}
+
+void Communicator::sum_into(std::span<const double> values, double* sum) const {
+  sum_apart(values, sum, MPI_DOUBLE, native());
+}
+
+void Communicator::sum_into(std::span<const float> values, float* sum) const {
+  sum_apart(values, sum, MPI_FLOAT, native());
 }
 
 double Communicator::sum(double value) const {
@@ -158,20 +164,6 @@ void Communicator::together(const std::function<void()>& work) const {
 void Communicator::abort(int status) const {
   MPI_Abort(native(), status);
   std::_Exit(status);
-}
-
-void PendingSum::start(const Communicator& ranks, std::span<const double> values, double* sum) {
-  start_sum(ranks, values, sum, MPI_DOUBLE, &request_);
-}
-
-void PendingSum::start(const Communicator& ranks, std::span<const float> values, float* sum) {
-  start_sum(ranks, values, sum, MPI_FLOAT, &request_);
-}
-
-void PendingSum::finish() {
-  if (request_ == MPI_REQUEST_NULL) return;
-  const Timed timed(Task::kReduction);
-  MPI_Wait(&request_, MPI_STATUS_IGNORE);
 }
 
 }  // namespace diracsea

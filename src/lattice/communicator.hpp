@@ -41,6 +41,9 @@ class Communicator {
 
   void barrier() const;
   void sum(std::span<double> values) const;
+  /// For large arrays. Summed in place, Open MPI would send them whole along a tree.
+  void sum_into(std::span<const double> values, double* sum) const;
+  void sum_into(std::span<const float> values, float* sum) const;
   double sum(double value) const;
   Index sum(Index value) const;
   double max(double value) const;
@@ -66,18 +69,6 @@ class Communicator {
   std::shared_ptr<const MPI_Comm> handle_;
   int rank_ = 0;
   int size_ = 1;
-};
-
-/// A sum over ranks that runs while the caller does other work. It is not in place, since Open MPI
-/// then sends whole arrays along a tree, however many ranks there are.
-class PendingSum {
- public:
-  void start(const Communicator& ranks, std::span<const double> values, double* sum);
-  void start(const Communicator& ranks, std::span<const float> values, float* sum);
-  void finish();
-
- private:
-  MPI_Request request_ = MPI_REQUEST_NULL;
 };
 
 /// The length of a message, as MPI takes it. Throws where it does not fit.

@@ -63,7 +63,7 @@ Traffic traffic_of(const Geometry& geometry, const Layout& layout, const SiteTra
     traffic.halos += 2 * face * (members * site.member_bytes + site.scalar_bytes);
   }
   // A reduce-scatter and an all-gather each send all but one share.
-  traffic.reduction = 2 * sites * site.current_bytes * (layout.ensemble - 1) / layout.ensemble;
+  traffic.reduction = 2 * sites * site.source_bytes * (layout.ensemble - 1) / layout.ensemble;
   return traffic;
 }
 

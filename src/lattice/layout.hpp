@@ -27,9 +27,16 @@ struct LayoutRequest {
 /// What a run sends for each site, in one step.
 struct SiteTraffic {
   Index members = 0;
-  double member_bytes = 0;   // across a face, for each member
-  double scalar_bytes = 0;   // across a face
-  double current_bytes = 0;  // summed among the ranks that share a block
+  double member_bytes = 0;  // across a face, for each member
+  double scalar_bytes = 0;  // across a face
+  double source_bytes = 0;  // summed among the ranks that share a block
+
+  void operator+=(const SiteTraffic& more) {
+    members += more.members;
+    member_bytes += more.member_bytes;
+    scalar_bytes += more.scalar_bytes;
+    source_bytes += more.source_bytes;
+  }
 };
 
 /// Bytes that the busiest rank sends in one step.

@@ -34,6 +34,8 @@ class Sweep {
   const std::vector<Patch>& shell() const { return shell_; }
   const std::vector<Move>& interior() const { return interior_; }
 
+  /// No patch has more rows.
+  Index patch_rows() const { return patch_rows_; }
   /// The offset from a patch to the next one, for prefetching.
   Index ahead() const { return ahead_; }
   /// The same for paired moves.

@@ -47,7 +47,7 @@ void check_added_name(const std::string& name, bool is_taken) {
 template <class Visit>
 void for_each_place(const System& system, Visit&& visit) {
   const Geometry& geometry = system.grid().geometry();
-  const double vev = system.potential().vev();
+  const double vev = system.scalars().potential().along(0).vev();
   for_each_site(system.grid().block(),
                 [&](Index site, const Coord& x) { visit(site, x, place_at(geometry, x, vev)); });
 }
@@ -80,10 +80,12 @@ void Extensions::add_observable(const std::string& name, Program::Observable den
   observables_[name] = std::move(density);
 }
 
-void Extensions::measure(const System& system, const ScalarState& now, Record& record) const {
+void Extensions::measure(const System& system, Record& record) const {
   if (observables_.empty()) return;
   const ProcessGrid& grid = system.grid();
-  const Field energy = scalar_energy_density(grid, system.potential(), now).total;
+  const ScalarState now = system.scalars().now();
+  const Field energy =
+      scalar_energy_density(grid, system.scalars().potential().along(0), now).total;
   std::vector<GhostedField> parts;
   parts.reserve(now.components);
   for (int c = 0; c < now.components; ++c) parts.emplace_back(grid, now.phi[c]);

@@ -18,8 +18,8 @@ class Extensions {
 
   const CustomStartTypes& start_types() const { return start_types_; }
 
-  /// Collective. `now` is `system.scalar()`.
-  void measure(const System& system, const ScalarState& now, Record& record) const;
+  /// Collective.
+  void measure(const System& system, Record& record) const;
 
  private:
   CustomStartTypes start_types_;

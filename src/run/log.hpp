@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include "base/words.hpp"
 #include "lattice/geometry.hpp"
 
 namespace diracsea {
@@ -38,7 +39,5 @@ double wall_seconds();
 std::string format_bytes(double bytes);
 /// As H:MM:SS.
 std::string format_duration(double seconds);
-/// Such as "1 rank" or "4 ranks".
-std::string counted(Index count, std::string_view thing);
 
 }  // namespace diracsea

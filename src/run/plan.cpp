@@ -18,44 +18,36 @@ namespace {
 constexpr double kProcessBytes = 30e6;  // the program, MPI and the other libraries
 constexpr double kResultCopies = 4;     // at the last checkpoint
 
-/// The most that starting, measuring or writing holds beside the System and one copy of the scalar.
-double work_space_bytes(const Settings& settings, const Layout& layout, const EnsemblePlan* plan) {
-  const Block block = layout.block(settings.geometry, 0);
-  const auto sites = static_cast<double>(block.sites());
-  const double field = sizeof(double) * sites;
-  const double rows =
-      4 * sizeof(double) * static_cast<double>(block.extent[settings.geometry.dims - 1]);
-  const int components = settings.scalar.components();
-  const OutputSettings& output = settings.output;
-  double bytes = 0;
-  const auto need = [&](bool used, double more) { bytes = std::max(bytes, used ? more : 0); };
-  need(output.snapshots_every > 0,
-       (plan != nullptr ? 3 + components : 2 + components) * field + rows);
-  if (plan != nullptr) {
-    // The scalar's own work fits in what System counts for the fermions' work.
-    const double member = 2.0 * plan->form.reals() * plan->bytes_per_real * sites;
-    need(true, shared_file_buffer_bytes(member, layout.ranks()));
-    return bytes;
+/// The sectors work one after the other, but a snapshot holds the fields of all.
+double work_space_bytes(const Settings& settings, const RunPlan& plan) {
+  const double buffer = shared_file_buffer_bytes(0, plan.layout.ranks());
+  const double first_values = 2.0 * settings.scalar.all_components() * sizeof(double) *
+                              static_cast<double>(plan.layout.block(settings.geometry, 0).sites());
+  double most = std::max(buffer, first_values + start_work_bytes(settings, plan.layout));
+  double snapshot = buffer;
+  for (const SectorPlan& sector : plan.sectors) {
+    const SectorMemory memory = sector.memory(plan.layout);
+    most = std::max(most, memory.work);
+    snapshot += memory.snapshot;
   }
-  need(true, shared_file_buffer_bytes(0, layout.ranks()));
-  need(output.series_every > 0, components * field + rows);
-  need(true, start_work_bytes(settings, layout));
-  need(output.spectra_every > 0, 5.5 * field);
-  return bytes;
+  return settings.output.snapshots_every > 0 ? std::max(most, snapshot) : most;
 }
 
 /// The series and spectra of the whole run. The catalogue's size cannot be known beforehand.
-double results_table_bytes(const Settings& settings) {
+double results_table_bytes(const Settings& settings, const RunPlan& plan) {
   const auto times = [&](double every) {
     return every > 0 ? std::ceil(settings.end_time / std::max(every, settings.stepping.step)) + 1
                      : 0;
   };
-  const bool fermions = settings.has_fermions();
   const Geometry& geometry = settings.geometry;
   const double bins =
       std::sqrt(geometry.dims) * static_cast<double>(std::ranges::max(geometry.size)) / 2;
-  const double series = times(settings.output.series_every) * (fermions ? 16 : 10);
-  const double spectra = times(settings.output.spectra_every) * (fermions ? 7 : 3);
+  double series = 0;
+  double spectra = 0;
+  for (const SectorPlan& sector : plan.sectors) {
+    series += times(settings.output.series_every) * sector.series_columns;
+    spectra += times(settings.output.spectra_every) * sector.spectra_columns;
+  }
   return sizeof(double) * (series + (spectra > 0 ? (spectra + 2) * bins : 0));
 }
 
@@ -66,42 +58,23 @@ std::string describe_memory(const RunPlan& plan) {
                      format_bytes(plan.results_bytes));
 }
 
-std::string describe_fermions(const Settings& settings, const RunPlan& plan) {
-  if (!plan.fermions) return "none: a classical run";
-  const EnsemblePlan& ensemble = plan.fermions->plan;
-  std::string sampling = "exact modes";
-  if (ensemble.sampling != Sampling::kModes) {
-    sampling =
-        counted(settings.fermion_start.pairs,
-                ensemble.sampling == Sampling::kGaussian ? "gaussian pair" : "interlaced pair");
-  }
-  return fmt::format("{}, {} operator, {} precision; {} as {}",
-                     ensemble.form.wilson ? "Wilson" : "naive",
-                     ensemble.form.staggered ? "staggered" : "full",
-                     ensemble.bytes_per_real == 4 ? "single" : "double", sampling,
-                     counted(ensemble.members, "member"));
-}
-
 }  // namespace
 
 RunPlan::RunPlan(const Settings& settings, int ranks)
-    : steps(first_step_at(settings.end_time, settings.stepping.step)) {
-  const Geometry& geometry = settings.geometry;
-  if (settings.has_fermions()) {
-    fermions = {settings.fermions, plan_ensemble(geometry, settings.scalar.is_complex,
-                                                 settings.fermions, settings.fermion_start)};
+    : sectors(plan_sectors(settings)),
+      steps(first_step_at(settings.end_time, settings.stepping.step)) {
+  SiteTraffic site;
+  for (const SectorPlan& sector : sectors) site += sector.traffic;
+  layout = choose_layout(settings.geometry, ranks, site, settings.parallel);
+  traffic = traffic_of(settings.geometry, layout, site);
+
+  checkpoint_bytes = results_table_bytes(settings, *this);
+  results_bytes = kResultCopies * checkpoint_bytes;
+  for (const SectorPlan& sector : sectors) {
+    held_bytes += sector.memory(layout).held;
+    checkpoint_bytes += sector.state_bytes;
   }
-  const SiteTraffic site =
-      site_traffic(settings.scalar, ensemble(), settings.fermions.back_reaction, settings.stepping);
-  layout = choose_layout(geometry, ranks, site, settings.parallel);
-  traffic = traffic_of(geometry, layout, site);
-  const double scalar_copy = 2.0 * settings.scalar.components() * sizeof(double) *
-                             static_cast<double>(layout.block(geometry, 0).sites());
-  rank_bytes = kProcessBytes + scalar_copy +
-               system_bytes(geometry, layout, settings.scalar, ensemble()) +
-               work_space_bytes(settings, layout, ensemble());
-  results_bytes = kResultCopies * results_table_bytes(settings);
-  checkpoint_bytes = diracsea::checkpoint_bytes(geometry, settings.scalar, ensemble());
+  rank_bytes = kProcessBytes + held_bytes + work_space_bytes(settings, *this);
 }
 
 RunPlan plan_run(const RunInput& input, int ranks) {
@@ -129,20 +102,33 @@ std::string describe_plan(const Settings& settings, const RunPlan& plan) {
   };
   add("lattice", fmt::format("{}, spacing {:g}, {} scalar", fmt::join(axes(geometry.size), " x "),
                              geometry.spacing, settings.scalar.is_complex ? "complex" : "real"));
-  add("fermions", describe_fermions(settings, plan));
-  add("time",
-      fmt::format("to {:g} in {} of {:g}, order {}", settings.end_time, counted(plan.steps, "step"),
-                  settings.stepping.step, settings.stepping.order));
+  if (!settings.has_fermions()) add("fermions", "none: a classical run");
+  for (const SectorPlan& sector : plan.sectors) {
+    if (!sector.description.empty()) add(sector.name, sector.description);
+  }
+  const Stepping& stepping = settings.stepping;
+  const std::string substeps =
+      fmt::format("; the scalar takes {} in each half",
+                  counted(stepping.substeps_at(geometry.spacing), "substep"));
+  add("time", fmt::format("to {:g} in {} of {:g}, order {}{}", settings.end_time,
+                          counted(plan.steps, "step"), stepping.step, stepping.order,
+                          settings.has_fermions() ? substeps : ""));
   add("layout",
       fmt::format("{}: domain [{}], ensemble {}; blocks of up to {} sites",
                   counted(plan.layout.ranks(), "rank"), fmt::join(axes(plan.layout.domain), ", "),
                   plan.layout.ensemble, fmt::join(axes(block.extent), " x ")));
   add("vectors", vector_target_name());
   add("memory", describe_memory(plan));
-  add("checkpoint", format_bytes(plan.checkpoint_bytes));
+  add("checkpoint",
+      fmt::format(
+          "{} by the end, with the results{}", format_bytes(plan.checkpoint_bytes),
+          settings.output.oscillon_catalogue ? "; the oscillon catalogue adds to that" : ""));
   add("traffic", fmt::format("{} per rank and step: {} in halos, {} in the reduction",
                              format_bytes(plan.traffic.total()), format_bytes(plan.traffic.halos),
                              format_bytes(plan.traffic.reduction)));
+  for (const SectorPlan& sector : plan.sectors) {
+    for (const std::string& hint : sector.hints) add("hint", hint);
+  }
   return text;
 }
 

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "evolve/sectors.hpp"
 #include "evolve/system.hpp"
 #include "input/input.hpp"
 
@@ -13,17 +14,15 @@ struct RunPlan {
   /// Throws InputError where the settings do not fit this many ranks.
   RunPlan(const Settings& settings, int ranks);
 
-  /// Null for a classical run.
-  const EnsemblePlan* ensemble() const { return fermions ? &fermions->plan : nullptr; }
-
-  std::optional<FermionSector> fermions;
+  std::vector<SectorPlan> sectors;
   Layout layout;
   Traffic traffic;
   Index steps = 0;
+  double held_bytes = 0;  // by the sectors of the largest rank, which each step goes through
   double rank_bytes = 0;  // the peak of the largest rank
   /// What the root needs beyond that by the end. A run may stop long before, so it bars none.
   double results_bytes = 0;
-  double checkpoint_bytes = 0;
+  double checkpoint_bytes = 0;  // of the last one, with its results
 };
 
 /// The same, with the file and line of `parallel` in a refusal.

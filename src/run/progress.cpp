@@ -16,27 +16,27 @@ Progress::Progress(Log& log, double first_time, double end_time)
 
 double Progress::part_done(double time) const { return time < end_time_ ? time / end_time_ : 1; }
 
-std::string Progress::describe(double time, std::optional<double> energy_drift) const {
+std::string Progress::describe(double time, std::optional<Drift> drift) const {
   std::string text = fmt::format("{:3d}%  t = {:g}", static_cast<int>(100 * part_done(time)), time);
   const double rate = (time - first_time_) / (wall_seconds() - start_);
   if (rate > 0) text += fmt::format("  rate {:.4g}/s", rate);
-  if (energy_drift) text += fmt::format("  energy drift {:+.1e}", *energy_drift);
+  if (drift) text += fmt::format("  {} drift {:+.1e}", drift->of, drift->relative);
   if (rate > 0) {
     text += fmt::format("  {} left", format_duration(std::max(end_time_ - time, 0.0) / rate));
   }
   return text;
 }
 
-void Progress::update(double time, std::optional<double> energy_drift) {
+void Progress::update(double time, std::optional<Drift> drift) {
   constexpr int kBarWidth = 12;  // the whole line fits 80 columns
   const double now = wall_seconds();
   const double pause = now - last_shown_;
   const int tenths = static_cast<int>(10 * part_done(time));
   if (log_.is_live() && pause >= 0.08) {
     const std::string filled(static_cast<std::size_t>(kBarWidth * part_done(time)), '#');
-    log_.status(fmt::format("[{:-<{}}]{}", filled, kBarWidth, describe(time, energy_drift)));
+    log_.status(fmt::format("[{:-<{}}]{}", filled, kBarWidth, describe(time, drift)));
   } else if (!log_.is_live() && (pause >= 60 || (tenths > tenths_shown_ && pause >= 0.5))) {
-    log_.line(describe(time, energy_drift));
+    log_.line(describe(time, drift));
   } else {
     return;
   }
@@ -44,9 +44,7 @@ void Progress::update(double time, std::optional<double> energy_drift) {
   tenths_shown_ = tenths;
 }
 
-void Progress::finish(double time, std::optional<double> energy_drift) {
-  log_.line(describe(time, energy_drift));
-}
+void Progress::finish(double time, std::optional<Drift> drift) { log_.line(describe(time, drift)); }
 
 std::string TimeAccount::table(const Communicator& ranks) const {
   const TaskSeconds now = Timed::totals();

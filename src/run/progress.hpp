@@ -9,19 +9,25 @@
 
 namespace diracsea {
 
+/// How far a conserved quantity has moved.
+struct Drift {
+  const char* of;
+  double relative;
+};
+
 /// Tells how far a run is: as a bar on a terminal, and in a log as a line for each tenth of the
 /// run and at least one a minute.
 class Progress {
  public:
   Progress(Log& log, double first_time, double end_time);
 
-  void update(double time, std::optional<double> energy_drift);
+  void update(double time, std::optional<Drift> drift);
   /// Leaves a last line that stays.
-  void finish(double time, std::optional<double> energy_drift);
+  void finish(double time, std::optional<Drift> drift);
 
  private:
   double part_done(double time) const;
-  std::string describe(double time, std::optional<double> energy_drift) const;
+  std::string describe(double time, std::optional<Drift> drift) const;
 
   Log& log_;
   double first_time_;

@@ -1,11 +1,9 @@
 #include "run/recorder.hpp"
 
 #include "base/timing.hpp"
-#include "fermion/observables/observables.hpp"
 #include "io/shared_file.hpp"
 #include "io/snapshot.hpp"
 #include "run/schedule.hpp"
-#include "scalar/observables/observables.hpp"
 
 namespace diracsea {
 namespace {
@@ -13,21 +11,12 @@ namespace {
 constexpr double kLeastSavePause = 1;     // seconds
 constexpr double kSavePausePerCost = 50;  // so that saving takes 2 % of the run at most
 
-Record catalogue_row(const Oscillon& oscillon, int dims) {
-  Record row;
-  row.values = {{"sites", static_cast<double>(oscillon.sites)},
-                {"radius", oscillon.radius},
-                {"energy", oscillon.energy}};
-  row.arrays["position"].assign(oscillon.position.begin(), oscillon.position.begin() + dims);
-  return row;
-}
-
-std::vector<std::string> snapshot_fields(const Settings& settings) {
-  std::vector<std::string> names{"phi", "pi", "energy_scalar"};
-  if (settings.scalar.is_complex) names.insert(names.end(), {"phi_imag", "pi_imag"});
-  if (settings.has_fermions()) names.insert(names.end(), {"energy_fermion", "current"});
-  if (settings.has_fermions() && settings.scalar.is_complex) names.emplace_back("current_imag");
-  return names;
+/// The energy that can change hands: the scalars' above their vacuum, and what the fermions have
+/// gained since the first row. The total itself has an arbitrary zero.
+double energy_in_play(const Results& results, Index row, double vacuum) {
+  const std::vector<double>& fermions = results.column("series/energy_fermion");
+  return std::abs(results.column("series/energy_scalar")[row] - vacuum) +
+         std::abs(fermions[row] - fermions.front());
 }
 
 void require_finite(const Communicator& ranks, bool finite_here) {
@@ -53,6 +42,16 @@ Recorder::Recorder(const System& system, const RunInput& input, const Extensions
   for (Index number = 0; number < std::ssize(times); ++number) {
     if (is_there(snapshot_name(number))) snapshot_times_[number] = times[number];
   }
+  if (!snapshot_times_.empty()) {
+    for (const Index number : {snapshot_times_.begin()->first, snapshot_times_.rbegin()->first}) {
+      try {
+        note_snapshot_fields(dataset_paths(folder_.snapshots() / snapshot_name(number)));
+      } catch (const RunError&) {
+        continue;  // the index can do without, and the run does not need the file
+      }
+    }
+  }
+  note_energies(0);
   has_mesh_ = ranks_.any(!times.empty() && is_there(kSnapshotMeshName));
 }
 
@@ -75,63 +74,58 @@ Recorder::Due Recorder::due_at_end() const {
           lacks(output.snapshots_every, "snapshots/time")};
 }
 
-void Recorder::take(Due due) {
+void Recorder::take(Due due, Concerns& concerns) {
   if (!due.any()) return;
   const Timed timed(Task::kSeries);
-  require_finite(ranks_, system_.is_finite());
-  ScalarState now = system_.scalar();
+  // A row of the series shows a fault by itself, without another pass over the fields.
+  if (!due.series) require_finite(ranks_, system_.is_finite());
   has_news_ = true;
-  if (due.series) take_series(now);
-  if (due.spectra) take_spectra(now);
-  if (due.snapshot) take_snapshot(std::move(now));
+  if (due.series) take_series(concerns);
+  if (due.spectra) take_spectra();
+  if (due.snapshot) take_snapshot();
 }
 
-void Recorder::take_series(const ScalarState& now) {
-  const OutputSettings& output = input_.settings.output;
-  Record record;
-  const ScalarSeries scalar = measure_scalar_series(
-      system_.grid(), system_.potential(), now,
-      {output.oscillon_threshold, output.oscillon_catalogue, output.oscillon_count}, record);
-  record.values["energy_fermion"] = 0;
-  if (system_.ensemble() != nullptr) {
-    measure_fermion_series(system_, now, scalar.derivative_energy, record);
-  }
-  const double total = record.values["energy_scalar"] + record.values["energy_fermion"];
-  record.values["energy_total"] = total;
-  require_finite(ranks_, std::isfinite(total));
-  extensions_.measure(system_, now, record);
-
+void Recorder::take_series(Concerns& concerns) {
+  Record row = system_.series();
+  require_finite(ranks_, std::isfinite(row.values["energy_total"]));
+  system_.review_row(row, concerns);
+  extensions_.measure(system_, row);
   if (!ranks_.is_root()) return;
-  results_.append("series", system_.time(), record);
-  const int dims = input_.settings.geometry.dims;
-  if (output.oscillon_catalogue) results_.declare("oscillons", catalogue_row({}, dims));
-  for (const Oscillon& oscillon : scalar.oscillons) {
-    results_.append("oscillons", system_.time(), catalogue_row(oscillon, dims));
+  results_.append("series", system_.time(), row);
+  note_energies(std::ssize(results_.column("series/time")) - 1);
+}
+
+void Recorder::take_spectra() {
+  const Timed timed(Task::kSpectra);
+  Record row = system_.spectra();
+  require_finite(ranks_, std::isfinite(row.values["fermion_density"]));
+  if (ranks_.is_root()) results_.append("spectra", system_.time(), row);
+}
+
+void Recorder::note_energies(Index first_row) {
+  const Potential& potential = system_.scalars().potential().along(0);
+  const double vacuum = potential.value(potential.vev());
+  for (Index row = first_row; row < std::ssize(results_.column("series/time")); ++row) {
+    energy_in_play_ = std::max(energy_in_play_, energy_in_play(results_, row, vacuum));
   }
 }
 
-void Recorder::take_spectra(const ScalarState& now) {
-  const Timed timed(Task::kSpectra);
-  Record record;
-  measure_scalar_spectra(system_.grid(), now, record);
-  record.values["fermion_density"] = 0;
-  record.values["antifermion_density"] = 0;
-  if (system_.ensemble() != nullptr) measure_fermion_spectra(system_, now, record);
-  require_finite(ranks_, std::isfinite(record.values["fermion_density"]));
-  if (ranks_.is_root()) results_.append("spectra", system_.time(), record);
+void Recorder::note_snapshot_fields(std::vector<std::string> names) {
+  std::erase_if(names, [&](const std::string& name) {
+    return name == "input" ||
+           (snapshot_fields_ && std::ranges::count(*snapshot_fields_, name) == 0);
+  });
+  snapshot_fields_ = std::move(names);
 }
 
-void Recorder::take_snapshot(ScalarState now) {
+void Recorder::take_snapshot() {
   const Timed timed(Task::kIo);
   const ProcessGrid& grid = system_.grid();
-  std::map<std::string, Field> fields;
-  ScalarEnergyDensity energy = scalar_energy_density(grid, system_.potential(), now);
-  if (system_.ensemble() != nullptr) fields = fermion_densities(system_, now, energy.derivative);
-  fields["energy_scalar"] = std::move(energy.total);
-  for (int c = 0; c < now.components; ++c) {
-    fields[c == 0 ? "phi" : "phi_imag"] = std::move(now.phi[c]);
-    fields[c == 0 ? "pi" : "pi_imag"] = std::move(now.pi[c]);
-  }
+  const SnapshotFields fields = system_.snapshot();
+  std::vector<std::string> names;
+  names.reserve(fields.size());
+  for (const auto& field : fields) names.push_back(field.first);
+  note_snapshot_fields(names);
   if (!has_mesh_) {
     write_snapshot_mesh(folder_.snapshots() / kSnapshotMeshName, grid, input_.text);
     has_mesh_ = true;
@@ -152,7 +146,7 @@ void Recorder::save(bool finished) {
       make_folder(folder_.snapshots());
       replace_file(folder_.snapshots() / kSnapshotIndexName,
                    snapshot_index(input_.settings.geometry, snapshot_times_,
-                                  snapshot_fields(input_.settings)),
+                                  snapshot_fields_.value_or(std::vector<std::string>())),
                    sync);
     }
     write_results(folder_.results(), {input_.text, system_.steps(), finished}, results_, sync);
@@ -165,10 +159,17 @@ void Recorder::save(bool finished) {
 
 bool Recorder::wants_saving() const { return has_news_ && wall_seconds() >= next_save_; }
 
-std::optional<double> Recorder::energy_drift() const {
+std::optional<Drift> Recorder::drift() const {
+  const Settings& settings = input_.settings;
+  const std::vector<double>& violation = results_.column("series/friedmann_violation");
+  if (!violation.empty()) return Drift{"constraint", violation.back()};
   const std::vector<double>& energy = results_.column("series/energy_total");
-  if (energy.empty()) return std::nullopt;
-  return energy.back() - energy.front();
+  const bool is_conserved =
+      !settings.gravity.expands() && (!settings.has_fermions() || settings.fermions.back_reaction);
+  if (energy.empty() || !is_conserved) return std::nullopt;
+  // A field at rest in its vacuum has nothing in play but round-off.
+  const double scale = std::max(energy_in_play_, 1e-6 * std::abs(energy.front()));
+  return Drift{"energy", scale > 0 ? (energy.back() - energy.front()) / scale : 0};
 }
 
 }  // namespace diracsea

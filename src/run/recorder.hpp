@@ -7,6 +7,7 @@
 #include "io/results.hpp"
 #include "run/extensions.hpp"
 #include "run/folder.hpp"
+#include "run/progress.hpp"
 
 namespace diracsea {
 
@@ -30,7 +31,8 @@ class Recorder {
   Due due_now() const;
   /// The outputs that the end of the run adds to those taken.
   Due due_at_end() const;
-  void take(Due due);
+  /// Adds to `concerns` what the sectors make of a new row of the series.
+  void take(Due due, Concerns& concerns);
 
   /// Writes results.h5 and the index of the snapshots.
   void save(bool finished);
@@ -39,13 +41,18 @@ class Recorder {
 
   const Results& results() const { return results_; }
   Index snapshots() const { return snapshots_; }
-  /// On the root: the change of the total energy per volume since the first row.
-  std::optional<double> energy_drift() const;
+  /// On the root: the change of the total energy since the first row, relative to the energy that
+  /// is in play. Nothing where it is not conserved. With Friedmann's expansion, his constraint's
+  /// drift.
+  std::optional<Drift> drift() const;
 
  private:
-  void take_series(const ScalarState& now);
-  void take_spectra(const ScalarState& now);
-  void take_snapshot(ScalarState now);
+  void take_series(Concerns& concerns);
+  void take_spectra();
+  void take_snapshot();
+  void note_energies(Index first_row);
+  /// Keeps the index to the fields that every snapshot has.
+  void note_snapshot_fields(std::vector<std::string> names);
 
   const System& system_;
   const RunInput& input_;
@@ -56,9 +63,11 @@ class Recorder {
   Index snapshots_;
   Index snapshots_indexed_ = 0;
   std::map<Index, double> snapshot_times_;  // by number, of those that the user has not removed
+  std::optional<std::vector<std::string>> snapshot_fields_;
   bool has_mesh_ = false;
   bool has_news_ = false;
-  double next_save_ = 0;  // in wall seconds
+  double energy_in_play_ = 0;  // the most so far
+  double next_save_ = 0;       // in wall seconds
 };
 
 }  // namespace diracsea

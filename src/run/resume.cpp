@@ -19,8 +19,6 @@ std::optional<Results> resume_system(System& system, const OutputFolder& folder,
   if (count == 0) return std::nullopt;
   files.resize(count);
 
-  StoredState state{
-      0, {input.settings.scalar.components(), grid.block().sites()}, system.ensemble()};
   for (Index tried = 0; tried < count; ++tried) {
     std::string path = files[tried];
     ranks.broadcast(path);
@@ -29,8 +27,7 @@ std::optional<Results> resume_system(System& system, const OutputFolder& folder,
         require_same_physics(folder, checkpoint_input(path), input);
         if (tried > 0) require_no_loss(folder, input, OutputFolder::steps_of(path));
       });
-      Results results = read_checkpoint(path, grid, state);
-      system.restore(state.scalar, state.steps);
+      Results results = system.resume(path);
       // Left in place, a damaged one would count as newest when older ones are pruned.
       ranks.together([&] {
         for (Index i = 0; i < tried && ranks.is_root(); ++i) OutputFolder::set_aside(files[i]);

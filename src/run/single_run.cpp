@@ -64,7 +64,7 @@ Outcome run_one(const Communicator& ranks, Job& job, RunInput input,
   log.line(describe_plan(settings, plan));
 
   const ProcessGrid grid(ranks, settings.geometry, plan.layout);
-  System system(grid, settings.scalar, plan.fermions, settings.stepping);
+  System system(grid, settings.stepping, plan.sectors);
   std::optional<Results> resumed;
   if (ranks.any(existing == Existing::kResume && folder.is_locked())) {
     resumed = resume_system(system, folder, input, log);

@@ -11,7 +11,7 @@ namespace diracsea {
 namespace {
 
 // After SIGTERM, mpirun leaves its ranks a second or two.
-constexpr double kSecondsBetweenLooks = 0.1;
+constexpr double kSecondsBetweenPauses = 0.1;
 
 }  // namespace
 
@@ -25,8 +25,8 @@ TimeLoop::TimeLoop(Parts parts)
       checkpointed_step_(parts_.from_checkpoint ? first_step_ : -1),
       last_checkpoint_(wall_seconds()),
       finite_at_(system_.time()),
-      looked_step_(first_step_),
-      looked_at_(last_checkpoint_) {}
+      paused_step_(first_step_),
+      paused_at_(last_checkpoint_) {}
 
 Outcome TimeLoop::run() {
   Recorder& recorder = parts_.recorder;
@@ -47,7 +47,7 @@ Outcome TimeLoop::run() {
     }
     checkpoint(recorder.results());
     recorder.save(false);
-    progress_.finish(system_.time(), recorder.energy_drift());
+    progress_.finish(system_.time(), recorder.drift());
     parts_.log.line(fmt::format("stopped at t = {:g} {}, with a checkpoint; go on with --resume",
                                 system_.time(), describe_stop(reason)));
     return Outcome::kStopped;
@@ -62,10 +62,10 @@ Outcome TimeLoop::run() {
 
 StopReason TimeLoop::step_until_stop() {
   const Settings& settings = parts_.input.settings;
-  bool look_now = true;
+  bool pause_now = true;
   while (system_.steps() < parts_.plan.steps) {
-    if (look_now || system_.steps() >= looked_step_ + steps_between_looks_) {
-      if (const StopReason reason = look_up(); reason != StopReason::kNone) return reason;
+    if (pause_now || system_.steps() >= paused_step_ + steps_between_pauses_) {
+      if (const StopReason reason = attend(); reason != StopReason::kNone) return reason;
     }
     const double before = wall_seconds();
     system_.advance();
@@ -76,17 +76,22 @@ StopReason TimeLoop::step_until_stop() {
         is_due(system_.steps(), settings.checkpoint.every, settings.stepping.step);
     take_outputs(due);
     if (checkpoint_due) checkpoint(parts_.recorder.results());
-    look_now = due.spectra || due.snapshot || checkpoint_due;  // they can take many steps' time
+    // The expansion can outrun the pauses, which go by the wall clock.
+    if (std::abs(std::log(system_.moment().scale_factor / reviewed_scale_factor_)) > 0.01) {
+      review_state();
+    }
+    pause_now = due.spectra || due.snapshot || checkpoint_due;  // they can take many steps' time
   }
   return StopReason::kNone;
 }
 
 // Clocks differ between ranks, so the root's decides.
-StopReason TimeLoop::look_up() {
+StopReason TimeLoop::attend() {
   const auto root_says = [&](bool view) { return ranks_.any(ranks_.is_root() && view); };
   if (ranks_.any(!system_.is_finite())) throw NonFiniteData("the scalar is not finite");
   finite_at_ = system_.time();
-  plan_next_look();
+  review_state();
+  plan_next_pause();
   if (const StopReason reason = requested_stop(ranks_, parts_.stop_files);
       reason != StopReason::kNone) {
     return reason;
@@ -106,24 +111,42 @@ StopReason TimeLoop::look_up() {
     checkpoint(parts_.recorder.results());
   }
   if (root_says(parts_.recorder.wants_saving())) parts_.recorder.save(false);
-  progress_.update(system_.time(), parts_.recorder.energy_drift());
+  progress_.update(system_.time(), parts_.recorder.drift());
   return StopReason::kNone;
 }
 
-void TimeLoop::plan_next_look() {
+void TimeLoop::review_state() {
+  reviewed_scale_factor_ = system_.moment().scale_factor;
+  system_.review_state(concerns_);
+  tell_warnings();
+  if (concerns_.reason_to_stop.empty() || system_.steps() == parts_.plan.steps) return;
+  checkpoint(parts_.recorder.results());
+  throw RunError(fmt::format("stopped at t = {:g}, with a checkpoint: {}", system_.time(),
+                             concerns_.reason_to_stop));
+}
+
+void TimeLoop::tell_warnings() {
+  for (const auto& [subject, text] : concerns_.warnings) {
+    if (warned_of_.insert(subject).second) parts_.log.warning(text);
+  }
+  concerns_.warnings.clear();
+}
+
+void TimeLoop::plan_next_pause() {
   const double now = wall_seconds();
-  const double stretch = now - std::exchange(looked_at_, now);
-  const Index steps = system_.steps() - std::exchange(looked_step_, system_.steps());
+  const double stretch = now - std::exchange(paused_at_, now);
+  const Index steps = system_.steps() - std::exchange(paused_step_, system_.steps());
   parts_.deadline.note_stretch(stretch);
   if (steps == 0) return;
-  const double fitting = kSecondsBetweenLooks * static_cast<double>(steps) / stretch;
-  const double most = 2 * static_cast<double>(std::max(steps, steps_between_looks_ / 2));
-  steps_between_looks_ = static_cast<Index>(ranks_.min(std::clamp(fitting, 1.0, most)));
+  const double fitting = kSecondsBetweenPauses * static_cast<double>(steps) / stretch;
+  const double most = 2 * static_cast<double>(std::max(steps, steps_between_pauses_ / 2));
+  steps_between_pauses_ = static_cast<Index>(ranks_.min(std::clamp(fitting, 1.0, most)));
 }
 
 void TimeLoop::take_outputs(Recorder::Due due) {
   if (!due.any()) return;
-  parts_.recorder.take(due);
+  parts_.recorder.take(due, concerns_);
+  tell_warnings();
   finite_at_ = system_.time();
 }
 
@@ -131,9 +154,7 @@ void TimeLoop::checkpoint(const Results& results) {
   if (checkpointed_step_ == system_.steps()) return;
   const Timed timed(Task::kIo);
   const double start = wall_seconds();
-  write_checkpoint(parts_.folder.checkpoint(system_.steps()), system_.grid(),
-                   {system_.steps(), system_.stored_scalar(), system_.ensemble()}, system_.time(),
-                   parts_.input.text, results);
+  system_.write_checkpoint(parts_.folder.checkpoint(system_.steps()), parts_.input.text, results);
   ranks_.together([&] {
     if (ranks_.is_root()) parts_.folder.prune_checkpoints(parts_.input.settings.checkpoint.keep);
   });
@@ -149,7 +170,7 @@ void TimeLoop::finish() {
   if (ranks_.any(!system_.is_finite())) throw NonFiniteData("the scalar is not finite");
   const Results on_schedule = recorder.results();
   take_outputs(recorder.due_at_end());
-  progress_.finish(system_.time(), recorder.energy_drift());
+  progress_.finish(system_.time(), recorder.drift());
   if (parts_.input.settings.checkpoint.at_end) checkpoint(on_schedule);
   recorder.save(true);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <set>
 #include <vector>
 
 #include "run/job.hpp"
@@ -35,8 +36,12 @@ class TimeLoop {
 
  private:
   StopReason step_until_stop();
-  StopReason look_up();
-  void plan_next_look();
+  /// A pause between steps, to look at clocks, signals and files.
+  StopReason attend();
+  /// Throws RunError, after a checkpoint, where a sector says that the run cannot go on.
+  void review_state();
+  void tell_warnings();
+  void plan_next_pause();
   void take_outputs(Recorder::Due due);
   void checkpoint(const Results& results);
   void finish();
@@ -52,10 +57,14 @@ class TimeLoop {
   double stepping_seconds_ = 0;
   double finite_at_;  // the latest simulated time at which the scalar was seen to be finite
 
-  // Between two looks at clocks, signals and files, the ranks only step and measure.
-  Index looked_step_;
-  double looked_at_;  // in wall seconds
-  Index steps_between_looks_ = 1;
+  Concerns concerns_;
+  std::set<std::string> warned_of_;
+  double reviewed_scale_factor_ = 1;
+
+  // Between two pauses, the ranks only step and measure.
+  Index paused_step_;
+  double paused_at_;  // in wall seconds
+  Index steps_between_pauses_ = 1;
 };
 
 }  // namespace diracsea

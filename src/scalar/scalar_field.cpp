@@ -15,41 +15,81 @@ HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 namespace {
 
-/// Covers the padding too, where pi is zero.
-void drift_sites(double* phi, const double* pi, Index count, Index ahead, double time) {
-  const hn::ScalableTag<double> tag;
-  const auto factor = hn::Set(tag, time);
-  for (Index x = 0; x < count; x += static_cast<Index>(hn::Lanes(tag))) {
+constexpr hn::ScalableTag<double> kDoubles;
+constexpr auto kDoubleLanes = static_cast<Index>(hn::MaxLanes(kDoubles));
+
+double total_of(Vector<double> lanes) { return hn::GetLane(hn::SumOfLanes(kDoubles, lanes)); }
+
+// These loops cover the padding too, where the momenta are zero.
+
+template <bool kSums>
+double drift_and_sum(double* phi, const double* pi, Index count, Index ahead, double factor) {
+  auto squares = hn::Zero(kDoubles);
+  for (Index x = 0; x < count; x += kDoubleLanes) {
     hwy::Prefetch(phi + x + ahead);
-    hn::Store(hn::MulAdd(factor, hn::Load(tag, pi + x), hn::Load(tag, phi + x)), tag, phi + x);
+    const auto momentum = hn::Load(kDoubles, pi + x);
+    hn::Store(hn::MulAdd(hn::Set(kDoubles, factor), momentum, hn::Load(kDoubles, phi + x)),
+              kDoubles, phi + x);
+    if constexpr (kSums) squares = hn::MulAdd(momentum, momentum, squares);
   }
+  return kSums ? total_of(squares) : 0;
 }
 
-template <int kDims>
+/// Returns the sum of pi^2 if asked.
+double drift_sites(double* phi, const double* pi, Index count, Index ahead, double factor,
+                   bool sums) {
+  return (sums ? drift_and_sum<true> : drift_and_sum<false>)(phi, pi, count, ahead, factor);
+}
+
+double sum_of_squares(const double* values, Index count) {
+  constexpr int kAbreast = 4;  // lest each addition wait for the one before
+  std::array<Vector<double>, kAbreast> sums;
+  sums.fill(hn::Zero(kDoubles));
+  const auto add = [&](Index x, Vector<double>& sum) HWY_ATTR {
+    const auto value = hn::Load(kDoubles, values + x);
+    sum = hn::MulAdd(value, value, sum);
+  };
+  Index x = 0;
+  for (; x + kAbreast * kDoubleLanes <= count; x += kAbreast * kDoubleLanes) {
+    for (int i = 0; i < kAbreast; ++i) add(x + i * kDoubleLanes, sums[i]);
+  }
+  for (; x < count; x += kDoubleLanes) add(x, sums[0]);
+  return total_of(hn::Add(hn::Add(sums[0], sums[1]), hn::Add(sums[2], sums[3])));
+}
+
+template <int kDims, bool kSums>
 struct AddLaplacian {
   double* pi;
   Index ahead;
   Vector<double> factor;
+  Vector<double> gradients = hn::Zero(kDoubles);
 
   template <class Taps>
-  HWY_INLINE void operator()(const Taps& taps) const {
-    const auto laplacian = hn::NegMulAdd(hn::Set(Taps::kTag, 2 * kDims), taps.centre(0),
-                                         taps.template around<kDims>(0));
+  HWY_INLINE void operator()(const Taps& taps) {
+    const auto laplacian = taps.without_padding(hn::NegMulAdd(
+        hn::Set(kDoubles, 2 * kDims), taps.centre(0), taps.template around<kDims>(0)));
     taps.prefetch(pi + ahead);
-    taps.store(hn::MulAdd(factor, taps.without_padding(laplacian), taps.load(pi)), pi);
+    taps.store(hn::MulAdd(factor, laplacian, taps.load(pi)), pi);
+    if constexpr (kSums) gradients = hn::NegMulAdd(taps.centre(0), laplacian, gradients);
   }
   HWY_INLINE void next_row(Index stride) { pi += stride; }
 };
 
-template <int kDims>
-void add_laplacian_in(const Stencil<double>& phi, double* pi, Index ahead, double factor) {
-  AddLaplacian<kDims> update{pi, ahead, hn::Set(hn::ScalableTag<double>(), factor)};
+template <int kDims, bool kSums>
+double add_laplacian_in(const Stencil<double>& phi, double* pi, Index ahead, double factor) {
+  AddLaplacian<kDims, kSums> update{pi, ahead, hn::Set(kDoubles, factor)};
   for_each_vector<1>(phi, update);
+  return kSums ? total_of(update.gradients) : 0;
 }
 
-void add_laplacian(int dims, const Stencil<double>& phi, double* pi, Index ahead, double factor) {
-  constexpr std::array kByDims{add_laplacian_in<1>, add_laplacian_in<2>, add_laplacian_in<3>};
-  kByDims[dims - 1](phi, pi, ahead, factor);
+/// In lattice units. If asked, returns the sum of -phi Laplacian(phi), which over the whole lattice
+/// is that of |gradient|^2.
+double add_laplacian(int dims, const Stencil<double>& phi, double* pi, Index ahead, double factor,
+                     bool sums) {
+  constexpr std::array kKernels{add_laplacian_in<1, false>, add_laplacian_in<2, false>,
+                                add_laplacian_in<3, false>, add_laplacian_in<1, true>,
+                                add_laplacian_in<2, true>,  add_laplacian_in<3, true>};
+  return kKernels[dims - 1 + (sums ? 3 : 0)](phi, pi, ahead, factor);
 }
 
 }  // namespace
@@ -60,104 +100,88 @@ HWY_AFTER_NAMESPACE();
 namespace diracsea {
 
 HWY_EXPORT(drift_sites);
+HWY_EXPORT(sum_of_squares);
 HWY_EXPORT(add_laplacian);
 
-ScalarField::ScalarField(const ProcessGrid& grid, int components, double z,
-                         std::vector<const LocalEnergy*> energies)
+ScalarField::ScalarField(const ProcessGrid& grid, const ScalarModel& model,
+                         const JointPotential& potential)
     : grid_(grid),
-      z_(z),
-      energies_(std::move(energies)),
-      phi_(grid, components, 1, Boundary::kPeriodic),
-      pi_(grid.block(), grid.geometry().dims, components),
-      sweep_(grid, phi_.shape()) {}
-
-void ScalarField::set(const ScalarState& state) {
-  for (int c = 0; c < state.components; ++c) {
-    phi_.fill(0, c, [&](Index site) { return state.phi[c][site]; });
-    pi_.fill(0, c, [&](Index site) { return state.pi[c][site]; });
-  }
-}
-
-ScalarState ScalarField::copy(double time) const {
-  ScalarState state(phi_.shape().components, grid_.block().sites());
-  for (int c = 0; c < state.components; ++c) {
-    double* phi = state.phi[c].data();
-    double* pi = state.pi[c].data();
-    pi_.read(0, c, [=](Index site, double value) { pi[site] = value; });
-    phi_.read(0, c, [=](Index site, double value) {
-      phi[site] = time == 0 ? value : value + time * pi[site];
-    });
-  }
-  return state;
-}
+      potential_(potential),
+      phi_components_(model.components()),
+      values_(grid, 1, model.all_components(), Boundary::kPeriodic),
+      momenta_(grid.block(), grid.geometry().dims, 1, model.all_components()),
+      sweep_(grid, values_.shape()) {}
 
 bool ScalarField::is_finite() const {
-  // The last kick has carried any fault of phi into pi.
-  return std::ranges::all_of(pi_.values(), [](double value) { return std::isfinite(value); });
+  // The last kick has carried any fault of a field into its momentum. A square that overflows would
+  // do so in the energy too.
+  const std::span<const double> all = momenta_.values();
+  return std::isfinite(HWY_DYNAMIC_DISPATCH(sum_of_squares)(all.data(), std::ssize(all)));
 }
 
 template <class Update>
 void ScalarField::each_span(const Patch& patch, Update&& update) const {
-  const RowShape& shape = phi_.shape();
+  const RowShape& shape = values_.shape();
   const Index first = shape.offset(patch.plane, patch.rows.begin) + patch.sites.begin;
   if (patch.sites.count() == shape.row_stride) {
     update(first, patch.rows.count() * shape.row_stride);
     return;
   }
-  for (Index row = 0; row < patch.rows.count(); ++row)
+  for (Index row = 0; row < patch.rows.count(); ++row) {
     update(first + row * shape.row_stride, patch.sites.count());
+  }
 }
 
-void ScalarField::drift(const Patch& patch, double time) {
-  const RowShape& shape = phi_.shape();
-  each_span(patch, [&](Index first, Index count) {
-    for (Index at = first; at < first + shape.components * shape.pitch; at += shape.pitch) {
-      HWY_DYNAMIC_DISPATCH(drift_sites)
-      (&phi_.values()[at], &pi_.values()[at], count, sweep_.ahead(), time);
-    }
-  });
+void ScalarField::drift(const Patch& patch, double factor, LeapfrogSums* sums) {
+  for (Index c = 0; c < values_.members(); ++c) {
+    each_span(patch, [&](Index first, Index count) {
+      const double squares = HWY_DYNAMIC_DISPATCH(drift_sites)(
+          values_.row(c, 0, 0) + first, momenta_.row(c, 0, 0) + first, count, sweep_.ahead(),
+          factor, sums != nullptr);
+      if (sums != nullptr) sums->momenta_before += z_of(c) * squares;
+    });
+  }
 }
 
-void ScalarField::kick(const Patch& patch, double time) {
+void ScalarField::kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* sums) {
   const Geometry& geometry = grid_.geometry();
-  const RowShape& shape = phi_.shape();
-  const Stencil<double> stencil = phi_.stencil(0, patch);
-  for (int c = 0; c < shape.components; ++c) {
-    HWY_DYNAMIC_DISPATCH(add_laplacian)
-    (geometry.dims, stencil.of_component(c),
-     pi_.row(0, patch.plane, patch.rows.begin) + c * shape.pitch, sweep_.ahead() + sweep_.lag(),
-     time / (geometry.spacing * geometry.spacing));
+  const double dx2 = geometry.spacing * geometry.spacing;
+  for (Index c = 0; c < values_.members(); ++c) {
+    const double gradients = HWY_DYNAMIC_DISPATCH(add_laplacian)(
+        geometry.dims, values_.stencil(c, patch), momenta_.row(c, patch.plane, patch.rows.begin),
+        sweep_.ahead() + sweep_.lag(), move.gradient_kick / dx2, sums != nullptr);
+    if (sums != nullptr) sums->gradients += z_of(c) * gradients / dx2;
   }
   each_span(patch, [&](Index first, Index count) {
-    KickSpan span{.count = count, .ahead = 2 * sweep_.ahead() + sweep_.lag()};
-    for (int c = 0; c < shape.components; ++c) {
-      span.phi[c] = &phi_.values()[first + c * shape.pitch];
-      span.pi[c] = &pi_.values()[first + c * shape.pitch];
+    const double energy = potential_.kick(
+        {values_.row(0, 0, 0) + first, momenta_.row(0, 0, 0) + first, values_.shape().member_stride,
+         count, 2 * sweep_.ahead() + sweep_.lag()},
+        {move.potential_kick / z_, move.potential_kick, move.scale_factor, sums != nullptr});
+    if (sums == nullptr) return;
+    sums->potential += energy;
+    for (Index c = 0; c < values_.members(); ++c) {
+      sums->momenta_after +=
+          z_of(c) * HWY_DYNAMIC_DISPATCH(sum_of_squares)(momenta_.row(c, 0, 0) + first, count);
     }
-    for (const LocalEnergy* energy : energies_) energy->kick(span, time / z_);
   });
 }
 
-void ScalarField::drift(double time) {
-  for (const Patch& patch : sweep_.whole()) drift(patch, time);
-  phi_.pack(0);
-  phi_.send();
+void ScalarField::drift(double factor) {
+  for (const Patch& patch : sweep_.whole()) drift(patch, factor, nullptr);
 }
 
-void ScalarField::kick(double time) {
-  phi_.receive();
-  for (const Patch& patch : sweep_.whole()) kick(patch, time);
-}
-
-void ScalarField::drift_and_kick(double drift_time, double kick_time) {
-  for (const Patch& patch : sweep_.shell()) drift(patch, drift_time);
-  phi_.pack(0);
-  phi_.send();
-  for (const Sweep::Move& move : sweep_.interior()) {
-    move.leads ? drift(move.patch, drift_time) : kick(move.patch, kick_time);
+LeapfrogSums ScalarField::leapfrog(const Leapfrog& move, bool takes_sums) {
+  LeapfrogSums found;
+  LeapfrogSums* const sums = takes_sums ? &found : nullptr;
+  for (const Patch& patch : sweep_.shell()) drift(patch, move.drift, sums);
+  for (Index c = 0; c < values_.members(); ++c) values_.pack(c);
+  values_.send();
+  for (const Sweep::Move& next : sweep_.interior()) {
+    next.leads ? drift(next.patch, move.drift, sums) : kick(next.patch, move, sums);
   }
-  phi_.receive();
-  for (const Patch& patch : sweep_.shell()) kick(patch, kick_time);
+  values_.receive();
+  for (const Patch& patch : sweep_.shell()) kick(patch, move, sums);
+  return found;
 }
 
 }  // namespace diracsea

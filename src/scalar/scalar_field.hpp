@@ -3,44 +3,56 @@
 #include <vector>
 
 #include "lattice/halo.hpp"
-#include "potential/potential.hpp"
+#include "lattice/sweep.hpp"
+#include "potential/joint_potential.hpp"
+#include "sector/sector.hpp"
 
 namespace diracsea {
 
-/// The scalar in the time loop, with the two halves of its leapfrog. Those are collective.
+/// Sums over this rank's sites during one leapfrog. Those over the fields carry their Z.
+struct LeapfrogSums {
+  double momenta_before = 0;  // of momentum^2, on either side of the kick
+  double momenta_after = 0;
+  double gradients = 0;  // of |comoving gradient|^2
+  double potential = 0;
+};
+
+/// All scalars in the time loop, as one array whose members are their real components. The momenta
+/// are a^d times the velocities. The moves are collective.
 class ScalarField {
  public:
-  /// The field obeys z (d^2/dt^2 - Laplacian) phi = -(the derivatives of `energies`).
-  ScalarField(const ProcessGrid& grid, int components, double z,
-              std::vector<const LocalEnergy*> energies);
+  ScalarField(const ProcessGrid& grid, const ScalarModel& model, const JointPotential& potential);
 
-  void set(const ScalarState& state);
-  /// A copy whose field has drifted on for `time`.
-  ScalarState copy(double time) const;
+  /// phi obeys z (its free equation) = -dV/dphi. The extra scalars have z = 1.
+  void set_z(double z) { z_ = z; }
+  double z_of(Index component) const { return component < phi_components_ ? z_ : 1; }
+
+  /// The drift and the kick in one pass over memory. It leaves the fields' halos up to date.
+  LeapfrogSums leapfrog(const Leapfrog& move, bool takes_sums = false);
+  /// field += factor * momentum
+  void drift(double factor);
+
   bool is_finite() const;
 
-  /// phi += time pi. Starts the halo exchange that `kick` finishes.
-  void drift(double time);
-  /// pi += time (the field's own acceleration).
-  void kick(double time);
-  /// The same two, bit for bit, in one pass over memory.
-  void drift_and_kick(double drift_time, double kick_time);
-
-  const RowArray<double>& phi() const { return phi_; }
-  RowArray<double>& pi() { return pi_; }
+  HaloArray<double>& values() { return values_; }
+  const HaloArray<double>& values() const { return values_; }
+  RowArray<double>& momenta() { return momenta_; }
+  const RowArray<double>& momenta() const { return momenta_; }
 
  private:
   /// Calls `update(offset, count)` for each unbroken run of the patch's sites.
   template <class Update>
   void each_span(const Patch& patch, Update&& update) const;
-  void drift(const Patch& patch, double time);
-  void kick(const Patch& patch, double time);
+  /// These two add to `sums` unless it is null.
+  void drift(const Patch& patch, double factor, LeapfrogSums* sums);
+  void kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* sums);
 
   const ProcessGrid& grid_;
-  double z_;
-  std::vector<const LocalEnergy*> energies_;
-  HaloArray<double> phi_;
-  RowArray<double> pi_;
+  const JointPotential& potential_;
+  int phi_components_;
+  double z_ = 1;
+  HaloArray<double> values_;
+  RowArray<double> momenta_;
   Sweep sweep_;
 };
 

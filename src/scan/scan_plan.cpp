@@ -20,19 +20,11 @@ int usable_ranks(const LayoutRequest& request, int ranks) {
 
 /// A point's wall time, in units of the time to move one byte through memory.
 double point_cost(const Settings& settings, const RunPlan& plan) {
-  constexpr double kScalarBytes = 48;   // for each site and component, with its series
   constexpr double kSentByteCost = 4;   // a message is slower than memory
   constexpr double kWaitingCost = 5e4;  // some microseconds for each doubling of the ranks
-  double site_bytes = kScalarBytes * settings.scalar.components();
-  if (const EnsemblePlan* const ensemble = plan.ensemble()) {
-    const Index members = share_of(ensemble->members, plan.layout.ensemble, 0).count();
-    site_bytes +=
-        2.0 * ensemble->form.reals() * ensemble->bytes_per_real * static_cast<double>(members);
-  }
-  const double step =
-      site_bytes * static_cast<double>(plan.layout.block(settings.geometry, 0).sites()) +
-      kSentByteCost * plan.traffic.total() + kWaitingCost * std::log2(plan.layout.ranks());
-  return step * static_cast<double>(plan.steps + 1) * (settings.stepping.order == 4 ? 3 : 1);
+  const double step = plan.held_bytes + kSentByteCost * plan.traffic.total() +
+                      kWaitingCost * std::log2(plan.layout.ranks());
+  return step * static_cast<double>(plan.steps + 1) * settings.stepping.stages();
 }
 
 struct ScanTrial {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 
 namespace diracsea {
@@ -11,6 +13,16 @@ struct Stepping {
   /// The scalar's leapfrogs in each half of a step with fermions; empty is automatic.
   std::optional<int> substeps{};
   double clock = 0;  // 0 is cosmic time, 1 conformal time
+
+  /// The first and the last stage of a step. At fourth order, Yoshida's triple jump has one more
+  /// between them, which goes backwards.
+  double outer_stage() const { return order == 4 ? step / (2 - std::cbrt(2.0)) : step; }
+  int stages() const { return order == 4 ? 3 : 1; }
+  /// The automatic number makes none longer than a tenth of the spacing.
+  int substeps_at(double spacing) const {
+    const double needed = std::ceil(5 * step / spacing * (1 - 1e-9));
+    return substeps.value_or(static_cast<int>(std::clamp(needed, 1.0, 1e6)));
+  }
 };
 
 }  // namespace diracsea

@@ -10,6 +10,9 @@
 #include <limits>
 #include <numeric>
 
+#include "evolve/sectors.hpp"
+#include "evolve/system.hpp"
+#include "fermion/sector.hpp"
 #include "io/checksum.hpp"
 #include "io/csv.hpp"
 #include "io/hdf5.hpp"
@@ -35,91 +38,71 @@ class CheckpointTest : public testing::Test {
   std::filesystem::path path;
 };
 
-/// A state whose every number follows from its global place, so any layout can make or check it.
-class LabelledState {
+/// A system whose every stored number follows from its global place, so any layout can make or
+/// check it.
+class LabelledSystem {
  public:
-  LabelledState(const ProcessGrid& grid, Ensemble* ensemble, int components)
-      : stored{Index{1} << 40, {components, grid.block().sites()}, ensemble}, grid_(grid) {}
-
-  StoredState stored;
-
-  void fill() {
-    stored.scalar = scalar();
-    if (stored.ensemble == nullptr) return;
-    Ensemble& ensemble = *stored.ensemble;
-    for (Index k = ensemble.local().begin; k < ensemble.local().end; ++k) {
-      ensemble.import_member(k, member(k));
-      ensemble.weights[k - ensemble.local().begin] = static_cast<double>(k) - 0.5;
+  LabelledSystem(const ProcessGrid& grid, const Settings& settings)
+      : system(grid, settings.stepping, plan_sectors(settings)), arrays(system.scalars().state()) {
+    if (auto* const fermions = system.find<FermionSector>()) {
+      std::ranges::move(fermions->state(), std::back_inserter(arrays));
     }
-    ensemble.initial_noise = {0.25, -1e-300};
+  }
+
+  void fill() const {
+    for (const SharedArray& array : arrays) {
+      if (array.part.elements() > 0) array.take(rows_of(array), labels_of(array));
+    }
   }
 
   bool is_as_filled() const {
-    bool same = stored.steps == Index{1} << 40 && stored.scalar.phi == scalar().phi &&
-                stored.scalar.pi == scalar().pi;
-    if (stored.ensemble == nullptr) return same;
-    const Ensemble& ensemble = *stored.ensemble;
-    for (Index k = ensemble.local().begin; k < ensemble.local().end; ++k) {
-      std::vector<std::byte> bytes(member(k).size());
-      ensemble.export_member(k, bytes);
-      same = same && bytes == member(k) &&
-             ensemble.weights[k - ensemble.local().begin] == static_cast<double>(k) - 0.5;
-    }
-    return same && ensemble.initial_noise == std::vector{0.25, -1e-300};
+    return std::ranges::all_of(arrays, [](const SharedArray& array) {
+      const std::vector<std::byte> expected = labels_of(array);
+      std::vector<std::byte> found(expected.size());
+      if (!found.empty()) array.give(rows_of(array), found);
+      return found == expected;
+    });
   }
+
+  static Range rows_of(const SharedArray& array) {
+    return {array.part.origin[0], array.part.origin[0] + array.part.extent[0]};
+  }
+
+  System system;
+  std::vector<SharedArray> arrays;
 
  private:
-  Field field(Index label, Index part) const {
-    Field values(grid_.block().sites());
-    for_each_site(grid_.block(), [&](Index site, const Coord& x) {
-      values[site] =
-          Random(1, Stream::kEnsemble, label).uniform(grid_.geometry().site_number(x), part)[0];
-    });
-    return values;
-  }
-
-  ScalarState scalar() const {
-    ScalarState state(stored.scalar.components, 0);
-    for (int c = 0; c < state.components; ++c) {
-      state.phi[c] = field(-1, c);
-      state.pi[c] = field(-2, c);
-    }
-    return state;
-  }
-
-  std::vector<std::byte> member(Index number) const {
-    const EnsemblePlan& plan = stored.ensemble->plan();
+  static std::vector<std::byte> labels_of(const SharedArray& array) {
+    const Random random(std::hash<std::string>()(array.name), Stream::kEnsemble, 0);
     std::vector<std::byte> bytes;
     const auto append = [&](auto value) {
       bytes.resize(bytes.size() + sizeof(value));
       std::memcpy(&bytes[bytes.size() - sizeof(value)], &value, sizeof(value));
     };
-    for (int part = 0; part < 2 * plan.form.reals(); ++part) {
-      for (const double value : field(number, part)) {
-        plan.bytes_per_real == 4 ? append(static_cast<float>(value)) : append(value);
+    for_each_run(array.shape, array.part, [&](Index first, Index count) {
+      for (Index place = first; place < first + count; ++place) {
+        const double value = random.uniform(place)[0];
+        array.bytes_per_real == 4 ? append(static_cast<float>(value)) : append(value);
       }
-    }
+    });
     return bytes;
   }
-
-  const ProcessGrid& grid_;
 };
 
 TEST_F(CheckpointTest, ComesBackOnAnyOtherLayout) {
   const auto pick = [](int count) { return *rc::gen::resize(100, rc::gen::inRange(0, count)); };
   const auto round_trip = [&] {
-    Geometry geometry;
+    Settings settings;
+    Geometry& geometry = settings.geometry;
     geometry.dims = 1 + pick(3);
     for (int axis = 0; axis < geometry.dims; ++axis) geometry.size[axis] = 2 + pick(6);
-    const int components = 1 + pick(2);
-    FermionModel model;
-    model.coupling = 0.1 * pick(4);
-    model.precision = pick(2) == 0 ? Precision::kDouble : Precision::kSingle;
-    FermionStart start;
-    start.pairs = 1 + pick(3);
-    const EnsemblePlan plan = plan_ensemble(geometry, components == 2, model, start);
+    settings.scalar.is_complex = pick(2) == 0;
+    settings.fermions.coupling = 0.1 * pick(4);
+    settings.fermions.renormalisation_mass = 1;
+    settings.fermions.precision = pick(2) == 0 ? Precision::kDouble : Precision::kSingle;
+    settings.fermion_start.pairs = 1 + pick(3);
     Results results;
-    results.append("spectra", 0.5, {{{"value", 1}}, {{"row", {2, 3}}}, {{"axis", {4, 5}}}});
+    results.append("spectra", 0.5, {{{"value", 1}}, {{"row", {"k", {2, 3}}}}, {{"k", {4, 5}}}});
 
     for (const bool writing : {true, false}) {
       const int ranks = writing ? 1 + pick(world.size()) : world.size();
@@ -129,14 +112,12 @@ TEST_F(CheckpointTest, ComesBackOnAnyOtherLayout) {
       bool good = true;
       if (world.rank() < ranks) {
         const ProcessGrid grid(group, geometry, layout);
-        const auto ensemble = model.coupling == 0 ? nullptr : make_ensemble(grid, plan, model);
-        LabelledState state(grid, ensemble.get(), components);
+        LabelledSystem state(grid, settings);
         if (writing) {
           state.fill();
-          write_checkpoint(path, grid, state.stored, 1.5, "seed: 1\n", results);
+          state.system.write_checkpoint(path, "seed: 1\n", results);
         } else {
-          state.stored.steps = 0;
-          const Results found = read_checkpoint(path, grid, state.stored);
+          const Results found = state.system.resume(path);
           good = state.is_as_filled() && (!group.is_root() || found.arrays() == results.arrays());
         }
       }
@@ -157,15 +138,15 @@ TEST_F(CheckpointTest, ComesBackOnAnyOtherLayout) {
 TEST_F(CheckpointTest, RefusesASpinorThatIsNotFinite) {
   const Geometry geometry{1, {8, 1, 1}, 1};
   const ProcessGrid grid(world, geometry, possible_layouts(geometry, world.size()).back());
-  const auto ensemble = make_ensemble(grid, plan_ensemble(geometry, false, {}, {}), {});
-  LabelledState state(grid, ensemble.get(), 1);
-  state.fill();
-  Field broken(16);
-  broken.back() = std::numeric_limits<double>::infinity();
-  if (world.rank() == world.size() - 1) {
-    ensemble->import_member(ensemble->local().end - 1, std::as_bytes(std::span(broken)));
-  }
-  EXPECT_THROW(write_checkpoint(path, grid, state.stored, 0, "", {}), NonFiniteData);
+  Settings settings;
+  settings.geometry = geometry;
+  settings.fermions.coupling = 0.1;
+  LabelledSystem state(grid, settings);
+  const SharedArray& members = state.arrays.back();
+  Field broken(members.part.elements());
+  if (world.rank() == world.size() - 1) broken.back() = std::numeric_limits<double>::infinity();
+  members.take(LabelledSystem::rows_of(members), std::as_bytes(std::span(broken)));
+  EXPECT_THROW(state.system.write_checkpoint(path, "", {}), NonFiniteData);
   world.barrier();
   EXPECT_TRUE(std::filesystem::is_empty(path.parent_path()));
 }
@@ -249,6 +230,30 @@ TEST(FileChecksum, SeesPlaceNameAndZerosButNotHowTheNumbersAreSplit) {
 TEST(ScanIndex, KeepsNumbersAndDisarmsFormulas) {
   EXPECT_EQ(csv_line({"-0.25", "+1e-3", "-phi^2", "=1+1", " @a", "[1, 2]", "say \"a\"", "-inf"}),
             "-0.25,+1e-3,'-phi^2,'=1+1,' @a,\"[1, 2]\",\"say \"\"a\"\"\",'-inf\n");
+}
+
+TEST_F(CheckpointTest, ItsHeaderReachesEveryRankWithStepsBeyond32Bits) {
+  const CheckpointHeader written{Index{1} << 40, 1.5, {{"sampling/noise", {0.25, -1e-300}}}};
+  write_checkpoint(path, world, written, {}, "", {});
+  CheckpointHeader found;
+  read_checkpoint(path, world, [&](const CheckpointHeader& header) {
+    found = header;
+    return std::vector<SharedArray>();
+  });
+  EXPECT_EQ(found.steps, written.steps);
+  EXPECT_EQ(found.time, written.time);
+  EXPECT_EQ(found.numbers, written.numbers);
+}
+
+TEST(ResultTables, ASpectrumThatBeginsLateHoldsNanBefore) {
+  Results results;
+  results.append("spectra", 0, {});
+  results.append("spectra", 1, {{}, {{"late", {"k", {2, 3}}}}, {{"k", {4, 5}}}});
+  results.append("spectra", 2, {});
+  const Array& late = results.arrays().at("spectra/late");
+  EXPECT_EQ(late.shape, (Shape{3, 2}));
+  EXPECT_TRUE(std::isnan(late.values[1]) && late.values[2] == 2 && std::isnan(late.values[4]));
+  EXPECT_EQ(results.column("spectra/k"), (Field{4, 5}));
 }
 
 TEST(ResultTables, AColumnHoldsNanWhereItWasNotMeasured) {

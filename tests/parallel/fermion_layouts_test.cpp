@@ -12,7 +12,7 @@ void expect_same_on_layouts(const FermionCase& setup, double tolerance, std::siz
                             std::size_t turn = 0) {
   constexpr int kSteps = 6;
   FermionRun alone(setup);
-  const ScalarState whole = alone.advance(kSteps).system.scalar();
+  const ScalarState whole = alone.advance(kSteps).scalar();
   const Record expected = alone.measure();
   const Field energy = alone.densities().at("energy_fermion");
   const std::vector<Layout> layouts = every_layout(setup.geometry);
@@ -20,7 +20,7 @@ void expect_same_on_layouts(const FermionCase& setup, double tolerance, std::siz
   for (std::size_t i = turn % std::min(stride, layouts.size()); i < layouts.size(); i += stride) {
     SCOPED_TRACE(describe(setup) + ", layout " + std::to_string(i));
     FermionRun run(setup, Communicator::world(), layouts[i]);
-    const ScalarState part = run.advance(kSteps).system.scalar();
+    const ScalarState part = run.advance(kSteps).scalar();
     const Field part_energy = run.densities().at("energy_fermion");
     for_each_site(run.grid.block(), [&](Index site, const Coord& x) {
       const Index global = setup.geometry.site_number(x);
@@ -31,8 +31,9 @@ void expect_same_on_layouts(const FermionCase& setup, double tolerance, std::siz
     for (const auto& [name, value] : expected.values) {
       EXPECT_NEAR(found.values.at(name), value, 100 * tolerance) << name;
     }
-    for (const auto& [name, values] : expected.arrays) {
-      EXPECT_LE(largest_difference(found.arrays.at(name), values), 10 * tolerance) << name;
+    for (const auto& [name, spectrum] : expected.spectra) {
+      EXPECT_LE(largest_difference(found.spectra.at(name).values, spectrum.values), 10 * tolerance)
+          << name;
     }
   }
 }
@@ -90,7 +91,7 @@ TEST(FermionLayoutsLong, MeasuringChangesNoBit) {
       watched.advance(1).measure();
       watched.densities();
     }
-    EXPECT_EQ(quiet.advance(4).system.scalar().pi, watched.advance(2).system.scalar().pi);
+    EXPECT_EQ(quiet.advance(4).scalar().pi, watched.advance(2).scalar().pi);
   }
 }
 

@@ -60,7 +60,7 @@ TEST_F(LibraryTest, OwnStartAndObservablesReachTheSeries) {
   program.add_observable("energy", [](const Site& site) { return site.energy_density; });
   program.add_observable("clock", [](const Site& site) { return site.time; });
   ASSERT_EQ(run(), 0);
-  const Results results(read_document(folder / "results.h5", kResultTables).arrays);
+  const Results results(read_document(folder / "results.h5", {"series"}).arrays);
   EXPECT_NEAR(results.column("series/flow").at(0), 9 * std::sin(4 * std::numbers::pi / 7) / 0.5,
               1e-12);
   EXPECT_NEAR(results.column("series/speed").at(0), 0.25, 1e-14);

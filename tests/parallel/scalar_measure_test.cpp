@@ -215,7 +215,7 @@ TEST(ScalarSpectra, ObeyParsevalsSum) {
       auto series = scalar.series();
       const Record spectra = scalar.spectra();
       const auto& modes = spectra.axes.at("scalar_modes");
-      const auto& power = spectra.arrays.at("scalar_power");
+      const auto& power = spectra.spectra.at("scalar_power").values;
       const double mean_square = std::norm(Complex(series["phi_mean"], series["phi_mean_imag"]));
       EXPECT_NEAR(power[0] / geometry.volume(), mean_square, 1e-12);
       EXPECT_NEAR(
@@ -229,8 +229,8 @@ TEST(ScalarSpectra, AStillFieldHasNoParticles) {
   on_every_grid({2, {7, 5, 1}, 1}, [&](const ProcessGrid& grid) {
     const Record spectra = PlantedScalar(grid, {HomogeneousStart{std::nullopt, 0}}).spectra();
     const std::vector<double> zeros(spectra.axes.at("scalar_k").size());
-    EXPECT_EQ(spectra.arrays.at("scalar_occupation"), zeros);
-    EXPECT_EQ(spectra.arrays.at("scalar_frequency"), zeros);
+    EXPECT_EQ(spectra.spectra.at("scalar_occupation").values, zeros);
+    EXPECT_EQ(spectra.spectra.at("scalar_frequency").values, zeros);
   });
 }
 
@@ -248,9 +248,9 @@ void expect_occupation(const ScalarStart& term, bool is_complex, double mass,
     Record record;
     measure_scalar_spectra(grid, state, record);
     for (int bin = 0; bin < 5; ++bin) {
-      const double n = record.arrays["scalar_occupation"][bin];
-      powers[bin] += record.arrays["scalar_power"][bin] / kSeeds;
-      powers[5 + bin] += n * record.arrays["scalar_frequency"][bin] / kSeeds;
+      const double n = record.spectra["scalar_occupation"].values[bin];
+      powers[bin] += record.spectra["scalar_power"].values[bin] / kSeeds;
+      powers[5 + bin] += n * record.spectra["scalar_frequency"].values[bin] / kSeeds;
     }
   }
   world.sum(powers);
@@ -294,8 +294,8 @@ TEST(ScalarSpectra, AClassicalThermalFieldHasItsTemperatureInEveryMode) {
   const Record spectra = scalar.spectra();
   for (std::size_t bin = 2; bin < 17; ++bin) {
     const double error = 4 * std::sqrt(2 / spectra.axes.at("scalar_modes")[bin]);
-    EXPECT_NEAR(spectra.arrays.at("scalar_occupation")[bin] *
-                    spectra.arrays.at("scalar_frequency")[bin] / 2,
+    EXPECT_NEAR(spectra.spectra.at("scalar_occupation").values[bin] *
+                    spectra.spectra.at("scalar_frequency").values[bin] / 2,
                 1, error);
   }
 }

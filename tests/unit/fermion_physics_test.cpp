@@ -47,7 +47,7 @@ TEST(FermionPhysicsLong, TheMinimumStaysPutWithNoFermionEnergy) {
       setup.mean = std::polar(std::sqrt(0.5), setup.scalar.is_complex ? 0.8 : 0);
       setup.ripple = 0;
       FermionRun run(exactly(setup));
-      const ScalarState state = run.advance(30).system.scalar();
+      const ScalarState state = run.advance(30).scalar();
       for (Index site = 0; site < setup.geometry.sites(); ++site) {
         ASSERT_LT(std::abs(state.phi_at(site) - setup.mean) + std::abs(state.pi_at(site)), 1e-6);
       }
@@ -78,7 +78,7 @@ TEST(FermionPhysicsLong, TheErrorFallsWithTheOrder) {
     for (const int order : {2, 4}) {
       const auto field_at_1 = [&](int steps) {
         setup.stepping = {1.0 / steps, order};
-        return FermionRun(setup).advance(steps).system.scalar().phi[0];
+        return FermionRun(setup).advance(steps).scalar().phi[0];
       };
       const Field middle = field_at_1(80);
       const double ratio =
@@ -93,8 +93,8 @@ TEST(FermionPhysics, SinglePrecisionFollowsDouble) {
     FermionRun in_double(setup);
     setup.model.precision = Precision::kSingle;
     FermionRun in_single(setup);
-    EXPECT_LT(largest_difference(in_double.advance(40).system.scalar().phi[0],
-                                 in_single.advance(40).system.scalar().phi[0]),
+    EXPECT_LT(largest_difference(in_double.advance(40).scalar().phi[0],
+                                 in_single.advance(40).scalar().phi[0]),
               2e-6)
         << describe(setup);
     EXPECT_NEAR(in_double.measure().values.at("energy_total"),
@@ -113,15 +113,16 @@ TEST(FermionPhysicsLong, TheStaggeredFormIsTheFullOperator) {
       FermionRun staggered(exactly(setup));
       setup.model.dirac_operator = OperatorChoice::kFull;
       FermionRun full(exactly(setup));
-      ASSERT_TRUE(staggered.system.ensemble()->plan().form.staggered);
-      ASSERT_FALSE(full.system.ensemble()->plan().form.staggered);
+      ASSERT_TRUE(staggered.ensemble().plan().form.staggered);
+      ASSERT_FALSE(full.ensemble().plan().form.staggered);
       const Record expected = full.advance(60).measure();
       const Record found = staggered.advance(60).measure();
       EXPECT_LT(expected.values.at("time_doubler"), 1e-6);
       for (const auto& [name, value] : found.values)
         EXPECT_NEAR(value, expected.values.at(name), 1e-6) << name;
-      for (const auto& [name, values] : found.arrays) {
-        EXPECT_LT(largest_difference(values, expected.arrays.at(name)), 1e-6) << name;
+      for (const auto& [name, spectrum] : found.spectra) {
+        EXPECT_LT(largest_difference(spectrum.values, expected.spectra.at(name).values), 1e-6)
+            << name;
       }
       for (const auto& [name, field] : staggered.densities()) {
         EXPECT_LT(largest_difference(field, full.densities().at(name)), 1e-6) << name;
@@ -137,7 +138,7 @@ double sampling_error(FermionCase setup, Sampling sampling, Index pairs, int see
   setup.start.pairs = pairs;
   double squares = 0;
   for (setup.seed = 1; setup.seed <= static_cast<std::uint64_t>(seeds); ++setup.seed) {
-    const Field found = FermionRun(setup).advance(10).system.scalar().pi[0];
+    const Field found = FermionRun(setup).advance(10).scalar().pi[0];
     for (std::size_t i = 0; i < found.size(); ++i) squares += std::pow(found[i] - exact[i], 2);
   }
   return std::sqrt(squares / seeds / static_cast<double>(exact.size()));
@@ -145,7 +146,7 @@ double sampling_error(FermionCase setup, Sampling sampling, Index pairs, int see
 
 Field exact_velocity(FermionCase setup) {
   setup.start.sampling = Sampling::kModes;
-  return FermionRun(setup).advance(10).system.scalar().pi[0];
+  return FermionRun(setup).advance(10).scalar().pi[0];
 }
 
 TEST(FermionPhysicsLong, GaussianApproachesModesAsTheRootOfPairs) {
@@ -181,7 +182,7 @@ TEST(FermionPhysicsLong, InterlacedIsUnbiasedAndTurnsIntoModes) {
     setup.start = {.sampling = Sampling::kInterlaced, .pairs = 1};
     Field mean(exact.size());
     for (setup.seed = 1; setup.seed <= kSeeds; ++setup.seed) {
-      const Field found = FermionRun(setup).advance(10).system.scalar().pi[0];
+      const Field found = FermionRun(setup).advance(10).scalar().pi[0];
       for (std::size_t i = 0; i < mean.size(); ++i) mean[i] += found[i] / kSeeds;
     }
     EXPECT_LT(largest_difference(mean, exact), 5 * single / std::sqrt(kSeeds));
@@ -240,9 +241,9 @@ TEST(FermionPhysics, ATableReadsBack) {
   setup.start.antiparticles = {{0, 4}, {0.25, 0.25}};
   const Record record = FermionRun(setup).measure();
   for (std::size_t bin = 0; bin < record.axes.at("fermion_k").size(); ++bin) {
-    EXPECT_NEAR(record.arrays.at("fermion_occupation")[bin],
+    EXPECT_NEAR(record.spectra.at("fermion_occupation").values[bin],
                 0.9 - 0.2 * record.axes.at("fermion_k")[bin], 1e-12);
-    EXPECT_NEAR(record.arrays.at("antifermion_occupation")[bin], 0.25, 1e-12);
+    EXPECT_NEAR(record.spectra.at("antifermion_occupation").values[bin], 0.25, 1e-12);
   }
 }
 
@@ -307,7 +308,7 @@ TEST(FermionPhysicsLong, AZeroModeIsHalfFilled) {
   for (const Vacuum vacuum : {Vacuum::kMean, Vacuum::kExact}) {
     setup.start.vacuum = vacuum;
     FermionRun run(exactly(setup));
-    EXPECT_NEAR(run.measure().arrays.at("fermion_occupation")[0], 0.5, 1e-8);
+    EXPECT_NEAR(run.measure().spectra.at("fermion_occupation").values[0], 0.5, 1e-8);
     EXPECT_LT(largest_difference(run.densities().at("current"), Field(24)), 1e-8);
   }
 }

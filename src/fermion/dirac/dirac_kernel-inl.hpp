@@ -28,7 +28,7 @@ class DiracTerms {
   static constexpr hn::ScalableTag<T> kTag{};
   static constexpr DiracBasis kBasis = dirac_basis(kForm.dims, kForm.complex_mass, kForm.staggered);
 
-  /// The terms of `factor` 2a G, at the kick's first row.
+  /// The terms of `factor` 2 dx G, at the kick's first row.
   HWY_INLINE DiracTerms(const Kick<T>& kick, T factor)
       : wilson_factor_(hn::Set(kTag, factor * kick.wilson_r)) {
     static constexpr std::array<T, 17> kSigns{1,  -1, 1,  -1, 1,  -1, 1,  -1, 1,
@@ -89,7 +89,7 @@ class DiracTerms {
     }
   }
 
-  /// psi^+ H psi, given G psi.
+  /// Re psi^+ H chi, given G chi.
   static HWY_INLINE V energy(const Components& psi, const Components& generated) {
     constexpr DiracMatrix kIdentity{kForm.components(), {0, 1, 2, 3}};
     return sandwich<kIdentity.times_i(kForm.staggered ? 0 : 1), false>(psi, generated,

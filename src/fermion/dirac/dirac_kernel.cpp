@@ -12,18 +12,55 @@ HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 namespace {
 
-template <class T, DiracForm kForm, bool kWithCurrent>
+template <class T, DiracForm kForm>
+class AddSquares {
+ public:
+  HWY_INLINE AddSquares(const Kick<T>& kick, Squares<T> squares)
+      : squares_(squares), stride_(kick.mass_stride) {}
+
+  template <class Taps>
+  HWY_INLINE void operator()(const Taps& taps) const {
+    taps.prefetch(taps.row.centre + kAheadBytes / sizeof(T));
+    add(taps, Terms::load(taps, taps.row.centre, typename Terms::EachComponent{}));
+  }
+
+  template <class Taps>
+  HWY_INLINE void add(const Taps& taps,
+                      const typename DiracTerms<T, kForm>::Components& psi) const {
+    add_one<false>(taps, psi);
+    if constexpr (kForm.complex_mass) add_one<true>(taps, psi);
+  }
+
+  HWY_INLINE void next_row(Index /*stride*/) { squares_.sums += stride_; }
+
+ private:
+  using Terms = DiracTerms<T, kForm>;
+  static constexpr Index kAheadBytes = 4096;
+
+  template <bool kPseudo, class Taps>
+  HWY_INLINE void add_one(const Taps& taps, const typename Terms::Components& psi) const {
+    const auto scale =
+        hn::Set(Terms::kTag, squares_.weight * Terms::template multiplicity<kPseudo>());
+    taps.store(hn::MulAdd(scale, Terms::template bilinear<kPseudo>(psi),
+                          taps.load(squares_.sums, kPseudo)),
+               squares_.sums, kPseudo);
+  }
+
+  Squares<T> squares_;
+  Index stride_;
+};
+
+template <class T, DiracForm kForm, bool kSquares>
 class KickUpdate {
  public:
-  HWY_INLINE KickUpdate(const Kick<T>& kick, T weight, T* current)
+  HWY_INLINE KickUpdate(const Kick<T>& kick, Squares<T> squares)
       : terms_(kick, kick.factor),
+        squares_(kick, squares),
         base_(kick.base),
         out_(kick.out),
         mass_(kick.mass),
-        current_(current),
         mass_stride_(kick.mass_stride),
-        ahead_(kick.ahead),
-        weight_(weight) {}
+        ahead_(kick.ahead) {}
 
   template <class Taps>
   HWY_INLINE void operator()(const Taps& taps) const {
@@ -35,88 +72,64 @@ class KickUpdate {
     base_ += stride;
     out_ += stride;
     mass_ += mass_stride_;
-    if constexpr (kWithCurrent) current_ += mass_stride_;
+    if constexpr (kSquares) squares_.next_row(stride);
   }
 
  private:
   using Terms = DiracTerms<T, kForm>;
-  using Components = typename Terms::Components;
 
   template <class Taps, int... kRow>
   HWY_INLINE void update(const Taps& taps, std::integer_sequence<int, kRow...> rows) const {
     taps.prefetch(base_ + ahead_);
-    const Components before = Terms::load(taps, base_, rows);
-    Components after = before;
-    const Components source = terms_.add_all(taps, mass_, after);
-    after = {taps.without_padding(after[kRow])...};
-    if constexpr (kWithCurrent) {
-      add_current<false>(taps, before, after, source);
-      if constexpr (kForm.complex_mass) add_current<true>(taps, before, after, source);
-    }
-    (taps.store(after[kRow], out_, kRow), ...);
-  }
-
-  template <bool kPseudo, class Taps>
-  HWY_INLINE void add_current(const Taps& taps, const Components& before, const Components& after,
-                              const Components& source) const {
-    const auto ends = hn::Add(Terms::template bilinear<kPseudo>(before),
-                              Terms::template bilinear<kPseudo>(after));
-    const auto all =
-        hn::MulAdd(hn::Set(Terms::kTag, 0.5), ends, Terms::template bilinear<kPseudo>(source));
-    const auto scale = hn::Set(Terms::kTag, weight_ * Terms::template multiplicity<kPseudo>());
-    taps.store(hn::MulAdd(scale, all, taps.load(current_, kPseudo)), current_, kPseudo);
+    typename Terms::Components psi = Terms::load(taps, base_, rows);
+    terms_.add_all(taps, mass_, psi);
+    psi = {taps.without_padding(psi[kRow])...};
+    if constexpr (kSquares) squares_.add(taps, psi);
+    (taps.store(psi[kRow], out_, kRow), ...);
   }
 
   Terms terms_;
+  AddSquares<T, kForm> squares_;
   const T* base_;
   T* out_;
   const T* mass_;
-  T* current_;
   Index mass_stride_;
   Index ahead_;
-  T weight_;
 };
 
+/// Sees each vector of sites twice: first with the neighbours of q, then with those of p. Since H
+/// is symmetric, p.H(p ahead) needs H of q and of the stored p alone.
 template <class T, DiracForm kForm>
-class MeasureUpdate {
+class Measurement {
  public:
-  HWY_INLINE MeasureUpdate(const Kick<T>& kick, const T* mass)
+  HWY_INLINE Measurement(const Kick<T>& kick, Densities<T> densities)
       : terms_(kick, 1),
-        base_(kick.base),
-        out_(kick.out),
-        kick_mass_(kick.mass),
-        mass_(mass),
+        densities_(densities),
+        mass_(kick.mass),
         mass_stride_(kick.mass_stride),
         ahead_(kick.ahead),
         factor_(hn::Set(Terms::kTag, kick.factor)) {}
 
-  template <class Taps>
-  HWY_INLINE void operator()(const Taps& taps) {
-    update(taps, typename Terms::EachComponent{});
-  }
+  template <bool kIsP>
+  struct Pass {
+    Measurement& whole;
 
-  HWY_INLINE void next_row(Index stride) {
-    terms_.next_row();
-    kick_mass_ += mass_stride_;
-    mass_ += mass_stride_;
-    if (out_ == nullptr) return;
-    base_ += stride;
-    out_ += stride;
-  }
+    template <class Taps>
+    HWY_INLINE void operator()(const Taps& taps) const {
+      taps.prefetch(taps.row.centre + whole.ahead_);
+      whole.template take<kIsP>(taps, typename Terms::EachComponent{});
+    }
+    HWY_INLINE void next_row(Index /*stride*/) const {
+      if constexpr (kIsP) whole.next_row();
+    }
+  };
 
   HWY_INLINE void add_to(PatchSums& sums) const {
-    constexpr T kScalar = Terms::template multiplicity<false>();
-    constexpr T kPseudo = Terms::template multiplicity<true>();
-    sums.energy += total(hopping_) + kScalar * total(mass_term_[0]);
-    sums.scalar += kScalar * total(condensate_[0]);
-    if constexpr (kForm.complex_mass) {
-      sums.energy += kPseudo * total(mass_term_[1]);
-      sums.pseudoscalar += kPseudo * total(condensate_[1]);
-    }
-    if constexpr (!kForm.staggered) {
-      sums.overlap += total(overlap_);
-      sums.distance += total(distance_);
-    }
+    sums.energy += total(energy_);
+    sums.scalar += total(condensate_[0]);
+    sums.mass_term += total(mass_term_);
+    if constexpr (kForm.complex_mass) sums.pseudoscalar += total(condensate_[1]);
+    if constexpr (!kForm.staggered) sums.overlap += total(overlap_);
   }
 
  private:
@@ -124,37 +137,46 @@ class MeasureUpdate {
   using V = typename Terms::V;
   using Components = typename Terms::Components;
 
-  template <class Taps, int... kRow>
-  HWY_INLINE void update(const Taps& taps, std::integer_sequence<int, kRow...> /*rows*/) {
+  HWY_INLINE void next_row() {
+    terms_.next_row();
+    mass_ += mass_stride_;
+    densities_.sums += densities_.stride;
+  }
+
+  template <bool kIsP, class Taps, int... kRow>
+  HWY_INLINE void take(const Taps& taps, std::integer_sequence<int, kRow...> /*rows*/) {
     Components generated{(static_cast<void>(kRow), hn::Zero(Terms::kTag))...};
-    terms_.add_hopping(taps, generated);
+    const Components psi = terms_.add_all(taps, mass_, generated);
     generated = {taps.without_padding(generated[kRow])...};
-    const Components psi{taps.centre(kRow)...};
-    hopping_ = hn::Add(hopping_, Terms::energy(psi, generated));
-    add_condensate<false>(taps, psi);
-    if constexpr (kForm.complex_mass) add_condensate<true>(taps, psi);
-    if (out_ == nullptr) return;
-    taps.prefetch(base_ + ahead_);
-    taps.prefetch(taps.row.centre + ahead_);
-    terms_.add_mass(taps, kick_mass_, psi, generated);
-    (write(taps, kRow, psi[kRow], generated[kRow]), ...);
+    if constexpr (kIsP) {
+      const Components p{hn::MulAdd(factor_, of_q_[kRow], psi[kRow])...};
+      const Components ahead{hn::MulAdd(factor_, of_q_[kRow], p[kRow])...};
+      add(taps, 0, hn::Add(Terms::energy(q_, of_q_), Terms::energy(ahead, generated)), energy_);
+      add_condensate<false>(taps, p);
+      if constexpr (kForm.complex_mass) add_condensate<true>(taps, p);
+      if constexpr (!kForm.staggered) ((overlap_ = hn::MulAdd(q_[kRow], p[kRow], overlap_)), ...);
+    } else {
+      q_ = psi;
+      of_q_ = generated;
+    }
   }
 
   template <bool kPseudo, class Taps>
-  HWY_INLINE void add_condensate(const Taps& taps, const Components& psi) {
-    const V density = hn::Mul(terms_.on_site(taps), Terms::template bilinear<kPseudo>(psi));
-    condensate_[kPseudo] = hn::Add(condensate_[kPseudo], density);
-    mass_term_[kPseudo] = hn::MulAdd(taps.load(mass_, kPseudo), density, mass_term_[kPseudo]);
+  HWY_INLINE void add_condensate(const Taps& taps, const Components& p) {
+    V density = hn::Mul(terms_.on_site(taps), hn::Add(Terms::template bilinear<kPseudo>(q_),
+                                                      Terms::template bilinear<kPseudo>(p)));
+    if constexpr (Terms::template multiplicity<kPseudo>() == 2) density = hn::Add(density, density);
+    add(taps, kPseudo ? 2 : 1, density, condensate_[kPseudo]);
+    mass_term_ = hn::MulAdd(taps.load(mass_, kPseudo), density, mass_term_);
   }
 
   template <class Taps>
-  HWY_INLINE void write(const Taps& taps, int component, V psi, V generated) {
-    const V other = hn::MulAdd(factor_, generated, taps.load(base_, component));
-    taps.store(other, out_, component);
-    if constexpr (!kForm.staggered) {
-      overlap_ = hn::MulAdd(psi, other, overlap_);
-      distance_ = hn::MulAdd(hn::Sub(psi, other), hn::Sub(psi, other), distance_);
-    }
+  HWY_INLINE void add(const Taps& taps, int component, V density, V& sum) const {
+    sum = hn::Add(sum, density);
+    if (densities_.stride == 0) return;
+    taps.store(hn::MulAdd(hn::Set(Terms::kTag, densities_.weight), density,
+                          taps.load(densities_.sums, component)),
+               densities_.sums, component);
   }
 
   static HWY_INLINE double total(V lanes) {
@@ -162,46 +184,56 @@ class MeasureUpdate {
   }
 
   Terms terms_;
-  const T* base_;
-  T* out_;
-  const T* kick_mass_;
+  Densities<T> densities_;
   const T* mass_;
   Index mass_stride_;
   Index ahead_;
   V factor_;
-  V hopping_ = hn::Zero(Terms::kTag);
-  std::array<V, 2> mass_term_{hopping_, hopping_};
-  std::array<V, 2> condensate_{hopping_, hopping_};
-  V overlap_ = hopping_;
-  V distance_ = hopping_;
+  Components q_;
+  Components of_q_;  // 2 dx G q
+  V energy_ = hn::Zero(Terms::kTag);
+  std::array<V, 2> condensate_{energy_, energy_};
+  V mass_term_ = energy_;
+  V overlap_ = energy_;
 };
 
 template <class T, DiracForm kForm>
 void kick(const Kick<T>& kick) {
-  KickUpdate<T, kForm, false> update(kick, 0, nullptr);
+  KickUpdate<T, kForm, false> update(kick, {});
   for_each_vector<kForm.reals()>(kick.source, update);
 }
 
 template <class T, DiracForm kForm>
-void kick_with_current(const Kick<T>& kick, T weight, T* current) {
-  KickUpdate<T, kForm, true> update(kick, weight, current);
+void kick_and_square(const Kick<T>& kick, Squares<T> squares) {
+  KickUpdate<T, kForm, true> update(kick, squares);
   for_each_vector<kForm.reals()>(kick.source, update);
 }
 
 template <class T, DiracForm kForm>
-void kick_both(const Kick<T>& leading, const Kick<T>& trailing, T weight, T* current) {
-  KickUpdate<T, kForm, false> first(leading, 0, nullptr);
-  KickUpdate<T, kForm, true> second(trailing, weight, current);
+void kick_both(const Kick<T>& leading, Squares<T> its_squares, const Kick<T>& trailing,
+               Squares<T> other_squares) {
+  KickUpdate<T, kForm, true> first(leading, its_squares);
+  KickUpdate<T, kForm, true> second(trailing, other_squares);
   Walk<kForm.reals(), T, decltype(first)> ahead(leading.source, first);
   Walk<kForm.reals(), T, decltype(second)> behind(trailing.source, second);
   walk_in_step(leading.source, ahead, behind);
 }
 
 template <class T, DiracForm kForm>
-void measure(const Kick<T>& kick, const T* mass, PatchSums& sums) {
-  MeasureUpdate<T, kForm> update(kick, mass);
+void square(const Kick<T>& kick, Squares<T> squares) {
+  AddSquares<T, kForm> update(kick, squares);
   for_each_vector<kForm.reals()>(kick.source, update);
-  update.add_to(sums);
+}
+
+template <class T, DiracForm kForm>
+void measure(const Kick<T>& kick, const Stencil<T>& p, Densities<T> densities, PatchSums& sums) {
+  Measurement<T, kForm> whole(kick, densities);
+  typename Measurement<T, kForm>::template Pass<false> first{whole};
+  typename Measurement<T, kForm>::template Pass<true> second{whole};
+  Walk<kForm.reals(), T, decltype(first)> over_q(kick.source, first);
+  Walk<kForm.reals(), T, decltype(second)> over_p(p, second);
+  walk_in_step(kick.source, over_q, over_p);
+  whole.add_to(sums);
 }
 
 /// Numbers the forms: three dimensions, two kinds of mass, and staggered, naive or Wilson.
@@ -216,7 +248,8 @@ DiracKernel<T> find_kernel(const DiracForm& form) {
   if constexpr (kNumber + 1 < kForms) {
     if (form != kForm) return find_kernel<T, kNumber + 1>(form);
   }
-  DiracKernel<T> kernel{kick<T, kForm>, kick_with_current<T, kForm>, nullptr, measure<T, kForm>};
+  DiracKernel<T> kernel{kick<T, kForm>, kick_and_square<T, kForm>, nullptr, square<T, kForm>,
+                        measure<T, kForm>};
   if constexpr (Window<T, 1>::kSlides && kForm.reals() <= 4 && kForm.dims > 1) {
     kernel.kick_both = kick_both<T, kForm>;
   }

@@ -5,42 +5,60 @@
 
 namespace diracsea {
 
-/// The update that every Dirac operator offers, on one patch: out = base + factor 2a G source.
+/// The update that every Dirac operator offers, on one patch: out = base + factor 2 dx G source.
 /// G is H in the staggered form and -iH for the full operator, so that all of it is real.
 template <class T>
 struct Kick {
   Stencil<T> source;
   const T* base;
   T* out;
-  const T* mass;      // 2a M, with the Wilson term's diagonal
-  Index mass_stride;  // between the rows of masses and of currents
+  const T* mass;      // 2 dx M, with the Wilson term's diagonal
+  Index mass_stride;  // between the rows of masses and of squares
   Index ahead;        // from `base` to what is needed next, which the kernel prefetches
   T factor;
   T wilson_r;
   std::array<bool, 3> odd;  // in each direction, the staggered sign at the patch's first row
 };
 
-/// Sums over one half psi of a field. The energy is in units of 1/2a.
+/// Where a kernel adds `weight` times psi^+ beta psi and, for a complex mass, psi^+ beta5 psi. They
+/// lack the staggered form's sign (-1)^(x0 + x1 + x2).
+template <class T>
+struct Squares {
+  T* sums;
+  T weight;
+};
+
+/// Sums over a field, whose p lags: p + factor 2 dx G q is at the time of q.
 struct PatchSums {
-  double energy = 0;
+  double energy = 0;  // q.Hq + p.H(p as far ahead of q as it lags), in units of 1 / 2 dx
   double scalar = 0;
   double pseudoscalar = 0;
-  double overlap = 0;   // psi . out; full operator only
-  double distance = 0;  // |psi - out|^2; full operator only
+  double mass_term = 0;  // those two, times the kernel's masses
+  double overlap = 0;    // q.p; full operator only
+};
+
+/// Where `measure` adds `weight` times the densities of the first three sums, as components.
+template <class T>
+struct Densities {
+  T* sums = nullptr;
+  Index stride = 0;
+  T weight = 0;
 };
 
 /// An operator's updates, on the vector instructions in use.
 template <class T>
 struct DiracKernel {
   void (*kick)(const Kick<T>& kick);
-  /// Also adds `weight` times the currents of (base^2 + out^2) / 2 + source^2. They lack the
-  /// staggered form's sign (-1)^(x0 + x1 + x2).
-  void (*kick_with_current)(const Kick<T>& kick, T weight, T* current);
-  /// Both of the above in one loop, which keeps memory evenly busy. Null where registers run short.
-  void (*kick_both)(const Kick<T>& leading, const Kick<T>& trailing, T weight, T* current);
-  /// Adds to the sums of the source, for the Hamiltonian with `mass`. Kicks too unless `out` is
-  /// null.
-  void (*measure)(const Kick<T>& kick, const T* mass, PatchSums& sums);
+  /// Also adds the squares of `out`.
+  void (*kick_and_square)(const Kick<T>& kick, Squares<T> squares);
+  /// Two of those in one loop, which keeps memory evenly busy. Null where registers run short.
+  void (*kick_both)(const Kick<T>& leading, Squares<T> its_squares, const Kick<T>& trailing,
+                    Squares<T> other_squares);
+  /// Adds the squares of the source, with the same bits as the kick that made it.
+  void (*square)(const Kick<T>& kick, Squares<T> squares);
+  /// Adds to the sums of the field whose q is the kick's source. It writes neither half.
+  void (*measure)(const Kick<T>& kick, const Stencil<T>& p, Densities<T> densities,
+                  PatchSums& sums);
 };
 
 template <class T>

@@ -15,31 +15,19 @@ class DiracOperator {
 
   RowArray<T> new_mass() const { return {grid_.block(), form_.dims, form_.mass_components()}; }
 
-  /// The kernel's mass for one component of the scalar.
-  struct MassOfField {
-    double offset;
-    double slope;
+  /// The Wilson term's diagonal, which the kernel's mass includes.
+  double wilson_diagonal() const { return 2 * form_.dims * model_.r(); }
 
-    T operator()(double phi) const { return static_cast<T>(offset + slope * phi); }
-  };
-
-  MassOfField mass_of_field(int component) const {
+  /// Stores `count` masses of one component as the kernel takes them.
+  void convert_masses(const double* masses, Index count, int component, T* out) const {
     const double unit = 2 * grid_.geometry().spacing;
-    return {component == 0 ? unit * model_.mass + 2 * form_.dims * model_.r() : 0,
-            -unit * model_.coupling};
-  }
-
-  void set_mass(const std::array<Field, 2>& phi, RowArray<T>& mass) const {
-    for (int c = 0; c < form_.mass_components(); ++c) {
-      mass.fill(0, c, [of = mass_of_field(c), values = phi[c].data()](Index site) {
-        return of(values[site]);
-      });
-    }
+    const double offset = component == 0 ? wilson_diagonal() : 0;
+    for (Index x = 0; x < count; ++x) out[x] = static_cast<T>(offset + unit * masses[x]);
   }
 
   /// The kick that adds `time` G source to a patch of the field at `target`, in place.
-  Kick<T> aim(double time, const HaloArray<T>& source, Index member, const RowArray<T>& mass,
-              T* target, const Patch& patch) const {
+  Kick<T> kick_of(double time, const HaloArray<T>& source, Index member, const RowArray<T>& mass,
+                  T* target, const Patch& patch) const {
     const RowShape& shape = source.shape();
     T* first = target == nullptr ? nullptr : target + shape.offset(patch.plane, patch.rows.begin);
     const Index planes = shape.origin[0] + patch.plane;

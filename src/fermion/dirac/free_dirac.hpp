@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "fermion/mass.hpp"
 #include "fermion/model.hpp"
 #include "lattice/process_grid.hpp"
 #include "potential/model.hpp"
@@ -10,19 +11,20 @@ namespace diracsea {
 
 /// What the Dirac Hamiltonian of a constant field is at one momentum. H^2 = frequency^2.
 struct FreeMode {
-  Point sines;       // sin(a p) / a
-  Complex mass;      // with the Wilson term
-  double frequency;  // exactly 0 for a zero mode
-  double momentum;   // |p|, with naive doublers folded in
+  Point sines;        // sin(dx p) / dx; exactly 0 where only round-off tells it from 0
+  Complex mass;       // with the Wilson term
+  double frequency;   // exactly 0 for a zero mode
+  double momentum;    // |p|, with naive doublers folded in
+  double unmatching;  // what the squared frequency would gain if the mass were not matched
 };
 
-/// Fermions in a constant scalar field, at the Fourier indices of this rank's block.
+/// Fermions of a constant mass, at the Fourier indices of this rank's block.
 class FreeDirac {
  public:
-  FreeDirac(const ProcessGrid& grid, const FermionModel& model, Complex phi);
+  FreeDirac(const ProcessGrid& grid, const FermionModel& model, ConstantMass mass);
 
   FreeMode mode(const Coord& k) const {
-    FreeMode mode{{}, mass_, 0, 0};
+    FreeMode mode{{}, mass_.matched, 0, 0, 0};
     for (int axis = 0; axis < 3; ++axis) {
       const AxisTerms& terms = axes_[axis][k[axis] - origin_[axis]];
       mode.sines[axis] = terms.sine;
@@ -31,6 +33,7 @@ class FreeDirac {
       mode.momentum += terms.momentum * terms.momentum;
     }
     const double mass_squared = square(mode.mass);
+    mode.unmatching = square(mode.mass + (mass_.plain - mass_.matched)) - mass_squared;
     mode.frequency = std::sqrt(mode.frequency + mass_squared);
     mode.momentum = std::sqrt(mode.momentum);
     if (mode.frequency < zero_) mode.frequency = 0;
@@ -48,20 +51,10 @@ class FreeDirac {
   };
 
   Coord origin_;
-  Complex mass_;
+  ConstantMass mass_;
   double zero_;  // below this, only round-off tells an energy from 0
   std::array<std::vector<AxisTerms>, 3> axes_;
 };
-
-/// The mean of the scalar over the lattice. Collective.
-Complex mean_field(const ProcessGrid& grid, const ScalarState& state);
-
-/// The constant field whose levels a `mean` or `free` start fills. Collective.
-Complex starting_field(const ProcessGrid& grid, const ScalarState& state,
-                       const FermionStart& start);
-
-/// The Fermi function; a level right at a sharp Fermi surface is half filled.
-double fermi(double energy, double temperature);
 
 /// How full the start has the level of energy `band` x frequency. `helicity` is +1 or -1.
 double filling(const FermionStart& start, const FreeMode& mode, int band, int helicity);

@@ -14,15 +14,22 @@ Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble)
       sweep_(grid, even_.shape()) {}
 
 Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble,
-                         const std::array<Field, 2>& phi)
+                         const std::array<Field, 2>& masses)
     : Hamiltonian(grid, ensemble) {
-  operator_.set_mass(phi, mass_);
+  const RowShape& shape = mass_.shape();
+  shape.each_row([&](Index plane, Index row) {
+    for (int c = 0; c < shape.components; ++c) {
+      operator_.convert_masses(&masses[c][shape.site(plane, row)], shape.length(), c,
+                               mass_.row(0, plane, row) + c * shape.pitch);
+    }
+  });
 }
 
-Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_phi)
+Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_mass)
     : Hamiltonian(grid, ensemble) {
   for (int c = 0; c < form_.mass_components(); ++c) {
-    const double mass = operator_.mass_of_field(c)(part_of(constant_phi, c));
+    double mass = part_of(constant_mass, c);
+    operator_.convert_masses(&mass, 1, c, &mass);
     mass_.fill(0, c, [mass](Index /*site*/) { return mass; });
   }
 }
@@ -52,7 +59,7 @@ void Hamiltonian::store(const RowArray<double>& rows, bool generated, bool add, 
 void Hamiltonian::kick(double time, HaloArray<double>& source, RowArray<double>& target) const {
   source.exchange();
   for (const Patch& patch : sweep_.whole()) {
-    operator_.kernel.kick(operator_.aim(time, source, 0, mass_, target.row(0, 0, 0), patch));
+    operator_.kernel.kick(operator_.kick_of(time, source, 0, mass_, target.row(0, 0, 0), patch));
   }
 }
 

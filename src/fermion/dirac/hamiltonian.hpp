@@ -8,12 +8,14 @@
 
 namespace diracsea {
 
-/// The Dirac Hamiltonian in a fixed scalar field, for starts and observables. Its calls are
+/// The Dirac Hamiltonian of a fixed mass, for starts and observables. Its calls are
 /// collective over `grid.domain()`.
 class Hamiltonian {
  public:
-  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, const std::array<Field, 2>& phi);
-  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_phi);
+  /// `masses` holds the real and imaginary parts of M at each site.
+  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble,
+              const std::array<Field, 2>& masses);
+  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_mass);
 
   /// psi becomes H psi.
   void apply(Spinor& psi);

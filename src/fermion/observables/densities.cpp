@@ -1,67 +1,34 @@
-#include "fermion/dirac/dirac_matrices.hpp"
-#include "fermion/dirac/hamiltonian.hpp"
 #include "fermion/observables/observables.hpp"
 
 namespace diracsea {
-namespace {
 
-/// sum += weight Re(left^+ matrix right), site by site.
-void add_bilinear(const Spinor& left, const DiracMatrix& matrix, const Spinor& right, double weight,
-                  Field& sum) {
-  for (int c = 0; c < static_cast<int>(left.size()); ++c) {
-    const Complex entry = weight * matrix.entry(c);
-    const ComplexField& column = right[matrix.column[c]];
-    for (std::size_t site = 0; site < sum.size(); ++site) {
-      sum[site] += (std::conj(left[c][site]) * entry * column[site]).real();
+void add_fermion_densities(const FermionSector& fermions, SnapshotFields& fields) {
+  const DiracForm& form = fermions.ensemble().plan().form;
+  std::vector<Field> densities;  // the energy, then the condensates
+  fermions.ensemble().sums(&densities);
+  for (Field& density : densities) fermions.grid().ensemble().sum(density);
+
+  const double factor = fermions.yukawa().expectation_factor();
+  const double dilution = fermions.moment().a_to_the(-form.dims);
+  const double redshift = dilution / fermions.moment().scale_factor;
+  const double renormalised = fermions.scalars().fields().z_of(0) - 1;
+  const Field derivative =
+      renormalised != 0 ? fermions.scalars().phi_derivative_density() : Field();
+  fermions.yukawa().for_each_sea_row(fermions.mass_law(), [&](const SeaRow& sea) {
+    for (Index x = 0; x < std::ssize(sea.energy); ++x) {
+      const Index site = sea.first_site + x;
+      double& energy = densities[0][site];
+      energy = redshift * (factor * energy + sea.energy[x]);
+      if (renormalised != 0) energy += renormalised * derivative[site];
+      for (int c = 0; c < form.mass_components(); ++c) {
+        double& source = densities[1 + c][site];
+        source = fermions.model().coupling * dilution * (factor * source + sea.condensate[c][x]);
+      }
     }
-  }
-}
-
-}  // namespace
-
-std::map<std::string, Field> fermion_densities(const System& system, const ScalarState& now,
-                                               const Field& derivative_energy) {
-  const ProcessGrid& grid = system.grid();
-  const Ensemble& ensemble = *system.ensemble();
-  const FermionModel& model = ensemble.model();
-  const DiracForm& form = ensemble.plan().form;
-  const DiracBasis basis = dirac_basis(form.dims, form.complex_mass, form.staggered);
-
-  std::map<std::string, Field> densities;
-  const auto zeros = [&](const char* name) {
-    return &(densities[name] = Field(grid.block().sites()));
-  };
-  Field& energy = *zeros("energy_fermion");
-  Field& scalar = *zeros("current");
-  Field* pseudoscalar = form.complex_mass ? zeros("current_imag") : nullptr;
-
-  Hamiltonian hamiltonian(grid, ensemble, now.phi);
-  Spinor h_psi;
-  const auto add_member = [&](Index member, Spinor& psi) {
-    const double weight = ensemble.weights[member - ensemble.local().begin];
-    h_psi = psi;
-    hamiltonian.apply(h_psi);
-    add_bilinear(psi, kronecker(kUnit, kUnit), h_psi, weight, energy);
-    add_bilinear(psi, basis.beta, psi, weight, scalar);
-    if (pseudoscalar != nullptr) add_bilinear(psi, basis.beta5, psi, weight, *pseudoscalar);
-  };
-  ensemble.visit(Ensemble::Part::kField, add_member);
-  if (!form.staggered) ensemble.visit(Ensemble::Part::kDoubler, add_member);
-  for (auto& [name, density] : densities) grid.ensemble().sum(density);
-
-  const double factor =
-      -model.multiplicity(form.dims) * form.copies() / grid.geometry().cell_volume();
-  const double identity = form.reals() == 1 ? ensemble.plan().identity_weight : 0;
-  for_each_site(grid.block(), [&](Index site, const Coord& x) {
-    const double sign = form.staggered ? staggered_sign(x) : 1;
-    energy[site] =
-        factor * (energy[site] + identity * sign * model.mass_at(now.phi[0][site]).real()) +
-        (system.z() - 1) * derivative_energy[site];
-    scalar[site] = model.coupling * factor * sign * (scalar[site] + identity);
-    if (pseudoscalar != nullptr) (*pseudoscalar)[site] *= model.coupling * factor * sign;
   });
-  system.counterterm()->add_values(now, energy);
-  return densities;
+  fields["energy_fermion"] = std::move(densities[0]);
+  fields["current"] = std::move(densities[1]);
+  if (form.complex_mass) fields["current_imag"] = std::move(densities[2]);
 }
 
 }  // namespace diracsea

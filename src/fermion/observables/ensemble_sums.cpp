@@ -34,6 +34,10 @@ void EnsembleSums::add_multiple(Index quantity, double factor, Index of) {
   }
 }
 
+void EnsembleSums::scale(Index quantity, double factor) {
+  for (Index group = 0; group < groups_; ++group) sums_[quantity * groups_ + group] *= factor;
+}
+
 void EnsembleSums::subtract(Index first_quantity, std::span<const double> noise) {
   for (std::size_t i = 0; i < noise.size(); ++i) sums_.at(first_quantity * groups_ + i) -= noise[i];
 }
@@ -64,12 +68,16 @@ void EnsembleSums::write(Record& record, const std::string& name, Index quantity
   if (sampling_ != Sampling::kInterlaced) record.values[name + "_error"] = error(quantity);
 }
 
-void EnsembleSums::write(Record& record, const std::string& name, Range quantities) const {
+void EnsembleSums::write(Record& record, const std::string& name, Range quantities,
+                         const std::string& axis) const {
+  Spectrum values{axis, {}};
+  Spectrum errors{axis, {}};
   for (Index quantity = quantities.begin; quantity < quantities.end; ++quantity) {
-    record.arrays[name].push_back(value(quantity));
-    if (sampling_ != Sampling::kInterlaced)
-      record.arrays[name + "_error"].push_back(error(quantity));
+    values.values.push_back(value(quantity));
+    errors.values.push_back(error(quantity));
   }
+  record.spectra[name] = values;
+  if (sampling_ != Sampling::kInterlaced) record.spectra[name + "_error"] = errors;
 }
 
 }  // namespace diracsea

@@ -25,6 +25,7 @@ class EnsembleSums {
   void add_constant(Index quantity, double value);
   /// Adds `factor` times one quantity to another, sample by sample.
   void add_multiple(Index quantity, double factor, Index of);
+  void scale(Index quantity, double factor);
   void subtract(Index first_quantity, std::span<const double> noise);
   /// The groups' sums for some quantities, as `subtract` takes them.
   std::span<const double> samples(Range quantities) const;
@@ -35,7 +36,8 @@ class EnsembleSums {
 
   /// These write `name` and, where the sampling has one, `name`_error.
   void write(Record& record, const std::string& name, Index quantity) const;
-  void write(Record& record, const std::string& name, Range quantities) const;
+  void write(Record& record, const std::string& name, Range quantities,
+             const std::string& axis) const;
 
   Index groups() const { return groups_; }
 

@@ -1,30 +1,28 @@
 #pragma once
 
-#include <map>
-#include <string>
+#include <vector>
 
-#include "base/record.hpp"
-#include "evolve/system.hpp"
-#include "fermion/model.hpp"
+#include "fermion/sector.hpp"
 
-// Observables of a system that has fermions. `now` is `system.scalar()`. All are collective, and
-// every rank gets the whole record.
+// Observables of the fermions, per physical volume. All are collective, and every rank gets the
+// whole record. See "Observables of the fermions" in docs/equations.md.
 namespace diracsea {
 
-/// Notes how far the sampled start lies from the exact one, which later measurements take out.
-void record_initial_noise(System& system, const FermionStart& start);
-
 /// `energy_fermion`, the condensates, the charge, their errors, and `time_doubler`.
-/// `derivative_energy` is the scalar's kinetic plus gradient energy per volume.
-void measure_fermion_series(const System& system, const ScalarState& now, double derivative_energy,
-                            Record& record);
+void measure_fermion_series(const FermionSector& fermions, Record& record, Stress& stress);
 
 /// Densities and occupation numbers of fermions and antifermions, with errors.
-void measure_fermion_spectra(const System& system, const ScalarState& now, Record& record);
+void measure_fermion_spectra(const FermionSector& fermions, Record& record);
 
 /// `energy_fermion`, `current` and, for a complex scalar, `current_imag`, on this rank's block.
-/// `derivative_energy` is the scalar's kinetic plus gradient energy density.
-std::map<std::string, Field> fermion_densities(const System& system, const ScalarState& now,
-                                               const Field& derivative_energy);
+void add_fermion_densities(const FermionSector& fermions, SnapshotFields& fields);
+
+// How far a start that was just sampled lies from the exact one; see InitialNoise.
+
+/// For a start in the levels of a constant field.
+double energy_noise(const FermionSector& fermions);
+std::vector<double> charge_noise(const FermionSector& fermions);
+/// Empty where the estimator of the occupation numbers needs no help.
+std::vector<double> occupation_noise(const FermionSector& fermions);
 
 }  // namespace diracsea

@@ -1,110 +1,166 @@
+#include <cmath>
 #include <numeric>
 
 #include "fermion/dirac/free_dirac.hpp"
 #include "fermion/observables/ensemble_sums.hpp"
-#include "fermion/observables/initial_noise.hpp"
 #include "fermion/observables/observables.hpp"
 
 namespace diracsea {
 namespace {
 
-enum SeriesSum : Index { kEnergy, kScalar, kPseudoscalar, kCharge, kNorm, kDoubler, kSeriesSums };
+enum SeriesSum : Index { kEnergy, kScalar, kPseudoscalar, kMassTerm, kCharge, kSeriesSums };
 
-/// What turns the members' sum of w psi^+ O psi into N <O> per volume.
-double expectation_factor(const System& system) {
-  const Geometry& geometry = system.grid().geometry();
-  const Ensemble& ensemble = *system.ensemble();
-  return -ensemble.model().multiplicity(geometry.dims) * ensemble.plan().form.copies() /
-         geometry.volume();
+/// Undoing the step's matching costs several steps a member, so the time doubler is taken from
+/// every 17th. An odd number meets both kinds of gaussian member.
+constexpr Index kDoublerStride = 17;
+
+/// Turns the members' sum over all sites into a mean per comoving volume.
+double per_volume(const FermionSector& fermions) {
+  return fermions.yukawa().expectation_factor() /
+         static_cast<double>(fermions.grid().geometry().sites());
 }
 
-/// The terms of the energy that hold no member, summed over this rank's block.
-double memberless_energy(const System& system, const ScalarState& now) {
-  const ProcessGrid& grid = system.grid();
-  const Ensemble& ensemble = *system.ensemble();
-  Field counterterm(grid.block().sites());
-  system.counterterm()->add_values(now, counterterm);
-  const double energy = std::reduce(counterterm.begin(), counterterm.end()) /
-                        static_cast<double>(grid.geometry().sites());
-  if (ensemble.plan().form.reals() > 1 || ensemble.plan().identity_weight == 0) return energy;
-  double trace = 0;  // of H, which vanishes for every other form
-  for_each_site(grid.block(), [&](Index site, const Coord& x) {
-    trace += staggered_sign(x) * ensemble.model().mass_at(now.phi[0][site]).real();
-  });
-  return energy + expectation_factor(system) * ensemble.plan().identity_weight * trace;
-}
-
-EnsembleSums series_sums(const System& system, const ScalarState& now) {
-  const Ensemble& ensemble = *system.ensemble();
+/// Means per comoving volume.
+EnsembleSums series_sums(const FermionSector& fermions) {
+  const ProcessGrid& grid = fermions.grid();
+  const Ensemble& ensemble = fermions.ensemble();
   const EnsemblePlan& plan = ensemble.plan();
-  const double factor = expectation_factor(system);
+  const double factor = per_volume(fermions);
   EnsembleSums sums(plan, kSeriesSums);
   Index member = ensemble.local().begin;
-  for (const MemberSums& own : ensemble.sums(now.phi)) {
-    const double weight = ensemble.weights[member - ensemble.local().begin];
-    sums.add(member, kEnergy, factor * weight * own.energy);
-    sums.add(member, kScalar, factor * weight * own.scalar);
-    sums.add(member, kPseudoscalar, factor * weight * own.pseudoscalar);
-    sums.add(member, kCharge, factor * weight * own.norm);
-    sums.add(member, kNorm, std::abs(weight) * (own.norm + own.doubler));
-    sums.add(member, kDoubler, std::abs(weight) * own.doubler);
+  for (const MemberSums& own : ensemble.sums()) {
+    const double weight = factor * ensemble.weights[member - ensemble.local().begin];
+    sums.add(member, kEnergy, weight * own.energy);
+    sums.add(member, kScalar, weight * own.scalar);
+    sums.add(member, kPseudoscalar, weight * own.pseudoscalar);
+    sums.add(member, kMassTerm, weight * own.mass_term);
+    sums.add(member, kCharge, weight * own.norm);
     ++member;
   }
-  if (system.grid().ensemble().is_root())
-    sums.add_constant(kEnergy, memberless_energy(system, now));
-  sums.reduce(system.grid());
+  const auto sites = static_cast<double>(grid.geometry().sites());
+  if (grid.ensemble().is_root()) {
+    std::array<double, kCharge> sea{};
+    fermions.yukawa().for_each_sea_row(fermions.mass_law(), [&](const SeaRow& row) {
+      sea[kEnergy] += std::reduce(row.energy.begin(), row.energy.end());
+      for (int c = 0; c < plan.form.mass_components(); ++c) {
+        sea[kScalar + c] += std::reduce(row.condensate[c], row.condensate[c] + row.energy.size());
+      }
+      sea[kMassTerm] += row.mass_term;
+    });
+    for (Index sum = 0; sum < kCharge; ++sum) sums.add_constant(sum, sea[sum] / sites);
+  }
+  sums.reduce(grid);
   if (!plan.form.staggered) {  // the staggered form holds only states without charge
-    const auto levels =
-        static_cast<double>(system.grid().geometry().sites() * plan.form.components());
-    sums.add_constant(kCharge, factor * plan.identity_weight * levels);
+    sums.add_constant(kCharge, factor * plan.identity_weight * sites * plan.form.components());
   }
   return sums;
 }
 
-/// The charge per volume that the start stands for.
-double exact_charge(const System& system, const FermionStart& start) {
-  const ProcessGrid& grid = system.grid();
-  const Ensemble& ensemble = *system.ensemble();
-  const FreeDirac free(grid, ensemble.model(), starting_field(grid, system.scalar(), start));
-  double weights = 0;
+/// The mean per comoving volume that the start stands for, of a quantity that a level reads as
+/// `reading(k, its mode, its band)`.
+template <class Reading>
+double exact_mean(const FermionSector& fermions, const Reading& reading) {
+  const ProcessGrid& grid = fermions.grid();
+  const FreeDirac free(grid, fermions.model(), fermions.starting_mass());
+  double sum = 0;
   for_each_site(grid.block(), [&](Index /*site*/, const Coord& k) {
-    for (const int helicity : {-1, 1}) {
-      for (const int band : {-1, 1}) weights += 0.5 - filling(start, free.mode(k), band, helicity);
+    const FreeMode mode = free.mode(k);
+    for (const int band : {-1, 1}) {
+      const double value = reading(k, mode, band);
+      for (const int helicity : {-1, 1}) {
+        sum += value * (0.5 - filling(fermions.setup().start, mode, band, helicity));
+      }
     }
   });
-  return expectation_factor(system) * ensemble.plan().form.components() / 4 *
-         grid.domain().sum(weights);
+  return per_volume(fermions) * fermions.ensemble().plan().form.components() / 4 *
+         grid.domain().sum(sum);
+}
+
+/// The rms size of the full operator's time doubler, relative to the field's.
+double time_doubler(const FermionSector& fermions) {
+  const Ensemble& ensemble = fermions.ensemble();
+  const auto norm_of = [](const Spinor& psi) {
+    double norm = 0;
+    for (const ComplexField& component : psi) {
+      for (const Complex value : component) norm += FreeDirac::square(value);
+    }
+    return norm;
+  };
+  std::array<double, 2> norms{};
+  const auto add = [&](Index member, const Spinor& psi, const Spinor& doubler) {
+    const double weight = std::abs(ensemble.weights[member - ensemble.local().begin]);
+    norms[0] += weight * norm_of(psi);
+    norms[1] += weight * norm_of(doubler);
+  };
+  ensemble.visit(add, true, kDoublerStride);
+  fermions.grid().all().sum(norms);
+  return norms[0] > 0 ? std::sqrt(norms[1] / norms[0]) : 0;
 }
 
 }  // namespace
 
-std::vector<double> charge_noise(const System& system, const FermionStart& start) {
-  const EnsemblePlan& plan = system.ensemble()->plan();
+// The start is the same at every place, so it feels only the mean of the true mass.
+double energy_noise(const FermionSector& fermions) {
+  const ProcessGrid& grid = fermions.grid();
+  const MassLaw law = fermions.mass_law();
+  const std::array<Field, 2> masses = fermions.yukawa().masses(law);
+  std::array<double, 3> means{std::reduce(masses[0].begin(), masses[0].end()),
+                              std::reduce(masses[1].begin(), masses[1].end()),
+                              fermions.yukawa().counterterm_sum(law)};
+  grid.domain().sum(means);
+  for (double& mean : means) mean /= static_cast<double>(grid.geometry().sites());
+
+  const Complex mean(means[0], means[1]);
+  const FreeDirac now(grid, fermions.model(), {mean, mean});
+  const LevelReading conserved{law.step, LevelReading::Kind::kEnergy};
+  const double exact = exact_mean(fermions, [&](const Coord& k, const FreeMode& mode, int band) {
+    const FreeMode level = now.mode(k);
+    if (mode.frequency == 0 || level.frequency == 0) return 0.0;
+    const double momentum2 = level.frequency * level.frequency - FreeDirac::square(level.mass);
+    const double overlap = momentum2 + (std::conj(mode.mass) * level.mass).real();
+    return band * overlap / mode.frequency *
+           (1 + conserved(level.frequency).excess / level.frequency);
+  });
+  return series_sums(fermions).value(kEnergy) - exact - means[2];
+}
+
+std::vector<double> charge_noise(const FermionSector& fermions) {
+  const EnsemblePlan& plan = fermions.ensemble().plan();
+  const FermionStart& start = fermions.setup().start;
   const bool unknown = start.vacuum == Vacuum::kExact &&
                        (start.chemical_potential != 0 || !plan.form.conjugates_charge());
   if (plan.form.staggered || plan.sampling == Sampling::kModes || unknown) {
     return std::vector<double>(EnsembleSums(plan, 1).groups());
   }
-  EnsembleSums sums = series_sums(system, system.scalar());
-  sums.add_constant(kCharge, -exact_charge(system, start));
+  EnsembleSums sums = series_sums(fermions);
+  sums.add_constant(kCharge,
+                    -exact_mean(fermions, [](const Coord&, const FreeMode&, int) { return 1.0; }));
   const auto noise = sums.samples({kCharge, kCharge + 1});
   return {noise.begin(), noise.end()};
 }
 
-void measure_fermion_series(const System& system, const ScalarState& now, double derivative_energy,
-                            Record& record) {
-  const Ensemble& ensemble = *system.ensemble();
-  EnsembleSums sums = series_sums(system, now);
-  sums.add_constant(kEnergy, (system.z() - 1) * derivative_energy);
-  sums.subtract(kCharge, std::span(ensemble.initial_noise).first(sums.groups()));
+void measure_fermion_series(const FermionSector& fermions, Record& record, Stress& stress) {
+  const DiracForm& form = fermions.ensemble().plan().form;
+  const double a = fermions.moment().scale_factor;
+  const double dilution = fermions.moment().a_to_the(-form.dims);
+  EnsembleSums sums = series_sums(fermions);
+  sums.subtract(kCharge, std::span(fermions.initial_noise().by_group).first(sums.groups()));
+  for (Index sum = 0; sum < kSeriesSums; ++sum) {
+    sums.scale(sum, sum == kEnergy || sum == kMassTerm ? dilution / a : dilution);
+  }
+  const ScalarSector& scalars = fermions.scalars();
+  sums.add_constant(kEnergy, (scalars.fields().z_of(0) - 1) * scalars.phi_derivative_energy());
+
   sums.write(record, "energy_fermion", kEnergy);
   sums.write(record, "condensate", kScalar);
-  if (now.components == 2) sums.write(record, "pseudoscalar_condensate", kPseudoscalar);
+  if (form.complex_mass) sums.write(record, "pseudoscalar_condensate", kPseudoscalar);
   sums.write(record, "fermion_charge", kCharge);
-  if (!ensemble.plan().form.staggered) {
-    const double norm = sums.value(kNorm);
-    record.values["time_doubler"] = norm > 0 ? std::sqrt(sums.value(kDoubler) / norm) : 0;
-  }
+  if (!form.staggered) record.values["time_doubler"] = time_doubler(fermions);
+
+  stress.energy += sums.value(kEnergy);
+  if (!fermions.model().back_reaction) return;
+  stress.gravitating += sums.value(kEnergy) - fermions.initial_noise().energy * dilution / a;
+  stress.trace += sums.value(kMassTerm);
 }
 
 }  // namespace diracsea

@@ -1,7 +1,6 @@
 #include "fermion/dirac/free_dirac.hpp"
 #include "fermion/dirac/hamiltonian.hpp"
 #include "fermion/observables/ensemble_sums.hpp"
-#include "fermion/observables/initial_noise.hpp"
 #include "fermion/observables/observables.hpp"
 #include "lattice/fft.hpp"
 #include "lattice/shells.hpp"
@@ -13,17 +12,17 @@ namespace {
 /// particles' shells, the antiparticles' shells, and two spare ones for the densities.
 class Occupations {
  public:
-  Occupations(const System& system, Complex phi)
-      : grid_(system.grid()),
-        ensemble_(*system.ensemble()),
+  Occupations(const FermionSector& fermions, ConstantMass mass)
+      : grid_(fermions.grid()),
+        ensemble_(fermions.ensemble()),
         plan_(ensemble_.plan()),
-        free_(grid_, ensemble_.model(), phi),
+        free_(grid_, ensemble_.model(), mass),
         shells_(grid_, ensemble_.model().boundary, !plan_.form.wilson),
         sums_(plan_, 2 * shells_.count() + 2) {
-    Hamiltonian hamiltonian(grid_, ensemble_, phi);
+    Hamiltonian hamiltonian(grid_, ensemble_, mass.matched);
     Fft fft(grid_);
     Spinor h_psi;
-    ensemble_.visit(Ensemble::Part::kField, [&](Index member, Spinor& psi) {
+    const auto project = [&](Index member, Spinor& psi, Spinor& doubler) {
       h_psi = psi;
       hamiltonian.apply(h_psi);
       for (std::size_t c = 0; c < psi.size(); ++c) {
@@ -31,8 +30,9 @@ class Occupations {
         fft.forward(h_psi[c], ensemble_.model().boundary);
       }
       add_member(member, band_populations(psi, h_psi));
-    });
-    if (plan_.sampling == Sampling::kInterlaced && !mirrors_particles()) discount_doubler(fft);
+      discount_doubler(member, doubler, fft);
+    };
+    ensemble_.visit(project, plan_.sampling == Sampling::kInterlaced && !mirrors_particles());
     sums_.reduce(grid_);
     add_identity();
   }
@@ -109,19 +109,17 @@ class Occupations {
 
   /// Antiparticles are then what the lower band lacks. The steps conserve the field's norm less its
   /// time doubler's, so without this a vacuum would seem overfilled.
-  void discount_doubler(Fft& fft) {
-    ensemble_.visit(Ensemble::Part::kDoubler, [&](Index member, Spinor& doubler) {
-      const double weight = ensemble_.weights[member - ensemble_.local().begin];
-      for (ComplexField& component : doubler) {
-        fft.forward(component, ensemble_.model().boundary);
-        for (Index site = 0; site < std::ssize(component); ++site) {
-          const int bin = shells_.bin(site);
-          const double levels = shells_.modes()[bin] * plan_.form.components() / 2;
-          sums_.add(member, bins(-1).begin + bin,
-                    -weight * FreeDirac::square(component[site]) / levels);
-        }
+  void discount_doubler(Index member, Spinor& doubler, Fft& fft) {
+    const double weight = ensemble_.weights[member - ensemble_.local().begin];
+    for (ComplexField& component : doubler) {
+      fft.forward(component, ensemble_.model().boundary);
+      for (Index site = 0; site < std::ssize(component); ++site) {
+        const int bin = shells_.bin(site);
+        const double levels = shells_.modes()[bin] * plan_.form.components() / 2;
+        sums_.add(member, bins(-1).begin + bin,
+                  -weight * FreeDirac::square(component[site]) / levels);
       }
-    });
+    }
   }
 
   void add_identity() {
@@ -142,32 +140,33 @@ class Occupations {
 
 }  // namespace
 
-std::vector<double> occupation_noise(const System& system, const FermionStart& start) {
-  const EnsemblePlan& plan = system.ensemble()->plan();
+std::vector<double> occupation_noise(const FermionSector& fermions) {
+  const EnsemblePlan& plan = fermions.ensemble().plan();
   if (plan.sampling != Sampling::kGaussian || plan.complete) return {};
-  Occupations occupations(system, starting_field(system.grid(), system.scalar(), start));
-  occupations.subtract_start(start);
+  Occupations occupations(fermions, fermions.starting_mass());
+  occupations.subtract_start(fermions.setup().start);
   const auto noise = occupations.sums().samples({0, occupations.bins(-1).end});
   return {noise.begin(), noise.end()};
 }
 
-void measure_fermion_spectra(const System& system, const ScalarState& now, Record& record) {
-  const Geometry& geometry = system.grid().geometry();
-  const Ensemble& ensemble = *system.ensemble();
-  Occupations occupations(system, mean_field(system.grid(), now));
+void measure_fermion_spectra(const FermionSector& fermions, Record& record) {
+  const Geometry& geometry = fermions.grid().geometry();
+  const Ensemble& ensemble = fermions.ensemble();
+  Occupations occupations(fermions, fermions.mean_mass());
   const MomentumShells& shells = occupations.shells();
   EnsembleSums& sums = occupations.sums();
-  sums.subtract(0, std::span(ensemble.initial_noise).subspan(sums.groups()));
+  sums.subtract(0, std::span(fermions.initial_noise().by_group).subspan(sums.groups()));
 
   const double per_mode = ensemble.model().multiplicity(geometry.dims) *
-                          ensemble.plan().form.full_components() / (2 * geometry.volume());
+                          ensemble.plan().form.full_components() / (2 * geometry.volume()) *
+                          fermions.moment().a_to_the(-geometry.dims);
   for (const int band : {1, -1}) {
     const std::string name = band > 0 ? "fermion" : "antifermion";
     for (int bin = 0; bin < shells.count(); ++bin) {
       sums.add_multiple(occupations.density(band), per_mode * shells.modes()[bin],
                         occupations.bins(band).begin + bin);
     }
-    sums.write(record, name + "_occupation", occupations.bins(band));
+    sums.write(record, name + "_occupation", occupations.bins(band), "fermion_k");
     sums.write(record, name + "_density", occupations.density(band));
   }
   record.axes["fermion_k"] = shells.momenta();

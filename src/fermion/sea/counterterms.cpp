@@ -13,7 +13,8 @@ constexpr double kSeaTolerance = 1e-10;
 
 /// The weighted sum of omega over some modes, as a function of M plus their corner's Wilson term.
 struct SeaEnergy {
-  std::vector<SeaMode> modes;
+  LevelReading reading;
+  std::vector<SeaMode> modes{};
 
   Derivatives operator()(double mass) const {
     Derivatives sum;
@@ -22,8 +23,9 @@ struct SeaEnergy {
       const double omega2 = mode.momentum2 + shifted * shifted;
       // Zero modes and huge masses would underflow and overflow.
       const double omega = std::isnormal(omega2) ? std::sqrt(omega2) : std::abs(shifted);
-      const double slope = omega == 0 ? 0 : mode.weight * (shifted / omega);
-      sum.value += mode.weight * omega;
+      const LevelReading::Result read = reading(omega);
+      const double slope = omega == 0 ? 0 : mode.weight * read.slope * (shifted / omega);
+      sum.value += mode.weight * (omega + read.excess);
       sum.slope += slope;
       sum.slope_error += std::abs(slope);
     }
@@ -86,15 +88,15 @@ std::shared_ptr<const LocalEnergy> naive_counterterm(SeaEnergy energy, const Fer
 
 std::shared_ptr<const LocalEnergy> make_counterterm(const Geometry& geometry,
                                                     const FermionModel& fermions,
-                                                    bool complex_scalar) {
+                                                    bool complex_scalar, LevelReading reading) {
   const SeaModes sea(geometry, fermions);
   const double weight = fermions.multiplicity(geometry.dims) *
                         spinor_components(geometry.dims, complex_scalar) / 2 / geometry.volume();
   const bool has_wilson_term = sea.corners() > 1;
   if (has_wilson_term && complex_scalar)
-    return std::make_shared<WilsonPatches>(sea, weight, fermions);
+    return std::make_shared<WilsonPatches>(sea, weight, fermions, reading);
 
-  std::vector<SeaEnergy> energies(sea.corners());
+  std::vector<SeaEnergy> energies(sea.corners(), {reading});
   sea.for_each([&](SeaMode mode) {
     mode.weight *= weight;
     energies[mode.corner].modes.push_back(mode);

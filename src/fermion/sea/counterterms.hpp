@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "fermion/model.hpp"
+#include "fermion/sea/level_reading.hpp"
 #include "potential/model.hpp"
 #include "potential/potential.hpp"
 
@@ -12,7 +13,7 @@ namespace diracsea {
 /// Each rank fills the cells that its own sites need, so this does not communicate.
 std::shared_ptr<const LocalEnergy> make_counterterm(const Geometry& geometry,
                                                     const FermionModel& fermions,
-                                                    bool complex_scalar);
+                                                    bool complex_scalar, LevelReading reading = {});
 
 /// The mass at which Z is taken: the model's, or else the one that the potential gives.
 double renormalisation_mass(const FermionModel& fermions, const Potential& potential);

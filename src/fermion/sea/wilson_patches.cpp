@@ -21,9 +21,11 @@ Index nearest_index(double x) { return static_cast<Index>(x + std::copysign(0.5,
 
 }  // namespace
 
-WilsonPatches::WilsonPatches(const SeaModes& sea, double weight, const FermionModel& fermions)
+WilsonPatches::WilsonPatches(const SeaModes& sea, double weight, const FermionModel& fermions,
+                             LevelReading reading)
     : LocalEnergy(true),
       fermions_(fermions),
+      reading_(reading),
       last_corner_(sea.corners() - 1),
       corner_step_(sea.corner_mass(1)),
       least_momentum_(std::abs(corner_step_ / fermions.r())),
@@ -75,8 +77,9 @@ void WilsonPatches::evaluate(Index sites, const Source& phi_at, const Use& use) 
       for (const Cone& cone : cones_) {
         const Complex shifted = mass + cone.wilson_mass;
         const double omega = modulus_of(shifted);
-        energy += cone.weight * omega;
-        if (omega != 0) gradient += cone.weight * (shifted / omega);
+        const LevelReading::Result read = reading_(omega);
+        energy += cone.weight * (omega + read.excess);
+        if (omega != 0) gradient += cone.weight * read.slope * (shifted / omega);
       }
       use(first + i, energy, gradient);
     }
@@ -143,12 +146,15 @@ WilsonPatches::Tile WilsonPatches::fill(int corner, Complex centre, double radiu
     const double x = centre.real() + (mode.corner - corner) * corner_step_ + mode.excess;
     const double omega2 = mode.momentum2 + x * x + centre.imag() * centre.imag();
     const double omega = std::sqrt(omega2);
-    tile.centre += mode.weight * omega;
+    const double excess = reading_(omega).excess;
+    tile.centre += mode.weight * (omega + excess);
     for (int i = 0; i < kPatchTerms; ++i) {
       const double gain_x = nodes[i] * (2 * x + radius * nodes[i]);
       for (int j = 0; j < kPatchTerms; ++j) {
         const double gain = gain_x + gain_y[j];
-        change[i][j] += mode.weight * gain / (omega + std::sqrt(omega2 + radius * gain));
+        const double there = std::sqrt(omega2 + radius * gain);
+        change[i][j] +=
+            mode.weight * (gain / (omega + there) + (reading_(there).excess - excess) / radius);
       }
     }
   }

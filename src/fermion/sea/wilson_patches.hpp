@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "fermion/model.hpp"
+#include "fermion/sea/level_reading.hpp"
 #include "fermion/sea/sea_modes.hpp"
 #include "potential/local_kernels.hpp"
 #include "potential/polynomial_fit.hpp"
@@ -17,7 +18,8 @@ namespace diracsea {
 class WilsonPatches final : public LocalEnergy {
  public:
   /// delta V is `weight` times the sum of omega.
-  WilsonPatches(const SeaModes& sea, double weight, const FermionModel& fermions);
+  WilsonPatches(const SeaModes& sea, double weight, const FermionModel& fermions,
+                LevelReading reading);
 
   double value(Complex phi) const override;
   void kick(const KickSpan& span, double scale) const override;
@@ -42,6 +44,7 @@ class WilsonPatches final : public LocalEnergy {
   Tile fill(int corner, Complex centre, double radius) const;
 
   FermionModel fermions_;
+  LevelReading reading_;
   int last_corner_;
   double corner_step_;
   double total_weight_ = 0;

@@ -51,12 +51,12 @@ struct MassRange {
   double rms;
 };
 
-MassRange mass_range(const ProcessGrid& grid, const FermionModel& model,
-                     const ScalarState& scalar) {
+MassRange mass_range(const ProcessGrid& grid, const std::array<Field, 2>& masses) {
   double largest = 0;
   double sum = 0;
   for (Index site = 0; site < grid.block().sites(); ++site) {
-    const double square = FreeDirac::square(model.mass_at(scalar.phi_at(site)));
+    const double square =
+        FreeDirac::square({masses[0][site], masses[1].empty() ? 0 : masses[1][site]});
     largest = std::max(largest, square);
     sum += square;
   }
@@ -64,8 +64,8 @@ MassRange mass_range(const ProcessGrid& grid, const FermionModel& model,
           std::sqrt(grid.domain().sum(sum) / static_cast<double>(grid.geometry().sites()))};
 }
 
-/// An eighth of the problem's own scale, or finer where that takes only seconds. A power of two, so
-/// that round-off between layouts does not change it.
+/// An eighth of the problem's own scale, or finer where that takes only seconds. A power of two in
+/// lattice units, so that round-off between layouts does not change it.
 double automatic_resolution(const Geometry& geometry, const EnsemblePlan& plan, double rms_mass,
                             double scale) {
   constexpr double kAffordableUpdates = 2e9;
@@ -75,25 +75,26 @@ double automatic_resolution(const Geometry& geometry, const EnsemblePlan& plan, 
                           std::max(static_cast<double>(geometry.sites()), kLeastSites);
   const double width = std::min(std::max(rms_mass, std::numbers::pi / longest) / 8,
                                 kTermsPerWidth * scale * per_term / kAffordableUpdates);
-  return std::exp2(std::floor(std::log2(width) + 0.3));
+  return std::exp2(std::floor(std::log2(width * geometry.spacing) + 0.3)) / geometry.spacing;
 }
 
 }  // namespace
 
 ExactVacuum::ExactVacuum(const ProcessGrid& grid, const Ensemble& ensemble,
-                         const ScalarState& scalar, const FermionStart& start)
+                         const std::array<Field, 2>& masses, const FermionStart& start)
     : grid_(grid),
       form_(ensemble.plan().form),
-      hamiltonian_(grid, ensemble, scalar.phi),
+      hamiltonian_(grid, ensemble, masses),
       fermi_level_(start.chemical_potential) {
   const Geometry& geometry = grid.geometry();
   const FermionModel& model = ensemble.model();
-  const MassRange masses = mass_range(grid, model, scalar);
+  const MassRange range = mass_range(grid, masses);
   // The norm of a sum is within the sum of the norms, however the mass varies.
-  const double top = highest_fermion_level(geometry, model, 0) + masses.largest;
-  scale_ = std::exp2(std::ceil(16 * std::log2(top) + 0.3) / 16);
-  const double resolution = start.resolution.value_or(
-      automatic_resolution(geometry, ensemble.plan(), masses.rms, scale_));
+  const double top = highest_fermion_level(geometry, model, 0) + range.largest;
+  scale_ =
+      std::exp2(std::ceil(16 * std::log2(top * geometry.spacing) + 0.3) / 16) / geometry.spacing;
+  const double resolution =
+      start.resolution.value_or(automatic_resolution(geometry, ensemble.plan(), range.rms, scale_));
 
   // The filters are the sine and cosine of an angle, so they are smooth and add up to 1.
   std::function<double(double)> angle;

@@ -15,7 +15,7 @@ namespace diracsea {
 class ExactVacuum {
  public:
   /// Collective.
-  ExactVacuum(const ProcessGrid& grid, const Ensemble& ensemble, const ScalarState& scalar,
+  ExactVacuum(const ProcessGrid& grid, const Ensemble& ensemble, const std::array<Field, 2>& masses,
               const FermionStart& start);
 
   /// psi becomes sqrt(f(H)) psi, with the Fermi function f.

@@ -181,11 +181,9 @@ class InterlacedSampler final : public Sampler {
 }  // namespace
 
 std::array<Complex, 2> helicity_state(const Point& momentum, int helicity) {
-  constexpr double kZero = 1e-12;
   const double across = std::hypot(momentum[0], momentum[1]);
-  const double polar =
-      std::hypot(across, momentum[2]) < kZero ? 0 : std::atan2(across, momentum[2]);
-  const Complex turn = across < kZero ? 1 : Complex(momentum[0], momentum[1]) / across;
+  const double polar = across == 0 && momentum[2] == 0 ? 0 : std::atan2(across, momentum[2]);
+  const Complex turn = across == 0 ? 1 : Complex(momentum[0], momentum[1]) / across;
   if (helicity > 0) return {std::cos(polar / 2), turn * std::sin(polar / 2)};
   return {std::sin(polar / 2), -turn * std::cos(polar / 2)};
 }

@@ -25,16 +25,17 @@ std::unique_ptr<Sampler> make_sampler(const SamplerContext& context) {
 
 }  // namespace
 
-std::string start_fermions(System& system, const FermionStart& start, std::uint64_t seed) {
-  const ProcessGrid& grid = system.grid();
-  Ensemble& ensemble = *system.ensemble();
-  const Complex constant = starting_field(grid, system.scalar(), start);
+std::string sample_ensemble(const FermionSector& fermions, const FermionStart& start,
+                            Ensemble& ensemble) {
+  const ProcessGrid& grid = fermions.grid();
+  const ConstantMass constant = fermions.starting_mass();
   std::optional<ExactVacuum> exact;
-  if (start.vacuum == Vacuum::kExact) exact.emplace(grid, ensemble, system.scalar(), start);
-
+  if (start.vacuum == Vacuum::kExact) {
+    exact.emplace(grid, ensemble, fermions.yukawa().masses(fermions.mass_law()), start);
+  }
   const FreeDirac free(grid, ensemble.model(), constant);
-  const auto sampler = make_sampler({grid, ensemble.plan(), start, free, seed});
-  Hamiltonian hamiltonian(grid, ensemble, constant);
+  const auto sampler = make_sampler({grid, ensemble.plan(), start, free, fermions.setup().seed});
+  Hamiltonian hamiltonian(grid, ensemble, constant.matched);
   Fft fft(grid);
   Spinor psi = new_spinor(ensemble.plan().form, grid.block());
   Spinor odd = psi;
@@ -55,7 +56,6 @@ std::string start_fermions(System& system, const FermionStart& start, std::uint6
     ensemble.weights[member - ensemble.local().begin] = weight;
     ensemble.set_member(member, psi);
   }
-  ensemble.members_changed();
   return exact ? exact->report() : "";
 }
 

@@ -41,8 +41,7 @@ Corners pair_tastes(const Geometry& cells, const Coord& k, const FreeMode& mode,
   for (int axis = 0; axis < cells.dims; ++axis) {
     const double sign = (corner_of(cells, k) >> axis & 1) != 0 ? -1 : 1;
     const double at_rest = axis == 0 ? 1 : 0;
-    const double direction =
-        modulus * cells.spacing > 1e-12 ? sign * mode.sines[axis] / modulus : at_rest;
+    const double direction = modulus > 0 ? sign * mode.sines[axis] / modulus : at_rest;
     add_corner_move(partner, axis, (2 << axis) - 1, direction, both);
   }
   return both;

@@ -33,7 +33,7 @@ class ScalarObservables {
 
   /// Fills `record.values`, in one pass and two reductions.
   ScalarSeries series(const ScalarView& view, Record& record);
-  /// Fills `record.axes` and `record.arrays`.
+  /// Fills `record.axes` and `record.spectra`.
   void spectra(const ScalarView& view, Record& record) const;
   /// The fields, their velocities and their energy density on this rank's block.
   std::map<std::string, Field> snapshot(const ScalarView& view);

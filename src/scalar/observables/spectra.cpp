@@ -71,9 +71,9 @@ void ScalarObservables::spectra(const ScalarView& view, Record& record) const {
       frequency[bin] = amplitude > 0 ? speed / amplitude : 0;
     }
     const std::string name = first == 0 ? "scalar" : field.name;
-    record.arrays[name + "_power"] = power;
-    record.arrays[name + "_occupation"] = occupation;
-    record.arrays[name + "_frequency"] = frequency;
+    record.spectra[name + "_power"] = {"scalar_k", power};
+    record.spectra[name + "_occupation"] = {"scalar_k", occupation};
+    record.spectra[name + "_frequency"] = {"scalar_k", frequency};
     first += field.components();
   }
 }

@@ -1,0 +1,37 @@
+#include "evolve/sectors.hpp"
+
+#include "fermion/noise_twin.hpp"
+#include "fermion/sector.hpp"
+#include "gravity/background.hpp"
+#include "scalar/sector.hpp"
+
+namespace diracsea {
+namespace {
+
+FermionSetup fermion_setup(const Settings& s) {
+  return {s.geometry,      s.stepping, s.scalar, s.fermions,
+          s.fermion_start, s.output,   s.seed,   s.gravity.expands()};
+}
+
+}  // namespace
+
+std::vector<SectorPlanner>& sector_planners() {
+  using Run = const Settings&;
+  static std::vector<SectorPlanner> planners{
+      [](Run s) { return plan_scalars(s.geometry, s.stepping, s.scalar, s.output); },
+      [](Run s) { return plan_fermions(fermion_setup(s)); },
+      [](Run s) { return plan_noise_twin(fermion_setup(s)); },
+      // Last, since it answers to the stress of all the others.
+      [](Run s) { return plan_background(s.geometry, s.stepping, s.gravity); }};
+  return planners;
+}
+
+std::vector<SectorPlan> plan_sectors(const Settings& settings) {
+  std::vector<SectorPlan> plans;
+  for (const SectorPlanner& planner : sector_planners()) {
+    if (auto plan = planner(settings)) plans.push_back(std::move(*plan));
+  }
+  return plans;
+}
+
+}  // namespace diracsea

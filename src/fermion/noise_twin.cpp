@@ -1,0 +1,111 @@
+#include "fermion/noise_twin.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "lattice/ghosted_field.hpp"
+#include "sector/row_state.hpp"
+
+namespace diracsea {
+namespace {
+
+constexpr double kToleratedNoiseShare = 0.1;
+
+Field difference_of(const RowArray<double>& twin, const RowArray<double>& own, Index member,
+                    Index sites) {
+  Field difference(sites);
+  twin.read(member, 0, [&](Index site, double value) { difference[site] = value; });
+  own.read(member, 0, [&](Index site, double value) { difference[site] -= value; });
+  return difference;
+}
+
+}  // namespace
+
+NoiseTwin::NoiseTwin(const SectorContext& context)
+    : grid_(context.grid),
+      moment_(context.moment),
+      scalars_(*context.find<ScalarSector>()),
+      twin_(grid_, scalars_.model(), scalars_.potential()) {
+  twin_.set_z(scalars_.fields().z_of(0));
+  context.find<FermionSector>()->yukawa().add_twin(twin_);
+}
+
+std::string NoiseTwin::start(const LazyStress& /*so_far*/) {
+  std::ranges::copy(scalars_.fields().values().values(), twin_.values().row(0, 0, 0));
+  std::ranges::copy(scalars_.fields().momenta().values(), twin_.momenta().row(0, 0, 0));
+  return "";
+}
+
+std::vector<SharedArray> NoiseTwin::state() {
+  std::vector<SharedArray> arrays;
+  for (Index c = 0; c < twin_.values().members(); ++c) {
+    arrays.push_back(row_state(fmt::format("noise_twin/field_{}", c), grid_, twin_.values(), c));
+    arrays.push_back(
+        row_state(fmt::format("noise_twin/momentum_{}", c), grid_, twin_.momenta(), c));
+  }
+  return arrays;
+}
+
+// The error's energy is that of a small wave about the vacuum.
+void NoiseTwin::measure_series(Record& row, Stress& /*stress*/) const {
+  const Geometry& geometry = grid_.geometry();
+  const Index sites = grid_.block().sites();
+  enum Sum { kError, kMomentum, kLinks };
+  std::array<double, 3> sums{};
+  for (int c = 0; c < scalars_.model().components(); ++c) {
+    const Field momentum = difference_of(twin_.momenta(), scalars_.fields().momenta(), c, sites);
+    const GhostedField error(grid_,
+                             difference_of(twin_.values(), scalars_.fields().values(), c, sites));
+    for_each_site(grid_.block(), [&](Index site, const Coord& x) {
+      const Index here = error.place(x);
+      sums[kError] += error[here] * error[here];
+      sums[kMomentum] += momentum[site] * momentum[site];
+      for (int axis = 0; axis < geometry.dims; ++axis) {
+        const double link = error[here + error.stride(axis)] - error[here];
+        sums[kLinks] += link * link;
+      }
+    });
+  }
+  grid_.domain().sum(sums);
+  for (double& sum : sums) sum /= static_cast<double>(geometry.sites());
+  const double mass = scalars_.potential().along(0).mass();
+  const double link_length = moment_.scale_factor * geometry.spacing;
+  row.values["phi_noise"] = std::sqrt(sums[kError]);
+  row.values["energy_noise"] =
+      (sums[kMomentum] * moment_.a_to_the(-2 * geometry.dims) +
+       sums[kLinks] / (link_length * link_length) + mass * mass * sums[kError]) /
+      2;
+}
+
+void NoiseTwin::review_row(const Record& row, Concerns& concerns) const {
+  const Potential& potential = scalars_.potential().along(0);
+  const double above_vacuum = row.values.at("energy_scalar") - potential.value(potential.vev());
+  const double noise = row.values.at("energy_noise");
+  if (noise == 0 || noise < kToleratedNoiseShare * std::abs(above_vacuum)) return;
+  concerns.warnings["noise"] = fmt::format(
+      "at t = {:g}, sampling noise holds more than a tenth of the scalar's energy above its vacuum "
+      "(energy_noise is {:.2g} of {:.2g}). It falls as 1 / fermions.ensemble.pairs, so take more.",
+      moment_.time(), noise, above_vacuum);
+}
+
+std::optional<SectorPlan> plan_noise_twin(const FermionSetup& setup) {
+  if (setup.model.coupling == 0 || !setup.ensemble().checks_noise) return std::nullopt;
+  const Geometry geometry = setup.geometry;
+  const int components = setup.scalar.all_components();
+  const int leapfrogs = 2 * setup.stepping.stages() * setup.stepping.substeps_at(geometry.spacing);
+  const auto memory = [=](const Layout& layout) {
+    const double field = HaloArray<double>::bytes(geometry, layout, 1, 1);
+    return SectorMemory{.held = (2 * components + setup.scalar.components()) * field,
+                        .work = 3 * field};
+  };
+  return SectorPlan{
+      .name = "noise check",
+      .memory = memory,
+      .state_bytes = 2.0 * components * sizeof(double) * static_cast<double>(geometry.sites()),
+      .traffic = {.scalar_bytes = 1.0 * leapfrogs * components * sizeof(double)},
+      .series_columns = 2,
+      .build = [](const SectorContext& context) { return std::make_unique<NoiseTwin>(context); }};
+}
+
+}  // namespace diracsea

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "fermion/sector.hpp"
+
+namespace diracsea {
+
+/// An error bar on phi from one run. A twin of the scalars moves under its own Laplacian and
+/// potential, but is pushed by half the samples alone; the fermions never see it. Its distance from
+/// phi is about as large as phi's from the exact solution. See "The noise check" in
+/// docs/equations.md.
+class NoiseTwin final : public Follower {
+ public:
+  explicit NoiseTwin(const SectorContext& context);
+
+  void leapfrog(const Leapfrog& move) override { twin_.leapfrog(move); }
+  void drift(double factor) override { twin_.drift(factor); }
+
+  std::string start(const LazyStress& so_far) override;
+  std::vector<SharedArray> state() override;
+  void measure_series(Record& row, Stress& stress) const override;
+  void review_row(const Record& row, Concerns& concerns) const override;
+
+ private:
+  const ProcessGrid& grid_;
+  const Moment& moment_;
+  const ScalarSector& scalars_;
+  ScalarField twin_;
+};
+
+/// Nothing without `noise_check`.
+std::optional<SectorPlan> plan_noise_twin(const FermionSetup& setup);
+
+}  // namespace diracsea

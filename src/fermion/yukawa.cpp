@@ -1,0 +1,160 @@
+#include "fermion/yukawa.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace diracsea {
+namespace {
+
+/// A real field's second part is empty, and so null.
+RowOf parts_in(std::array<Field, 2>& parts) {
+  return {parts[0].data(), parts[1].empty() ? nullptr : parts[1].data()};
+}
+
+ConstRowOf to_read(const RowOf& row) { return {row[0], row[1]}; }
+
+RowOf members_in(RowArray<double>& array, Index plane, Index row) {
+  return {array.row(0, plane, row), array.members() > 1 ? array.row(1, plane, row) : nullptr};
+}
+
+}  // namespace
+
+Yukawa::Yukawa(const ProcessGrid& grid, Ensemble& ensemble, ScalarField& scalars, double first_step)
+    : grid_(grid),
+      ensemble_(ensemble),
+      scalars_(scalars),
+      shape_(scalars.values().shape()),
+      components_(ensemble.plan().form.mass_components()),
+      factor_(-ensemble.model().multiplicity(grid.geometry().dims) * ensemble.plan().form.copies() /
+              grid.geometry().cell_volume()),
+      sea_(grid.geometry(), ensemble.model(), components_ == 2, first_step),
+      row_(components_, shape_.pitch),
+      force_(grid.block(), grid.geometry().dims, 1, components_) {}
+
+void Yukawa::add_twin(ScalarField& twin) {
+  twin_ = &twin;
+  noise_force_.emplace(grid_.block(), grid_.geometry().dims, 1, components_);
+}
+
+ConstRowOf Yukawa::phi_row(Index plane, Index row) const {
+  const RowArray<double>& phi = scalars_.values();
+  return {phi.row(0, plane, row), components_ == 2 ? phi.row(1, plane, row) : nullptr};
+}
+
+void Yukawa::find_masses(const MassLaw& law, Index plane, Index row) const {
+  matched_masses(law, phi_row(plane, row), shape_.length(), parts_in(row_.phi));
+}
+
+void Yukawa::give_masses(Half half, const MassLaw& law) {
+  shape_.each_row([&](Index plane, Index row) {
+    find_masses(law, plane, row);
+    ensemble_.set_masses(half, plane, row, to_read(parts_in(row_.phi)));
+  });
+}
+
+std::array<Field, 2> Yukawa::masses(const MassLaw& law) const {
+  std::array<Field, 2> all;
+  for (int c = 0; c < components_; ++c) all[c].reserve(grid_.block().sites());
+  shape_.each_row([&](Index plane, Index row) {
+    find_masses(law, plane, row);
+    for (int c = 0; c < components_; ++c) {
+      all[c].insert(all[c].end(), row_.phi[c].begin(), row_.phi[c].begin() + shape_.length());
+    }
+  });
+  return all;
+}
+
+double Yukawa::identity_at(Index plane, Index row) const {
+  const EnsemblePlan& plan = ensemble_.plan();
+  if (plan.form.reals() > 1 || plan.identity_weight == 0) return 0;
+  const Coord first{shape_.origin[0] + plane, shape_.origin[1] + row, shape_.origin[2]};
+  return staggered_sign(first) * plan.identity_weight * factor_;
+}
+
+void Yukawa::add_sea_source(const MassLaw& law, Index plane, Index row, double scale) const {
+  sea_.add_slope(law.step, {to_read(parts_in(row_.phi)), parts_in(row_.pi), shape_.length()},
+                 scale);
+  double identity = scale * identity_at(plane, row);
+  if (identity == 0) return;
+  const auto [constant, linear, quadratic] = sea_.identity_weight(law.step).in_source;
+  for (Index x = 0; x < shape_.length(); ++x, identity = -identity) {
+    const double square = row_.phi[0][x] * row_.phi[0][x];
+    row_.pi[0][x] += identity * (constant + square * (linear + square * quadratic));
+  }
+}
+
+double Yukawa::find_force(Half half, const MassLaw& law, Index plane, Index row) {
+  const RowOf source = parts_in(row_.pi);
+  const auto chain_into = [&](RowArray<double>& force) {
+    return force_from_source(law, phi_row(plane, row), to_read(source), shape_.length(),
+                             ensemble_.model().coupling / scalars_.z_of(0),
+                             members_in(force, plane, row));
+  };
+  if (noise_force_) {
+    ensemble_.get_squares(half, true, plane, row, factor_, source);
+    chain_into(*noise_force_);
+  }
+  find_masses(law, plane, row);
+  ensemble_.get_squares(half, false, plane, row, factor_, source);
+  add_sea_source(law, plane, row, 0.5);
+  return chain_into(force_);
+}
+
+double Yukawa::push(Half half, const MassLaw& law, double time) {
+  const bool is_known = force_of_ == half;
+  if (!is_known) mass_term_ = 0;
+  shape_.each_row([&](Index plane, Index row) {
+    if (!is_known) mass_term_ += find_force(half, law, plane, row);
+    for (int c = 0; c < components_; ++c) {
+      const auto add = [&](const RowArray<double>& force, ScalarField& target) {
+        add_scaled_row(force.row(c, plane, row), shape_.length(), time,
+                       target.momenta().row(c, plane, row));
+      };
+      add(force_, scalars_);
+      if (!noise_force_) continue;
+      add(force_, *twin_);
+      add(*noise_force_, *twin_);
+    }
+  });
+  force_of_ = half;
+  return mass_term_;
+}
+
+double Yukawa::counterterm_sum(const MassLaw& law) const {
+  Field sums(shape_.length());
+  shape_.each_row([&](Index plane, Index row) {
+    find_masses(law, plane, row);
+    sea_.add_energy(law.step, row_, sums);
+  });
+  return std::reduce(sums.begin(), sums.end());
+}
+
+void Yukawa::for_each_sea_row(const MassLaw& law,
+                              const std::function<void(const SeaRow&)>& visit) const {
+  const Index length = shape_.length();
+  const RowOf source = parts_in(row_.pi);
+  Field energy(length);
+  shape_.each_row([&](Index plane, Index row) {
+    find_masses(law, plane, row);
+    std::ranges::fill(energy, 0);
+    sea_.add_energy(law.step, row_, energy);
+    if (double identity = identity_at(plane, row); identity != 0) {
+      identity *= sea_.identity_weight(law.step).in_energy;
+      for (Index x = 0; x < length; ++x, identity = -identity) {
+        energy[x] += identity * row_.phi[0][x];
+      }
+    }
+
+    for (Field& part : row_.pi) std::ranges::fill(part, 0);
+    add_sea_source(law, plane, row, 1);
+    double mass_term = 0;
+    for (int c = 0; c < components_; ++c) {
+      mass_term += std::transform_reduce(source[c], source[c] + length, row_.phi[c].data(), 0.0);
+    }
+    find_masses({law.bare, law.coupling, 0}, plane, row);
+    sea_.add_slope(0, {to_read(parts_in(row_.phi)), source, length}, -1);
+    visit({shape_.site(plane, row), energy, to_read(source), mass_term});
+  });
+}
+
+}  // namespace diracsea

@@ -1,0 +1,150 @@
+#include "gravity/background.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "base/error.hpp"
+
+namespace diracsea {
+namespace {
+
+constexpr const char* kBackgroundPath = "gravity/background";
+constexpr const char* kEnergyPath = "gravity/energy";
+constexpr double kToleratedViolation = 0.01;
+
+// Both tend to 1 at 0, where the power laws turn into exponentials.
+double log1p_ratio(double x) { return x == 0 ? 1 : std::log1p(x) / x; }
+double expm1_ratio(double x) { return x == 0 ? 1 : std::expm1(x) / x; }
+
+std::string clock_name(double alpha) {
+  if (alpha == 0) return "cosmic time";
+  return alpha == 1 ? "conformal time" : fmt::format("the clock dt = a^{:g} dtau", alpha);
+}
+
+}  // namespace
+
+Background::Background(const SectorContext& context, const GravityModel& model)
+    : grid_(context.grid), moment_(context.moment), model_(model) {}
+
+double Background::critical_factor() const {
+  const int d = grid_.geometry().dims;
+  return d * (d - 1) * model_.planck_mass * model_.planck_mass / 2;
+}
+
+// With H ~ a^-epsilon and dt = a^alpha dtau, a^(epsilon - alpha) is linear in tau.
+void Background::coast(double time) {
+  const int d = grid_.geometry().dims;
+  const double epsilon = is_self_consistent() ? (d + 1) / 2.0 : d * (1 + model_.w(d)) / 2;
+  const double naive_time = time * moment_.cosmic_rate();
+  const double log_time =
+      naive_time * log1p_ratio((epsilon - moment_.stepping.clock) * moment_.hubble * naive_time);
+  const double e_folds = moment_.hubble * log_time;
+  moment_.cosmic_time += log_time * expm1_ratio(epsilon * e_folds);
+  moment_.conformal_time += log_time * expm1_ratio((epsilon - 1) * e_folds) / moment_.scale_factor;
+  moment_.scale_factor *= std::exp(e_folds);
+  moment_.hubble *= std::exp(-epsilon * e_folds);
+}
+
+void Background::pull(double time, double trace) {
+  // One sum over all ranks, since sums within each share might round differently.
+  const double mean = grid_.all().sum(grid_.ensemble().is_root() ? trace : 0) /
+                      static_cast<double>(grid_.geometry().sites());
+  moment_.hubble += time * moment_.cosmic_rate() * mean / (2 * critical_factor());
+}
+
+double Background::hubble_for(double energy) const {
+  if (energy < 0) {
+    throw InputError(fmt::format(
+        "gravity.expansion: Friedmann's equation needs an energy density that is not negative, and "
+        "the start has {:.6g}. A double well such as the quartic with mu2 < 0 lies below zero: add "
+        "a constant to the potential, as a `polynomial` or an `expression`, or take `expansion: "
+        "fixed`.",
+        energy));
+  }
+  return std::sqrt(energy / critical_factor());
+}
+
+std::string Background::start(const LazyStress& so_far) {
+  moment_.hubble = is_self_consistent() ? hubble_for(so_far().gravitating) : model_.hubble;
+  return is_self_consistent() ? fmt::format("the expansion starts at H = {:.6g}", moment_.hubble)
+                              : "";
+}
+
+void Background::save(NamedNumbers& numbers, const LazyStress& total) const {
+  numbers[kBackgroundPath] = {moment_.scale_factor, moment_.hubble, moment_.cosmic_time,
+                              moment_.conformal_time};
+  if (is_self_consistent()) numbers[kEnergyPath] = {total().gravitating / critical_factor()};
+}
+
+void Background::prepare(const Restoration& from) {
+  const auto saved = from.numbers.find(kBackgroundPath);
+  if (saved == from.numbers.end()) return;
+  moment_.scale_factor = saved->second.at(0);
+  moment_.hubble = saved->second.at(1);
+  moment_.cosmic_time = saved->second.at(2);
+  moment_.conformal_time = saved->second.at(3);
+}
+
+void Background::restore(const Restoration& from, const LazyStress& so_far) {
+  if (!from.is_branch) return;
+  if (!from.numbers.contains(kBackgroundPath)) {
+    moment_.cosmic_time = moment_.conformal_time = moment_.time();
+    start(so_far);
+  } else if (is_self_consistent()) {
+    // Another potential has another energy. The same one leaves H as it was, with its small drift.
+    const auto before = from.numbers.find(kEnergyPath);
+    const double now = hubble_for(so_far().gravitating);
+    const bool is_known = before != from.numbers.end() && before->second.at(0) > 0;
+    moment_.hubble = is_known ? moment_.hubble * (now / std::sqrt(before->second[0])) : now;
+  }
+}
+
+void Background::measure_series(Record& row, Stress& stress) const {
+  const int d = grid_.geometry().dims;
+  const double rho = stress.gravitating;
+  row.values["scale_factor"] = moment_.scale_factor;
+  row.values["hubble"] = moment_.hubble;
+  row.values["cosmic_time"] = moment_.cosmic_time;
+  row.values["conformal_time"] = moment_.conformal_time;
+  row.values["equation_of_state"] =
+      rho == 0 ? std::numeric_limits<double>::quiet_NaN() : (1 - stress.trace / rho) / d;
+  if (!is_self_consistent()) return;
+  const double critical = critical_factor() * moment_.hubble * moment_.hubble;
+  const double scale = std::max(critical, std::abs(rho));
+  row.values["friedmann_violation"] = scale > 0 ? (critical - rho) / scale : 0;
+}
+
+void Background::review_row(const Record& row, Concerns& concerns) const {
+  if (!is_self_consistent()) return;
+  const double violation = std::abs(row.values.at("friedmann_violation"));
+  if (violation <= kToleratedViolation) return;
+  concerns.warnings["friedmann"] = fmt::format(
+      "Friedmann's constraint has drifted by {:.2g} % at t = {:g}. Take a shorter time.step, or "
+      "time.order: 4.",
+      100 * violation, moment_.time());
+}
+
+bool Background::is_finite() const {
+  return std::isfinite(moment_.hubble) && std::isnormal(moment_.scale_factor);
+}
+
+std::optional<SectorPlan> plan_background(const Geometry& geometry, const Stepping& stepping,
+                                          const GravityModel& model) {
+  if (!model.expands()) return std::nullopt;
+  const std::string law = model.expansion == Expansion::kFriedmann
+                              ? fmt::format("Friedmann, Planck mass {:g}", model.planck_mass)
+                              : fmt::format("fixed, from H = {:g} with w = {:.4g}", model.hubble,
+                                            model.w(geometry.dims));
+  return SectorPlan{
+      .name = "expansion",
+      .description = fmt::format("{}; times are in {}", law, clock_name(stepping.clock)),
+      .series_columns = 6,
+      .build = [=](const SectorContext& context) {
+        return std::make_unique<Background>(context, model);
+      }};
+}
+
+}  // namespace diracsea

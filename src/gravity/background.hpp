@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+
+#include "gravity/model.hpp"
+#include "sector/sector_plan.hpp"
+
+namespace diracsea {
+
+/// The expansion: it moves the scale factor, H and the two times of the run's Moment. See
+/// "Expansion" in docs/cosmology.md.
+///
+///     fixed:      dH/dt = -d (1 + w) H^2 / 2
+///     Friedmann:  dH/dt = -(d + 1) H^2 / 2  +  (rho - d p) / (d (d - 1) M_P^2)
+class Background final : public Sector {
+ public:
+  Background(const SectorContext& context, const GravityModel& model);
+
+  bool is_self_consistent() const { return model_.expansion == Expansion::kFriedmann; }
+  /// The term in H^2 alone, in closed form, for `time` on the run's clock.
+  void coast(double time);
+  /// Friedmann's other term, at a fixed scale factor. `trace` is the sum of rho - d p over the
+  /// sites of this rank's block. Collective.
+  void pull(double time, double trace);
+
+  /// Throws InputError where Friedmann's equation has no solution.
+  std::string start(const LazyStress& so_far) override;
+  void save(NamedNumbers& numbers, const LazyStress& total) const override;
+  void prepare(const Restoration& from) override;
+  void restore(const Restoration& from, const LazyStress& so_far) override;
+  void measure_series(Record& row, Stress& stress) const override;
+  void review_row(const Record& row, Concerns& concerns) const override;
+  bool is_finite() const override;
+
+ private:
+  /// rho / H^2 in Friedmann's equation.
+  double critical_factor() const;
+  double hubble_for(double energy) const;
+
+  const ProcessGrid& grid_;
+  Moment& moment_;
+  GravityModel model_;
+};
+
+std::optional<SectorPlan> plan_background(const Geometry& geometry, const Stepping& stepping,
+                                          const GravityModel& model);
+
+}  // namespace diracsea

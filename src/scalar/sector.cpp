@@ -1,0 +1,137 @@
+#include "scalar/sector.hpp"
+
+#include "sector/row_state.hpp"
+
+namespace diracsea {
+namespace {
+
+Catalogue oscillon_catalogue(const std::vector<Oscillon>& oscillons, int dims) {
+  Catalogue catalogue{std::ssize(oscillons),
+                      {{"sites", {}}, {"radius", {}}, {"energy", {}}, {"position", {dims, {}}}}};
+  auto& columns = catalogue.columns;
+  for (const Oscillon& oscillon : oscillons) {
+    columns["sites"].values.push_back(static_cast<double>(oscillon.sites));
+    columns["radius"].values.push_back(oscillon.radius);
+    columns["energy"].values.push_back(oscillon.energy);
+    std::copy_n(oscillon.position.begin(), dims, std::back_inserter(columns["position"].values));
+  }
+  return catalogue;
+}
+
+}  // namespace
+
+ScalarSector::ScalarSector(const SectorContext& context, const ScalarModel& model,
+                           const OutputSettings& output)
+    : grid_(context.grid),
+      moment_(context.moment),
+      model_(model),
+      output_(output),
+      potential_(make_joint_potential(model)),
+      fields_(grid_, model, *potential_),
+      observables_(grid_, model.fields(), *potential_,
+                   {output.oscillon_threshold, output.oscillon_catalogue, output.oscillon_count}) {}
+
+ScalarView ScalarSector::view() const {
+  return {fields_.values(), fields_.momenta(), moment_.pending_drift,
+          moment_.a_to_the(-grid_.geometry().dims), moment_.scale_factor};
+}
+
+Index ScalarSector::first_component(int field) const {
+  const std::vector<NamedField> named = model_.fields();
+  Index first = 0;
+  for (int earlier = 0; earlier < field; ++earlier) first += named[earlier].components();
+  return first;
+}
+
+void ScalarSector::set(int field, const ScalarState& state) {
+  const Index first = first_component(field);
+  const double volume = moment_.a_to_the(grid_.geometry().dims);
+  for (int c = 0; c < state.components; ++c) {
+    fields_.values().fill(first + c, 0, [&](Index site) { return state.phi[c][site]; });
+    fields_.momenta().fill(first + c, 0, [&](Index site) { return volume * state.pi[c][site]; });
+  }
+}
+
+ScalarState ScalarSector::now(int field) const {
+  const Index first = first_component(field);
+  const double drift = moment_.pending_drift;
+  const double per_volume = moment_.a_to_the(-grid_.geometry().dims);
+  ScalarState state(model_.fields()[field].components(), grid_.block().sites());
+  for (int c = 0; c < state.components; ++c) {
+    double* phi = state.phi[c].data();
+    double* pi = state.pi[c].data();
+    fields_.momenta().read(first + c, 0, [=](Index site, double value) { pi[site] = value; });
+    fields_.values().read(first + c, 0, [=](Index site, double value) {
+      phi[site] = drift == 0 ? value : value + drift * pi[site];
+      pi[site] *= per_volume;
+    });
+  }
+  return state;
+}
+
+Field ScalarSector::phi_derivative_density() const {
+  return observables_.phi_derivative_energy(view());
+}
+
+std::vector<SharedArray> ScalarSector::state() {
+  std::vector<SharedArray> arrays;
+  Index member = 0;
+  for (const NamedField& field : model_.fields()) {
+    // A user's names stand apart from those of the other sectors.
+    const std::string group = member == 0 ? "" : "extra_scalars/";
+    for (int c = 0; c < field.components(); ++c, ++member) {
+      const char* const part = c == 0 ? "" : "_imag";
+      arrays.push_back(row_state(group + field.name + part, grid_, fields_.values(), member));
+      arrays.push_back(
+          row_state(group + field.velocity_name() + part, grid_, fields_.momenta(), member));
+    }
+  }
+  return arrays;
+}
+
+void ScalarSector::measure_series(Record& row, Stress& stress) const {
+  const ScalarSeries series = observables_.series(view(), row);
+  phi_derivative_energy_ = series.derivative_energy;
+  if (output_.oscillon_catalogue) {
+    row.catalogues["oscillons"] = oscillon_catalogue(series.oscillons, grid_.geometry().dims);
+  }
+  row.values["energy_fermion"] = 0;  // a classical run has the column too
+  stress.energy += row.values["energy_scalar"];
+  stress.gravitating += row.values["energy_scalar"];
+  const int d = grid_.geometry().dims;
+  stress.trace += (d - 1) * (row.values["energy_gradient"] - row.values["energy_kinetic"]) +
+                  (d + 1) * row.values["energy_potential"];
+}
+
+void ScalarSector::measure_spectra(Record& row, const LazyStress& /*total*/) const {
+  observables_.spectra(view(), row);
+  row.values["fermion_density"] = row.values["antifermion_density"] = 0;  // as above
+}
+
+void ScalarSector::add_snapshot(SnapshotFields& fields) const {
+  fields.merge(observables_.snapshot(view()));
+}
+
+SectorPlan plan_scalars(const Geometry& geometry, const Stepping& stepping,
+                        const ScalarModel& model, const OutputSettings& output) {
+  const int components = model.all_components();
+  const int fields = 1 + static_cast<int>(model.extras.size());
+  const auto memory = [=](const Layout& layout) {
+    return SectorMemory{
+        .held = HaloArray<double>::bytes(geometry, layout, 1, 2 * components) +
+                ScalarObservables::held_bytes(geometry, layout, components),
+        .work = output.spectra_every > 0 ? ScalarObservables::spectra_bytes(geometry, layout) : 0,
+        .snapshot = ScalarObservables::snapshot_bytes(geometry, layout, components)};
+  };
+  return {.name = "scalars",
+          .memory = memory,
+          .state_bytes = 2.0 * components * sizeof(double) * static_cast<double>(geometry.sites()),
+          .traffic = {.scalar_bytes = 1.0 * stepping.stages() * components * sizeof(double)},
+          .series_columns = 10 + 3 * fields,
+          .spectra_columns = 3 * fields,
+          .build = [=](const SectorContext& context) {
+            return std::make_unique<ScalarSector>(context, model, output);
+          }};
+}
+
+}  // namespace diracsea
