@@ -95,7 +95,7 @@ Outcome carry_out(const Communicator& world, const Command& command, const Exten
   world.together([&] {
     if (!world.is_root()) return;
     report_input(input, points, files, need,
-                 command.action == Action::kRun || command.action == Action::kCheck, log);
+                 command.action != Action::kTable && !command.prints_input, log);
     if (command.action != Action::kRun) return;
     folder.require_usable(command.existing == Existing::kOverwrite);
   });

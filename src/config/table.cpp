@@ -131,7 +131,8 @@ HeadLine head_line(const TextLine& text, char separator) {
 bool is_spoilt_data(const Cells& cells, const Cells& header) {
   if (cells.size() < 2 || !cell_number(cells.back())) return false;
   const std::string first = folded(cells[first_filled(cells)]);
-  return header.size() == cells.size() || first == "na" || first == "n/a" ||
+  const bool is_wide_digit = first.starts_with("\xEF\xBC");  // U+FF00 and on
+  return header.size() == cells.size() || is_wide_digit || first == "na" || first == "n/a" ||
          first.ends_with("nan") || first.ends_with("inf") || first.ends_with("infinity");
 }
 
@@ -149,9 +150,16 @@ TextTable read_table(std::string_view bytes, const std::function<bool(const Cell
   TextTable table;
   table.is_spaced = separator == ' ';
   TableRow above;  // the last line of the head that is no comment
+  Cells header;
+  const auto add_to_head = [&](const TextLine& line) {
+    table.head.push_back(head_line(line, separator));
+    const std::vector<Cells>& readings = table.head.back().readings;
+    const auto titles = std::ranges::find_if(readings, is_header);
+    if (titles != readings.end() && (!line.is_comment || header.empty())) header = *titles;
+  };
   for (const TextLine& line : lines) {
     if (line.is_comment) {
-      if (table.rows.empty()) table.head.push_back(head_line(line, separator));
+      if (table.rows.empty()) add_to_head(line);
       continue;
     }
     Cells cells = cells_of(line.text, separator);
@@ -161,10 +169,8 @@ TextTable read_table(std::string_view bytes, const std::function<bool(const Cell
       table.rows.push_back({line.line, std::move(cells)});
       continue;
     }
-    if (is_spoilt_data(cells, is_header(above.cells) ? above.cells : Cells{})) {
-      throw mixed_row(line.line);
-    }
-    table.head.push_back(head_line(line, separator));
+    if (is_spoilt_data(cells, header)) throw mixed_row(line.line);
+    add_to_head(line);
     above = {line.line, std::move(cells)};
   }
   if (table.rows.empty()) throw BadText("has no row of numbers.");

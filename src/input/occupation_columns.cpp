@@ -97,7 +97,7 @@ struct TableHeader {
 
 /// The last line above the numbers that names two of their columns in known words; or else the
 /// line just above them, if it is no comment and has as many cells.
-std::optional<TableHeader> header_of(const config::TextTable& table, Species species) {
+std::optional<TableHeader> header_of(const config::TextTable& table) {
   const std::size_t count = table.rows.front().cells.size();
   for (auto line = table.head.rbegin(); line != table.head.rend(); ++line) {
     for (const Cells& titles : line->readings) {
@@ -114,7 +114,11 @@ std::optional<TableHeader> header_of(const config::TextTable& table, Species spe
       if (cells.size() < 2 || !names_momentum(cells) || known_titles(cells) < std::ssize(cells)) {
         continue;
       }
-      refuse_titles(cells, fmt::format("but the rows have {} cells", count), species, line->line);
+      throw BadText(
+          fmt::format("this row has {} cells, but the header names `{}`. Give each column "
+                      "a title; decimal commas need semicolons or tabs between the columns.",
+                      count, fmt::join(cells, "`, `")),
+          table.rows.front().line);
     }
   }
   const auto last = std::find_if(table.head.rbegin(), table.head.rend(),
@@ -179,7 +183,7 @@ std::vector<std::size_t> ordered_by_title(const std::vector<std::size_t>& column
 
 OccupationColumns::OccupationColumns(const config::TextTable& table, Species species) {
   const config::TableRow& first = table.rows.front();
-  const std::optional<TableHeader> header = header_of(table, species);
+  const std::optional<TableHeader> header = header_of(table);
   if (header) titles = header->titles;
   count = std::max(titles.size(), first.cells.size());
   taken = data_columns(titles, first.cells);

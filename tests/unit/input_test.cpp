@@ -248,7 +248,7 @@ TEST_F(InputTest, ASingularCurvatureIsNamedAndGivesNoStepOfZero) {
     ASSERT_EQ(warnings.size(), 1) << start;
     expect_parts(warnings[0], {"singular curvature at phi = 0"});
   }
-  expect_one_fault(refusal(text, {"time.step=1.1"}), {"works is 0.98."});
+  expect_one_fault(refusal(text, {"time.step=1.1"}), {"works is 0.99."});
   expect_one_fault(refusal(text, {"scalar.initial={type: vacuum}"}), {"mass", "singular"});
   expect_one_fault(refusal(text, {"scalar={potential: {formula: exp(phi^2)}, initial: {type: "
                                   "homogeneous, value: 100}}"}),

@@ -73,7 +73,6 @@ TEST(OccupationTableText, AnUnclearHeaderIsRefusedByName) {
            {"k,P(k)\n0,1", "`P(k)`"},
            {"p,antiparticles\n0,1", "`antiparticles`"},
            {"p,n_err\n0,1", "`n_err`"},
-           {"p n\n1 0 1", "3 cells"},
            {"# the last column is the error\n0 1 0", "errors"}}) {
     try {
       parse_table(text, Species::kFermions);
@@ -98,12 +97,15 @@ TEST(OccupationTableText, DoubtfulTablesAreRefusedWithTheLine) {
                                                 {",1,2\n1,1,2\n", 1},
                                                 {"k,n\n,1\n1,0\n", 2},
                                                 {"k,n\n1,0,5\n", 2},
+                                                {"# k n err\n1 0\n", 2},
                                                 {"0,1\n1,nan\n", 2},
                                                 {"0,1\n1,-1\n", 2},
                                                 {"0,1\n\n0,2\n", 3},
                                                 {"O.1,1\n1,0\n", 1},
                                                 {"p,n\nsome,1\n1,0\n", 2},
                                                 {"NaN,1\n1,0\n", 1},
+                                                {"# p,n\nsome,1\n1,0\n", 2},
+                                                {"\uFF10,1\n1,0\n", 1},
                                                 {"0,1\n#DIV/0!,1\n2,0\n", 2},
                                                 {"0,1\ntotal,1\n", 2}}) {
     try {
