@@ -107,8 +107,12 @@ def problem(seed, rescaled):
     if has_chi:
         source["extra_scalars"] = {"chi": {"initial": {"type": "noise", "mass": u.rate,
                                                        "occupation": 0.02 * u.action}}}
-    if rng.random() < 0.3:
-        source["gravity"] = {"expansion": "fixed", "hubble": 0.1 * u.rate}
+    gravity = source["gravity"] = {"waves": dims == 3, "planck_mass": 3 * u.field}
+    if rng.random() < 0.5:
+        if dims > 1 and potential_kind in ("polynomial", "cosine", "plateau"):  # these have V >= 0
+            gravity["expansion"] = "friedmann"
+        else:
+            gravity.update(expansion="fixed", hubble=0.1 * u.rate)
         source["time"]["clock"] = str(rng.choice(["cosmic", "conformal"]))
     if seed % 3 != 0:
         initial = [{}, {"vacuum": "exact"}, {"temperature": 0.4 * u.rate},
@@ -118,7 +122,10 @@ def problem(seed, rescaled):
             "coupling": 0.3 / (u.length * u.field), "mass": rng.choice([0, 0.7]) * u.rate,
             "flavours": u.action, "discretisation": str(rng.choice(["naive", "wilson"])),
             "precision": str(rng.choice(["double", "single"], p=[0.75, 0.25])),
-            "initial": initial, "ensemble": {"pairs": 2}}
+            "initial": initial, "ensemble": {"pairs": 2, "noise_check": rng.random() < 0.5}}
+        if dims == 1 and rng.random() < 0.5:
+            source["fermions"]["ensemble"] = {"sampling": "modes"}
+        source["output"]["particles"] = str(rng.choice(["mean", "exact"]))
     return source, u
 
 
