@@ -76,7 +76,7 @@ Outcome run_one(const Communicator& ranks, Job& job, RunInput input,
   }
   const bool from_checkpoint = resumed.has_value();
   if (!from_checkpoint) {
-    start_system(system, input, job.extensions, log);
+    start_system(system, input, log);
     if (!input.scan_values.empty()) job.files.require_unchanged(ranks, input);
   }
   Recorder recorder(system, input, job.extensions, folder, std::move(resumed).value_or(Results()));

@@ -21,8 +21,7 @@ std::vector<ScalarState> placed_start(const System& system, const RunInput& inpu
 
 }  // namespace
 
-void start_system(System& system, const RunInput& input, const Extensions& /*extensions*/,
-                  Log& log) {
+void start_system(System& system, const RunInput& input, Log& log) {
   system.grid().all().together([&] {
     if (input.missing_files.empty()) return;
     throw InputError(fmt::format("{}", fmt::join(input.missing_files, "\n")));

@@ -69,6 +69,15 @@ TEST_F(LibraryTest, OwnStartAndObservablesReachTheSeries) {
   EXPECT_NEAR(results.column("series/clock").at(1), 0.1, 1e-14);
 }
 
+TEST_F(LibraryTest, OwnStartWinsOverALaterBuiltInOneAndKnowsItsField) {
+  program.add_start("vacuum", {{"height", 1}}, [](const Place& place, const Parameters& keys) {
+    return FieldValue{place.field == "chi" ? keys.at("height") : -1, 0};
+  });
+  ASSERT_EQ(run("extra_scalars.chi.initial={type: vacuum, height: 4}"), 0);
+  const Results results(read_document(folder / "results.h5", {"series"}).arrays);
+  EXPECT_NEAR(results.column("series/chi_mean").at(0), 4, 1e-14);
+}
+
 TEST_F(LibraryTest, AnExceptionAtOneSiteEndsAllRanks) {
   program.add_observable("fussy", [](const Site& site) {
     if (site.place.position[0] == 2 && site.place.position[1] == 3) throw std::domain_error("no");

@@ -14,6 +14,9 @@ import pytest
 
 DRAWS = int(os.environ.get("DIRACSEA_DRAWS", 18))
 NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
+# The log without its wall times and round-off.
+UNTIMED = re.compile(r"^(?:lattice|fermions|expansion|time +to|the |100% +t = \S+)(?:(?! +rate).)*",
+                     re.MULTILINE)
 
 
 class Units:
@@ -150,6 +153,9 @@ def test_results_do_not_depend_on_the_units(program, seed):
     source, u = problem(seed, True)
     plain, rescaled = run_both(program, lambda rescaled: problem(seed, rescaled)[0])
     assert_same_message(plain.stderr, rescaled.stderr, u)
+    logs = ["\n".join(UNTIMED.findall(run.stdout)) for run in (plain, rescaled)]
+    assert "lattice" in logs[0]
+    assert_same_message(*logs, u)
     is_single = source.get("fermions", {}).get("precision") == "single"
     tolerance = 1e-4 if is_single else 1e-7
     groups = [(plain.series, rescaled.series), (plain.spectra, rescaled.spectra),
