@@ -7,6 +7,7 @@
 
 #include "base/error.hpp"
 #include "cli/reports.hpp"
+#include "io/io_hints.hpp"
 #include "io/library.hpp"
 #include "lattice/vector_target.hpp"
 #include "run/folder.hpp"
@@ -97,6 +98,7 @@ Outcome carry_out(const Communicator& world, const Command& command, const Exten
     report_input(input, points, files, need,
                  command.action != Action::kTable && !command.prints_input, log);
     if (command.action != Action::kRun) return;
+    const IoHints checked;  // now, and not at the first checkpoint
     folder.require_usable(command.existing == Existing::kOverwrite);
   });
 

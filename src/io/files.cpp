@@ -85,7 +85,8 @@ class OpenFile {
 
 fs::path partial_name(const fs::path& path) {
   std::random_device draw;
-  return fmt::format("{}.{:08x}{:08x}{}", path.string(), draw(), draw(), kPartialEnding);
+  return fs::path(path).replace_extension(
+      fmt::format(".{:08x}{:08x}{}{}", draw(), draw(), path.extension().string(), kPartialEnding));
 }
 
 void throw_unavailable(const fs::path& path, std::string_view reason) {

@@ -15,7 +15,7 @@ namespace diracsea {
 /// A file has this ending until it is whole.
 inline constexpr std::string_view kPartialEnding = ".partial";
 
-/// NAME.TOKEN.partial, with a token that no other call, process or node draws.
+/// STEM.TOKEN.EXTENSION.partial, with a token that no other call, process or node draws.
 std::filesystem::path partial_name(const std::filesystem::path& path);
 
 /// For a file that may well be sound, but that the system does not let us read.

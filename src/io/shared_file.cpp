@@ -5,12 +5,15 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <optional>
 #include <set>
 
 #include "base/timing.hpp"
+#include "io/array_exchange.hpp"
 #include "io/checksum.hpp"
 #include "io/files.hpp"
 #include "io/hdf5.hpp"
+#include "io/io_hints.hpp"
 
 namespace diracsea {
 namespace {
@@ -19,12 +22,7 @@ namespace fs = std::filesystem;
 using hdf5::check;
 using hdf5::Handle;
 
-constexpr Index kBatchBytes = Index{4} << 20;
-constexpr Index kLargestTransfer = Index{64} << 20;  // far below MPI's limit of 2 GiB
-constexpr Index kStructureBytes = Index{64} << 10;   // room for HDF5's own records
-constexpr double kMpiIoBytes = 32 << 20;             // the buffer of a collective transfer
-
-enum class Direction { kWrite, kRead };
+constexpr Index kStructureBytes = Index{64} << 10;  // room for HDF5's own records
 
 Index row_bytes_of(const SharedArray& array) {
   return element_count({array.part.extent.begin() + 1, array.part.extent.end()}) *
@@ -46,148 +44,158 @@ bool all_finite(std::span<const std::byte> bytes) {
   return faults == 0;
 }
 
-/// One pass of all ranks over the arrays of an open file.
-class Pass {
- public:
-  Pass(const Communicator& ranks, Direction direction)
-      : ranks_(ranks), direction_(direction), mode_(H5Pcreate(H5P_DATASET_XFER)) {
-    if (ranks.size() > 1) check(H5Pset_dxpl_mpio(*mode_, H5FD_MPIO_COLLECTIVE));
-  }
+void add_piece(Checksum& sum, const SharedArray& array, const Box& piece,
+               std::span<const std::byte> values) {
+  const int width = array.bytes_per_real;
+  for_each_run(array.shape, piece, [&](Index first, Index count) {
+    sum.add(array.name, first, values.first(count * width), width);
+    values = values.subspan(count * width);
+  });
+}
 
-  /// Every rank takes part in every transfer, with nothing to move once its own part is done.
-  void move(hid_t dataset, const SharedArray& array) {
-    const bool idle = array.is_copy && (direction_ == Direction::kWrite || !array.take);
-    const Index rows = idle ? 0 : array.part.extent[0];
-    const Index batch = std::max<Index>(kBatchBytes / row_bytes_of(array), 1);
-    const Index batches = largest((rows + batch - 1) / batch);
-    for (Index number = 0; number < batches; ++number) {
-      Box box = array.part;
-      box.origin[0] += number * batch;
-      box.extent[0] = std::clamp<Index>(rows - number * batch, 0, batch);
-      move_batch(dataset, array, box);
-    }
-  }
-
-  std::uint64_t checksum() const { return ranks_.wrapping_sum(checksum_.value()); }
-  bool met_non_finite() const { return ranks_.any(!finite_); }
-
- private:
-  Index largest(Index count) const {
-    return static_cast<Index>(ranks_.max(static_cast<double>(count)));
-  }
-
-  void move_batch(hid_t dataset, const SharedArray& array, const Box& box) {
-    const Range rows{box.origin[0], box.origin[0] + box.extent[0]};
-    const int width = array.bytes_per_real;
-    buffer_.resize(box.elements() * width);
-    if (direction_ == Direction::kWrite && !buffer_.empty()) {
-      array.give(rows, buffer_);
-      finite_ = finite_ && (width == 4 ? all_finite<float>(buffer_) : all_finite<double>(buffer_));
-    }
-    std::vector<Box> pieces = cut_box(box, kLargestTransfer / width);
-    pieces.resize(largest(std::ssize(pieces)), Box{box.origin, Shape(box.extent.size(), 0)});
-    Index done = 0;
-    for (const Box& piece : pieces) {
-      transfer(dataset, real_type_of(array), piece, buffer_.data() + done);
-      done += piece.elements() * width;
-    }
-    if (!array.is_copy) add_to_checksum(array, box);
-    if (direction_ == Direction::kRead && array.take && !buffer_.empty()) array.take(rows, buffer_);
-  }
-
-  void transfer(hid_t dataset, hid_t type, const Box& box, void* data) const {
-    const hdf5::Selection selection(dataset, box);
-    double nothing = 0;  // HDF5 takes no null pointer
-    if (box.elements() == 0) data = &nothing;
-    check(direction_ == Direction::kWrite
-              ? H5Dwrite(dataset, type, *selection.in_memory, *selection.in_file, *mode_, data)
-              : H5Dread(dataset, type, *selection.in_memory, *selection.in_file, *mode_, data));
-  }
-
-  void add_to_checksum(const SharedArray& array, const Box& box) {
-    std::span<const std::byte> rest = buffer_;
-    for_each_run(array.shape, box, [&](Index first, Index count) {
-      checksum_.add(array.name, first, rest.first(count * array.bytes_per_real),
-                    array.bytes_per_real);
-      rest = rest.subspan(count * array.bytes_per_real);
-    });
-  }
-
-  const Communicator& ranks_;
-  Direction direction_;
-  Handle mode_;
-  std::vector<std::byte> buffer_;
-  Checksum checksum_;
-  bool finite_ = true;
-};
-
-/// An HDF5 error in here may reach only some ranks, while the others wait in a collective call.
-/// On several ranks it therefore leaves the file open and becomes an error that aborts the job.
-void with_open_file(const Communicator& ranks, const fs::path& path, Direction direction,
-                    const std::function<void(hid_t file)>& work) {
-  const bool writing = direction == Direction::kWrite;
+void require_shared_folder(const Communicator& ranks, const ArrayExchange& exchange,
+                           const fs::path& path) {
   ranks.together([&] {
-    if (fs::exists(path)) return;
+    if (ranks.is_root() || !exchange.touches_file() || is_present(path)) return;
     throw RunError(fmt::format("rank {} cannot see {}: all nodes must share the output folder",
                                ranks.rank(), path.string()));
   });
-  const PlainName name(path);
-  hid_t file = H5I_INVALID_HID;
-  try {
-    const Handle access = hdf5::file_access();
-    if (ranks.size() > 1) {
-      check(H5Pset_fapl_mpio(*access, ranks.native(), MPI_INFO_NULL));
-      check(H5Pset_all_coll_metadata_ops(*access, true));
-    }
-    file = check(H5Fopen(name.c_str(), writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY, *access));
-    work(file);
-    check(H5Fclose(std::exchange(file, H5I_INVALID_HID)));
-  } catch (const hdf5::Error& error) {
-    const std::string message =
-        writing ? fmt::format("cannot write {}: {}. Is the disk full?", path.string(), error.what())
-                : fmt::format("cannot read {}: {}", path.string(), error.what());
-    if (ranks.size() > 1) throw std::runtime_error(message);
-    if (file >= 0) H5Fclose(file);
-    if (writing) throw RunError(message);
-    if (error.is_obstacle) throw_unavailable(path, error.what());
-    throw DamagedFile(error.what());
-  }
 }
 
-void write_arrays(const Communicator& ranks, const fs::path& path, const Document& header,
-                  const std::vector<SharedArray>& arrays) {
-  bool non_finite = false;
-  with_open_file(ranks, path, Direction::kWrite, [&](hid_t file) {
-    Pass pass(ranks, Direction::kWrite);
-    for (const SharedArray& array : arrays) {
-      pass.move(*hdf5::create_dataset(file, array.name, real_type_of(array), array.shape), array);
-    }
-    const auto sum = static_cast<Index>(
-        pass.checksum() + ranks.wrapping_sum(ranks.is_root() ? header.checksum() : 0));
-    hdf5::write_attribute(file, kChecksumName, H5T_NATIVE_INT64, &sum);
-    non_finite = pass.met_non_finite();
-  });
-  if (non_finite) throw NonFiniteData("a field is not finite");
-}
-
-void read_back(const Communicator& ranks, const fs::path& path, const Document& written,
-               std::vector<SharedArray> arrays) {
-  try {
-    Document header;
-    read_on_root(ranks, [&] {
-      std::set<std::string> groups;
-      for (const auto& entry : written.arrays) groups.insert(fs::path(entry.first).parent_path());
-      header = read_document(path, {groups.begin(), groups.end()});
+/// Writes on the ranks that touch the file, and does nothing on the others.
+class ArrayWriter {
+ public:
+  ArrayWriter(const ArrayExchange& exchange, const fs::path& path, const IoHints& hints)
+      : writers_(exchange.peers()), is_writer_(exchange.touches_file()), path_(path) {
+    attempt([&] {
+      const Handle access = hdf5::file_access();
+      mode_.emplace(H5Pcreate(H5P_DATASET_XFER));
+      if (writers_.size() > 1) {
+        check(H5Pset_fapl_mpio(*access, writers_.native(), hints.native()));
+        check(H5Pset_all_coll_metadata_ops(*access, true));
+        check(H5Pset_dxpl_mpio(**mode_, H5FD_MPIO_COLLECTIVE));
+      }
+      file_ = check(H5Fopen(name_.emplace(path).c_str(), H5F_ACC_RDWR, *access));
     });
-    for (SharedArray& array : arrays) array.take = nullptr;
-    read_shared_file(ranks, path, header, arrays);
-  } catch (const DamagedFile& error) {
-    throw RunError(fmt::format("cannot write {}: it does not read back ({}). Is the disk full?",
-                               path.string(), error.what()));
   }
+
+  void begin(const SharedArray& array) {
+    attempt([&] {
+      close_dataset();
+      dataset_ =
+          hdf5::create_dataset(file_, array.name, real_type_of(array), array.shape).release();
+    });
+  }
+
+  void write(const SharedArray& array, const Box& piece, std::span<const std::byte> values) {
+    add_piece(checksum_, array, piece, values);
+    is_finite_ = is_finite_ && (array.bytes_per_real == 4 ? all_finite<float>(values)
+                                                          : all_finite<double>(values));
+    attempt([&] {
+      const hdf5::Selection selection(dataset_, piece);
+      const std::byte nothing{};  // HDF5 takes no null pointer
+      check(H5Dwrite(dataset_, real_type_of(array), *selection.in_memory, *selection.in_file,
+                     **mode_, values.empty() ? &nothing : values.data()));
+    });
+  }
+
+  /// Closes the file. Only the root's `header` counts.
+  void finish(const Document& header) {
+    attempt([&] {
+      close_dataset();
+      const auto sum = static_cast<Index>(
+          writers_.wrapping_sum(checksum_.value() + (writers_.is_root() ? header.checksum() : 0)));
+      hdf5::write_attribute(file_, kChecksumName, H5T_NATIVE_INT64, &sum);
+      check(H5Fclose(std::exchange(file_, H5I_INVALID_HID)));
+    });
+  }
+
+  const std::string& failure() const { return failure_; }
+  bool is_finite() const { return is_finite_; }
+
+ private:
+  /// A lone writer notes its failure and goes on taking pieces, so that no rank waits for it. Among
+  /// several, the others may be inside a collective call: the file stays open, and the job aborts.
+  void attempt(const std::function<void()>& work) {
+    if (!is_writer_ || !failure_.empty()) return;
+    try {
+      work();
+    } catch (const hdf5::Error& error) {
+      failure_ =
+          fmt::format("cannot write {}: {}. Is the disk full?", path_.string(), error.what());
+      if (writers_.size() > 1) throw std::runtime_error(failure_);
+      if (dataset_ >= 0) H5Dclose(dataset_);
+      if (file_ >= 0) H5Fclose(file_);
+    }
+  }
+
+  void close_dataset() {
+    if (dataset_ >= 0) check(H5Dclose(std::exchange(dataset_, H5I_INVALID_HID)));
+  }
+
+  const Communicator& writers_;
+  bool is_writer_;
+  fs::path path_;
+  std::optional<PlainName> name_;
+  std::optional<Handle> mode_;
+  hid_t file_ = H5I_INVALID_HID;
+  hid_t dataset_ = H5I_INVALID_HID;
+  Checksum checksum_;
+  bool is_finite_ = true;
+  std::string failure_;
+};
+
+void write_arrays(const Communicator& ranks, ArrayExchange& exchange, const IoHints& hints,
+                  const fs::path& path, const Document& header,
+                  const std::vector<SharedArray>& arrays) {
+  require_shared_folder(ranks, exchange, path);
+  ArrayWriter writer(exchange, path, hints);
+  for (const SharedArray& array : arrays) {
+    writer.begin(array);
+    exchange.gather(array,
+                    [&](const Box& piece, auto values) { writer.write(array, piece, values); });
+  }
+  writer.finish(header);
+  ranks.together([&] {
+    if (!writer.failure().empty()) throw RunError(writer.failure());
+    if (exchange.touches_file()) sync_file(path);
+  });
+  if (ranks.any(!writer.is_finite())) throw NonFiniteData("a field is not finite");
 }
 
-/// So that a damaged structure shows on one rank, before any collective call meets it.
+/// Returns the arrays' checksum. MPI-IO can hide why a read failed, or that it did, so each reader
+/// opens the file by itself.
+std::uint64_t read_arrays(const Communicator& ranks, ArrayExchange& exchange, const fs::path& path,
+                          const std::vector<SharedArray>& arrays) {
+  std::optional<Handle> file;
+  std::optional<hdf5::Error> failure;
+  Checksum sum;
+  for (const SharedArray& array : arrays) {
+    std::optional<Handle> dataset;
+    exchange.scatter(array, [&](const Box& piece, std::span<std::byte> values) {
+      if (failure || values.empty()) return;
+      try {
+        if (!file) file.emplace(hdf5::open_to_read(path));
+        if (!dataset) dataset.emplace(hdf5::open_dataset(**file, array.name));
+        const hdf5::Selection selection(**dataset, piece);
+        check(H5Dread(**dataset, real_type_of(array), *selection.in_memory, *selection.in_file,
+                      H5P_DEFAULT, values.data()));
+        add_piece(sum, array, piece, values);
+      } catch (const hdf5::Error& error) {
+        failure = error;
+      }
+    });
+  }
+  ranks.together([&] {
+    if (!failure || !failure->is_obstacle) return;
+    throw_unavailable(path, ranks.is_root()
+                                ? failure->what()
+                                : fmt::format("{} on rank {}", failure->what(), ranks.rank()));
+  });
+  if (ranks.any(failure.has_value())) throw DamagedFile("a part of it cannot be read");
+  return ranks.wrapping_sum(sum.value());
+}
+
 void check_structure(const fs::path& path, const std::vector<SharedArray>& arrays) {
   try {
     const Handle file = hdf5::open_to_read(path);
@@ -199,6 +207,36 @@ void check_structure(const fs::path& path, const std::vector<SharedArray>& array
   } catch (const hdf5::Error& error) {
     if (error.is_obstacle) throw_unavailable(path, error.what());
     throw DamagedFile(error.what());
+  }
+}
+
+void read_checked(const Communicator& ranks, ArrayExchange& exchange, const fs::path& path,
+                  const Document& header, const std::vector<SharedArray>& arrays) {
+  std::uint64_t expected = 0;  // of the arrays
+  read_on_root(ranks, [&] {
+    const auto whole = header.integers.find(kChecksumName);
+    if (whole == header.integers.end()) throw DamagedFile("it has no checksum");
+    expected = static_cast<std::uint64_t>(whole->second) - header.checksum();
+    check_structure(path, arrays);
+  });
+  const std::uint64_t found = read_arrays(ranks, exchange, path, arrays);
+  if (found != ranks.wrapping_sum(expected)) throw DamagedFile("its checksum does not match");
+}
+
+void read_back(const Communicator& ranks, ArrayExchange& exchange, const fs::path& path,
+               const Document& written, std::vector<SharedArray> arrays) {
+  try {
+    Document header;
+    read_on_root(ranks, [&] {
+      std::set<std::string> groups;
+      for (const auto& entry : written.arrays) groups.insert(fs::path(entry.first).parent_path());
+      header = read_document(path, {groups.begin(), groups.end()});
+    });
+    for (SharedArray& array : arrays) array.take = nullptr;
+    read_checked(ranks, exchange, path, header, arrays);
+  } catch (const DamagedFile& error) {
+    throw RunError(fmt::format("cannot write {}: it does not read back ({}). Is the disk full?",
+                               path.string(), error.what()));
   }
 }
 
@@ -230,8 +268,7 @@ SharedArray lattice_array(const std::string& name, const ProcessGrid& grid) {
 }
 
 double shared_file_buffer_bytes(double row_bytes, int ranks) {
-  const double batch = std::max<double>(row_bytes, kBatchBytes);
-  return batch + (ranks > 1 ? std::min(batch * ranks, kMpiIoBytes) : 0);
+  return ArrayExchange::buffer_bytes(row_bytes, ranks);
 }
 
 void read_on_root(const Communicator& ranks, const std::function<void()>& work) {
@@ -259,21 +296,25 @@ void write_shared_file(const Communicator& ranks, const fs::path& path, const Do
     if (!array.is_copy) bytes += array.part.elements() * array.bytes_per_real;
   }
   bytes = ranks.sum(bytes) + kStructureBytes;
+  ArrayExchange exchange(ranks);
+  std::optional<IoHints> hints;
   try {
     ranks.together([&] {
+      hints.emplace();
       if (!ranks.is_root()) return;
       make_folder(path.parent_path());
+      // A site may also give hints in its MPI's own way.
+      if (!hints->is_empty() || exchange.peers().size() > 1) hints->create_file(partial);
       write_file(partial, file_image(header), bytes);
     });
-    write_arrays(ranks, partial, header, arrays);
-    ranks.together([&] { sync_file(partial); });
-    read_back(ranks, partial, header, arrays);
+    write_arrays(ranks, exchange, hints.value(), partial, header, arrays);
+    read_back(ranks, exchange, partial, header, arrays);
     ranks.together([&] {
       if (ranks.is_root()) rename_file(partial, path);
     });
   } catch (...) {
     std::error_code ignored;
-    fs::remove(partial, ignored);
+    if (exchange.touches_file()) fs::remove(partial, ignored);
     throw;
   }
 }
@@ -281,20 +322,8 @@ void write_shared_file(const Communicator& ranks, const fs::path& path, const Do
 void read_shared_file(const Communicator& ranks, const fs::path& path, const Document& header,
                       const std::vector<SharedArray>& arrays) {
   const Timed timed(Task::kIo);
-  std::uint64_t expected = 0;  // of the arrays
-  read_on_root(ranks, [&] {
-    const auto whole = header.integers.find(kChecksumName);
-    if (whole == header.integers.end()) throw DamagedFile("it has no checksum");
-    expected = static_cast<std::uint64_t>(whole->second) - header.checksum();
-    check_structure(path, arrays);
-  });
-  std::uint64_t found = 0;
-  with_open_file(ranks, path, Direction::kRead, [&](hid_t file) {
-    Pass pass(ranks, Direction::kRead);
-    for (const SharedArray& array : arrays) pass.move(*hdf5::open_dataset(file, array.name), array);
-    found = pass.checksum();
-  });
-  if (found != ranks.wrapping_sum(expected)) throw DamagedFile("its checksum does not match");
+  ArrayExchange exchange(ranks);
+  read_checked(ranks, exchange, path, header, arrays);
 }
 
 }  // namespace diracsea

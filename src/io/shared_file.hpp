@@ -21,7 +21,8 @@ class NonFiniteData : public RunError {
 };
 
 /// An array of real numbers of which each rank holds a box. It passes through a small buffer, a few
-/// rows at a time; a row is one step along the first axis.
+/// rows at a time; a row is one step along the first axis. Two ranks hold the same rows, or none in
+/// common.
 struct SharedArray {
   std::string name;
   Shape shape;

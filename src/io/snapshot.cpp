@@ -8,6 +8,35 @@
 #include "io/shared_file.hpp"
 
 namespace diracsea {
+namespace {
+
+/// Xdmf3 counts the values of an array in 32 bits, and positions have three for each site.
+bool has_explicit_positions(const Geometry& geometry) {
+  return 3 * geometry.sites() < Index{1} << 32;
+}
+
+std::string mesh_description(const Geometry& geometry) {
+  if (has_explicit_positions(geometry)) {
+    return fmt::format(R"(    <Topology TopologyType="3DSMesh" Dimensions="{}"/>
+    <Geometry GeometryType="XYZ">
+      <DataItem Format="HDF" NumberType="Float" Precision="4" Dimensions="{} 3">{}:/position</DataItem>
+    </Geometry>
+)",
+                       fmt::join(geometry.size, " "), fmt::join(shape_of(geometry), " "),
+                       kSnapshotMeshName);
+  }
+  return fmt::format(
+      R"(    <!-- Too large for explicit positions: x is the lattice's axis 2, and z its axis 0. -->
+    <Topology TopologyType="3DCoRectMesh" Dimensions="{0}"/>
+    <Geometry GeometryType="ORIGIN_DXDYDZ">
+      <DataItem Format="XML" NumberType="Float" Precision="8" Dimensions="3">0 0 0</DataItem>
+      <DataItem Format="XML" NumberType="Float" Precision="8" Dimensions="3">{1} {1} {1}</DataItem>
+    </Geometry>
+)",
+      fmt::join(geometry.size, " "), geometry.spacing);
+}
+
+}  // namespace
 
 std::string snapshot_name(Index number) { return fmt::format("{:06}.h5", number); }
 
@@ -24,6 +53,7 @@ void write_snapshot(const std::filesystem::path& path, const ProcessGrid& grid, 
 
 void write_snapshot_mesh(const std::filesystem::path& path, const ProcessGrid& grid,
                          const std::string& input) {
+  if (!has_explicit_positions(grid.geometry())) return;
   using Position = std::array<float, 3>;
   SharedArray array = lattice_array("position", grid);
   array.shape.push_back(3);
@@ -58,12 +88,8 @@ std::string snapshot_index(const Geometry& geometry, const std::map<Index, doubl
   for (const auto& [number, time] : times) {
     text += fmt::format(R"(  <Grid Name="lattice" GridType="Uniform">
     <Time Value="{}"/>
-    <Topology TopologyType="3DSMesh" Dimensions="{}"/>
-    <Geometry GeometryType="XYZ">
-      <DataItem Format="HDF" NumberType="Float" Precision="4" Dimensions="{} 3">{}:/position</DataItem>
-    </Geometry>
-)",
-                        time, fmt::join(geometry.size, " "), extents, kSnapshotMeshName);
+{})",
+                        time, mesh_description(geometry));
     for (const std::string& field : fields) {
       text += fmt::format(R"(    <Attribute Name="{0}" AttributeType="Scalar" Center="Node">
       <DataItem Format="HDF" NumberType="Float" Precision="8" Dimensions="{1}">{2}:/{0}</DataItem>

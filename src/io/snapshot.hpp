@@ -21,6 +21,7 @@ void write_snapshot(const std::filesystem::path& path, const ProcessGrid& grid, 
 
 /// Collective. Writes the position of every site. XDMF's uniform meshes take the last axis as x,
 /// so only explicit positions can show axis 0 as x without a transposed copy of every field.
+/// Lattices of over 1127^3 sites get a uniform mesh, and no such file.
 void write_snapshot_mesh(const std::filesystem::path& path, const ProcessGrid& grid,
                          const std::string& input);
 

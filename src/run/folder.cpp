@@ -67,13 +67,13 @@ void remove_if_empty(const fs::path& folder) {
 }
 
 /// MPI-IO keeps files of its own beside an open one, under longer names.
-void remove_unfinished_in(const fs::path& folder, std::initializer_list<std::string> names) {
+void remove_unfinished_in(const fs::path& folder, std::initializer_list<std::string_view> stems) {
   for (const fs::path& entry : entries_in_folder(folder)) {
-    const std::string found = entry.filename();
-    const bool is_ours = std::any_of(names.begin(), names.end(), [&](const std::string& name) {
-      return found.find(kPartialEnding, found.find(name + ".")) != std::string::npos;
-    });
-    if (is_ours) remove_file(entry);
+    const std::string name = entry.filename();
+    if (std::ranges::none_of(stems, [&](auto stem) { return name.starts_with(stem); })) continue;
+    for (const char* const ending : {".h5", ".hdf5", ".xdmf", ".yaml", ".csv"}) {
+      if (name.find(ending + std::string(kPartialEnding)) != std::string::npos) remove_file(entry);
+    }
   }
 }
 
@@ -194,10 +194,9 @@ void OutputFolder::clear(Log& log) const {
 }
 
 void OutputFolder::remove_unfinished() const {
-  remove_unfinished_in(path_,
-                       {results().filename(), input_copy().filename(), scan_index().filename()});
-  remove_unfinished_in(path_ / kCheckpointFolder, {".h5"});
-  remove_unfinished_in(snapshots(), {".h5", kSnapshotMeshName, kSnapshotIndexName});
+  remove_unfinished_in(path_, {"results.", "input.", "index."});
+  remove_unfinished_in(path_ / kCheckpointFolder, {""});
+  remove_unfinished_in(snapshots(), {""});
 }
 
 Index OutputFolder::snapshot_count() const {

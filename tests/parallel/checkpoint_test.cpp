@@ -4,6 +4,7 @@
 #include <rapidcheck.h>
 #include <unistd.h>
 
+#include <cstdlib>
 #include <cstring>
 #include <fstream>
 #include <iostream>
@@ -16,6 +17,7 @@
 #include "io/checksum.hpp"
 #include "io/csv.hpp"
 #include "io/hdf5.hpp"
+#include "io/snapshot.hpp"
 #include "lattice/random.hpp"
 
 namespace diracsea {
@@ -27,6 +29,7 @@ class CheckpointTest : public testing::Test {
     std::string name = testing::TempDir() + "diracsea-checkpoint-" + std::to_string(getpid());
     world.broadcast(name);
     path = std::filesystem::path(name) / "state.h5";
+    setenv("DIRACSEA_RANKS_PER_WRITER", "2", 1);  // so that three ranks reach MPI-IO
   }
   ~CheckpointTest() override {
     world.barrier();
@@ -169,6 +172,30 @@ TEST_F(CheckpointTest, RanksMayHoldUnlikeNumbersOfBatches) {
   EXPECT_TRUE(found == written);
 }
 
+// A row is longer than a piece, so each piece comes from some of the ranks, in several rounds.
+TEST_F(CheckpointTest, ACutAlongTheLastAxisLandsInGlobalOrder) {
+  SharedArray array;
+  array.name = "cut";
+  array.shape = {2, 3, 200003};
+  const Range share = share_of(array.shape[2], world.size(), world.rank());
+  array.part = {{0, 0, share.begin}, {2, 3, share.count()}};
+  Field written;
+  for_each_run(array.shape, array.part, [&](Index first, Index count) {
+    for (Index i = first; i < first + count; ++i) written.push_back(static_cast<double>(i));
+  });
+  Field found(written.size());
+  write_shared_file(world, path, {}, {array.from(written).into(found)});
+  read_shared_file(world, path, read_document(path, {}), {array});
+  EXPECT_TRUE(found == written);
+
+  Field stored(element_count(array.shape));
+  H5Dread(*hdf5::open_dataset(*hdf5::open_to_read(path), array.name), H5T_NATIVE_DOUBLE, H5S_ALL,
+          H5S_ALL, H5P_DEFAULT, stored.data());
+  Field counted(stored.size());
+  std::iota(counted.begin(), counted.end(), 0.0);
+  EXPECT_TRUE(stored == counted);
+}
+
 // Only the last rows are written, so the file is sparse.
 TEST_F(CheckpointTest, NumbersLandInTheirPlacesBeyond32Bits) {
   constexpr Index kRows = (Index{1} << 32) / 1000 + 10;
@@ -211,6 +238,17 @@ TEST(FileBoxes, PiecesFollowEachOtherAndStayWithinTheLimitBeyond32Bits) {
     EXPECT_EQ(runs[0].count(), Index{69990} * 90000);
     EXPECT_EQ(runs[1].count(), runs[0].count());
   }
+}
+
+TEST(SnapshotIndex, HasNoPositionsWhereXdmfCannotCountThem) {
+  const auto has_positions = [](Index extent) {
+    Geometry cube;
+    cube.dims = 3;
+    cube.size = {extent, extent, extent};
+    return snapshot_index(cube, {{0, 0.0}}, {"phi"}).find(kSnapshotMeshName) != std::string::npos;
+  };
+  EXPECT_TRUE(has_positions(1127));
+  EXPECT_FALSE(has_positions(1128));
 }
 
 TEST(FileChecksum, SeesPlaceNameAndZerosButNotHowTheNumbersAreSplit) {

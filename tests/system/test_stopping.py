@@ -127,7 +127,27 @@ def test_even_the_shortest_walltime_makes_progress(program):
 
 
 def test_long_paths_work_on_several_ranks(program):
-    assert len(program.run(SMALL, output="/".join(["a" * 150] * 3), ranks=2).snapshots) == 3
+    run = program.run(SMALL, output="/".join(["a" * 150] * 3), ranks=2,
+                      env={"DIRACSEA_RANKS_PER_WRITER": "1"})
+    assert len(run.snapshots) == 3
+
+
+def test_files_are_created_through_mpi_io_with_the_hints_of_the_site(program):
+    env = preloading(program.folder, r"""
+        #define _GNU_SOURCE
+        #include <dlfcn.h>
+        #include <stdio.h>
+        #define NEXT(call) ((int (*)()) dlsym(RTLD_NEXT, #call))
+        int MPI_File_open(long ranks, char* name, int mode, long hints, void* file) {
+          char value[9] = "";
+          int is_set;
+          NEXT(MPI_Info_get)(hints, "striping_factor", 8, value, &is_set);
+          if (access(name, 0) != 0) printf("%s stripes for %s\n", value, name);
+          return NEXT(MPI_File_open)(ranks, name, mode, hints, file);
+        }""")
+    run = program.run(SMALL, env={**env, "DIRACSEA_IO_HINTS": "cb_nodes=2, striping_factor=16"})
+    assert f"16 stripes for {run.directory}/checkpoints/step-" in run.stdout
+    assert "'16' is no hint" in program.run(SMALL, env={"DIRACSEA_IO_HINTS": "16"}, status=2).stderr
 
 
 def test_a_folder_that_cannot_be_made_is_named(program):
@@ -160,15 +180,17 @@ def empty_promises(folder):
     return preloading(folder, "int fallocate(void) { return 0; }")
 
 
-@pytest.mark.parametrize("ranks", [1, 4])
+@pytest.mark.parametrize("ranks, ranks_per_writer", [(2, 2), (4, 1)])
 @pytest.mark.parametrize("victim, options, cause", [
     ("checkpoints", "size=1500k", "disk is full"),
     ("checkpoints", "size=1500k", "Is the disk full?"),
     ("snapshots", "size=1500k", "disk is full"),
     ("", "ro", "Read-only"),
 ])
-def test_a_disk_that_refuses_spares_the_last_checkpoint(program, ranks, victim, options, cause):
+def test_a_disk_that_refuses_spares_the_last_checkpoint(program, ranks, ranks_per_writer, victim,
+                                                        options, cause):
     env = empty_promises(program.folder) if cause.endswith("?") else {}
+    env["DIRACSEA_RANKS_PER_WRITER"] = str(ranks_per_writer)
     settings = {"lattice.size": [64, 62], "output.snapshots_every": 0, "checkpoint.keep": 1}
     first = program.run(SMALL, set={**settings, "time.end": 0.2})  # a checkpoint of 0.85 MB
     saved = first.checkpoints[0].read_bytes()

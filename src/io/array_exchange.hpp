@@ -1,0 +1,55 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "io/shared_file.hpp"
+
+namespace diracsea {
+
+/// Moves shared arrays between the ranks that hold them and the few that touch the file, in pieces
+/// that lie unbroken in it. So the file system sees large transfers from few processes, whichever
+/// axes the lattice is cut along.
+///
+///     held by ranks     0 1 2 3        in the file     piece 0
+///                       0 1 2 3   <->                  piece 1
+///
+/// The parts of any two ranks must have the same rows or none in common. All calls are collective.
+class ArrayExchange {
+ public:
+  /// One rank in eight on each node touches the file, or one in DIRACSEA_RANKS_PER_WRITER. The root
+  /// is the first of them.
+  explicit ArrayExchange(const Communicator& ranks);
+
+  bool touches_file() const { return touches_file_; }
+  /// The ranks that give the same answer to `touches_file`.
+  const Communicator& peers() const { return peers_; }
+
+  /// Called equally often on all ranks that touch the file, so at times with an empty piece.
+  using PieceWork = std::function<void(const Box& piece, std::span<std::byte> values)>;
+
+  /// Hands `store` all that the ranks `give`.
+  void gather(const SharedArray& array, const PieceWork& store);
+  /// Has `load` fill in the whole array, for the ranks that `take` it.
+  void scatter(const SharedArray& array, const PieceWork& load);
+
+  /// What a rank holds at most for arrays with rows of this size.
+  static double buffer_bytes(double row_bytes, int ranks);
+
+ private:
+  enum class Direction { kToFile, kFromFile };
+  struct Batch;
+
+  void move(const SharedArray& array, Direction direction, const PieceWork& work);
+  void exchange(const Batch& batch, std::span<const Box> round, Direction direction);
+
+  const Communicator& ranks_;
+  bool touches_file_;
+  Communicator peers_;
+  std::vector<int> file_ranks_;
+  std::vector<std::byte> rows_;
+  std::vector<std::byte> piece_;
+};
+
+}  // namespace diracsea
