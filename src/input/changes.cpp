@@ -11,6 +11,7 @@
 #include "fermion/keys.hpp"
 #include "input/reader.hpp"
 #include "scalar/keys.hpp"
+#include "scalar/observables/threshold.hpp"
 
 namespace diracsea {
 namespace {
@@ -20,14 +21,24 @@ using config::Entry;
 constexpr std::string_view kContentsComment = "# contents of ";
 
 /// Reading the text again gives one spelling, and today's defaults to keys that it predates.
-std::vector<Entry> entries_in(const std::string& text) {
+config::Draft draft_in(const std::string& text) {
   config::Report report;
   config::Node root = config::parse_yaml(text, report).value_or(config::Node{});
   root.take("scan");
   config::Draft draft = config::read_draft(root, "/", nullptr, report);
   report.throw_faults({"the stored input", {}});
   draft.resolve_automatic();
-  return config::entries_of(draft);
+  return draft;
+}
+
+std::vector<Entry> entries_in(const std::string& text) {
+  return config::entries_of(draft_in(text));
+}
+
+/// `auto` may stand for the very number that the other input gives.
+double threshold_in(const std::string& text) {
+  const Settings settings = draft_in(text).settings;
+  return oscillon_threshold(*make_potential(settings.scalar), settings.output.oscillon_threshold);
 }
 
 bool may_change(const std::string& key) {
@@ -128,9 +139,10 @@ std::vector<std::string> output_changes(const std::string& before, const std::st
   for (const Entry& now : entries_in(after)) {
     if (!config::is_within(now.key, "output")) continue;
     const Entry& was = *old_index.at(now.key);
-    if (was.idle_because.empty() && now.idle_because.empty() && was.value != now.value) {
-      changes.push_back(fmt::format("{}: was {}, now {}", now.key, was.value, now.value));
-    }
+    if (!was.idle_because.empty() || !now.idle_because.empty() || was.value == now.value) continue;
+    if (now.key == "output.oscillon_threshold" && threshold_in(before) == threshold_in(after))
+      continue;
+    changes.push_back(fmt::format("{}: was {}, now {}", now.key, was.value, now.value));
   }
   return changes;
 }

@@ -21,6 +21,7 @@ def test_an_old_run_goes_on_as_it_would_have(program, case):
     assert "nothing to do" in program.run(folder / "input.yaml", "--resume", output=folder).stdout
     run = program.run(case, "--resume", output=folder, ranks=2)
     assert "resuming at t = 1 " in run.stdout and "damaged" not in run.stderr
+    assert "meaning" not in run.stderr
     found = datasets(folder / "results.h5")
     tolerance = TOLERANCES[case.stem]
     for name, values in datasets(case.with_name(f"{case.stem}-unbroken.h5")).items():
