@@ -96,6 +96,22 @@ def test_an_expanding_run_is_drawn_on_its_clock_and_through_its_lump(tmp_path):
         assert len(axes.patches) == 1
 
 
+def test_many_oscillations_are_averaged_over_whole_cycles(tmp_path):
+    t = np.linspace(1, 200, 2000)
+    kinetic = np.sin(t) ** 2
+    with h5py.File(write_run(tmp_path, spectra=False, snapshots=0) / "results.h5", "r+") as file:
+        del file["series"], file["oscillons"]
+        for name, values in {"kinetic": kinetic, "potential": 1 - kinetic, "gradient": 0 * t,
+                             "scalar": 1, "total": 1}.items():
+            file[f"series/energy_{name}"] = values / t ** 2
+        file["series"].update(time=t, scale_factor=t ** (2 / 3), equation_of_state=2 * kinetic - 1)
+    figure = summary(diracsea.Run(tmp_path))
+    # A cycle has 31 rows, and its ends fall between them.
+    assert_allclose(curves(panel(figure, "Equation of state"))["mean over cycles"], 0, atol=1 / 31)
+    assert_allclose(curves(panel(figure, "Parts of the energy, over cycles"))["kinetic"], 0.5,
+                    atol=1 / 62)
+
+
 def test_a_wall_is_cut_across(tmp_path):
     with h5py.File(write_run(tmp_path, size=(6, 4, 5)) / "snapshots/000001.h5", "r+") as file:
         file["energy_scalar"][...] = np.arange(5) == 1

@@ -7,6 +7,7 @@ from typing import Any, Sequence
 import numpy as np
 from matplotlib.patches import Circle
 
+from ..quantities import expands
 from ..run import ROUND_OFF, Array, Run, Snapshot, nearest, same
 from .contents import has_oscillons_at, is_detailed_map, scalar_names
 from .labels import at_time, time_label
@@ -115,9 +116,9 @@ def _maps(run: Run, shown: list[Snapshot], view: View) -> list[Panel]:
     ends = [_ends(view.read(snapshot)) for snapshot in shown]
     own = [_limits(pair) for pair in ends]
     shared = _limits([end for pair in ends for end in pair])
-    # An even field has no contrast to lose.
-    faint = any(ROUND_OFF * abs(high) < high - low < FAINT * (shared[1] - shared[0])
-                for low, high in filter(None, ends))
+    # An even field has no contrast to lose, and a diluting one has no scale to keep.
+    faint = expands(run) or any(ROUND_OFF * abs(high) < high - low < FAINT * (shared[1] - shared[0])
+                                for low, high in filter(None, ends))
     return [partial(_map, run, snapshot, view, limits if faint else shared)
             for snapshot, limits in zip(shown, own)]
 

@@ -3,6 +3,7 @@
 from typing import Any, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..oscillons import Track, track_oscillons
 from ..quantities import (DRIFT, SCALAR_PARTS, change, curve, curve_names, dimensions, expands,
@@ -16,6 +17,7 @@ from .style import COLOURS
 
 TOTAL = {"color": "black", "linestyle": "--", "linewidth": 1}
 TRACKS_SHOWN = 7
+MANY_CYCLES, MEANS_SHOWN = 20, 40
 MOST_REGIONS = 40_000  # a longer catalogue is that of a hot field, and slow to follow
 _SECTORS = {"energy_fermion": "fermions"}
 
@@ -25,6 +27,23 @@ def spans_decades(values: Array, decades: float = 2) -> bool:
     positive = values[np.isfinite(values) & (values > 0)]
     return bool(positive.size and not (values < 0).any()
                 and positive.max() > 10 ** decades * np.percentile(positive, 10))
+
+
+def _cycle_edges(run: Run) -> NDArray[np.intp] | None:
+    """Rows that part whole cycles of the kinetic energy, where those are too many to tell apart."""
+    if not all(name in run.series for name in SCALAR_PARTS):
+        return None
+    kinetic, gradient, potential = (run.series[name] for name in SCALAR_PARTS)
+    swing = kinetic - gradient - potential
+    # The second difference of a swing turns from + to - once a cycle, whatever the trend.
+    bends = np.diff(swing, 2) > ROUND_OFF * np.abs(swing[1:-1])
+    starts = 2 + np.flatnonzero(bends[:-1] & ~bends[1:])
+    return starts[::max(2, starts.size // MEANS_SHOWN)] if starts.size >= MANY_CYCLES else None
+
+
+def _over_cycles(line: Line, edges: NDArray[np.intp]) -> Line:
+    x, y = (np.add.reduceat(values, edges)[:-1] / np.diff(edges) for values in (line.x, line.y))
+    return Line(x, y, line.label, {**line.style, "linewidth": 1.6})
 
 
 def track_energies(run: Run, tracks: list[Track]) -> Curves:
@@ -59,6 +78,13 @@ class _Histories:
               is_count: bool = False) -> Curves:
         return Curves(title, time_label(self.run), ylabel, lines, log, is_count=is_count)
 
+    def parts(self, title: str, ylabel: str, lines: list[Line], may_be_log: bool = False) -> Curves:
+        if (edges := _cycle_edges(self.run)) is not None:
+            lines, title = [_over_cycles(line, edges) for line in lines], title + ", over cycles"
+        # A share that stays below a few per cent would lie on the axis.
+        is_log = may_be_log and any(0 < np.nanmax(line.y) < 0.03 for line in lines)
+        return self.panel(title, ylabel, lines, "y" * is_log)
+
     def energies(self) -> Iterator[Curves]:
         run = self.run
         sectors, parts = self.take(*sector_energies(run)), self.take(*SCALAR_PARTS)
@@ -82,20 +108,21 @@ class _Histories:
                        for name in sectors[1:]}
             whole = sum(values for text, values in shares.items() if text != "noise")
             whole = np.where(whole > 0, whole, np.nan)
-            if np.isfinite(whole).all():
-                yield self.panel("Parts of the energy", "share of the energy", [
-                    Line(time, values / whole, text, {"linewidth": 1})
-                    for text, values in shares.items()])
-            else:
-                yield self.panel("Parts of the energy", "energy density", [
-                    Line(time, values, text, {"linewidth": 1}) for text, values in shares.items()])
+            is_share = bool(np.isfinite(whole).all())
+            yield self.parts("Parts of the energy",
+                             "share of the energy" if is_share else "energy density",
+                             [Line(time, values / (whole if is_share else 1), text)
+                              for text, values in shares.items()], is_share)
         else:
             if len(sectors) > 1:
-                yield self.panel("Changes of energy", "change of energy density", [
-                    *(Line(*change(run, name), word(name)) for name in sectors),
-                    Line(*change(run, "energy_total"), "total", TOTAL),
-                    *(self.line(name, "noise in Φ", linestyle=":") for name in noise)])
-            yield self.panel("Parts of the scalar energy", "change of energy density", [
+                lines = [Line(*change(run, name), word(name)) for name in sectors]
+                lines.append(Line(*change(run, "energy_total"), "total", TOTAL))
+                most = 1.1 * max(np.nanmax(np.abs(line.y)) for line in lines)
+                lines += [self.line(name, "noise", linestyle=":") for name in noise]
+                # The estimate of the noise can outgrow all else, and must not set the scale.
+                yield Curves("Changes of energy", time_label(run), "change of energy density",
+                             lines, options={"ylim": (-most, most)} if noise and most > 0 else {})
+            yield self.parts("Parts of the energy", "change of energy density", [
                 Line(*change(run, name), word(name), {"linewidth": 1}) for name in parts])
             conserved = run.setting("fermions.back_reaction", True) or not has_fermions(run)
             yield self.panel("Energy drift" if conserved else "Energy gained (no back-reaction)",
@@ -110,7 +137,11 @@ class _Histories:
                 lines.append(Line(time, values / values[0], "H / H at the start"))
         yield self.panel("Expansion", "a and H", lines, "y")
         for name in self.take("equation_of_state"):
-            yield self.panel("Equation of state", "w = p / ρ", [self.line(name, linewidth=1)])
+            lines = [self.line(name)]
+            if (edges := _cycle_edges(self.run)) is not None:
+                lines = [self.line(name, color="0.75", linewidth=0.6),
+                         _over_cycles(self.line(name, "mean over cycles", color=COLOURS[0]), edges)]
+            yield self.panel("Equation of state", "w = p / ρ", lines)
         for name in self.take("friedmann_violation"):
             yield self.panel("Friedmann's constraint", "relative violation",
                              [self.line(name, color="black", linewidth=1)])

@@ -148,7 +148,7 @@ def _tidy_ticks(axes: Axes) -> None:
             axis.set_minor_formatter("")
             if high > 1e4 * low:
                 axis.set_minor_locator(NullLocator())
-            elif high < 100 * low and axis is axes.xaxis:  # it may hold no two powers of ten
+            elif high < 100 * low:  # it may hold no two powers of ten
                 axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
                 axis.set_major_formatter("{x:g}")
         elif isinstance(axis.get_major_formatter(), ScalarFormatter):
