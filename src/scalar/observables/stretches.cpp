@@ -58,33 +58,30 @@ void number_stretches(Number first, Number end, Number* parents) {
   }
 }
 
-/// One step of joining two stretches: the later of their parents takes the earlier as its own. If
-/// it had another before, those two are left to be joined, at `*left`. Returns the end of the
-/// links.
-HWY_INLINE Link* join_step(Link link, Number* parents, Link* left) {
-  const Number first = parents[link.first];
-  const Number second = parents[parents[link.second]];
-  const Number later = HWY_MAX(first, second);
-  const Number earlier = HWY_MIN(first, second);
-  const Number former = parents[later];
-  parents[later] = HWY_MIN(former, earlier);
-  *left = {former, earlier};
-  return left + (static_cast<int>(former != later) & static_cast<int>(former != earlier) &
-                 static_cast<int>(later != earlier));
-}
-
+/// In each round, the later of a link's two parents takes the earlier as its own. If it had another
+/// before, those two are left to be joined in the next round.
 void join_links(Link* links, Link* end, Number* parents) {
   while (end != links) {
     Link* left = links;
-    for (const Link* link = links; link != end; ++link) left = join_step(*link, parents, left);
+    for (const Link* link = links; link != end; ++link) {
+      const Number first = parents[link->first];
+      const Number second = parents[link->second];
+      const Number later = HWY_MAX(first, second);
+      const Number earlier = HWY_MIN(first, second);
+      const Number former = parents[later];
+      parents[later] = HWY_MIN(former, earlier);
+      *left = {former, earlier};
+      left += static_cast<int>(former != later) & static_cast<int>(former != earlier) &
+              static_cast<int>(later != earlier);
+    }
     end = left;
   }
 }
 
-/// Takes the first step for each place where two rows' stretches overlap. An overlap needs none if
-/// the rows before both, which are joined to them and to each other, overlap beside it.
+/// Adds a link for each place where two rows' stretches overlap. An overlap needs none if the rows
+/// before both, which are joined to them and to each other, overlap beside it.
 HWY_INLINE Link* link_rows(const Word* later, const Word* earlier, Index words,
-                           bool has_rows_before, Number* parents, Link* left) {
+                           bool has_rows_before, Link* end) {
   for (Index w = 0; w < words; ++w) {
     const Word a = later[w];
     const Word b = earlier[w];
@@ -97,21 +94,35 @@ HWY_INLINE Link* link_rows(const Word* later, const Word* earlier, Index words,
     std::uint64_t ends = (sum & ~both) >> 1 | static_cast<std::uint64_t>(sum < alone) << 63;
     for (; ends != 0; ends &= ends - 1) {
       const std::uint64_t up_to = ends ^ (ends - 1);
-      left = join_step({a.before + static_cast<Number>(__builtin_popcountll(a.starts & up_to)) - 1,
-                        b.before + static_cast<Number>(__builtin_popcountll(b.starts & up_to)) - 1},
-                       parents, left);
+      *end++ = {a.before + static_cast<Number>(__builtin_popcountll(a.starts & up_to)) - 1,
+                b.before + static_cast<Number>(__builtin_popcountll(b.starts & up_to)) - 1};
     }
   }
-  return left;
+  return end;
 }
 
-/// Joins a row to the one before it in its plane, and to `under` it; either may be absent.
-void join_row(const Word* row, Index words, bool has_row_before, const Word* under, Number* parents,
-              Link* links) {
+/// Joins a row that is joined to nothing yet to the one before it in its plane, and to `under` it;
+/// either may be absent. Most links are settled by handing an ancestor down.
+void join_new_row(const Word* row, Index words, bool has_row_before, const Word* under,
+                  Number* parents, Link* links) {
   Link* end = links;
-  if (has_row_before) end = link_rows(row, row - words, words, false, parents, end);
-  if (under != nullptr) end = link_rows(row, under, words, has_row_before, parents, end);
-  join_links(links, end, parents);
+  if (under != nullptr) end = link_rows(row, under, words, has_row_before, end);
+  if (has_row_before) end = link_rows(row, row - words, words, false, end);
+  for (Link* link = links; link != end; ++link) {
+    parents[link->first] = link->second = parents[parents[link->second]];
+  }
+  Link* left = links;
+  for (const Link* link = links; link != end; ++link) {
+    const Link ancestors{parents[link->first], link->second};
+    *left = ancestors;
+    left += static_cast<int>(ancestors.first != ancestors.second);
+  }
+  join_links(links, left, parents);
+}
+
+void join_old_rows(const Word* first, const Word* second, Index words, Number* parents,
+                   Link* links) {
+  join_links(links, link_rows(first, second, words, false, links), parents);
 }
 
 Index count_roots(const Number* parents, Number count) {
@@ -129,7 +140,8 @@ namespace diracsea {
 
 HWY_EXPORT(mark_row);
 HWY_EXPORT(number_stretches);
-HWY_EXPORT(join_row);
+HWY_EXPORT(join_new_row);
+HWY_EXPORT(join_old_rows);
 HWY_EXPORT(count_roots);
 
 namespace {
@@ -160,7 +172,7 @@ Stretches::Stretches(const RowShape& shape, bool joins)
         "a rank has too many sites to count their regions; use more ranks, or set "
         "output.oscillon_count and output.oscillon_catalogue to false");
   }
-  parents_.reserve(most_stretches(shape));  // pages that a quiet field never touches cost nothing
+  parents_ = std::make_unique_for_overwrite<Number[]>(most_stretches(shape));
   links_.resize(kWordSites * row_words_ + 1);
 }
 
@@ -179,16 +191,15 @@ void Stretches::add_row(Index plane, Index row, const double* density, double th
   const Number first = count_;
   sites_ += HWY_DYNAMIC_DISPATCH(mark_row)(density, shape_.length(), threshold, words, count_);
   if (!joins_ || count_ == first) return;
-  if (std::ssize(parents_) < count_ + kWordSites) parents_.resize(count_ + kWordSites);
-  HWY_DYNAMIC_DISPATCH(number_stretches)(first, count_, parents_.data());
-  HWY_DYNAMIC_DISPATCH(join_row)
-  (words, row_words_, row > 0, plane > 0 ? words_of(plane - 1, row) : nullptr, parents_.data(),
+  HWY_DYNAMIC_DISPATCH(number_stretches)(first, count_, parents_.get());
+  HWY_DYNAMIC_DISPATCH(join_new_row)
+  (words, row_words_, row > 0, plane > 0 ? words_of(plane - 1, row) : nullptr, parents_.get(),
    links_.data());
 }
 
 void Stretches::join_rows(const Word* later, const Word* earlier) {
-  HWY_DYNAMIC_DISPATCH(join_row)
-  (later, row_words_, false, earlier, parents_.data(), links_.data());
+  HWY_DYNAMIC_DISPATCH(join_old_rows)
+  (later, earlier, row_words_, parents_.get(), links_.data());
 }
 
 void Stretches::wrap(int direction) {
@@ -210,7 +221,7 @@ void Stretches::wrap(int direction) {
 }
 
 Index Stretches::pieces() const {
-  return HWY_DYNAMIC_DISPATCH(count_roots)(parents_.data(), count_);
+  return HWY_DYNAMIC_DISPATCH(count_roots)(parents_.get(), count_);
 }
 
 Stretches::Number Stretches::piece_of(Number stretch) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
+#include <memory>
 #include <vector>
 
 #include "lattice/row_array.hpp"
@@ -57,7 +57,9 @@ class Stretches {
   Index sites_ = 0;
   Number count_ = 0;
   std::vector<Word> words_;
-  std::vector<Number> parents_;  // an earlier stretch of the same piece, or the stretch itself
+  /// An earlier stretch of the same piece, or the stretch itself. It is not zeroed, so the pages
+  /// that a quiet field never touches cost nothing.
+  std::unique_ptr<Number[]> parents_;
   std::vector<Link> links_;
 };
 
