@@ -38,20 +38,20 @@ MomentumShells::MomentumShells(const ProcessGrid& grid, Boundary boundary, bool 
   bins_.resize(block.sites());
   for_each_site({{0, 0, 0}, block.extent}, [&](Index site, const Coord& k) {
     const double p = std::sqrt(squares[0][k[0]] + squares[1][k[1]] + squares[2][k[2]]);
-    const auto shell = static_cast<int>(std::lround(p));
+    const auto shell = static_cast<int>(p + 0.5 + 1e-9);  // round-off must not decide a tie
     bins_[site] = shell;
     sums[shell] += 1;
     sums[shells + shell] += p;
   });
   grid.domain().sum(sums);
 
-  const double width = 2 * std::numbers::pi / (longest * geometry.spacing);
+  width_ = 2 * std::numbers::pi / (longest * geometry.spacing);
   std::vector<int> bin_of_shell(shells);
   for (std::size_t shell = 0; shell < shells; ++shell) {
     if (sums[shell] == 0) continue;
     bin_of_shell[shell] = count();
     modes_.push_back(sums[shell]);
-    momenta_.push_back(width * sums[shells + shell] / sums[shell]);
+    momenta_.push_back(width_ * sums[shells + shell] / sums[shell]);
   }
   for (int& bin : bins_) bin = bin_of_shell[bin];
 }

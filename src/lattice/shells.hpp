@@ -11,7 +11,7 @@ namespace diracsea {
 class MomentumShells {
  public:
   /// Collective over `grid.domain()`. `fold_doublers` takes each component of p to its distance
-  /// from 0 or pi/a, whichever is nearer, so that a naive fermion and its doublers share a bin.
+  /// from 0 or pi/dx, whichever is nearer, so that a naive fermion and its doublers share a bin.
   explicit MomentumShells(const ProcessGrid& grid, Boundary boundary = Boundary::kPeriodic,
                           bool fold_doublers = false);
 
@@ -22,8 +22,10 @@ class MomentumShells {
   const std::vector<double>& momenta() const { return momenta_; }
   /// Each bin's number of modes on the whole lattice.
   const std::vector<double>& modes() const { return modes_; }
+  double width() const { return width_; }
 
  private:
+  double width_ = 0;
   std::vector<int> bins_;
   std::vector<double> momenta_;
   std::vector<double> modes_;

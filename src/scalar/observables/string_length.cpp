@@ -35,23 +35,28 @@ HWY_INLINE Doubles piercings(const Cells& real, const Cells& imag, int first, in
       hn::Add(cut_crossings(real, imag, 0, second), cut_crossings(real, imag, second, far))));
 }
 
+/// On the three plaquettes of each cell. Both components must, round a string.
+HWY_INLINE auto changes_sign(const Cells& field) {
+  const auto zero = hn::Zero(hn::ScalableTag<double>());
+  auto low = field.corners[0];
+  auto high = low;
+#pragma GCC unroll 6
+  for (int corner = 1; corner < 7; ++corner) {
+    low = hn::Min(low, field.corners[corner]);
+    high = hn::Max(high, field.corners[corner]);
+  }
+  return hn::Xor(hn::Lt(low, zero), hn::Lt(high, zero));
+}
+
 /// In lattice units, through the plaquettes that go forward from the row's sites.
 double string_length_in_row(const WindowRow& row) {
   const hn::ScalableTag<double> tag;
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
-  const auto zero = hn::Zero(tag);
-  auto length = zero;
+  auto length = hn::Zero(tag);
   for (Index x = 0; x < row.length; x += lanes) {
     const Cells imag(row.component(1) + x, row.above);
-    auto low = imag.corners[0];
-    auto high = low;
-#pragma GCC unroll 6
-    for (int corner = 1; corner < 7; ++corner) {
-      low = hn::Min(low, imag.corners[corner]);
-      high = hn::Max(high, imag.corners[corner]);
-    }
-    if (hn::AllFalse(tag, hn::Xor(hn::Lt(low, zero), hn::Lt(high, zero)))) continue;
     const Cells real(row.component(0) + x, row.above);
+    if (hn::AllFalse(tag, hn::And(changes_sign(real), changes_sign(imag)))) continue;
     const AlongAxes counts{piercings(real, imag, 2, 4), piercings(real, imag, 4, 1),
                            piercings(real, imag, 1, 2)};
     // A string runs in the direction along which neither component changes.

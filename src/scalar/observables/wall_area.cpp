@@ -28,6 +28,7 @@ double area_at_level(const WindowRow& row, double level) {
     const auto first = hn::Xor(is_below, hn::Lt(phi.corners[1], wall));
     const auto second = hn::Xor(is_below, hn::Lt(phi.corners[2], wall));
     const auto third = hn::Xor(is_below, hn::Lt(phi.corners[4], wall));
+    if (hn::AllFalse(tag, hn::Or(first, hn::Or(second, third)))) continue;
     const AlongAxes cuts{hn::IfThenElseZero(first, one), hn::IfThenElseZero(second, one),
                          hn::IfThenElseZero(third, one)};
     auto found = oriented_sum(cuts, phi.gradient());
@@ -49,9 +50,14 @@ std::pair<double, double> range_of_links(const WindowRow& row) {
     const auto first = hn::LoadU(tag, row.values + x + row.above[0]);
     const auto second = hn::LoadU(tag, row.values + x + row.above[1]);
     const auto third = hn::LoadU(tag, row.values + x + row.above[2]);
-    const auto is_site = hn::FirstN(tag, HWY_MIN(row.length - x, lanes));
-    low = hn::IfThenElse(is_site, hn::Min(low, hn::Min(first, hn::Min(second, third))), low);
-    high = hn::IfThenElse(is_site, hn::Max(high, hn::Max(first, hn::Max(second, third))), high);
+    auto least = hn::Min(first, hn::Min(second, third));
+    auto greatest = hn::Max(first, hn::Max(second, third));
+    if (HWY_UNLIKELY(x + lanes > row.length)) {
+      least = hn::IfThenElse(hn::FirstN(tag, row.length - x), least, low);
+      greatest = hn::IfThenElse(hn::FirstN(tag, row.length - x), greatest, high);
+    }
+    low = hn::Min(low, least);
+    high = hn::Max(high, greatest);
   }
   return {hn::GetLane(hn::MinOfLanes(tag, low)), hn::GetLane(hn::MaxOfLanes(tag, high))};
 }
