@@ -61,6 +61,10 @@ else()
   leave_out("The C++ tests need GoogleTest and RapidCheck")
 endif()
 
+add_executable(count_traffic traffic/count_traffic.cpp)
+target_link_libraries(count_traffic PRIVATE diracsea)
+set_target_properties(count_traffic PROPERTIES UNITY_BUILD OFF)
+
 include(${PROJECT_SOURCE_DIR}/cmake/Python.cmake)
 find_python_with(DIRACSEA_TEST_PYTHON pytest numpy scipy h5py yaml matplotlib)
 if(DIRACSEA_TEST_PYTHON)

@@ -42,6 +42,30 @@ inline void add_scalar_start(const ScalarStart& term, Index number, const Proces
   term.add(context, {grid, Random(seed, Stream::kScalarStart, number), state});
 }
 
+/// Scalars in arrays like the time loop's, with their observables.
+struct ObservedScalars {
+  ObservedScalars(const ProcessGrid& grid, const ScalarModel& model,
+                  const JointPotential& potential, const std::vector<ScalarState>& states,
+                  const OscillonSearch& search = {})
+      : phi(grid.block(), grid.geometry().dims, 1, model.all_components()),
+        pi(grid.block(), grid.geometry().dims, 1, model.all_components()),
+        observables(grid, model.fields(), potential, search) {
+    Index member = 0;
+    for (const ScalarState& state : states) {
+      for (int c = 0; c < state.components; ++c, ++member) {
+        phi.fill(member, 0, [&](Index site) { return state.phi[c][site]; });
+        pi.fill(member, 0, [&](Index site) { return state.pi[c][site]; });
+      }
+    }
+  }
+
+  ScalarSeries series(Record& record) { return observables.series({phi, pi}, record); }
+
+  RowArray<double> phi;
+  RowArray<double> pi;
+  ScalarObservables observables;
+};
+
 /// A scalar in the paper's double well, or in another potential, with its start.
 struct PlantedScalar {
   static constexpr double kVev = std::numbers::sqrt2 / 2;
@@ -52,25 +76,33 @@ struct PlantedScalar {
   }
 
   PlantedScalar(const ProcessGrid& on, const std::vector<ScalarStart>& terms,
-                const ScalarModel& model = double_well(false), std::uint64_t seed = 1)
-      : grid(on), potential(make_potential(model)), state(model.components(), on.block().sites()) {
+                const ScalarModel& in = double_well(false), std::uint64_t seed = 1)
+      : grid(on),
+        model(in),
+        joint(make_joint_potential(model)),
+        potential(joint, &joint->along(0)),
+        state(model.components(), on.block().sites()) {
     for (Index i = 0; i < std::ssize(terms); ++i) {
       add_scalar_start(terms[i], i, grid, *potential, seed, state);
     }
   }
 
+  ObservedScalars observed(const OscillonSearch& search = {}) const {
+    return {grid, model, *joint, {state}, search};
+  }
   std::map<std::string, double> series(std::optional<double> threshold = {}) const {
     Record record;
-    measure_scalar_series(grid, *potential, state, {threshold, false}, record);
+    observed({threshold, false}).series(record);
     return record.values;
   }
   std::vector<Oscillon> catalogue(std::optional<double> threshold = {}) const {
     Record record;
-    return measure_scalar_series(grid, *potential, state, {threshold, true}, record).oscillons;
+    return observed({threshold, true}).series(record).oscillons;
   }
   Record spectra() const {
     Record record;
-    measure_scalar_spectra(grid, state, record);
+    const ObservedScalars scalars = observed({0});
+    scalars.observables.spectra({scalars.phi, scalars.pi}, record);
     return record;
   }
   /// The total energy above the double well's vacuum.
@@ -79,6 +111,8 @@ struct PlantedScalar {
   }
 
   ProcessGrid grid;
+  ScalarModel model;
+  std::shared_ptr<const JointPotential> joint;
   std::shared_ptr<const Potential> potential;
   ScalarState state;
 };

@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -29,14 +30,29 @@ struct FieldValue {
   std::complex<double> pi{};
 };
 
-/// What an observable sees of one site at one time.
+/// One of the input's `extra_scalars` at a site.
+struct ExtraScalar {
+  std::string_view name;
+  std::complex<double> value;
+  std::complex<double> velocity;
+  std::array<std::complex<double>, 3> gradient{};
+};
+
+/// What an observable sees of one site at one time. With expansion, positions and gradients are
+/// comoving, velocities are per cosmic time, and the energy is per physical volume.
 struct Site {
   Place place;
   double time = 0;
   std::complex<double> phi;
   std::complex<double> pi;
   std::array<std::complex<double>, 3> gradient{};  // of phi, by central differences
-  double energy_density = 0;                       // of the scalar
+  double energy_density = 0;                       // of all scalars
+  double scale_factor = 1;
+  double hubble = 0;
+  std::span<const ExtraScalar> extra_scalars{};  // in the input's order; valid during the call
+
+  /// Throws std::out_of_range where the input has no extra scalar of this name.
+  const ExtraScalar& extra(std::string_view name) const;
 };
 
 using Parameters = std::map<std::string, double>;
@@ -59,7 +75,8 @@ class Program {
   /// taken, is a std::invalid_argument. A start that is built in since release 1 gives way.
   void add_start(const std::string& name, const Parameters& defaults, Start start);
 
-  /// Adds `/series/name` to the results: the mean of `density` over the lattice.
+  /// Adds `/series/name` to the results: the mean of `density` over the lattice. It replaces a
+  /// column of that name that is built in since release 1.
   void add_observable(const std::string& name, Observable density);
 
   /// Does what the command line says, and returns the exit status. It starts and ends MPI unless

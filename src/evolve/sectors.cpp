@@ -3,6 +3,7 @@
 #include "fermion/noise_twin.hpp"
 #include "fermion/sector.hpp"
 #include "gravity/background.hpp"
+#include "gravity/waves.hpp"
 #include "scalar/sector.hpp"
 
 namespace diracsea {
@@ -21,6 +22,9 @@ std::vector<SectorPlanner>& sector_planners() {
       [](Run s) { return plan_scalars(s.geometry, s.stepping, s.scalar, s.output); },
       [](Run s) { return plan_fermions(fermion_setup(s)); },
       [](Run s) { return plan_noise_twin(fermion_setup(s)); },
+      [](Run s) {
+        return plan_waves(s.geometry, s.stepping, s.gravity, s.output, s.has_fermions());
+      },
       // Last, since it answers to the stress of all the others.
       [](Run s) { return plan_background(s.geometry, s.stepping, s.gravity); }};
   return planners;

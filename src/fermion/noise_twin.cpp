@@ -4,21 +4,13 @@
 
 #include <algorithm>
 
-#include "lattice/ghosted_field.hpp"
+#include "lattice/row_window.hpp"
 #include "sector/row_state.hpp"
 
 namespace diracsea {
 namespace {
 
 constexpr double kToleratedNoiseShare = 0.1;
-
-Field difference_of(const RowArray<double>& twin, const RowArray<double>& own, Index member,
-                    Index sites) {
-  Field difference(sites);
-  twin.read(member, 0, [&](Index site, double value) { difference[site] = value; });
-  own.read(member, 0, [&](Index site, double value) { difference[site] -= value; });
-  return difference;
-}
 
 }  // namespace
 
@@ -50,23 +42,27 @@ std::vector<SharedArray> NoiseTwin::state() {
 // The error's energy is that of a small wave about the vacuum.
 void NoiseTwin::measure_series(Record& row, Stress& /*stress*/) const {
   const Geometry& geometry = grid_.geometry();
-  const Index sites = grid_.block().sites();
   enum Sum { kError, kMomentum, kLinks };
   std::array<double, 3> sums{};
-  for (int c = 0; c < scalars_.model().components(); ++c) {
-    const Field momentum = difference_of(twin_.momenta(), scalars_.fields().momenta(), c, sites);
-    const GhostedField error(grid_,
-                             difference_of(twin_.values(), scalars_.fields().values(), c, sites));
-    for_each_site(grid_.block(), [&](Index site, const Coord& x) {
-      const Index here = error.place(x);
-      sums[kError] += error[here] * error[here];
-      sums[kMomentum] += momentum[site] * momentum[site];
-      for (int axis = 0; axis < geometry.dims; ++axis) {
-        const double link = error[here + error.stride(axis)] - error[here];
-        sums[kLinks] += link * link;
+  const int components = scalars_.model().components();
+  const DriftedFields errors{twin_.values(), scalars_.fields().values(), -1};
+  RowWindow window(grid_, components);
+  window.exchange(errors);
+  window.for_each_row(errors, [&](const WindowRow& at) {
+    for (int c = 0; c < components; ++c) {
+      const double* error = at.component(c);
+      const double* twin = twin_.momenta().row(c, at.plane, at.row);
+      const double* own = scalars_.fields().momenta().row(c, at.plane, at.row);
+      for (Index x = 0; x < at.length; ++x) {
+        sums[kError] += error[x] * error[x];
+        sums[kMomentum] += (twin[x] - own[x]) * (twin[x] - own[x]);
+        for (int axis = 0; axis < geometry.dims; ++axis) {
+          const double link = error[x + at.above[axis]] - error[x];
+          sums[kLinks] += link * link;
+        }
       }
-    });
-  }
+    }
+  });
   grid_.domain().sum(sums);
   for (double& sum : sums) sum /= static_cast<double>(geometry.sites());
   const double mass = scalars_.potential().along(0).mass();

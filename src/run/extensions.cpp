@@ -6,32 +6,32 @@
 #include <stdexcept>
 
 #include "base/error.hpp"
-#include "lattice/ghosted_field.hpp"
-#include "scalar/observables/observables.hpp"
+#include "scalar/sector.hpp"
 #include "scalar/starts/custom.hpp"
 
 namespace diracsea {
 namespace {
 
-constexpr std::array kOwnSeries{"time",
-                                "phi_mean",
-                                "phi_mean_imag",
-                                "phi_variance",
-                                "energy_scalar",
-                                "energy_fermion",
-                                "energy_fermion_error",
-                                "energy_total",
-                                "oscillon_sites",
-                                "oscillon_count",
-                                "wall_area",
-                                "string_length",
-                                "condensate",
-                                "condensate_error",
-                                "pseudoscalar_condensate",
-                                "pseudoscalar_condensate_error",
-                                "fermion_charge",
-                                "fermion_charge_error",
-                                "time_doubler"};
+/// A later column gives way to a program's own, which may be older. So this list never grows.
+constexpr std::array kSeriesOfRelease1{"time",
+                                       "phi_mean",
+                                       "phi_mean_imag",
+                                       "phi_variance",
+                                       "energy_scalar",
+                                       "energy_fermion",
+                                       "energy_fermion_error",
+                                       "energy_total",
+                                       "oscillon_sites",
+                                       "oscillon_count",
+                                       "wall_area",
+                                       "string_length",
+                                       "condensate",
+                                       "condensate_error",
+                                       "pseudoscalar_condensate",
+                                       "pseudoscalar_condensate_error",
+                                       "fermion_charge",
+                                       "fermion_charge_error",
+                                       "time_doubler"};
 
 void check_added_name(const std::string& name, bool is_taken) {
   if (name.empty() ||
@@ -44,24 +44,70 @@ void check_added_name(const std::string& name, bool is_taken) {
   }
 }
 
-template <class Visit>
-void for_each_place(const System& system, Visit&& visit) {
-  const Geometry& geometry = system.grid().geometry();
-  const double vev = system.scalars().potential().along(0).vev();
-  for_each_site(system.grid().block(),
-                [&](Index site, const Coord& x) { visit(site, x, place_at(geometry, x, vev)); });
-}
-
-Complex central_difference(const std::vector<GhostedField>& parts, const Coord& x, int axis) {
-  std::array<double, 2> difference{};
-  for (std::size_t c = 0; c < parts.size(); ++c) {
-    const Index here = parts[c].place(x);
-    difference[c] = parts[c][here + parts[c].stride(axis)] - parts[c][here - parts[c].stride(axis)];
+/// Shows a row's sites as the library's observables see them.
+class SiteReader {
+ public:
+  explicit SiteReader(const System& system)
+      : grid_(system.grid()),
+        fields_(system.scalars().model().fields()),
+        vev_(system.scalars().potential().along(0).vev()),
+        scalars_(fields_.size()) {
+    for (std::size_t f = 0; f < fields_.size(); ++f) scalars_[f].name = fields_[f].name;
+    site_.time = system.time();
+    site_.scale_factor = system.moment().scale_factor;
+    site_.hubble = system.moment().hubble;
+    site_.extra_scalars = std::span(scalars_).subspan(1);
   }
-  return {difference[0] / 2, difference[1] / 2};
-}
+
+  /// Valid until the next call.
+  const Site& read(const ScalarRow& row, Index x) {
+    const Geometry& geometry = grid_.geometry();
+    int first = 0;
+    for (std::size_t f = 0; f < fields_.size(); ++f) {
+      const auto both_parts = [&](const auto& part) {
+        return Complex(part(first), fields_[f].is_complex ? part(first + 1) : 0);
+      };
+      const auto value_at = [&](Index offset) {
+        return both_parts([&](int c) { return row.fields.component(c)[x + offset]; });
+      };
+      scalars_[f].value = value_at(0);
+      scalars_[f].velocity = both_parts([&](int c) { return row.velocity(c, x); });
+      for (int axis = 0; axis < geometry.dims; ++axis) {
+        scalars_[f].gradient[axis] =
+            (value_at(row.fields.above[axis]) - value_at(row.fields.below[axis])) /
+            (2 * geometry.spacing);
+      }
+      first += fields_[f].components();
+    }
+    const Coord in_block{row.fields.plane, row.fields.row, x};
+    Coord place = grid_.block().origin;
+    for (int axis = 0; axis < geometry.dims; ++axis)
+      place[axis] += in_block[axis + 3 - geometry.dims];
+    site_.place = place_at(geometry, place, vev_);
+    site_.phi = scalars_.front().value;
+    site_.pi = scalars_.front().velocity;
+    site_.gradient = scalars_.front().gradient;
+    site_.energy_density = row.energy[x];
+    return site_;
+  }
+
+ private:
+  const ProcessGrid& grid_;
+  std::vector<NamedField> fields_;
+  double vev_;
+  std::vector<ExtraScalar> scalars_;  // phi too
+  Site site_;
+};
 
 }  // namespace
+
+const ExtraScalar& Site::extra(std::string_view name) const {
+  const auto found = std::ranges::find(extra_scalars, name, &ExtraScalar::name);
+  if (found != extra_scalars.end()) return *found;
+  throw std::out_of_range(fmt::format(
+      "an observable asks for the scalar '{}', which is not among the input's extra_scalars",
+      name));
+}
 
 void Extensions::add_start(const std::string& name, const Parameters& defaults,
                            Program::Start start) {
@@ -75,7 +121,7 @@ void Extensions::add_start(const std::string& name, const Parameters& defaults,
 }
 
 void Extensions::add_observable(const std::string& name, Program::Observable density) {
-  check_added_name(name, std::count(kOwnSeries.begin(), kOwnSeries.end(), name) > 0 ||
+  check_added_name(name, std::count(kSeriesOfRelease1.begin(), kSeriesOfRelease1.end(), name) > 0 ||
                              observables_.contains(name));
   observables_[name] = std::move(density);
 }
@@ -83,22 +129,15 @@ void Extensions::add_observable(const std::string& name, Program::Observable den
 void Extensions::measure(const System& system, Record& record) const {
   if (observables_.empty()) return;
   const ProcessGrid& grid = system.grid();
-  const ScalarState now = system.scalars().now();
-  const Field energy =
-      scalar_energy_density(grid, system.scalars().potential().along(0), now).total;
-  std::vector<GhostedField> parts;
-  parts.reserve(now.components);
-  for (int c = 0; c < now.components; ++c) parts.emplace_back(grid, now.phi[c]);
-
+  SiteReader reader(system);
   std::vector<double> sums(observables_.size());
   grid.all().together([&] {
-    for_each_place(system, [&](Index index, const Coord& x, const Place& place) {
-      Site site{place, system.time(), now.phi_at(index), now.pi_at(index), {}, energy[index]};
-      for (int axis = 0; axis < place.dimensions; ++axis) {
-        site.gradient[axis] = central_difference(parts, x, axis) / place.spacing;
+    system.scalars().for_each_row([&](const ScalarRow& row) {
+      for (Index x = 0; x < row.fields.length; ++x) {
+        const Site& site = reader.read(row, x);
+        auto sum = sums.begin();
+        for (const auto& observable : observables_) *sum++ += observable.second(site);
       }
-      auto sum = sums.begin();
-      for (const auto& observable : observables_) *sum++ += observable.second(site);
     });
   });
   grid.domain().sum(sums);

@@ -1,5 +1,8 @@
 #include "scalar/sector.hpp"
 
+#include <algorithm>
+#include <iterator>
+
 #include "sector/row_state.hpp"
 
 namespace diracsea {
@@ -9,12 +12,14 @@ Catalogue oscillon_catalogue(const std::vector<Oscillon>& oscillons, int dims) {
   Catalogue catalogue{std::ssize(oscillons),
                       {{"sites", {}}, {"radius", {}}, {"energy", {}}, {"position", {dims, {}}}}};
   auto& columns = catalogue.columns;
-  for (const Oscillon& oscillon : oscillons) {
-    columns["sites"].values.push_back(static_cast<double>(oscillon.sites));
-    columns["radius"].values.push_back(oscillon.radius);
-    columns["energy"].values.push_back(oscillon.energy);
-    std::copy_n(oscillon.position.begin(), dims, std::back_inserter(columns["position"].values));
-  }
+  std::ranges::transform(oscillons, std::back_inserter(columns["sites"].values), &Oscillon::sites);
+  std::ranges::transform(oscillons, std::back_inserter(columns["radius"].values),
+                         &Oscillon::radius);
+  std::ranges::transform(oscillons, std::back_inserter(columns["energy"].values),
+                         &Oscillon::energy);
+  const auto positions = std::back_inserter(columns["position"].values);
+  for (const Oscillon& oscillon : oscillons)
+    std::copy_n(oscillon.position.begin(), dims, positions);
   return catalogue;
 }
 
@@ -91,7 +96,7 @@ std::vector<SharedArray> ScalarSector::state() {
 
 void ScalarSector::measure_series(Record& row, Stress& stress) const {
   const ScalarSeries series = observables_.series(view(), row);
-  phi_derivative_energy_ = series.derivative_energy;
+  phi_derivative_energy_ = series.phi_kinetic + series.phi_gradient;
   if (output_.oscillon_catalogue) {
     row.catalogues["oscillons"] = oscillon_catalogue(series.oscillons, grid_.geometry().dims);
   }
@@ -99,8 +104,11 @@ void ScalarSector::measure_series(Record& row, Stress& stress) const {
   stress.energy += row.values["energy_scalar"];
   stress.gravitating += row.values["energy_scalar"];
   const int d = grid_.geometry().dims;
-  stress.trace += (d - 1) * (row.values["energy_gradient"] - row.values["energy_kinetic"]) +
-                  (d + 1) * row.values["energy_potential"];
+  // The energy of Z - 1 is booked with the fermions, whose loops it stands for.
+  const double renormalised = (fields_.z_of(0) - 1) * (series.phi_gradient - series.phi_kinetic);
+  stress.trace +=
+      (d - 1) * (row.values["energy_gradient"] - row.values["energy_kinetic"] + renormalised) +
+      (d + 1) * row.values["energy_potential"];
 }
 
 void ScalarSector::measure_spectra(Record& row, const LazyStress& /*total*/) const {

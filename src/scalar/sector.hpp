@@ -32,6 +32,12 @@ class ScalarSector final : public Sector {
   double phi_derivative_energy() const { return phi_derivative_energy_; }
   Field phi_derivative_density() const;
 
+  /// Shows all scalars at the present moment, with their energy density. It has finished
+  /// communicating before the first visit.
+  void for_each_row(const ScalarRows::Visit& visit) const {
+    observables_.rows().sweep(view(), visit);
+  }
+
   std::vector<SharedArray> state() override;
   void measure_series(Record& row, Stress& stress) const override;
   void measure_spectra(Record& row, const LazyStress& total) const override;

@@ -7,8 +7,8 @@
 
 namespace diracsea {
 
-/// One member of an array of the time loop with one component, as `state/name` of a checkpoint.
+/// One component of one member of an array of the time loop, as `state/name` of a checkpoint.
 SharedArray row_state(const std::string& name, const ProcessGrid& grid, RowArray<double>& array,
-                      Index member);
+                      Index member, int component = 0);
 
 }  // namespace diracsea

@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
 #include "lattice/fft.hpp"
-#include "lattice/ghosted_field.hpp"
 #include "lattice/random.hpp"
 #include "lattice/row_window.hpp"
 #include "lattice/shells.hpp"
@@ -124,30 +123,6 @@ TEST(RowWindow, ShowsThePeriodicNeighboursWithCorners) {
         }
       });
       EXPECT_EQ(site, grid.block().sites());
-    });
-  }
-}
-
-TEST(GhostedField, HoldsThePeriodicNeighboursWithCorners) {
-  for (const Geometry& geometry : awkward_lattices()) {
-    on_every_grid(geometry, [&](const ProcessGrid& grid) {
-      Field numbers(grid.block().sites());
-      for_each_site(grid.block(), [&](Index i, const Coord& x) {
-        numbers[i] = static_cast<double>(geometry.site_number(x));
-      });
-      const GhostedField ghosted(grid, numbers);
-      Block padded = grid.block();
-      for (int axis = 0; axis < geometry.dims; ++axis) {
-        padded.origin[axis] -= 1;
-        padded.extent[axis] += 2;
-      }
-      for_each_site(padded, [&](Index, const Coord& x) {
-        Coord inside = x;
-        for (int axis = 0; axis < 3; ++axis) {
-          inside[axis] = (x[axis] + geometry.size[axis]) % geometry.size[axis];
-        }
-        EXPECT_EQ(ghosted[ghosted.place(x)], geometry.site_number(inside));
-      });
     });
   }
 }

@@ -78,6 +78,43 @@ TEST_F(LibraryTest, OwnStartWinsOverALaterBuiltInOneAndKnowsItsField) {
   EXPECT_NEAR(results.column("series/chi_mean").at(0), 4, 1e-14);
 }
 
+TEST_F(LibraryTest, ASiteShowsTheExtraScalarsAndTheExpansion) {
+  program.add_observable("flow", [](const Site& site) {
+    const ExtraScalar& chi = site.extra("chi");
+    return (std::conj(chi.value) * chi.gradient[1]).imag();
+  });
+  program.add_observable("turning", [](const Site& site) {
+    return (std::conj(site.extra_scalars[1].value) * site.extra_scalars[1].velocity).imag();
+  });
+  program.add_observable("size", [](const Site& site) { return site.scale_factor; });
+  program.add_observable("energy", [](const Site& site) { return site.energy_density; });
+  program.add_observable("hubble", [](const Site& site) { return -site.hubble; });
+  EXPECT_EQ(run(), 1) << "there is no chi yet";
+  world.barrier();
+  if (world.is_root()) {
+    std::filesystem::remove_all(folder);
+    make_folder(folder);
+    write_file(folder / "plane.yaml", R"(
+lattice: {size: [5, 7], spacing: 0.5}
+time: {end: 0.1}
+scalar: {potential: {type: expression, formula: "phi^2 + eta^2 + (chi^2 - 1)^2"}}
+extra_scalars:
+  eta: {initial: [{type: homogeneous, value: 1}]}
+  chi: {field: complex, initial: [{type: plane}, {type: wave, mode: [0, 1], velocity: [0, 1]}]}
+gravity: {expansion: fixed, hubble: 2, equation_of_state: -1}
+)");
+  }
+  world.barrier();
+  ASSERT_EQ(run(), 0);
+  const Results results(read_document(folder / "results.h5", kResultTables).arrays);
+  const auto series = [&](const std::string& name) { return results.column("series/" + name); };
+  EXPECT_NEAR(series("flow").at(0), 9 * std::sin(2 * std::numbers::pi / 7) / 0.5, 1e-12);
+  EXPECT_NEAR(series("turning").at(1), series("chi_charge").at(1), 1e-12);
+  EXPECT_NEAR(series("size").at(1), std::exp(0.2), 1e-13);
+  EXPECT_NEAR(series("energy").at(1), series("energy_scalar").at(1), 1e-11);
+  EXPECT_NEAR(series("hubble").at(1), -2, 1e-13) << "the program's own column wins";
+}
+
 TEST_F(LibraryTest, AnExceptionAtOneSiteEndsAllRanks) {
   program.add_observable("fussy", [](const Site& site) {
     if (site.place.position[0] == 2 && site.place.position[1] == 3) throw std::domain_error("no");

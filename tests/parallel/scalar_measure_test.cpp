@@ -68,28 +68,85 @@ TEST(ScalarSeries, AWaveHasItsMomentsAndEnergy) {
     on_every_grid(geometry, [&](const ProcessGrid& grid) {
       const PlantedScalar scalar(grid, {HomogeneousStart{Complex(1, -2), 0}, wave}, model);
       Record record;
-      const ScalarSeries series =
-          measure_scalar_series(grid, *scalar.potential, scalar.state, {}, record);
+      ObservedScalars observed = scalar.observed();
+      const ScalarSeries series = observed.series(record);
+      const double derivative_energy = series.phi_kinetic + series.phi_gradient;
       EXPECT_NEAR(record.values.at("phi_mean"), 1, 1e-13);
       EXPECT_NEAR(record.values.at("phi_mean_imag"), -2, 1e-13);
       EXPECT_NEAR(record.values.at("phi_variance"), 0.125, 1e-13);
-      EXPECT_NEAR(series.derivative_energy, 1 + lattice_k2 * 0.125 / 2, 1e-13);
-      EXPECT_NEAR(record.values.at("energy_scalar"), series.derivative_energy + 0.15 * 5.125,
-                  1e-13);
+      EXPECT_NEAR(derivative_energy, 1 + lattice_k2 * 0.125 / 2, 1e-13);
+      EXPECT_NEAR(record.values.at("energy_scalar"), derivative_energy + 0.15 * 5.125, 1e-13);
 
-      const ScalarEnergyDensity density =
-          scalar_energy_density(grid, *scalar.potential, scalar.state);
+      const ScalarView view{observed.phi, observed.pi};
       const auto mean = [&](const Field& field) {
         return grid.domain().sum(std::reduce(field.begin(), field.end())) /
                static_cast<double>(geometry.sites());
       };
-      EXPECT_NEAR(mean(density.total), record.values.at("energy_scalar"), 1e-13);
-      EXPECT_NEAR(mean(density.derivative), series.derivative_energy, 1e-13);
+      EXPECT_NEAR(mean(observed.observables.snapshot(view).at("energy_scalar")),
+                  record.values.at("energy_scalar"), 1e-13);
+      EXPECT_NEAR(mean(observed.observables.phi_derivative_energy(view)), derivative_energy, 1e-13);
 
       const PlantedScalar offset(grid, {HomogeneousStart{Complex(1e8, 0), 0}, wave}, model);
       EXPECT_NEAR(offset.series().at("phi_variance"), 0.125, 1e-7);
     });
   }
+}
+
+// phi stands in a wave, chi = A exp(i k x) runs, and both still owe a drift.
+TEST(ScalarSeries, SeveralScalarsInAnExpandedBoxHaveTheirPhysicalDensities) {
+  ScalarModel model{
+      false, ExpressionPotential{"phi^2*chi^2/scale_factor", {}}, {{"chi", true}}, true};
+  const auto potential = make_joint_potential(model);
+  const Geometry geometry{3, {4, 6, 13}, 0.5};
+  constexpr double kA = 3;
+  constexpr double kVolume = kA * kA * kA;
+  constexpr double kDrift = 0.01;
+  const double k2 = std::pow(4 * std::sin(kHalfTurn / 13), 2);
+  on_every_grid(geometry, [&](const ProcessGrid& grid) {
+    std::vector states{ScalarState(1, grid.block().sites()), ScalarState(2, grid.block().sites())};
+    for_each_site(grid.block(), [&](Index i, const Coord& x) {
+      const Complex turn = std::polar(1.0, 2 * kHalfTurn * static_cast<double>(x[2]) / 13);
+      const auto set = [&](int field, int c, double value, double velocity) {
+        states[field].pi[c][i] = kVolume * velocity;
+        states[field].phi[c][i] = value - kDrift * kVolume * velocity;
+      };
+      set(0, 0, 1 + turn.real(), 0.5);
+      set(1, 0, 2 * turn.real(), -6 * turn.imag());
+      set(1, 1, 2 * turn.imag(), 6 * turn.real());
+    });
+    ObservedScalars scalars(grid, model, *potential, states, {0, true});
+    const ScalarView view{scalars.phi, scalars.pi, kDrift, 1 / kVolume, kA};
+    Record record;
+    const ScalarSeries series = scalars.observables.series(view, record);
+    const std::map<std::string, double> expected{{"phi_mean", 1},
+                                                 {"phi_variance", 0.5},
+                                                 {"chi_mean", 0},
+                                                 {"chi_mean_imag", 0},
+                                                 {"chi_variance", 4},
+                                                 {"chi_charge", 12},
+                                                 {"energy_kinetic", 18.125},
+                                                 {"energy_gradient", 4.5 * k2 / 2 / (kA * kA)},
+                                                 {"energy_potential", 6 / kA},
+                                                 {"oscillon_count", 1}};
+    for (const auto& [name, value] : expected) {
+      EXPECT_NEAR(record.values.at(name), value, 1e-12) << name;
+    }
+    EXPECT_NEAR(series.phi_kinetic, 0.125, 1e-13);
+    EXPECT_NEAR(series.phi_gradient, k2 / 4 / (kA * kA), 1e-13);
+    for (const Oscillon& box : series.oscillons) {
+      EXPECT_NEAR(box.energy / (kVolume * geometry.volume()), record.values["energy_scalar"],
+                  1e-12);
+    }
+
+    scalars.observables.spectra(view, record);
+    EXPECT_NEAR(record.spectra.at("chi_frequency").values[1], 3, 1e-12);
+    EXPECT_NEAR(record.spectra.at("chi_occupation").values[1] * record.axes["scalar_modes"][1] /
+                    (kVolume * geometry.volume()),
+                12, 1e-12);
+    const auto snapshot = scalars.observables.snapshot(view);
+    EXPECT_EQ(snapshot.size(), 7);
+    EXPECT_NEAR(snapshot.at("chi_pi_imag").back(), 3 * snapshot.at("chi").back(), 1e-13);
+  });
 }
 
 /// Each region's sites by flood fill, in the order of their first sites.
@@ -239,14 +296,13 @@ void expect_occupation(const ScalarStart& term, bool is_complex, double mass,
                        const std::function<double(double, double)>& occupation) {
   constexpr int kSeeds = 1200;
   const ProcessGrid grid = lone_grid({1, {8, 1, 1}, 0.5});
-  const auto potential = make_potential(PlantedScalar::double_well(is_complex));
+  PlantedScalar scalar(grid, {}, PlantedScalar::double_well(is_complex));
   const Communicator world = Communicator::world();
   std::vector<double> powers(10);  // of phi, then of pi
   for (int seed = world.rank(); seed < kSeeds; seed += world.size()) {
-    ScalarState state(is_complex ? 2 : 1, 8);
-    add_scalar_start(term, 0, grid, *potential, seed, state);
-    Record record;
-    measure_scalar_spectra(grid, state, record);
+    scalar.state = ScalarState(is_complex ? 2 : 1, 8);
+    add_scalar_start(term, 0, grid, *scalar.potential, seed, scalar.state);
+    Record record = scalar.spectra();
     for (int bin = 0; bin < 5; ++bin) {
       const double n = record.spectra["scalar_occupation"].values[bin];
       powers[bin] += record.spectra["scalar_power"].values[bin] / kSeeds;

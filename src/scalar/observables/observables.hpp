@@ -20,7 +20,8 @@ struct OscillonSearch {
 };
 
 struct ScalarSeries {
-  double derivative_energy = 0;     // of phi: kinetic plus gradient, per physical volume
+  double phi_kinetic = 0;  // the parts that Z renormalises, per physical volume
+  double phi_gradient = 0;
   std::vector<Oscillon> oscillons;  // on the root alone, and only if the catalogue was asked for
 };
 
@@ -55,21 +56,5 @@ class ScalarObservables {
   Regions regions_;
   std::vector<std::unique_ptr<RowObservable>> row_observables_;
 };
-
-// The same for a copy of phi alone, in flat space.
-
-ScalarSeries measure_scalar_series(const ProcessGrid& grid, const Potential& potential,
-                                   const ScalarState& state, const OscillonSearch& search,
-                                   Record& record);
-
-struct ScalarEnergyDensity {
-  Field total;
-  Field derivative;  // kinetic plus gradient
-};
-
-ScalarEnergyDensity scalar_energy_density(const ProcessGrid& grid, const Potential& potential,
-                                          const ScalarState& state);
-
-void measure_scalar_spectra(const ProcessGrid& grid, const ScalarState& state, Record& record);
 
 }  // namespace diracsea

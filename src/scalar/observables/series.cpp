@@ -126,7 +126,8 @@ ScalarSeries ScalarObservables::series(const ScalarView& view, Record& record) {
     kinetic += of_components[c * kComponentSums + kKineticSum];
     gradient += of_components[c * kComponentSums + kGradientSum];
     if (std::cmp_less(c, rows_.fields().front().components())) {
-      series.derivative_energy = kinetic + gradient;
+      series.phi_kinetic = kinetic;
+      series.phi_gradient = gradient;
     }
   }
   record.values["energy_kinetic"] = kinetic;

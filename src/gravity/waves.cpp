@@ -1,0 +1,83 @@
+#include "gravity/waves.hpp"
+
+#include <numeric>
+
+#include "gravity/waves_field.hpp"
+#include "gravity/waves_spectrum.hpp"
+#include "scalar/sector.hpp"
+#include "sector/row_state.hpp"
+
+namespace diracsea {
+namespace {
+
+class WaveSector final : public Follower {
+ public:
+  WaveSector(const SectorContext& context, double planck_mass)
+      : grid_(context.grid),
+        moment_(context.moment),
+        planck_mass_(planck_mass),
+        field_(grid_, context.find<ScalarSector>()->fields(), planck_mass) {}
+
+  void leapfrog(const Leapfrog& move) override { field_.leapfrog(move); }
+  void drift(double factor) override { field_.drift(factor); }
+
+  std::vector<SharedArray> state() override {
+    std::vector<SharedArray> arrays;
+    int component = 0;
+    for (const std::string name : {"xx", "yy", "xy", "xz", "yz"}) {
+      arrays.push_back(row_state("waves/u_" + name, grid_, field_.values(), 0, component));
+      arrays.push_back(row_state("waves/pi_" + name, grid_, field_.momenta(), 0, component));
+      ++component;
+    }
+    return arrays;
+  }
+
+  /// The energy density is M_P^2 <|dh_ij/dt|^2> / 4, and the spectrum its dOmega / d ln k.
+  void measure_spectra(Record& row, const LazyStress& total) const override {
+    const MomentumShells shells(grid_);
+    std::vector<double> energies = transverse_traceless_power(grid_, shells, field_.momenta());
+    const double weight = std::pow(planck_mass_ * moment_.a_to_the(-3) / 2, 2);
+    for (double& energy : energies) energy *= weight;
+    row.values["gw_energy"] = std::accumulate(energies.begin(), energies.end(), 0.0);
+
+    const double total_energy = total().energy;
+    std::vector<double> spectrum(shells.count());
+    for (int bin = 0; bin < shells.count(); ++bin) {
+      if (energies[bin] == 0) continue;  // also in an empty universe
+      spectrum[bin] = energies[bin] / total_energy * shells.momenta()[bin] / shells.width();
+    }
+    row.spectra["gw_spectrum"] = {"scalar_k", spectrum};
+  }
+
+ private:
+  const ProcessGrid& grid_;
+  const Moment& moment_;
+  double planck_mass_;
+  WaveField field_;
+};
+
+}  // namespace
+
+std::optional<SectorPlan> plan_waves(const Geometry& geometry, const Stepping& stepping,
+                                     const GravityModel& model, const OutputSettings& output,
+                                     bool has_fermions) {
+  if (!model.waves) return std::nullopt;
+  const bool has_spectra = output.spectra_every > 0;
+  const int leapfrogs =
+      stepping.stages() * (has_fermions ? 2 * stepping.substeps_at(geometry.spacing) : 1);
+  const auto memory = [=](const Layout& layout) {
+    return SectorMemory{.held = WaveField::bytes(geometry, layout),
+                        .work = has_spectra ? transverse_traceless_bytes(geometry, layout) : 0};
+  };
+  constexpr double kSiteBytes = WaveField::kComponents * sizeof(double);
+  return SectorPlan{.name = "waves",
+                    .memory = memory,
+                    .state_bytes = 2 * kSiteBytes * static_cast<double>(geometry.sites()),
+                    .traffic = {.scalar_bytes = leapfrogs * kSiteBytes},
+                    .spectra_columns = 1,
+                    .build = [=](const SectorContext& context) {
+                      return std::make_unique<WaveSector>(context, model.planck_mass);
+                    }};
+}
+
+}  // namespace diracsea

@@ -1,0 +1,61 @@
+"""Gravitational waves, beyond the cases of tests/reference."""
+
+import numpy as np
+import pytest
+
+from solutions import assert_solves, solve
+
+
+def crossed_waves(size, **gravity):
+    return {
+        "lattice": {"size": size, "spacing": 0.7},
+        "time": {"end": 1, "step": 0.02, "order": 4},
+        "scalar": {
+            "field": "complex",
+            "potential": {"type": "expression", "formula": "phi^4/4 + phi^2*chi^2 + chi^2"},
+            "initial": [
+                {"type": "wave", "mode": [1, 0, 1], "value": [0.6, 0.2], "phase": 0.3},
+                {"type": "wave", "mode": [0, 1, -2], "value": [0, 0.5], "velocity": 0.4},
+            ],
+        },
+        "extra_scalars": {"chi": {"initial": [
+            {"type": "wave", "mode": [1, 1, 0], "value": 0.7, "phase": 1},
+            {"type": "wave", "mode": [2, -1, 1], "velocity": 0.5},
+        ]}},
+        "gravity": {"waves": True, "planck_mass": 3, **gravity},
+        "output": {"series_every": 0.5, "spectra_every": 0.5, "snapshots_every": 1},
+    }
+
+
+@pytest.mark.parametrize("vector", ["none", "AVX2", None])
+def test_flat_space_against_the_solver(program, vector):
+    source = crossed_waves([4, 3, 10])
+    run = program.run(source, env={"DIRACSEA_VECTOR": vector} if vector else None)
+    assert run.spectra["gw_energy"][-1] > 0
+    assert_solves(run, solve(source))
+
+
+def test_a_plane_wave_radiates_nothing(program):
+    source = crossed_waves([4, 6, 5])
+    del source["scalar"]["initial"][1], source["extra_scalars"]["chi"]["initial"][:]
+    source["scalar"]["initial"][0]["mode"] = [0, 1, 0]
+    assert program.run(source).spectra["gw_energy"].max() < 1e-30
+
+
+def test_blocks_with_an_interior_agree_with_one_rank(program):
+    source = crossed_waves([7, 23, 51], expansion="friedmann")
+    source["time"] = {"end": 0.5, "step": 0.1}
+    source["scalar"]["initial"].append({"type": "noise"})
+    whole = program.run(source).spectra
+    for domain in ([2, 1, 1], [1, 3, 1], [1, 1, 2], [2, 1, 2]):
+        split = program.run(source, ranks=int(np.prod(domain)), set={"parallel.domain": domain})
+        np.testing.assert_allclose(split.spectra["gw_spectrum"], whole["gw_spectrum"], rtol=1e-11)
+
+
+def test_a_resume_keeps_every_bit_and_measuring_changes_none(program):
+    source = crossed_waves([4, 3, 10], expansion="fixed", hubble=0.3)
+    whole = program.run(source, set={"output.spectra_every": 1}).spectra
+    program.run(source, output="parts", set={"time.end": 0.5})
+    resumed = program.run(source, "--resume", output="parts").spectra
+    assert whole["gw_energy"][-1] == resumed["gw_energy"][-1] > 0
+    assert np.array_equal(whole["gw_spectrum"][-1], resumed["gw_spectrum"][-1])
