@@ -20,6 +20,8 @@ class CellTable final : public LocalEnergy {
     int bits = 0;  // an octave has 2^bits cells
     int terms = 0;
     double tolerance = 0;  // relative to the largest force in the cell
+    /// `kick` and `add_values` leave out the sites with |phi|^2 up to this. It needs M = phi.
+    double skip_up_to = -1;
   };
 
   /// `exact` takes M + offset, or |M| where the argument is squared.

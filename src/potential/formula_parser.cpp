@@ -24,7 +24,7 @@ std::string names_in(const Map& map) {
   return names;
 }
 
-[[noreturn]] void refuse_formula(const FormulaText& formula, std::size_t place,
+[[noreturn]] void refuse_formula(const FormulaSource& formula, std::size_t place,
                                  const std::string& reason) {
   place = std::min(place, formula.text.size());
   throw InputError(
@@ -33,7 +33,7 @@ std::string names_in(const Map& map) {
                   formula.subject, place + 1, reason, formula.text, std::string(place, ' ')));
 }
 
-void check_formula_names(const FormulaText& formula) {
+void check_formula_names(const FormulaSource& formula) {
   const auto require = [&](bool condition, const char* kind, const std::string& name,
                            const std::string& reason) {
     if (condition) return;
@@ -63,7 +63,7 @@ bool follows_name(const std::string& text, std::size_t place) {
 }
 
 /// Refuses what muParser takes though it is no formula, and what it reports without a place.
-void check_formula_characters(const FormulaText& formula) {
+void check_formula_characters(const FormulaSource& formula) {
   const std::string& text = formula.text;
   if (text.find_first_not_of(' ') == std::string::npos) refuse_formula(formula, 0, "it is empty");
   std::vector<std::size_t> open;
@@ -92,7 +92,7 @@ void check_formula_characters(const FormulaText& formula) {
   if (!open.empty()) refuse_formula(formula, open.back(), "this bracket is never closed");
 }
 
-[[noreturn]] void explain_parser_error(const FormulaText& formula, const mu::ParserError& error) {
+[[noreturn]] void explain_parser_error(const FormulaSource& formula, const mu::ParserError& error) {
   const std::string& text = formula.text;
   const std::string& token = error.GetToken();
   const auto reported = error.GetPos() < 0 ? text.size() : static_cast<std::size_t>(error.GetPos());
@@ -230,9 +230,9 @@ std::optional<std::string> builtin_meaning(const std::string& name) {
   return std::nullopt;
 }
 
-std::vector<FormulaStep> parse_formula(const FormulaText& formula) {
+std::vector<FormulaStep> parse_formula(const FormulaSource& formula) {
   check_formula_names(formula);
-  FormulaText one_line = formula;
+  FormulaSource one_line = formula;
   std::string& text = one_line.text;
   std::ranges::replace_if(
       text, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
@@ -265,7 +265,7 @@ std::vector<FormulaStep> parse_formula(const FormulaText& formula) {
 
 std::vector<FormulaStep> parse_potential(const ScalarModel& model) {
   const auto& expression = std::get<ExpressionPotential>(model.potential);
-  FormulaText formula{"the potential", expression.formula, {}, expression.constants};
+  FormulaSource formula{"the potential", expression.formula, {}, expression.constants};
   const std::string scale_factor(kScaleFactorName);
   for (const NamedField& field : model.fields()) {
     if (field.name == scale_factor) throw InputError("a field cannot be named 'scale_factor'");

@@ -12,7 +12,7 @@
 namespace diracsea {
 
 /// A formula as the user typed it, with the names that it may use.
-struct FormulaText {
+struct FormulaSource {
   std::string subject;  // for messages, as in "the potential"
   std::string text;
   std::vector<std::string> variables;
@@ -35,7 +35,7 @@ struct FormulaStep {
 };
 
 /// Reads a formula with muParser. Throws InputError with the place of the mistake.
-std::vector<FormulaStep> parse_formula(const FormulaText& formula);
+std::vector<FormulaStep> parse_formula(const FormulaSource& formula);
 
 /// Reads the model's `ExpressionPotential`. The variables are its fields, then the scale factor.
 std::vector<FormulaStep> parse_potential(const ScalarModel& model);

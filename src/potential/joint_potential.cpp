@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "potential/formula_curve.hpp"
+#include "potential/quartic_form.hpp"
 #include "potential/tape/runner.hpp"
 
 namespace diracsea {
@@ -71,12 +72,14 @@ class JointFormula final : public SlicedPotential {
       : SlicedPotential(model),
         steps_(std::move(steps)),
         components_(components_by_field(model)),
+        quartic_(QuarticForm::of(steps_, components_)),
         tape_(steps_, components_),
         phi_(model.all_components()),
         pi_(phi_.size()),
         scales_(phi_.size()) {}
 
   double kick(const FieldsSpan& span, const PotentialKick& kick) const override {
+    if (quartic_) return kick_by_quartic_form(*quartic_, span, kick);
     for (Index c = 0; c < std::ssize(phi_); ++c) {
       phi_[c] = span.phi + c * span.stride;
       pi_[c] = span.pi + c * span.stride;
@@ -92,6 +95,7 @@ class JointFormula final : public SlicedPotential {
   }
 
   void add_values(const FieldsSpan& span, double scale_factor, double* out) const override {
+    if (quartic_) return add_quartic_form(*quartic_, span, out);
     for (Index c = 0; c < std::ssize(phi_); ++c) phi_[c] = span.phi + c * span.stride;
     tape_.run({.phi = phi_.data(), .values = out, .count = span.count}, scale_factor);
   }
@@ -107,6 +111,7 @@ class JointFormula final : public SlicedPotential {
  private:
   std::vector<FormulaStep> steps_;
   std::vector<int> components_;  // by field
+  std::optional<QuarticForm> quartic_;
   TapeRunner tape_;
   mutable std::vector<const double*> phi_;  // by component
   mutable std::vector<double*> pi_;

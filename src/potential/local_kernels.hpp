@@ -23,9 +23,9 @@ inline double modulus_of(Complex z) {
 /// The force on phi is at_zero phi / |phi| + phi ratio(x), and at_zero + phi ratio(x) if it is
 /// real.
 struct PolynomialEnergy {
-  std::vector<double> energy;
+  std::vector<double> energy;  // an even number of coefficients, two at least
   double at_zero = 0;
-  std::vector<double> ratio;  // an even number of coefficients, two at least
+  std::vector<double> ratio;  // likewise
   bool is_even = false;
   /// The sites with a larger |phi|^2 are left out.
   double reach2 = std::numeric_limits<double>::infinity();
@@ -61,6 +61,7 @@ struct CellForce {
   TableArgument argument;
   int bits = 0;
   int terms = 0;                     // kFewTerms or kManyTerms
+  double skip_up_to = -1;            // leaves out the sites with |phi|^2 up to this, if M = phi
   std::vector<std::uint16_t> slots;  // by key
   std::vector<double> slopes;        // [slot][term]; NaN for a cell that has no polynomial
   std::vector<double> energies;      // [slot][terms + 2], of which the last is 0; NaN likewise

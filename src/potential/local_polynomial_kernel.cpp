@@ -13,6 +13,28 @@
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::local::HWY_NAMESPACE {
 
+/// Horner's rule on the even and the odd coefficients apart, to keep the multipliers busy.
+template <int kGroup>
+HWY_INLINE void split_horner(const double* coefficients, Index terms, const Vector* x,
+                             Vector* even) {
+  Vector odd[kGroup];
+  for (int v = 0; v < kGroup; ++v) {
+    even[v] = hn::Set(kTag, coefficients[terms - 2]);
+    odd[v] = hn::Set(kTag, coefficients[terms - 1]);
+  }
+  if (terms > 2) {
+    Vector square[kGroup];
+    for (int v = 0; v < kGroup; ++v) square[v] = x[v] * x[v];
+    for (Index n = terms - 4; n >= 0; n -= 2) {
+      for (int v = 0; v < kGroup; ++v) {
+        even[v] = hn::MulAdd(even[v], square[v], hn::Set(kTag, coefficients[n]));
+        odd[v] = hn::MulAdd(odd[v], square[v], hn::Set(kTag, coefficients[n + 1]));
+      }
+    }
+  }
+  for (int v = 0; v < kGroup; ++v) even[v] = hn::MulAdd(odd[v], x[v], even[v]);
+}
+
 template <int kComponents, bool kEven, bool kBounded, bool kSums>
 struct PolynomialKernel {
   const double* ratio;
@@ -97,17 +119,9 @@ struct PolynomialKernel {
   }
 
   template <int kGroup, bool kMasked>
-  HWY_INLINE void sum_group(const KickSpan& span, Index site) {
-    Vector x[kGroup];
+  HWY_INLINE void sum_group(const KickSpan& span, Index site, const Vector* x) {
     Vector value[kGroup];
-    for (int v = 0; v < kGroup; ++v) {
-      x[v] = variable(span, site + v * kLanes);
-      value[v] = hn::Set(kTag, energy[energy_terms - 1]);
-    }
-    for (Index n = energy_terms - 2; n >= 0; --n) {
-      for (int v = 0; v < kGroup; ++v)
-        value[v] = hn::MulAdd(value[v], x[v], hn::Set(kTag, energy[n]));
-    }
+    split_horner<kGroup>(energy, energy_terms, x, value);
     Vector group = hn::Zero(kTag);
     for (int v = 0; v < kGroup; ++v) {
       group = group + (kMasked ? hn::IfThenElseZero(within_reach(span, site + v * kLanes), value[v])
@@ -119,38 +133,20 @@ struct PolynomialKernel {
     sum = sum + group;
   }
 
-  /// Horner's rule on the even and the odd coefficients apart, to keep the multipliers busy.
   template <int kGroup, bool kMasked>
   HWY_INLINE void kick_group(const KickSpan& span, Index site) {
-    if constexpr (kSums) sum_group<kGroup, kMasked>(span, site);
-    Vector even[kGroup];
-    Vector odd[kGroup];
-    for (int v = 0; v < kGroup; ++v) {
-      even[v] = hn::Set(kTag, ratio[terms - 2]);
-      odd[v] = hn::Set(kTag, ratio[terms - 1]);
-    }
-    if (terms > 2) {
-      prefetch<kGroup>(span, site + span.ahead);
-      Vector square[kGroup];
-      for (int v = 0; v < kGroup; ++v) {
-        const Vector x = variable(span, site + v * kLanes);
-        square[v] = x * x;
-      }
-      for (Index n = terms - 4; n >= 0; n -= 2) {
-        for (int v = 0; v < kGroup; ++v) {
-          even[v] = hn::MulAdd(even[v], square[v], hn::Set(kTag, ratio[n]));
-          odd[v] = hn::MulAdd(odd[v], square[v], hn::Set(kTag, ratio[n + 1]));
-        }
-      }
-    }
-    for (int v = 0; v < kGroup; ++v) {
-      even[v] = hn::MulAdd(odd[v], variable(span, site + v * kLanes), even[v]);
-    }
-    for (int v = 0; v < kGroup; ++v) apply<kMasked>(span, site + v * kLanes, even[v]);
+    if (terms > 2) prefetch<kGroup>(span, site + span.ahead);
+    Vector x[kGroup];
+    Vector factor[kGroup];
+    for (int v = 0; v < kGroup; ++v) x[v] = variable(span, site + v * kLanes);
+    if constexpr (kSums) sum_group<kGroup, kMasked>(span, site, x);
+    split_horner<kGroup>(ratio, terms, x, factor);
+    for (int v = 0; v < kGroup; ++v) apply<kMasked>(span, site + v * kLanes, factor[v]);
   }
 };
 
-/// Rounds every product, so that the energy has the bits of plain arithmetic on any processor.
+/// Without bounds it rounds every product, so that the energy has the bits of plain arithmetic on
+/// any processor.
 template <int kComponents, bool kEven, bool kBounded>
 struct PolynomialValueKernel {
   const double* energy;
@@ -175,7 +171,8 @@ struct PolynomialValueKernel {
       if constexpr (kBounded) x[v] = x[v] * hn::Set(kTag, zoom);
       value[v] = hn::Set(kTag, energy[terms - 1]);
     }
-    for (Index n = terms - 2; n >= 0; --n) {
+    if constexpr (kBounded) split_horner<kGroup>(energy, terms, x, value);
+    for (Index n = terms - 2; n >= 0 && !kBounded; --n) {
       for (int v = 0; v < kGroup; ++v)
         value[v] = product(value[v], x[v]) + hn::Set(kTag, energy[n]);
     }

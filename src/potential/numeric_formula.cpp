@@ -7,7 +7,7 @@
 namespace diracsea {
 
 // A tape has at least one input, so a formula without variables gets one that it does not read.
-NumericFormula::NumericFormula(const FormulaText& formula)
+NumericFormula::NumericFormula(const FormulaSource& formula)
     : runner_(std::make_shared<TapeRunner>(
           parse_formula(formula),
           std::vector<int>(std::max<std::size_t>(formula.variables.size(), 1), 1))) {}

@@ -15,7 +15,7 @@ class TapeRunner;
 class NumericFormula {
  public:
   /// Throws InputError with the place of the mistake.
-  explicit NumericFormula(const FormulaText& formula);
+  explicit NumericFormula(const FormulaSource& formula);
 
   /// `point` holds one number for each variable.
   double operator()(std::span<const double> point) const;

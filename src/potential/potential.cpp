@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 #include <random>
 
 #include "base/error.hpp"
+#include "potential/cell_table.hpp"
 #include "potential/central_polynomial.hpp"
 #include "potential/formula_curve.hpp"
 #include "potential/formula_expansion.hpp"
@@ -16,6 +18,8 @@ namespace diracsea {
 namespace {
 
 constexpr double kFormulaTolerance = 5e-13;
+/// The `Tape::cost` at which a table is as fast. It is fixed, so that all ranks choose alike.
+constexpr int kCostOfTable = 18;
 
 /// The kernels' form of a polynomial in phi / unit, or in |phi| / unit.
 local::PolynomialEnergy polynomial_energy(std::vector<double> coefficients, double unit = 1) {
@@ -27,6 +31,7 @@ local::PolynomialEnergy polynomial_energy(std::vector<double> coefficients, doub
     result.energy.push_back(coefficients[n]);
     if (n >= 2) result.ratio.push_back(static_cast<double>(n) * coefficients[n] / (unit * unit));
   }
+  if (result.energy.size() % 2 == 1) result.energy.push_back(0);
   if (result.ratio.size() % 2 == 1) result.ratio.push_back(0);
   result.zoom = result.is_even ? 1 / (unit * unit) : 1 / unit;
   return result;
@@ -102,17 +107,27 @@ struct FormulaSlice {
   std::vector<int> components;  // by variable
 };
 
-/// One polynomial around 0, and the formula's tape beyond its reach.
+/// One polynomial around 0. Beyond its reach runs the formula's tape or, where that would be
+/// slower, a table of cells.
 class FormulaPotential final : public Potential {
  public:
   FormulaPotential(const FormulaSlice& slice, const PotentialSurvey& survey)
-      : Potential(slice.components[0] == 2, survey.minimum()),
-        curve_(slice.curve()),
-        tape_(slice.steps, slice.components),
-        others_(std::ssize(slice.components) - 1) {
+      : Potential(slice.components[0] == 2, survey.minimum()), curve_(slice.curve()) {
     const CentralPolynomial centre = fit_central_polynomial(survey, kFormulaTolerance);
     centre_ = polynomial_energy(centre.coefficients, centre.unit);
     centre_.reach2 = centre.reach > 0 ? centre.reach * centre.reach : -1;
+    if (slice.components.size() == 1) {
+      tape_ = std::make_unique<TapeRunner>(slice.steps, slice.components);
+      if (tape_->cost() <= kCostOfTable) return;
+    }
+    tape_.reset();
+    cells_ = std::make_unique<CellTable>(curve_,
+                                         CellTable::Design{.argument = {.is_squared = is_complex()},
+                                                           .is_complex = is_complex(),
+                                                           .bits = 7,
+                                                           .terms = local::CellForce::kManyTerms,
+                                                           .tolerance = kFormulaTolerance,
+                                                           .skip_up_to = centre_.reach2});
   }
 
   void kick(const KickSpan& span, double scale) const override { apply(span, scale, false); }
@@ -120,9 +135,11 @@ class FormulaPotential final : public Potential {
     return apply(span, scale, true);
   }
   void add_values(const KickSpan& span, double* out) const override {
-    if (centre_.reach2 < 0 || add_polynomial(centre_, span, out)) {
-      run_beyond_centre(span, 0, {.values = out});
-    }
+    if (centre_.reach2 >= 0 && !add_polynomial(centre_, span, out)) return;
+    if (cells_) return cells_->add_values(span, out);
+    tape_->run(
+        {.phi = span.phi.data(), .values = out, .count = span.count, .skip_up_to = centre_.reach2},
+        1);
   }
   double curvature(double phi) const override {
     return curve_.curvature(is_complex() ? std::abs(phi) : phi);
@@ -133,39 +150,24 @@ class FormulaPotential final : public Potential {
     local::PolynomialPass centre{0, true};
     if (centre_.reach2 >= 0) centre = kick_by_polynomial(centre_, span, scale, sums_energy);
     if (!centre.left_any) return centre.sum;
-    return centre.sum + run_beyond_centre(span, scale, {.sums_values = sums_energy});
-  }
-
-  double run_beyond_centre(const KickSpan& span, double scale, TapeJob job) const {
-    const int own = is_complex() ? 2 : 1;
-    phi_.assign(span.phi.begin(), span.phi.begin() + own);
-    pi_.assign(span.pi.begin(), span.pi.begin() + own);
-    if (others_ > 0) {
-      zeros_.resize(span.count);
-      ignored_.resize(span.count);
-      phi_.resize(own + others_, zeros_.data());
-      pi_.resize(own + others_, ignored_.data());
+    if (tape_) {
+      const std::array scales{scale, scale};
+      return centre.sum + tape_->run({span.phi.data(), span.pi.data(), scales.data(), nullptr,
+                                      sums_energy, span.count, span.ahead, centre_.reach2},
+                                     1);
     }
-    scales_.assign(own + others_, scale);
-    job.phi = phi_.data();
-    job.pi = job.values == nullptr ? pi_.data() : nullptr;
-    job.scales = scales_.data();
-    job.count = span.count;
-    job.ahead = span.ahead;
-    job.skip_up_to = centre_.reach2;
-    job.first_is_complex = is_complex();
-    return tape_.run(job, 1);
+    cells_->kick(span, scale);
+    if (!sums_energy) return 0;
+    values_.assign(span.count, 0);
+    cells_->add_values(span, values_.data());
+    return std::reduce(values_.begin(), values_.end(), centre.sum);
   }
 
   FormulaCurve curve_;
   local::PolynomialEnergy centre_;
-  TapeRunner tape_;
-  Index others_;  // fields that the tape reads as zeros, since it may need their limit
-  mutable std::vector<const double*> phi_;
-  mutable std::vector<double*> pi_;
-  mutable Field scales_;
-  mutable Field zeros_;
-  mutable Field ignored_;
+  std::unique_ptr<TapeRunner> tape_;  // or else
+  std::unique_ptr<CellTable> cells_;
+  mutable Field values_;
 };
 
 std::shared_ptr<const Potential> make_quartic(const QuarticPotential& quartic, bool is_complex) {

@@ -11,6 +11,7 @@
 #include "local_energy_checks.hpp"
 #include "potential/formula_curve.hpp"
 #include "potential/numeric_formula.hpp"
+#include "potential/quartic_form.hpp"
 #include "potential/tape/runner.hpp"
 
 namespace diracsea {
@@ -216,6 +217,63 @@ TEST(JointPotential, TwoFieldsFollowTheirClosedForm) {
   EXPECT_DOUBLE_EQ(potential->along(1).value(1), 2 + 1.25);
 }
 
+TEST(JointPotential, QuarticFormsMatchTheTape) {
+  std::mt19937_64 random(3);
+  std::uniform_real_distribution<double> uniform(-1, 1);
+  for (int draw = 0; draw < 12; ++draw) {
+    ScalarModel model{random() % 2 == 0, {}};
+    for (int extra = 0; extra <= draw % 3; ++extra) {
+      model.extras.push_back({fmt::format("f{}", extra), draw >= 3 && random() % 2 == 0});
+    }
+    std::string text = "0";
+    std::vector<int> components;
+    for (const NamedField& field : model.fields()) {
+      components.push_back(field.components());
+      text += fmt::format(" + ({})*{}^2", uniform(random), field.name);
+      for (const NamedField& other : model.fields()) {
+        text += fmt::format(" + ({})*({}*{})^2", uniform(random), field.name, other.name);
+      }
+    }
+    model.potential = ExpressionPotential{text, {}};
+    ASSERT_TRUE(QuarticForm::of(parse_potential(model), components).has_value());
+    Field phi(model.all_components());
+    Field pi(phi.size());
+    for (double& component : phi) component = uniform(random);
+    const SiteResult exact = tape_result(TapeRunner(parse_potential(model), components), phi);
+    EXPECT_NEAR(make_joint_potential(model)->kick({phi.data(), pi.data(), 1, 1}, {2, 3, 1, true}),
+                exact.value, 1e-14);
+    for (int c = 0; c < std::ssize(phi); ++c) {
+      EXPECT_NEAR(pi[c], (c < components[0] ? -2 : -3) * exact.forces[c], 1e-13) << text;
+    }
+  }
+  const auto higgs = make_joint_potential(two_fields("(phi^2 - 1)^2 + chi^2"));
+  EXPECT_NEAR(result_at(*higgs, {1 + 1e-9, 0}).value, 4e-18, 1e-23);
+}
+
+TEST(JointPotential, HoldsInAnyUnits) {
+  for (const char* text :
+       {"A*((phi/f)^4 + (phi*chi/f^2)^2)", "A*(tanh(phi/f)^2 + (chi/f)^20)",
+        "A*(chi/f)^4*log((chi/f)^2 + (phi/f)^2)", "A*abs(phi/f)^2.6*f*sin(chi/f)/chi"}) {
+    const auto in_units = [&](double f, double length) {
+      return make_joint_potential(
+          two_fields(text, true, false, {{"f", f}, {"A", std::pow(f / length, 2)}}));
+    };
+    const auto plain = in_units(1, 1);
+    for (const auto& [f, length] : {std::pair{1e15, 1e-15}, {1e-15, 1e15}, {2.4e33, 1e3}}) {
+      const auto scaled = in_units(f, length);
+      for (const Field& u : {Field{0.3, -0.9, 0.7}, Field{0, 0, 0.5}, Field{1, 2, 0}, Field(3)}) {
+        SCOPED_TRACE(fmt::format("{} with f = {} at {}, {}", text, f, u[0], u[2]));
+        const SiteResult expected = result_at(*plain, u);
+        const SiteResult result = result_at(*scaled, {f * u[0], f * u[1], f * u[2]});
+        EXPECT_NEAR(result.value * std::pow(length / f, 2), expected.value, 1e-13);
+        for (int c = 0; c < 3; ++c) {
+          EXPECT_NEAR(result.forces[c] * length * length / f, expected.forces[c], 1e-13);
+        }
+      }
+    }
+  }
+}
+
 TEST(JointPotential, BuiltInTypesActOnPhiAlone) {
   const auto potential =
       make_joint_potential({false, PolynomialPotential{{7, 0, 3}}, {{"chi", true}}});
@@ -287,7 +345,7 @@ TEST(JointPotential, SitesAreIndependentAndTheSumIsOfTheValues) {
   for (const char* text :
        {"phi^4/4 + 3*phi^2*chi^2", "(phi^2 - 1)^2 + chi^2*(1 + phi^2 + chi^2)",
         "tanh(phi/2)^2 + phi^2*chi^2/scale_factor", "sin(chi)/chi + abs(phi)^1.3", "phi^3*chi + 2",
-        "phi - phi^2 + phi^4", "tanh(phi)^2"}) {
+        "phi - phi^2 + phi^4", "erf(phi)^2", "1 + phi^2 + (phi*chi)^2", "tanh(phi)^2"}) {
     for (int twice = 0; twice < 2; ++twice, ++count) {
       SCOPED_TRACE(text);
       const ScalarModel model = two_fields(text, count % 2 == 1, count % 3 == 1);

@@ -229,6 +229,53 @@ TEST(Potential, FindsTheMinimumAndItsMass) {
   }
 }
 
+// V(phi) becomes (f / L)^2 V(phi / f) when the field grows by f and lengths by L.
+TEST(Potential, HoldsInAnyUnits) {
+  struct Case {
+    const char* formula;  // in u = phi / f
+    double vev;
+    double mass2;
+    double reach;  // that the central polynomial must have, or the run would be slower
+  };
+  const std::vector<Case> cases{{"(u^2 - 4)^2", 2, 32, 4},       {"u^2 + u^12", 0, 2, 1},
+                                {"1 + cos(u)", kHalfTurn, 1, 3}, {"tanh(u - 0.5)^2", 0.5, 2, 0.1},
+                                {"(1 - exp(-u))^2", 0, 2, 1},    {"u^4*(log(u^2) - 1/2)", 1, 8, 0},
+                                {"1 - sin(u)/u", 0, 1.0 / 3, 1}, {"abs(u)^2", 0, 2, 0},
+                                {"(1 + u^2)^0.3", 0, 0.6, 0.3}};
+  // The last two are fields of the Planck mass in GeV, and of 1e-6 of it in Planck units, rescaled.
+  const std::vector<std::pair<double, double>> units{
+      {1e15, 1e-15}, {1e-15, 1e15}, {1e-15, 1e-15}, {2.4e33, 1e3}, {1e-21, 1e6}};
+  bool is_complex = false;
+  for (const auto& [formula, vev, mass2, reach] : cases) {
+    std::string text = std::string("A*(") + formula + ")";
+    for (auto at = text.find('u'); at != std::string::npos; at = text.find('u')) {
+      text.replace(at, 1, "(phi/f)");
+    }
+    is_complex = !is_complex;
+    const auto plain = from_formula(text, is_complex, {{"A", 1}, {"f", 1}});
+    for (const auto& [f, length] : units) {
+      SCOPED_TRACE(testing::Message() << text << " with f = " << f << ", L = " << length);
+      const double height = std::pow(f / length, 2);
+      const Constants constants{{"A", height}, {"f", f}};
+      const auto scaled = from_formula(text, is_complex, constants);
+      EXPECT_TRUE(scaled->has_minimum());
+      EXPECT_NEAR(scaled->vev() / f, vev, 1e-14 * vev);
+      EXPECT_NEAR(scaled->mass() * length, std::sqrt(mass2), 1e-13);
+      for (double u = -40; std::abs(u) > 1e-9; u *= -0.9) {
+        const double at = std::abs(u) < 2e-9 ? 0 : u;
+        const double force = plain->derivative(at).real();
+        const double scale = std::abs(force) + std::abs(plain->derivative(at / 2)) + 1e-3;
+        ASSERT_NEAR(scaled->derivative(f * at).real() * f / height, force, 2e-12 * scale) << at;
+        ASSERT_NEAR(scaled->value(f * at) / height, plain->value(at),
+                    2e-12 * scale * (1 + std::abs(at)))
+            << at;
+      }
+      const FormulaCurve curve(parse_formula({"a test", text, {"phi"}, constants}));
+      EXPECT_GE(fit_central_polynomial({curve, is_complex}, 5e-13).reach, reach * f);
+    }
+  }
+}
+
 TEST(Potential, SitesAreIndependent) {
   for (const bool is_complex : {false, true}) {
     std::vector<EnergyFactory> factories{

@@ -99,12 +99,17 @@ HWY_INLINE void run_at(const Operands& x, Index i) {
     Vector second;
     if constexpr (kOperation == kExp) exp_and_expm1(argument, first, second);
     if constexpr (kOperation == kSin) sin_and_cos(argument, first, second);
-    if constexpr (kOperation == kTanh) tanh_and_slope(argument, first, second);
+    if constexpr (kOperation == kTanh) reduce_for_tanh(argument, first, second);
     hn::StoreU(first, kTag, x.first + i);
     hn::StoreU(second, kTag, x.second + i);
   } else {
     hn::StoreU(result_at<kOperation>(x, i), kTag, x.first + i);
   }
+}
+
+HWY_INLINE void prefetch_fields(const Operands& x, const double* const* components, Index i) {
+  if (kLanes * sizeof(double) < kCacheLine && i % (kCacheLine / sizeof(double)) != 0) return;
+  for (int c = 0; c < x.prefetched; ++c) hwy::Prefetch(components[c] + x.ahead + i);
 }
 
 template <TapeOperation kOperation>
@@ -115,14 +120,20 @@ void run_instruction(const Operands& operands) {
     for (Index i = 0; i < x.count; i += kLanes) run_at<kOperation>(x, i);
   } else {
     for (Index i = 0; i < x.count; i += kLanes) {
-      if (is_function_of_one(kOperation) && i * Index{sizeof(double)} % kCacheLine == 0) {
-        for (int c = 0; c < x.prefetched; ++c) {
-          hwy::Prefetch(x.phi[c] + x.ahead + i);
-          hwy::Prefetch(x.pi[c] + x.ahead + i);
-        }
-      }
+      if constexpr (is_function_of_one(kOperation)) prefetch_fields(x, x.phi, i);
+      if constexpr (is_function_of_one(kOperation) && kOperation != TapeOperation::kTanh)
+        prefetch_fields(x, x.pi, i);
       run_at<kOperation>(x, i);
     }
+  }
+  // In one pass, the processor would wait on the long chain of steps.
+  for (Index i = 0; kOperation == TapeOperation::kTanh && i < x.count; i += kLanes) {
+    prefetch_fields(x, x.pi, i);
+    Vector tanh;
+    Vector slope;
+    tanh_and_slope(hn::LoadU(kTag, x.first + i), hn::LoadU(kTag, x.second + i), tanh, slope);
+    hn::StoreU(tanh, kTag, x.first + i);
+    hn::StoreU(slope, kTag, x.second + i);
   }
 }
 

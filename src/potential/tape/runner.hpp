@@ -17,6 +17,7 @@ class TapeRunner {
   /// Returns the sum of the values, if asked. Where the formula is undefined, they and all forces
   /// are not finite.
   double run(const TapeJob& job, double scale_factor) const;
+  int cost() const { return fast_.cost; }
 
  private:
   /// Some sites' fields, or their forces and then their value: [row][site].

@@ -167,6 +167,20 @@ bool can_fail(const TapeInstruction& instruction) {
   return std::ranges::find(kSingular, instruction.operation) != kSingular.end();
 }
 
+int cost_of(const TapeInstruction& instruction) {
+  using enum TapeOperation;
+  // clang-format off
+  switch (instruction.operation) {
+    case kInverse: case kInverseOrZero: case kDivide: case kSqrt: return 3;
+    case kModulus: return 6;
+    case kSin: case kTanh: case kExp: return 9;
+    case kLog: case kLog1p: case kAtan: return 13;
+    case kErf: case kPower: return 30;
+    default: return 1;
+  }
+  // clang-format on
+}
+
 }  // namespace
 
 Tape::Tape(FormulaGradient gradient) : graph(std::move(gradient.graph)) {
@@ -180,6 +194,8 @@ Tape::Tape(FormulaGradient gradient) : graph(std::move(gradient.graph)) {
   for_value = needed_for(std::span(results).last(1), writer);
   for_both = needed_for(results, writer);
   may_fail = std::ranges::any_of(for_both, can_fail);
+  for (const TapeInstruction& step : may_fail ? for_both : for_forces) cost += cost_of(step);
+  if (may_fail) cost += inputs + 1;  // for the checks
 
   const std::vector<int> shared = share_tiles(writer, results, inputs);
   scratch_tiles = std::ranges::max(shared) + 1 - inputs;

@@ -43,6 +43,8 @@ struct Tape {
   int scratch_tiles = 0;
   /// Whether it has a pole, a root or an exponential, and so may fail at a finite field.
   bool may_fail = false;
+  /// Roughly the time of a kick, in units of one product's.
+  int cost = 0;
 };
 
 /// What to do with a run of sites.
@@ -54,10 +56,8 @@ struct TapeJob {
   bool sums_values = false;
   Index count = 0;
   Index ahead = 0;
-  /// Leaves out the sites where the first field has |phi|^2 up to this, and fails where it is not
-  /// finite.
+  /// For a lone field: leaves out the sites with |phi|^2 up to this, and fails at a non-finite phi.
   std::optional<double> skip_up_to{};
-  bool first_is_complex = false;
 };
 
 /// The memory that a tape runs in.

@@ -80,19 +80,30 @@ class TapePass {
   double run() {
     Vector sum = hn::Zero(kTag);
     const Index whole = job_.count - job_.count % kLanes;
-    for (Index first = 0; first < whole; first += Tape::kTileSites) {
+    for (Index first = 0; first < whole;) {
+      const Stretch stretch = next_stretch(job_.phi, first, whole);
+      first = stretch.first + stretch.count;
+      if (stretch.count == 0) break;
       for (int c = 0; c < components_; ++c) {
-        slots_[c] = job_.phi[c] + first;
-        if (job_.pi != nullptr) pi_[c] = job_.pi[c] + first;
+        slots_[c] = job_.phi[c] + stretch.first;
+        if (job_.pi != nullptr) pi_[c] = job_.pi[c] + stretch.first;
       }
-      const Index count = std::min(Tape::kTileSites, whole - first);
-      sum = sum + run_tile(first, count, count, job_.values ? job_.values + first : nullptr);
+      sum = sum +
+            run_tile(stretch, stretch.count, job_.values ? job_.values + stretch.first : nullptr);
     }
     if (whole < job_.count) sum = sum + run_rest(whole, job_.count - whole);
     return hn::GetLane(hn::SumOfLanes(kTag, sum));
   }
 
  private:
+  /// The sites of one tile.
+  struct Stretch {
+    Index first;
+    Index count;
+    bool is_masked = false;  // some are flagged as skipped
+    bool is_sound = true;
+  };
+
   HWY_INLINE Vector run_rest(Index first, Index sites) {
     double* next = flags_ + Tape::kTileSites;
     const auto padded = [&](const double* source) {
@@ -106,7 +117,10 @@ class TapePass {
       if (job_.pi != nullptr) pi_[c] = padded(job_.pi[c]);
     }
     double* values = job_.values != nullptr ? padded(job_.values) : nullptr;
-    const Vector sum = run_tile(first, kLanes, sites, values);
+    Stretch stretch = next_stretch(slots_, 0, kLanes);
+    if (stretch.count == 0) return hn::Zero(kTag);
+    stretch.first = first;
+    const Vector sum = run_tile(stretch, sites, values);
     for (int c = 0; c < components_ && job_.pi != nullptr; ++c) {
       std::copy_n(pi_[c], sites, job_.pi[c] + first);
     }
@@ -114,13 +128,9 @@ class TapePass {
     return hn::IfThenElseZero(hn::FirstN(kTag, sites), sum);
   }
 
-  /// Of the `count` places, the first `sites` are real.
-  HWY_NOINLINE Vector run_tile(Index first, Index count, Index sites, double* values) {
-    bool is_masked = false;
-    bool is_sound = true;
-    if (job_.skip_up_to && !flag_skipped(*job_.skip_up_to, count, is_masked, is_sound)) {
-      return hn::Zero(kTag);
-    }
+  /// Only the first `sites` are real.
+  HWY_NOINLINE Vector run_tile(const Stretch& stretch, Index sites, double* values) {
+    auto [first, count, is_masked, is_sound] = stretch;
     const bool needs_value = values != nullptr || job_.sums_values || checks_results_;
     execute(job_.pi == nullptr ? tape_.for_value
             : needs_value      ? tape_.for_both
@@ -158,27 +168,43 @@ class TapePass {
     }
   }
 
-  /// Returns whether any site is left. The norm is formed as the central polynomial forms it.
-  bool flag_skipped(double up_to, Index count, bool& is_masked, bool& is_sound) const {
-    const double* re = slots_[0];
-    const double* im = job_.first_is_complex ? slots_[1] : nullptr;
+  Stretch next_stretch(const double* const* phi, Index from, Index end) const {
+    if (!job_.skip_up_to) return {from, std::min(Tape::kTileSites, end - from)};
+    return components_ == 2 ? next_unskipped<true>(phi, from, end)
+                            : next_unskipped<false>(phi, from, end);
+  }
+
+  /// Leaves out the skipped vectors at both ends, since they are most of a gas of oscillons.
+  template <bool kComplex>
+  Stretch next_unskipped(const double* const* phi, Index from, Index end) const {
+    const double* re = phi[0];
+    const double* im = phi[kComplex ? 1 : 0];
     double* flags = flags_;
+    const Vector up_to = all(job_.skip_up_to.value_or(0));
+    while (from < end && hn::AllTrue(kTag, norm_at<kComplex>(re, im, from) <= up_to))
+      from += kLanes;
+    end = std::min(end, from + Tape::kTileSites);
+    while (from < end && hn::AllTrue(kTag, norm_at<kComplex>(re, im, end - kLanes) <= up_to))
+      end -= kLanes;
     Vector any = hn::Zero(kTag);
-    Vector every = all(1);
     Vector faults = hn::Zero(kTag);
-    for (Index i = 0; i < count; i += kLanes) {
-      const Vector x = hn::LoadU(kTag, re + i);
-      const Vector y = im != nullptr ? hn::LoadU(kTag, im + i) : hn::Zero(kTag);
-      const Vector norm = hn::MulAdd(x, x, y * y);
-      const Vector flag = hn::IfThenElseZero(norm <= all(up_to), all(1));
-      hn::StoreU(flag, kTag, flags + i);
+    for (Index i = from; i < end; i += kLanes) {
+      const Vector norm = norm_at<kComplex>(re, im, i);
+      const Vector flag = hn::IfThenElseZero(norm <= up_to, all(1));
+      hn::StoreU(flag, kTag, flags + (i - from));
       any = hn::Or(any, flag);
-      every = hn::And(every, flag);
       faults = hn::Or(faults, norm * hn::Zero(kTag));
     }
-    is_masked = !hn::AllTrue(kTag, any == hn::Zero(kTag));
-    is_sound = hn::AllTrue(kTag, faults == hn::Zero(kTag));
-    return !hn::AllTrue(kTag, every == all(1));
+    return {from, end - from, !hn::AllTrue(kTag, any == hn::Zero(kTag)),
+            hn::AllTrue(kTag, faults == hn::Zero(kTag))};
+  }
+
+  /// With the bits that the central polynomial gives it.
+  template <bool kComplex>
+  static HWY_INLINE Vector norm_at(const double* re, const double* im, Index site) {
+    const Vector x = hn::LoadU(kTag, re + site);
+    const Vector y = hn::LoadU(kTag, im + site);
+    return kComplex ? hn::MulAdd(x, x, y * y) : x * x;
   }
 
   bool is_finite(const TapeResult& result, Index count) const {

@@ -91,22 +91,27 @@ HWY_INLINE Vector exp_of(Vector x) {
   return exp;
 }
 
-/// With e = exp(-2|x|) = 2^n (E + O) / (E - O) by Pade, tanh = (1 - e) / (1 + e) and its slope
-/// 4e / (1 + e)^2 share one division. The slope stays accurate on the plateau, unlike 1 - tanh^2.
-HWY_INLINE void tanh_and_slope(Vector x, Vector& tanh, Vector& slope) {
+/// exp(-2|x|) = power exp(r). `power` is a power of two, and comes with the sign of x.
+HWY_INLINE void reduce_for_tanh(Vector x, Vector& r, Vector& power) {
   const Vector t = at_least(-709.1, hn::Abs(x) * all(-2));
   const Vector rounded = hn::MulAdd(t, all(std::numbers::log2e), all(kExponentRounder));
-  const Vector r = less_octaves(t, rounded - all(kExponentRounder));
+  r = less_octaves(t, rounded - all(kExponentRounder));
+  power = hn::CopySign(shifted_bits<52>(rounded), x);
+}
+
+/// With e = exp(-2|x|) = power (E + O) / (E - O) by Pade, tanh = (1 - e) / (1 + e) and its slope
+/// 4e / (1 + e)^2 share one division. The slope stays accurate on the plateau, unlike 1 - tanh^2.
+HWY_INLINE void tanh_and_slope(Vector r, Vector signed_power, Vector& tanh, Vector& slope) {
   const Vector z = r * r;
   const Vector even = hn::MulAdd(hn::MulAdd(z + all(840), z, all(75600)), z, all(665280));
   const Vector ratio = hn::MulAdd(hn::MulAdd(z, all(42), all(10080)), z, all(332640));
   const Vector odd = hn::MulAdd(ratio, r, hn::Zero(kTag));
-  const Vector power = shifted_bits<52>(rounded);
+  const Vector power = hn::Abs(signed_power);
   const Vector below = even - odd;
   const Vector above = even + odd;
   const Vector inverse = all(1) / hn::MulAdd(power, above, below);
   const Vector gap = hn::MulSub(even, all(1) - power, hn::MulAdd(odd, power, odd));
-  tanh = hn::CopySign(at_most(1, gap * inverse), x);
+  tanh = hn::CopySign(at_most(1, gap * inverse), signed_power);
   slope = (above * inverse) * (below * inverse) * (power * all(4));
 }
 

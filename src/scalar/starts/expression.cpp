@@ -114,7 +114,7 @@ struct ExpressionStart {
   bool is_zero(int part) const { return config::parse_number(texts[part]) == 0.0; }
 
   NumericFormula formula_of(int part, const TermContext& context) const {
-    FormulaText formula{
+    FormulaSource formula{
         .subject = "the start", .text = texts[part], .variables = {}, .constants = constants};
     for (int axis = 0; axis < 3; ++axis) {
       const char* name = kCoordinateNames[axis];

@@ -1,0 +1,143 @@
+#include <algorithm>
+#include <numeric>
+
+#include "lattice/vector_target.hpp"
+#include "potential/quartic_form.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "potential/quartic_form_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "potential/local_sweep-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace diracsea::local::HWY_NAMESPACE {
+
+/// Over whole vectors, kicks and returns the sum of 4 (V - constant), or adds V to `out`.
+template <int kFields, bool kAnyComplex, bool kKicks>
+HWY_NOINLINE double quartic_vectors(const QuarticForm& form, FieldsSpan span,
+                                    const PotentialKick& kick, double* out) {
+  // Copies that no store can alias.
+  const auto mass2 = form.mass2;
+  const auto coupling = form.coupling;
+  const double constant = form.constant;
+  Index real[kFields];
+  bool is_complex[kFields];
+  double scale[kFields];
+  Vector sums[kFields];
+  for (int i = 0; i < kFields; ++i) {
+    real[i] = i == 0 ? 0 : real[i - 1] + form.components[i - 1] * span.stride;
+    is_complex[i] = kAnyComplex && form.components[i] == 2;
+    scale[i] = i == 0 ? kick.phi_scale : kick.extra_scale;
+    sums[i] = hn::Zero(kTag);
+  }
+
+  for (Index site = 0; site < span.count; site += kLanes) {
+    Vector re[kFields];
+    Vector im[kFields];
+    Vector square[kFields];
+    HWY_UNROLL(4)
+    for (int i = 0; i < kFields; ++i) {
+      re[i] = hn::LoadU(kTag, span.phi + real[i] + site);
+      im[i] =
+          is_complex[i] ? hn::LoadU(kTag, span.phi + real[i] + span.stride + site) : hn::Zero(kTag);
+      square[i] = kAnyComplex ? hn::MulAdd(re[i], re[i], im[i] * im[i]) : re[i] * re[i];
+    }
+    Vector energy = hn::Zero(kTag);
+    HWY_UNROLL(4)
+    for (int i = 0; i < kFields; ++i) {
+      Vector ratio = hn::Set(kTag, mass2[i]);
+      HWY_UNROLL(4)
+      for (int j = 0; j < kFields; ++j) {
+        ratio = hn::MulAdd(hn::Set(kTag, coupling[i][j]), square[j], ratio);
+      }
+      Vector& total = kKicks ? sums[i] : energy;
+      total = hn::MulAdd(square[i], ratio + hn::Set(kTag, mass2[i]), total);
+      if constexpr (kKicks) {
+        const Vector factor = ratio * hn::Set(kTag, scale[i]);
+        double* pi = span.pi + real[i] + site;
+        hn::StoreU(hn::NegMulAdd(factor, re[i], hn::LoadU(kTag, pi)), kTag, pi);
+        if (is_complex[i]) {
+          hn::StoreU(hn::NegMulAdd(factor, im[i], hn::LoadU(kTag, pi + span.stride)), kTag,
+                     pi + span.stride);
+        }
+      }
+    }
+    if constexpr (!kKicks) {
+      const Vector value = hn::MulAdd(energy, hn::Set(kTag, 0.25), hn::Set(kTag, constant));
+      hn::StoreU(hn::LoadU(kTag, out + site) + value, kTag, out + site);
+    }
+  }
+  for (int i = 1; i < kFields; ++i) sums[0] = sums[0] + sums[i];
+  return hn::GetLane(hn::SumOfLanes(kTag, sums[0]));
+}
+
+template <bool kKicks, int kFields = QuarticForm::kMostFields>
+HWY_INLINE double quartic_for_fields(const QuarticForm& form, const FieldsSpan& span,
+                                     const PotentialKick& kick, double* out) {
+  if constexpr (kFields > 2) {
+    if (form.components.size() < kFields)
+      return quartic_for_fields<kKicks, kFields - 1>(form, span, kick, out);
+  }
+  return std::ranges::max(form.components) == 2
+             ? quartic_vectors<kFields, true, kKicks>(form, span, kick, out)
+             : quartic_vectors<kFields, false, kKicks>(form, span, kick, out);
+}
+
+/// The last sites go through a copy that is padded with zeros, which add nothing to the sum.
+template <bool kKicks>
+HWY_INLINE double quartic_span(const QuarticForm& form, const FieldsSpan& span,
+                               const PotentialKick& kick, double* out) {
+  const Index rest = span.count % kLanes;
+  const Index whole = span.count - rest;
+  double sum = quartic_for_fields<kKicks>(form, {span.phi, span.pi, span.stride, whole}, kick, out);
+  if (rest > 0) {
+    double phi[2 * QuarticForm::kMostFields * kLanes] = {};
+    double results[2 * QuarticForm::kMostFields * kLanes] = {};
+    const int components = std::reduce(form.components.begin(), form.components.end());
+    const int outputs = kKicks ? components : 1;
+    double* target = (kKicks ? span.pi : out) + whole;
+    for (int c = 0; c < components; ++c) {
+      std::copy_n(span.phi + c * span.stride + whole, rest, phi + c * kLanes);
+      if (c < outputs) std::copy_n(target + c * span.stride, rest, results + c * kLanes);
+    }
+    sum += quartic_for_fields<kKicks>(form, {phi, results, kLanes, kLanes}, kick, results);
+    for (int c = 0; c < outputs; ++c)
+      std::copy_n(results + c * kLanes, rest, target + c * span.stride);
+  }
+  return sum / 4 + form.constant * static_cast<double>(span.count);
+}
+
+double quartic_kick(const QuarticForm& form, const FieldsSpan& span, const PotentialKick& kick) {
+  return quartic_span<true>(form, span, kick, nullptr);
+}
+
+void quartic_values(const QuarticForm& form, const FieldsSpan& span, double* out) {
+  quartic_span<false>(form, span, {}, out);
+}
+
+}  // namespace diracsea::local::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace diracsea {
+namespace local {
+
+HWY_EXPORT(quartic_kick);
+HWY_EXPORT(quartic_values);
+
+}  // namespace local
+
+double kick_by_quartic_form(const QuarticForm& form, const FieldsSpan& span,
+                            const PotentialKick& kick) {
+  using namespace local;
+  return HWY_DYNAMIC_DISPATCH(quartic_kick)(form, span, kick);
+}
+
+void add_quartic_form(const QuarticForm& form, const FieldsSpan& span, double* out) {
+  using namespace local;
+  HWY_DYNAMIC_DISPATCH(quartic_values)(form, span, out);
+}
+
+}  // namespace diracsea
+#endif
