@@ -1,11 +1,12 @@
 # A gas of oscillons that decays into fermions, in 2+1 dimensions: the main run of figure 5 in
 # Borsanyi and Hindmarsh, arXiv:0809.4711. Lengths and times are in units of the lattice spacing.
-# For the classical twin, in which most oscillons survive, add --set fermions.coupling=0.
+# For the classical twin, in which most oscillons survive, add
+# --set fermions.coupling=0 --set time.step=0.1, since only a run with fermions has substeps.
 lattice:
   size: [128, 128]
 time:
   end: 400
-  step: 0.1
+  step: 0.5
 seed: 1
 scalar:
   potential: {type: quartic, mu2: -0.25, lambda: 3}

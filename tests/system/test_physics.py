@@ -43,7 +43,8 @@ def test_fermions_make_the_oscillon_gas_decay(program):
     assert series["time"][-1] == pytest.approx(400)
     assert np.abs(series["energy_total"] - series["energy_total"][0]).max() < 2e-5
     assert sites_left(series) < 0.2
-    assert sites_left(program.run(GAS, set={**QUIET, "fermions.coupling": 0}).series) > 0.5
+    twin = program.run(GAS, set={**QUIET, "fermions.coupling": 0, "time.step": 0.1})
+    assert sites_left(twin.series) > 0.5
 
 
 def test_a_small_homogeneous_field_is_damped_at_g_squared_over_16(program):
