@@ -32,10 +32,11 @@ bool is_first_launched() {
 }
 
 Input read_input(const Communicator& world, const Command& command, const Extensions& extensions,
-                 StartFiles need) {
+                 StartFiles need, const std::optional<Origin>& origin) {
   std::optional<Input> read;
-  world.together(
-      [&] { read.emplace(command.input, command.overrides, extensions.start_types(), need); });
+  world.together([&] {
+    read.emplace(command.input, command.overrides, extensions.start_types(), need, origin);
+  });
   return read.value();
 }
 
@@ -55,12 +56,13 @@ Range points_of_job(const Communicator& world, const Command& command, const Ext
 }
 
 /// Shows each warning once, and throws the faults of the start files where these are needed.
-void report_input(const Input& input, Range points, const InputFiles& files, StartFiles need,
-                  bool shows_notes, Log& log) {
+void report_input(const Input& input, Range points, const InputFiles& files,
+                  const FirstRun& first_run, StartFiles need, bool shows_notes, Log& log) {
   std::set<std::string> seen;
   std::vector<std::string> faults;
   for (Index point = points.begin; point < points.end; ++point) {
-    const RunInput run = files.described(input.point(point));
+    RunInput run = files.described(input.point(point));
+    first_run.review(run);
     for (const std::string& note : run.notes) {
       if (shows_notes && seen.insert(note).second) log.line(note);
     }
@@ -90,19 +92,20 @@ Outcome carry_out(const Communicator& world, const Command& command, const Exten
     goes_on = world.is_root() && command.existing == Existing::kResume && folder.is_taken();
   });
   const StartFiles need = world.any(goes_on) ? StartFiles::kMayBeGone : StartFiles::kNeeded;
-  const Input input = read_input(world, command, extensions, need);
+  FirstRun first_run(world, command);
+  const Input input = read_input(world, command, extensions, need, first_run.origin());
   const Range points = points_of_job(world, command, extensions, input);
   const InputFiles files(world, input, points);
   world.together([&] {
     if (!world.is_root()) return;
-    report_input(input, points, files, need,
+    report_input(input, points, files, first_run, need,
                  command.action != Action::kTable && !command.prints_input, log);
     if (command.action != Action::kRun) return;
     const IoHints checked;  // now, and not at the first checkpoint
     folder.require_usable(command.existing == Existing::kOverwrite);
   });
 
-  Job job{command, extensions, files, deadline, tightest_node(world)};
+  Job job{command, extensions, files, first_run, deadline, tightest_node(world)};
   if (command.action == Action::kCheck) print_check(world, job, input, log);
   if (command.action == Action::kTable) print_table(command, input, log);
   if (command.is_dry_run) print_dry_run(world, job, input, points, log);

@@ -9,7 +9,7 @@
 
 #include "base/error.hpp"
 #include "fermion/sea/counterterms.hpp"
-#include "io/document.hpp"
+#include "io/file_contents.hpp"
 #include "io/library.hpp"
 #include "lattice/libraries.hpp"
 #include "lattice/vector_target.hpp"

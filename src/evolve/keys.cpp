@@ -28,9 +28,14 @@ config::Key size_key(Geometry& geometry) {
   return row;
 }
 
+double steps_to_end(const Settings& settings) {
+  return (settings.end_time - settings.start_time) / settings.stepping.step;
+}
+
 bool ends_on_a_step(const Settings& settings) {
-  const double steps = settings.end_time / settings.stepping.step;
-  return std::abs(steps - std::round(steps)) <= 1e-6 + 1e-14 * steps;
+  const double steps = steps_to_end(settings);
+  return std::abs(steps - std::round(steps)) <=
+         1e-6 + 1e-14 * settings.end_time / settings.stepping.step;
 }
 
 /// The default is a time in the paper's units, and so is meaningless in others.
@@ -38,7 +43,7 @@ void check_default_series(const Settings& settings, config::Report& report) {
   if (report.lines.contains("output.series_every")) return;
   const double every = settings.output.series_every;
   const double step = settings.stepping.step;
-  const double end = last_time(settings);
+  const double end = last_time(settings) - settings.start_time;
   const double rows = std::floor(end / std::max(every, step) * (1 + 1e-12)) + 1;
   const bool too_few = end > 0 && rows <= 5 && every >= 10 * settings.geometry.spacing;
   const bool too_many = (every < step && rows > 10) || rows > 1e6;
@@ -129,10 +134,17 @@ void check_lattice(const Settings& settings, config::Report& report) {
   }
 }
 
-void check_times(const Settings& settings, config::Report& report) {
+void check_times(const Settings& settings, bool is_branch, config::Report& report) {
   if (!report.is_sound({"time", "lattice.spacing"})) return;
   const double step = settings.stepping.step;
-  if (settings.end_time / step > static_cast<double>(kMaxSteps)) {
+  if (is_branch && steps_to_end(settings) < (ends_on_a_step(settings) ? 0.5 : 0)) {
+    report.fault("time.end",
+                 fmt::format("{:g} is not after t = {:g}, where the checkpoint of --from stands. "
+                             "Give a later end, or an earlier checkpoint.",
+                             settings.end_time, settings.start_time));
+    return;
+  }
+  if (steps_to_end(settings) > static_cast<double>(kMaxSteps)) {
     report.fault("time.end",
                  fmt::format("takes more than the limit of {} steps. Lower it, or raise time.step.",
                              kMaxSteps));
@@ -141,14 +153,15 @@ void check_times(const Settings& settings, config::Report& report) {
   check_default_series(settings, report);
   if (!ends_on_a_step(settings)) {
     report.warn("time.end",
-                fmt::format("is no multiple of the step {}, so the run ends at {:.12g}.", step,
+                fmt::format("is no multiple of the step {}{}, so the run ends at {:.12g}.", step,
+                            is_branch ? fmt::format(" after t = {:g}", settings.start_time) : "",
                             last_time(settings)));
   }
 }
 
 double last_time(const Settings& settings) {
-  const double step = settings.stepping.step;
-  return ends_on_a_step(settings) ? settings.end_time : std::ceil(settings.end_time / step) * step;
+  if (ends_on_a_step(settings)) return settings.end_time;
+  return settings.start_time + std::ceil(steps_to_end(settings)) * settings.stepping.step;
 }
 
 }  // namespace diracsea

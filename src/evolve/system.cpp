@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "fermion/sector.hpp"
+
 namespace diracsea {
 namespace {
 
@@ -48,17 +50,18 @@ void System::write_checkpoint(const std::filesystem::path& path, const std::stri
 
 Results System::resume(const std::filesystem::path& path) {
   std::vector<std::string> none;
-  return restore(path, moment_.stepping, false, none);
+  return restore(path, nullptr, none);
 }
 
-std::vector<std::string> System::branch(const std::filesystem::path& path, const Stepping& theirs) {
+std::vector<std::string> System::branch(const std::filesystem::path& path, const Settings& theirs) {
   std::vector<std::string> remarks;
-  restore(path, theirs, true, remarks);
+  restore(path, &theirs, remarks);
   return remarks;
 }
 
-Results System::restore(const std::filesystem::path& path, const Stepping& theirs, bool is_branch,
+Results System::restore(const std::filesystem::path& path, const Settings* theirs,
                         std::vector<std::string>& remarks) {
+  const bool is_branch = theirs != nullptr;
   CheckpointHeader header;
   std::set<const Sector*> newcomers;
   Results results = read_checkpoint(path, grid().all(), [&](const CheckpointHeader& found) {
@@ -77,7 +80,9 @@ Results System::restore(const std::filesystem::path& path, const Stepping& their
 
   moment_.steps = is_branch ? 0 : header.steps;
   if (header.format == 1) {
-    moment_.pending_drift = header.steps == 0 ? 0 : theirs.outer_stage() / 2;
+    const Stepping& stepping = is_branch ? theirs->stepping : moment_.stepping;
+    moment_.pending_drift = header.steps == 0 ? 0 : stepping.outer_stage() / 2;
+    if (is_branch) add_format_1_levels(stepping, theirs->fermions, header.numbers);
   } else {
     moment_.first_time = header.numbers.at(kFirstTimePath).at(0);
     moment_.pending_drift = header.numbers.at(kPendingDriftPath).at(0);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "evolve/integrator.hpp"
+#include "evolve/settings.hpp"
 #include "scalar/sector.hpp"
 #include "sector/sector_plan.hpp"
 
@@ -30,9 +31,10 @@ class System {
   /// Takes the state of a checkpoint of this run, and returns its results. Throws DamagedFile, and
   /// then leaves the state in no defined condition.
   Results resume(const std::filesystem::path& path);
-  /// The same for a checkpoint of another run, whose steps were `theirs`. Our steps count from its
-  /// time, and sectors that it lacks take their start. Returns lines for the log.
-  std::vector<std::string> branch(const std::filesystem::path& path, const Stepping& theirs);
+  /// The same for a checkpoint of another run, whose settings were `theirs`. Our steps count from
+  /// its time, sectors that it lacks take their start, and those that we lack are left behind.
+  /// Returns lines for the log.
+  std::vector<std::string> branch(const std::filesystem::path& path, const Settings& theirs);
 
   Record series() const;
   Record spectra() const;
@@ -58,7 +60,8 @@ class System {
   /// Measures the series of the sectors before `end`, or of all for a null one.
   Stress measure(Record& row, const Sector* end = nullptr) const;
   LazyStress stress_before(const Sector* end) const;
-  Results restore(const std::filesystem::path& path, const Stepping& theirs, bool is_branch,
+  /// `theirs` is null for a checkpoint of this run.
+  Results restore(const std::filesystem::path& path, const Settings* theirs,
                   std::vector<std::string>& remarks);
 
   Moment moment_;

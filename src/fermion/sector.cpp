@@ -158,6 +158,12 @@ void FermionSector::save(NamedNumbers& numbers, const LazyStress& /*total*/) con
   numbers[kLevelsPath] = {levels().step, levels().lag, mass_law().bare, mass_law().coupling};
 }
 
+void add_format_1_levels(const Stepping& stepping, const FermionModel& model,
+                         NamedNumbers& numbers) {
+  numbers[kLevelsPath] = {matched_step(stepping), stepping.outer_stage() / 2, model.mass,
+                          model.coupling};
+}
+
 // Spinors that were stored for another step or mass are made plain here, in the field that they
 // knew, and `restore` stores them our way.
 void FermionSector::prepare(const Restoration& from) {
@@ -171,6 +177,14 @@ void FermionSector::prepare(const Restoration& from) {
     theirs = {0, moment_.pending_drift};
     law = {model().mass, model().coupling, 0};
     step_to_match_ = theirs.lag == 0 ? matched_step(moment_.stepping) : 0;
+    if (from.is_branch) {
+      const std::vector<double>& saved = from.numbers.at(kLevelsPath);
+      law = {saved.at(2), saved.at(3), 0};
+      if (theirs.lag != 0 && saved.at(0) != levels().step) {
+        theirs.step = saved.at(0);
+        step_to_match_ = levels().step;
+      }
+    }
   } else if (from.is_branch) {
     const std::vector<double>& saved = from.numbers.at(kLevelsPath);
     theirs = {saved.at(0), saved.at(1)};

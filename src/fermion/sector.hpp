@@ -87,6 +87,10 @@ class FermionSector final : public Sector {
   std::optional<double> step_to_match_;
 };
 
+/// Adds what a branch must know of its first run, and format 1 did not store.
+void add_format_1_levels(const Stepping& stepping, const FermionModel& model,
+                         NamedNumbers& numbers);
+
 /// Nothing for a classical run.
 std::optional<SectorPlan> plan_fermions(const FermionSetup& setup);
 

@@ -11,7 +11,6 @@
 namespace diracsea {
 namespace {
 
-constexpr const char* kBackgroundPath = "gravity/background";
 constexpr const char* kEnergyPath = "gravity/energy";
 constexpr double kToleratedViolation = 0.01;
 

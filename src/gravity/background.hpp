@@ -7,6 +7,9 @@
 
 namespace diracsea {
 
+/// Where a checkpoint has the scale factor, H, and cosmic and conformal time.
+inline constexpr const char* kBackgroundPath = "gravity/background";
+
 /// The expansion: it moves the scale factor, H and the two times of the run's Moment. See
 /// "Expansion" in docs/cosmology.md.
 ///

@@ -26,16 +26,16 @@ struct ClockValue {
 
 /// On a fixed background a = (1 + (eps - alpha) H tau)^(1 / (eps - alpha)), with eps = d (1 + w)
 /// / 2.
-void check_fixed_clock(const GravityModel& gravity, int dims, double clock, double last_time,
-                       config::Report& report) {
+void check_fixed_clock(const GravityModel& gravity, int dims, double clock, double first_time,
+                       double last_time, config::Report& report) {
   const double power = dims * (1 + gravity.w(dims)) / 2 - clock;
-  const double hubble_times = gravity.hubble * last_time;
+  const double hubble_times = gravity.hubble * (last_time - first_time);
   if (power * hubble_times <= -1) {
     report.fault("time.end",
                  fmt::format("lies beyond the end of this clock: the scale factor is infinite at "
                              "{:.6g}, and the last step ends at {:.6g}. End sooner, or lower "
                              "time.clock to {:g} or less.",
-                             -1 / (power * gravity.hubble), last_time, power + clock));
+                             first_time - 1 / (power * gravity.hubble), last_time, power + clock));
     return;
   }
   const double e_folds = power == 0 ? hubble_times : std::log1p(power * hubble_times) / power;
@@ -75,8 +75,8 @@ config::Key clock_key(double& clock, const GravityModel& gravity) {
       .idle_if(!gravity.expands(), "there is no expansion");
 }
 
-void check_gravity(const GravityModel& gravity, int dims, double clock, double last_time,
-                   config::Report& report) {
+void check_gravity(const GravityModel& gravity, int dims, double clock, double first_time,
+                   double last_time, config::Report& report) {
   if (!report.is_sound({"lattice.size"})) return;
   if (gravity.waves && dims != 3) {
     report.fault("gravity.waves",
@@ -96,7 +96,7 @@ void check_gravity(const GravityModel& gravity, int dims, double clock, double l
   } else if (gravity.hubble == 0) {
     report.warn("gravity.hubble", "is 0, so the fixed background does not expand.");
   } else if (report.is_sound({"time", "lattice.spacing", "gravity.equation_of_state"})) {
-    check_fixed_clock(gravity, dims, clock, last_time, report);
+    check_fixed_clock(gravity, dims, clock, first_time, last_time, report);
   }
 }
 

@@ -12,8 +12,8 @@ config::Keys gravity_keys(GravityModel& gravity);
 /// `time.clock`, as the exponent in dt = a^clock dtau.
 config::Key clock_key(double& clock, const GravityModel& gravity);
 
-/// Checks these keys against the dimension, and against the run's last time on its clock.
-void check_gravity(const GravityModel& gravity, int dims, double clock, double last_time,
-                   config::Report& report);
+/// Checks these keys against the dimension, and against the run's times on its clock.
+void check_gravity(const GravityModel& gravity, int dims, double clock, double first_time,
+                   double last_time, config::Report& report);
 
 }  // namespace diracsea

@@ -9,6 +9,7 @@
 #include "config/text.hpp"
 #include "config/writer.hpp"
 #include "fermion/keys.hpp"
+#include "input/origin.hpp"
 #include "input/reader.hpp"
 #include "scalar/keys.hpp"
 #include "scalar/observables/threshold.hpp"
@@ -84,6 +85,11 @@ std::string extra_scalars_in(const std::vector<Entry>& entries) {
   return fmt::format("[{}]", fmt::join(names, ", "));
 }
 
+std::string origin_name(const std::optional<Origin>& origin) {
+  if (!origin) return "absent";
+  return fmt::format("{} at t = {:g}", origin->checkpoint.string(), origin->time);
+}
+
 std::map<std::string, const Entry*> by_key(const std::vector<Entry>& entries) {
   std::map<std::string, const Entry*> index;
   for (const Entry& entry : entries) index[entry.key] = &entry;
@@ -103,6 +109,11 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
   const auto note = [&](const std::string& key, std::string_view was, std::string_view now) {
     changes.push_back(fmt::format("{}: was {}, now {}", key, was, now));
   };
+  const std::optional<Origin> old_origin = origin_in(before);
+  const std::optional<Origin> new_origin = origin_in(after);
+  if (old_origin.value_or(Origin()).checksum != new_origin.value_or(Origin()).checksum) {
+    note("--from", origin_name(old_origin), origin_name(new_origin));
+  }
   const std::string old_fields = extra_scalars_in(old_entries);
   const std::string new_fields = extra_scalars_in(new_entries);
   if (old_fields != new_fields) note(std::string(kExtraScalarsSection), old_fields, new_fields);
@@ -154,6 +165,8 @@ std::vector<std::string> meaning_changes(const std::string& before, const std::s
   });
   return changes;
 }
+
+Settings settings_in(const std::string& text) { return draft_in(text).settings; }
 
 std::optional<std::string> value_in(const std::string& text, const std::string& key) {
   config::Report unused;

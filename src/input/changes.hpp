@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "evolve/settings.hpp"
+
 // Comparing the inputs of runs, each given as its `RunInput::text`. A change reads
 // "key: was A, now B".
 namespace diracsea {
@@ -15,6 +17,9 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
 std::vector<std::string> output_changes(const std::string& before, const std::string& after);
 /// The changes of `output` that bear on what is recorded, and not only on when.
 std::vector<std::string> meaning_changes(const std::string& before, const std::string& after);
+
+/// As the text gives them, unchecked and without the contents of files.
+Settings settings_in(const std::string& text);
 
 /// The value of a dotted key, or of a section, as YAML on one line.
 std::optional<std::string> value_in(const std::string& text, const std::string& key);

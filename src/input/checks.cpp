@@ -165,9 +165,18 @@ double checked_renormalisation(const Settings& settings, const Potential& potent
 Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   draft.resolve_automatic();
   Settings settings = draft.settings;
+  GravityModel gravity = settings.gravity;
+  const bool has_expanded = memo.origin && memo.origin->expands;
+  if (memo.origin) {
+    settings.start_time = memo.origin->time;
+    for (int f = 0; f <= std::ssize(settings.extra_starts); ++f) settings.start_of(f).clear();
+    // From here on, a fixed expansion is that of a = 1 at this rate on the run's clock.
+    const double rate = std::pow(memo.origin->scale_factor, settings.stepping.clock);
+    if (has_expanded) gravity.hubble = memo.origin->hubble * rate;
+  }
   check_lattice(settings, report);
-  check_times(settings, report);
-  check_gravity(settings.gravity, settings.geometry.dims, settings.stepping.clock,
+  check_times(settings, memo.origin.has_value(), report);
+  check_gravity(gravity, settings.geometry.dims, settings.stepping.clock, settings.start_time,
                 last_time(settings), report);
   check_field_names(settings.scalar, report);
   load_start_files(settings, report, memo);
@@ -189,7 +198,8 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   if (report.is_sound({"lattice", "fermions.coupling", "fermions.mass", "fermions.discretisation",
                        "fermions.wilson_r"})) {
     const double z = checked_renormalisation(settings, potential->along(0), report, memo);
-    check_step(settings, *potential, z, report);
+    // The limits move with the scale factor, so the run itself judges such a state.
+    if (!has_expanded) check_step(settings, *potential, z, report);
   }
   return settings;
 }

@@ -17,6 +17,7 @@ namespace diracsea::config {
 /// What the points of a scan share: above all, what is slow to load or work out.
 struct Memo {
   StartFiles start_files = StartFiles::kNeeded;
+  std::optional<Origin> origin;
   std::map<std::pair<std::filesystem::path, Species>, OccupationFile> tables;
   std::map<std::string, std::shared_ptr<const JointPotential>> potentials;
   std::map<std::string, double> renormalisations;

@@ -44,6 +44,7 @@ struct Input::ParsedFile {
   /// `--set`s of one key inside a scanned section, which hold at every point.
   std::vector<std::pair<std::string, Node>> pinned;
   std::set<Line> lines_marked_idle;
+  std::optional<Origin> recorded_origin;  // where the file is a branch's copy of its input
   mutable config::Memo memo;
   /// Points with the first seed, from which those with the other seeds are copied.
   mutable std::map<Index, UnwrittenRun> first_seeds;
@@ -116,6 +117,7 @@ void Input::ParsedFile::parse(std::string_view bytes, Report& report) {
   scan.add("", root.take("scan"), report);
 
   const std::string text = config::decode(bytes);
+  recorded_origin = origin_in(text);
   Line line = 1;
   for (auto at = text.begin(); at != text.end(); ++at) {
     if (*at != '\n') continue;
@@ -258,6 +260,14 @@ UnwrittenRun Input::ParsedFile::make_point(Index number) const {
   for (const auto& warning : report.warnings) run.warnings.push_back(warning.text(sources));
   for (const auto& note : report.notes) run.notes.push_back(note.text(sources));
   for (const auto& file : report.missing_files) run.missing_files.push_back(file.text(sources));
+  run.origin = memo.origin;
+  if (run.origin && !run.origin->fault.empty()) run.missing_files.push_back(run.origin->fault);
+  if (recorded_origin && !run.origin) {
+    run.warnings.push_back(fmt::format(
+        "{} is the input of a run that began at t = {:g}, but this one begins at 0. To repeat that "
+        "run, add --from {}",
+        sources.file, recorded_origin->time, recorded_origin->checkpoint.string()));
+  }
   for (const auto& [key, line] : report.lines) run.places[key] = sources.place(line);
   constexpr std::size_t kMostKept = 2000;
   // Tables may be too large to keep many copies of.
@@ -267,11 +277,13 @@ UnwrittenRun Input::ParsedFile::make_point(Index number) const {
 }
 
 Input::Input(const std::filesystem::path& file, const std::vector<std::string>& overrides,
-             const CustomStartTypes& custom, StartFiles start_files) {
+             const CustomStartTypes& custom, StartFiles start_files,
+             const std::optional<Origin>& origin) {
   const auto parsed = std::make_shared<ParsedFile>();
   parsed->sources = {file.string(), overrides};
   parsed->custom = custom;
   parsed->memo.start_files = start_files;
+  parsed->memo.origin = origin;
   std::string bytes;
   try {
     bytes = config::read_bytes(file, config::kMaxInputBytes);
@@ -294,6 +306,8 @@ std::string RunInput::prefix_for(const std::string& key) const {
   return place == places.end() ? "" : place->second + ": ";
 }
 
+const std::optional<Origin>& Input::origin() const { return parsed_->memo.origin; }
+
 bool Input::is_scan() const { return !parsed_->scan.axes().empty(); }
 
 Index Input::points() const { return parsed_->scan.points(); }
@@ -313,6 +327,7 @@ RunInput Input::point(Index number) const {
     std::ranges::find(entries, key, &Entry::key)->value = config::Seed::write(run.settings.seed);
   }
   run.text = config::nested_text(entries);
+  if (origin()) run.text += origin()->comment();
   return std::move(run);
 }
 
@@ -344,7 +359,7 @@ std::string Input::text() const {
   };
   for (const auto& axis : parsed.scan.axes()) add_axis(axis.key, axis.values);
   for (const auto& [key, value] : parsed.pinned) add_axis(key, {value});
-  return text;
+  return origin() ? text + origin()->comment() : text;
 }
 
 }  // namespace diracsea

@@ -3,10 +3,12 @@
 #include <filesystem>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "evolve/settings.hpp"
+#include "input/origin.hpp"
 
 // Reading input. Nothing here communicates; every mistake is an InputError that lists all of the
 // file's faults, each with file, line, key and the likely fix.
@@ -21,6 +23,8 @@ enum class StartFiles { kNeeded, kMayBeGone };
 /// One run of an input file: the only one, or one point of its scan.
 struct RunInput {
   Settings settings;
+  /// With one, the settings have no starts of the scalars.
+  std::optional<Origin> origin;
   /// The input with every default filled in and no scan. It runs as it is, from any folder.
   std::string text;
   /// The scanned keys with this point's values as YAML text, in the order of the file.
@@ -30,7 +34,8 @@ struct RunInput {
   std::vector<std::string> notes;
   /// "file:line" for each dotted key that the user wrote, for faults that show up later.
   std::map<std::string, std::string> places;
-  /// The faults of start files that are gone. With any, the run can go on but cannot begin.
+  /// The faults of start files, or an origin, that are gone. With any, the run can go on but
+  /// cannot begin.
   std::vector<std::string> missing_files;
 
   /// "file:line: " where the user wrote this key, else nothing.
@@ -41,8 +46,10 @@ class Input {
  public:
   /// `overrides` are the KEY=VALUE words of `--set`. Checks every point of a scan.
   Input(const std::filesystem::path& file, const std::vector<std::string>& overrides,
-        const CustomStartTypes& custom = {}, StartFiles start_files = StartFiles::kNeeded);
+        const CustomStartTypes& custom = {}, StartFiles start_files = StartFiles::kNeeded,
+        const std::optional<Origin>& origin = {});
 
+  const std::optional<Origin>& origin() const;
   bool is_scan() const;
   /// 1 without a scan.
   Index points() const;

@@ -20,11 +20,11 @@ Index ranks_per_writer() {
 }
 
 struct RankPart {
-  Box box;
+  ArrayPart box;
   bool takes_part;
 };
 
-std::vector<RankPart> all_parts(const Communicator& ranks, const Box& mine, bool takes_part) {
+std::vector<RankPart> all_parts(const Communicator& ranks, const ArrayPart& mine, bool takes_part) {
   std::vector<double> numbers(mine.origin.begin(), mine.origin.end());
   numbers.insert(numbers.end(), mine.extent.begin(), mine.extent.end());
   numbers.push_back(takes_part ? 1 : 0);
@@ -40,14 +40,14 @@ std::vector<RankPart> all_parts(const Communicator& ranks, const Box& mine, bool
 }
 
 /// The rows of a part that fall in batch `number`.
-Box batch_of(Box part, Index number, Index batch_rows) {
+ArrayPart batch_of(ArrayPart part, Index number, Index batch_rows) {
   part.origin[0] += number * batch_rows;
   part.extent[0] = std::clamp<Index>(part.extent[0] - number * batch_rows, 0, batch_rows);
   return part;
 }
 
 /// The elements of `held` that also lie in `other`, as a type of message. Null where there is none.
-MPI_Datatype common_part(const Box& held, const Box& other, MPI_Datatype real) {
+MPI_Datatype common_part(const ArrayPart& held, const ArrayPart& other, MPI_Datatype real) {
   const auto overlap = [&](std::size_t axis) {
     return Range{
         std::max(held.origin[axis], other.origin[axis]),
@@ -73,11 +73,11 @@ MPI_Datatype common_part(const Box& held, const Box& other, MPI_Datatype real) {
 }
 
 /// For each range of rows that some rank holds, the box around all parts with these rows.
-std::vector<Box> slabs_of(const std::vector<RankPart>& parts) {
-  std::map<Index, Box> by_first_row;
+std::vector<ArrayPart> slabs_of(const std::vector<RankPart>& parts) {
+  std::map<Index, ArrayPart> by_first_row;
   for (const auto& [box, takes_part] : parts) {
     if (box.elements() == 0) continue;
-    Box& slab = by_first_row.try_emplace(box.origin[0], box).first->second;
+    ArrayPart& slab = by_first_row.try_emplace(box.origin[0], box).first->second;
     for (std::size_t axis = 1; axis < box.origin.size(); ++axis) {
       const Index end =
           std::max(slab.origin[axis] + slab.extent[axis], box.origin[axis] + box.extent[axis]);
@@ -85,7 +85,7 @@ std::vector<Box> slabs_of(const std::vector<RankPart>& parts) {
       slab.extent[axis] = end - slab.origin[axis];
     }
   }
-  std::vector<Box> slabs;
+  std::vector<ArrayPart> slabs;
   slabs.reserve(by_first_row.size());
   for (auto& entry : by_first_row) slabs.push_back(std::move(entry.second));
   return slabs;
@@ -94,7 +94,7 @@ std::vector<Box> slabs_of(const std::vector<RankPart>& parts) {
 }  // namespace
 
 struct ArrayExchange::Batch {
-  std::vector<Box> boxes;  // by rank; empty for those that take no part
+  std::vector<ArrayPart> boxes;  // by rank; empty for those that take no part
   MPI_Datatype real;
 };
 
@@ -125,7 +125,7 @@ void ArrayExchange::move(const SharedArray& array, Direction direction, const Pi
   const bool to_file = direction == Direction::kToFile;
   const std::vector<RankPart> parts =
       all_parts(ranks_, array.part, to_file ? !array.is_copy : array.take != nullptr);
-  const std::vector<Box> slabs = slabs_of(parts);
+  const std::vector<ArrayPart> slabs = slabs_of(parts);
   const Index width = array.bytes_per_real;
   Index batch_rows = kBatchBytes;
   for (const auto& [box, takes_part] : parts) {
@@ -133,13 +133,13 @@ void ArrayExchange::move(const SharedArray& array, Direction direction, const Pi
     batch_rows =
         std::clamp<Index>(kBatchBytes / (box.elements() / box.extent[0] * width), 1, batch_rows);
   }
-  const Box nothing{Shape(array.shape.size()), Shape(array.shape.size())};
+  const ArrayPart nothing{Shape(array.shape.size()), Shape(array.shape.size())};
 
   for (Index number = 0;; ++number) {
-    std::vector<Box> pieces;
-    for (const Box& slab : slabs) {
-      const std::vector<Box> more =
-          cut_box(batch_of(slab, number, batch_rows), kPieceBytes / width);
+    std::vector<ArrayPart> pieces;
+    for (const ArrayPart& slab : slabs) {
+      const std::vector<ArrayPart> more =
+          cut_part(batch_of(slab, number, batch_rows), kPieceBytes / width);
       pieces.insert(pieces.end(), more.begin(), more.end());
     }
     if (pieces.empty()) return;
@@ -150,13 +150,13 @@ void ArrayExchange::move(const SharedArray& array, Direction direction, const Pi
     for (const auto& [box, takes_part] : parts) {
       batch.boxes.push_back(takes_part ? batch_of(box, number, batch_rows) : nothing);
     }
-    const Box& mine = batch.boxes[ranks_.rank()];
+    const ArrayPart& mine = batch.boxes[ranks_.rank()];
     const Range rows{mine.origin[0], mine.origin[0] + mine.extent[0]};
     rows_.resize(mine.elements() * width);
     if (to_file && !rows_.empty()) array.give(rows, rows_);
     for (std::size_t first = 0; first < pieces.size(); first += round_size) {
-      const std::span<const Box> round(&pieces[first], round_size);
-      const Box& piece = touches_file_ ? round[peers_.rank()] : nothing;
+      const std::span<const ArrayPart> round(&pieces[first], round_size);
+      const ArrayPart& piece = touches_file_ ? round[peers_.rank()] : nothing;
       piece_.resize(piece.elements() * width);
       if (touches_file_ && !to_file) work(piece, piece_);
       exchange(batch, round, direction);
@@ -166,9 +166,11 @@ void ArrayExchange::move(const SharedArray& array, Direction direction, const Pi
   }
 }
 
-void ArrayExchange::exchange(const Batch& batch, std::span<const Box> round, Direction direction) {
+void ArrayExchange::exchange(const Batch& batch, std::span<const ArrayPart> round,
+                             Direction direction) {
   std::vector<MPI_Request> requests;
-  const auto post = [&](bool sends, std::byte* data, const Box& held, const Box& other, int rank) {
+  const auto post = [&](bool sends, std::byte* data, const ArrayPart& held, const ArrayPart& other,
+                        int rank) {
     MPI_Datatype type = common_part(held, other, batch.real);
     if (type == MPI_DATATYPE_NULL) return;
     MPI_Request* const request = &requests.emplace_back();

@@ -27,7 +27,7 @@ class ArrayExchange {
   const Communicator& peers() const { return peers_; }
 
   /// Called equally often on all ranks that touch the file, so at times with an empty piece.
-  using PieceWork = std::function<void(const Box& piece, std::span<std::byte> values)>;
+  using PieceWork = std::function<void(const ArrayPart& piece, std::span<std::byte> values)>;
 
   /// Hands `store` all that the ranks `give`.
   void gather(const SharedArray& array, const PieceWork& store);
@@ -42,7 +42,7 @@ class ArrayExchange {
   struct Batch;
 
   void move(const SharedArray& array, Direction direction, const PieceWork& work);
-  void exchange(const Batch& batch, std::span<const Box> round, Direction direction);
+  void exchange(const Batch& batch, std::span<const ArrayPart> round, Direction direction);
 
   const Communicator& ranks_;
   bool touches_file_;

@@ -31,7 +31,7 @@ void write_checkpoint(const std::filesystem::path& path, const Communicator& ran
                       const CheckpointHeader& header, const std::vector<SharedArray>& fields,
                       const std::string& input, const Results& results);
 
-/// Collective. Reads the fields that `choose` returns, which must be all that the file has, and
+/// Collective. Reads the fields that `choose` returns, only checks the others, and
 /// returns the results. Throws DamagedFile, and then leaves the fields in no defined condition.
 Results read_checkpoint(
     const std::filesystem::path& path, const Communicator& ranks,

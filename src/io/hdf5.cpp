@@ -58,7 +58,13 @@ Handle file_access() {
   return access;
 }
 
+std::map<std::filesystem::path, Handle>& held_files() {
+  static std::map<std::filesystem::path, Handle> files;
+  return files;
+}
+
 Handle open_to_read(const std::filesystem::path& path) {
+  if (held_files().contains(path)) return Handle(H5Freopen(*held_files().at(path)));
   const Handle access = file_access();
   check(H5Pset_sieve_buf_size(*access, 0));  // else it reads the gaps between a block's rows too
   return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, *access));
@@ -99,14 +105,14 @@ Shape dataset_shape(hid_t dataset) {
   return {sizes.begin(), sizes.end()};
 }
 
-Selection::Selection(hid_t dataset, const Box& box)
-    : in_file(H5Dget_space(dataset)), in_memory(space_of(box.extent)) {
-  if (box.elements() == 0) {
+Selection::Selection(hid_t dataset, const ArrayPart& part)
+    : in_file(H5Dget_space(dataset)), in_memory(space_of(part.extent)) {
+  if (part.elements() == 0) {
     check(H5Sselect_none(*in_file));
     check(H5Sselect_none(*in_memory));
   } else {
-    check(H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, unsigned_sizes(box.origin).data(), nullptr,
-                              unsigned_sizes(box.extent).data(), nullptr));
+    check(H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, unsigned_sizes(part.origin).data(), nullptr,
+                              unsigned_sizes(part.extent).data(), nullptr));
   }
 }
 

@@ -3,12 +3,13 @@
 #include <hdf5.h>
 
 #include <filesystem>
+#include <map>
 #include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "io/box.hpp"
+#include "io/array_part.hpp"
 
 // A thin layer on HDF5's C interface, for io/ alone.
 namespace diracsea::hdf5 {
@@ -50,6 +51,8 @@ class Handle {
 
 /// How we open every file: without HDF5's locks, and with checksums on its own structures.
 Handle file_access();
+/// Those of the living `HeldFile`s.
+std::map<std::filesystem::path, Handle>& held_files();
 /// On this rank alone.
 Handle open_to_read(const std::filesystem::path& path);
 
@@ -63,7 +66,7 @@ Shape dataset_shape(hid_t dataset);
 
 /// Where one transfer's elements lie in the file and in memory.
 struct Selection {
-  Selection(hid_t dataset, const Box& box);
+  Selection(hid_t dataset, const ArrayPart& part);
 
   Handle in_file;
   Handle in_memory;

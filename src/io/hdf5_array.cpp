@@ -31,19 +31,20 @@ Handle complex_type_for(hid_t stored) {
   return type;
 }
 
-ComplexField read_numbers(hid_t dataset, const Box& box) {
+ComplexField read_numbers(hid_t dataset, const ArrayPart& part) {
   const Handle stored(H5Dget_type(dataset));
-  const hdf5::Selection selection(dataset, box);
+  const hdf5::Selection selection(dataset, part);
   const auto read = [&](hid_t type, auto values) {
     check(H5Dread(dataset, type, *selection.in_memory, *selection.in_file, H5P_DEFAULT,
                   values.data()));
     return ComplexField(values.begin(), values.end());
   };
-  if (is_number_class(H5Tget_class(*stored))) return read(H5T_NATIVE_DOUBLE, Field(box.elements()));
+  if (is_number_class(H5Tget_class(*stored)))
+    return read(H5T_NATIVE_DOUBLE, Field(part.elements()));
   if (H5Tget_class(*stored) == H5T_COMPOUND && H5Tget_nmembers(*stored) == 2 &&
       is_number_class(H5Tget_member_class(*stored, 0)) &&
       is_number_class(H5Tget_member_class(*stored, 1))) {
-    return read(*complex_type_for(*stored), ComplexField(box.elements()));
+    return read(*complex_type_for(*stored), ComplexField(part.elements()));
   }
   throw InputError("does not hold real or complex numbers");
 }
@@ -105,10 +106,11 @@ StoredArray StoredHdf5File::array(const std::string& name) const {
   try {
     // HDF5 keeps the file open for as long as the dataset is.
     const auto dataset = std::make_shared<Handle>(hdf5::open_dataset(**file_, name));
-    return {
-        hdf5::dataset_shape(**dataset), false,
-        [dataset](const Box& box) { return reading([&] { return read_numbers(**dataset, box); }); },
-        [dataset] { reading([&] { hdf5::require_all_stored(**dataset); }); }};
+    return {hdf5::dataset_shape(**dataset), false,
+            [dataset](const ArrayPart& part) {
+              return reading([&] { return read_numbers(**dataset, part); });
+            },
+            [dataset] { reading([&] { hdf5::require_all_stored(**dataset); }); }};
   } catch (const hdf5::Error& error) {
     throw InputError(
         fmt::format("is no dataset, or a link to one that is away ({})", error.what()));

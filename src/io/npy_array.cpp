@@ -75,33 +75,33 @@ hdf5::Handle npy_real_type(const std::string& type) {
 }
 
 /// In the order of the file.
-ComplexField read_npy_box(NpyFile& file, const Shape& shape, const Box& box) {
+ComplexField read_npy_part(NpyFile& file, const Shape& shape, const ArrayPart& part) {
   const hdf5::Handle real = npy_real_type(file.type);
   const Index parts = file.type[1] == 'c' ? 2 : 1;
   const Index width = parts * static_cast<Index>(H5Tget_size(*real));
-  Field reals(box.elements() * parts);
+  Field reals(part.elements() * parts);
   char* next = reinterpret_cast<char*>(reals.data());
-  for_each_run(shape, box, [&](Index first, Index count) {
+  for_each_run(shape, part, [&](Index first, Index count) {
     const Index found =
         file.bytes.read(file.data_start + first * width, std::span(next, count * width));
     if (found < count * width) throw InputError("ends before its data do");
     next += count * width;
   });
   check(H5Tconvert(*real, H5T_NATIVE_DOUBLE, reals.size(), reals.data(), nullptr, H5P_DEFAULT));
-  ComplexField values(box.elements());
-  for (Index i = 0; i < box.elements(); ++i) {
+  ComplexField values(part.elements());
+  for (Index i = 0; i < part.elements(); ++i) {
     values[i] = {reals[i * parts], parts == 2 ? reals[i * parts + 1] : 0};
   }
   return values;
 }
 
-ComplexField read_npy_in_c_order(NpyFile& file, const Box& box) {
-  if (!file.fortran_order) return read_npy_box(file, file.shape, box);
+ComplexField read_npy_in_c_order(NpyFile& file, const ArrayPart& part) {
+  if (!file.fortran_order) return read_npy_part(file, file.shape, part);
   const auto reversed = [](const Shape& shape) { return Shape(shape.rbegin(), shape.rend()); };
   const ComplexField stored =
-      read_npy_box(file, reversed(file.shape), {reversed(box.origin), reversed(box.extent)});
+      read_npy_part(file, reversed(file.shape), {reversed(part.origin), reversed(part.extent)});
   Block block;
-  std::copy(box.extent.begin(), box.extent.end(), block.extent.begin());
+  std::copy(part.extent.begin(), part.extent.end(), block.extent.begin());
   ComplexField values(stored.size());
   for_each_site(block, [&](Index site, const Coord& x) {
     values[site] = stored[(x[2] * block.extent[1] + x[1]) * block.extent[0] + x[0]];
@@ -141,7 +141,7 @@ std::optional<StoredArray> open_npy_array(const std::filesystem::path& path) {
   if (!lead.starts_with(kNpyMagic)) return std::nullopt;
   read_npy_header(*file, lead);
   return StoredArray{file->shape, file->fortran_order,
-                     [file](const Box& box) { return read_npy_in_c_order(*file, box); },
+                     [file](const ArrayPart& part) { return read_npy_in_c_order(*file, part); },
                      [file] { require_whole_npy(*file); }};
 }
 

@@ -87,18 +87,18 @@ const std::vector<double>& Results::column(const std::string& path) const {
 void write_results(const std::filesystem::path& path, const RunSummary& summary,
                    const Results& results, Sync sync) {
   const Timed timed(Task::kIo);
-  Document document;
-  document.input = summary.input;
-  document.integers = {{"steps", summary.steps}, {"finished", summary.finished ? 1 : 0}};
-  document.arrays = results.arrays();
-  replace_file(path, file_image(document), sync);
+  FileContents contents;
+  contents.input = summary.input;
+  contents.integers = {{"steps", summary.steps}, {"finished", summary.finished ? 1 : 0}};
+  contents.arrays = results.arrays();
+  replace_file(path, file_image(contents), sync);
 }
 
 std::optional<RunSummary> read_summary(const std::filesystem::path& path) {
   try {
-    Document document = read_document(path, groups_in(path));
-    return RunSummary{document.input, document.integers["steps"],
-                      document.integers["finished"] == 1};
+    FileContents contents = read_contents(path, groups_in(path));
+    return RunSummary{contents.input, contents.integers["steps"],
+                      contents.integers["finished"] == 1};
   } catch (const DamagedFile&) {
     return std::nullopt;
   }

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "base/record.hpp"
-#include "io/document.hpp"
+#include "io/file_contents.hpp"
 #include "io/files.hpp"
 
 namespace diracsea {

@@ -44,7 +44,7 @@ bool all_finite(std::span<const std::byte> bytes) {
   return faults == 0;
 }
 
-void add_piece(Checksum& sum, const SharedArray& array, const Box& piece,
+void add_piece(Checksum& sum, const SharedArray& array, const ArrayPart& piece,
                std::span<const std::byte> values) {
   const int width = array.bytes_per_real;
   for_each_run(array.shape, piece, [&](Index first, Index count) {
@@ -87,7 +87,7 @@ class ArrayWriter {
     });
   }
 
-  void write(const SharedArray& array, const Box& piece, std::span<const std::byte> values) {
+  void write(const SharedArray& array, const ArrayPart& piece, std::span<const std::byte> values) {
     add_piece(checksum_, array, piece, values);
     is_finite_ = is_finite_ && (array.bytes_per_real == 4 ? all_finite<float>(values)
                                                           : all_finite<double>(values));
@@ -100,7 +100,7 @@ class ArrayWriter {
   }
 
   /// Closes the file. Only the root's `header` counts.
-  void finish(const Document& header) {
+  void finish(const FileContents& header) {
     attempt([&] {
       close_dataset();
       const auto sum = static_cast<Index>(
@@ -146,14 +146,14 @@ class ArrayWriter {
 };
 
 void write_arrays(const Communicator& ranks, ArrayExchange& exchange, const IoHints& hints,
-                  const fs::path& path, const Document& header,
+                  const fs::path& path, const FileContents& header,
                   const std::vector<SharedArray>& arrays) {
   require_shared_folder(ranks, exchange, path);
   ArrayWriter writer(exchange, path, hints);
   for (const SharedArray& array : arrays) {
     writer.begin(array);
-    exchange.gather(array,
-                    [&](const Box& piece, auto values) { writer.write(array, piece, values); });
+    exchange.gather(
+        array, [&](const ArrayPart& piece, auto values) { writer.write(array, piece, values); });
   }
   writer.finish(header);
   ranks.together([&] {
@@ -172,7 +172,7 @@ std::uint64_t read_arrays(const Communicator& ranks, ArrayExchange& exchange, co
   Checksum sum;
   for (const SharedArray& array : arrays) {
     std::optional<Handle> dataset;
-    exchange.scatter(array, [&](const Box& piece, std::span<std::byte> values) {
+    exchange.scatter(array, [&](const ArrayPart& piece, std::span<std::byte> values) {
       if (failure || values.empty()) return;
       try {
         if (!file) file.emplace(hdf5::open_to_read(path));
@@ -211,7 +211,7 @@ void check_structure(const fs::path& path, const std::vector<SharedArray>& array
 }
 
 void read_checked(const Communicator& ranks, ArrayExchange& exchange, const fs::path& path,
-                  const Document& header, const std::vector<SharedArray>& arrays) {
+                  const FileContents& header, const std::vector<SharedArray>& arrays) {
   std::uint64_t expected = 0;  // of the arrays
   read_on_root(ranks, [&] {
     const auto whole = header.integers.find(kChecksumName);
@@ -224,13 +224,13 @@ void read_checked(const Communicator& ranks, ArrayExchange& exchange, const fs::
 }
 
 void read_back(const Communicator& ranks, ArrayExchange& exchange, const fs::path& path,
-               const Document& written, std::vector<SharedArray> arrays) {
+               const FileContents& written, std::vector<SharedArray> arrays) {
   try {
-    Document header;
+    FileContents header;
     read_on_root(ranks, [&] {
       std::set<std::string> groups;
       for (const auto& entry : written.arrays) groups.insert(fs::path(entry.first).parent_path());
-      header = read_document(path, {groups.begin(), groups.end()});
+      header = read_contents(path, {groups.begin(), groups.end()});
     });
     for (SharedArray& array : arrays) array.take = nullptr;
     read_checked(ranks, exchange, path, header, arrays);
@@ -262,7 +262,7 @@ SharedArray lattice_array(const std::string& name, const ProcessGrid& grid) {
   SharedArray array;
   array.name = name;
   array.shape = shape_of(grid.geometry());
-  array.part = box_of(grid.geometry(), grid.block());
+  array.part = part_of(grid.geometry(), grid.block());
   array.is_copy = !grid.ensemble().is_root();
   return array;
 }
@@ -286,7 +286,7 @@ void read_on_root(const Communicator& ranks, const std::function<void()>& work) 
 
 // On a full disk a collective write can lose data and report success, or fail on some ranks only.
 // So the root claims the space first, and only reading back counts as proof.
-void write_shared_file(const Communicator& ranks, const fs::path& path, const Document& header,
+void write_shared_file(const Communicator& ranks, const fs::path& path, const FileContents& header,
                        const std::vector<SharedArray>& arrays) {
   const Timed timed(Task::kIo);
   std::string partial = partial_name(path);
@@ -319,7 +319,7 @@ void write_shared_file(const Communicator& ranks, const fs::path& path, const Do
   }
 }
 
-void read_shared_file(const Communicator& ranks, const fs::path& path, const Document& header,
+void read_shared_file(const Communicator& ranks, const fs::path& path, const FileContents& header,
                       const std::vector<SharedArray>& arrays) {
   const Timed timed(Task::kIo);
   ArrayExchange exchange(ranks);

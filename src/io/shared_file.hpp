@@ -7,11 +7,11 @@
 #include <string>
 #include <vector>
 
-#include "io/document.hpp"
+#include "io/file_contents.hpp"
 #include "lattice/process_grid.hpp"
 
-// Files that all ranks write and read together through parallel HDF5. They hold a Document, arrays
-// in global order, and the attribute `checksum` of both.
+// Files that all ranks write and read together through parallel HDF5. They hold FileContents,
+// arrays in global order, and the attribute `checksum` of both.
 namespace diracsea {
 
 /// The data to be written hold a NaN or an infinity.
@@ -20,13 +20,13 @@ class NonFiniteData : public RunError {
   using RunError::RunError;
 };
 
-/// An array of real numbers of which each rank holds a box. It passes through a small buffer, a few
-/// rows at a time; a row is one step along the first axis. Two ranks hold the same rows, or none in
-/// common.
+/// An array of real numbers of which each rank holds a part. It passes through a small buffer, a
+/// few rows at a time; a row is one step along the first axis. Two ranks hold the same rows, or
+/// none in common.
 struct SharedArray {
   std::string name;
   Shape shape;
-  Box part;
+  ArrayPart part;
   /// Another rank holds the same part, and is the one that writes it.
   bool is_copy = false;
   int bytes_per_real = 8;
@@ -50,12 +50,12 @@ double shared_file_buffer_bytes(double row_bytes, int ranks);
 /// Writes under a temporary name, syncs, reads all back against the checksum, and renames. Only
 /// the root's `header` counts. A failure leaves no file and is a RunError on every rank.
 void write_shared_file(const Communicator& ranks, const std::filesystem::path& path,
-                       const Document& header, const std::vector<SharedArray>& arrays);
+                       const FileContents& header, const std::vector<SharedArray>& arrays);
 
-/// Reads the arrays of a file whose `header` the root got from `read_document`. Throws DamagedFile
+/// Reads the arrays of a file whose `header` the root got from `read_contents`. Throws DamagedFile
 /// on every rank where the whole does not match its checksum.
 void read_shared_file(const Communicator& ranks, const std::filesystem::path& path,
-                      const Document& header, const std::vector<SharedArray>& arrays);
+                      const FileContents& header, const std::vector<SharedArray>& arrays);
 
 /// Runs `work` on the root. All ranks throw what it throws, a DamagedFile as such.
 void read_on_root(const Communicator& ranks, const std::function<void()>& work);

@@ -42,7 +42,7 @@ std::string snapshot_name(Index number) { return fmt::format("{:06}.h5", number)
 
 void write_snapshot(const std::filesystem::path& path, const ProcessGrid& grid, double time,
                     const std::string& input, const std::map<std::string, Field>& fields) {
-  Document header;
+  FileContents header;
   header.input = input;
   header.reals = {{"time", time}, {"spacing", grid.geometry().spacing}};
   std::vector<SharedArray> arrays;
@@ -72,7 +72,7 @@ void write_snapshot_mesh(const std::filesystem::path& path, const ProcessGrid& g
       std::memcpy(&buffer[site * sizeof(Position)], position.data(), sizeof(Position));
     });
   };
-  Document header;
+  FileContents header;
   header.input = input;
   write_shared_file(grid.all(), path, header, {array});
 }

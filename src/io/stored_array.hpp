@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "io/box.hpp"
+#include "io/array_part.hpp"
 
 // Arrays in a user's files. A fault of a file is an InputError with the cause alone.
 namespace diracsea {
@@ -20,7 +20,7 @@ struct StoredArray {
   Shape shape;
   /// Whether the first axis runs fastest in the file. `read` gives C order all the same.
   bool is_in_fortran_order = false;
-  std::function<ComplexField(const Box&)> read;
+  std::function<ComplexField(const ArrayPart&)> read;
   /// Throws where the file does not hold every value, without reading them.
   std::function<void()> require_whole;
 };

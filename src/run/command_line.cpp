@@ -97,10 +97,20 @@ void add_folder_option(CLI::App& app, const std::string& help, Command& command)
   });
 }
 
+void add_first_run_option(CLI::App& app, Command& command) {
+  add_text_option(app, "--from", "RUN",
+                  "Begin at the newest checkpoint of another run, or at this checkpoint",
+                  [&command](const std::string& text) {
+                    if (text.empty()) throw InputError("--from: the run's name is empty");
+                    command.first_run = text;
+                  });
+}
+
 void add_run_command(CLI::App& app, Command& command) {
   CLI::App& run = add_input_command(app, "run", "Run an input, alone or under mpirun or srun",
                                     Command::Action::kRun, command);
   add_folder_option(run, "The output folder; by default the input's name", command);
+  add_first_run_option(run, command);
   CLI::Option* const resume = run.add_flag_callback(
       "--resume", [&command] { command.existing = Existing::kResume; },
       "Go on from the newest good checkpoint, or start afresh; do nothing if done");
@@ -140,6 +150,7 @@ Command read_command_line(int argc, const char* const* argv) {
       Command::Action::kCheck, command);
   add_count_option(check, "--ranks", "N", "Plan for this many ranks", 1, command.ranks);
   add_folder_option(check, "Number a scan's points as a run in this folder would", command);
+  add_first_run_option(check, command);
   check.add_flag_callback(
       "--print-input", [&command] { command.prints_input = true; },
       "Print only the input, with every default filled in");

@@ -21,6 +21,7 @@ struct Command {
   std::vector<std::string> overrides;
 
   std::filesystem::path folder;
+  std::filesystem::path first_run;  // of --from: a run or a checkpoint
   Existing existing = Existing::kRefuse;
   std::optional<double> walltime;  // seconds
   std::optional<Index> point;

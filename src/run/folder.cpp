@@ -15,7 +15,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* kCheckpointFolder = "checkpoints";
 constexpr const char* kLockName = ".lock";
 constexpr const char* kYoungMarkName = ".before-first-checkpoint";
 constexpr std::string_view kDamagedEnding = ".damaged";
@@ -83,7 +82,7 @@ OutputFolder::OutputFolder(Path path, Path input_file)
     : path_(std::move(path)), input_file_(std::move(input_file)) {}
 
 fs::path OutputFolder::checkpoint(Index steps) const {
-  return path_ / kCheckpointFolder / kCheckpointName.with(steps);
+  return checkpoint_folder() / kCheckpointName.with(steps);
 }
 
 Index OutputFolder::steps_of(const Path& checkpoint) {
@@ -127,7 +126,7 @@ void OutputFolder::require_usable(bool overwrite) const {
 }
 
 void OutputFolder::require_reachable() const {
-  for (const Path& part : {path_, path_ / kCheckpointFolder, snapshots(), results()}) {
+  for (const Path& part : {path_, checkpoint_folder(), snapshots(), results()}) {
     std::error_code error;
     if (!is_present(part) || fs::exists(part, error)) continue;
     throw RunError(fmt::format(
@@ -140,10 +139,11 @@ void OutputFolder::require_reachable() const {
 void OutputFolder::require_to_spare(const Path& start_file) const {
   for (const Path& file : own_files()) {
     if (!is_same_file(file, start_file)) continue;
-    throw InputError(fmt::format(
-        "the start file {} belongs to the run that this one would replace; copy it out of {}, or "
-        "name another folder with -o",
-        start_file.string(), path_.string()));
+    throw InputError(
+        fmt::format("{} is this run's start, and belongs to the run that it would replace; copy it "
+                    "out of {}, or "
+                    "name another folder with -o",
+                    start_file.string(), path_.string()));
   }
   for (const Path& point : point_folders()) {
     OutputFolder(point, input_file_).require_to_spare(start_file);
@@ -190,12 +190,12 @@ void OutputFolder::clear(Log& log) const {
   remove_snapshots_from(0);
   for (const Path& file : own_files()) remove_file(file);
   remove_if_empty(snapshots());
-  remove_if_empty(path_ / kCheckpointFolder);
+  remove_if_empty(checkpoint_folder());
 }
 
 void OutputFolder::remove_unfinished() const {
   remove_unfinished_in(path_, {"results.", "input.", "index."});
-  remove_unfinished_in(path_ / kCheckpointFolder, {""});
+  remove_unfinished_in(checkpoint_folder(), {""});
   remove_unfinished_in(snapshots(), {""});
 }
 
@@ -248,14 +248,14 @@ void OutputFolder::write_input_copy(const std::string& text, Log& log) const {
 }
 
 std::vector<fs::path> OutputFolder::checkpoints() const {
-  std::vector<Path> files = kCheckpointName.find_in(path_ / kCheckpointFolder);
+  std::vector<Path> files = kCheckpointName.find_in(checkpoint_folder());
   std::reverse(files.begin(), files.end());
   return files;
 }
 
 void OutputFolder::prune_checkpoints(int keep) const {
   if (is_present(snapshots())) sync_file(snapshots());
-  sync_file(path_ / kCheckpointFolder);
+  sync_file(checkpoint_folder());
   mark_before_first_checkpoint(false);
   const std::vector<Path> files = checkpoints();
   for (std::size_t i = std::max(keep, 1); i < files.size(); ++i) remove_file(files[i]);
@@ -272,7 +272,7 @@ std::vector<fs::path> OutputFolder::point_folders() const { return kPointName.fi
 std::vector<fs::path> OutputFolder::own_files() const {
   std::vector<Path> files{results(), stop_file(), path_ / kYoungMarkName};
   for (const auto& more : {checkpoints(), kSnapshotName.find_in(snapshots()),
-                           kCheckpointName.find_in(path_ / kCheckpointFolder, kDamagedEnding)}) {
+                           kCheckpointName.find_in(checkpoint_folder(), kDamagedEnding)}) {
     files.insert(files.end(), more.begin(), more.end());
   }
   if (!input_copy_is_source()) files.push_back(input_copy());

@@ -26,9 +26,12 @@ class OutputFolder {
   Path input_copy() const { return path_ / "input.yaml"; }
   Path stop_file() const { return path_ / "STOP"; }
   Path snapshots() const { return path_ / "snapshots"; }
+  Path checkpoint_folder() const { return path_ / "checkpoints"; }
   Path checkpoint(Index steps) const;
   static Index steps_of(const Path& checkpoint);
   static std::string point_name(Index number);
+
+  std::vector<Path> point_folders() const;
 
   bool holds_run() const;
   bool holds_scan() const;
@@ -78,7 +81,6 @@ class OutputFolder {
 
  private:
   bool input_copy_is_source() const;
-  std::vector<Path> point_folders() const;
   std::vector<Path> own_files() const;
 
   Path path_;

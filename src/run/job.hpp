@@ -5,6 +5,7 @@
 
 #include "run/command_line.hpp"
 #include "run/extensions.hpp"
+#include "run/first_run.hpp"
 #include "run/input_files.hpp"
 #include "run/memory.hpp"
 #include "run/stopping.hpp"
@@ -16,6 +17,7 @@ struct Job {
   const Command& command;
   const Extensions& extensions;
   const InputFiles& files;
+  FirstRun& first_run;
   Deadline deadline;
   NodeMemory memory;
 };

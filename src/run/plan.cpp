@@ -36,8 +36,8 @@ double work_space_bytes(const Settings& settings, const RunPlan& plan) {
 /// The series and spectra of the whole run. The catalogue's size cannot be known beforehand.
 double results_table_bytes(const Settings& settings, const RunPlan& plan) {
   const auto times = [&](double every) {
-    return every > 0 ? std::ceil(settings.end_time / std::max(every, settings.stepping.step)) + 1
-                     : 0;
+    const double duration = settings.end_time - settings.start_time;
+    return every > 0 ? std::ceil(duration / std::max(every, settings.stepping.step)) + 1 : 0;
   };
   const Geometry& geometry = settings.geometry;
   const double bins =
@@ -61,8 +61,7 @@ std::string describe_memory(const RunPlan& plan) {
 }  // namespace
 
 RunPlan::RunPlan(const Settings& settings, int ranks)
-    : sectors(plan_sectors(settings)),
-      steps(first_step_at(settings.end_time, settings.stepping.step)) {
+    : sectors(plan_sectors(settings)), steps(last_step_of(settings)) {
   SiteTraffic site;
   for (const SectorPlan& sector : sectors) site += sector.traffic;
   layout = choose_layout(settings.geometry, ranks, site, settings.parallel);
@@ -110,7 +109,9 @@ std::string describe_plan(const Settings& settings, const RunPlan& plan) {
   const std::string substeps =
       fmt::format("; the scalar takes {} in each half",
                   counted(stepping.substeps_at(geometry.spacing), "substep"));
-  add("time", fmt::format("to {:g} in {} of {:g}, order {}{}", settings.end_time,
+  const std::string from =
+      settings.start_time > 0 ? fmt::format("from {:g} ", settings.start_time) : "";
+  add("time", fmt::format("{}to {:g} in {} of {:g}, order {}{}", from, settings.end_time,
                           counted(plan.steps, "step"), stepping.step, stepping.order,
                           settings.has_fermions() ? substeps : ""));
   add("layout",

@@ -6,15 +6,18 @@
 
 namespace diracsea {
 
-Progress::Progress(Log& log, double first_time, double end_time)
+Progress::Progress(Log& log, double start_time, double first_time, double end_time)
     : log_(log),
+      start_time_(start_time),
       first_time_(first_time),
       end_time_(end_time),
       start_(wall_seconds()),
       last_shown_(start_),
       tenths_shown_(static_cast<int>(10 * part_done(first_time))) {}
 
-double Progress::part_done(double time) const { return time < end_time_ ? time / end_time_ : 1; }
+double Progress::part_done(double time) const {
+  return time < end_time_ ? (time - start_time_) / (end_time_ - start_time_) : 1;
+}
 
 std::string Progress::describe(double time, std::optional<Drift> drift) const {
   std::string text = fmt::format("{:3d}%  t = {:g}", static_cast<int>(100 * part_done(time)), time);

@@ -19,7 +19,8 @@ struct Drift {
 /// run and at least one a minute.
 class Progress {
  public:
-  Progress(Log& log, double first_time, double end_time);
+  /// The run began at `start_time`, and this job at `first_time`.
+  Progress(Log& log, double start_time, double first_time, double end_time);
 
   void update(double time, std::optional<Drift> drift);
   /// Leaves a last line that stays.
@@ -30,6 +31,7 @@ class Progress {
   std::string describe(double time, std::optional<Drift> drift) const;
 
   Log& log_;
+  double start_time_;
   double first_time_;
   double end_time_;
   double start_;  // in wall seconds, as is the next

@@ -57,9 +57,7 @@ Recorder::Recorder(const System& system, const RunInput& input, const Extensions
 
 Recorder::Due Recorder::due_now() const {
   const OutputSettings& output = input_.settings.output;
-  const auto due = [&](double every) {
-    return is_due(system_.steps(), every, input_.settings.stepping.step);
-  };
+  const auto due = [&](double every) { return is_due(input_.settings, system_.steps(), every); };
   return {due(output.series_every), due(output.spectra_every), due(output.snapshots_every)};
 }
 

@@ -24,14 +24,6 @@ std::optional<std::string> checkpointed_input(const OutputFolder& folder) {
   return std::nullopt;
 }
 
-Index last_step_of(const RunInput& input) {
-  return first_step_at(input.settings.end_time, input.settings.stepping.step);
-}
-
-double time_at_step(const RunInput& input, Index steps) {
-  return static_cast<double>(steps) * input.settings.stepping.step;
-}
-
 void require_start_files(const RunInput& input) {
   if (input.missing_files.empty()) return;
   throw InputError(fmt::format("{}", fmt::join(input.missing_files, "\n")));
@@ -45,9 +37,9 @@ void require_no_loss_of(const std::optional<RunSummary>& summary, const OutputFo
         "with -o, or start again with --overwrite.",
         folder.path().string(), why, remedy));
   };
-  const std::string reach =
-      summary ? fmt::format("its results reach t = {:g}", time_at_step(input, summary->steps))
-              : "it has results or snapshots";
+  const std::string reach = summary ? fmt::format("its results reach t = {:g}",
+                                                  time_at_step(input.settings, summary->steps))
+                                    : "it has results or snapshots";
   const bool holds_work =
       summary ? summary->steps > 0 || folder.snapshot_count() > 1 : folder.holds_run();
   const bool is_finished = summary && summary->finished;
@@ -55,12 +47,14 @@ void require_no_loss_of(const std::optional<RunSummary>& summary, const OutputFo
     refuse(reach + ", but it has no checkpoint to go on from", "Put back a checkpoint");
   }
   if (!summary || summary->steps <= checkpoint_steps.value_or(0)) return;
-  if (last_step_of(input) < summary->steps) refuse(reach + ", past time.end", "Set a later end");
+  if (last_step_of(input.settings) < summary->steps)
+    refuse(reach + ", past time.end", "Set a later end");
   if (checkpoint_steps && !is_finished) return;
   const std::vector<std::string> changes = output_changes(summary->input, input.text);
   if (changes.empty()) return;
   refuse(fmt::format("{}, and would be taken again from t = {:g} with other output ({})", reach,
-                     time_at_step(input, checkpoint_steps.value_or(0)), fmt::join(changes, "; ")),
+                     time_at_step(input.settings, checkpoint_steps.value_or(0)),
+                     fmt::join(changes, "; ")),
          "Undo that");
 }
 
@@ -78,7 +72,8 @@ EarlierRun review_to_resume(const OutputFolder& folder, const RunInput& input) {
   if (!earlier.input.empty()) require_same_physics(folder, earlier.input, input);
   const std::vector<std::string> changes =
       summary ? output_changes(summary->input, input.text) : std::vector<std::string>();
-  earlier.is_finished = summary && summary->finished && summary->steps >= last_step_of(input);
+  earlier.is_finished =
+      summary && summary->finished && summary->steps >= last_step_of(input.settings);
   if (earlier.is_finished) {
     for (const std::string& change : changes) {
       earlier.warnings.push_back(change + ". That has no effect on a run that is finished.");
@@ -96,7 +91,7 @@ EarlierRun review_to_resume(const OutputFolder& folder, const RunInput& input) {
   earlier.has_only_damaged_checkpoints = steps && !checkpointed;
   if (summary && changes.empty()) earlier.kept_steps = summary->steps;
   if (!checkpointed || !steps) return earlier;
-  const double time = time_at_step(input, *steps);
+  const double time = time_at_step(input.settings, *steps);
   for (const std::string& change : meaning_changes(*checkpointed, input.text)) {
     earlier.warnings.push_back(
         fmt::format("{}. So the results change their meaning at t = {:g}: earlier rows stay as "

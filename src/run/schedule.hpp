@@ -3,25 +3,35 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lattice/geometry.hpp"
+#include "evolve/settings.hpp"
 
-// Time is steps times the step. Anything that is set for a time happens at the first step at or
-// after it, give or take the round-off in numbers such as 0.1.
+// Time is the start's plus steps times the step. Anything that is set for a time happens at the
+// first step at or after it, give or take the round-off in numbers such as 0.1.
 namespace diracsea {
 
-inline Index first_step_at(double time, double step) {
-  constexpr double kMostSteps = 0x1p62;
-  const double steps = time / step;
-  return static_cast<Index>(std::clamp(std::ceil(steps - 1e-6 - 1e-14 * steps), 0.0, kMostSteps));
+inline double time_at_step(const Settings& settings, Index steps) {
+  return settings.start_time + static_cast<double>(steps) * settings.stepping.step;
 }
 
-/// Whether this step serves one of the times 0, every, 2 every, ...; `every` = 0 is never.
-inline bool is_due(Index steps, double every, double step) {
+inline Index first_step_at(const Settings& settings, double time) {
+  constexpr double kMostSteps = 0x1p62;
+  const double step = settings.stepping.step;
+  const double steps = (time - settings.start_time) / step - 1e-6 - 1e-14 * (time / step);
+  return static_cast<Index>(std::clamp(std::ceil(steps), 0.0, kMostSteps));
+}
+
+inline Index last_step_of(const Settings& settings) {
+  return first_step_at(settings, settings.end_time);
+}
+
+/// Whether this step is the start, or serves one of the times every, 2 every, ...; `every` = 0 is
+/// never. So a branch has its rows where its first run would have had them.
+inline bool is_due(const Settings& settings, Index steps, double every) {
   if (every <= 0) return false;
-  if (every <= step) return true;
-  const double nearest = std::round(static_cast<double>(steps) * step / every);
-  return first_step_at(nearest * every, step) == steps ||
-         (nearest > 0 && first_step_at((nearest - 1) * every, step) == steps);
+  if (every <= settings.stepping.step) return true;
+  const double nearest = std::round(time_at_step(settings, steps) / every);
+  return first_step_at(settings, nearest * every) == steps ||
+         (nearest > 0 && first_step_at(settings, (nearest - 1) * every) == steps);
 }
 
 }  // namespace diracsea

@@ -76,9 +76,10 @@ Outcome run_one(const Communicator& ranks, Job& job, RunInput input,
   }
   const bool from_checkpoint = resumed.has_value();
   if (!from_checkpoint) {
-    start_system(system, input, log);
+    start_system(system, input, job.first_run, log);
     if (!input.scan_values.empty()) job.files.require_unchanged(ranks, input);
   }
+  if (input.scan_values.empty() || job.command.point) job.first_run.let_go();
   Recorder recorder(system, input, job.extensions, folder, std::move(resumed).value_or(Results()));
   on_root([&] { prepare_folder(folder, input, existing, earlier, recorder.snapshots(), log); });
   set_up.reset();

@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "evolve/scalar_starts.hpp"
+#include "run/copies.hpp"
 
 namespace diracsea {
 namespace {
@@ -21,13 +22,15 @@ std::vector<ScalarState> placed_start(const System& system, const RunInput& inpu
 
 }  // namespace
 
-void start_system(System& system, const RunInput& input, Log& log) {
+void start_system(System& system, const RunInput& input, const FirstRun& first_run, Log& log) {
   system.grid().all().together([&] {
     if (input.missing_files.empty()) return;
     throw InputError(fmt::format("{}", fmt::join(input.missing_files, "\n")));
   });
+  if (input.origin) return first_run.start(system, input, log);
   int field = 0;
   for (const ScalarState& state : placed_start(system, input)) system.scalars().set(field++, state);
+  equalise_copies(system);
   for (const std::string& remark : system.start()) log.line(remark);
 }
 

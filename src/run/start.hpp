@@ -2,11 +2,12 @@
 
 #include "evolve/system.hpp"
 #include "input/input.hpp"
+#include "run/first_run.hpp"
 #include "run/log.hpp"
 
 namespace diracsea {
 
-/// Collective. Puts a new system in the input's state at t = 0.
-void start_system(System& system, const RunInput& input, Log& log);
+/// Collective. Puts a new system in the input's state at t = 0, or in that of its origin.
+void start_system(System& system, const RunInput& input, const FirstRun& first_run, Log& log);
 
 }  // namespace diracsea

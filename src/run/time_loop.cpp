@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "io/checkpoint.hpp"
+#include "run/copies.hpp"
 #include "run/schedule.hpp"
 
 namespace diracsea {
@@ -12,6 +13,8 @@ namespace {
 
 // After SIGTERM, mpirun leaves its ranks a second or two.
 constexpr double kSecondsBetweenPauses = 0.1;
+// Too few for round-off to grow, and enough to hide the cost of a pass over the scalars.
+constexpr Index kStepsBetweenComparisons = 32;
 
 }  // namespace
 
@@ -19,8 +22,8 @@ TimeLoop::TimeLoop(Parts parts)
     : parts_(std::move(parts)),
       system_(parts_.system),
       ranks_(system_.grid().all()),
-      progress_(parts_.log, system_.time(),
-                static_cast<double>(parts_.plan.steps) * parts_.input.settings.stepping.step),
+      progress_(parts_.log, parts_.input.settings.start_time, system_.time(),
+                time_at_step(parts_.input.settings, parts_.plan.steps)),
       first_step_(system_.steps()),
       checkpointed_step_(parts_.from_checkpoint ? first_step_ : -1),
       last_checkpoint_(wall_seconds()),
@@ -38,7 +41,7 @@ Outcome TimeLoop::run() {
     }
   };
   try {
-    if (!parts_.from_checkpoint) take_outputs(recorder.due_now());
+    if (!parts_.from_checkpoint) begin();
     recorder.save(false);
     const StopReason reason = step_until_stop();
     if (reason == StopReason::kNone) {
@@ -60,6 +63,24 @@ Outcome TimeLoop::run() {
   }
 }
 
+// A branch checkpoints at once, since the first run may remove the checkpoint that it began from.
+void TimeLoop::begin() {
+  take_outputs(parts_.recorder.due_now());
+  const CheckpointSettings& wanted = parts_.input.settings.checkpoint;
+  if (parts_.input.origin && (wanted.every > 0 || wanted.wall_minutes > 0 || wanted.at_end)) {
+    checkpoint(parts_.recorder.results());
+  }
+}
+
+void TimeLoop::keep_copies_equal() {
+  if (system_.steps() % kStepsBetweenComparisons != 0 || !equalise_copies(system_)) return;
+  concerns_.warnings["copies"] = fmt::format(
+      "ranks that share a block round differently, as unlike processors do. Their copies of the "
+      "scalars are made equal every {} steps, so the run is sound, but repeats only to round-off.",
+      kStepsBetweenComparisons);
+  tell_warnings();
+}
+
 StopReason TimeLoop::step_until_stop() {
   const Settings& settings = parts_.input.settings;
   bool pause_now = true;
@@ -69,11 +90,11 @@ StopReason TimeLoop::step_until_stop() {
     }
     const double before = wall_seconds();
     system_.advance();
+    keep_copies_equal();
     stepping_seconds_ += wall_seconds() - before;
 
     const Recorder::Due due = parts_.recorder.due_now();
-    const bool checkpoint_due =
-        is_due(system_.steps(), settings.checkpoint.every, settings.stepping.step);
+    const bool checkpoint_due = is_due(settings, system_.steps(), settings.checkpoint.every);
     take_outputs(due);
     if (checkpoint_due) checkpoint(parts_.recorder.results());
     // The expansion can outrun the pauses, which go by the wall clock.
@@ -185,8 +206,10 @@ std::string TimeLoop::describe_blow_up() const {
   const std::string kept =
       fmt::format("The results so far are in {}.", parts_.folder.path().string());
   if (system_.steps() == 0) {
-    return "the energy is not finite at t = 0. Likely cause: the start is too large, or lies where "
-           "the potential is not defined.";
+    return fmt::format(
+        "the energy is not finite at t = {:g}. Likely cause: the start is too large, or lies where "
+        "the potential is not defined.",
+        system_.time());
   }
   return fmt::format(
       "a field turned non-finite by t = {:g}; the scalar was finite at t = {:g}. Likely cause: "

@@ -35,6 +35,8 @@ class TimeLoop {
   std::optional<double> seconds_per_unit_time() const;
 
  private:
+  void begin();
+  void keep_copies_equal();
   StopReason step_until_stop();
   /// A pause between steps, to look at clocks, signals and files.
   StopReason attend();

@@ -52,6 +52,12 @@ void ScanFolder::open_for_one(Index point, Log& log) {
         fmt::format("another job has just given other points to {}; start this one again",
                     folder_.scan_index().string()));
   }
+  const std::optional<Origin> recorded = origin_in(read_text(folder_.input_copy()));
+  if (recorded && recorded->checksum != input_.origin().value_or(Origin()).checksum) {
+    throw RunError(fmt::format(
+        "another job has begun this scan from {}; start this one again, with that or no --from",
+        recorded->checkpoint.string()));
+  }
   write_index(log);
 }
 

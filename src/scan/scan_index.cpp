@@ -33,13 +33,14 @@ std::optional<std::string> fixed_value(const std::string& text, const std::strin
 
 }  // namespace
 
-ScanIndex::ScanIndex(const Input& input) : numbers_(input.points(), kNoRow) {
+ScanIndex::ScanIndex(const Input& input)
+    : origin_(input.origin()), numbers_(input.points(), kNoRow) {
   for (const auto& entry : input.point(0).scan_values) keys_.push_back(entry.first);
   append_new_points(input);
 }
 
 ScanIndex::ScanIndex(const Command& command, const Extensions& extensions, const Input& input)
-    : numbers_(input.points(), kNoRow) {
+    : origin_(input.origin()), numbers_(input.points(), kNoRow) {
   const OutputFolder folder(command.folder, command.input);
   if ((command.existing != Existing::kOverwrite || command.point) && folder.holds_scan()) {
     read(folder.scan_index());
@@ -170,7 +171,8 @@ RunInput ScanIndex::input_at(Index number, const Command& command,
       if (inner != key && config::is_within(inner, key)) overrides.push_back(word);
     }
   }
-  return Input(command.input, overrides, extensions.start_types(), StartFiles::kMayBeGone).point(0);
+  return Input(command.input, overrides, extensions.start_types(), StartFiles::kMayBeGone, origin_)
+      .point(0);
 }
 
 std::string ScanIndex::text() const {

@@ -46,6 +46,7 @@ class ScanIndex {
   void match_rows(const Command& command, const Extensions& extensions, const Input& input);
   void append_new_points(const Input& input);
 
+  std::optional<Origin> origin_;
   std::vector<std::string> keys_;
   std::vector<Row> rows_;
   std::vector<Index> numbers_;

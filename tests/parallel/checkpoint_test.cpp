@@ -168,7 +168,7 @@ TEST_F(CheckpointTest, RanksMayHoldUnlikeNumbersOfBatches) {
   Field found(written.size());
   array.from(written).into(found);
   write_shared_file(world, path, {}, {array});
-  read_shared_file(world, path, read_document(path, {}), {array});
+  read_shared_file(world, path, read_contents(path, {}), {array});
   EXPECT_TRUE(found == written);
 }
 
@@ -185,7 +185,7 @@ TEST_F(CheckpointTest, ACutAlongTheLastAxisLandsInGlobalOrder) {
   });
   Field found(written.size());
   write_shared_file(world, path, {}, {array.from(written).into(found)});
-  read_shared_file(world, path, read_document(path, {}), {array});
+  read_shared_file(world, path, read_contents(path, {}), {array});
   EXPECT_TRUE(found == written);
 
   Field stored(element_count(array.shape));
@@ -208,7 +208,7 @@ TEST_F(CheckpointTest, NumbersLandInTheirPlacesBeyond32Bits) {
   Field found(written.size());
   array.from(written).into(found);
   write_shared_file(world, path, {}, {array});
-  read_shared_file(world, path, read_document(path, {}), {array});
+  read_shared_file(world, path, read_contents(path, {}), {array});
   EXPECT_EQ(found, written);
 
   const Index last = (kRows - 1) * 1000 + array.part.origin[1] + 9;
@@ -223,10 +223,10 @@ TEST_F(CheckpointTest, NumbersLandInTheirPlacesBeyond32Bits) {
 
 TEST(FileBoxes, PiecesFollowEachOtherAndStayWithinTheLimitBeyond32Bits) {
   const Shape shape{3, 70000, 90000};
-  const Box box{{1, 5, 0}, {2, 69990, 90000}};
+  const ArrayPart box{{1, 5, 0}, {2, 69990, 90000}};
   for (const Index limit : {Index{1} << 23, Index{1} << 33}) {
     std::vector<Range> runs;
-    for (const Box& piece : cut_box(box, limit)) {
+    for (const ArrayPart& piece : cut_part(box, limit)) {
       EXPECT_LE(piece.elements(), limit);
       for_each_run(shape, piece, [&](Index first, Index count) {
         if (runs.empty() || runs.back().end != first) runs.push_back({first, first});

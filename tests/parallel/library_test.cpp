@@ -60,7 +60,7 @@ TEST_F(LibraryTest, OwnStartAndObservablesReachTheSeries) {
   program.add_observable("energy", [](const Site& site) { return site.energy_density; });
   program.add_observable("clock", [](const Site& site) { return site.time; });
   ASSERT_EQ(run(), 0);
-  const Results results(read_document(folder / "results.h5", {"series"}).arrays);
+  const Results results(read_contents(folder / "results.h5", {"series"}).arrays);
   EXPECT_NEAR(results.column("series/flow").at(0), 9 * std::sin(4 * std::numbers::pi / 7) / 0.5,
               1e-12);
   EXPECT_NEAR(results.column("series/speed").at(0), 0.25, 1e-14);
@@ -74,7 +74,7 @@ TEST_F(LibraryTest, OwnStartWinsOverALaterBuiltInOneAndKnowsItsField) {
     return FieldValue{place.field == "chi" ? keys.at("height") : -1, 0};
   });
   ASSERT_EQ(run("extra_scalars.chi.initial={type: vacuum, height: 4}"), 0);
-  const Results results(read_document(folder / "results.h5", {"series"}).arrays);
+  const Results results(read_contents(folder / "results.h5", {"series"}).arrays);
   EXPECT_NEAR(results.column("series/chi_mean").at(0), 4, 1e-14);
 }
 
@@ -106,7 +106,7 @@ gravity: {expansion: fixed, hubble: 2, equation_of_state: -1}
   }
   world.barrier();
   ASSERT_EQ(run(), 0);
-  const Results results(read_document(folder / "results.h5", kResultTables).arrays);
+  const Results results(read_contents(folder / "results.h5", kResultTables).arrays);
   const auto series = [&](const std::string& name) { return results.column("series/" + name); };
   EXPECT_NEAR(series("flow").at(0), 9 * std::sin(2 * std::numbers::pi / 7) / 0.5, 1e-12);
   EXPECT_NEAR(series("turning").at(1), series("chi_charge").at(1), 1e-12);

@@ -9,14 +9,14 @@ from .files import DataError, UnavailableError
 from .fits import (DampingFit, PowerLawFit, ThermalFit, fit_damping, fit_power_law,
                    fit_temperature)
 from .oscillons import Track, track_oscillons
-from .run import Run, Snapshot
+from .run import Origin, Run, Snapshot
 from .scan import Point, Scan, load
 from .statistics import Average, Estimate, average, average_spectrum, jackknife
 from .trends import Quantity, When, average_against
 from .waves import WavesToday, waves_today
 
 __all__ = [
-    "load", "Run", "Scan", "Point", "Snapshot", "DataError", "UnavailableError",
+    "load", "Run", "Scan", "Point", "Snapshot", "Origin", "DataError", "UnavailableError",
     "average", "average_spectrum", "jackknife", "Average", "Estimate",
     "average_against", "plot_against",
     "fit_damping", "fit_power_law", "fit_temperature", "DampingFit", "PowerLawFit", "ThermalFit",

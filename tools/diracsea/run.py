@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -69,12 +70,28 @@ class Snapshot:
         return f"Snapshot({str(self.path)!r}, time={self.time:g})"
 
 
+@dataclass(frozen=True)
+class Origin:
+    """The checkpoint of another run at which a run began, with ``--from``."""
+
+    checkpoint: Path
+    time: float
+
+
+def _origin_in(source: str) -> Origin | None:
+    found = re.search(r"^# origin: (\{.*\})$", source, re.MULTILINE)
+    record = parse_yaml(found[1]) if found else None
+    if not isinstance(record, dict):
+        return None
+    return Origin(Path(record["checkpoint"]), float(record["time"]))
+
+
 class Run:
     """What a run had written when it was loaded. Load it again to follow a running job.
 
     `series`, `spectra` and `oscillons` map the dataset names of results.h5 to arrays, and are
     empty where the run has none. `tables` holds these and every other group of the file. `input` is
-    the run's input, with its defaults filled in.
+    the run's input, with its defaults filled in. `origin` is None unless it began from another run.
     """
 
     def __init__(self, directory: PathLike) -> None:
@@ -87,7 +104,9 @@ class Run:
     def _read(self, file: Any) -> None:
         self.finished = bool(file.attrs["finished"])
         self.code_version = text(file.attrs["code_version"])
-        self.input: dict[str, Any] = parse_yaml(text(file["input"][()]))
+        source = text(file["input"][()])
+        self.input: dict[str, Any] = parse_yaml(source)
+        self.origin = _origin_in(source)
         self.tables: dict[str, Table] = {name: read_table(file[name]) for name in file
                                          if isinstance(file[name], h5py.Group)}
 

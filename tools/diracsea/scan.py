@@ -65,7 +65,9 @@ def _has_reached(run: Run, end: Any) -> bool:
         return run.finished
     if _is_number(step):
         # The program rounds an end up to whole steps, with this allowance for round-off.
-        reached, end = (math.ceil(time / step * (1 - 1e-14) - 1e-6) for time in (reached, end))
+        start = run.origin.time if run.origin else 0
+        reached, end = (math.ceil((time * (1 - 1e-14) - start) / step - 1e-6)
+                        for time in (reached, end))
     return bool(reached >= end)
 
 

@@ -35,7 +35,7 @@ std::vector<StartArray> start_arrays(const std::string& field) {
           {velocity + "_imag", true, true}};
 }
 
-Shape site_in(const Box& box, Index number) {
+Shape site_in(const ArrayPart& box, Index number) {
   Shape site = box.origin;
   for (std::size_t axis = site.size(); axis-- > 0; number /= box.extent[axis]) {
     site[axis] += number % box.extent[axis];
@@ -44,21 +44,21 @@ Shape site_in(const Box& box, Index number) {
 }
 
 /// Pieces of a box that lie together in the file, as far as the box does.
-std::vector<Box> start_pieces(const StoredArray& stored, Box box, Index limit) {
-  const auto turn = [&](Box& part) {
+std::vector<ArrayPart> start_pieces(const StoredArray& stored, ArrayPart box, Index limit) {
+  const auto turn = [&](ArrayPart& part) {
     if (!stored.is_in_fortran_order) return;
     std::reverse(part.origin.begin(), part.origin.end());
     std::reverse(part.extent.begin(), part.extent.end());
   };
   turn(box);
-  std::vector<Box> pieces = cut_box(box, std::min(limit, kStartPieceSites));
+  std::vector<ArrayPart> pieces = cut_part(box, std::min(limit, kStartPieceSites));
   std::for_each(pieces.begin(), pieces.end(), turn);
   return pieces;
 }
 
 /// What the piece adds to the field or to its velocity.
-ComplexField read_start_piece(const StoredArray& stored, const StartArray& role, const Box& piece,
-                              bool is_complex) {
+ComplexField read_start_piece(const StoredArray& stored, const StartArray& role,
+                              const ArrayPart& piece, bool is_complex) {
   ComplexField values = stored.read(piece);
   for (Index i = 0; i < std::ssize(values); ++i) {
     const auto refuse = [&](const char* fault, const std::string& fix) {
@@ -169,10 +169,10 @@ std::vector<std::string> unread_datasets(const StoredHdf5File& file, const std::
 
 void add_start_file(const fs::path& path, const std::string& field_name, const Geometry& geometry,
                     const Block& block, ScalarState& state) {
-  const Box whole = box_of(geometry, block);
+  const ArrayPart whole = part_of(geometry, block);
   visit_start_file(path, field_name, geometry, [&](const auto& stored, const auto& role) {
     auto& field = role.is_velocity ? state.pi : state.phi;
-    for (Box piece : start_pieces(stored, whole, kStartPieceSites)) {
+    for (ArrayPart piece : start_pieces(stored, whole, kStartPieceSites)) {
       const ComplexField values = read_start_piece(stored, role, piece, state.components == 2);
       auto value = values.begin();
       for (int axis = 0; axis < geometry.dims; ++axis) piece.origin[axis] -= whole.origin[axis];
@@ -232,12 +232,12 @@ std::vector<std::string> inspect_start_file(const fs::path& path, const std::str
 
 std::uint64_t check_start_file_share(const fs::path& path, const NamedField& field,
                                      const Geometry& geometry, int count, int number) {
-  const Box lattice = box_of(geometry, Block{{0, 0, 0}, geometry.size});
+  const ArrayPart lattice = part_of(geometry, Block{{0, 0, 0}, geometry.size});
   Checksum sum;
   visit_start_file(path, field.name, geometry, [&](const auto& stored, const auto& role) {
     // Several pieces for each rank keep the shares near equal.
     const Index limit = std::max<Index>(geometry.sites() / (Index{8} * count), 1);
-    const std::vector<Box> pieces = start_pieces(stored, lattice, limit);
+    const std::vector<ArrayPart> pieces = start_pieces(stored, lattice, limit);
     const Range share = share_of(std::ssize(pieces), count, number);
     for (Index i = share.begin; i < share.end; ++i) {
       const ComplexField values = read_start_piece(stored, role, pieces[i], field.is_complex);

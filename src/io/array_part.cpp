@@ -1,4 +1,4 @@
-#include "io/box.hpp"
+#include "io/array_part.hpp"
 
 #include <algorithm>
 #include <functional>
@@ -7,13 +7,14 @@
 namespace diracsea {
 namespace {
 
-void cut_along(const Box& box, std::size_t axis, Index limit, std::vector<Box>& pieces) {
-  const Index inner = box.elements() / box.extent[axis];
+void cut_along(const ArrayPart& part, std::size_t axis, Index limit,
+               std::vector<ArrayPart>& pieces) {
+  const Index inner = part.elements() / part.extent[axis];
   const Index thickness = std::max<Index>(limit / inner, 1);
-  for (Index done = 0; done < box.extent[axis]; done += thickness) {
-    Box piece = box;
+  for (Index done = 0; done < part.extent[axis]; done += thickness) {
+    ArrayPart piece = part;
     piece.origin[axis] += done;
-    piece.extent[axis] = std::min(thickness, box.extent[axis] - done);
+    piece.extent[axis] = std::min(thickness, part.extent[axis] - done);
     if (inner <= limit) {
       pieces.push_back(piece);
     } else {
@@ -32,14 +33,14 @@ Shape shape_of(const Geometry& geometry) {
   return {geometry.size.begin(), geometry.size.begin() + geometry.dims};
 }
 
-Box box_of(const Geometry& geometry, const Block& block) {
+ArrayPart part_of(const Geometry& geometry, const Block& block) {
   return {{block.origin.begin(), block.origin.begin() + geometry.dims},
           {block.extent.begin(), block.extent.begin() + geometry.dims}};
 }
 
-std::vector<Box> cut_box(const Box& box, Index limit) {
-  std::vector<Box> pieces;
-  if (box.elements() > 0) cut_along(box, 0, limit, pieces);
+std::vector<ArrayPart> cut_part(const ArrayPart& part, Index limit) {
+  std::vector<ArrayPart> pieces;
+  if (part.elements() > 0) cut_along(part, 0, limit, pieces);
   return pieces;
 }
 

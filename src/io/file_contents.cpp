@@ -1,4 +1,4 @@
-#include "io/document.hpp"
+#include "io/file_contents.hpp"
 
 #include <fmt/format.h>
 
@@ -25,15 +25,15 @@ Handle text_type(std::size_t size) {
   return type;
 }
 
-void write_content(hid_t file, const Document& document) {
+void write_contents(hid_t file, const FileContents& contents) {
   hdf5::write_attribute(file, "format_version", H5T_NATIVE_INT64, &kFormatVersion);
   const std::string version = code_version();
   const char* const letters = version.c_str();
   hdf5::write_attribute(file, "code_version", *text_type(H5T_VARIABLE), &letters);
-  for (const auto& [name, value] : document.integers) {
+  for (const auto& [name, value] : contents.integers) {
     hdf5::write_attribute(file, name, H5T_NATIVE_INT64, &value);
   }
-  for (const auto& [name, value] : document.reals) {
+  for (const auto& [name, value] : contents.reals) {
     hdf5::write_attribute(file, name, H5T_NATIVE_DOUBLE, &value);
   }
   const auto write = [&](const std::string& name, hid_t type, const Shape& shape, const void* data,
@@ -45,9 +45,9 @@ void write_content(hid_t file, const Document& document) {
     if (element_count(shape) == 0) return;
     check(H5Dwrite(*dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
   };
-  write("input", *text_type(std::max<std::size_t>(document.input.size(), 1)), {},
-        document.input.c_str());
-  for (const auto& [name, array] : document.arrays) {
+  write("input", *text_type(std::max<std::size_t>(contents.input.size(), 1)), {},
+        contents.input.c_str());
+  for (const auto& [name, array] : contents.arrays) {
     write(name, H5T_NATIVE_DOUBLE, array.shape, array.values.data(), array.axis);
   }
 }
@@ -58,15 +58,15 @@ herr_t collect_name(hid_t /*place*/, const char* name, const Info* /*info*/, voi
   return 0;
 }
 
-void read_attributes(hid_t file, Document& document) {
+void read_attributes(hid_t file, FileContents& contents) {
   std::vector<std::string> names;
   check(H5Aiterate2(file, H5_INDEX_NAME, H5_ITER_INC, nullptr, collect_name<H5A_info_t>, &names));
   for (const std::string& name : names) {
     const Handle attribute(H5Aopen(file, name.c_str(), H5P_DEFAULT));
     if (H5Sget_simple_extent_npoints(*Handle(H5Aget_space(*attribute))) != 1) continue;
     const H5T_class_t kind = H5Tget_class(*Handle(H5Aget_type(*attribute)));
-    if (kind == H5T_INTEGER) check(H5Aread(*attribute, H5T_NATIVE_INT64, &document.integers[name]));
-    if (kind == H5T_FLOAT) check(H5Aread(*attribute, H5T_NATIVE_DOUBLE, &document.reals[name]));
+    if (kind == H5T_INTEGER) check(H5Aread(*attribute, H5T_NATIVE_INT64, &contents.integers[name]));
+    if (kind == H5T_FLOAT) check(H5Aread(*attribute, H5T_NATIVE_DOUBLE, &contents.reals[name]));
   }
 }
 
@@ -108,7 +108,7 @@ void read_group(hid_t file, const std::string& group, Arrays& arrays) {
 
 }  // namespace
 
-std::uint64_t Document::checksum() const {
+std::uint64_t FileContents::checksum() const {
   Checksum sum;
   const auto add = [&](const std::string& name, const auto& numbers) {
     sum.add(name, 0, std::as_bytes(std::span(numbers)), 8);
@@ -127,7 +127,7 @@ std::uint64_t Document::checksum() const {
 
 // H5Fget_file_image spoils the superblock's checksum in HDF5 1.10. So HDF5 writes straight into our
 // string, which outlives the closed file.
-std::string file_image(const Document& document) {
+std::string file_image(const FileContents& contents) {
   constexpr std::size_t kGrowth = 1 << 12;
   std::string image;
   H5FD_file_image_callbacks_t memory{};
@@ -143,7 +143,7 @@ std::string file_image(const Document& document) {
   check(H5Pset_fapl_core(*access, kGrowth, false));
   check(H5Pset_file_image_callbacks(*access, &memory));
   Handle file(H5Fcreate("diracsea file image", H5F_ACC_TRUNC, H5P_DEFAULT, *access));
-  write_content(*file, document);
+  write_contents(*file, contents);
   check(H5Fclose(file.release()));
   return image;
 }
@@ -167,22 +167,23 @@ std::string group_of(const std::string& dataset_path) {
   return slash == std::string::npos ? "" : dataset_path.substr(0, slash);
 }
 
-Document read_document(const std::filesystem::path& path, const std::vector<std::string>& groups) {
+FileContents read_contents(const std::filesystem::path& path,
+                           const std::vector<std::string>& groups) {
   try {
     const Handle file = hdf5::open_to_read(path);
-    Document document;
-    read_attributes(*file, document);
-    const auto version = document.integers.extract("format_version");
+    FileContents contents;
+    read_attributes(*file, contents);
+    const auto version = contents.integers.extract("format_version");
     if (version.empty()) throw DamagedFile("it has no format_version");
     if (version.mapped() > kFormatVersion) {
       throw RunError(fmt::format(
           "{} has format_version {}, and this diracsea reads up to {}: use a newer diracsea",
           path.string(), version.mapped(), kFormatVersion));
     }
-    document.format = version.mapped();
-    document.input = read_input(*file);
-    for (const std::string& group : groups) read_group(*file, group, document.arrays);
-    return document;
+    contents.format = version.mapped();
+    contents.input = read_input(*file);
+    for (const std::string& group : groups) read_group(*file, group, contents.arrays);
+    return contents;
   } catch (const hdf5::Error& error) {
     if (error.is_obstacle && is_present(path)) throw_unavailable(path, error.what());
     throw DamagedFile(error.what());

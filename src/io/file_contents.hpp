@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "base/error.hpp"
-#include "io/box.hpp"
+#include "io/array_part.hpp"
 
 namespace diracsea {
 
@@ -35,8 +35,8 @@ struct Array {
 /// Arrays by their path in a file, such as "series/time".
 using Arrays = std::map<std::string, Array>;
 
-/// The part of an HDF5 file that is small enough for one rank.
-struct Document {
+/// All that an HDF5 file holds but its fields, which is little enough for one rank.
+struct FileContents {
   std::string input;
   std::map<std::string, Index> integers;  // attributes
   std::map<std::string, double> reals;    // attributes
@@ -48,7 +48,7 @@ struct Document {
 
 /// The bytes of an HDF5 file with this content and the versions of format and code. Making them in
 /// memory leaves the disk, and its errors, to plain system calls.
-std::string file_image(const Document& document);
+std::string file_image(const FileContents& contents);
 
 /// The paths of all datasets of a file, read on this rank alone. Throws DamagedFile.
 std::vector<std::string> dataset_paths(const std::filesystem::path& path);
@@ -58,6 +58,7 @@ std::string group_of(const std::string& dataset_path);
 /// Reads the attributes, the input and all arrays in `groups`, on this rank alone. Throws
 /// DamagedFile, also for a missing one, or RunError for a newer format and for a file that cannot
 /// be read now.
-Document read_document(const std::filesystem::path& path, const std::vector<std::string>& groups);
+FileContents read_contents(const std::filesystem::path& path,
+                           const std::vector<std::string>& groups);
 
 }  // namespace diracsea

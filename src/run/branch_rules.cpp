@@ -1,0 +1,105 @@
+#include "run/branch_rules.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "config/report.hpp"
+#include "input/changes.hpp"
+#include "scalar/keys.hpp"
+
+namespace diracsea {
+namespace {
+
+/// Any other key is refused, so a new one is safe until it is listed. `physics_changes` leaves out
+/// the keys of fermions or of an expansion that only one of the runs has.
+constexpr std::array kFreeInBranch{"time.step",
+                                   "time.order",
+                                   "time.substeps",
+                                   "scalar.potential",
+                                   "fermions.coupling",
+                                   "fermions.mass",
+                                   "fermions.flavours",
+                                   "fermions.renormalisation_mass",
+                                   "fermions.back_reaction",
+                                   "fermions.ensemble.noise_check",
+                                   "gravity.planck_mass",
+                                   "gravity.equation_of_state",
+                                   "gravity.waves"};
+
+bool is_start_of_a_scalar(const std::string& key, const Settings& first, const Settings& ours) {
+  const auto has_it = [&](const Settings& settings) {
+    return std::ranges::any_of(settings.scalar.fields(), [&](const NamedField& field) {
+      return config::is_within(key, start_key(field));
+    });
+  };
+  return has_it(first) || has_it(ours);
+}
+
+/// Empty where the key may change.
+std::string_view why_it_stays(const std::string& key, const Settings& first, const Settings& ours) {
+  const auto is = [&](std::string_view section) { return config::is_within(key, section); };
+  if (std::ranges::any_of(kFreeInBranch, is)) return "";
+  if (is("lattice")) return "the fields are stored on the first run's lattice";
+  if (is("fermions")) return "the fermions are the first run's ensemble";
+  if (is("time.clock")) return "the times go on along the first run's clock";
+  if (is("gravity.hubble")) return "H goes on from the first run's";
+  if (is("gravity.expansion"))
+    return ours.gravity.expands() ? "" : "the fields are stored in a universe that has expanded";
+  if (!is("seed")) return "the checkpoint holds the first run's fields";
+  const bool keeps_sample = first.has_fermions() && ours.has_fermions() &&
+                            first.fermion_start.sampling != Sampling::kModes;
+  return keeps_sample ? "the fermions are the first run's ensemble" : "";
+}
+
+void warn_of_what_is_not_taken(const Settings& first, RunInput& run) {
+  const Settings& ours = run.settings;
+  const auto warn = [&](const std::string& key, std::string_view text) {
+    run.warnings.push_back(fmt::format("{}{}: {}", run.prefix_for(key), key, text));
+  };
+  if (first.has_fermions() && !ours.has_fermions()) {
+    warn("fermions.coupling", "is 0, so the first run's fermions are left behind.");
+  }
+  if (first.gravity.waves && !ours.gravity.waves) {
+    warn("gravity.waves", "is false, so the first run's waves are left behind.");
+  }
+  if (first.gravity.expansion == Expansion::kFriedmann &&
+      ours.gravity.expansion == Expansion::kFixed) {
+    warn("gravity.hubble", "has no effect, since H goes on from the first run's.");
+  }
+  const bool draws = !first.has_fermions() && ours.has_fermions();
+  if (ours.seed != first.seed && !draws) {
+    warn("seed", "has no effect, since the checkpoint gives the whole state.");
+  }
+}
+
+}  // namespace
+
+void review_branch(const std::string& first_input, RunInput& run) {
+  const Settings first = settings_in(first_input);
+  std::vector<std::string> faults;
+  std::optional<std::string> other_start;
+  for (const std::string& change : physics_changes(first_input, run.text)) {
+    const std::string key = change.substr(0, change.find(':'));
+    if (key == "--from") continue;
+    if (is_start_of_a_scalar(key, first, run.settings)) {
+      if (!other_start && !change.ends_with("now absent")) other_start = key;
+    } else if (const std::string_view why = why_it_stays(key, first, run.settings); !why.empty()) {
+      faults.push_back(
+          fmt::format("{}{}. --from cannot change that: {}.", run.prefix_for(key), change, why));
+    } else if (run.scan_values.empty()) {
+      run.notes.push_back(fmt::format("{:<12}{}", "changed", change));
+    }
+  }
+  if (!faults.empty()) throw InputError(fmt::format("{}", fmt::join(faults, "\n")));
+  if (other_start) {
+    run.warnings.push_back(
+        fmt::format("{}{}: has no effect, since the checkpoint gives the scalars.",
+                    run.prefix_for(*other_start), *other_start));
+  }
+  warn_of_what_is_not_taken(first, run);
+}
+
+}  // namespace diracsea

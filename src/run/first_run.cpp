@@ -1,0 +1,243 @@
+#include "run/first_run.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "gravity/background.hpp"
+#include "input/changes.hpp"
+#include "run/branch_rules.hpp"
+#include "run/folder.hpp"
+#include "run/review.hpp"
+
+namespace diracsea {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A running job may remove a checkpoint between our listing and our opening it.
+constexpr int kMostOpenings = 100;
+
+fs::path full_path(const fs::path& path) {
+  std::error_code error;
+  const fs::path full = fs::weakly_canonical(fs::absolute(path), error);
+  if (error) throw_unavailable(path, error.message());
+  return full.has_filename() ? full : full.parent_path();
+}
+
+/// The run whose `checkpoints` is this folder, which may be a link to another disk.
+std::optional<fs::path> owner_of(const fs::path& folder) {
+  const fs::path run = folder.parent_path();
+  if (OutputFolder(run, {}).checkpoint_folder() != folder) return std::nullopt;
+  return full_path(run);
+}
+
+/// What `--from` names.
+struct NamedSource {
+  explicit NamedSource(const fs::path& typed) {
+    fs::path path = fs::absolute(typed);
+    if (!path.has_filename()) path = path.parent_path();
+    std::error_code unknown;
+    if (fs::is_directory(path, unknown)) {
+      run = owner_of(path).value_or(full_path(path));
+      return;
+    }
+    run = owner_of(path.parent_path());
+    file = run ? OutputFolder(*run, {}).checkpoint_folder() / path.filename() : full_path(path);
+  }
+
+  /// Goes by the names alone, so it holds also once the first run is gone.
+  bool includes(const fs::path& checkpoint) const {
+    return file == checkpoint ||
+           file.value_or(run.value_or("")) == owner_of(checkpoint.parent_path());
+  }
+
+  std::optional<fs::path> run;
+  std::optional<fs::path> file;
+};
+
+void require_apart(const fs::path& run, const Command& command) {
+  const fs::path output = full_path(command.folder);
+  const bool is_inside = std::ranges::mismatch(run, output).in1 == run.end() &&
+                         is_present(OutputFolder(run, {}).results());
+  if (output != run && !is_inside) return;
+  throw InputError(fmt::format(
+      "--from never changes the first run, and the output folder {} {} that run. Name another one "
+      "with -o; to go on with the run itself, use --resume without --from.",
+      command.folder.string(), output == run ? "is" : "lies inside"));
+}
+
+fs::path newest_checkpoint_in(const OutputFolder& run, const std::string& typed) {
+  if (run.holds_scan()) {
+    throw InputError(fmt::format("--from: {} holds a scan; name one of its points, such as {}",
+                                 typed, (fs::path(typed) / OutputFolder::point_name(0)).string()));
+  }
+  const std::vector<fs::path> files = run.checkpoints();
+  if (!files.empty()) return files.front();
+  run.require_reachable();
+  throw InputError(fmt::format(
+      "--from: {} holds no {}", typed,
+      run.holds_run() ? "checkpoint. For the scalars alone, a snapshot can be a `file` start."
+                      : "run"));
+}
+
+/// What the folder's run or scan began from. `--from` may still move a run that has recorded
+/// nothing.
+std::optional<Origin> recorded_origin(const OutputFolder& folder, const Command& command) {
+  std::vector<fs::path> runs = folder.point_folders();
+  runs.push_back(folder.path());
+  for (const fs::path& run : runs) {
+    if (const auto text = stored_input(OutputFolder(run, {}))) return origin_in(*text);
+  }
+  if (!folder.holds_scan() && !command.first_run.empty()) return std::nullopt;
+  return origin_in(read_text(folder.input_copy()));
+}
+
+std::string damage_of(const fs::path& checkpoint, const DamagedFile& error) {
+  return fmt::format(
+      "--from: {} is damaged, or no checkpoint: {}. Name another one, such as an earlier file of "
+      "its folder.",
+      checkpoint.string(), error.what());
+}
+
+}  // namespace
+
+FirstRun::FirstRun(const Communicator& ranks, const Command& command) {
+  for (int tries = 1;; ++tries) {
+    ranks.together([&] {
+      if (ranks.is_root()) find(command);
+    });
+    std::string record = origin_ ? origin_->comment() : "";
+    std::string fault = origin_ ? origin_->fault : "";
+    for (std::string* const text : {&record, &fault, &input_}) ranks.broadcast(*text);
+    origin_ = origin_in(record);
+    if (!origin_) return;
+    origin_->fault = fault;
+    if (input_.empty()) return;
+    try {
+      ranks.together([&] {
+        if (!ranks.is_root()) held_.emplace(origin_->checkpoint);
+      });
+      return;
+    } catch (const RunError& error) {
+      if (tries < kMostOpenings) continue;
+      throw RunError(fmt::format("--from: not every rank can open {}: {}",
+                                 origin_->checkpoint.string(), error.what()));
+    }
+  }
+}
+
+void FirstRun::find(const Command& command) {
+  origin_.reset();
+  input_.clear();
+  const OutputFolder folder(command.folder, command.input);
+  std::optional<Origin> recorded;
+  if ((command.existing == Existing::kResume || command.point) && folder.is_taken()) {
+    recorded = recorded_origin(folder, command);
+  }
+  const bool is_named = !command.first_run.empty();
+  if (!recorded || (is_named && !NamedSource(command.first_run).includes(recorded->checkpoint))) {
+    if (is_named) open_named(command);
+  } else if (folder.checkpoints().empty()) {
+    open_recorded(*recorded);
+  } else {
+    origin_ = recorded;
+    origin_->fault = "the run's checkpoints have just gone; put them back";
+  }
+}
+
+void FirstRun::open_named(const Command& command) {
+  const std::string typed = command.first_run;
+  if (!is_present(typed))
+    throw InputError(fmt::format("--from: there is no run or checkpoint {}", typed));
+  const NamedSource source(typed);
+  const bool writes = command.action == Command::Action::kRun;
+  if (writes && source.run) require_apart(*source.run, command);
+  const OutputFolder run(source.run.value_or(""), {});
+  for (int tries = 1; !origin_; ++tries) {
+    const fs::path file = source.file ? *source.file : newest_checkpoint_in(run, typed);
+    try {
+      origin_ = open(file);
+    } catch (const DamagedFile& error) {
+      if (is_present(file) || tries == kMostOpenings) throw InputError(damage_of(file, error));
+    }
+  }
+  if (writes) OutputFolder(command.folder, command.input).require_to_spare(origin_->checkpoint);
+  if (source.file) return;
+  const std::optional<RunSummary> summary = read_summary(run.results());
+  if (!summary) return;
+  if (!summary->finished) {
+    warning_ = fmt::format("the run in {} has not ended; its newest checkpoint is at t = {:g}",
+                           typed, origin_->time);
+  } else if (summary->steps > OutputFolder::steps_of(origin_->checkpoint)) {
+    warning_ = fmt::format("the run in {} went on after its last checkpoint, at t = {:g}", typed,
+                           origin_->time);
+  }
+}
+
+void FirstRun::open_recorded(const Origin& recorded) {
+  origin_ = recorded;
+  std::string trouble = "holds another state now";
+  try {
+    if (open(recorded.checkpoint).checksum == recorded.checksum) return;
+  } catch (const std::runtime_error& error) {
+    std::error_code unknown;
+    trouble = fs::exists(recorded.checkpoint, unknown)
+                  ? fmt::format("cannot be read ({})", error.what())
+                  : "is gone";
+  }
+  input_.clear();
+  held_.reset();
+  origin_->fault = fmt::format(
+      "this run begins at t = {:g} from {}, which {}. Put it back, or give a copy of it to --from.",
+      recorded.time, recorded.checkpoint.string(), trouble);
+}
+
+Origin FirstRun::open(const fs::path& checkpoint) {
+  held_.emplace(checkpoint);
+  const std::vector<std::string> names = dataset_paths(checkpoint);
+  if (std::ranges::count(names, "state/phi") == 0) {
+    throw InputError(fmt::format(
+        "--from: {} is no checkpoint. Name a run's folder, or a file in its checkpoints/. For the "
+        "scalars alone, a snapshot can be a `file` start.",
+        checkpoint.string()));
+  }
+  FileContents contents = read_contents(checkpoint, {group_of(kBackgroundPath)});
+  input_ = checkpoint_input(checkpoint);
+  Origin origin{.checkpoint = checkpoint,
+                .checksum = fmt::format(
+                    "{:016x}", static_cast<std::uint64_t>(contents.integers[kChecksumName])),
+                .time = contents.reals["time"],
+                .expands = contents.arrays.contains(kBackgroundPath)};
+  if (origin.expands) {
+    origin.scale_factor = contents.arrays[kBackgroundPath].values.at(0);
+    origin.hubble = contents.arrays[kBackgroundPath].values.at(1);
+  }
+  return origin;
+}
+
+void FirstRun::review(RunInput& run) const {
+  if (!origin_ || input_.empty()) return;
+  run.notes.push_back(
+      fmt::format("{:<12}{}, at t = {:g}", "origin", origin_->checkpoint.string(), origin_->time));
+  if (!warning_.empty()) run.warnings.push_back(warning_);
+  review_branch(input_, run);
+}
+
+void FirstRun::start(System& system, const RunInput& run, Log& log) const {
+  const fs::path checkpoint = origin_.value_or(Origin()).checkpoint;
+  try {
+    for (const std::string& remark : system.branch(checkpoint, settings_in(input_)))
+      log.line(remark);
+  } catch (const DamagedFile& error) {
+    throw InputError(damage_of(checkpoint, error));
+  }
+  // The input's own checks did not know the fields.
+  Concerns concerns;
+  system.review_state(concerns);
+  if (concerns.reason_to_stop.empty()) return;
+  throw InputError(fmt::format("{}the run cannot begin from {}: {}", run.prefix_for("time.step"),
+                               checkpoint.string(), concerns.reason_to_stop));
+}
+
+}  // namespace diracsea

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "evolve/system.hpp"
+#include "input/input.hpp"
+#include "io/held_file.hpp"
+#include "run/command_line.hpp"
+#include "run/log.hpp"
+
+namespace diracsea {
+
+/// The run from whose checkpoint a branch begins. It may still be running, and is only ever read.
+class FirstRun {
+ public:
+  /// Collective. Finds the checkpoint that `--from` names, or that the output folder records, and
+  /// keeps it open. Throws InputError where `--from` names none, or the output lies in the first
+  /// run.
+  FirstRun(const Communicator& ranks, const Command& command);
+
+  /// Empty where the job is no branch.
+  const std::optional<Origin>& origin() const { return origin_; }
+  /// On the root. Throws InputError for what a branch cannot change, and adds warnings and notes.
+  void review(RunInput& run) const;
+  /// Collective. Puts a new system in the checkpoint's state.
+  void start(System& system, const RunInput& run, Log& log) const;
+  /// Closes the checkpoint, whose space on the disk would else stay taken.
+  void let_go() { held_.reset(); }
+
+ private:
+  void find(const Command& command);
+  void open_named(const Command& command);
+  void open_recorded(const Origin& recorded);
+  /// Throws DamagedFile, also where the file is gone.
+  Origin open(const std::filesystem::path& checkpoint);
+
+  std::optional<Origin> origin_;
+  std::string input_;  // of the first run; empty where its checkpoint is not read
+  std::string warning_;
+  std::optional<HeldFile> held_;
+};
+
+}  // namespace diracsea
