@@ -40,11 +40,13 @@ std::string mesh_description(const Geometry& geometry) {
 
 std::string snapshot_name(Index number) { return fmt::format("{:06}.h5", number); }
 
-void write_snapshot(const std::filesystem::path& path, const ProcessGrid& grid, double time,
-                    const std::string& input, const std::map<std::string, Field>& fields) {
+void write_snapshot(const std::filesystem::path& path, const ProcessGrid& grid,
+                    const std::map<std::string, double>& moment, const std::string& input,
+                    const std::map<std::string, Field>& fields) {
   FileContents header;
   header.input = input;
-  header.reals = {{"time", time}, {"spacing", grid.geometry().spacing}};
+  header.reals = moment;
+  header.reals["spacing"] = grid.geometry().spacing;
   std::vector<SharedArray> arrays;
   arrays.reserve(fields.size());
   for (const auto& [name, field] : fields) arrays.push_back(lattice_array(name, grid).from(field));

@@ -15,9 +15,10 @@ inline constexpr const char* kSnapshotMeshName = "mesh.hdf5";
 
 std::string snapshot_name(Index number);
 
-/// Collective; see `write_shared_file`.
-void write_snapshot(const std::filesystem::path& path, const ProcessGrid& grid, double time,
-                    const std::string& input, const std::map<std::string, Field>& fields);
+/// Collective; see `write_shared_file`. `moment` has the attributes that place it in time.
+void write_snapshot(const std::filesystem::path& path, const ProcessGrid& grid,
+                    const std::map<std::string, double>& moment, const std::string& input,
+                    const std::map<std::string, Field>& fields);
 
 /// Collective. Writes the position of every site. XDMF's uniform meshes take the last axis as x,
 /// so only explicit positions can show axis 0 as x without a transposed copy of every field.

@@ -1,6 +1,7 @@
 #include "lattice/vector_target.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <hwy/targets.h>
 #include <strings.h>
 

@@ -128,7 +128,9 @@ void Recorder::take_snapshot() {
     write_snapshot_mesh(folder_.snapshots() / kSnapshotMeshName, grid, input_.text);
     has_mesh_ = true;
   }
-  write_snapshot(folder_.snapshots() / snapshot_name(snapshots_), grid, system_.time(), input_.text,
+  std::map<std::string, double> moment{{"time", system_.time()}};
+  if (input_.settings.gravity.expands()) moment["scale_factor"] = system_.moment().scale_factor;
+  write_snapshot(folder_.snapshots() / snapshot_name(snapshots_), grid, moment, input_.text,
                  fields);
   snapshot_times_[snapshots_++] = system_.time();
   if (ranks_.is_root()) results_.append("snapshots", system_.time(), {});

@@ -113,6 +113,17 @@ def test_a_folder_of_other_physics_is_refused_before_the_queue(site):
     assert len(site.calls("sbatch")) == 2 and not (site.folder / "new").exists()
 
 
+def test_the_jobs_branch_from_a_run(site):
+    assert "no run or checkpoint" in site.submit("run in.yaml --from first", status=2)
+    site.job("run", "in.yaml", "first")
+    assert "is not after" in site.submit("run in.yaml --from first", status=2)
+    site.write(SMALL | {"time": {"end": 2}, "scan": {"fermions.coupling": [0.1, 0.2]}})
+    site.submit("scan in.yaml --from first")
+    assert site.calls("sbatch") == [f"--array=0-1 {SCRIPTS}/scan.sbatch in.yaml --from first"]
+    assert "from 1 to 2" in site.job("scan", "in.yaml", "--from", "first", SLURM_ARRAY_JOB_ID="5",
+                                     SLURM_ARRAY_TASK_ID="1")
+
+
 def test_a_login_node_without_mpi_still_submits(site):
     site.use_program("exit 1")
     assert "could not check" in site.submit("run in.yaml")

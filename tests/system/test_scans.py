@@ -3,10 +3,13 @@
 import csv
 import shutil
 import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
+from harness import ROOT
 from long_runs import ENDLESS, SMALL, TINY, assert_same_run, attribute, contents, has_begun
 
 SCAN = SMALL + """
@@ -37,6 +40,33 @@ def test_every_combination_runs_and_is_indexed(whole, program):
         [str(k), f"point-{k:04d}", ["0", "-0.25"][k // 3], str(k % 3 + 1)] for k in range(6)]
     alone = program.run(SMALL, set={"fermions.coupling": -0.25, "seed": 2})
     assert_same_run(whole.point(4).directory, alone.directory)
+
+
+def test_extra_scalars_and_waves_are_scanned_resumed_and_exported(program):
+    source = """
+        lattice: {size: [4, 6, 4]}
+        time: {end: 2}
+        scalar: {potential: {formula: "phi^2/2 + g*phi^2*chi^2", constants: {g: 1}}}
+        extra_scalars: {chi: {initial: [{type: noise, mass: 1}]}}
+        output: {spectra_every: 1}
+        scan: {extra_scalars.chi.field: [real, complex], gravity.waves: [false, true]}"""
+    program.run(source, set={"time.end": 1}, output="scan", ranks=2)
+    run = program.run(source, "--resume", output="scan")
+    assert_same_points(run.directory, program.run(source).directory, range(4), 1e-12)
+    subprocess.run([sys.executable, "-m", "diracsea", run.directory, "--csv"], check=True,
+                   cwd=ROOT / "tools", capture_output=True)
+
+    def column(sheet, name, point):
+        with open(run.directory / "csv" / f"{sheet}.csv", newline="") as file:
+            return [row[name] for row in csv.DictReader(file) if row["point"] == str(point)]
+
+    last = run.point(3)
+    for sheet, name, values in [("series", "chi_charge", last.series),
+                                ("densities", "gw_energy", last.spectra),
+                                ("scalar_spectra", "gw_spectrum", last.spectra),
+                                ("scalar_spectra", "chi_power", last.spectra)]:
+        np.testing.assert_equal(np.array(column(sheet, name, 3), float), values[name].ravel())
+    assert last.spectra["gw_energy"][-1] > 0 and set(column("densities", "gw_energy", 2)) == {""}
 
 
 def test_groups_honour_parallel(whole, program):

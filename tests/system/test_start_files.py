@@ -166,6 +166,8 @@ def test_doubtful_files_get_a_warning_and_a_checkpoint_gets_advice(program):
     assert not check(snapshot)
     assert "at spacing 1, and lattice.spacing is 1.001" in check(
         snapshot, set={"lattice.spacing": 1.001})
+    grown = program.run(TEXT, set={"gravity": "{expansion: fixed, hubble: 0.1}"})
+    assert "at the scale factor 1.0" in check(grown.directory / "snapshots" / "000001.h5")
     refusal = check(first.checkpoints[0], status=2)
     assert "is a checkpoint" in refusal and "--from" in refusal
 

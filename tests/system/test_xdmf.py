@@ -23,9 +23,11 @@ def wave(request, module_program):
         "time": {"end": 0.2},
         "scalar": {
             "field": "complex" if len(size) == 2 else "real",
-            "potential": {"type": "quartic", "mu2": 1, "lambda": 0},
+            "potential": {"formula": "phi^2/2 + chi^2"},
             "initial": [{"type": "wave", "mode": [1, 0, 0][:len(size)], "value": 1, "phase": 1}],
         },
+        "extra_scalars": {"chi": {"field": "complex", "initial": [{"type": "noise"}]}},
+        "gravity": {"waves": len(size) == 3},
         "fermions": {"coupling": 0.1 * (len(size) < 3), "ensemble": {"pairs": 2}},
         "output": {"snapshots_every": 0.1},
     }, ranks=2, output=f"<a & b: {len(size)}>", set={"parallel.ensemble": 1})
@@ -33,6 +35,7 @@ def wave(request, module_program):
 
 def test_the_index_lists_every_field(wave):
     fields = {name for name, value in wave.snapshots[0].items() if np.ndim(value) > 0}
+    assert {"phi", "chi", "chi_pi_imag"} <= fields
     grids = ElementTree.parse(wave.directory / "snapshots" / "index.xdmf").findall("*/Grid/Grid")
     assert [{item.get("Name") for item in grid.iter("Attribute")} for grid in grids] == [fields] * 3
 

@@ -1,6 +1,7 @@
 // Inputs made from others: by --set, by a scan, and by filling in the defaults.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
