@@ -42,8 +42,7 @@ SharedArray field_to_check(const std::filesystem::path& path, const Communicator
       form.assign(shape.begin(), shape.end());
       form.push_back(H5Tget_size(*hdf5::Handle(H5Dget_type(*dataset))) == 4 ? 4 : 8);
     } catch (const hdf5::Error& error) {
-      if (error.is_obstacle) throw_unavailable(path, error.what());
-      throw DamagedFile(error.what());
+      hdf5::throw_unreadable(path, error);
     }
   });
   ranks.broadcast(form);

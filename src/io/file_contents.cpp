@@ -5,7 +5,6 @@
 #include <span>
 
 #include "io/checksum.hpp"
-#include "io/files.hpp"
 #include "io/hdf5.hpp"
 #include "io/library.hpp"
 
@@ -158,7 +157,7 @@ std::vector<std::string> dataset_paths(const std::filesystem::path& path) {
     });
     return names;
   } catch (const hdf5::Error& error) {
-    throw DamagedFile(error.what());
+    hdf5::throw_unreadable(path, error);
   }
 }
 
@@ -185,8 +184,7 @@ FileContents read_contents(const std::filesystem::path& path,
     for (const std::string& group : groups) read_group(*file, group, contents.arrays);
     return contents;
   } catch (const hdf5::Error& error) {
-    if (error.is_obstacle && is_present(path)) throw_unavailable(path, error.what());
-    throw DamagedFile(error.what());
+    hdf5::throw_unreadable(path, error);
   }
 }
 

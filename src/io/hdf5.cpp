@@ -5,6 +5,9 @@
 #include <system_error>
 #include <vector>
 
+#include "io/file_contents.hpp"
+#include "io/files.hpp"
+
 namespace diracsea::hdf5 {
 namespace {
 
@@ -46,6 +49,11 @@ void throw_last_error() {
     }
   }
   throw Error(reasons.empty() ? "HDF5 gives no reason" : reasons.front(), false);
+}
+
+void throw_unreadable(const std::filesystem::path& path, const Error& error) {
+  if (error.is_obstacle && is_present(path)) throw_unavailable(path, error.what());
+  throw DamagedFile(error.what());
 }
 
 Handle file_access() {

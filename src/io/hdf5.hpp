@@ -25,6 +25,8 @@ class Error : public std::runtime_error {
 };
 
 [[noreturn]] void throw_last_error();
+/// For a failure to read one of our files: RunError where it may be sound, and else DamagedFile.
+[[noreturn]] void throw_unreadable(const std::filesystem::path& path, const Error& error);
 
 template <class Result>
 Result check(Result result) {

@@ -1,7 +1,5 @@
 #include "io/held_file.hpp"
 
-#include "io/file_contents.hpp"
-#include "io/files.hpp"
 #include "io/hdf5.hpp"
 
 namespace diracsea {
@@ -10,8 +8,7 @@ HeldFile::HeldFile(std::filesystem::path path) : path_(std::move(path)) {
   try {
     hdf5::held_files().emplace(path_, hdf5::open_to_read(path_));
   } catch (const hdf5::Error& error) {
-    if (error.is_obstacle && is_present(path_)) throw_unavailable(path_, error.what());
-    throw DamagedFile(error.what());
+    hdf5::throw_unreadable(path_, error);
   }
 }
 

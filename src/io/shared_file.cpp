@@ -205,8 +205,7 @@ void check_structure(const fs::path& path, const std::vector<SharedArray>& array
       }
     }
   } catch (const hdf5::Error& error) {
-    if (error.is_obstacle) throw_unavailable(path, error.what());
-    throw DamagedFile(error.what());
+    hdf5::throw_unreadable(path, error);
   }
 }
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import shutil
 
 import numpy as np
 import pytest
@@ -78,10 +79,11 @@ def near_their_limit(cluster, tmp_path_factory):
     return jobs
 
 
-@pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
-def test_a_requeued_run_ends_as_the_unbroken_one(user, program, launcher):
+@pytest.mark.parametrize("launcher, is_branch", [("srun --mpi=pmix", True), ("mpirun", False)])
+def test_a_requeued_run_ends_as_the_unbroken_one(user, program, launcher, is_branch):
     user.configure(f"launcher=({launcher})\n{GATE}")
-    job = user.submit("oscillon-gas" if launcher == "mpirun" else "run", gas(ENDLESS),
+    flags = ["--from", program.run(gas(3), output="first").directory] if is_branch else []
+    job = user.submit("oscillon-gas" if launcher == "mpirun" else "run", gas(ENDLESS), *flags,
                       plain_sbatch=launcher == "mpirun")
     job.wait_until(has_begun(user.output))
     assert job.field("NumNodes") == ["2"]
@@ -90,10 +92,12 @@ def test_a_requeued_run_ends_as_the_unbroken_one(user, program, launcher):
     # Only now do we know an end that lies after the signal.
     source = gas(math.ceil(stop_time(job)) + 30)
     user.write_input(source)
+    unbroken = program.run(source, *flags, ranks=2)
+    shutil.rmtree(program.folder / "first", ignore_errors=True)
     (user.folder / "go").touch()
     job.wait("COMPLETED", requeues=[1])
     assert "afresh" not in job.log and "refused" not in job.log
-    assert_same_results(user.output, program.run(source, ranks=2))
+    assert_same_results(user.output, unbroken)
 
 
 def test_an_array_runs_every_point_and_requeues_only_the_task_that_stopped(user, program):

@@ -9,7 +9,7 @@ lattice: {size: [8, 8]}
 time: {end: 400}
 scalar:
   potential: {type: quartic, mu2: -0.25, lambda: 6}
-  initial: [{type: homogeneous, value: vev}, {type: noise, occupation: 1, mass: 0.5}]
+  initial: [{type: homogeneous, value: vev}, {type: noise, occupation: 4, mass: 0.5}]
 fermions: {coupling: 0.25, ensemble: {pairs: 2}}
 gravity: {expansion: fixed, hubble: 1e-9}
 output: {series_every: 10}
