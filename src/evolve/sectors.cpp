@@ -1,6 +1,7 @@
 #include "evolve/sectors.hpp"
 
 #include "fermion/noise_twin.hpp"
+#include "fermion/particles/counter.hpp"
 #include "fermion/sector.hpp"
 #include "gravity/background.hpp"
 #include "gravity/waves.hpp"
@@ -21,6 +22,7 @@ std::vector<SectorPlanner>& sector_planners() {
   static std::vector<SectorPlanner> planners{
       [](Run s) { return plan_scalars(s.geometry, s.stepping, s.scalar, s.output); },
       [](Run s) { return plan_fermions(fermion_setup(s)); },
+      [](Run s) { return plan_particles(fermion_setup(s)); },
       [](Run s) { return plan_noise_twin(fermion_setup(s)); },
       [](Run s) {
         return plan_waves(s.geometry, s.stepping, s.gravity, s.output, s.has_fermions());

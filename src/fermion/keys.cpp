@@ -37,7 +37,7 @@ void warn_of_costly_sample(FermionStart start, const FermionModel& model, const 
 }  // namespace
 
 config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesystem::path& table,
-                          int dims, const std::filesystem::path& folder) {
+                          int dims, ParticleLevels particles, const std::filesystem::path& folder) {
   using namespace config;
   const bool has_table = !table.empty();
   const bool empty = !has_table && start.temperature == 0 && start.chemical_potential == 0;
@@ -73,8 +73,9 @@ config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesys
               {"mean", Vacuum::kMean}, {"free", Vacuum::kFree}, {"exact", Vacuum::kExact}},
           "the Dirac sea of the mean of phi, of phi = 0, or of phi(x)"),
       key("initial.resolution", start.resolution, OrAuto{kPositive},
-          "exact vacuum: levels this close to the Fermi level blur")
-          .idle_if(start.vacuum != Vacuum::kExact, "the vacuum is not `exact`"),
+          "exact vacuum and exact particles: levels this close to the Fermi level blur")
+          .idle_if(start.vacuum != Vacuum::kExact && particles != ParticleLevels::kExact,
+                   "the vacuum is not `exact`, and neither is output.particles"),
       key("initial.temperature", start.temperature, kNotNegative, "T of a Fermi-Dirac gas")
           .idle_if(has_table, kHasTable),
       key("initial.chemical_potential", start.chemical_potential, kNumber,

@@ -17,7 +17,7 @@ constexpr std::string_view kFermionTableKey = "fermions.initial.table";
 
 /// The section `fermions`. `table` takes the path of the occupation numbers, from `folder`.
 config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesystem::path& table,
-                          int dims, const std::filesystem::path& folder);
+                          int dims, ParticleLevels particles, const std::filesystem::path& folder);
 
 /// `output.particles`.
 config::Key particles_key(ParticleLevels& levels, const FermionModel& model);

@@ -56,7 +56,6 @@ std::optional<SectorPlan> plan_fermions(const FermionSetup& setup) {
       .state_bytes = ensemble.bytes(setup.geometry),
       .traffic = fermion_traffic(setup, ensemble),
       .series_columns = 6,
-      .spectra_columns = 4,
       .build =
           [=](const SectorContext& context) {
             return std::make_unique<FermionSector>(context, setup);

@@ -129,7 +129,7 @@ std::string FermionSector::sample(const FermionStart& start) {
 
 std::string FermionSector::start(const LazyStress& /*so_far*/) {
   take_mass(Half::kQ);
-  announce(levels(), mass_law());
+  announce_levels();
   const FermionStart& start = setup_.start;
   const bool is_sampled = start.sampling != Sampling::kModes;
   const bool is_exact = start.vacuum == Vacuum::kExact;
@@ -211,17 +211,12 @@ void FermionSector::restore(const Restoration& from, const LazyStress& /*so_far*
 }
 
 void FermionSector::measure_series(Record& row, Stress& stress) const {
-  announce(levels(), mass_law());
+  announce_levels();
   measure_fermion_series(*this, row, stress);
 }
 
-void FermionSector::measure_spectra(Record& row, const LazyStress& /*total*/) const {
-  announce(levels(), mass_law());
-  measure_fermion_spectra(*this, row);
-}
-
 void FermionSector::add_snapshot(SnapshotFields& fields) const {
-  announce(levels(), mass_law());
+  announce_levels();
   add_fermion_densities(*this, fields);
 }
 

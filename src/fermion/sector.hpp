@@ -60,6 +60,8 @@ class FermionSector final : public Sector {
   ConstantMass starting_mass() const;
   /// The largest comoving |M| on the lattice, before it is matched to the step. Collective.
   double largest_mass() const;
+  /// Tells the ensemble how its members are stored now; observers call it first. Collective.
+  void announce_levels() const { announce(levels(), mass_law()); }
 
   std::string start(const LazyStress& so_far) override;
   std::vector<SharedArray> state() override;
@@ -67,7 +69,6 @@ class FermionSector final : public Sector {
   void prepare(const Restoration& from) override;
   void restore(const Restoration& from, const LazyStress& so_far) override;
   void measure_series(Record& row, Stress& stress) const override;
-  void measure_spectra(Record& row, const LazyStress& total) const override;
   void add_snapshot(SnapshotFields& fields) const override;
 
  private:

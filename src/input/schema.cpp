@@ -69,7 +69,7 @@ Keys schema(Draft& draft) {
   }
   add_section(all, "fermions",
               fermion_keys(s.fermions, s.fermion_start, draft.fermion_table, s.geometry.dims,
-                           draft.folder));
+                           s.output.particles, draft.folder));
   add_section(all, "gravity", gravity_keys(s.gravity));
   add_section(all, "parallel", parallel_keys(s.parallel, s.geometry.dims));
   add_section(all, "output", output_keys(s, draft.oscillon_catalogue));

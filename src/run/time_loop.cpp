@@ -191,6 +191,8 @@ void TimeLoop::finish() {
   if (ranks_.any(!system_.is_finite())) throw NonFiniteData("the scalar is not finite");
   const Results on_schedule = recorder.results();
   take_outputs(recorder.due_at_end());
+  system_.review_state(concerns_);  // for what the last outputs have shown
+  tell_warnings();
   progress_.finish(system_.time(), recorder.drift());
   if (parts_.input.settings.checkpoint.at_end) checkpoint(on_schedule);
   recorder.save(true);

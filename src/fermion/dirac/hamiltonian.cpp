@@ -73,7 +73,8 @@ void Hamiltonian::apply(Spinor& psi) {
 }
 
 // With the signs + + - - taken out of T_0, T_1, ..., their recurrence is the integrator's kick.
-void Hamiltonian::apply_series(std::span<const double> coefficients, double scale, Spinor& psi) {
+void Hamiltonian::apply_series(std::span<const double> coefficients, double scale, Spinor& psi,
+                               Spinor* odd) {
   std::array<RowArray<double>, 2> sums{RowArray<double>(grid_.block(), form_.dims, form_.reals()),
                                        RowArray<double>(grid_.block(), form_.dims, form_.reals())};
   const std::array<HaloArray<double>*, 2> terms{&even_, &odd_};
@@ -94,7 +95,7 @@ void Hamiltonian::apply_series(std::span<const double> coefficients, double scal
           [coefficient](double held, double value) { return held + coefficient * value; });
     }
     store(sums[0], false, false, part, psi);
-    store(sums[1], true, true, part, psi);
+    store(sums[1], true, odd == nullptr, part, odd == nullptr ? psi : *odd);
   }
 }
 

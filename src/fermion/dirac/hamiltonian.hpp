@@ -19,8 +19,10 @@ class Hamiltonian {
 
   /// psi becomes H psi.
   void apply(Spinor& psi);
-  /// psi becomes the sum of coefficients[k] T_k(H / scale) psi, with Chebyshev's T_k.
-  void apply_series(std::span<const double> coefficients, double scale, Spinor& psi);
+  /// psi becomes the sum of coefficients[k] T_k(H / scale) psi, with Chebyshev's T_k. Given
+  /// `odd`, the terms of odd k go there instead.
+  void apply_series(std::span<const double> coefficients, double scale, Spinor& psi,
+                    Spinor* odd = nullptr);
 
  private:
   Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble);

@@ -2,7 +2,9 @@
 
 #include <vector>
 
+#include "fermion/observables/ensemble_sums.hpp"
 #include "fermion/sector.hpp"
+#include "lattice/shells.hpp"
 
 // Observables of the fermions, per physical volume. All are collective, and every rank gets the
 // whole record. See "Observables of the fermions" in docs/equations.md.
@@ -11,8 +13,13 @@ namespace diracsea {
 /// `energy_fermion`, the condensates, the charge, their errors, and `time_doubler`.
 void measure_fermion_series(const FermionSector& fermions, Record& record, Stress& stress);
 
-/// Densities and occupation numbers of fermions and antifermions, with errors.
+/// Densities and occupation numbers of fermions and antifermions, with errors, in the levels of
+/// the constant field mean(phi).
 void measure_fermion_spectra(const FermionSector& fermions, Record& record);
+/// Writes those from `sums`, which hold the fermions' occupation in each shell, then the
+/// antifermions', and two spare quantities. It takes out the initial noise.
+void write_occupations(const FermionSector& fermions, const MomentumShells& shells,
+                       EnsembleSums& sums, Record& record);
 
 /// `energy_fermion`, `current` and, for a complex scalar, `current_imag`, on this rank's block.
 void add_fermion_densities(const FermionSector& fermions, SnapshotFields& fields);

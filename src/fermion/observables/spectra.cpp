@@ -40,7 +40,6 @@ class Occupations {
   Range bins(int band) const {
     return {band > 0 ? 0 : shells_.count(), (band > 0 ? 1 : 2) * shells_.count()};
   }
-  Index density(int band) const { return 2 * shells_.count() + (band > 0 ? 0 : 1); }
   const MomentumShells& shells() const { return shells_; }
   EnsembleSums& sums() { return sums_; }
 
@@ -150,11 +149,14 @@ std::vector<double> occupation_noise(const FermionSector& fermions) {
 }
 
 void measure_fermion_spectra(const FermionSector& fermions, Record& record) {
+  Occupations occupations(fermions, fermions.mean_mass());
+  write_occupations(fermions, occupations.shells(), occupations.sums(), record);
+}
+
+void write_occupations(const FermionSector& fermions, const MomentumShells& shells,
+                       EnsembleSums& sums, Record& record) {
   const Geometry& geometry = fermions.grid().geometry();
   const Ensemble& ensemble = fermions.ensemble();
-  Occupations occupations(fermions, fermions.mean_mass());
-  const MomentumShells& shells = occupations.shells();
-  EnsembleSums& sums = occupations.sums();
   sums.subtract(0, std::span(fermions.initial_noise().by_group).subspan(sums.groups()));
 
   const double per_mode = ensemble.model().multiplicity(geometry.dims) *
@@ -162,12 +164,13 @@ void measure_fermion_spectra(const FermionSector& fermions, Record& record) {
                           fermions.moment().a_to_the(-geometry.dims);
   for (const int band : {1, -1}) {
     const std::string name = band > 0 ? "fermion" : "antifermion";
+    const Range bins = share_of(2 * shells.count(), 2, band > 0 ? 0 : 1);
+    const Index density = 2 * shells.count() + (band > 0 ? 0 : 1);
     for (int bin = 0; bin < shells.count(); ++bin) {
-      sums.add_multiple(occupations.density(band), per_mode * shells.modes()[bin],
-                        occupations.bins(band).begin + bin);
+      sums.add_multiple(density, per_mode * shells.modes()[bin], bins.begin + bin);
     }
-    sums.write(record, name + "_occupation", occupations.bins(band), "fermion_k");
-    sums.write(record, name + "_density", occupations.density(band));
+    sums.write(record, name + "_occupation", bins, "fermion_k");
+    sums.write(record, name + "_density", density);
   }
   record.axes["fermion_k"] = shells.momenta();
   record.axes["fermion_modes"] = shells.modes();

@@ -1,9 +1,8 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
-#include "fermion/dirac/hamiltonian.hpp"
+#include "fermion/dirac/level_filter.hpp"
 #include "fermion/model.hpp"
 
 namespace diracsea {
@@ -19,25 +18,17 @@ class ExactVacuum {
               const FermionStart& start);
 
   /// psi becomes sqrt(f(H)) psi, with the Fermi function f.
-  void keep_filled(Spinor& psi) { hamiltonian_.apply_series(filled_, scale_, psi); }
+  void keep_filled(Spinor& psi) { filter_.apply(filled_, psi); }
   /// psi becomes sqrt(1 - f(H)) psi.
-  void keep_empty(Spinor& psi) { hamiltonian_.apply_series(empty_, scale_, psi); }
+  void keep_empty(Spinor& psi) { filter_.apply(empty_, psi); }
 
   /// The accuracy, for the log.
   const std::string& report() const { return report_; }
 
  private:
-  /// Roughly how many levels a step of this width blurs.
-  double blurred_levels(double width);
-  double sharp_angle(double energy, double width) const;
-
-  const ProcessGrid& grid_;
-  DiracForm form_;
-  Hamiltonian hamiltonian_;
-  double fermi_level_;
-  double scale_ = 1;
-  std::vector<double> filled_;
-  std::vector<double> empty_;
+  LevelFilter filter_;
+  LevelFilter::Series filled_;
+  LevelFilter::Series empty_;
   std::string report_;
 };
 

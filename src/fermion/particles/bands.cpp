@@ -1,0 +1,45 @@
+#include "fermion/particles/bands.hpp"
+
+namespace diracsea {
+namespace {
+
+/// Even the narrowest step parts a level almost evenly if it lies this far inside.
+constexpr double kZeroModeShare = 3e-3;
+/// The blur of less than this many levels is no zero mode's.
+constexpr double kLeastZeroModes = 1e-2;
+
+}  // namespace
+
+Bands::Bands(const FermionSector& fermions)
+    : filter_(fermions.grid(), fermions.ensemble(), fermions.yukawa().masses(fermions.mass_law()),
+              fermions.setup().start.resolution) {
+  // The cost goes as 1 / width.
+  double width = filter_.widest_step();
+  while (width > filter_.resolution() && !blurs_only_zero_modes(width)) width /= 2;
+  upper_ =
+      filter_.series([&](double energy) { return std::cos(step_angle(energy, width)); }, width);
+}
+
+bool Bands::blurs_only_zero_modes(double width) {
+  const auto blur = [&](double energy) { return std::sin(2 * step_angle(energy, width)); };
+  const double levels = filter_.levels_in(blur, width);
+  if (levels < kLeastZeroModes) return levels < LevelFilter::kNoLevel;
+  const double resolution = filter_.resolution();
+  const auto distance = [&](double energy) { return blur(energy) * energy / resolution; };
+  return filter_.levels_in(distance, width) < kZeroModeShare * kZeroModeShare;
+}
+
+// The lower band's filter is the upper one's at -H, so one series serves both.
+void Bands::split(Spinor& upper, Spinor& lower) {
+  filter_.apply(upper_, upper, &lower);
+  for (std::size_t c = 0; c < upper.size(); ++c) {
+    for (std::size_t site = 0; site < upper[c].size(); ++site) {
+      const Complex even = upper[c][site];
+      const Complex odd = lower[c][site];
+      upper[c][site] = even + odd;
+      lower[c][site] = even - odd;
+    }
+  }
+}
+
+}  // namespace diracsea

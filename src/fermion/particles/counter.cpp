@@ -1,0 +1,139 @@
+#include "fermion/particles/counter.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "base/timing.hpp"
+#include "fermion/dirac/free_dirac.hpp"
+#include "fermion/observables/observables.hpp"
+#include "fermion/particles/exact_count.hpp"
+#include "lattice/fft.hpp"
+
+namespace diracsea {
+namespace {
+
+/// From this unevenness on, the levels of the mean mass are no guide to the true ones.
+constexpr double kMisleadingUnevenness = 0.5;
+
+/// The largest distance of M from its mean, over the energy of the levels that it disturbs: those
+/// of the mean mass, at the rms wave number of M. So fine-grained noise counts for little.
+double unevenness(const FermionSector& fermions) {
+  const ProcessGrid& grid = fermions.grid();
+  const Complex mean = fermions.mean_mass().plain;
+  MassLaw law = fermions.mass_law();
+  law.step = 0;
+  ComplexField rest(grid.block().sites());
+  double largest = 0;
+  {
+    const auto [real, imag] = fermions.yukawa().masses(law);
+    for (Index site = 0; site < std::ssize(rest); ++site) {
+      rest[site] = Complex(real[site], imag.empty() ? 0 : imag[site]) - mean;
+      largest = std::max(largest, FreeDirac::square(rest[site]));
+    }
+  }
+  Fft(grid).forward(rest);
+  std::array<double, 2> power{};  // plain, and weighted by k^2
+  for_each_site(grid.block(), [&](Index site, const Coord& k) {
+    const double own = FreeDirac::square(rest[site]);
+    power[0] += own;
+    for (int axis = 0; axis < grid.geometry().dims; ++axis) {
+      const double momentum = grid.geometry().momentum(axis, k[axis]);
+      power[1] += own * momentum * momentum;
+    }
+  });
+  grid.domain().sum(power);
+  largest = grid.domain().max(largest);
+  return power[1] > 0 ? std::sqrt(largest / (std::norm(mean) + power[1] / power[0])) : 0;
+}
+
+class MeanCounter final : public Sector {
+ public:
+  explicit MeanCounter(const SectorContext& context) : fermions_(*context.find<FermionSector>()) {}
+
+  void measure_spectra(Record& row, const LazyStress& /*total*/) const override {
+    fermions_.announce_levels();
+    measure_fermion_spectra(fermions_, row);
+    if (!misled_at_ && unevenness(fermions_) > kMisleadingUnevenness) {
+      misled_at_ = fermions_.moment().time();
+    }
+  }
+
+  void review_state(Concerns& concerns) const override {
+    if (!misled_at_) return;
+    concerns.warnings["particles"] = fmt::format(
+        "at t = {:g} the fermions' mass is far from uniform, as it is round a defect. Their "
+        "densities and occupation numbers are counted against the mean of phi, so even a vacuum "
+        "shows particles. Set output.particles: exact to count against phi(x).",
+        *misled_at_);
+  }
+
+ private:
+  const FermionSector& fermions_;
+  mutable std::optional<double> misled_at_;
+};
+
+class ExactCounter final : public Sector {
+ public:
+  explicit ExactCounter(const SectorContext& context) : fermions_(*context.find<FermionSector>()) {}
+
+  void measure_spectra(Record& row, const LazyStress& /*total*/) const override {
+    count(row);
+    if (fermions_.setup().output.snapshots_every == 0) maps_ = {};
+  }
+
+  void add_snapshot(SnapshotFields& fields) const override {
+    if (maps_[0].empty() || counted_step_ != fermions_.moment().steps) {
+      Record unused;
+      count(unused);
+    }
+    auto [fermions, antifermions] = std::exchange(maps_, {});
+    Field& charge = fields["fermion_charge"] = fermions;
+    std::ranges::transform(charge, antifermions, charge.begin(), std::minus());
+    fields["fermion_number"] = std::move(fermions);
+    fields["antifermion_number"] = std::move(antifermions);
+  }
+
+ private:
+  void count(Record& row) const {
+    const Timed timed(Task::kSpectra);
+    maps_ = {};
+    fermions_.announce_levels();
+    maps_ = count_exact_particles(fermions_, row);
+    counted_step_ = fermions_.moment().steps;
+  }
+
+  const FermionSector& fermions_;
+  // A count is costly, so a snapshot takes the maps of the spectra of the same step.
+  mutable ParticleMaps maps_;
+  mutable Index counted_step_ = 0;
+};
+
+SectorMemory exact_counter_memory(const FermionSetup& setup, const Layout& layout) {
+  const Geometry& geometry = setup.geometry;
+  const double field = sizeof(double) * static_cast<double>(layout.block(geometry, 0).sites());
+  const double work = exact_count_bytes(geometry, layout, setup.ensemble().form);
+  // For a snapshot it works while the earlier sectors' fields are held.
+  return {.held = setup.output.snapshots_every > 0 ? 2 * field : 0,
+          .work = setup.output.spectra_every > 0 ? work : 0,
+          .snapshot = std::max(work - 2 * field, field)};
+}
+
+}  // namespace
+
+std::optional<SectorPlan> plan_particles(const FermionSetup& setup) {
+  if (setup.model.coupling == 0) return std::nullopt;
+  SectorPlan plan{.name = "particles", .spectra_columns = 4};
+  if (setup.output.particles == ParticleLevels::kMean) {
+    plan.build = [](const SectorContext& context) {
+      return std::make_unique<MeanCounter>(context);
+    };
+    return plan;
+  }
+  plan.build = [](const SectorContext& context) { return std::make_unique<ExactCounter>(context); };
+  plan.memory = [=](const Layout& layout) { return exact_counter_memory(setup, layout); };
+  return plan;
+}
+
+}  // namespace diracsea

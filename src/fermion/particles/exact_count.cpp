@@ -1,0 +1,213 @@
+#include "fermion/particles/exact_count.hpp"
+
+#include <algorithm>
+#include <functional>
+
+#include "fermion/dirac/free_dirac.hpp"
+#include "fermion/observables/observables.hpp"
+#include "fermion/particles/bands.hpp"
+#include "fermion/particles/map_repairs.hpp"
+#include "lattice/fft.hpp"
+
+namespace diracsea {
+namespace {
+
+constexpr int kParticles = 0;  // the filled part of the upper band
+constexpr int kHoles = 1;      // the empty part of the lower one
+
+/// Whether charge conjugation maps this H to -H site by site. For the staggered form of a real
+/// field it does so only with a shift by one site.
+bool has_mirrored_levels(const DiracForm& form) {
+  return form.staggered ? form.complex_mass : form.conjugates_charge();
+}
+
+/// Whether no sampling noise hides the holes of an ensemble that holds only filled levels.
+bool has_field_for_each_level(const FermionSector& fermions) {
+  const EnsemblePlan& plan = fermions.ensemble().plan();
+  if (plan.sampling != Sampling::kInterlaced) return plan.sampling == Sampling::kModes;
+  FermionSetup with_modes = fermions.setup();
+  with_modes.start.sampling = Sampling::kModes;
+  return plan.members >= with_modes.ensemble().members;
+}
+
+enum class Estimator {
+  kStrayed,    // a pure sample: each field counts what has left its own band
+  kMirrored,   // only filled levels are held, and the holes are the particles' image
+  kWholeBand,  // the weighted fields, and a multiple of each band as a whole
+};
+
+Estimator choose_estimator(const FermionSector& fermions) {
+  const EnsemblePlan& plan = fermions.ensemble().plan();
+  if (plan.complete) return Estimator::kStrayed;
+  if (plan.identity_weight == 0 || fermions.setup().start.chemical_potential != 0) {
+    return Estimator::kWholeBand;
+  }
+  const bool needs_shifted_image = plan.form.staggered && !has_field_for_each_level(fermions);
+  return has_mirrored_levels(plan.form) || needs_shifted_image ? Estimator::kMirrored
+                                                               : Estimator::kWholeBand;
+}
+
+/// Sums the squares of the fields' two bands, by site and by shell of momentum.
+class ExactCount {
+ public:
+  explicit ExactCount(const FermionSector& fermions)
+      : fermions_(fermions),
+        grid_(fermions.grid()),
+        ensemble_(fermions.ensemble()),
+        plan_(ensemble_.plan()),
+        estimator_(choose_estimator(fermions)),
+        bands_(fermions),
+        fft_(grid_),
+        shells_(grid_, ensemble_.model().boundary, !plan_.form.wilson),
+        sums_(plan_, 2 * shells_.count() + 2),
+        whole_bands_(2 * shells_.count()),
+        lower_(new_spinor(plan_.form, grid_.block())),
+        maps_{Field(grid_.block().sites()), Field(grid_.block().sites())} {}
+
+  ParticleMaps count(Record& record) {
+    ensemble_.visit([&](Index member, Spinor& psi, Spinor&) { add_member(member, psi); });
+    sums_.reduce(grid_);
+    if (estimator_ == Estimator::kWholeBand) add_whole_bands();
+    write_occupations(fermions_, shells_, sums_, record);
+    finish_maps({record.values["fermion_density"], record.values["antifermion_density"]});
+    return std::move(maps_);
+  }
+
+ private:
+  /// Adds the weighted squares of psi's bands to the maps, and returns them for each shell as
+  /// occupation numbers. It spoils psi.
+  std::vector<double> add_field(Spinor& psi, std::array<double, 2> weights) {
+    bands_.split(psi, lower_);
+    const int count = shells_.count();
+    std::vector<double> occupations(2 * count);
+    for (const int kind : {kParticles, kHoles}) {
+      if (weights[kind] == 0) continue;
+      for (ComplexField& component : kind == kParticles ? psi : lower_) {
+        for (Index site = 0; site < std::ssize(component); ++site) {
+          maps_[kind][site] += weights[kind] * FreeDirac::square(component[site]);
+        }
+        fft_.forward(component, ensemble_.model().boundary);
+        for (Index site = 0; site < std::ssize(component); ++site) {
+          occupations[kind * count + shells_.bin(site)] += FreeDirac::square(component[site]);
+        }
+      }
+      for (int bin = 0; bin < count; ++bin) {
+        occupations[kind * count + bin] *=
+            2 * weights[kind] / (plan_.form.components() * shells_.modes()[bin]);
+      }
+    }
+    for (int bin = 0; bin < count; ++bin) {
+      double& particles = occupations[bin];
+      double& holes = occupations[count + bin];
+      if (estimator_ == Estimator::kMirrored) holes = particles;
+      if (plan_.form.staggered) particles = holes = (particles + holes) / 2;
+    }
+    return occupations;
+  }
+
+  void add_member(Index member, Spinor& psi) {
+    const double weight = ensemble_.weights[member - ensemble_.local().begin];
+    std::array<double, 2> weights{-weight, estimator_ == Estimator::kMirrored ? 0 : weight};
+    if (estimator_ == Estimator::kStrayed) {
+      for (double& own : weights) own = 2 * std::max(own, 0.0);
+    }
+    const std::vector<double> occupations = add_field(psi, weights);
+    for (Index i = 0; i < std::ssize(occupations); ++i) sums_.add(member, i, occupations[i]);
+  }
+
+  void add_whole_bands() {
+    const std::array<double, 2> weights{0.5 - plan_.identity_weight, 0.5 + plan_.identity_weight};
+    const bool only_sum_matters = plan_.form.staggered && plan_.identity_weight == 0;
+    if (has_mirrored_levels(plan_.form) || only_sum_matters) {
+      add_even_bands(weights);
+    } else {
+      probe_bands(weights);
+    }
+    for (Index i = 0; i < std::ssize(whole_bands_); ++i) sums_.add_constant(i, whole_bands_[i]);
+  }
+
+  /// Each band has half of every site and of every momentum.
+  void add_even_bands(std::array<double, 2> weights) {
+    for (const int kind : {kParticles, kHoles}) {
+      std::fill_n(whole_bands_.begin() + kind * shells_.count(), shells_.count(),
+                  plan_.form.staggered ? 0.5 : weights[kind]);
+      if (!grid_.ensemble().is_root()) continue;
+      for (double& value : maps_[kind]) value += weights[kind] * plan_.form.components() / 2;
+    }
+  }
+
+  /// Filters a point source for each site and component. The staggered H is real, so it takes two
+  /// at once, as a real and an imaginary part; their cross terms cancel within a shell.
+  void probe_bands(std::array<double, 2> weights) {
+    const int components = plan_.form.components();
+    const int at_once = plan_.form.staggered ? 2 : 1;
+    const Range probes = grid_.members(grid_.geometry().sites() * components / at_once);
+    Spinor psi = lower_;
+    for (Index probe = probes.begin; probe < probes.end; ++probe) {
+      for_each_site(grid_.block(), [&](Index site, const Coord& x) {
+        for (int c = 0; c < components; ++c) {
+          const Index source = grid_.geometry().site_number(x) * components + c;
+          const Complex unit = source % at_once == 0 ? Complex(1, 0) : Complex(0, 1);
+          psi[c][site] = source / at_once == probe ? unit : 0;
+        }
+      });
+      std::ranges::transform(whole_bands_, add_field(psi, weights), whole_bands_.begin(),
+                             std::plus());
+    }
+    grid_.all().sum(whole_bands_);
+  }
+
+  void finish_maps(std::array<double, 2> densities) {
+    const double per_volume =
+        -fermions_.yukawa().expectation_factor() * fermions_.moment().a_to_the(-plan_.form.dims);
+    for (Field& map : maps_) {
+      grid_.ensemble().sum(map);
+      for (double& value : map) value *= per_volume;
+    }
+    auto& [particles, holes] = maps_;
+    if (estimator_ == Estimator::kMirrored) {
+      holes = has_mirrored_levels(plan_.form) ? particles : mean_of_neighbours(grid_, particles);
+    }
+    if (plan_.form.staggered) {  // half of the copies have their particles where this one has holes
+      std::ranges::transform(particles, holes, particles.begin(),
+                             [](double own, double image) { return (own + image) / 2; });
+      holes = particles;
+    }
+    if (estimator_ != Estimator::kWholeBand || has_field_for_each_level(fermions_)) return;
+    if (plan_.sampling == Sampling::kInterlaced) {
+      make_nearest_density(grid_, densities[kHoles], holes);
+      return;
+    }
+    // The initial noise is known only as a total, which the densities are free of.
+    for (const int kind : {kParticles, kHoles}) shift_to_mean(grid_, densities[kind], maps_[kind]);
+  }
+
+  const FermionSector& fermions_;
+  const ProcessGrid& grid_;
+  const Ensemble& ensemble_;
+  const EnsemblePlan& plan_;
+  Estimator estimator_;
+  Bands bands_;
+  Fft fft_;
+  MomentumShells shells_;
+  EnsembleSums sums_;
+  std::vector<double> whole_bands_;  // their part of each shell's occupation
+  Spinor lower_;
+  ParticleMaps maps_;
+};
+
+}  // namespace
+
+ParticleMaps count_exact_particles(const FermionSector& fermions, Record& record) {
+  return ExactCount(fermions).count(record);
+}
+
+double exact_count_bytes(const Geometry& geometry, const Layout& layout, const DiracForm& form) {
+  const double field = sizeof(double) * static_cast<double>(layout.block(geometry, 0).sites());
+  // Two spinors, the maps and the shells; then the series' terms, sums and mass.
+  return (4 * form.components() + 3) * field + Fft::bytes(geometry, layout) +
+         HaloArray<double>::bytes(geometry, layout, form.reals(), 4) +
+         HaloArray<double>::bytes(geometry, layout, form.mass_components(), 1);
+}
+
+}  // namespace diracsea
