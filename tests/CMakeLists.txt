@@ -65,6 +65,10 @@ add_executable(count_traffic traffic/count_traffic.cpp)
 target_link_libraries(count_traffic PRIVATE diracsea)
 set_target_properties(count_traffic PROPERTIES UNITY_BUILD OFF)
 
+add_executable(with_tracer tracer/main.cpp tracer/tracer.cpp)
+target_link_libraries(with_tracer PRIVATE diracsea)
+target_include_directories(with_tracer PRIVATE .)
+
 include(${PROJECT_SOURCE_DIR}/cmake/Python.cmake)
 find_python_with(DIRACSEA_TEST_PYTHON pytest numpy scipy h5py yaml matplotlib)
 if(DIRACSEA_TEST_PYTHON)

@@ -17,25 +17,25 @@ FermionSetup fermion_setup(const Settings& s) {
 
 }  // namespace
 
-std::vector<SectorPlanner>& sector_planners() {
+std::vector<SectorKind>& sector_kinds() {
   using Run = const Settings&;
-  static std::vector<SectorPlanner> planners{
-      [](Run s) { return plan_scalars(s.geometry, s.stepping, s.scalar, s.output); },
-      [](Run s) { return plan_fermions(fermion_setup(s)); },
-      [](Run s) { return plan_particles(fermion_setup(s)); },
-      [](Run s) { return plan_noise_twin(fermion_setup(s)); },
-      [](Run s) {
+  static std::vector<SectorKind> kinds{
+      {[](Run s) { return plan_scalars(s.geometry, s.stepping, s.scalar, s.output); }},
+      {[](Run s) { return plan_fermions(fermion_setup(s)); }},
+      {[](Run s) { return plan_particles(fermion_setup(s)); }},
+      {[](Run s) { return plan_noise_twin(fermion_setup(s)); }},
+      {[](Run s) {
         return plan_waves(s.geometry, s.stepping, s.gravity, s.output, s.has_fermions());
-      },
+      }},
       // Last, since it answers to the stress of all the others.
-      [](Run s) { return plan_background(s.geometry, s.stepping, s.gravity); }};
-  return planners;
+      {[](Run s) { return plan_background(s.geometry, s.stepping, s.gravity); }}};
+  return kinds;
 }
 
 std::vector<SectorPlan> plan_sectors(const Settings& settings) {
   std::vector<SectorPlan> plans;
-  for (const SectorPlanner& planner : sector_planners()) {
-    if (auto plan = planner(settings)) plans.push_back(std::move(*plan));
+  for (const SectorKind& kind : sector_kinds()) {
+    if (auto plan = kind.plan(settings)) plans.push_back(std::move(*plan));
   }
   return plans;
 }

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <any>
 #include <cstdint>
+#include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "fermion/model.hpp"
@@ -37,6 +40,8 @@ struct Settings {
   LayoutRequest parallel;
   OutputSettings output;
   CheckpointSettings checkpoint;
+  /// By section of the input, for the sectors whose keys nobody else reads. See `with_own_keys`.
+  std::map<std::string, std::any> sector_models;
 
   bool has_fermions() const { return fermions.coupling != 0; }
   /// The terms of one of `scalar.fields()`.

@@ -6,6 +6,7 @@
 
 #include "config/values.hpp"
 #include "evolve/keys.hpp"
+#include "evolve/sectors.hpp"
 #include "fermion/keys.hpp"
 #include "gravity/keys.hpp"
 #include "potential/keys.hpp"
@@ -71,6 +72,9 @@ Keys schema(Draft& draft) {
               fermion_keys(s.fermions, s.fermion_start, draft.fermion_table, s.geometry.dims,
                            s.output.particles, draft.folder));
   add_section(all, "gravity", gravity_keys(s.gravity));
+  for (const SectorKind& kind : sector_kinds()) {
+    if (kind.add_keys) kind.add_keys(all, s);
+  }
   add_section(all, "parallel", parallel_keys(s.parallel, s.geometry.dims));
   add_section(all, "output", output_keys(s, draft.oscillon_catalogue));
   add_section(all, "checkpoint", checkpoint_keys(s.checkpoint));

@@ -181,6 +181,7 @@ class Program:
 
     def __init__(self, folder):
         self.folder = folder
+        self.executable = EXECUTABLE
         self._runs = []
 
     def write_input(self, source, name=None):
@@ -195,7 +196,7 @@ class Program:
     def _launch(self, arguments, directory, ranks, env):
         launcher = [] if ranks is None else [MPIEXEC, "-n", ranks]
         log = self.folder / f"log-{len(self._runs)}"
-        run = Run([*launcher, EXECUTABLE, *arguments], directory, log, self.folder, env)
+        run = Run([*launcher, self.executable, *arguments], directory, log, self.folder, env)
         self._runs.append(run)
         return run
 
