@@ -31,7 +31,7 @@ def test_it_is_evolved_resumed_and_drawn(program):
 
     run = diracsea.load(parts.directory)
     np.testing.assert_allclose(run.series["tracer"], 2 * np.sin(run.series["time"]), atol=1e-4)
-    assert run.snapshots()[-1].field("tracer").shape == (7, 5)
+    assert run.snapshots()[-1].read("tracer").shape == (7, 5)
     drawn, = [axes for axes in summary(run).axes if axes.get_title().lower() == "tracer"]
     assert np.array_equal(drawn.lines[0].get_ydata(), run.series["tracer"])
 
