@@ -30,9 +30,16 @@ file(CREATE_LINK ${submit_from_bin} ${PROJECT_BINARY_DIR}/install/diracsea-submi
 install(FILES ${PROJECT_BINARY_DIR}/install/diracsea-submit TYPE BIN)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md CITATION.cff TYPE DOC)
+# The manual links to the inputs as ../input.
+file(RELATIVE_PATH input_from_docs ${CMAKE_INSTALL_FULL_DOCDIR}
+     ${CMAKE_INSTALL_FULL_DATADIR}/diracsea/input)
+file(CREATE_LINK ${input_from_docs} ${PROJECT_BINARY_DIR}/install/input SYMBOLIC)
+install(FILES ${PROJECT_BINARY_DIR}/install/input TYPE DOC)
 
 # The plot tool: one launcher for the build tree, and one for the installed tree.
-install(DIRECTORY tools/diracsea DESTINATION ${data_directory}/python PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY tools/diracsea tools/figures DESTINATION ${data_directory}/python
+        PATTERN __pycache__ EXCLUDE)
+install(PROGRAMS tools/make_figures.py DESTINATION ${data_directory}/python)
 function(write_plot_launcher launcher bin_directory python_directory)
   file(RELATIVE_PATH python_from_bin ${bin_directory} ${python_directory})
   configure_file(cmake/diracsea-plot.in ${launcher} @ONLY)

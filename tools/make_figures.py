@@ -22,6 +22,9 @@ FIGURES = {module.__name__.split(".")[-1].replace("_", "-"): module.make
                           spinodal, oscillon_gas, oscillon_decay, kink_collision, string_network,
                           preheating)}
 
+# An installed tree has no build/ and no docs/figures, and may be read-only.
+IS_CHECKOUT = (ROOT / "CMakeLists.txt").exists()
+
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -31,10 +34,12 @@ def main() -> int:
     parser.add_argument("--runs", type=Path, metavar="DIR",
                         help="where the runs and numbers go; runs/full or runs/quick by default")
     parser.add_argument("--pictures", type=Path, metavar="DIR",
-                        help="by default docs/figures, or with --quick the folder of the runs")
+                        help="by default the folder of the runs; docs/figures for a full-size "
+                             "run in a checkout")
     parser.add_argument("--launcher", default="", metavar="COMMAND", help="such as 'mpirun -n 8'")
-    parser.add_argument("--program", default=os.environ.get("DIRACSEA", ROOT / "build/diracsea"),
-                        help="by default $DIRACSEA, or build/diracsea")
+    built = ROOT / "build/diracsea" if IS_CHECKOUT else "diracsea"
+    parser.add_argument("--program", default=os.environ.get("DIRACSEA", built),
+                        help="by default $DIRACSEA, or else the checkout's or the installed one")
     options = parser.parse_args()
     for name in options.names:
         if name not in FIGURES:
@@ -43,8 +48,10 @@ def main() -> int:
     for command in [options.program, *launcher[:1]]:
         if not shutil.which(command):
             parser.error(f"cannot run {command}: build or install it, or name another")
-    runs = options.runs or ROOT / "runs" / ("quick" if options.quick else "full")
-    pictures = options.pictures or (runs if options.quick else ROOT / "docs/figures")
+    runs = options.runs or (ROOT if IS_CHECKOUT else Path()) / "runs" / (
+        "quick" if options.quick else "full")
+    pictures = options.pictures or (
+        ROOT / "docs/figures" if IS_CHECKOUT and not options.quick else runs)
     try:
         for name in options.names or FIGURES:
             print(f"{name}:", flush=True)

@@ -12,7 +12,7 @@ std::string describe_ensemble(const EnsemblePlan& ensemble, Index pairs) {
     sampling = counted(
         pairs, ensemble.sampling == Sampling::kGaussian ? "gaussian pair" : "interlaced pair");
   }
-  return fmt::format("{}, {} operator, {} precision; {} as {}",
+  return fmt::format("{}, {} operator, {} precision; {} as {} (spinor fields)",
                      ensemble.form.wilson ? "Wilson" : "naive",
                      ensemble.form.staggered ? "staggered" : "full",
                      ensemble.bytes_per_real == 4 ? "single" : "double", sampling,
