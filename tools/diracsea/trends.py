@@ -5,7 +5,7 @@ from typing import Any, Callable, Mapping, Sequence, TypeAlias
 
 import numpy as np
 
-from .oscillons import track_oscillons
+from .oscillons import Track, track_oscillons
 from .quantities import curve, curve_names, has_curve
 from .run import DataError, Run, nearest, same, within
 from .scan import Point, Scan, identity
@@ -17,11 +17,21 @@ When: TypeAlias = float | tuple[float, float] | None
 LIFETIME = "oscillon_lifetime"
 
 
-def _lifetime(run: Run) -> float:
-    """The mean over the oscillons of the first row, or of all if that has none."""
+def _first_oscillons(run: Run) -> list[Track]:
+    """Those of the first row, or all if that has none."""
     tracks = track_oscillons(run)
-    first = [track for track in tracks if track.time[0] == run.series["time"][0]] or tracks
+    return [track for track in tracks if track.time[0] == run.series["time"][0]] or tracks
+
+
+def _lifetime(run: Run) -> float:
+    first = _first_oscillons(run)
     return float(np.mean([track.lifetime for track in first])) if first else math.nan
+
+
+def survivors(run: Run) -> float:
+    """How many of the oscillons in `LIFETIME` outlive the run, and so make it a lower limit."""
+    first = _first_oscillons(run)
+    return sum(track.fate == "alive" for track in first) if first else math.nan
 
 
 def _value(run: Run, name: str, time: When) -> float:

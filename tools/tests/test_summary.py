@@ -39,11 +39,10 @@ def test_energies_are_changes_and_the_drift_is_relative_to_what_moves(flat):
 
 def test_the_noise_is_an_error_bar_on_phi(flat):
     run, figure = flat
-    bars = np.array(panel(figure, "Scalar field").collections[0].get_segments())
-    rows = np.searchsorted(TIME, bars[:, 0, 0])
-    assert len(bars) > 10
-    assert_allclose(bars[:, :, 1], run.series["phi_mean"][rows, None]
-                    + np.outer(TIME[rows] / 100, [-1, 1]))
+    time, edge = panel(figure, "Scalar field").collections[0].get_paths()[0].vertices.T
+    rows = np.searchsorted(TIME, time)
+    assert set(rows) == set(range(TIME.size))
+    assert_allclose(abs(edge - run.series["phi_mean"][rows]), TIME[rows] / 100)
 
 
 def test_neither_the_zero_mode_nor_a_late_peak_hides_a_spectrum(flat):
@@ -65,7 +64,7 @@ def test_a_new_sector_is_read_drawn_and_exported(flat):
     assert_array_equal(panel(figure, "toy_level").lines[0].get_ydata(), np.cos(TIME))
     assert_array_equal(panel(figure, "sparks/heat").lines[0].get_ydata(), np.arange(10))
     assert [axes.child_axes[0].get_ylabel() for axes in maps(figure)] == [
-        "Φ", "Φ", "Φ", "|χ|", "toy_map", "fermion charge density"]
+        *["scalar energy density"] * 3, "|χ|", "toy_map", "fermion charge density"]
     assert {"toy_level", "toy_tones", "sparks/heat"} <= {
         axes.get_ylabel() for axes in compare([run]).axes}
 

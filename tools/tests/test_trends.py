@@ -29,7 +29,7 @@ def test_the_bars_are_the_standard_errors(running_scan):
     figure = diracsea.plot_against(diracsea.Scan(running_scan), KEY, "phi_mean", time=1)
     assert_fit_to_show(figure)
     axes, = figure.axes
-    assert (axes.get_xlabel(), axes.get_title()) == (KEY, "at t = 1")
+    assert (axes.get_xlabel(), axes.get_title()) == ("coupling g", "at t = 1")
     assert_allclose(axes.lines[0].get_xydata(), [[0, 4], [0.25, 3]])
     assert_allclose(axes.collections[0].get_segments()[1], [[0.25, 2], [0.25, 4]])
     assert main([str(running_scan), "--against", KEY, "--show", "phi_mean", "--at", "0:2"]) == 0
@@ -52,3 +52,12 @@ def test_any_function_gives_a_number_and_other_keys_give_curves(tmp_path):
     assert [text.get_text() for text in figure.legends[0].texts] == ["x = 1", "x = 2", "x = 3"]
     assert [text.get_text() for text in figure.axes[0].get_xticklabels()] == ["a", "b"]
     assert figure.axes[0].get_ylabel() == "start"
+
+
+def test_a_lifetime_that_the_end_cuts_short_is_marked(running_scan):
+    scan = diracsea.Scan(running_scan)
+    figure = diracsea.plot_against(scan, KEY, "oscillon_lifetime")
+    assert_fit_to_show(figure)
+    means, limits = figure.axes[0].lines[:2]
+    assert limits.get_marker() == "^" and "lower limit" in figure.axes[0].get_title()
+    assert_array_equal(limits.get_xydata(), means.get_xydata())

@@ -8,6 +8,7 @@ from ..run import Run, nearest
 from .labels import label
 
 LASTING = 0.1  # of the rows, without a break; an oscillon's core crosses the barrier only briefly
+CROWDED = 0.3  # of the lattice; regions that always cover more have no vacuum between them
 
 # Drawn only on request. Any other name is drawn, so a new output needs no entry here.
 _DETAILS = ("condensate", "pseudoscalar_condensate", "fermion_charge", "time_doubler",
@@ -57,8 +58,10 @@ def has_defects(run: Run) -> bool:
 
 
 def has_oscillons(run: Run) -> bool:
-    """Whether the regions above the threshold are neither defects nor the whole lattice."""
+    """Whether the regions above the threshold are neither defects nor a hot field."""
     sites = run.series.get("oscillon_sites", np.empty(0))
+    if not seeks_oscillons(run) and (sites > CROWDED * np.prod(run.setting("lattice.size"))).all():
+        return False
     return not (has_defects(run) or fills_lattice(run, sites[sites > 0]).all())
 
 
@@ -70,9 +73,14 @@ def has_oscillons_at(run: Run, time: float) -> bool:
                 or (defects and run.series[defects][row] > 0))
 
 
+def seeks_oscillons(run: Run) -> bool:
+    """Where no one looks for oscillons, the regions above the threshold are mostly noise."""
+    return "position" in run.oscillons or _starts_with(run, "oscillons")
+
+
 def lump_name(run: Run) -> str:
-    """Where no one looks for oscillons, regions are mostly noise. A complex one may be a Q-ball."""
-    if "position" not in run.oscillons and not _starts_with(run, "oscillons"):
+    """A complex lump may be a Q-ball."""
+    if not seeks_oscillons(run):
         return "dense region"
     return "lump" if "phi_mean_imag" in run.series else "oscillon"
 

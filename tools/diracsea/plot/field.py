@@ -9,7 +9,7 @@ from matplotlib.patches import Circle
 
 from ..quantities import expands
 from ..run import ROUND_OFF, Array, Run, Snapshot, nearest, same
-from .contents import has_oscillons_at, is_detailed_map, scalar_names
+from .contents import has_oscillons_at, is_detailed_map, scalar_names, seeks_oscillons
 from .labels import at_time, time_label
 from .layout import Curves, Line, Panel
 from .style import COLOURS, Axes, ordered_colours, tick_formatter
@@ -162,6 +162,9 @@ def field_panels(run: Run, snapshots: list[Snapshot], view: View) -> list[Panel]
         """A resumed run may have switched a field on."""
         return [snapshot for snapshot in among if other.has_field(snapshot)] or [last]
 
+    if len(last.shape) == 2 and not view.field and ENERGY in last.fields and seeks_oscillons(run):
+        # Twice in each period, a living oscillon's Φ passes through the vacuum.
+        view = replace(view, field=ENERGY)
     if len(last.shape) > 1:
         return _maps(run, having(view, shown), view) + [
             panel for other in others for panel in _maps(run, [last], other)]

@@ -1,5 +1,6 @@
 """The summary's panels against time."""
 
+from dataclasses import replace
 from typing import Any, Iterator
 
 import numpy as np
@@ -122,8 +123,13 @@ class _Histories:
                 # The estimate of the noise can outgrow all else, and must not set the scale.
                 yield Curves("Changes of energy", time_label(run), "change of energy density",
                              lines, options={"ylim": (-most, most)} if noise and most > 0 else {})
-            yield self.parts("Parts of the energy", "change of energy density", [
+            swings = self.parts("Parts of the energy", "change of energy density", [
                 Line(*change(run, name), word(name), {"linewidth": 1}) for name in parts])
+            if _cycle_edges(run) is not None:
+                # The first row may be a turning point, far from the mean over a cycle.
+                swings = replace(swings, ylabel="change since the first cycles", lines=[
+                    replace(line, y=line.y - line.y[0]) for line in swings.lines])
+            yield swings
             conserved = run.setting("fermions.back_reaction", True) or not has_fermions(run)
             yield self.panel("Energy drift" if conserved else "Energy gained (no back-reaction)",
                              "ΔE / " + reference_energy(run)[1],
@@ -156,31 +162,35 @@ class _Histories:
 
     def fields(self) -> Iterator[Curves]:
         series, spreads, charges, hidden = self.run.series, [], [], False
+        panels: list[tuple[str, list[Line], list[Line]]] = []
         for field in scalar_names(self.run):
             name = symbol(field)
             means = self.take(field + "_mean", field + "_mean_imag")
             texts = ["mean"] if len(means) == 1 else [f"mean of Re {name}", f"mean of Im {name}"]
             lines = [self.line(mean, text, color=colour, linewidth=1)
                      for mean, text, colour in zip(means, texts, COLOURS[::2])]
+            beside = []
             for variance in self.take(field + "_variance"):
                 spread = np.sqrt(np.maximum(series[variance], 0))
-                spreads.append(Line(series["time"], spread, name))
                 height = max((np.nanmax(np.abs(line.y)) for line in lines), default=0)
-                if np.nanmax(spread) <= ROUND_OFF * height:
-                    spreads.pop()
-                elif np.nanmax(spread) < 0.03 * height:
-                    hidden = True  # by the mean, unless it gets an axis of its own
-                else:
-                    lines.append(Line(series["time"], spread, "standard deviation",
-                                      {"color": COLOURS[1], "linewidth": 1}))
+                if np.nanmax(spread) > ROUND_OFF * height:
+                    spreads.append(Line(series["time"], spread, name, {"linewidth": 1}))
+                    beside.append(Line(series["time"], spread, "standard deviation",
+                                       {"color": COLOURS[1], "linewidth": 1}))
+                    hidden |= np.nanmax(spread) < 0.2 * height  # by the mean, on a shared axis
             for noise in self.take(field + "_noise") if means else ():
-                lines[0] = Line(lines[0].x, lines[0].y, texts[0] + " ± noise", lines[0].style,
-                                series[noise], bars=True)
+                # A band: bars at every few rows of an oscillation would look like a second curve.
+                lines[0] = replace(lines[0], label=texts[0] + " ± noise at a site",
+                                   error=series[noise])
                 spreads.append(self.line(noise, f"noise in {name}", linestyle=":"))
             charges += [self.line(charge, name) for charge in self.take(field + "_charge")
                         if self._is_charged(field)]
-            yield self.panel("Scalar field" if field == "phi" else f"Field {name}", name, lines)
-        if hidden or len(spreads) > 1 or any(spans_decades(line.y, 1.5) for line in spreads):
+            panels.append((name, lines, beside))
+        apart = hidden or len(spreads) > 1 or any(spans_decades(line.y, 1.5) for line in spreads)
+        for name, lines, beside in panels:
+            yield self.panel("Scalar field" if name == symbol("phi") else f"Field {name}", name,
+                             lines + ([] if apart else beside))
+        if apart:
             yield self.panel("Fluctuations", "standard deviation", spreads, "y")
         yield self.panel("Charge", "charge density", charges)
 
@@ -205,7 +215,7 @@ class _Histories:
         alive = sum(((time >= track.time[0]) & ((time <= track.time[-1]) | (track.fate == "alive"))
                      for track in tracks), np.zeros_like(time))
         yield self.panel(title, counted, [
-            *(self.line(name, "in each row", color="0.7", linewidth=0.8) for name in count),
+            *(self.line(name, "above the threshold", color="0.7", linewidth=0.8) for name in count),
             Line(time, alive, "followed in time", {"color": COLOURS[0], "linewidth": 2})],
             is_count=True)
         if time.size > 1:

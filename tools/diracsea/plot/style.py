@@ -45,6 +45,12 @@ def band(axes: Axes, curve: Average, **style: Any) -> None:
                           color=line.get_color(), alpha=0.25, linewidth=0)
 
 
+def legend_above(axes: Axes, columns: int = 3) -> None:
+    """Outside the frame of a `page`'s panel, where it can cover no data."""
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=columns, frameon=False,
+                borderaxespad=0.1, columnspacing=1.2)
+
+
 def marker_for(x: Array) -> str:
     """A line through one point would not show."""
     return "o" if x.size == 1 else ""
