@@ -4,6 +4,7 @@ lattice:
   size: [128, 128, 128]
 time:
   end: 50   # the fermions recur near t = 64
+  step: 0.5
 scalar:
   potential: {type: quartic, mu2: 0.25, lambda: 0}
   initial:

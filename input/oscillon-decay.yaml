@@ -1,10 +1,11 @@
 # The oscillon gas over a range of couplings, 30 runs each: figure 5 of Borsanyi and Hindmarsh,
-# arXiv:0809.4711. Coupling 0 is the classical twin. oscillon-gas.yaml is one of these runs.
+# arXiv:0809.4711. oscillon-gas.yaml is one of these runs.
+# For the classical twin, add --set fermions.coupling=0 --set time.step=0.1.
 lattice:
   size: [128, 128]
 time:
   end: 400
-  step: 0.2   # twice the default, at half the cost; validation.md compares the two
+  step: 0.5
 scalar:
   potential: {type: quartic, mu2: -0.25, lambda: 3}
   initial:
@@ -22,5 +23,5 @@ output:
   series_every: 2
   oscillon_catalogue: false
 scan:
-  fermions.coupling: [0, 0.125, 0.1875, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5]   # our choice
+  fermions.coupling: [0.125, 0.1875, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5]   # our choice
   seed: {from: 1, to: 30}

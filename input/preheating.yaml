@@ -5,7 +5,7 @@ lattice:
   size: [512, 512]
 time:
   end: 600
-  step: 0.2
+  step: 0.5
 scalar:
   potential: {type: quartic, mu2: 0.010966, lambda: 0}   # a period of 60
   initial:

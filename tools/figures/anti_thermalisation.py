@@ -5,9 +5,8 @@ from typing import Any, Sequence
 from diracsea import PowerLawFit, Run, average, average_spectrum, fit_power_law, jackknife
 from diracsea.plot.style import COLOURS, band, ordered_colours, page
 
-from .study import COUPLING, MOMENTUM, Study, seeds
+from .study import MOMENTUM, TWIN, Study, seeds
 
-G = 0.5
 WINDOW = (0.5, 2)  # from the first peak to where the lattice bends the dispersion
 
 
@@ -23,8 +22,8 @@ def occupation(runs: Sequence[Run], time: float, low: float, high: float) -> flo
 
 
 def make(study: Study) -> Any:
-    scan = study.scan(quick={"lattice.size": [32, 32], "scan.seed": seeds(2)})
-    twins, runs = scan.runs({COUPLING: 0}), scan.runs({COUPLING: G})
+    small = {"lattice.size": [32, 32], "scan.seed": seeds(2)}
+    twins, runs = study.scan("classical", TWIN, small).runs(), study.scan(quick=small).runs()
     times = [50, 100, 200, 500, 1000]
     study.report("energy density at the start",
                  jackknife(runs, lambda some: float(average(some, "energy_scalar").mean[0])))

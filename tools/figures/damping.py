@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from diracsea import Estimate, fit_damping
-from diracsea.plot.style import COLOURS, page
+from diracsea.plot.style import COLOURS, legend_above, page
 from diracsea.run import Array
 
 from .free_fermions import linear_response, momenta
-from .study import COUPLING, TIME, Study
+from .study import TIME, TWIN, Study
 
 G = 0.5
 MU2 = 0.25
@@ -21,12 +21,13 @@ def draw_envelope(axes: Any, time: Array, rate: float, label: str) -> None:
         axes.plot(time, sign * np.exp(-rate * time), color=COLOURS[1], linestyle="--",
                   label=label if sign > 0 else None)
     axes.set(xlabel=TIME, ylabel="mean field Φ(t) / Φ(0)", xlim=(0, time[-1]))
-    axes.legend(loc="upper right", framealpha=1)
+    legend_above(axes)
 
 
 def make(study: Study) -> Any:
-    scan = study.scan(quick={"lattice.size": [256, 256], "time.end": 100})
-    (twin,), (run,) = scan.runs({COUPLING: 0}), scan.runs({COUPLING: G})
+    small = {"lattice.size": [256, 256], "time.end": 100}
+    run = study.run(quick=small)
+    twin = study.run("classical", {**TWIN, "lattice.size": [8, 8]}, small)  # it stays homogeneous
     time, phi = run.history("phi_mean")
     levels = np.hypot(*np.sin(momenta(run.setting("lattice.size.0"))))
     energy, count = np.unique(levels.round(12), return_counts=True)

@@ -9,7 +9,7 @@ from diracsea import Run, average, average_spectrum, fit_temperature, jackknife
 from diracsea.plot.style import COLOURS, band, page
 
 from .free_fermions import shell_energy
-from .study import COUPLING, MOMENTUM, TIME, Study, seeds
+from .study import MOMENTUM, TIME, TWIN, Study, seeds
 
 G = 0.25
 RATE = G ** 2 / 16
@@ -37,10 +37,12 @@ def amplitude_rate(runs: Sequence[Run], low: float, high: float) -> float:
 
 
 def make(study: Study) -> Any:
-    scan = study.scan(quick={"lattice.size": [48, 48], "time.end": 200, "scan.seed": seeds(2)})
-    twins, runs = scan.runs({COUPLING: 0}), scan.runs({COUPLING: G})
+    small = {"lattice.size": [48, 48], "time.end": 200, "scan.seed": seeds(2)}
+    twins, runs = study.scan("classical", TWIN, small).runs(), study.scan(quick=small).runs()
     end = runs[0].series["time"][-1]
     study.report("scalar energy at the end / at the start", jackknife(runs, energy_left))
+    study.report("the same with the step 0.5",
+                 jackknife(study.scan("long-step", {"time.step": 0.5}, small).runs(), energy_left))
     study.report("the same for the classical twin", jackknife(twins, energy_left))
     for low, high in ((0, 0.5), (0.5, 1), (1, 2), (2, 5)):
         study.report(f"damping rate / (g²/16), k from {low} to {high}",

@@ -10,7 +10,7 @@ from diracsea import Estimate, Run, Scan, average, fit_power_law, jackknife
 from diracsea.plot.style import COLOURS, DASHES, Axes, band, ordered_colours, page
 from diracsea.run import Array
 
-from .study import COUPLING, PAIRS, SAMPLING, TIME, Settings, Study, seeds
+from .study import COUPLING, PAIRS, SAMPLING, TIME, TWIN, Settings, Study, seeds
 
 G = 0.25
 SCALAR_MASS = math.sqrt(0.5)
@@ -20,7 +20,7 @@ BEYOND = 0.5
 LEFT = "share of oscillon sites left"
 SMALL_GAS: Settings = {"lattice.size": [48, 48], "scalar.initial.1.count": 2}
 # One oscillon at rest, in its share of the gas's area.
-LONE: Settings = {"lattice.size": [32, 32], "scalar.initial.1.count": 1, COUPLING: 0,
+LONE: Settings = {"lattice.size": [32, 32], "scalar.initial.1.count": 1, **TWIN,
                   "scalar.initial.1.speed": 0, "output.snapshots_every": 2, "scan.seed": seeds(8)}
 
 
@@ -68,7 +68,7 @@ def report_frequencies(study: Study) -> None:
         study.report(f"oscillon frequency / scalar mass for t in {window}",
                      jackknife(lone, lambda some: oscillon_frequency(some, window)))
     age = 400 if study.quick else 10_000
-    box = {"lattice.size": [256, 256], COUPLING: 0, "seed": 1}
+    box = {"lattice.size": [256, 256], **TWIN, "seed": 1}
     settled = study.run("settling", {
         **box, "time.end": age, "output": {"series_every": 100, "snapshots_every": age},
         "scalar.initial.1": {"type": "oscillons", "positions": [[128, 128]], "radius": 5.8}})
@@ -126,10 +126,11 @@ def draw_ensembles(axes: Axes, twenty: list[Run], ten: list[Run], exact: Run) ->
 
 def make(study: Study) -> Any:
     few = {**SMALL_GAS, "scan.seed": seeds(3)}
-    scan = study.scan(quick={**few, f"scan.{COUPLING}": [0, G, *FLANK, BEYOND]})
+    scan = study.scan(quick={**few, f"scan.{COUPLING}": [G, *FLANK, BEYOND]})
     ten = study.scan("10-pairs", {COUPLING: G, PAIRS: 10}, few).runs()
     exact = study.run("modes", {COUPLING: G, SAMPLING: "modes", "seed": 1}, SMALL_GAS)
-    groups = {g: scan.runs({COUPLING: g}) for g in scan.values(COUPLING)}
+    groups = {0: study.scan("classical", TWIN, few).runs(),
+              **{g: scan.runs({COUPLING: g}) for g in scan.values(COUPLING)}}
     rates = {g: jackknife(runs, decay_rate) for g, runs in groups.items()}
     for g, runs in groups.items():
         study.report(f"rate, g = {g}", rates[g])

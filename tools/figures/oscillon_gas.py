@@ -6,11 +6,11 @@ from diracsea.plot.field import View, draw_field
 from diracsea.plot.style import COLOURS, page
 
 from .oscillon_decay import LEFT, SMALL_GAS, sites_left
-from .study import COUPLING, TIME, Study
+from .study import TIME, TWIN, Study
 
 
 def make(study: Study) -> Any:
-    twin, run = study.run("classical", {COUPLING: 0}, SMALL_GAS), study.run(quick=SMALL_GAS)
+    twin, run = study.run("classical", TWIN, SMALL_GAS), study.run(quick=SMALL_GAS)
     study.report("largest change of the total energy density",
                  abs(run.series["energy_total"] - run.series["energy_total"][0]).max())
     figure, panels = page(1, 4, 3, 3.8)

@@ -9,9 +9,8 @@ from diracsea.plot.style import COLOURS, DASHES, band, page
 from diracsea.run import Array
 
 from .free_fermions import shell_energy
-from .study import COUPLING, MOMENTUM, PAIRS, TIME, Settings, Study, seeds
+from .study import MOMENTUM, PAIRS, TIME, TWIN, Settings, Study, seeds
 
-G = 0.25
 WHEN = 150
 BROKEN_MASS = 0.5 ** 0.5
 HIGHEST_K = 2  # the paper leaves out the end of the spectrum, but does not say from where
@@ -48,7 +47,7 @@ def report_open_choices(study: Study, runs: Sequence[Run]) -> None:
         report_beta(study, f"k below {highest_k}", runs, highest_k=highest_k)
     report_beta(study, "t = 300", runs, time=300)
     height = "scalar.initial.0.occupation"
-    scan = study.scan("noise", {COUPLING: G, PAIRS: 16, "time.end": WHEN,
+    scan = study.scan("noise", {PAIRS: 16, "time.end": WHEN,
                                 "scalar.initial.0.cutoff": 0.5,
                                 f"scan.{height}": [1e-6, 1e-2, 0.5]}, SMALL)
     for n in scan.values(height):
@@ -57,9 +56,8 @@ def report_open_choices(study: Study, runs: Sequence[Run]) -> None:
 
 def make(study: Study) -> Any:
     scan = study.scan(quick=SMALL)
-    groups = {"classical": scan.runs({COUPLING: 0, PAIRS: 16}),
-              **{f"{pairs} pairs": scan.runs({COUPLING: G, PAIRS: pairs})
-                 for pairs in scan.values(PAIRS)}}
+    groups = {"classical": study.scan("classical", {**TWIN, PAIRS: 16}, SMALL).runs(),
+              **{f"{pairs} pairs": scan.runs({PAIRS: pairs}) for pairs in scan.values(PAIRS)}}
     for name, runs in groups.items():
         report_beta(study, name, runs)
         study.report(f"scalar energy at t = {WHEN}, {name}", jackknife(

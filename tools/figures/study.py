@@ -25,6 +25,9 @@ MOMENTUM = "momentum a k"
 
 Settings: TypeAlias = dict[str, Any]
 
+# Without fermions the scalar has no substeps, so the classical twin needs a short step of its own.
+TWIN: Settings = {COUPLING: 0, "time.step": 0.1}
+
 
 class ProgramFailed(Exception):
     def __init__(self, status: int, message: str) -> None:
