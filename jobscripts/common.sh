@@ -40,6 +40,8 @@ if [[ -n ${SLURM_JOB_ID:-} ]]; then
   add_io_hint striping_factor "${stripe_count:-}"
   add_io_hint striping_unit "${stripe_bytes:-}"
   export SLURM_EXPORT_ENV=ALL # or after sbatch --export=NONE, srun drops the modules and the hints
+  # When one rank crashes, srun would leave the others waiting for it until the time limit.
+  export SLURM_WAIT=${SLURM_WAIT:-60}
   # Some versions of srun do not inherit this. mpirun's own use of srun must not see it.
   if [[ ${launcher[*]} == *srun* && -n ${SLURM_CPUS_PER_TASK:-} ]]; then
     export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK

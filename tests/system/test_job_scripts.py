@@ -174,8 +174,9 @@ def test_a_task_of_several_points_passes_failures_and_goes_on_after_a_requeue(si
     ({"SLURM_TASKS_PER_NODE": "4(x2),3"}, 11), ({"SLURM_NTASKS": "5"}, 5),
     ({"SLURM_NTASKS_PER_NODE": "4", "SLURM_JOB_NUM_NODES": "3"}, 12)])
 def test_the_job_starts_all_its_ranks(site, env, ranks):
-    site.use_program('echo "cpus: $SRUN_CPUS_PER_TASK"')
-    assert "cpus: 2" in site.job("oscillon-gas", "in.yaml", **env, SLURM_CPUS_PER_TASK="2")
+    site.use_program('echo "cpus: $SRUN_CPUS_PER_TASK, wait: $SLURM_WAIT"')
+    log = site.job("oscillon-gas", "in.yaml", **env, SLURM_CPUS_PER_TASK="2")
+    assert "cpus: 2, wait: 60" in log
     assert site.calls("srun")[0].startswith(f"-n {ranks} ")
 
 

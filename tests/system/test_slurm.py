@@ -177,6 +177,14 @@ def test_a_failing_job_gives_up(user, script, requeues, message):
     assert not list(user.folder.glob(".diracsea*"))
 
 
+def test_one_rank_that_crashes_does_not_leave_the_others_waiting(user):
+    user.use_program("""[[ -z $SLURM_RESTART_COUNT ]] || exit 0
+                        [[ $SLURM_PROCID == 0 ]] && kill -SEGV $$ || exec sleep 600""")
+    job = user.submit("run", gas(1), env={"SLURM_WAIT": "1"})
+    job.wait("COMPLETED", requeues=[1])
+    assert "job: crashed" in job.log
+
+
 def test_site_options_and_the_time_left_reach_the_job(user):
     user.configure("sbatch_options=(--account=physics '--comment=$(a);b') stripe_count=16")
     user.use_program('echo "$SLURM_CPUS_PER_TASK cpus, $DIRACSEA_IO_HINTS: $*"')
