@@ -1,9 +1,12 @@
 #include "evolve/scalar_starts.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "base/error.hpp"
+#include "gravity/keys.hpp"
 #include "scalar/keys.hpp"
 #include "scalar/starts/waves.hpp"
 
@@ -19,13 +22,18 @@ double homogeneous_hubble(const Settings& settings, double energy) {
   return std::sqrt(2 * energy / (d * (d - 1))) / gravity.planck_mass;
 }
 
-std::vector<HomogeneousBackground> homogeneous_backgrounds(const Settings& settings,
-                                                           const JointPotential& potential,
-                                                           double z) {
-  const std::vector<NamedField> fields = settings.scalar.fields();
+/// The sum of all fields' `homogeneous` terms.
+struct HomogeneousPart {
   std::vector<double> values;  // moduli, for complex fields
-  std::vector<double> components;
   double energy = 0;
+  bool is_everything = true;  // there are no other terms
+};
+
+HomogeneousPart homogeneous_part(const Settings& settings, const JointPotential& potential,
+                                 double z) {
+  const std::vector<NamedField> fields = settings.scalar.fields();
+  HomogeneousPart part;
+  std::vector<double> components;
   for (int f = 0; f < std::ssize(fields); ++f) {
     Complex value;
     Complex velocity;
@@ -33,17 +41,27 @@ std::vector<HomogeneousBackground> homogeneous_backgrounds(const Settings& setti
       if (const auto* flat = term.as<HomogeneousStart>()) {
         value += flat->value_in(potential.along(f));
         velocity += flat->velocity;
+      } else {
+        part.is_everything = false;
       }
     }
-    values.push_back(fields[f].is_complex ? std::abs(value) : value.real());
+    part.values.push_back(fields[f].is_complex ? std::abs(value) : value.real());
     components.push_back(value.real());
     if (fields[f].is_complex) components.push_back(value.imag());
-    energy += (f == 0 ? z : 1) * std::norm(velocity) / 2;
+    part.energy += (f == 0 ? z : 1) * std::norm(velocity) / 2;
   }
-  potential.add_values({.phi = components.data(), .stride = 1, .count = 1}, 1, &energy);
-  std::vector<HomogeneousBackground> backgrounds(fields.size());
-  for (int f = 0; f < std::ssize(fields); ++f) {
-    backgrounds[f] = {potential.curvature(f, values, 1), homogeneous_hubble(settings, energy)};
+  potential.add_values({.phi = components.data(), .stride = 1, .count = 1}, 1, &part.energy);
+  return part;
+}
+
+std::vector<HomogeneousBackground> homogeneous_backgrounds(const Settings& settings,
+                                                           const JointPotential& potential,
+                                                           double z) {
+  const HomogeneousPart part = homogeneous_part(settings, potential, z);
+  std::vector<HomogeneousBackground> backgrounds(part.values.size());
+  for (int f = 0; f < std::ssize(backgrounds); ++f) {
+    backgrounds[f] = {potential.curvature(f, part.values, 1),
+                      homogeneous_hubble(settings, part.energy)};
   }
   return backgrounds;
 }
@@ -88,6 +106,28 @@ void check_starts(const Settings& settings, const JointPotential& potential,
                     report.fault(error, context.section);
                   }
                 });
+}
+
+void check_first_energy(const Settings& settings, const JointPotential& potential,
+                        config::Report& report) {
+  if (settings.gravity.expansion != Expansion::kFriedmann ||
+      !report.is_sound({"gravity", "scalar", "extra_scalars"})) {
+    return;
+  }
+  const HomogeneousPart part = homogeneous_part(settings, potential, 1);
+  if (!(part.energy < 0)) return;
+  const FermionStart& fermions = settings.fermion_start;
+  const bool fermions_add = settings.has_fermions() && settings.fermions.back_reaction &&
+                            (!fermions.is_vacuum() || fermions.vacuum == Vacuum::kFree);
+  if (part.is_everything && !fermions_add) {
+    report.fault("gravity.expansion", negative_energy_text(part.energy));
+  } else {
+    report.warn("gravity.expansion",
+                fmt::format("the homogeneous part of the start has the negative energy density "
+                            "{:.6g}. Unless the rest makes up for that, the run will be refused: "
+                            "add a constant to the potential.",
+                            part.energy));
+  }
 }
 
 std::vector<ScalarState> start_scalars(const Settings& settings, const JointPotential& potential,

@@ -20,6 +20,11 @@ std::vector<StartOutline> outline_starts(const Settings& settings, const JointPo
 void check_starts(const Settings& settings, const JointPotential& potential,
                   config::Report& report);
 
+/// Friedmann's equation needs an energy that is not negative. This says what the input alone shows
+/// of that; the run decides the rest once it has the fields.
+void check_first_energy(const Settings& settings, const JointPotential& potential,
+                        config::Report& report);
+
 /// Collective. The fields at t = 0. An InputError names the key of its term.
 std::vector<ScalarState> start_scalars(const Settings& settings, const JointPotential& potential,
                                        double z, const ProcessGrid& grid);

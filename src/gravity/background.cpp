@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "base/error.hpp"
+#include "gravity/keys.hpp"
 
 namespace diracsea {
 namespace {
@@ -55,14 +56,7 @@ void Background::pull(double time, double trace) {
 }
 
 double Background::hubble_for(double energy) const {
-  if (energy < 0) {
-    throw InputError(fmt::format(
-        "gravity.expansion: Friedmann's equation needs an energy density that is not negative, and "
-        "the start has {:.6g}. A double well such as the quartic with mu2 < 0 lies below zero: add "
-        "a constant to the potential, as a `polynomial` or an `expression`, or take `expansion: "
-        "fixed`.",
-        energy));
-  }
+  if (energy < 0) throw InputError("gravity.expansion: " + negative_energy_text(energy));
   return std::sqrt(energy / critical_factor());
 }
 

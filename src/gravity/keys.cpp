@@ -75,6 +75,14 @@ config::Key clock_key(double& clock, const GravityModel& gravity) {
       .idle_if(!gravity.expands(), "there is no expansion");
 }
 
+std::string negative_energy_text(double energy) {
+  return fmt::format(
+      "Friedmann's equation needs an energy density that is not negative, and the start has "
+      "{:.6g}. A double well such as the quartic with mu2 < 0 lies below zero: add a constant to "
+      "the potential, as a `polynomial` or an `expression`, or take `expansion: fixed`.",
+      energy);
+}
+
 void check_gravity(const GravityModel& gravity, int dims, double clock, double first_time,
                    double last_time, config::Report& report) {
   if (!report.is_sound({"lattice.size"})) return;

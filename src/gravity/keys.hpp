@@ -16,4 +16,7 @@ config::Key clock_key(double& clock, const GravityModel& gravity);
 void check_gravity(const GravityModel& gravity, int dims, double clock, double first_time,
                    double last_time, config::Report& report);
 
+/// Why `friedmann` cannot start from this energy density, and what to do.
+std::string negative_energy_text(double energy);
+
 }  // namespace diracsea

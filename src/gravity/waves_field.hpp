@@ -40,7 +40,8 @@ class WaveField {
 
  private:
   void drift(const Patch& patch, double factor);
-  void kick(const Patch& patch, double factor);
+  /// Also drifts the `leading` patch, if given.
+  void kick(const Patch& patch, const Leapfrog& move, const Patch* leading = nullptr);
 
   const ScalarField& scalars_;
   double spacing_;

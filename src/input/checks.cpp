@@ -191,6 +191,7 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   const JointPotential* potential = checked_potential(settings.scalar, report, memo);
   if (potential == nullptr) return settings;
   check_starts(settings, *potential, report);
+  if (!memo.origin) check_first_energy(settings, *potential, report);
   if (settings.output.series_every > 0) {
     check_oscillon_threshold(potential->along(0), settings.output.oscillon_threshold,
                              settings.output.oscillon_catalogue, report);

@@ -108,6 +108,8 @@ class JointFormula final : public SlicedPotential {
     return FormulaCurve(steps_, point, field).curvature(point[field]);
   }
 
+  const QuarticForm* quartic_form() const override { return quartic_ ? &*quartic_ : nullptr; }
+
  private:
   std::vector<FormulaStep> steps_;
   std::vector<int> components_;  // by field

@@ -8,6 +8,8 @@
 
 namespace diracsea {
 
+struct QuarticForm;
+
 /// A run of sites of all scalars. Their real components lie `stride` apart, in the order of
 /// `ScalarModel::fields`, each real part before its imaginary one. The arrays have no particular
 /// alignment, and nothing past `count` may be touched.
@@ -41,6 +43,8 @@ class JointPotential {
                            double scale_factor) const = 0;
   /// V along one field, with the others at zero and a = 1. Field 0 is phi.
   virtual const Potential& along(int field) const = 0;
+  /// For a caller that works the force into a loop of its own. Null for any other potential.
+  virtual const QuarticForm* quartic_form() const { return nullptr; }
 };
 
 /// Throws InputError for a formula that cannot be read, with the place of the mistake.

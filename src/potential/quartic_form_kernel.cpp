@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "potential/quartic_form_kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "potential/local_sweep-inl.hpp"
+#include "potential/quartic_form-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::local::HWY_NAMESPACE {
@@ -17,18 +17,14 @@ namespace diracsea::local::HWY_NAMESPACE {
 template <int kFields, bool kAnyComplex, bool kKicks>
 HWY_NOINLINE double quartic_vectors(const QuarticForm& form, FieldsSpan span,
                                     const PotentialKick& kick, double* out) {
-  // Copies that no store can alias.
-  const auto mass2 = form.mass2;
-  const auto coupling = form.coupling;
+  const QuarticVectors<kFields> terms(form, kick);
   const double constant = form.constant;
   Index real[kFields];
   bool is_complex[kFields];
-  double scale[kFields];
   Vector sums[kFields];
   for (int i = 0; i < kFields; ++i) {
     real[i] = i == 0 ? 0 : real[i - 1] + form.components[i - 1] * span.stride;
     is_complex[i] = kAnyComplex && form.components[i] == 2;
-    scale[i] = i == 0 ? kick.phi_scale : kick.extra_scale;
     sums[i] = hn::Zero(kTag);
   }
 
@@ -46,15 +42,8 @@ HWY_NOINLINE double quartic_vectors(const QuarticForm& form, FieldsSpan span,
     Vector energy = hn::Zero(kTag);
     HWY_UNROLL(4)
     for (int i = 0; i < kFields; ++i) {
-      Vector ratio = hn::Set(kTag, mass2[i]);
-      HWY_UNROLL(4)
-      for (int j = 0; j < kFields; ++j) {
-        ratio = hn::MulAdd(hn::Set(kTag, coupling[i][j]), square[j], ratio);
-      }
-      Vector& total = kKicks ? sums[i] : energy;
-      total = hn::MulAdd(square[i], ratio + hn::Set(kTag, mass2[i]), total);
+      [[maybe_unused]] const Vector factor = terms.factor(i, square, kKicks ? sums[i] : energy);
       if constexpr (kKicks) {
-        const Vector factor = ratio * hn::Set(kTag, scale[i]);
         double* pi = span.pi + real[i] + site;
         hn::StoreU(hn::NegMulAdd(factor, re[i], hn::LoadU(kTag, pi)), kTag, pi);
         if (is_complex[i]) {

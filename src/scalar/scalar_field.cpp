@@ -1,6 +1,7 @@
 #include "scalar/scalar_field.hpp"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "lattice/vector_target.hpp"
@@ -9,7 +10,8 @@
 #define HWY_TARGET_INCLUDE "scalar/scalar_field.cpp"
 #include <hwy/foreach_target.h>
 
-#include "lattice/stencil-inl.hpp"
+#include "scalar/paired_drift-inl.hpp"
+#include "scalar/quartic_leapfrog-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
@@ -92,6 +94,32 @@ double add_laplacian(int dims, const Stencil<double>& phi, double* pi, Index ahe
   return kKernels[dims - 1 + (sums ? 3 : 0)](phi, pi, ahead, factor);
 }
 
+template <bool kSums>
+std::pair<double, double> drift_and_laplacian_of(const DriftAhead& drift,
+                                                 const Stencil<double>& phi, double* pi,
+                                                 Index ahead, double factor) {
+  PairedDrift<1, kSums, AddLaplacian<3, kSums>> update{drift,
+                                                       {pi, ahead, hn::Set(kDoubles, factor)}};
+  for_each_vector<1>(phi, update);
+  if constexpr (!kSums) return {};
+  return {total_of(update.squares), total_of(update.kick.gradients)};
+}
+
+/// `drift_sites` and `add_laplacian` in step, in three dimensions, with the sums of both.
+std::pair<double, double> drift_and_laplacian(const DriftAhead& drift, const Stencil<double>& phi,
+                                              double* pi, Index ahead, double factor, bool sums) {
+  return (sums ? drift_and_laplacian_of<true> : drift_and_laplacian_of<false>)(drift, phi, pi,
+                                                                               ahead, factor);
+}
+
+LeapfrogSums quartic_leapfrog(const DriftAhead& drift, const Stencil<double>& fields, double* pi,
+                              double gradient_kick, const QuarticForm& form,
+                              const PotentialKick& kick, double z) {
+  return (form.components.size() == 2
+              ? quartic_leapfrog_of<2>
+              : quartic_leapfrog_of<3>)(drift, fields, pi, gradient_kick, form, kick, z);
+}
+
 }  // namespace
 }  // namespace diracsea::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -102,15 +130,22 @@ namespace diracsea {
 HWY_EXPORT(drift_sites);
 HWY_EXPORT(sum_of_squares);
 HWY_EXPORT(add_laplacian);
+HWY_EXPORT(drift_and_laplacian);
+HWY_EXPORT(quartic_leapfrog);
 
 ScalarField::ScalarField(const ProcessGrid& grid, const ScalarModel& model,
                          const JointPotential& potential)
     : grid_(grid),
       potential_(potential),
+      // Two or three real fields fit the registers.
+      fused_form_(model.all_components() == std::ssize(model.fields()) &&
+                          model.all_components() <= 3
+                      ? potential.quartic_form()
+                      : nullptr),
       phi_components_(model.components()),
       values_(grid, 1, model.all_components(), Boundary::kPeriodic),
       momenta_(grid.block(), grid.geometry().dims, 1, model.all_components()),
-      sweep_(grid, values_.shape()) {}
+      sweep_(grid, values_.shape(), grid.geometry().dims == 3) {}
 
 bool ScalarField::is_finite() const {
   // The last kick has carried any fault of a field into its momentum. A square that overflows would
@@ -143,14 +178,49 @@ void ScalarField::drift(const Patch& patch, double factor, LeapfrogSums* sums) {
   }
 }
 
-void ScalarField::kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* sums) {
+DriftAhead ScalarField::drift_ahead(Index component, const Patch& patch, double factor) {
+  return {values_.row(component, patch.plane, patch.rows.begin),
+          momenta_.row(component, patch.plane, patch.rows.begin), sweep_.ahead(), factor};
+}
+
+void ScalarField::fused_kick(const Patch& patch, const Leapfrog& move, LeapfrogSums& sums,
+                             const Patch& leading) {
+  const RowShape& shape = values_.shape();
+  const double dx2 = grid_.geometry().spacing * grid_.geometry().spacing;
+  // A paired patch has no neighbour in a message, so all that it reads lies a member apart.
+  Stencil<double> fields = values_.stencil(0, patch);
+  fields.pitch = fields.end_pitch = shape.member_stride;
+  const LeapfrogSums found = HWY_DYNAMIC_DISPATCH(quartic_leapfrog)(
+      drift_ahead(0, leading, move.drift), fields, momenta_.row(0, patch.plane, patch.rows.begin),
+      move.gradient_kick / dx2, *fused_form_, {move.potential_kick / z_, move.potential_kick}, z_);
+  const auto sites = static_cast<double>(patch.rows.count() * patch.sites.count());
+  sums.momenta_before += found.momenta_before;
+  sums.momenta_after += found.momenta_after;
+  sums.gradients += found.gradients / dx2;
+  sums.potential += found.potential + fused_form_->constant * sites;
+}
+
+void ScalarField::kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* sums,
+                       const Patch* leading) {
   const Geometry& geometry = grid_.geometry();
   const double dx2 = geometry.spacing * geometry.spacing;
+  const double factor = move.gradient_kick / dx2;
+  const Index ahead = sweep_.ahead() + sweep_.lag();
   for (Index c = 0; c < values_.members(); ++c) {
-    const double gradients = HWY_DYNAMIC_DISPATCH(add_laplacian)(
-        geometry.dims, values_.stencil(c, patch), momenta_.row(c, patch.plane, patch.rows.begin),
-        sweep_.ahead() + sweep_.lag(), move.gradient_kick / dx2, sums != nullptr);
-    if (sums != nullptr) sums->gradients += z_of(c) * gradients / dx2;
+    const Stencil<double> phi = values_.stencil(c, patch);
+    double* pi = momenta_.row(c, patch.plane, patch.rows.begin);
+    double squares = 0;
+    double gradients = 0;
+    if (leading == nullptr) {
+      gradients = HWY_DYNAMIC_DISPATCH(add_laplacian)(geometry.dims, phi, pi, ahead, factor,
+                                                      sums != nullptr);
+    } else {
+      std::tie(squares, gradients) = HWY_DYNAMIC_DISPATCH(drift_and_laplacian)(
+          drift_ahead(c, *leading, move.drift), phi, pi, ahead, factor, sums != nullptr);
+    }
+    if (sums == nullptr) continue;
+    sums->momenta_before += z_of(c) * squares;
+    sums->gradients += z_of(c) * gradients / dx2;
   }
   each_span(patch, [&](Index first, Index count) {
     const double energy = potential_.kick(
@@ -176,8 +246,16 @@ LeapfrogSums ScalarField::leapfrog(const Leapfrog& move, bool takes_sums) {
   for (const Patch& patch : sweep_.shell()) drift(patch, move.drift, sums);
   for (Index c = 0; c < values_.members(); ++c) values_.pack(c);
   values_.send();
-  for (const Sweep::Move& next : sweep_.interior()) {
-    next.leads ? drift(next.patch, move.drift, sums) : kick(next.patch, move, sums);
+  const Patch* leading = nullptr;
+  for (const auto& [patch, leads, is_paired] : sweep_.interior()) {
+    if (leads) {
+      if (!is_paired) drift(patch, move.drift, sums);
+    } else if (leading != nullptr && fused_form_ != nullptr) {
+      fused_kick(patch, move, found, *leading);
+    } else {
+      kick(patch, move, sums, leading);
+    }
+    leading = is_paired ? &patch : nullptr;
   }
   values_.receive();
   for (const Patch& patch : sweep_.shell()) kick(patch, move, sums);

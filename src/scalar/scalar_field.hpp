@@ -17,6 +17,14 @@ struct LeapfrogSums {
   double potential = 0;
 };
 
+/// The drift of a patch, from its first row, for the kick that goes in step with it.
+struct DriftAhead {
+  double* values;
+  const double* momenta;
+  Index ahead;
+  double factor;
+};
+
 /// All scalars in the time loop, as one array whose members are their real components. The momenta
 /// are a^d times the velocities. The moves are collective.
 class ScalarField {
@@ -43,12 +51,18 @@ class ScalarField {
   /// Calls `update(offset, count)` for each unbroken run of the patch's sites.
   template <class Update>
   void each_span(const Patch& patch, Update&& update) const;
-  /// These two add to `sums` unless it is null.
+  /// These two add to `sums` unless it is null. A kick also drifts the `leading` patch, if given.
   void drift(const Patch& patch, double factor, LeapfrogSums* sums);
-  void kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* sums);
+  void kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* sums,
+            const Patch* leading = nullptr);
+  /// The same in one loop, where there is a `fused_form_`.
+  void fused_kick(const Patch& patch, const Leapfrog& move, LeapfrogSums& sums,
+                  const Patch& leading);
+  DriftAhead drift_ahead(Index component, const Patch& patch, double factor);
 
   const ProcessGrid& grid_;
   const JointPotential& potential_;
+  const QuarticForm* fused_form_;
   int phi_components_;
   double z_ = 1;
   HaloArray<double> values_;

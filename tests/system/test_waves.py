@@ -59,3 +59,20 @@ def test_a_resume_keeps_every_bit_and_measuring_changes_none(program):
     resumed = program.run(source, "--resume", output="parts").spectra
     assert whole["gw_energy"][-1] == resumed["gw_energy"][-1] > 0
     assert np.array_equal(whole["gw_spectrum"][-1], resumed["gw_spectrum"][-1])
+
+
+@pytest.mark.parametrize("extras", [["chi"], ["chi", "eta"]])
+def test_real_fields_get_the_same_bits_in_the_fused_loop_as_at_a_block_s_edge(program, extras):
+    noise = {"initial": [{"type": "noise", "mass": 1}]}
+    source = crossed_waves([5, 80, 51]) | {"extra_scalars": {name: noise for name in extras}}
+    source["time"] = {"end": 0.3, "step": 0.1}
+    source["scalar"] = noise | {"potential": {"formula": "1 + phi^4/4 + " + " + ".join(
+        f"{n}*phi^2*{name}^2 + {name}^2/{n}" for n, name in enumerate(extras, 2))}}
+    for gravity, tolerance in (({}, 0), ({"expansion": "friedmann", "planck_mass": 4}, 1e-12)):
+        source["gravity"] = gravity
+        whole = program.run(source).snapshots[-1]
+        # Blocks of two planes are all edge, and the split along the rows has both kinds of site.
+        for domain in ([3, 1, 1], [1, 1, 2]):
+            split = program.run(source, ranks=max(domain), set={"parallel.domain": domain})
+            for name in ["phi", "pi", *extras]:
+                np.testing.assert_allclose(split.snapshots[-1][name], whole[name], 0, tolerance)

@@ -1,0 +1,30 @@
+"""Inputs of cosmology that have no solution get status 2 and the cause, and leave no folder."""
+
+import pytest
+
+WELL = {"lattice": {"size": [6, 4]}, "time": {"end": 1},
+        "scalar": {"potential": {"type": "quartic", "mu2": -0.25, "lambda": 3},
+                   "initial": [{"type": "homogeneous", "value": "vev"}]}}
+FRIEDMANN = {"gravity.expansion": "friedmann"}
+
+
+def formula(text):
+    return {"scalar.potential": {"type": "expression", "formula": text}, "extra_scalars.chi": {}}
+
+
+@pytest.mark.parametrize("command", ["check", "run"])
+@pytest.mark.parametrize("settings, causes", [
+    ({"extra_scalars.tanh": {}}, ["extra_scalars.tanh", "function"]),
+    ({"extra_scalars.scale_factor": {}}, ["extra_scalars.scale_factor", "Rename"]),
+    ({"extra_scalars.gw_energy": {}}, ["`gw_energy`", "clash"]),
+    (formula("phi^2*chi^2 + psi^2"), ["scalar.potential.formula", "psi"]),
+    (formula("phi^2/scale_factor") | FRIEDMANN, ["scale_factor", "fixed"]),
+    (FRIEDMANN | {"lattice.size": [8]}, ["gravity.expansion", "1+1"]),
+    (FRIEDMANN, ["gravity.expansion", "negative", "add a constant"]),
+    (FRIEDMANN | {"fermions.coupling": 0.25}, ["gravity.expansion", "negative"]),
+    ({"gravity.waves": True}, ["gravity.waves", "2+1"]),
+])
+def test_refusal(program, command, settings, causes):
+    refused = getattr(program, command)(WELL, set=settings, status=2)
+    assert all(cause in refused.stderr for cause in causes), refused.stderr
+    assert not list(program.folder.glob("run-*"))
