@@ -13,14 +13,14 @@ from pathlib import Path
 
 from diracsea import DataError
 from figures import (anti_thermalisation, counterterm, damping, damping_3d, hot_fermions,
-                     kink_collision, oscillon_decay, oscillon_gas, preheating, spinodal,
+                     kink_collision, oscillon_decay, oscillon_gas, preheating, q_ball, spinodal,
                      string_network)
 from figures.study import ROOT, ProgramFailed, Study
 
 FIGURES = {module.__name__.split(".")[-1].replace("_", "-"): module.make
            for module in (counterterm, damping, damping_3d, hot_fermions, anti_thermalisation,
                           spinodal, oscillon_gas, oscillon_decay, kink_collision, string_network,
-                          preheating)}
+                          q_ball, preheating)}
 
 # An installed tree has no build/ and no docs/figures, and may be read-only.
 IS_CHECKOUT = (ROOT / "CMakeLists.txt").exists()

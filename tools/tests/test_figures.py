@@ -70,6 +70,13 @@ def test_oscillons_decay_only_below_the_cut_off(runs):
     assert left[0.25] < 0.2 and min(left[0], left[0.5]) > 0.5
 
 
+def test_a_q_ball_loses_a_unit_of_charge_and_makes_a_pair_in_each_turn(runs):
+    found = numbers(runs, "q-ball")
+    assert found["charge lost"] > 4
+    assert found["pairs made"] == pytest.approx(found["charge lost"], abs=0.5)
+    assert found["turns of the phase"] == pytest.approx(found["charge lost"], abs=0.5)
+
+
 @pytest.mark.parametrize("arguments, message", [
     (["figure-9"], "choose from counterterm"), (["--program", "/absent"], "cannot run /absent")])
 def test_bad_use_gets_status_2(arguments, message):

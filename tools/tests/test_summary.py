@@ -118,6 +118,19 @@ def test_a_wall_is_cut_across(tmp_path):
                        np.arange(5) == 1)
 
 
+@pytest.mark.parametrize("antifermions", [1, 0.5])
+def test_particle_maps_are_drawn_unless_they_say_nothing_new(tmp_path, antifermions):
+    for path in (write_run(tmp_path) / "snapshots").iterdir():
+        with h5py.File(path, "r+") as file:
+            file["fermion_number"] = number = file["phi"][()]
+            file["antifermion_number"] = antifermions * number
+            file["fermion_charge"] = (1 - antifermions) * number
+    drawn = words(summary(diracsea.Run(tmp_path)))
+    assert "fermion number density" in drawn
+    for name in ("antifermion number density", "fermion charge density"):
+        assert (name in drawn) == (antifermions != 1)
+
+
 def test_kinks_get_a_space_time_plot_and_are_not_called_oscillons(tmp_path):
     run = diracsea.Run(write_universe(tmp_path, dims=1, kinks=True))
     figure = summary(run)

@@ -132,6 +132,7 @@ std::optional<SectorPlan> plan_particles(const FermionSetup& setup) {
     return plan;
   }
   plan.build = [](const SectorContext& context) { return std::make_unique<ExactCounter>(context); };
+  plan.description = "counted in phi(x), at the cost of hundreds of steps or more each time";
   plan.memory = [=](const Layout& layout) { return exact_counter_memory(setup, layout); };
   return plan;
 }

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, Sequence
 
 import numpy as np
+from matplotlib.colors import PowerNorm
 from matplotlib.patches import Circle
 
 from ..quantities import expands
@@ -43,6 +44,9 @@ def _colours(name: str, limits: Limits) -> dict[str, Any]:
     if name.endswith("_charge"):
         most = max(-limits[0], limits[1])
         return {"cmap": "RdBu_r", "vmin": -most, "vmax": most}
+    if name.endswith("fermion_number") and limits[0] >= -FAINT * limits[1]:
+        # Bound particles are far denser than those that have left.
+        return {"cmap": "magma", "norm": PowerNorm(0.5, 0, limits[1], clip=True)}
     return {"cmap": "cividis", "vmin": limits[0], "vmax": limits[1]}
 
 
@@ -153,6 +157,10 @@ def field_panels(run: Run, snapshots: list[Snapshot], view: View) -> list[Panel]
     view = view.facing(shown[len(shown) // 2])
     names = [name + "_" + MODULUS if name + "_imag" in last.fields and name in scalar_names(run)
              else name for name in last.fields if not is_detailed_map(run, name)]
+    if "fermion_charge" in names and not any(snapshot.read("fermion_charge").any()
+                                             for snapshot in shown
+                                             if "fermion_charge" in snapshot.fields):
+        names = [name for name in names if name not in ("fermion_charge", "antifermion_number")]
     names.sort(key=lambda name: (name.removesuffix("_" + MODULUS) not in scalar_names(run),
                                  name.endswith("_charge"), name.startswith("anti")))
     others = [] if view.field else [replace(view, field=name) for name in names
