@@ -11,8 +11,10 @@ scalar:
     - {type: noise, spectrum: flat, occupation: 1, cutoff: 1, mass: 1}   # the unstable modes
 fermions:
   precision: single   # its round-off is far below the ensemble's noise
+  initial: {resolution: 0.5}   # the strings leave no gap; a count costs as 1 / resolution
   ensemble: {pairs: 16}
 output:
+  particles: exact   # the mean of this field is near 0, and says nothing of the mass
   series_every: 0.5
   spectra_every: 30
   snapshots_every: 30

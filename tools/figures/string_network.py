@@ -25,7 +25,7 @@ def pierced_plaquettes(snapshot: Snapshot) -> Array:
 
 def make(study: Study) -> Any:
     runs = study.scan(quick={"lattice.size": [24, 24, 24], "time.end": 10,
-                             "output.snapshots_every": 5}).runs()
+                             "output.snapshots_every": 5, "output.particles": "mean"}).runs()
     figure, panels = page(1, 3, 4, 3.8)
     for index, (run, name) in enumerate(zip(runs, ("classical", "with fermions"))):
         snapshot = run.snapshots()[1]
@@ -42,6 +42,8 @@ def make(study: Study) -> Any:
         axes.locator_params(nbins=4)
         panels[2].plot(time, length, color=COLOURS[index], linestyle="-" if index else "--",
                        label=name)
+    study.report("fermion density at the start", runs[1].history("fermion_density")[1][0])
+    study.report("fermion density at the end", runs[1].history("fermion_density")[1][-1])
     panels[2].set(xlabel=TIME, ylabel="string length / a")
     log_scale(panels[2])
     panels[2].legend()

@@ -44,7 +44,7 @@ def _colours(name: str, limits: Limits) -> dict[str, Any]:
     if name.endswith("_charge"):
         most = max(-limits[0], limits[1])
         return {"cmap": "RdBu_r", "vmin": -most, "vmax": most}
-    if name.endswith("fermion_number") and limits[0] >= -FAINT * limits[1]:
+    if name.endswith("fermion_number") and abs(limits[0]) < FAINT * limits[1]:
         # Bound particles are far denser than those that have left.
         return {"cmap": "magma", "norm": PowerNorm(0.5, 0, limits[1], clip=True)}
     return {"cmap": "cividis", "vmin": limits[0], "vmax": limits[1]}
