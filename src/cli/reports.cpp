@@ -46,15 +46,18 @@ std::pair<Index, int> list_scan(const Job& job, const Input& input, int ranks, L
   };
   Index largest = 0;
   double most_bytes = 0;
+  double core_hours = 0;
   for (const Index point : points) {
     const RunInput run = input.point(point);
     std::string line = "  " + name_of(point);
     for (const auto& [key, value] : run.scan_values) line += fmt::format("  {}={}", key, value);
     log.line(line);
-    const double bytes = RunPlan(run.settings, plan.point_ranks[point]).rank_bytes;
-    if (bytes > most_bytes) largest = point;
-    most_bytes = std::max(most_bytes, bytes);
+    const RunPlan planned(run.settings, plan.point_ranks[point]);
+    if (planned.rank_bytes > most_bytes) largest = point;
+    most_bytes = std::max(most_bytes, planned.rank_bytes);
+    core_hours += planned.core_hours();
   }
+  log.line(fmt::format("{:<12}about {}", "all points", format_core_hours(core_hours)));
   log.line(fmt::format("the largest, {}:", name_of(largest)));
   return {largest, plan.point_ranks[largest]};
 }

@@ -1,5 +1,6 @@
 #include "evolve/sectors.hpp"
 
+#include "evolve/step_watch.hpp"
 #include "fermion/noise_twin.hpp"
 #include "fermion/particles/counter.hpp"
 #include "fermion/sector.hpp"
@@ -20,15 +21,18 @@ FermionSetup fermion_setup(const Settings& s) {
 std::vector<SectorKind>& sector_kinds() {
   using Run = const Settings&;
   static std::vector<SectorKind> kinds{
-      {[](Run s) { return plan_scalars(s.geometry, s.stepping, s.scalar, s.output); }},
+      {[](Run s) {
+        return plan_scalars(s.geometry, s.stepping, s.scalar, s.output, s.has_fermions());
+      }},
       {[](Run s) { return plan_fermions(fermion_setup(s)); }},
       {[](Run s) { return plan_particles(fermion_setup(s)); }},
       {[](Run s) { return plan_noise_twin(fermion_setup(s)); }},
       {[](Run s) {
         return plan_waves(s.geometry, s.stepping, s.gravity, s.output, s.has_fermions());
       }},
+      {plan_step_watch},
       // Last, since it answers to the stress of all the others.
-      {[](Run s) { return plan_background(s.geometry, s.stepping, s.gravity); }}};
+      {[](Run s) { return plan_background(s.geometry, s.stepping, s.gravity, s.has_fermions()); }}};
   return kinds;
 }
 

@@ -4,216 +4,172 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <optional>
 #include <string>
-#include <string_view>
-#include <vector>
 
-#include "evolve/scalar_starts.hpp"
-#include "fermion/ensemble_plan.hpp"
+#include "evolve/forecast.hpp"
+#include "fermion/sea/counterterms.hpp"
 
 namespace diracsea {
 namespace {
 
-/// Field values. A complex field is followed along the line through its mean.
-struct Reach {
-  double low = 0;
-  double high = 0;
-};
-
-struct FieldReach {
-  double mean = 0;
-  Reach sure;
-  Reach possible;  // if all terms of the start add up
-};
-
-/// Where a field that leaves `from` at this speed turns round. One that runs away, or out of the
-/// potential's range, counts as staying.
-double turning_point(const Potential& potential, double from, double speed, double direction,
-                     double spacing) {
-  constexpr int kStrides = 80;
-  constexpr int kBisections = 12;
-  const double energy = potential.value(from) + speed * speed / 2;
-  // A field at zero takes its scale from how far it gets while light crosses a site.
-  const double pull = std::abs(potential.derivative(from)) * spacing;
-  const double scale = std::max({std::abs(from), std::abs(potential.vev()),
-                                 (std::abs(speed) + (from == 0 ? pull : 0)) * spacing});
-  double inside = from;
-  double stride = 1e-3 * direction * scale;
-  for (int i = 0; i < kStrides && potential.value(inside + stride) <= energy; ++i) {
-    inside += stride;
-    stride *= 1.25;
-  }
-  if (!(potential.value(inside + stride) > energy)) return from;
-  for (int i = 0; i < kBisections; ++i) {
-    stride /= 2;
-    if (potential.value(inside + stride) <= energy) inside += stride;
-  }
-  return inside;
+Moment first_moment(const Settings& settings) {
+  return {.stepping = settings.stepping,
+          .first_time = settings.start_time,
+          .hubble = settings.gravity.hubble};
 }
 
-FieldReach reach_of(const StartOutline& start, const Potential& potential,
-                    const Settings& settings) {
-  const auto widen_by_swing = [&](Reach& reach, double from, double speed) {
-    const double spacing = settings.geometry.spacing;
-    reach.low = std::min(reach.low, turning_point(potential, from, speed, -1, spacing));
-    reach.high = std::max(reach.high, turning_point(potential, from, speed, 1, spacing));
-  };
-  const bool is_turned = start.mean.imag() != 0;
-  const Complex along = is_turned ? std::abs(start.mean) / start.mean : 1;
-  const double mean = (start.mean * along).real();
-  const double speed = mean == 0 ? std::abs(start.velocity) : (start.velocity * along).real();
-  const double vacua = start.has_defects ? std::abs(potential.vev()) : 0;
+/// Returns whether the step is accepted.
+bool check_stability(const Settings& settings, const StepLimits& limits, const StartBounds& start,
+                     config::Report& report) {
+  const double step = settings.stepping.step;
+  const Load sure = limits.load(Demand::kStable, start.sure);
+  const Load possible = limits.load(Demand::kSafe, start.possible);
+  if (!sure.is_too_much() && !possible.is_too_much()) return true;
 
-  const double spread = std::max(std::sqrt(start.spread_squared), vacua);
-  const Reach at_first{mean - std::max(spread, is_turned ? 0 : start.below),
-                       mean + std::max(spread, is_turned ? 0 : start.above)};
-  Reach swung = at_first;
-  if (!start.has_defects && (speed != 0 || potential.derivative(mean) != 0.0)) {
-    widen_by_swing(swung, mean, speed);
+  const double limit = limits.longest(Demand::kStable, start.sure);
+  double safe = limits.longest(Demand::kSafe, start.possible);
+  if (safe == 0) safe = limits.longest(Demand::kSafe, start.sure);
+  const std::optional<int> substeps = limits.substeps_needed(start.possible);
+  const std::string or_substeps =
+      substeps ? fmt::format(" Or keep the step, and set time.substeps: {}.", *substeps) : "";
+  if (limit == 0) {
+    report.fault("time.step", fmt::format("no step is stable, since {} overflows at the start's "
+                                          "field. Check the start and the parameters.",
+                                          sure.cause));
+  } else if (sure.is_too_much()) {
+    // Far beyond the limit, another mode may be worse than the one that sets it.
+    Settings at_limit = settings;
+    at_limit.stepping.step = limit;
+    report.fault(
+        "time.step",
+        fmt::format(
+            "{} is unstable for {}, whose limit is {:.3g}. The largest step that works is {}.{}",
+            step, StepLimits(at_limit).load(Demand::kStable, start.sure).cause, limit,
+            step_below(safe), or_substeps));
+  } else if (step > safe) {
+    report.warn("time.step",
+                fmt::format("{} may turn unstable as the field moves, through {}; {} is safe.{}",
+                            step, possible.cause, step_below(safe), or_substeps));
   }
-  const double most = start.most + start.deepest_dip + vacua;
-  Reach possible{std::min(swung.low, mean - most), std::max(swung.high, mean + most)};
-  for (const double from : {mean - most, mean + most}) {
-    widen_by_swing(possible, from, std::abs(start.velocity) + start.most_velocity);
-  }
-  // Expansion and other fields take energy from the swing.
-  const bool swings_freely = !settings.gravity.expands() && settings.scalar.extras.empty();
-  return {mean, swings_freely ? swung : at_first, possible};
+  return !sure.is_too_much();
 }
 
-/// The highest frequency of the scalars, from the potential's curvature over their reach.
-class ScalarFrequency {
- public:
-  ScalarFrequency(const Settings& settings, const JointPotential& potential, double z)
-      : geometry_(settings.geometry),
-        fields_(settings.scalar.fields()),
-        potential_(potential),
-        z_(z) {}
+void check_phase(const Settings& settings, const StepLimits& limits, const StartBounds& start,
+                 config::Report& report) {
+  const Load load = limits.load(Demand::kKeepsPhase, start.sure);
+  if (!load.is_too_much()) return;
+  const double most = longest_turn(settings.stepping.order);
+  report.warn("time.step",
+              fmt::format("{} is too long for the fermions' phase: step times max|M| reaches "
+                          "{:.2g}, and above {} their production comes out wrong. Take {} or less.",
+                          settings.stepping.step, load.share * most, most,
+                          step_below(limits.longest(Demand::kKeepsPhase, start.sure))));
+}
 
-  /// Moves one field over `reach`, while the others keep their `values`.
-  void sweep(int field, Reach reach, std::vector<double> values) {
-    constexpr int kSamples = 16;
-    for (int i = 0; i <= kSamples; ++i) {
-      const double phi = std::lerp(reach.low, reach.high, 1.0 * i / kSamples);
-      // Round-off must not decide how near to a singularity at zero a sample falls.
-      values[field] = std::abs(phi) < 1e-3 * (reach.high - reach.low) ? 0 : phi;
-      for (std::size_t f = 0; f < values.size(); ++f) {
-        if (fields_[f].is_complex) values[f] = std::abs(values[f]);
-      }
-      const double curvature = potential_.curvature(field, values, 1);
-      if (std::isinf(curvature) && std::isfinite(potential_.along(field).value(values[field]))) {
-        singularity_ = fmt::format("{} = {:g}", fields_[field].name, values[field]);
-      } else {
-        mass_squared_ = std::fmax(mass_squared_, curvature / (field == 0 ? z_ : 1));
-      }
+/// Z on a small lattice, which is near enough for advice.
+double rough_renormalisation(const Settings& settings, const Potential& potential) {
+  constexpr Index kWidest = 32;
+  Geometry geometry = settings.geometry;
+  for (Index& extent : geometry.size) extent = std::min(extent, kWidest + extent % 4);
+  try {
+    return wave_function_renormalisation(geometry, settings.fermions, potential);
+  } catch (const InputError&) {
+    return 0;
+  }
+}
+
+/// The step up to which the measured errors stay below the noise of a sampled run.
+double accurate_step(const Settings& settings) {
+  constexpr double kLongestTurn = 0.4;  // by the fermions' mass, and by the scalars'
+  constexpr double kLongestScalarTurn = 0.85;
+  constexpr double kMostGrowth = 0.1;
+  constexpr double kFarFuture = 1e6;  // stands for a scale factor that is not known
+  const auto potential = make_joint_potential(settings.scalar);
+  const double z = rough_renormalisation(settings, potential->along(0));
+  if (z == 0) return 0;
+  const ScalarMasses masses(settings.scalar, *potential, z);
+  Settings automatic = settings;
+  automatic.stepping.substeps.reset();
+  const StepLimits limits(automatic);
+
+  std::vector<FieldBounds> cases{bounds_of_start(settings, masses).possible};
+  const Moment moment = first_moment(settings);
+  if (std::vector<double> vacuum = masses.vacuum(); !vacuum.empty()) {
+    // Noise is not in the start's bounds. A field that falls from a hilltop overshoots by this.
+    std::vector<double> overshot = vacuum;
+    for (double& value : overshot) value *= std::numbers::sqrt2;
+    cases.push_back(masses.at(overshot, 1));
+    if (settings.gravity.expands()) {
+      const double a = final_scale_factor(settings, moment).value_or(kFarFuture);
+      masses.settle(vacuum, a);
+      if (vacuum.empty()) return 0;
+      cases.push_back(masses.at(vacuum, a));
+    }
+  } else if (settings.gravity.expands()) {
+    return 0;
+  }
+
+  double step = (settings.fermions.is_wilson() ? 0.2 : 0.5) * settings.geometry.spacing;
+  if (moment.hubble > 0) step = std::min(step, kMostGrowth / moment.hubble);
+  for (const FieldBounds& bounds : cases) {
+    step = std::min(step, limits.longest(Demand::kSafe, bounds));
+    const double rate = limits.conformal_step(bounds) / settings.stepping.step;
+    for (const Oscillation& mode : limits.oscillations(bounds)) {
+      const double turn =
+          mode.kind == Oscillation::Kind::kField ? kLongestScalarTurn : kLongestTurn;
+      step = std::min(step, turn / (rate * mode.mass));
     }
   }
-
-  double highest() const {
-    double square = std::isnan(mass_squared_) ? 0 : mass_squared_;
-    for (int axis = 0; axis < geometry_.dims; ++axis) {
-      const double k = geometry_.momentum(axis, geometry_.size[axis] / 2);
-      square += std::pow(2 * std::sin(k * geometry_.spacing / 2) / geometry_.spacing, 2);
-    }
-    return std::sqrt(std::max(square, 0.0));
-  }
-
-  /// Where the potential is finite but its curvature is not, which `highest` leaves out.
-  const std::string& singularity() const { return singularity_; }
-
- private:
-  Geometry geometry_;
-  std::vector<NamedField> fields_;
-  const JointPotential& potential_;
-  double z_;
-  double mass_squared_ = std::numeric_limits<double>::quiet_NaN();
-  std::string singularity_;
-};
-
-double highest_level_within(const Settings& settings, Reach reach) {
-  if (!settings.has_fermions()) return 0;
-  const FermionModel& fermions = settings.fermions;
-  const double mass =
-      std::max(std::abs(fermions.mass_at(reach.low)), std::abs(fermions.mass_at(reach.high)));
-  return highest_fermion_level(settings.geometry, fermions, mass);
-}
-
-struct StepLimits {
-  double sure = 0;         // above this it is unstable
-  double safe = 0;         // below this it is stable, also if all terms of the start add up
-  std::string_view cause;  // of `sure`
-  std::string singularity;
-};
-
-StepLimits step_limits(const Settings& settings, const JointPotential& potential, double z,
-                       const config::Report& report) {
-  std::vector<FieldReach> reach;
-  for (const StartOutline& start : outline_starts(settings, potential, report)) {
-    reach.push_back(reach_of(start, potential.along(static_cast<int>(reach.size())), settings));
-  }
-  std::vector<double> means;
-  std::vector<double> extremes;
-  for (const auto& [mean, sure, possible] : reach) {
-    means.push_back(mean);
-    extremes.push_back(-possible.low > possible.high ? possible.low : possible.high);
-  }
-  ScalarFrequency sure(settings, potential, z);
-  ScalarFrequency possible(settings, potential, z);
-  for (int field = 0; field < std::ssize(reach); ++field) {
-    sure.sweep(field, reach[field].sure, means);
-    possible.sweep(field, reach[field].possible, extremes);
-  }
-
-  const auto limit = [&](double frequency) {
-    return stability_limit(frequency, settings.stepping.order);
-  };
-  // Near their own limit, the fermions' step errors drive the scalar, and the two run away
-  // together. The lowest such step that we have seen is 0.63 of the limit.
-  const double margin = settings.fermions.back_reaction ? 2 : 1;
-  const double level = highest_level_within(settings, reach[0].sure);
-  const double sure_limit = limit(std::max(sure.highest(), level));
-  const double safe_limit = limit(
-      std::max(possible.highest(), margin * highest_level_within(settings, reach[0].possible)));
-  return {sure_limit, safe_limit > 0 ? std::min(sure_limit, safe_limit) : sure_limit,
-          sure.highest() >= level ? "the scalar's fastest mode" : "the fermions' highest level",
-          sure.singularity()};
-}
-
-/// Two digits, with a margin.
-std::string step_below(double limit) {
-  const double unit = std::pow(10, std::floor(std::log10(0.99 * limit)) - 1);
-  return fmt::format("{:.2g}", std::floor(0.99 * limit / unit) * unit);
+  return step;
 }
 
 }  // namespace
 
 void check_step(const Settings& settings, const JointPotential& potential, double z,
                 config::Report& report) {
-  if (!report.is_sound({"time.step", "time.order"})) return;
-  const double step = settings.stepping.step;
-  const StepLimits limits = step_limits(settings, potential, z, report);
-  if (!limits.singularity.empty()) {
+  if (!report.is_sound({"time.step", "time.order", "time.substeps"})) return;
+  const ScalarMasses masses(settings.scalar, potential, z);
+  const StepLimits limits(settings);
+  const StartBounds start = bounds_of_start(settings, masses, report);
+  if (!start.singularity.empty()) {
     report.warn("scalar.potential",
                 fmt::format("has a singular curvature at {}, which the field reaches. No step "
                             "resolves it, so compare with a run at half the step.",
-                            limits.singularity));
+                            start.singularity));
   }
-  if (!(limits.sure > 0)) {
-    report.fault("time.step", fmt::format("no step is stable, since {} overflows at the start's "
-                                          "field. Check the start and the parameters.",
-                                          limits.cause));
-  } else if (step > limits.sure) {
-    report.fault(
-        "time.step",
-        fmt::format(
-            "{} is unstable for {}, whose limit is {:.3g}. The largest step that works is {}.",
-            step, limits.cause, limits.sure, step_below(limits.safe)));
-  } else if (step > limits.safe) {
-    report.warn("time.step", fmt::format("{} may turn unstable as the field moves; {} is safe.",
-                                         step, step_below(limits.safe)));
+  if (!check_stability(settings, limits, start, report)) return;
+  check_phase(settings, limits, start, report);
+  if (!report.is_sound({"time", "gravity"})) return;
+  for (const auto& [key, message] : forecast(settings, limits, masses, first_moment(settings))) {
+    report.warn(key, message);
   }
+}
+
+std::optional<double> longer_step(const Settings& settings) {
+  constexpr double kRoundOff = 1e-6;
+  const double step = settings.stepping.step;
+  // A branch has no start to judge by, and fourth order is chosen for more than our accuracy.
+  if (!settings.has_fermions() || settings.stepping.order != 2 || settings.start_time > 0 ||
+      step > (0.25 + kRoundOff) * settings.geometry.spacing) {
+    return std::nullopt;
+  }
+  const double longest = std::min(accurate_step(settings), settings.end_time);
+  const double most = std::floor(longest / step + kRoundOff);
+  if (!(most >= 2)) return std::nullopt;
+
+  // Best is one that keeps the times of the outputs.
+  const OutputSettings& output = settings.output;
+  const auto keeps_times = [&](double longer) {
+    return std::ranges::all_of(
+        std::array{settings.end_time, output.series_every, output.spectra_every,
+                   output.snapshots_every},
+        [&](double time) { return std::abs(std::remainder(time / longer, 1)) < kRoundOff; });
+  };
+  constexpr int kMostTries = 1000;
+  for (int less = 0; less < kMostTries && most - less >= std::max(most / 2, 2.0); ++less) {
+    if (keeps_times((most - less) * step)) return (most - less) * step;
+  }
+  return most * step;
 }
 
 }  // namespace diracsea

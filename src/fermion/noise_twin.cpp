@@ -95,11 +95,26 @@ std::optional<SectorPlan> plan_noise_twin(const FermionSetup& setup) {
     return SectorMemory{.held = (2 * components + setup.scalar.components()) * field,
                         .work = 3 * field};
   };
+  const EnsemblePlan ensemble = setup.ensemble();
+  const auto work = [=](const Layout& layout) {
+    const BlockWork block(geometry, layout);
+    const Work leapfrog = components * block.sweep(0.6, 16) + block.faces(components);
+    // Half the members are read once more, for their squares.
+    const int real_bytes = ensemble.bytes_per_real;
+    const double state =
+        1.0 * ensemble.form.reals() * real_bytes *
+        static_cast<double>(share_of(ensemble.members, layout.ensemble, 0).count());
+    const Work squares = block.sweep(0.03 * state + 4, state, real_bytes) +
+                         block.share_sum(2 * ensemble.form.mass_components(), real_bytes);
+    return SectorWork{.step = leapfrogs * leapfrog + setup.stepping.stages() * squares,
+                      .row = 4 * leapfrog + block.small_sum()};
+  };
   return SectorPlan{
       .name = "noise check",
       .memory = memory,
       .state_bytes = 2.0 * components * sizeof(double) * static_cast<double>(geometry.sites()),
-      .traffic = {.scalar_bytes = 1.0 * leapfrogs * components * sizeof(double)},
+      .work = work,
+      .only_observes = true,
       .series_columns = 2,
       .build = [](const SectorContext& context) { return std::make_unique<NoiseTwin>(context); }};
 }

@@ -31,16 +31,42 @@ SectorMemory fermion_memory(const Geometry& geometry, const Layout& layout,
           .snapshot = (4 + masses) * field};
 }
 
-/// A stage sends the faces of both halves, and sums the squares of both. Each substep sends the
-/// scalars' faces, which their own plan counts once.
-SiteTraffic fermion_traffic(const FermionSetup& setup, const EnsemblePlan& plan) {
-  const double stages = setup.stepping.stages();
-  const int leapfrogs = 2 * setup.stepping.substeps_at(setup.geometry.spacing);
-  const int sums = !setup.model.back_reaction ? 0 : plan.checks_noise ? 4 : 2;
-  return {.members = plan.members,
-          .member_bytes = stages * 2 * plan.form.reals() * plan.bytes_per_real,
-          .scalar_bytes = stages * (leapfrogs - 1) * setup.scalar.all_components() * sizeof(double),
-          .source_bytes = stages * sums * plan.form.mass_components() * plan.bytes_per_real};
+/// A stage goes once through the members, sends the faces of both halves and sums their squares.
+SectorWork fermion_work(const FermionSetup& setup, const EnsemblePlan& plan, const Layout& layout) {
+  const BlockWork block(setup.geometry, layout);
+  const DiracForm& form = plan.form;
+  const auto members = static_cast<double>(share_of(plan.members, layout.ensemble, 0).count());
+  const int real_bytes = plan.bytes_per_real;
+  const double state = 2.0 * form.reals() * real_bytes;
+  const double per_byte = (form.dims == 3 ? 0.045 : 0.035) * (form.staggered ? 1 : 1.7);
+  const Work pass = members * block.sweep(per_byte * state, state, real_bytes);
+  const Work faces = block.faces(members * form.reals(), real_bytes);
+  const Work transforms = members * form.components() * block.transform();
+
+  Work stage = pass + 2 * faces + form.mass_components() * block.sweep(6, 48);
+  if (setup.model.back_reaction) stage += block.share_sum(2 * form.mass_components(), real_bytes);
+  return {.start = 15 * pass + transforms,
+          .step = setup.stepping.stages() * stage,
+          .row = pass + block.sweep(4, 16) + 2 * block.small_sum(),
+          .spectra = 15 * pass + 2 * transforms + block.small_sum()};
+}
+
+/// The step's Hamiltonian holds the matched mass, which is at most 2 / step.
+Oscillation fastest_fermion(const FermionSetup& setup, const FieldBounds& bounds, double step) {
+  const FermionModel& model = setup.model;
+  const double mass = bounds.scale_factor * std::max(std::abs(model.mass_at(bounds.phi[0])),
+                                                     std::abs(model.mass_at(bounds.phi[1])));
+  const double matched = setup.stepping.order == 2 && std::isfinite(mass)
+                             ? 2 / step * std::sin(std::min(step * mass, std::numbers::pi) / 2)
+                             : mass;
+  return {.name = "the fermions' highest level",
+          .kind = Oscillation::Kind::kSpinors,
+          .frequency = highest_fermion_level(setup.geometry, model, matched),
+          .pushes_scalars = model.back_reaction,
+          .mass = mass,
+          .resolved_mass = 1 / setup.geometry.spacing,
+          .mass_name = "the fermions' mass",
+          .unresolved = "the lattice holds none of the momenta at which they are relativistic"};
 }
 
 }  // namespace
@@ -54,8 +80,10 @@ std::optional<SectorPlan> plan_fermions(const FermionSetup& setup) {
       .memory =
           [=](const Layout& layout) { return fermion_memory(setup.geometry, layout, ensemble); },
       .state_bytes = ensemble.bytes(setup.geometry),
-      .traffic = fermion_traffic(setup, ensemble),
+      .work = [=](const Layout& layout) { return fermion_work(setup, ensemble, layout); },
+      .members = ensemble.members,
       .series_columns = 6,
+      .fastest = [=](const FieldBounds& at, double h) { return fastest_fermion(setup, at, h); },
       .build =
           [=](const SectorContext& context) {
             return std::make_unique<FermionSector>(context, setup);

@@ -125,15 +125,23 @@ bool Background::is_finite() const {
 }
 
 std::optional<SectorPlan> plan_background(const Geometry& geometry, const Stepping& stepping,
-                                          const GravityModel& model) {
+                                          const GravityModel& model, bool has_fermions) {
   if (!model.expands()) return std::nullopt;
   const std::string law = model.expansion == Expansion::kFriedmann
                               ? fmt::format("Friedmann, Planck mass {:g}", model.planck_mass)
                               : fmt::format("fixed, from H = {:g} with w = {:.4g}", model.hubble,
                                             model.w(geometry.dims));
+  // Each leapfrog pulls on H, and so do the fermions' three pushes.
+  const int pulls =
+      stepping.stages() * (has_fermions ? 2 * stepping.substeps_at(geometry.spacing) + 3 : 1);
+  const auto work = [=](const Layout& layout) {
+    const int sums = model.expansion == Expansion::kFriedmann ? pulls : 0;
+    return SectorWork{.step = sums * BlockWork(geometry, layout).small_sum()};
+  };
   return SectorPlan{
       .name = "expansion",
       .description = fmt::format("{}; times are in {}", law, clock_name(stepping.clock)),
+      .work = work,
       .series_columns = 6,
       .build = [=](const SectorContext& context) {
         return std::make_unique<Background>(context, model);

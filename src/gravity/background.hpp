@@ -46,6 +46,6 @@ class Background final : public Sector {
 };
 
 std::optional<SectorPlan> plan_background(const Geometry& geometry, const Stepping& stepping,
-                                          const GravityModel& model);
+                                          const GravityModel& model, bool has_fermions);
 
 }  // namespace diracsea

@@ -70,11 +70,23 @@ std::optional<SectorPlan> plan_waves(const Geometry& geometry, const Stepping& s
                         .work = has_spectra ? transverse_traceless_bytes(geometry, layout) : 0};
   };
   constexpr double kSiteBytes = WaveField::kComponents * sizeof(double);
+  const auto work = [=](const Layout& layout) {
+    const BlockWork block(geometry, layout);
+    const Work leapfrog = block.sweep(4, 2 * kSiteBytes) + block.faces(WaveField::kComponents);
+    return SectorWork{.step = leapfrogs * leapfrog,
+                      .spectra = WaveField::kComponents * block.transform() +
+                                 block.sweep(40, kSiteBytes) + 2 * block.small_sum()};
+  };
+  const auto fastest = [=](const FieldBounds& /*bounds*/, double /*step*/) {
+    return Oscillation{.name = "the shortest gravitational wave",
+                       .frequency = std::sqrt(highest_momentum2(geometry))};
+  };
   return SectorPlan{.name = "waves",
                     .memory = memory,
                     .state_bytes = 2 * kSiteBytes * static_cast<double>(geometry.sites()),
-                    .traffic = {.scalar_bytes = leapfrogs * kSiteBytes},
+                    .work = work,
                     .spectra_columns = 1,
+                    .fastest = fastest,
                     .build = [=](const SectorContext& context) {
                       return std::make_unique<WaveSector>(context, model.planck_mass);
                     }};

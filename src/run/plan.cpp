@@ -7,6 +7,7 @@
 
 #include "base/error.hpp"
 #include "evolve/scalar_starts.hpp"
+#include "evolve/stability.hpp"
 #include "io/checkpoint.hpp"
 #include "lattice/vector_target.hpp"
 #include "run/log.hpp"
@@ -35,18 +36,14 @@ double work_space_bytes(const Settings& settings, const RunPlan& plan) {
 
 /// The series and spectra of the whole run. The catalogue's size cannot be known beforehand.
 double results_table_bytes(const Settings& settings, const RunPlan& plan) {
-  const auto times = [&](double every) {
-    const double duration = settings.end_time - settings.start_time;
-    return every > 0 ? std::ceil(duration / std::max(every, settings.stepping.step)) + 1 : 0;
-  };
   const Geometry& geometry = settings.geometry;
   const double bins =
       std::sqrt(geometry.dims) * static_cast<double>(std::ranges::max(geometry.size)) / 2;
   double series = 0;
   double spectra = 0;
   for (const SectorPlan& sector : plan.sectors) {
-    series += times(settings.output.series_every) * sector.series_columns;
-    spectra += times(settings.output.spectra_every) * sector.spectra_columns;
+    series += times_taken(settings, settings.output.series_every) * sector.series_columns;
+    spectra += times_taken(settings, settings.output.spectra_every) * sector.spectra_columns;
   }
   return sizeof(double) * (series + (spectra > 0 ? (spectra + 2) * bins : 0));
 }
@@ -58,14 +55,48 @@ std::string describe_memory(const RunPlan& plan) {
                      format_bytes(plan.results_bytes));
 }
 
+std::string describe_cost(const RunPlan& plan) {
+  const RunCost& cost = plan.cost;
+  std::vector<std::string> parts;
+  for (const auto& [name, seconds] : {std::pair("steps", cost.steps),
+                                      {"series", cost.series},
+                                      {"spectra", cost.spectra},
+                                      {"files", cost.files},
+                                      {"set-up", cost.start}}) {
+    const double percent = std::round(100 * seconds / cost.total());
+    if (percent > 0) parts.push_back(fmt::format("{} {:.0f} %", name, percent));
+  }
+  return fmt::format("about {}, or {} of wall time: {}", format_core_hours(plan.core_hours()),
+                     format_duration(cost.total()), fmt::join(parts, ", "));
+}
+
+/// Where the step is needlessly short, or is as long as one that has substeps. Else nothing.
+std::string step_hint(const Settings& settings, const RunPlan& plan) {
+  const double tenths = 10 * settings.stepping.step / settings.geometry.spacing;
+  if (!settings.has_fermions() && settings.stepping.order == 2 && tenths > 3.01) {
+    return fmt::format(
+        "without fermions the scalar takes no substeps, so this step has {:.2g} times the error of "
+        "time.step: auto",
+        tenths * tenths);
+  }
+  const std::optional<double> step = longer_step(settings);
+  if (!step) return "";
+  Settings longer = settings;
+  longer.stepping.step = *step;
+  longer.stepping.substeps.reset();
+  const double saved = 1 - RunPlan(longer, plan.layout.ranks()).cost.total() / plan.cost.total();
+  if (saved < 0.01) return "";
+  return fmt::format("a longer step would do: time.step: {:.6g}{} saves about {:.0f} % of the time",
+                     *step, settings.stepping.substeps ? " with time.substeps: auto" : "",
+                     std::floor(100 * saved));
+}
+
 }  // namespace
 
 RunPlan::RunPlan(const Settings& settings, int ranks)
     : sectors(plan_sectors(settings)), steps(last_step_of(settings)) {
-  SiteTraffic site;
-  for (const SectorPlan& sector : sectors) site += sector.traffic;
-  layout = choose_layout(settings.geometry, ranks, site, settings.parallel);
-  traffic = traffic_of(settings.geometry, layout, site);
+  layout = fastest_layout(settings, sectors, ranks);
+  step = work_of(sectors, layout).step;
 
   checkpoint_bytes = results_table_bytes(settings, *this);
   results_bytes = kResultCopies * checkpoint_bytes;
@@ -74,6 +105,7 @@ RunPlan::RunPlan(const Settings& settings, int ranks)
     checkpoint_bytes += sector.state_bytes;
   }
   rank_bytes = kProcessBytes + held_bytes + work_space_bytes(settings, *this);
+  cost = cost_of(settings, sectors, layout, checkpoint_bytes);
 }
 
 RunPlan plan_run(const RunInput& input, int ranks) {
@@ -89,6 +121,14 @@ int fewest_ranks(const LayoutRequest& request) {
   for (const Index along : request.domain.value_or(Coord{1, 1, 1}))
     ranks *= static_cast<double>(along);
   return static_cast<int>(std::min<double>(ranks, std::numeric_limits<int>::max()));
+}
+
+std::string format_core_hours(double hours) {
+  // Two digits, never with an exponent.
+  const double digits = std::floor(std::log10(hours)) - 1;
+  const double unit = std::pow(10, digits);
+  return fmt::format("{:.{}f} core hours", std::round(hours / unit) * unit,
+                     static_cast<int>(std::max(-digits, 0.0)));
 }
 
 std::string describe_plan(const Settings& settings, const RunPlan& plan) {
@@ -125,11 +165,13 @@ std::string describe_plan(const Settings& settings, const RunPlan& plan) {
           "{} by the end, with the results{}", format_bytes(plan.checkpoint_bytes),
           settings.output.oscillon_catalogue ? "; the oscillon catalogue adds to that" : ""));
   add("traffic", fmt::format("{} per rank and step: {} in halos, {} in the reduction",
-                             format_bytes(plan.traffic.total()), format_bytes(plan.traffic.halos),
-                             format_bytes(plan.traffic.reduction)));
+                             format_bytes(plan.step.halos + plan.step.reduction),
+                             format_bytes(plan.step.halos), format_bytes(plan.step.reduction)));
+  add("cost", describe_cost(plan));
   for (const SectorPlan& sector : plan.sectors) {
     for (const std::string& hint : sector.hints) add("hint", hint);
   }
+  if (const std::string hint = step_hint(settings, plan); !hint.empty()) add("hint", hint);
   return text;
 }
 

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "evolve/step_watch.hpp"
 #include "io/checkpoint.hpp"
 #include "run/copies.hpp"
 #include "run/schedule.hpp"
@@ -97,8 +98,9 @@ StopReason TimeLoop::step_until_stop() {
     const bool checkpoint_due = is_due(settings, system_.steps(), settings.checkpoint.every);
     take_outputs(due);
     if (checkpoint_due) checkpoint(parts_.recorder.results());
-    // The expansion can outrun the pauses, which go by the wall clock.
-    if (std::abs(std::log(system_.moment().scale_factor / reviewed_scale_factor_)) > 0.01) {
+    // Not by the wall clock, so that a run warns and stops at the same step on any machine.
+    if (system_.steps() % kStepsBetweenReviews == 0 ||
+        std::abs(std::log(system_.moment().scale_factor / reviewed_scale_factor_)) > 0.01) {
       review_state();
     }
     pause_now = due.spectra || due.snapshot || checkpoint_due;  // they can take many steps' time
@@ -111,7 +113,7 @@ StopReason TimeLoop::attend() {
   const auto root_says = [&](bool view) { return ranks_.any(ranks_.is_root() && view); };
   if (ranks_.any(!system_.is_finite())) throw NonFiniteData("the scalar is not finite");
   finite_at_ = system_.time();
-  review_state();
+  if (system_.steps() == first_step_) review_state();
   plan_next_pause();
   if (const StopReason reason = requested_stop(ranks_, parts_.stop_files);
       reason != StopReason::kNone) {

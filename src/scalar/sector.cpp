@@ -120,26 +120,4 @@ void ScalarSector::add_snapshot(SnapshotFields& fields) const {
   fields.merge(observables_.snapshot(view()));
 }
 
-SectorPlan plan_scalars(const Geometry& geometry, const Stepping& stepping,
-                        const ScalarModel& model, const OutputSettings& output) {
-  const int components = model.all_components();
-  const int fields = 1 + static_cast<int>(model.extras.size());
-  const auto memory = [=](const Layout& layout) {
-    return SectorMemory{
-        .held = HaloArray<double>::bytes(geometry, layout, 1, 2 * components) +
-                ScalarObservables::held_bytes(geometry, layout, components),
-        .work = output.spectra_every > 0 ? ScalarObservables::spectra_bytes(geometry, layout) : 0,
-        .snapshot = ScalarObservables::snapshot_bytes(geometry, layout, components)};
-  };
-  return {.name = "scalars",
-          .memory = memory,
-          .state_bytes = 2.0 * components * sizeof(double) * static_cast<double>(geometry.sites()),
-          .traffic = {.scalar_bytes = 1.0 * stepping.stages() * components * sizeof(double)},
-          .series_columns = 10 + 3 * fields,
-          .spectra_columns = 3 * fields,
-          .build = [=](const SectorContext& context) {
-            return std::make_unique<ScalarSector>(context, model, output);
-          }};
-}
-
 }  // namespace diracsea

@@ -60,6 +60,6 @@ class ScalarSector final : public Sector {
 };
 
 SectorPlan plan_scalars(const Geometry& geometry, const Stepping& stepping,
-                        const ScalarModel& model, const OutputSettings& output);
+                        const ScalarModel& model, const OutputSettings& output, bool has_fermions);
 
 }  // namespace diracsea

@@ -18,15 +18,6 @@ int usable_ranks(const LayoutRequest& request, int ranks) {
   return request.domain && request.ensemble ? unit : ranks - ranks % unit;
 }
 
-/// A point's wall time, in units of the time to move one byte through memory.
-double point_cost(const Settings& settings, const RunPlan& plan) {
-  constexpr double kSentByteCost = 4;   // a message is slower than memory
-  constexpr double kWaitingCost = 5e4;  // some microseconds for each doubling of the ranks
-  const double step = plan.held_bytes + kSentByteCost * plan.traffic.total() +
-                      kWaitingCost * std::log2(plan.layout.ranks());
-  return step * static_cast<double>(plan.steps + 1) * settings.stepping.stages();
-}
-
 struct ScanTrial {
   ScanPlan plan;
   double excess_bytes = 0;
@@ -43,7 +34,7 @@ ScanTrial try_groups(const std::vector<Settings>& points, int ranks, int group_s
   for (const Settings& settings : points) {
     plan.point_ranks.push_back(usable_ranks(settings.parallel, group_size));
     const RunPlan run(settings, plan.point_ranks.back());
-    costs.push_back(point_cost(settings, run));
+    costs.push_back(run.cost.total());
     trial.excess_bytes = std::max(trial.excess_bytes, run.rank_bytes - rank_bytes);
   }
   plan.order.resize(points.size());

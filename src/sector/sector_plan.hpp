@@ -5,8 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "lattice/layout.hpp"
+#include "sector/oscillation.hpp"
 #include "sector/sector.hpp"
+#include "sector/work.hpp"
 
 namespace diracsea {
 
@@ -26,9 +27,14 @@ struct SectorPlan {
 
   std::function<SectorMemory(const Layout&)> memory = [](const Layout&) { return SectorMemory{}; };
   double state_bytes = 0;  // in a checkpoint
-  SiteTraffic traffic{};
+  std::function<SectorWork(const Layout&)> work = [](const Layout&) { return SectorWork{}; };
+  Index members = 0;           // that it deals out among the ranks which share a block
+  bool only_observes = false;  // the trajectory must be the same without it
   int series_columns = 0;
   int spectra_columns = 0;
+
+  /// Its fastest mode under a step of this conformal length. Empty if it has none of its own.
+  std::function<Oscillation(const FieldBounds&, double step)> fastest{};
 
   /// Allocates the sector with all fields zero. Must not communicate.
   std::function<std::unique_ptr<Sector>(const SectorContext&)> build{};

@@ -1,5 +1,7 @@
 """Input as users write it, through the whole program."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -66,9 +68,11 @@ def test_check_takes_its_ranks_from_parallel_and_a_misfit_has_its_line(program, 
 
 
 def test_check_counts_results_that_grow_large(program):
-    assert "results" not in program.check(CLEAN).stdout
-    # Four copies of ten columns of a million doubles.
-    assert "320 MB more for the results" in program.check(CLEAN, set={"time.end": 1e6}).stdout
+    assert "more for the results" not in program.check(CLEAN).stdout
+    plan = program.check(CLEAN, set={"time.end": 1e6}).stdout
+    told = re.search(r"(\d+) MB more for the results", plan)
+    # Four copies of a million doubles for each column.
+    assert int(told[1]) == pytest.approx(32 * len(program.run(CLEAN).series), rel=0.1)
 
 
 def test_the_template_is_an_input(program):

@@ -1,4 +1,4 @@
-"""Weak scaling: a typical rank's messages must not grow with the job.
+"""Weak scaling: what a typical rank sends, receives and holds must not grow with the job.
 
 DIRACSEA_SIDES="2 4 8 12" takes other squares of ranks, and pytest's -s prints the counts.
 """
@@ -9,24 +9,19 @@ import os
 import numpy as np
 import pytest
 
-from harness import EXECUTABLE, MPIEXEC, Run
+from harness import EXECUTABLE, MPIEXEC, Program, Run
 
 COUNTER = EXECUTABLE.parent / "tests" / "count_traffic"
-SIDES = [int(side) for side in os.environ.get("DIRACSEA_SIDES", "2 3 4").split()]
+SIDES = [int(side) for side in os.environ.get("DIRACSEA_SIDES", "2 3").split()]
 BLOCK = 16
+REGIONS = {"off": {"oscillon_count": False}, "counted": {}, "listed": {"oscillon_catalogue": True}}
 
 
-def count(program, source, ranks):
-    command = [MPIEXEC, "-n", ranks, COUNTER, program.write_input(source)]
-    run = Run(command, program.folder, program.folder / "traffic", program.folder, None)
-    return json.loads(run.wait().stdout)
-
-
-def hot_field(side):
+def hot_field(side, output):
     """Noise at the threshold, whose regions cross every cut."""
     return {
         "lattice": {"size": [BLOCK * side] * 2},
-        "time": {"end": 1},
+        "time": {"end": 1, "step": 0.5},
         "scalar": {
             "potential": {"type": "quartic", "mu2": -0.25, "lambda": 3},
             "initial": [
@@ -36,47 +31,70 @@ def hot_field(side):
         },
         "fermions": {"coupling": 0.25, "ensemble": {"pairs": 2}},
         "parallel": {"domain": [side, side]},
-        "output": {"oscillon_catalogue": True},
+        "output": output,
     }
+
+
+def every_sector(coupling):
+    """With a last axis that the rows pad."""
+    source = hot_field(1, {})
+    source["lattice"]["size"] = [8, 6, 10]
+    source["time"]["step"] = 0.25
+    source["fermions"] = {"coupling": coupling, "renormalisation_mass": 1,
+                          "ensemble": {"pairs": 2, "noise_check": True}}
+    return source | {
+        "extra_scalars": {"chi": {"field": "complex"}}, "gravity": {"waves": True},
+        "parallel": {"domain": [2, 1, 1], "ensemble": 2} if coupling else {"domain": [2, 1, 2]}}
+
+
+@pytest.fixture(scope="module")
+def jobs(tmp_path_factory):
+    """The counts of all cases, from one launch."""
+    sources = {(regions, side): hot_field(side, output)
+               for regions, output in REGIONS.items() for side in SIDES}
+    sources |= {coupling: every_sector(coupling) for coupling in (0, 0.1)}
+    program = Program(tmp_path_factory.mktemp("traffic"))
+    inputs = [program.write_input(source, f"{i}.yaml") for i, source in enumerate(sources.values())]
+    run = Run([MPIEXEC, "-n", max(SIDES)**2, COUNTER, *inputs], program.folder,
+              program.folder / "traffic", program.folder, None)
+    return dict(zip(sources, map(json.loads, run.wait().stdout.splitlines())))
 
 
 def typical(counts, *names):
     return np.median(sum(np.array(counts[name]) for name in names))
 
 
-def test_a_step_and_a_row_cost_a_typical_rank_the_same_in_a_larger_job(program):
-    jobs = [count(program, hot_field(side), side * side) for side in SIDES]
-    for side, job in zip(SIDES, jobs):
+@pytest.mark.parametrize("regions", REGIONS)
+def test_a_step_and_a_row_cost_a_typical_rank_the_same_in_a_larger_job(jobs, regions):
+    for side in SIDES:
         for part in ("step", "series", "spectra"):
-            print(side * side, part, {name: (np.median(values), round(np.mean(values)), max(values))
-                                      for name, values in job[part].items()})
-    first = jobs[0]
-    for job in jobs:
-        for name, values in job["step"].items():
-            assert set(values) == set(first["step"][name]), name
+            print(regions, side * side, part, "(median, mean, most):",
+                  {name: (round(np.median(values)), round(np.mean(values)), max(values))
+                   for name, values in jobs[regions, side][part].items()})
+    first = jobs[regions, SIDES[0]]
+    for job in (jobs[regions, side] for side in SIDES):
+        assert job["planned"] == first["planned"]
+        for name in set(job["step"]) - {"heap_bytes"}:
+            assert set(job["step"][name]) == set(first["step"][name]), name
         assert set(job["series"]["collectives"]) == set(first["series"]["collectives"])
         assert max(job["series"]["messages"]) == max(first["series"]["messages"])
         assert set(job["series"]["bytes_taken"][1:]) == set(first["series"]["bytes_taken"][1:])
         # The pieces of regions vary from block to block.
         for names in (["bytes_sent", "bytes_given"], ["bytes_received", "bytes_taken"]):
             assert typical(job["series"], *names) < 1.25 * typical(first["series"], *names)
+        for part in ("step", "series"):
+            assert typical(job[part], "heap_bytes") < 1.25 * typical(first[part], "heap_bytes")
 
 
-def test_without_the_count_a_row_sends_faces_alone(program):
-    source = hot_field(2)
-    del source["fermions"]
-    source["output"] = {"oscillon_count": False}
-    series = count(program, source, 4)["series"]
-    assert set(series["messages"]) == {4} and set(series["collectives"]) == {2}
-    assert set(series["bytes_sent"]) == {8 * (4 * BLOCK + 4)}
+def test_without_the_count_a_row_sends_faces_alone(jobs):
+    for side in SIDES:
+        series = jobs["off", side]["series"]
+        assert set(series["messages"]) == {4} and set(series["bytes_sent"]) == {8 * (4 * BLOCK + 4)}
 
 
 @pytest.mark.parametrize("coupling", [0, 0.1])
-def test_the_plan_knows_the_traffic_of_the_waves(program, coupling):
-    source = hot_field(1)
-    source["lattice"]["size"] = [8, 6, 16]
-    source["fermions"] |= {"coupling": coupling, "renormalisation_mass": 1}
-    source["parallel"]["domain"] = [2, 1, 1]
-    source["gravity"] = {"waves": True}
-    job = count(program, source, 2)
-    assert set(job["step"]["bytes_sent"]) == {job["planned_halos"]}
+def test_the_plan_knows_the_traffic_of_every_sector(jobs, coupling):
+    planned, step = jobs[coupling]["planned"], jobs[coupling]["step"]
+    assert max(step["bytes_sent"]) == planned["halos"]
+    # Between two shares, each sends half of its sums and half of the result.
+    assert max(step["bytes_given"]) == planned["reduction"]

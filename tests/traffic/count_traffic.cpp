@@ -1,12 +1,17 @@
-// mpirun -n RANKS count_traffic INPUT [KEY=VALUE ...]
+// mpirun -n RANKS count_traffic INPUT...
 //
 // Counts, through MPI's profiling interface, what each rank sends and receives for one step, one
-// row of the series and one row of the spectra. Prints JSON, with a list over the ranks for each.
+// row of the series and one row of the spectra, and the most that it holds meanwhile. Each input
+// runs on as many ranks as its `parallel` asks for, and prints a line of JSON with a list over the
+// ranks for each count.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <malloc.h>
 
+#include <chrono>
 #include <cstdio>
 #include <numeric>
+#include <thread>
 
 #include "evolve/scalar_starts.hpp"
 #include "lattice/vector_target.hpp"
@@ -22,11 +27,13 @@ enum Count {
   kCollectives,
   kBytesGiven,
   kBytesTaken,
+  kHeapBytes,  // at its peak, from `new`; the fields of a block come from elsewhere
   kCounts
 };
-constexpr std::array kCountNames{"messages",    "bytes_sent",  "bytes_received",
-                                 "collectives", "bytes_given", "bytes_taken"};
+constexpr std::array kCountNames{"messages",    "bytes_sent",  "bytes_received", "collectives",
+                                 "bytes_given", "bytes_taken", "heap_bytes"};
 std::array<double, kCounts> counted{};
+double heap_bytes = 0;
 
 double bytes_of(double count, MPI_Datatype type) {
   int size = 0;
@@ -67,6 +74,22 @@ void note_collective(double given, double taken, MPI_Datatype type, MPI_Comm ran
 }
 
 }  // namespace
+
+void* operator new(std::size_t size) {
+  void* const memory = std::malloc(std::max<std::size_t>(size, 1));
+  if (memory == nullptr) throw std::bad_alloc();
+  heap_bytes += static_cast<double>(malloc_usable_size(memory));
+  counted[kHeapBytes] = std::max(counted[kHeapBytes], heap_bytes);
+  return memory;
+}
+
+// Not inlined, or GCC takes this `free` for a mismatch.
+[[gnu::noinline]] void operator delete(void* memory) noexcept {
+  heap_bytes -= static_cast<double>(malloc_usable_size(memory));
+  std::free(memory);
+}
+
+void operator delete(void* memory, std::size_t /*size*/) noexcept { operator delete(memory); }
 
 // NOLINTBEGIN(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
 extern "C" {
@@ -155,23 +178,30 @@ int MPI_Alltoallv(const void* in, const int* sent, const int* sent_starts, MPI_D
 namespace diracsea {
 namespace {
 
-std::string traffic_during(const std::function<void()>& work) {
-  counted = {};
-  work();
-  const std::array<double, kCounts> own = counted;
+using Counts = std::array<double, kCounts>;
+
+std::string as_json(const Counts& own, const Communicator& ranks) {
+  const std::vector<double> all = ranks.all_gather(own);
   std::array<std::string, kCounts> lists;
   for (int count = 0; count < kCounts; ++count) {
-    const std::vector<double> all = Communicator::world().all_gather({&own[count], 1});
-    lists[count] = fmt::format("\"{}\": [{}]", kCountNames[count], fmt::join(all, ", "));
+    std::vector<double> by_rank;
+    for (std::size_t at = count; at < all.size(); at += kCounts) by_rank.push_back(all[at]);
+    lists[count] = fmt::format("\"{}\": [{}]", kCountNames[count], fmt::join(by_rank, ", "));
   }
   return fmt::format("{{{}}}", fmt::join(lists, ", "));
 }
 
-void count_traffic(const Settings& settings) {
-  const Communicator world = Communicator::world();
-  agree_on_vector_target(world);
-  const RunPlan plan(settings, world.size());
-  const ProcessGrid grid(world, settings.geometry, plan.layout);
+void count_traffic(const Settings& settings, const Communicator& ranks) {
+  const double heap_before = heap_bytes;
+  const auto during = [&](const auto& work) {
+    counted = {};
+    counted[kHeapBytes] = heap_bytes;
+    work();
+    counted[kHeapBytes] -= heap_before;
+    return counted;
+  };
+  const RunPlan plan(settings, ranks.size());
+  const ProcessGrid grid(ranks, settings.geometry, plan.layout);
   System system(grid, settings.stepping, plan.sectors);
   ScalarSector& scalars = system.scalars();
   int field = 0;
@@ -181,24 +211,45 @@ void count_traffic(const Settings& settings) {
   }
   system.start();
   system.advance();
-  const std::string step = traffic_during([&] { system.advance(); });
-  const std::string series = traffic_during([&] { system.series(); });
-  const std::string spectra = traffic_during([&] { system.spectra(); });
-  if (!world.is_root()) return;
-  fmt::print("{{\"planned_halos\": {}, \"step\": {}, \"series\": {}, \"spectra\": {}}}\n",
-             plan.traffic.halos, step, series, spectra);
+  const std::array counts{during([&] { system.advance(); }), during([&] { system.series(); }),
+                          during([&] { system.spectra(); })};
+  const std::array lists{as_json(counts[0], ranks), as_json(counts[1], ranks),
+                         as_json(counts[2], ranks)};
+  if (!ranks.is_root()) return;
+  fmt::print(
+      "{{\"planned\": {{\"halos\": {}, \"reduction\": {}, \"held\": {}}}, \"step\": {}, "
+      "\"series\": {}, \"spectra\": {}}}\n",
+      plan.step.halos, plan.step.reduction, plan.held_bytes, lists[0], lists[1], lists[2]);
+}
+
+/// A barrier at which idle ranks leave the cores to the others.
+void rest_until_all_come(const Communicator& world) {
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(world.native(), &request);
+  for (int done = 0; done == 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE)) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(world.size()));
+  }
 }
 
 }  // namespace
 }  // namespace diracsea
 
 int main(int argc, char** argv) {
-  const diracsea::MpiSession session;
+  using namespace diracsea;
+  const MpiSession session;
+  const Communicator world = Communicator::world();
   try {
-    if (argc < 2) throw std::invalid_argument("usage: count_traffic INPUT [KEY=VALUE ...]");
-    diracsea::count_traffic(diracsea::Input(argv[1], {argv + 2, argv + argc}).point(0).settings);
+    if (argc < 2) throw std::invalid_argument("usage: count_traffic INPUT...");
+    agree_on_vector_target(world);
+    for (const char* const path : std::span(argv + 1, argc - 1)) {
+      const Settings settings = Input(path, {}).point(0).settings;
+      const bool takes_part = world.rank() < fewest_ranks(settings.parallel);
+      const Communicator ranks = world.split(takes_part ? 0 : 1, world.rank());
+      if (takes_part) count_traffic(settings, ranks);
+      rest_until_all_come(world);
+    }
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
-    diracsea::Communicator::world().abort(1);
+    world.abort(1);
   }
 }

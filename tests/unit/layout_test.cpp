@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "base/error.hpp"
+#include "run/plan.hpp"
 
 namespace diracsea {
 namespace {
@@ -50,36 +51,67 @@ TEST(Layout, BlocksTileTheLattice) {
   }));
 }
 
-TEST(Layout, TheChoiceSendsLeastAmongThoseThatKeepAllRanksBusy) {
+Settings run_on(const Geometry& geometry, Index pairs, const LayoutRequest& request = {}) {
+  Settings settings{.geometry = geometry, .end_time = 100, .parallel = request};
+  settings.fermions.coupling = pairs > 0 ? 0.25 : 0;
+  settings.fermion_start.pairs = pairs;
+  return settings;
+}
+
+TEST(Layout, TheChoiceKeepsAllRanksBusyAndMeetsARequest) {
   EXPECT_TRUE(rc::check([] {
     const Geometry geometry = any_small_geometry();
     const int ranks = any_count(1, 48);
-    const SiteTraffic site{any_count(0, 40), 16, 8, 8};
-    const Layout chosen = choose_layout(geometry, ranks, site, {});
-    RC_ASSERT(chosen.ranks() == ranks);
-    const Index shares_with_work = std::max<Index>(site.members, 1);
+    const Index pairs = any_count(0, 10);
+    const RunPlan plan(run_on(geometry, pairs), ranks);
+    RC_ASSERT(plan.layout.ranks() == ranks);
+    Index shares_with_work = 1;
+    for (const SectorPlan& sector : plan.sectors) {
+      shares_with_work = std::max(shares_with_work, sector.members);
+    }
     for (const Layout& other : possible_layouts(geometry, ranks)) {
-      const Layout requested = choose_layout(geometry, ranks, site, {other.domain, {}});
+      const Layout requested = RunPlan(run_on(geometry, pairs, {other.domain, {}}), ranks).layout;
       RC_ASSERT(requested.domain == other.domain && requested.ensemble == other.ensemble);
-      if (other.ensemble > shares_with_work) continue;
-      RC_ASSERT(chosen.ensemble <= shares_with_work);
-      RC_ASSERT(traffic_of(geometry, chosen, site).total() <=
-                traffic_of(geometry, other, site).total());
+      if (other.ensemble <= shares_with_work) RC_ASSERT(plan.layout.ensemble <= shares_with_work);
     }
   }));
 }
 
-TEST(Layout, TrafficCountsFacesAndTheReduction) {
-  const Traffic traffic = traffic_of({2, {10, 7, 1}, 1}, {{3, 1, 1}, 2}, {5, 16, 8, 8});
-  EXPECT_EQ(traffic.halos, 2 * 7 * (3 * 16 + 8));
-  EXPECT_EQ(traffic.reduction, 4 * 7 * 8);
+TEST(Layout, NoOtherHasFasterSteps) {
+  const Geometry geometry{3, {256, 256, 256}, 1};
+  const RunPlan chosen(run_on(geometry, 16), 4096);
+  for (const Layout& other : possible_layouts(geometry, 4096)) {
+    // The choice leaves out the little that is held but not stepped.
+    EXPECT_LE(chosen.cost.steps,
+              1.05 * RunPlan(run_on(geometry, 16, {other.domain, {}}), 4096).cost.steps);
+  }
+}
+
+TEST(Layout, WhatIsMeasuredDoesNotChangeTheChoice) {
+  EXPECT_TRUE(rc::check([] {
+    const Index side = 8 * any_count(1, 40);
+    Settings settings = run_on({2, {side, side, 1}, 1}, any_count(2, 30));
+    const int ranks = any_count(2, 64);
+    const Layout plain = RunPlan(settings, ranks).layout;
+    settings.fermion_start.noise_check = true;
+    settings.output = {.series_every = 0.1, .spectra_every = 0.1, .oscillon_count = false};
+    RC_ASSERT(RunPlan(settings, ranks).layout.domain == plain.domain);
+  }));
+}
+
+TEST(Layout, WorkCountsFacesSumsAndTransposes) {
+  const BlockWork block({2, {10, 7, 1}, 1}, {{3, 1, 1}, 2});
+  EXPECT_EQ(block.faces(3).halos, 2 * 8 * 3 * 8);  // a row of 7 is padded to 8
+  EXPECT_EQ(block.faces(3).messages, 2);
+  EXPECT_EQ(block.share_sum(1, 8).reduction, 4 * 8 * 8);
+  EXPECT_DOUBLE_EQ(block.transform().transposed, 2 * 4 * 7 * 16 * 2.0 / 3);
 }
 
 TEST(Layout, AnImpossibleRequestIsRefused) {
   const Geometry geometry{2, {8, 3, 1}, 1};
-  EXPECT_THROW(choose_layout(geometry, 4, {}, {Coord{3, 1, 1}, {}}), InputError);
-  EXPECT_THROW(choose_layout(geometry, 4, {}, {Coord{1, 4, 1}, {}}), InputError);
-  EXPECT_THROW(choose_layout(geometry, 4, {}, {Coord{2, 1, 1}, 4}), InputError);
+  EXPECT_THROW(RunPlan(run_on(geometry, 0, {Coord{3, 1, 1}, {}}), 4), InputError);
+  EXPECT_THROW(RunPlan(run_on(geometry, 0, {Coord{1, 4, 1}, {}}), 4), InputError);
+  EXPECT_THROW(RunPlan(run_on(geometry, 0, {Coord{2, 1, 1}, 4}), 4), InputError);
 }
 
 }  // namespace

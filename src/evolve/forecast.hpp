@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "evolve/field_reach.hpp"
+#include "evolve/step_limits.hpp"
+#include "sector/moment.hpp"
+
+// What expansion does to the step and the lattice. Nothing here communicates.
+namespace diracsea {
+
+/// The scale factor at the run's end, where the background is fixed.
+std::optional<double> final_scale_factor(const Settings& settings, const Moment& now);
+
+/// Whether expansion has taken a mass beyond the lattice, from `before`. One that the user chose to
+/// be that large must have grown by half.
+bool has_outgrown(const Oscillation& now, double before);
+
+/// Such as "the fermions' mass outgrows the lattice at t = 3 ...", with the remedy.
+std::string describe_outgrowing(const Oscillation& mode, double spacing, double time,
+                                double scale_factor);
+
+struct ForecastWarning {
+  std::string key;
+  std::string message;
+};
+
+/// What a fixed background will do before the run ends, once the fields rest in their vacuum.
+/// Nothing for any other run.
+std::vector<ForecastWarning> forecast(const Settings& settings, const StepLimits& limits,
+                                      const ScalarMasses& masses, const Moment& now);
+
+}  // namespace diracsea

@@ -1,0 +1,199 @@
+#include "evolve/step_watch.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "evolve/field_survey.hpp"
+#include "evolve/forecast.hpp"
+#include "evolve/keys.hpp"
+
+namespace diracsea {
+namespace {
+
+/// Near the limit, the scale factor moves by a per cent between reviews. A mode that is unstable
+/// for that long has swamped the state, so the run stops this many e-folds before.
+constexpr double kLookAhead = 0.02;
+/// Far from the limit, a review can wait for this many e-folds.
+constexpr double kLongestWait = 0.2;
+
+class Reviewer {
+ public:
+  Reviewer(const Settings& settings, const ProcessGrid& grid, const Moment& moment,
+           const ScalarSector& scalars)
+      : settings_(settings),
+        grid_(grid),
+        moment_(moment),
+        scalars_(scalars),
+        masses_(settings.scalar, scalars.potential(), scalars.fields().z_of(0)),
+        limits_(settings),
+        start_(bounds_of_start(settings, masses_)),
+        first_scale_factor_(moment.scale_factor) {
+    if (!settings.gravity.expands()) return;
+    vacuum_ = masses_.vacuum();
+    for (const Oscillation& mode : limits_.oscillations(start_.possible)) {
+      first_masses_.push_back(mode.mass);
+    }
+    if (!vacuum_.empty()) first_vacuum_ = limits_.oscillations(masses_.at(vacuum_, 1));
+  }
+
+  /// The input's check cannot judge a state that has expanded, so such a branch hears it here.
+  void tell_forecast(Concerns& concerns) const {
+    if (moment_.steps > 0 || moment_.scale_factor == 1) return;
+    int number = 0;
+    for (const auto& [key, message] : forecast(settings_, limits_, masses_, moment_)) {
+      concerns.warnings[fmt::format("forecast {}", number++)] = fmt::format("{}: {}", key, message);
+    }
+  }
+
+  bool is_due() const {
+    const double a = moment_.scale_factor;
+    return moment_.steps % kStepsBetweenReviews == 0 || a <= quiet_.low || a >= quiet_.high;
+  }
+
+  void review(Concerns& concerns) {
+    const FieldSurvey survey = survey_fields(grid_, scalars_);
+    if (!survey.is_finite) return;  // the time loop reports that
+    const double a = moment_.scale_factor;
+    const FieldBounds now = bounds_at(survey, a);
+    if (settings_.gravity.expands()) {
+      review_expansion(survey, now, concerns);
+      review_masses(survey, concerns);
+    }
+    if (concerns.reason_to_stop.empty()) review_step(now, concerns);
+  }
+
+ private:
+  FieldBounds bounds_at(const FieldSurvey& survey, double scale_factor) const {
+    std::vector<double> furthest;
+    furthest.reserve(survey.reach.size());
+    for (const Reach& reach : survey.reach) furthest.push_back(reach.furthest());
+    const double mass2 = masses_.within(survey.reach, furthest, scale_factor).scalar_mass2;
+    return {scale_factor, std::max(mass2, masses_.at(survey.typical, scale_factor).scalar_mass2),
+            survey.phi};
+  }
+
+  /// Whether the step fails a demand now, and the input's check has not said so.
+  bool is_news(Demand demand, const FieldBounds& now, const FieldBounds& foreseen) const {
+    const bool was_checked = settings_.start_time == 0;
+    return limits_.load(demand, now).is_too_much() &&
+           !(was_checked && limits_.load(demand, foreseen).is_too_much());
+  }
+
+  // These only warn: the fields may reach that far for a moment, or at a few sites.
+  void review_step(const FieldBounds& now, Concerns& concerns) const {
+    const double step = settings_.stepping.step;
+    if (const Load load = limits_.load(Demand::kStable, now); load.is_too_much()) {
+      concerns.warnings["unstable"] = fmt::format(
+          "at t = {:g}, time.step = {} is unstable for {} where the field reaches furthest. Do not "
+          "trust what follows; {} is safe there.",
+          moment_.time(), step, load.cause, step_below(limits_.longest(Demand::kSafe, now)));
+    } else if (is_news(Demand::kSafe, now, start_.possible)) {
+      concerns.warnings["unsafe"] = fmt::format(
+          "at t = {:g}, time.step = {} may turn unstable, through {}; {} is safe there.",
+          moment_.time(), step, limits_.load(Demand::kSafe, now).cause,
+          step_below(limits_.longest(Demand::kSafe, now)));
+    }
+    if (is_news(Demand::kKeepsPhase, now, start_.sure)) {
+      const double most = longest_turn(settings_.stepping.order);
+      concerns.warnings["phase"] = fmt::format(
+          "at t = {:g}, time.step = {} is too long for the fermions' phase: step times max|M| is "
+          "{:.2g}, and above {} their production comes out wrong. Take {} or less.",
+          moment_.time(), step, limits_.load(Demand::kKeepsPhase, now).share * most, most,
+          step_below(limits_.longest(Demand::kKeepsPhase, now)));
+    }
+  }
+
+  void review_expansion(const FieldSurvey& survey, const FieldBounds& now, Concerns& concerns) {
+    const double a = moment_.scale_factor;
+    const double rate = moment_.hubble * moment_.cosmic_rate();
+    const double to_come = rate * (last_time(settings_) - moment_.time());
+    const double margin = kLookAhead + std::abs(rate) * settings_.stepping.step;
+    const FieldBounds ahead = bounds_at(survey, a * std::exp(std::clamp(to_come, -margin, margin)));
+    const Load load = limits_.load(Demand::kResumable, ahead);
+    const bool is_rising = load.share > limits_.load(Demand::kResumable, now).share;
+    const bool is_unstable = limits_.load(Demand::kStable, now).is_too_much();
+
+    // Unlike processors must not disagree, so these two are settled among the ranks.
+    const Communicator& ranks = grid_.all();
+    const double wait = std::clamp(-std::log(load.share) / 8, 0.0, kLongestWait);
+    const double factor = ranks.min(std::isnan(wait) ? 1 : std::exp(wait));
+    quiet_ = {a / factor, a * factor};
+    if (!ranks.any(to_come != 0 && (is_unstable || (is_rising && load.is_too_much())))) return;
+
+    const std::optional<double> last = final_scale_factor(settings_, moment_);
+    const double safe =
+        std::min(limits_.longest(Demand::kSafe, now),
+                 limits_.longest(Demand::kSafe, bounds_at(survey, last.value_or(2 * a))));
+    concerns.reason_to_stop = fmt::format(
+        "time.step = {} {} unstable for {} at the scale factor {:.4g}. Go on in a new folder, with "
+        "--from this one and a shorter step: in the present fields, {} is safe until {}.",
+        settings_.stepping.step, is_unstable ? "is" : "is about to turn", load.cause, a,
+        step_below(safe), last ? "the end" : "the scale factor has doubled");
+  }
+
+  // By the typical field and by the vacuum. A peak that passes says little about the lattice.
+  void review_masses(const FieldSurvey& survey, Concerns& concerns) {
+    const double a = moment_.scale_factor;
+    const std::vector<Oscillation> typical = limits_.oscillations(masses_.at(survey.typical, a));
+    masses_.settle(vacuum_, a);
+    const std::vector<Oscillation> at_rest =
+        vacuum_.empty() ? std::vector<Oscillation>() : limits_.oscillations(masses_.at(vacuum_, a));
+    // A branch has no start to tell how far its fields swing, so it watches them for a while.
+    const bool is_learning = settings_.start_time > 0 && a < 1.2 * first_scale_factor_;
+    for (std::size_t i = 0; i < typical.size(); ++i) {
+      if (is_learning) first_masses_[i] = std::max(first_masses_[i], typical[i].mass);
+      const bool by_vacuum = !at_rest.empty() && has_outgrown(at_rest[i], first_vacuum_[i].mass);
+      if (!by_vacuum && !has_outgrown(typical[i], first_masses_[i])) continue;
+      concerns.warnings[std::string(typical[i].mass_name)] = describe_outgrowing(
+          by_vacuum ? at_rest[i] : typical[i], settings_.geometry.spacing, moment_.time(), a);
+    }
+  }
+
+  const Settings& settings_;
+  const ProcessGrid& grid_;
+  const Moment& moment_;
+  const ScalarSector& scalars_;
+  ScalarMasses masses_;
+  StepLimits limits_;
+  StartBounds start_;
+  double first_scale_factor_;
+  Reach quiet_{0, std::numeric_limits<double>::infinity()};  // scale factors that need no review
+  std::vector<double> vacuum_;
+  std::vector<double> first_masses_;  // by sector
+  std::vector<Oscillation> first_vacuum_;
+};
+
+class StepWatch final : public Sector {
+ public:
+  StepWatch(const SectorContext& context, std::shared_ptr<const Settings> settings)
+      : context_(context), settings_(std::move(settings)) {}
+
+  void review_state(Concerns& concerns) const override {
+    if (reviewer_ && !reviewer_->is_due()) return;
+    if (!reviewer_) {
+      reviewer_.emplace(*settings_, context_.grid, context_.moment, *context_.find<ScalarSector>());
+    }
+    reviewer_->tell_forecast(concerns);
+    reviewer_->review(concerns);
+  }
+
+ private:
+  const SectorContext& context_;
+  std::shared_ptr<const Settings> settings_;
+  mutable std::optional<Reviewer> reviewer_;  // made once the state is there
+};
+
+}  // namespace
+
+std::optional<SectorPlan> plan_step_watch(const Settings& settings) {
+  return SectorPlan{
+      .name = "step watch",
+      .only_observes = true,
+      .build = [kept = std::make_shared<const Settings>(settings)](const SectorContext& context) {
+        return std::make_unique<StepWatch>(context, kept);
+      }};
+}
+
+}  // namespace diracsea

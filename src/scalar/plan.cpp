@@ -1,0 +1,64 @@
+#include "scalar/sector.hpp"
+
+namespace diracsea {
+namespace {
+
+SectorWork scalar_work(const BlockWork& block, const ScalarModel& model,
+                       const OutputSettings& output, int leapfrogs) {
+  const double components = model.all_components();
+  const double fields = 1 + static_cast<double>(model.extras.size());
+  const double state = 2 * sizeof(double);
+  // A typical formula; the time of any one may differ from it by a factor 2.
+  const double nanoseconds = std::holds_alternative<ExpressionPotential>(model.potential) ? 1 : 0.6;
+  const Work leapfrog = components * block.sweep(nanoseconds, state) + block.faces(components);
+  const Work regions = block.sweep(0.5, 0) + block.faces(1) + 2 * block.small_sum();
+  return {.start = components * block.sweep(20, 2 * state),
+          .step = leapfrogs * leapfrog,
+          .row = components * block.sweep(2, state) + block.faces(components) +
+                 2 * block.small_sum() + (output.oscillon_count ? 1 : 0) * regions,
+          .spectra = block.sweep(10, 0) +
+                     2 * fields * (block.transform() + block.sweep(4, state) + block.small_sum())};
+}
+
+Oscillation fastest_scalar(const Geometry& geometry, const FieldBounds& bounds) {
+  const double mass2 = bounds.scale_factor * bounds.scale_factor * bounds.scalar_mass2;
+  return {.name = "the scalar's fastest mode",
+          .frequency = std::sqrt(std::max(highest_momentum2(geometry) + mass2, 0.0)),
+          .mass = std::sqrt(std::max(mass2, 0.0)),
+          .resolved_mass = 2 / geometry.spacing,
+          .mass_name = "the scalars' mass",
+          .unresolved = "the cores of walls, strings and oscillons are thinner than a site"};
+}
+
+}  // namespace
+
+SectorPlan plan_scalars(const Geometry& geometry, const Stepping& stepping,
+                        const ScalarModel& model, const OutputSettings& output, bool has_fermions) {
+  const int components = model.all_components();
+  const int fields = 1 + static_cast<int>(model.extras.size());
+  const int leapfrogs =
+      stepping.stages() * (has_fermions ? 2 * stepping.substeps_at(geometry.spacing) : 1);
+  const auto memory = [=](const Layout& layout) {
+    return SectorMemory{
+        .held = HaloArray<double>::bytes(geometry, layout, 1, 2 * components) +
+                ScalarObservables::held_bytes(geometry, layout, components),
+        .work = output.spectra_every > 0 ? ScalarObservables::spectra_bytes(geometry, layout) : 0,
+        .snapshot = ScalarObservables::snapshot_bytes(geometry, layout, components)};
+  };
+  const auto work = [=](const Layout& layout) {
+    return scalar_work({geometry, layout}, model, output, leapfrogs);
+  };
+  return {.name = "scalars",
+          .memory = memory,
+          .state_bytes = 2.0 * components * sizeof(double) * static_cast<double>(geometry.sites()),
+          .work = work,
+          .series_columns = 10 + 3 * fields,
+          .spectra_columns = 3 * fields,
+          .fastest = [=](const FieldBounds& at, double) { return fastest_scalar(geometry, at); },
+          .build =
+              [=](const SectorContext& context) {
+                return std::make_unique<ScalarSector>(context, model, output);
+              }};
+}
+
+}  // namespace diracsea

@@ -1,0 +1,209 @@
+"""The limits of the step, before and during a run. See docs/step-limits.md."""
+
+import re
+
+import numpy as np
+import pytest
+import yaml
+
+from harness import ROOT
+
+VEV = {"type": "homogeneous", "value": "vev"}
+GAS = {"lattice": {"size": [48, 48]}, "time": {"end": 50},
+       "scalar": {"potential": {"mu2": -0.25, "lambda": 3},
+                  "initial": [VEV, {"type": "oscillons", "count": 2}]},
+       "fermions": {"coupling": 0.25}}
+# In conformal time a = 1 + t/10, and a mass m has the comoving frequency a m.
+GROWING = {"lattice": {"size": [6, 4]}, "time": {"end": 300, "step": 0.25, "clock": "conformal"},
+           "scalar": {"potential": {"mu2": 1},
+                      "initial": [{"type": "wave", "mode": [3, 2], "value": 0.01}]},
+           "gravity": {"expansion": "fixed", "hubble": 0.1, "equation_of_state": 1},
+           "output": {"series_every": 5}}
+ONE_PAIR = {"back_reaction": False, "ensemble": {"pairs": 1}}
+
+
+def number_after(words, text):
+    found = re.search(words + r" ?([-+.e\d]*\d)", text)
+    assert found, f"no '{words}' in: {text}"
+    return float(found[1])
+
+
+def number_before(words, text):
+    return float(re.search(r"([-+.e\d]+) " + words, text)[1])
+
+
+def free_field(mass, step, **time):
+    return {"lattice": {"size": [8]}, "time": {"end": 100 * step, "step": step, **time},
+            "scalar": {"potential": {"mu2": mass**2},
+                       "initial": [{"type": "wave", "mode": [4], "value": 1e-4}]},
+            "output": {"series_every": 10 * step}}
+
+
+@pytest.mark.parametrize("changes", [
+    {"time.step": 0.5, "fermions.coupling": 0.5}, {"time.step": 0.625},
+    {"time.step": 0.2, "fermions.discretisation": "wilson"},
+    {"time.step": 0.625, "lattice.size": [32] * 3, "scalar.initial.1.count": 1}])
+def test_the_long_steps_pass_in_silence(program, changes):
+    run = program.check(GAS, set=changes)
+    assert run.stderr == "" and "longer step" not in run.stdout
+
+
+@pytest.mark.parametrize("order, substeps, turn", [(2, 1, 4), (2, 3, 12), (4, 1, 2.47)])
+def test_the_scalars_limit_is_that_of_its_substep(program, order, substeps, turn):
+    limit = turn / np.hypot(40, 2)
+    fermions = {"fermions": {"coupling": 0.01, **ONE_PAIR}}
+    inside = free_field(40, 0.99 * limit, order=order, substeps=substeps) | fermions
+    assert np.max(program.run(inside).series["phi_variance"]) < 1e-4
+    outside = free_field(40, 1.01 * limit, order=order, substeps=substeps) | fermions
+    refusal = program.check(outside, status=2).stderr
+    assert number_after("limit is", refusal) == pytest.approx(limit, rel=5e-3)
+    assert f"time.substeps: {substeps + 1}." in refusal
+
+
+def test_the_resonance_with_pairs_is_real_and_the_named_step_avoids_it(program):
+    source = free_field(8, 0.65) | {"fermions": {"coupling": 0.25, "ensemble": {"pairs": 4}}}
+    changes = {"lattice.size": [32], "time.end": 260}
+    run = program.run(source, set=changes)
+    assert run.stderr.count("a resonance") == 1
+    safe = program.run(source, set=changes | {"time.step": number_before("is safe", run.stderr)})
+    resonant, calm = (np.mean(one.series["energy_scalar"][-10:]) for one in (run, safe))
+    assert resonant > 50 * calm
+
+
+def test_mixing_between_fields_counts(program):
+    # The heavy mode is phi - chi, with twice the curvature along either field.
+    source = free_field(1, 0.5) | {"extra_scalars": {"chi": {}}}
+    source["scalar"]["potential"] = {"formula": "4*(phi - chi)^2"}
+    refusal = program.check(source, status=2)
+    assert number_after("limit is", refusal.stderr) == pytest.approx(2 / np.sqrt(20), rel=2e-3)
+
+
+def test_the_step_that_the_phase_warning_names_gives_the_right_production(program):
+    period = 2 * np.pi / 0.4
+    source = {"lattice": {"size": [16]}, "time": {"end": period},
+              "scalar": {"potential": {"mu2": 0.16},
+                         "initial": [{"type": "homogeneous", "value": 4}]},
+              "fermions": {"coupling": 1, "back_reaction": False,
+                           "ensemble": {"sampling": "modes"}},
+              "output": {"series_every": 0, "spectra_every": period}}
+    long = program.run(source, set={"time.step": period / 50})
+    assert long.stderr.count("fermions' phase") == 1
+    steps = np.ceil(period / number_after("Take", long.stderr))
+    named, exact = (program.run(source, set={"time.step": period / n}) for n in (steps, 2000))
+    assert named.stderr == ""
+    truth = exact.spectra["fermion_occupation"]
+    errors = [np.max(np.abs(run.spectra["fermion_occupation"] - truth)) for run in (long, named)]
+    assert errors[0] > 0.04 and errors[1] < 0.012
+
+
+@pytest.mark.parametrize("field, ranks", [("real", None), ("complex", 3)])
+def test_a_mass_that_grows_unforeseen_is_told_during_the_run(program, field, ranks):
+    source = {"lattice": {"size": [7, 5]}, "time": {"end": 40, "step": 0.2},
+              "scalar": {"field": field, "potential": {"mu2": -0.25, "lambda": 0.06},
+                         "initial": [{"type": "noise", "occupation": 1e-3, "mass": 1}]},
+              "fermions": {"coupling": 1, **ONE_PAIR}}
+    assert program.check(source).stderr == ""
+    told = program.run(source, ranks=ranks).stderr
+    assert told.count("fermions' phase") == 1 and number_after("at t =", told) > 0
+
+
+def test_check_names_a_longer_step_and_its_saving(program):
+    short = program.check(GAS).stdout
+    assert number_after("would do: time.step:", short) == 0.5
+    long = program.check(GAS, set={"time.step": 0.5}).stdout
+    saved = 1 - number_before("core hours", long) / number_before("core hours", short)
+    assert number_after("saves about", short) == pytest.approx(100 * saved, abs=5)
+    wilson = program.check(GAS, set={"fermions.discretisation": "wilson"}).stdout
+    assert number_after("would do: time.step:", wilson) == 0.2
+    assert "longer step" not in program.check(GAS, set={"fermions.mass": 4}).stdout
+    assert "no substeps" in program.check(GAS, set={"fermions": {}, "time.step": 0.5}).stdout
+
+
+@pytest.mark.parametrize("changes, scale_factor, time", [
+    ({}, np.sqrt(56), 10 * (np.sqrt(56) - 1)),
+    ({"scalar.potential": {"formula": "chi^2/2"}, "extra_scalars": {"chi": {}}},
+     np.sqrt(56), 10 * (np.sqrt(56) - 1)),
+    # Massless, on dt = a^2 dtau: the conformal step is a h, and a = exp(t/10).
+    ({"scalar.potential.mu2": 0, "time.clock": 2, "time.end": 15},
+     np.sqrt(8), 5 * np.log(8)),
+    # The fermions stop at 0.94 of their limit: (h/2)^2 d + sin^2(a h m/2) = 0.94^2.
+    ({"scalar.potential.mu2": 0, "fermions": {"coupling": 0.01, "mass": 1, **ONE_PAIR}},
+     a := 8 * np.arcsin(np.sqrt(0.94**2 - 1 / 32)), 10 * (a - 1))])
+def test_a_fixed_background_says_when_and_stops_just_before(program, changes, scale_factor, time):
+    run = program.run(GROWING, set=changes, status=1)
+    assert number_after("turns unstable for .* at t =", run.stderr) == pytest.approx(time, rel=1e-3)
+    assert 0.93 * scale_factor < number_after("at the scale factor", run.stderr) < scale_factor
+    assert len(run.checkpoints) == 1 and np.max(run.series["phi_variance"]) < 1e-3
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_friedmann_stops_with_a_checkpoint_and_its_advice_works(program, ranks):
+    # The frozen field drives de Sitter space, and the heavy one's frequency grows with a.
+    source = GROWING | {
+        "scalar": {"potential": {"formula": "1e-4 + phi^2/2"},
+                   "initial": [{"type": "wave", "mode": [3, 2], "value": 1e-5}]},
+        "gravity": {"expansion": "friedmann"}}
+    end = {"time.end": 92}
+    run = program.run(source, set=end, ranks=ranks, status=1)
+    stop = number_after("stopped at t =", run.stderr)
+    assert 86 < stop < 100 * (1 - 56**-0.5) and "--from" in run.stderr
+    assert run.stderr.count("outgrows the lattice") == 1
+    again = program.run(source, "--resume", set=end, output=run.directory.name, status=1)
+    assert number_after("stopped at t =", again.stderr) == stop
+    step = number_before("is safe", run.stderr)
+    branch = program.run(source, "--from", run.directory, set=end | {"time.step": step})
+    assert branch.series["scale_factor"][-1] > 12 and np.max(branch.series["phi_variance"]) < 1e-9
+
+
+def test_cores_that_shrink_are_told_and_fat_ones_are_not(program):
+    source = GROWING | {"scalar": {"field": "complex", "initial": [VEV]}}
+    changes = {"time.end": 20, "time.step": 0.1}
+    thin = program.run(source, set=changes | {"scalar.potential": {"formula": "(phi^2 - 1)^2/8"}})
+    told = re.findall(r"outgrows the lattice at t = (\S+)", thin.stderr)
+    assert "cores" in thin.stderr and [float(t) for t in told] == pytest.approx([10, 10], abs=3)
+    for formula in ("(phi^2 - 1)^2/8/scale_factor^2", "(phi^2 - 1/scale_factor^2)^2/8"):
+        assert program.run(source, set=changes | {"scalar.potential": {"formula": formula}}
+                           ).stderr == ""
+
+
+def test_the_fermions_mass_outgrows_the_lattice_in_a_frozen_field(program):
+    source = GROWING | {
+        "scalar": {"potential": {"mu2": 1e-8}, "initial": [{"type": "homogeneous", "value": 5}]},
+        "fermions": {"coupling": 0.1, **ONE_PAIR}}
+    told = program.run(source, set={"time.end": 20, "time.step": 0.1}).stderr
+    assert 10 <= number_after("fermions' mass outgrows the lattice at t =", told) < 15
+
+
+@pytest.mark.parametrize("length, field", [(1e12, 1e-9), (1e-12, 1e-11)])
+def test_the_stop_does_not_depend_on_the_units(program, length, field):
+    def stop_in(length, field):
+        run = program.run(GROWING, status=1, set={
+            "lattice.spacing": length, "time.end": 300 * length, "time.step": 0.25 * length,
+            "output.series_every": 5 * length, "gravity.hubble": 0.1 / length,
+            "extra_scalars": {"chi": {}}, "scalar.initial.0.value": 0.01 * field,
+            "scalar.potential": {"formula": f"(phi - chi)^2/4/{length**2}"}})
+        return [float(time) / length for time in re.findall(r"at t = ([-+.e\d]+)", run.stderr)]
+
+    plain = stop_in(1, 1)
+    assert len(plain) == 4 and stop_in(length, field) == pytest.approx(plain, rel=1e-3)
+
+
+def test_ordinary_runs_are_not_nagged(program):
+    cases = sorted((ROOT / "tests" / "reference" / "cosmology").glob("*.yaml"))
+    assert cases
+    for path in cases:
+        source = yaml.safe_load(path.read_text())
+        source["time"] |= {"step": 0.05, "order": 2}
+        source["output"] = {"series_every": 0}
+        if "fermions" in source:
+            source["fermions"]["ensemble"] = {"pairs": 1}
+        assert program.run(source).stderr == "", path.name
+    # CosmoLattice's quartic preheating, in which chi's mass swings up to 3 / spacing.
+    source = {"lattice": {"size": [8] * 3, "spacing": np.pi / 12},
+              "time": {"end": 150, "step": 0.01, "clock": "conformal"},
+              "scalar": {"potential": {"formula": "9e-14*phi^4/4 + 9e-12*phi^2*chi^2/2"},
+                         "initial": [{"type": "homogeneous", "value": 1e7 / 3,
+                                      "velocity": -1666668.06}, {"type": "vacuum", "cutoff": 4}]},
+              "extra_scalars": {"chi": {"initial": [{"type": "vacuum", "cutoff": 4}]}},
+              "gravity": {"expansion": "friedmann", "planck_mass": 1424876.53}}
+    assert program.run(source).stderr == ""
