@@ -152,8 +152,9 @@ class Measurement {
       const Components p{hn::MulAdd(factor_, of_q_[kRow], psi[kRow])...};
       const Components ahead{hn::MulAdd(factor_, of_q_[kRow], p[kRow])...};
       add(taps, 0, hn::Add(Terms::energy(q_, of_q_), Terms::energy(ahead, generated)), energy_);
-      add_condensate<false>(taps, p);
-      if constexpr (kForm.complex_mass) add_condensate<true>(taps, p);
+      const Components half_kick{hn::Mul(factor_, of_q_[kRow])...};
+      add_condensate<false>(taps, p, half_kick);
+      if constexpr (kForm.complex_mass) add_condensate<true>(taps, p, half_kick);
       if constexpr (!kForm.staggered) ((overlap_ = hn::MulAdd(q_[kRow], p[kRow], overlap_)), ...);
     } else {
       q_ = psi;
@@ -161,10 +162,13 @@ class Measurement {
     }
   }
 
+  /// Reads p as the force on phi does: the mean of its squares half a kick before and after.
   template <bool kPseudo, class Taps>
-  HWY_INLINE void add_condensate(const Taps& taps, const Components& p) {
-    V density = hn::Mul(terms_.on_site(taps), hn::Add(Terms::template bilinear<kPseudo>(q_),
-                                                      Terms::template bilinear<kPseudo>(p)));
+  HWY_INLINE void add_condensate(const Taps& taps, const Components& p,
+                                 const Components& half_kick) {
+    const V of_p =
+        hn::Add(Terms::template bilinear<kPseudo>(p), Terms::template bilinear<kPseudo>(half_kick));
+    V density = hn::Mul(terms_.on_site(taps), hn::Add(Terms::template bilinear<kPseudo>(q_), of_p));
     if constexpr (Terms::template multiplicity<kPseudo>() == 2) density = hn::Add(density, density);
     add(taps, kPseudo ? 2 : 1, density, condensate_[kPseudo]);
     mass_term_ = hn::MulAdd(taps.load(mass_, kPseudo), density, mass_term_);
