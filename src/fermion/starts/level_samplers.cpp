@@ -1,3 +1,5 @@
+#include <bit>
+
 #include "fermion/dirac/dirac_matrices.hpp"
 #include "fermion/starts/cosets.hpp"
 #include "fermion/starts/sampler.hpp"
@@ -92,6 +94,11 @@ class ModesSampler final : public Sampler {
     for (int axis = 0; axis < 3; ++axis) {
       corners.extent[axis] = context_.grid.geometry().size[axis] / cells.size[axis];
     }
+    // A phase changes no state. But the staggered step leaves a ripple of step^2 times the sum of
+    // psi^2, in which these make a cell's levels nearly cancel and the cells add at random.
+    const bool is_odd = std::popcount(static_cast<unsigned>(level)) % 2 == 1;
+    const Complex phase =
+        Random(0, Stream::kEnsemble, 0).phase(cell) * (is_odd ? Complex(0, 1) : 1.0);
     double weight = 0;
     for_each_site(corners, [&](Index corner, const Coord& shift) {
       Coord k{};
@@ -102,7 +109,7 @@ class ModesSampler final : public Sampler {
         if (local[axis] < 0 || local[axis] >= block.extent[axis]) return;
       }
       const FreeMode mode = context_.free.mode(k);
-      levels_.add(k, mode, band, level, 1, mine.site_number(local), even, odd);
+      levels_.add(k, mode, band, level, phase, mine.site_number(local), even, odd);
       if (corner == 0) weight = 0.5 - filling(context_.start, mode, band, Levels::helicity(level));
     });
     return context_.plan.identity_weight != 0 ? -1 : context_.grid.domain().sum(weight);
