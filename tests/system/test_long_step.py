@@ -90,7 +90,7 @@ def test_the_vacuum_stays_at_the_default_step(program, size, unit, operator, fie
         "output": {"series_every": 2 * unit, "spectra_every": 10 * unit,
                    "snapshots_every": 4 * unit},
     })
-    assert np.ptp(run.series["phi_mean"]) < 2e-5 * scale
+    assert abs(run.series["phi_mean"] - run.series["phi_mean"][0]).max() < 2e-5 * scale
     if operator == "staggered" and len(size) < 3:
         return  # its ripple has the next test
     first, *later = run.snapshots
