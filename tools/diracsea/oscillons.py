@@ -24,6 +24,7 @@ ROWS_MISSED = 2  # however far apart the rows are, so many may catch it below th
 SLOWEST_CROSSING = 0.1  # of c; two that meet more slowly are given no longer to part
 ALIKE = 0.2  # the difference of two radii over their sum
 NEIGHBOURS = 6
+FEWEST_SIGHTS = 5  # a track with fewer rows is likely a crest of radiation
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any, Callable, Mapping, Sequence, TypeAlias
 
 import numpy as np
 
-from .oscillons import Track, track_oscillons
+from .oscillons import FEWEST_SIGHTS, Track, track_oscillons
 from .quantities import curve, curve_names, has_curve
 from .run import DataError, Run, nearest, same, within
 from .scan import Point, Scan, identity
@@ -18,12 +18,13 @@ LIFETIME = "oscillon_lifetime"
 
 
 def _first_oscillons(run: Run) -> list[Track]:
-    """Those of the first row, or all if that has none."""
+    """Those of the first row. If that has none, all that are more than a flicker."""
     tracks = track_oscillons(run)
-    return [track for track in tracks if track.time[0] == run.series["time"][0]] or tracks
+    return ([track for track in tracks if track.time[0] == run.series["time"][0]]
+            or [track for track in tracks if track.time.size >= FEWEST_SIGHTS] or tracks)
 
 
-def _lifetime(run: Run) -> float:
+def mean_lifetime(run: Run) -> float:
     first = _first_oscillons(run)
     return float(np.mean([track.lifetime for track in first])) if first else math.nan
 
@@ -54,7 +55,7 @@ def _measure(run: Run, quantity: Quantity, time: When) -> Estimate:
         found = quantity(run)
         return found if isinstance(found, Estimate) else Estimate(float(found), math.nan)
     if quantity == LIFETIME and not has_curve(run, quantity):
-        return Estimate(_lifetime(run), math.nan)
+        return Estimate(mean_lifetime(run), math.nan)
     return Estimate(_value(run, quantity, time), _value(run, quantity + "_error", time))
 
 

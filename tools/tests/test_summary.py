@@ -169,3 +169,10 @@ def test_scanned_values_are_spelt_out_in_order(tmp_path, key, cells, labels):
     assert [text.get_text() for text in figure.legends[0].texts] == labels
     assert_fit_to_show(figure)
     assert_fit_to_show(diracsea.plot_against(scan, key, "phi_mean"))
+
+
+def test_an_oscillon_on_the_edge_is_ringed_on_both_sides(tmp_path):
+    with h5py.File(write_universe(tmp_path) / "results.h5", "r+") as file:
+        file["oscillons/position"][...] = [0, 4.5]
+    rings = maps(summary(diracsea.Run(tmp_path)))[0].patches
+    assert_allclose([ring.center for ring in rings], [[0, 4.5], [12, 4.5]])

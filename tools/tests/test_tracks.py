@@ -12,6 +12,7 @@ from pictures import assert_fit_to_show
 import diracsea
 from diracsea.cli import main
 from diracsea.plot.tracks import plot_tracks
+from diracsea.trends import mean_lifetime
 
 TIME = np.arange(100.0, 201)
 BOX = 60
@@ -108,3 +109,10 @@ def test_neither_a_splinter_nor_a_far_newcomer_takes_over_a_track(tmp_path):
 
 def test_a_region_that_fills_the_box_is_no_oscillon(tmp_path):
     assert diracsea.track_oscillons(catalogue(tmp_path, lambda t: [([0, 0], 33.8)])) == []
+
+
+def test_a_flicker_does_not_halve_the_lifetime_of_an_oscillon_born_later(tmp_path):
+    def regions(t):
+        return [([10, 10], 1)] * int(t == 5) + [([40, 40], 3)] * int(30 <= t <= 90)
+
+    assert mean_lifetime(catalogue(tmp_path, regions)) == 60

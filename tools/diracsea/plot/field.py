@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any, Sequence
 
 import numpy as np
@@ -102,9 +103,12 @@ def _mark_oscillons(axes: Axes, run: Run, snapshot: Snapshot, view: View) -> Non
         if len(box) == 1:
             axes.axvspan(position[0] - radius, position[0] + radius, color=COLOURS[1], alpha=0.2,
                          linewidth=0)
-        else:
-            axes.add_patch(Circle(position[shown], radius + 2 * snapshot.spacing, fill=False,
-                                  color=COLOURS[1], linewidth=1.2))
+            continue
+        ring = radius + 2 * snapshot.spacing
+        for laps in product((0, -1, 1), repeat=2):  # one that straddles an edge shows on both sides
+            centre = position[shown] + box[shown] * laps
+            if (np.abs(centre - box[shown] / 2) < box[shown] / 2 + radius).all():
+                axes.add_patch(Circle(centre, ring, fill=False, color=COLOURS[1], linewidth=1.2))
 
 
 def _spread(snapshots: Sequence[Snapshot], count: int) -> list[Snapshot]:

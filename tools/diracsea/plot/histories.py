@@ -6,7 +6,7 @@ from typing import Any, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..oscillons import Track, track_oscillons
+from ..oscillons import FEWEST_SIGHTS, Track, track_oscillons
 from ..quantities import (DRIFT, SCALAR_PARTS, change, curve, curve_names, dimensions, expands,
                           has_fermions, reference_energy, sector_energies)
 from ..run import ROUND_OFF, Array, Run
@@ -211,7 +211,7 @@ class _Histories:
             return
         time = run.series["time"]
         tracks = [track for track in track_oscillons(run)
-                  if track.time.size >= min(5, time.size)]
+                  if track.time.size >= min(FEWEST_SIGHTS, time.size)]
         alive = sum(((time >= track.time[0]) & ((time <= track.time[-1]) | (track.fate == "alive"))
                      for track in tracks), np.zeros_like(time))
         yield self.panel(title, counted, [

@@ -155,6 +155,7 @@ def _tidy_ticks(axes: Axes) -> None:
             axis.set_major_formatter(tick_formatter(4))
             axis.get_major_locator().set_params(nbins=6)
     axes.yaxis.get_offset_text().set(x=0, horizontalalignment="right")  # clear of the legend
+    axes.yaxis.OFFSETTEXTPAD = 6  # and of a tick at the very top
 
 
 def lay_out(heading: str, *groups: Sequence[Panel], legend: Sequence[str] = (),

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..oscillons import Track, track_oscillons
+from ..oscillons import FEWEST_SIGHTS, Track, track_oscillons
 from ..run import DataError, Run
 from .contents import has_defects, has_oscillons, lump_name
 from .histories import longest, track_energies
@@ -42,7 +42,7 @@ def plot_tracks(run: Run) -> Any:
             "none of the lattice, or all of it, is above output.oscillon_threshold"))
     tracks = track_oscillons(run)
     shown = longest(tracks, MOST_TRACKS)
-    shown = [track for track in shown if track.time.size >= 5] or shown
+    shown = [track for track in shown if track.time.size >= FEWEST_SIGHTS] or shown
     fates = []
     for (fate, (text, marker)), colour in zip(_FATES.items(), COLOURS):
         if some := [track for track in tracks if track.fate == fate]:
