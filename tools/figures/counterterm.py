@@ -40,5 +40,5 @@ def make(study: Study) -> Any:
     study.report("largest difference from the direct sum", worst)
     axes.set(xlabel="a g Φ", ylabel="a² δV′(Φ) / g")
     axes.grid(color="0.9")
-    axes.legend()
+    axes.legend(loc="lower right")
     return figure
