@@ -31,14 +31,16 @@ bool has_field_for_each_level(const FermionSector& fermions) {
 }
 
 enum class Estimator {
-  kStrayed,    // a pure sample: each field counts what has left its own band
-  kMirrored,   // only filled levels are held, and the holes are the particles' image
-  kWholeBand,  // the weighted fields, and a multiple of each band as a whole
+  kStrayed,     // a pure sample: each field counts what has left its own band
+  kEveryLevel,  // each level has a field, so no large sums need to cancel
+  kMirrored,    // only filled levels are held, and the holes are the particles' image
+  kWholeBand,   // the weighted fields, and a multiple of each band as a whole
 };
 
 Estimator choose_estimator(const FermionSector& fermions) {
   const EnsemblePlan& plan = fermions.ensemble().plan();
   if (plan.complete) return Estimator::kStrayed;
+  if (plan.sampling == Sampling::kModes && plan.identity_weight == 0) return Estimator::kEveryLevel;
   if (plan.identity_weight == 0 || fermions.setup().start.chemical_potential != 0) {
     return Estimator::kWholeBand;
   }
@@ -110,6 +112,8 @@ class ExactCount {
     std::array<double, 2> weights{-weight, estimator_ == Estimator::kMirrored ? 0 : weight};
     if (estimator_ == Estimator::kStrayed) {
       for (double& own : weights) own = 2 * std::max(own, 0.0);
+    } else if (estimator_ == Estimator::kEveryLevel) {
+      for (double& own : weights) own += 0.5;
     }
     const std::vector<double> occupations = add_field(psi, weights);
     for (Index i = 0; i < std::ssize(occupations); ++i) sums_.add(member, i, occupations[i]);
