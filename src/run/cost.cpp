@@ -68,8 +68,8 @@ SectorWork work_of(std::span<const SectorPlan> sectors, const Layout& layout) {
   SectorWork all;
   for (const SectorPlan& sector : sectors) {
     const SectorWork own = sector.work(layout);
-    all = {all.start + own.start, all.step + own.step, all.row + own.row,
-           all.spectra + own.spectra};
+    all = {all.start + own.start, all.step + own.step, all.row + own.row, all.spectra + own.spectra,
+           all.snapshot + own.snapshot};
   }
   return all;
 }
@@ -123,8 +123,9 @@ RunCost cost_of(const Settings& settings, std::span<const SectorPlan> sectors, c
   for (const SectorPlan& sector : sectors) {
     snapshot_bytes += sector.memory(layout).snapshot * layout.blocks();
   }
-  cost.files = times_taken(settings, output.snapshots_every) *
-               (seconds(work.row) + seconds_to_write(snapshot_bytes, layout.ranks()));
+  cost.files =
+      times_taken(settings, output.snapshots_every) *
+      (seconds(work.row + work.snapshot) + seconds_to_write(snapshot_bytes, layout.ranks()));
 
   const CheckpointSettings& wanted = settings.checkpoint;
   const double by_wall =

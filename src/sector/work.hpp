@@ -25,6 +25,7 @@ struct SectorWork {
   Work step{};
   Work row{};  // of the series
   Work spectra{};
+  Work snapshot{};  // beyond a row's, and beyond the writing
 };
 
 /// The kinds of work on the largest block of a layout.

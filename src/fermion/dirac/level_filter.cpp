@@ -14,8 +14,6 @@ namespace {
 
 constexpr double kSeriesTolerance = 2e-9;  // for the sum of all terms that are left out
 constexpr Index kMostTerms = Index{1} << 24;
-/// A step of width w takes about this many terms, times the top of the spectrum over w.
-constexpr double kTermsPerWidth = 40;
 
 /// The Chebyshev coefficients of a function on [-scale, scale].
 std::vector<double> chebyshev_series(const std::function<double(double)>& function, double scale,
@@ -71,8 +69,9 @@ double automatic_resolution(const Geometry& geometry, const EnsemblePlan& plan, 
   const double longest = std::max({geometry.length(0), geometry.length(1), geometry.length(2)});
   const double per_term = 2 * static_cast<double>(plan.members) * plan.form.components() *
                           std::max(static_cast<double>(geometry.sites()), kLeastSites);
-  const double width = std::min(std::max(rms_mass, std::numbers::pi / longest) / 8,
-                                kTermsPerWidth * scale * per_term / kAffordableUpdates);
+  const double width =
+      std::min(std::max(rms_mass, std::numbers::pi / longest) / 8,
+               LevelFilter::kTermsPerWidth * scale * per_term / kAffordableUpdates);
   return std::exp2(std::floor(std::log2(width * geometry.spacing) + 0.3)) / geometry.spacing;
 }
 

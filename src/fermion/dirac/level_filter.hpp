@@ -17,6 +17,8 @@ class LevelFilter {
 
   /// Fewer levels than this count as none.
   static constexpr double kNoLevel = 1e-8;
+  /// A step of width w takes about this many terms, times the top of the spectrum over w.
+  static constexpr double kTermsPerWidth = 40;
 
   /// An empty `resolution` is chosen from the masses and the ensemble's size.
   LevelFilter(const ProcessGrid& grid, const Ensemble& ensemble, const std::array<Field, 2>& masses,
