@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "gravity/waves_field.cpp"
 #include <hwy/foreach_target.h>
 
-#include "scalar/paired_drift-inl.hpp"
+#include "lattice/stencil-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
@@ -93,11 +93,9 @@ struct KickWaves {
 };
 
 void kick_waves(const Stencil<double>& values, double* momenta, std::span<WaveSource> sources,
-                Index ahead, Index source_ahead, double factor, const DriftAhead* drift) {
-  KickWaves kick{momenta, sources, ahead, source_ahead, hn::Set(KickWaves::kTag, factor)};
-  if (drift == nullptr) return for_each_vector<kTensor>(values, kick);
-  PairedDrift<kTensor, false, KickWaves> both{*drift, kick};
-  for_each_vector<kTensor>(values, both);
+                Index ahead, Index source_ahead, double factor) {
+  KickWaves update{momenta, sources, ahead, source_ahead, hn::Set(KickWaves::kTag, factor)};
+  for_each_vector<kTensor>(values, update);
 }
 
 }  // namespace
@@ -116,7 +114,7 @@ WaveField::WaveField(const ProcessGrid& grid, const ScalarField& scalars, double
       planck_mass_(planck_mass),
       values_(grid, kComponents, 1, Boundary::kPeriodic),
       momenta_(grid.block(), grid.geometry().dims, kComponents),
-      sweep_(grid, values_.shape(), true),
+      sweep_(grid, values_.shape()),
       sources_(scalars.values().members()) {}
 
 double WaveField::bytes(const Geometry& geometry, const Layout& layout) {
@@ -143,20 +141,14 @@ void WaveField::drift(const Patch& patch, double factor) {
   }
 }
 
-void WaveField::kick(const Patch& patch, const Leapfrog& move, const Patch* leading) {
+void WaveField::kick(const Patch& patch, double factor) {
   for (Index c = 0; c < std::ssize(sources_); ++c) {
     sources_[c] = {scalars_.values().stencil(c, patch),
                    2 * scalars_.z_of(c) / (planck_mass_ * planck_mass_)};
   }
-  DriftAhead drift{};
-  if (leading != nullptr) {
-    drift = {values_.row(0, leading->plane, leading->rows.begin),
-             momenta_.row(0, leading->plane, leading->rows.begin), sweep_.ahead(), move.drift};
-  }
   HWY_DYNAMIC_DISPATCH(kick_waves)
   (values_.stencil(0, patch), momenta_.row(0, patch.plane, patch.rows.begin), sources_,
-   sweep_.ahead() + sweep_.lag(), scalars_.values().shape().plane_stride,
-   move.gradient_kick / (spacing_ * spacing_), leading != nullptr ? &drift : nullptr);
+   sweep_.ahead() + sweep_.lag(), scalars_.values().shape().plane_stride, factor);
 }
 
 void WaveField::drift(double factor) {
@@ -164,17 +156,15 @@ void WaveField::drift(double factor) {
 }
 
 void WaveField::leapfrog(const Leapfrog& move) {
+  const double factor = move.gradient_kick / (spacing_ * spacing_);
   for (const Patch& patch : sweep_.shell()) drift(patch, move.drift);
   values_.pack(0);
   values_.send();
-  const Patch* leading = nullptr;
-  for (const auto& [patch, leads, is_paired] : sweep_.interior()) {
-    if (!leads) kick(patch, move, leading);
-    if (leads && !is_paired) drift(patch, move.drift);
-    leading = is_paired ? &patch : nullptr;
+  for (const Sweep::Move& next : sweep_.interior()) {
+    next.leads ? drift(next.patch, move.drift) : kick(next.patch, factor);
   }
   values_.receive();
-  for (const Patch& patch : sweep_.shell()) kick(patch, move);
+  for (const Patch& patch : sweep_.shell()) kick(patch, factor);
 }
 
 }  // namespace diracsea

@@ -40,8 +40,7 @@ class WaveField {
 
  private:
   void drift(const Patch& patch, double factor);
-  /// Also drifts the `leading` patch, if given.
-  void kick(const Patch& patch, const Leapfrog& move, const Patch* leading = nullptr);
+  void kick(const Patch& patch, double factor);
 
   const ScalarField& scalars_;
   double spacing_;

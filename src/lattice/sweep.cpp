@@ -25,12 +25,13 @@ std::vector<Range> bands_of(Range rows, Index most) {
 
 }  // namespace
 
-Sweep::Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves)
+Sweep::Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves, int widening)
     : pairs_moves_(pairs_moves) {
   const bool has_planes = shape.extent[RowShape::kPlanes] > 1;
   const Index row_bytes = shape.row_stride * shape.value_bytes;
   patch_rows_ = has_planes || pairs_moves ? std::max<Index>(kBandBytes / row_bytes, 8)
                                           : std::max<Index>(kPatchBytes / row_bytes, 1);
+  patch_rows_ *= widening;
   ahead_ = has_planes ? shape.plane_stride : patch_rows_ * shape.row_stride;
   paired_ahead_ = kPairedAheadBytes / shape.value_bytes;
   if (shape.components > 1) paired_ahead_ = std::max(2 * paired_ahead_, shape.row_stride);

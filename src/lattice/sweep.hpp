@@ -28,7 +28,8 @@ class Sweep {
     bool is_paired = false;
   };
 
-  Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves = false);
+  /// `widening` multiplies the usual size of a patch.
+  Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves = false, int widening = 1);
 
   const std::vector<Patch>& whole() const { return whole_; }
   const std::vector<Patch>& shell() const { return shell_; }

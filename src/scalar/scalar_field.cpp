@@ -10,7 +10,7 @@
 #define HWY_TARGET_INCLUDE "scalar/scalar_field.cpp"
 #include <hwy/foreach_target.h>
 
-#include "scalar/paired_drift-inl.hpp"
+#include "lattice/stencil-inl.hpp"
 #include "scalar/quartic_leapfrog-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -94,12 +94,35 @@ double add_laplacian(int dims, const Stencil<double>& phi, double* pi, Index ahe
   return kKernels[dims - 1 + (sums ? 3 : 0)](phi, pi, ahead, factor);
 }
 
+/// Takes the drift of the patch ahead along, vector by vector, so that memory is read all the time.
+template <bool kSums>
+struct DriftAndLaplacian {
+  DriftAhead drift;
+  AddLaplacian<3, kSums> kick;
+  Vector<double> squares = hn::Zero(kDoubles);
+
+  template <class Taps>
+  HWY_INLINE void operator()(const Taps& taps) {
+    taps.prefetch(drift.values + drift.ahead);
+    const auto momentum = taps.load(drift.momenta);
+    taps.store(hn::MulAdd(hn::Set(kDoubles, drift.factor), momentum, taps.load(drift.values)),
+               drift.values);
+    if constexpr (kSums) squares = hn::MulAdd(momentum, momentum, squares);
+    kick(taps);
+  }
+  HWY_INLINE void next_row(Index stride) {
+    drift.values += stride;
+    drift.momenta += stride;
+    kick.next_row(stride);
+  }
+};
+
 template <bool kSums>
 std::pair<double, double> drift_and_laplacian_of(const DriftAhead& drift,
                                                  const Stencil<double>& phi, double* pi,
-                                                 Index ahead, double factor) {
-  PairedDrift<1, kSums, AddLaplacian<3, kSums>> update{drift,
-                                                       {pi, ahead, hn::Set(kDoubles, factor)}};
+                                                 double factor) {
+  const Index ahead = drift.momenta + drift.ahead - pi;  // the kick prefetches the drift's momenta
+  DriftAndLaplacian<kSums> update{drift, {pi, ahead, hn::Set(kDoubles, factor)}};
   for_each_vector<1>(phi, update);
   if constexpr (!kSums) return {};
   return {total_of(update.squares), total_of(update.kick.gradients)};
@@ -107,9 +130,9 @@ std::pair<double, double> drift_and_laplacian_of(const DriftAhead& drift,
 
 /// `drift_sites` and `add_laplacian` in step, in three dimensions, with the sums of both.
 std::pair<double, double> drift_and_laplacian(const DriftAhead& drift, const Stencil<double>& phi,
-                                              double* pi, Index ahead, double factor, bool sums) {
+                                              double* pi, double factor, bool sums) {
   return (sums ? drift_and_laplacian_of<true> : drift_and_laplacian_of<false>)(drift, phi, pi,
-                                                                               ahead, factor);
+                                                                               factor);
 }
 
 LeapfrogSums quartic_leapfrog(const DriftAhead& drift, const Stencil<double>& fields, double* pi,
@@ -145,7 +168,9 @@ ScalarField::ScalarField(const ProcessGrid& grid, const ScalarModel& model,
       phi_components_(model.components()),
       values_(grid, 1, model.all_components(), Boundary::kPeriodic),
       momenta_(grid.block(), grid.geometry().dims, 1, model.all_components()),
-      sweep_(grid, values_.shape(), grid.geometry().dims == 3) {}
+      sweep_(grid, values_.shape(), grid.geometry().dims == 3,
+             // The fused loop reads each patch once, and gains from fewer edges between bands.
+             fused_form_ != nullptr && grid.geometry().dims == 3 ? 2 : 1) {}
 
 bool ScalarField::is_finite() const {
   // The last kick has carried any fault of a field into its momentum. A square that overflows would
@@ -180,7 +205,7 @@ void ScalarField::drift(const Patch& patch, double factor, LeapfrogSums* sums) {
 
 DriftAhead ScalarField::drift_ahead(Index component, const Patch& patch, double factor) {
   return {values_.row(component, patch.plane, patch.rows.begin),
-          momenta_.row(component, patch.plane, patch.rows.begin), sweep_.ahead(), factor};
+          momenta_.row(component, patch.plane, patch.rows.begin), sweep_.paired_ahead(), factor};
 }
 
 void ScalarField::fused_kick(const Patch& patch, const Leapfrog& move, LeapfrogSums& sums,
@@ -216,7 +241,7 @@ void ScalarField::kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* s
                                                       sums != nullptr);
     } else {
       std::tie(squares, gradients) = HWY_DYNAMIC_DISPATCH(drift_and_laplacian)(
-          drift_ahead(c, *leading, move.drift), phi, pi, ahead, factor, sums != nullptr);
+          drift_ahead(c, *leading, move.drift), phi, pi, factor, sums != nullptr);
     }
     if (sums == nullptr) continue;
     sums->momenta_before += z_of(c) * squares;
@@ -225,7 +250,7 @@ void ScalarField::kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* s
   each_span(patch, [&](Index first, Index count) {
     const double energy = potential_.kick(
         {values_.row(0, 0, 0) + first, momenta_.row(0, 0, 0) + first, values_.shape().member_stride,
-         count, 2 * sweep_.ahead() + sweep_.lag()},
+         count, leading != nullptr ? ahead : ahead + sweep_.ahead()},
         {move.potential_kick / z_, move.potential_kick, move.scale_factor, sums != nullptr});
     if (sums == nullptr) return;
     sums->potential += energy;
