@@ -77,6 +77,35 @@ def test_a_q_ball_loses_a_unit_of_charge_and_makes_a_pair_in_each_turn(runs):
     assert found["turns of the phase"] == pytest.approx(found["charge lost"], abs=0.5)
 
 
+def test_vacuum_noise_preheats_when_it_does_in_cosmolattice(runs):
+    found = numbers(runs, "cosmolattice-lphi4")
+    # Its seeds give 77, and the bursts of growth are 3.2 apart.
+    assert 70 < found["earliest time at which the variance of chi passes 0.001"]
+    assert found["latest such time"] < 85
+
+
+def test_bosons_pile_up_in_preheating_and_fermions_cannot(runs):
+    found = numbers(runs, "inflaton-preheating")
+    assert 0.1 < found["largest fermion occupation"] < 1.1
+    bosons, fermions = (found[f"comoving density of {x} at 60"] for x in ("bosons", "fermions"))
+    assert bosons > 1e4 * fermions > 0
+
+
+def test_a_plateau_gathers_the_energy_in_lumps_that_radiate(runs):
+    found = numbers(runs, "inflaton-oscillons")
+    for name in ("classical", "with fermions"):
+        volume = found[f"share of the volume in oscillons, {name}"]
+        assert found[f"share of the energy in oscillons, {name}"] > 1.5 * volume > 0
+        assert found[f"share of the energy in waves, {name}"] > 1e-6
+    assert found["share of the energy in fermions"] > 0.01
+
+
+def test_the_separation_of_strings_grows_with_the_horizon(runs):
+    found = numbers(runs, "string-scaling")
+    assert 0.4 < found["slope of the separation"] < 1
+    assert found["its rms departure from the line, relative"] < 0.05
+
+
 @pytest.mark.parametrize("arguments, message", [
     (["figure-9"], "choose from counterterm"), (["--program", "/absent"], "cannot run /absent")])
 def test_bad_use_gets_status_2(arguments, message):
