@@ -28,6 +28,8 @@ file(RELATIVE_PATH submit_from_bin ${CMAKE_INSTALL_FULL_BINDIR}
      ${CMAKE_INSTALL_FULL_DATADIR}/diracsea/jobscripts/submit)
 file(CREATE_LINK ${submit_from_bin} ${PROJECT_BINARY_DIR}/install/diracsea-submit SYMBOLIC)
 install(FILES ${PROJECT_BINARY_DIR}/install/diracsea-submit TYPE BIN)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/jobscripts/submit ${PROJECT_BINARY_DIR}/diracsea-submit
+     SYMBOLIC)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md CITATION.cff TYPE DOC)
 # The manual links to the inputs as ../input.
