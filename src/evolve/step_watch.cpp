@@ -127,9 +127,10 @@ class Reviewer {
         std::min(limits_.longest(Demand::kSafe, now),
                  limits_.longest(Demand::kSafe, bounds_at(survey, last.value_or(2 * a))));
     concerns.reason_to_stop = fmt::format(
-        "time.step = {} {} unstable for {} at the scale factor {:.4g}. Go on in a new folder, with "
-        "--from this one and a shorter step: in the present fields, {} is safe until {}.",
+        "time.step = {} {} unstable for {} at the scale factor {:.4g}. {} a shorter step: in the "
+        "present fields, {} is safe until {}.",
         settings_.stepping.step, is_unstable ? "is" : "is about to turn", load.cause, a,
+        moment_.steps == 0 ? "Take" : "Go on in a new folder, with --from this one and",
         step_below(safe), last ? "the end" : "the scale factor has doubled");
   }
 

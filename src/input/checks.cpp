@@ -199,8 +199,12 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   if (report.is_sound({"lattice", "fermions.coupling", "fermions.mass", "fermions.discretisation",
                        "fermions.wilson_r"})) {
     const double z = checked_renormalisation(settings, potential->along(0), report, memo);
-    // The limits move with the scale factor, so the run itself judges such a state.
-    if (!has_expanded) check_step(settings, *potential, z, report);
+    // A branch is judged here by fields at zero and a = 1. Where that says nothing of its state,
+    // the run alone judges it.
+    const std::vector<double> zero(settings.scalar.fields().size());
+    const bool is_unknown =
+        has_expanded || (memo.origin && !std::isfinite(potential->curvature(0, zero, 1)));
+    if (!is_unknown) check_step(settings, *potential, z, report);
   }
   return settings;
 }

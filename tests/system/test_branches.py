@@ -78,9 +78,9 @@ def test_the_vacuum_stays_empty_when_the_step_changes(program, change):
 @pytest.mark.parametrize("gravity", ["{}", "{expansion: fixed, hubble: 0.2}"])
 def test_a_change_of_step_adds_no_error_of_first_order(program, gravity):
     settings = {**EXACT, "gravity": gravity, "time.substeps": 1}
-    fine = program.run(SMALL, set={**settings, "time.step": 0.02, "time.order": 4})
+    fine = program.run(SMALL, set={**settings, "time.step": 0.01, "time.order": 4})
     errors = []
-    for step in (0.1, 0.05):
+    for step in (0.04, 0.02):
         shutil.rmtree(program.folder / "first", ignore_errors=True)
         first_run(program, **settings, **{"time.step": step})
         run = branch(program, set={**settings, "time.step": step / 2})
@@ -162,6 +162,22 @@ def test_what_cannot_change_is_refused_by_name(program):
                           ("first/input.yaml", "no checkpoint"), (".", "holds no run")]:
         assert cause in branch(program, origin=origin, output="new", status=2).stderr
     assert state_of(first.directory) == before and not (program.folder / "new").exists()
+
+
+def test_the_step_is_judged_by_the_stored_state(program):
+    runaway = """
+        lattice: {size: [8]}
+        time: {end: 2}
+        scalar: {potential: {formula: 1/phi^2}, initial: [{type: homogeneous, value: 3}]}
+        gravity: {expansion: fixed, hubble: 2}"""
+    first_run(program, runaway)
+    # Waves slow down as the universe grows, so this step was unstable at its start.
+    program.check(runaway, set={"time.step": 1.2}, status=2)
+    branch(program, runaway, set={"time.step": 1.2, "time.end": 3.4})
+    refused = branch(program, runaway, set={"time.step": 9, "time.end": 10}, output="new", status=2)
+    assert "Take a shorter step" in refused.stderr and not refused.directory.exists()
+    flat = program.run(runaway, set={"gravity": "{}", "time.end": 1})
+    assert not branch(program, runaway, origin=flat.directory, set={"gravity": "{}"}).stderr
 
 
 def test_a_damaged_checkpoint_is_refused_and_keeps_its_name(program):
