@@ -55,7 +55,8 @@ class CentralFitter {
         const auto& [phi, exact] = side[i];
         if (std::abs(phi) > polynomial.reach) break;
         const double x = phi / polynomial.unit;
-        largest = std::max(largest, std::abs(exact.slope));
+        // Less its round-off, which is all that sin(phi) / phi gives near 0.
+        largest = std::max(largest, std::abs(exact.slope) - 8 * exact.slope_error);
         const double allowed = tolerance_ * largest + kNearUnderflow;
         const bool fits =
             exact.is_finite() &&

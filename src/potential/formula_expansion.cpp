@@ -1,7 +1,9 @@
 #include "potential/formula_expansion.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
+#include <limits>
 
 namespace diracsea {
 namespace {
@@ -30,7 +32,9 @@ PolynomialTerms expanded_product(const PolynomialTerms& a, const PolynomialTerms
     for (const auto& [right, second] : b) {
       std::vector<int> powers(left.size());
       std::ranges::transform(left, right, powers.begin(), std::plus<>());
-      product[powers] += first * second;
+      // A coefficient that underflows would drop its term unseen.
+      const bool is_lost = first != 0 && second != 0 && !std::isnormal(first * second);
+      product[powers] += is_lost ? std::numeric_limits<double>::quiet_NaN() : first * second;
     }
   }
   return product;
@@ -89,6 +93,8 @@ std::optional<PolynomialTerms> expand_formula(const std::vector<FormulaStep>& st
       return std::nullopt;
     }
   }
+  const auto is_lost = [](const auto& term) { return std::isnan(term.second); };
+  if (std::ranges::any_of(stack.back(), is_lost)) return std::nullopt;
   return stack.back();
 }
 

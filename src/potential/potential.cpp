@@ -112,10 +112,11 @@ struct FormulaSlice {
 class FormulaPotential final : public Potential {
  public:
   FormulaPotential(const FormulaSlice& slice, const PotentialSurvey& survey)
-      : Potential(slice.components[0] == 2, survey.minimum()), curve_(slice.curve()) {
-    const CentralPolynomial centre = fit_central_polynomial(survey, kFormulaTolerance);
-    centre_ = polynomial_energy(centre.coefficients, centre.unit);
-    centre_.reach2 = centre.reach > 0 ? centre.reach * centre.reach : -1;
+      : Potential(slice.components[0] == 2, survey.minimum()),
+        curve_(slice.curve()),
+        fit_(fit_central_polynomial(survey, kFormulaTolerance)),
+        centre_(polynomial_energy(fit_.coefficients, fit_.unit)) {
+    centre_.reach2 = fit_.reach > 0 ? fit_.reach * fit_.reach : -1;
     if (slice.components.size() == 1) {
       tape_ = std::make_unique<TapeRunner>(slice.steps, slice.components);
       if (tape_->cost() <= kCostOfTable) return;
@@ -142,7 +143,16 @@ class FormulaPotential final : public Potential {
         1);
   }
   double curvature(double phi) const override {
-    return curve_.curvature(is_complex() ? std::abs(phi) : phi);
+    const double x = is_complex() ? std::abs(phi) : phi;
+    if (std::abs(x) < fit_.reach) {
+      // Where the formula cancels, as sin(phi) / phi does near 0, the fit knows better.
+      const double fitted =
+          polynomial_at(fit_.coefficients, x / fit_.unit).curvature / fit_.unit / fit_.unit;
+      const double error = curve_(x).slope_error / std::max(std::abs(x), 1e-6 * fit_.unit);
+      const double typical = std::abs(curve_(fit_.unit).slope) / fit_.unit;
+      if (error > 1e-6 * typical) return fitted;
+    }
+    return curve_.curvature(x);
   }
 
  private:
@@ -164,6 +174,7 @@ class FormulaPotential final : public Potential {
   }
 
   FormulaCurve curve_;
+  CentralPolynomial fit_;
   local::PolynomialEnergy centre_;
   std::unique_ptr<TapeRunner> tape_;  // or else
   std::unique_ptr<CellTable> cells_;

@@ -106,7 +106,7 @@ gravity: {expansion: fixed, hubble: 2, equation_of_state: -1}
   }
   world.barrier();
   ASSERT_EQ(run(), 0);
-  const Results results(read_contents(folder / "results.h5", kResultTables).arrays);
+  const Results results(read_contents(folder / "results.h5", {"series"}).arrays);
   const auto series = [&](const std::string& name) { return results.column("series/" + name); };
   EXPECT_NEAR(series("flow").at(0), 9 * std::sin(2 * std::numbers::pi / 7) / 0.5, 1e-12);
   EXPECT_NEAR(series("turning").at(1), series("chi_charge").at(1), 1e-12);

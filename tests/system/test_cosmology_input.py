@@ -1,4 +1,4 @@
-"""Inputs of cosmology that have no solution get status 2 and the cause, and leave no folder."""
+"""Inputs of cosmology at their limits. Those with no solution get status 2 and the cause."""
 
 import pytest
 
@@ -28,3 +28,12 @@ def test_refusal(program, command, settings, causes):
     refused = getattr(program, command)(WELL, set=settings, status=2)
     assert all(cause in refused.stderr for cause in causes), refused.stderr
     assert not list(program.folder.glob("run-*"))
+
+
+def test_a_high_power_beside_a_quartic_form_survives_in_any_units(program):
+    unit = 1e30  # its twelfth power is beyond a double
+    source = {"lattice": {"size": [4]}, "time": {"end": 0}, "extra_scalars": {"chi": {}},
+              "scalar": {"potential": {"formula": "phi^2 + chi^2 + f^2*(phi/f)^12",
+                                       "constants": {"f": unit}},
+                         "initial": [{"type": "homogeneous", "value": unit}]}}
+    assert program.run(source).series["energy_potential"][0] == pytest.approx(2 * unit ** 2)

@@ -5,6 +5,17 @@
 #include <cmath>
 
 namespace diracsea {
+namespace {
+
+/// Whether two factors may move in front of their product. Those of (phi / f)^12 may not in all
+/// units: 1 / f^12 would underflow, and phi^12 overflow.
+bool can_merge(std::optional<double> left, std::optional<double> right) {
+  if (!left || !right) return true;
+  const double size = std::abs(*left * *right);
+  return !(size < 1e-100 || size > 1e100);
+}
+
+}  // namespace
 
 FormulaGraph::FormulaGraph() {
   number(0);
@@ -38,6 +49,10 @@ int FormulaGraph::multiply(int a, int b) {
   };
   const Factors left = factors_of(a);
   const Factors right = factors_of(b);
+  if (left.varying != kNone && right.varying != kNone &&
+      !can_merge(number_of(left.uniform), number_of(right.uniform))) {
+    return multiply_as_written(a, b);
+  }
   const int uniform = either(left.uniform, right.uniform);
   const int varying = either(left.varying, right.varying);
   if (varying == kNone || uniform == kZero) return uniform;
@@ -79,6 +94,9 @@ int FormulaGraph::chain(int a, int b) {
   const Factors left = split(a);
   const Factors right = split(b);
   if (left.varying == kNone || right.varying == kNone) return multiply(a, b);
+  if (!can_merge(number_of(left.uniform), number_of(right.uniform))) {
+    return insert({TapeOperation::kChain, {std::min(a, b), std::max(a, b), kNone}});
+  }
   const auto [first, last] = std::minmax(left.varying, right.varying);
   const int product = insert({TapeOperation::kChain, {first, last, kNone}});
   return multiply(multiply(left.uniform, right.uniform), product);
