@@ -7,6 +7,7 @@
 #include <functional>
 
 #include "evolve/keys.hpp"
+#include "potential/vacua.hpp"
 
 namespace diracsea {
 namespace {
@@ -101,16 +102,35 @@ std::optional<double> final_scale_factor(const Settings& settings, const Moment&
   return std::isfinite(a) ? std::optional(a) : std::nullopt;
 }
 
-bool has_outgrown(const Oscillation& now, double before) {
-  return now.resolved_mass > 0 && now.mass > std::max(now.resolved_mass, 1.5 * before);
+Resolution::Resolution(const Settings& settings, const JointPotential& potential)
+    : spacing_(settings.geometry.spacing) {
+  if (!settings.gravity.expands()) return;
+  int number = 0;
+  for (const NamedField& field : settings.scalar.fields()) {
+    const Potential& along = potential.along(number++);
+    has_defects_ = has_defects_ ||
+                   (field.is_complex ? along.vev() != 0 : neighbouring_vacuum(along).has_value());
+  }
 }
 
-std::string describe_outgrowing(const Oscillation& mode, double spacing, double time,
-                                double scale_factor) {
+bool Resolution::sets_cores(const Oscillation& mode) const {
+  return has_defects_ && mode.kind == Oscillation::Kind::kField;
+}
+
+bool Resolution::has_outgrown(const Oscillation& now, double before) const {
+  constexpr double kThinnestCore = 1.5;  // mass times spacing; kinks then get half as far
+  if (now.resolved_mass == 0) return false;
+  const double resolved = sets_cores(now) ? kThinnestCore / spacing_ : now.resolved_mass;
+  return now.mass > std::max(resolved, 1.1 * before);
+}
+
+std::string Resolution::describe(const Oscillation& mode, double time, double scale_factor) const {
   return fmt::format(
       "{} outgrows the lattice at t = {:.4g} (scale factor {:.3g}): times the scale factor and the "
       "spacing, it is {:.2g}. From then on {}. Take a smaller lattice.spacing, or end sooner.",
-      mode.mass_name, time, scale_factor, mode.mass * spacing, mode.unresolved);
+      mode.mass_name, time, scale_factor, mode.mass * spacing_,
+      sets_cores(mode) ? "the cores of walls and strings are about a site wide, and stick to it"
+                       : mode.unresolved);
 }
 
 std::vector<ForecastWarning> forecast(const Settings& settings, const StepLimits& limits,
@@ -145,14 +165,15 @@ std::vector<ForecastWarning> forecast(const Settings& settings, const StepLimits
                      "keeps it until the end.",
                      step, when(*at), step_below(history.longest(limits, Demand::kKeepsPhase)))});
   }
+  const Resolution resolution(settings, masses.potential());
   const std::vector<Oscillation> at_first = limits.oscillations(history.first());
   for (std::size_t i = 0; i < at_first.size(); ++i) {
     const auto at = history.first_where([&](const FieldBounds& bounds) {
-      return has_outgrown(limits.oscillations(bounds)[i], at_first[i].mass);
+      return resolution.has_outgrown(limits.oscillations(bounds)[i], at_first[i].mass);
     });
     if (!at) continue;
     warnings.push_back(
-        {"time.end", describe_outgrowing(limits.oscillations(*at)[i], settings.geometry.spacing,
+        {"time.end", resolution.describe(limits.oscillations(*at)[i],
                                          expansion.time_at(at->scale_factor), at->scale_factor)});
   }
   return warnings;

@@ -14,13 +14,23 @@ namespace diracsea {
 /// The scale factor at the run's end, where the background is fixed.
 std::optional<double> final_scale_factor(const Settings& settings, const Moment& now);
 
-/// Whether expansion has taken a mass beyond the lattice, from `before`. One that the user chose to
-/// be that large must have grown by half.
-bool has_outgrown(const Oscillation& now, double before);
+/// Judges the comoving masses against the lattice.
+class Resolution {
+ public:
+  Resolution(const Settings& settings, const JointPotential& potential);
 
-/// Such as "the fermions' mass outgrows the lattice at t = 3 ...", with the remedy.
-std::string describe_outgrowing(const Oscillation& mode, double spacing, double time,
-                                double scale_factor);
+  /// Whether expansion has taken a mass beyond the lattice, from `before`. One that the user chose
+  /// to be that large must have grown by a tenth.
+  bool has_outgrown(const Oscillation& now, double before) const;
+  /// Such as "the fermions' mass outgrows the lattice at t = 3 ...", with the remedy.
+  std::string describe(const Oscillation& mode, double time, double scale_factor) const;
+
+ private:
+  bool sets_cores(const Oscillation& mode) const;
+
+  double spacing_;
+  bool has_defects_ = false;  // whether the potential has walls or strings
+};
 
 struct ForecastWarning {
   std::string key;

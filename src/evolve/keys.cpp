@@ -103,7 +103,7 @@ config::Keys parallel_keys(LayoutRequest& parallel, const int& dims) {
   using namespace config;
   constexpr Whole kRanks{1, 100'000'000};
   return {key("domain", parallel.domain, OrAuto{PerAxis<Index, Whole>{dims, kRanks, 1}},
-              "ranks along each axis; auto: for the least traffic"),
+              "ranks along each axis; auto: for the fastest step"),
           key("ensemble", parallel.ensemble, OrAuto{kRanks},
               "ranks that share one block of the lattice")};
 }

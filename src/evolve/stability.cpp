@@ -8,6 +8,8 @@
 
 #include "evolve/forecast.hpp"
 #include "fermion/sea/counterterms.hpp"
+#include "scalar/starts/file.hpp"
+#include "scalar/starts/noise.hpp"
 
 namespace diracsea {
 namespace {
@@ -78,9 +80,18 @@ double rough_renormalisation(const Settings& settings, const Potential& potentia
   }
 }
 
+/// Whether the start may fill modes near the cut-off, whose phases a long step gets wrong.
+bool may_reach_cutoff(const Settings& settings) {
+  return !settings.fermion_start.is_vacuum() ||
+         std::ranges::any_of(settings.scalar_start, [](const ScalarStart& term) {
+           return term.as<NoiseStart>() != nullptr || term.as<ThermalStart>() != nullptr ||
+                  term.as<FileStart>() != nullptr;
+         });
+}
+
 /// The step up to which the measured errors stay below the noise of a sampled run.
 double accurate_step(const Settings& settings) {
-  constexpr double kLongestTurn = 0.4;  // by the fermions' mass, and by the scalars'
+  constexpr double kLongestTurn = 0.4;  // in a step, by the fermions' mass
   constexpr double kLongestScalarTurn = 0.85;
   constexpr double kMostGrowth = 0.1;
   constexpr double kFarFuture = 1e6;  // stands for a scale factor that is not known
@@ -109,7 +120,8 @@ double accurate_step(const Settings& settings) {
     return 0;
   }
 
-  double step = (settings.fermions.is_wilson() ? 0.2 : 0.5) * settings.geometry.spacing;
+  const bool needs_high_levels = settings.fermions.is_wilson() || may_reach_cutoff(settings);
+  double step = (needs_high_levels ? 0.2 : 0.5) * settings.geometry.spacing;
   if (moment.hubble > 0) step = std::min(step, kMostGrowth / moment.hubble);
   for (const FieldBounds& bounds : cases) {
     step = std::min(step, limits.longest(Demand::kSafe, bounds));

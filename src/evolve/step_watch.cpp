@@ -17,6 +17,8 @@ namespace {
 constexpr double kLookAhead = 0.02;
 /// Far from the limit, a review can wait for this many e-folds.
 constexpr double kLongestWait = 0.2;
+/// With expansion, the comoving swing of a quartic field exceeds its first estimate by up to this.
+constexpr double kSwingMargin = 1.4;
 
 class Reviewer {
  public:
@@ -28,12 +30,13 @@ class Reviewer {
         scalars_(scalars),
         masses_(settings.scalar, scalars.potential(), scalars.fields().z_of(0)),
         limits_(settings),
+        resolution_(settings, scalars.potential()),
         start_(bounds_of_start(settings, masses_)),
         first_scale_factor_(moment.scale_factor) {
     if (!settings.gravity.expands()) return;
     vacuum_ = masses_.vacuum();
     for (const Oscillation& mode : limits_.oscillations(start_.possible)) {
-      first_masses_.push_back(mode.mass);
+      first_masses_.push_back(kSwingMargin * mode.mass);
     }
     if (!vacuum_.empty()) first_vacuum_ = limits_.oscillations(masses_.at(vacuum_, 1));
   }
@@ -144,11 +147,13 @@ class Reviewer {
     // A branch has no start to tell how far its fields swing, so it watches them for a while.
     const bool is_learning = settings_.start_time > 0 && a < 1.2 * first_scale_factor_;
     for (std::size_t i = 0; i < typical.size(); ++i) {
-      if (is_learning) first_masses_[i] = std::max(first_masses_[i], typical[i].mass);
-      const bool by_vacuum = !at_rest.empty() && has_outgrown(at_rest[i], first_vacuum_[i].mass);
-      if (!by_vacuum && !has_outgrown(typical[i], first_masses_[i])) continue;
-      concerns.warnings[std::string(typical[i].mass_name)] = describe_outgrowing(
-          by_vacuum ? at_rest[i] : typical[i], settings_.geometry.spacing, moment_.time(), a);
+      if (is_learning)
+        first_masses_[i] = std::max(first_masses_[i], kSwingMargin * typical[i].mass);
+      const bool by_vacuum =
+          !at_rest.empty() && resolution_.has_outgrown(at_rest[i], first_vacuum_[i].mass);
+      if (!by_vacuum && !resolution_.has_outgrown(typical[i], first_masses_[i])) continue;
+      concerns.warnings[std::string(typical[i].mass_name)] =
+          resolution_.describe(by_vacuum ? at_rest[i] : typical[i], moment_.time(), a);
     }
   }
 
@@ -158,6 +163,7 @@ class Reviewer {
   const ScalarSector& scalars_;
   ScalarMasses masses_;
   StepLimits limits_;
+  Resolution resolution_;
   StartBounds start_;
   double first_scale_factor_;
   Reach quiet_{0, std::numeric_limits<double>::infinity()};  // scale factors that need no review

@@ -22,12 +22,13 @@ SectorWork scalar_work(const BlockWork& block, const ScalarModel& model,
 
 Oscillation fastest_scalar(const Geometry& geometry, const FieldBounds& bounds) {
   const double mass2 = bounds.scale_factor * bounds.scale_factor * bounds.scalar_mass2;
-  return {.name = "the scalar's fastest mode",
-          .frequency = std::sqrt(std::max(highest_momentum2(geometry) + mass2, 0.0)),
-          .mass = std::sqrt(std::max(mass2, 0.0)),
-          .resolved_mass = 2 / geometry.spacing,
-          .mass_name = "the scalars' mass",
-          .unresolved = "the cores of walls, strings and oscillons are thinner than a site"};
+  return {
+      .name = "the scalar's fastest mode",
+      .frequency = std::sqrt(std::max(highest_momentum2(geometry) + mass2, 0.0)),
+      .mass = std::sqrt(std::max(mass2, 0.0)),
+      .resolved_mass = 2 / geometry.spacing,
+      .mass_name = "the scalars' mass",
+      .unresolved = "the lattice holds no momenta that large, and cores are thinner than a site"};
 }
 
 }  // namespace

@@ -113,8 +113,9 @@ def test_check_names_a_longer_step_and_its_saving(program):
     long = program.check(GAS, set={"time.step": 0.5}).stdout
     saved = 1 - number_before("core hours", long) / number_before("core hours", short)
     assert number_after("saves about", short) == pytest.approx(100 * saved, abs=5)
-    wilson = program.check(GAS, set={"fermions.discretisation": "wilson"}).stdout
-    assert number_after("would do: time.step:", wilson) == 0.2
+    for high_levels in ({"fermions.discretisation": "wilson"}, {"fermions.initial.temperature": 1}):
+        told = program.check(GAS, set=high_levels).stdout
+        assert number_after("would do: time.step:", told) == 0.2
     assert "longer step" not in program.check(GAS, set={"fermions.mass": 4}).stdout
     assert "no substeps" in program.check(GAS, set={"fermions": {}, "time.step": 0.5}).stdout
 
@@ -160,7 +161,8 @@ def test_cores_that_shrink_are_told_and_fat_ones_are_not(program):
     changes = {"time.end": 20, "time.step": 0.1}
     thin = program.run(source, set=changes | {"scalar.potential": {"formula": "(phi^2 - 1)^2/8"}})
     told = re.findall(r"outgrows the lattice at t = (\S+)", thin.stderr)
-    assert "cores" in thin.stderr and [float(t) for t in told] == pytest.approx([10, 10], abs=3)
+    foretold, seen = map(float, told)
+    assert "cores" in thin.stderr and foretold == pytest.approx(5) and 5 <= seen < 8.3
     for formula in ("(phi^2 - 1)^2/8/scale_factor^2", "(phi^2 - 1/scale_factor^2)^2/8"):
         assert program.run(source, set=changes | {"scalar.potential": {"formula": formula}}
                            ).stderr == ""
