@@ -6,6 +6,7 @@
 
 #include "base/timing.hpp"
 #include "fermion/member_copy.hpp"
+#include "fermion/square_sums.hpp"
 
 namespace diracsea {
 namespace {
@@ -13,33 +14,15 @@ namespace {
 /// All members cross this much of the masses and squares before the next, so those stay cached.
 constexpr Index kStretchBytes = Index{2} << 20;
 
-constexpr Index number_of(Half half) { return half == Half::kQ ? 0 : 1; }
-
-/// The weighted squares of q and of p at each site, as two members of one array.
-template <class T>
-class SquareSums {
- public:
-  SquareSums(const ProcessGrid& grid, const DiracForm& form)
-      : shares_(grid.ensemble()), own_(grid.block(), form.dims, form.mass_components(), 2) {
-    if (shares_.size() > 1) all_.emplace(grid.block(), form.dims, form.mass_components(), 2);
-  }
-
-  void clear() { std::ranges::fill(own_.values(), 0); }
-  Squares<T> at(Half half, const Patch& patch, double weight) {
-    return {own_.row(number_of(half), patch.plane, patch.rows.begin), static_cast<T>(weight)};
-  }
-  void sum_over_shares() {
-    if (all_) shares_.sum_into(own_.values(), all_->row(0, 0, 0));
-  }
-  const T* row(Half half, Index plane, Index row, int component) const {
-    return (all_ ? *all_ : own_).row(number_of(half), plane, row) + component * own_.shape().pitch;
-  }
-
- private:
-  const Communicator& shares_;
-  RowArray<T> own_;
-  std::optional<RowArray<T>> all_;
-};
+/// How many members the pass kicks at once; see kBundle. That pays while a bundle's rows in use fit
+/// the first cache. The ranks of a domain agree on it, and it has no bearing on the bits.
+Index bundle_size(const ProcessGrid& grid, const EnsemblePlan& plan, const FermionModel& model) {
+  constexpr Index kLongestRowBytes = 2 << 10;
+  const Index length = grid.layout().block(grid.geometry(), 0).extent[plan.form.dims - 1];
+  const bool pays = can_bundle(plan.form) && model.back_reaction &&
+                    length * plan.bytes_per_real <= kLongestRowBytes;
+  return pays && grid.members(plan.members).count() % kBundle == 0 ? kBundle : 1;
+}
 
 template <class T>
 class SplitEnsemble final : public Ensemble {
@@ -48,31 +31,34 @@ class SplitEnsemble final : public Ensemble {
       : Ensemble(grid, plan, model),
         grid_(grid),
         form_(plan.form),
-        dirac_(grid, form_, model),
-        q_(grid, form_.reals(), local().count(), model.boundary),
-        p_(grid, form_.reals(), local().count(), model.boundary),
+        bundle_(bundle_size(grid, plan, model)),
+        dirac_(grid, form_, model, bundle_ > 1),
+        q_(grid, bundle_ * form_.reals(), local().count() / bundle_, model.boundary),
+        p_(grid, bundle_ * form_.reals(), local().count() / bundle_, model.boundary),
         masses_{dirac_.new_mass(), dirac_.new_mass()},
         sweep_(grid, q_.shape(), model.back_reaction && dirac_.kernel.kick_both != nullptr),
-        copy_(grid, form_, model.boundary, dirac_, masses_[0], sweep_) {
+        copy_(grid, form_, model.boundary, dirac_, masses_[0]) {
     if (model.back_reaction) squares_.emplace(grid, form_);
     if (plan.checks_noise) even_squares_.emplace(grid, form_);
   }
 
   void export_member(Index member, std::span<std::byte> bytes) const override {
+    const auto [bundle, first] = place_of(member - local().begin);
     for (int real = 0; real < 2 * form_.reals(); ++real) {
       std::byte* values = &bytes[real * grid_.block().sites() * sizeof(T)];
       (real < form_.reals() ? q_ : p_)
-          .read(member - local().begin, real % form_.reals(), [values](Index site, T value) {
+          .read(bundle, first + real % form_.reals(), [values](Index site, T value) {
             std::memcpy(values + site * sizeof(T), &value, sizeof(T));
           });
     }
   }
 
   void import_member(Index member, std::span<const std::byte> bytes) override {
+    const auto [bundle, first] = place_of(member - local().begin);
     for (int real = 0; real < 2 * form_.reals(); ++real) {
       const std::byte* values = &bytes[real * grid_.block().sites() * sizeof(T)];
       (real < form_.reals() ? q_ : p_)
-          .fill(member - local().begin, real % form_.reals(), [values](Index site) {
+          .fill(bundle, first + real % form_.reals(), [values](Index site) {
             T value;
             std::memcpy(&value, values + site * sizeof(T), sizeof(T));
             return value;
@@ -105,8 +91,8 @@ class SplitEnsemble final : public Ensemble {
     const auto bytes = static_cast<Index>(4 * masses_[0].values().size_bytes());
     const Index stretches = std::min<Index>(1 + bytes / kStretchBytes, 1 + moves / 32);
     for (Index stretch = 0; stretch < stretches; ++stretch) {
-      for (Index member = 0; member < local().count(); ++member) {
-        make_moves(member, share_of(moves, stretches, stretch));
+      for (Index bundle = 0; bundle < q_.members(); ++bundle) {
+        make_moves(bundle, share_of(moves, stretches, stretch));
         p_.progress();
       }
     }
@@ -149,7 +135,7 @@ class SplitEnsemble final : public Ensemble {
     copy_.set_levels(levels, top);
   }
 
-  void set_member(Index member, const Spinor& psi) override {
+  void set_member(Index member, ConstSpinorView psi) override {
     const int count = form_.components();
     for (int real = 0; real < form_.reals(); ++real) {
       const double* for_q = parts_of(psi[real % count]) + real / count;
@@ -172,8 +158,7 @@ class SplitEnsemble final : public Ensemble {
     const double half = form_.staggered ? 1 : 0.5;
     const double per_energy = half / (2 * grid_.geometry().spacing);
     std::vector<MemberSums> all;
-    for (Index member = 0; member < local().count(); ++member) {
-      const PatchSums sums = measure(member, local_sums ? &*local_sums : nullptr);
+    for (const PatchSums& sums : measure(local_sums ? &*local_sums : nullptr)) {
       all.push_back({per_energy * sums.energy, half * sums.scalar, half * sums.pseudoscalar,
                      per_energy * (sums.mass_term - dirac_.wilson_diagonal() * sums.scalar),
                      sums.overlap});
@@ -187,43 +172,57 @@ class SplitEnsemble final : public Ensemble {
     return all;
   }
 
-  void visit(const Visitor& visitor, bool with_doubler, Index stride) const override {
-    Spinor psi = new_spinor(form_, grid_.block());
-    Spinor doubler = with_doubler && !form_.staggered ? psi : Spinor();
+  void get_member(Index member, SpinorView psi, SpinorView doubler) const override {
     const int count = form_.components();
-    for (Index member = local().begin; member < local().end; ++member) {
-      if (member % stride != 0) continue;
-      take_out(member - local().begin);
-      copy_.make_plain();
-      for (int real = 0; real < form_.reals(); ++real) {
-        double* values = parts_of(psi[real % count]) + real / count;
-        double* rest = doubler.empty() ? nullptr : parts_of(doubler[real % count]) + real / count;
-        copy_.q.read(0, real, [=](Index site, double q) { values[2 * site] = q; });
-        if (form_.staggered) {
-          copy_.p.read(0, real, [=](Index site, double p) { values[2 * site + 1] = p; });
-          continue;
-        }
-        copy_.p.read(0, real, [=](Index site, double p) {
-          if (rest != nullptr) rest[2 * site] = (values[2 * site] - p) / 2;
-          values[2 * site] = (values[2 * site] + p) / 2;
-        });
+    take_out(member - local().begin);
+    copy_.make_plain();
+    for (int real = 0; real < form_.reals(); ++real) {
+      double* values = parts_of(psi[real % count]) + real / count;
+      double* rest = doubler.empty() ? nullptr : parts_of(doubler[real % count]) + real / count;
+      copy_.q.read(0, real, [=](Index site, double q) { values[2 * site] = q; });
+      if (form_.staggered) {
+        copy_.p.read(0, real, [=](Index site, double p) { values[2 * site + 1] = p; });
+        continue;
       }
-      visitor(member, psi, doubler);
+      copy_.p.read(0, real, [=](Index site, double p) {
+        if (rest != nullptr) rest[2 * site] = (values[2 * site] - p) / 2;
+        values[2 * site] = (values[2 * site] + p) / 2;
+      });
     }
   }
 
  private:
   // From here on, members are numbered within this rank's share.
 
+  /// A member's bundle, and its first component there.
+  std::pair<Index, int> place_of(Index member) const {
+    return {member / bundle_, static_cast<int>(member % bundle_) * form_.reals()};
+  }
+
+  std::span<const double> weights_of(Index bundle) const {
+    return std::span(weights).subspan(bundle * bundle_, bundle_);
+  }
+
   void take_out(Index member) const {
-    const Index count = q_.shape().member_stride;
-    std::copy_n(q_.row(member, 0, 0), count, copy_.q.row(0, 0, 0));
-    std::copy_n(p_.row(member, 0, 0), count, copy_.p.row(0, 0, 0));
+    q_.shape().each_row([&](Index plane, Index row) {
+      const auto [bundle, first] = place_of(member);
+      const Index pitch = q_.shape().pitch;
+      std::copy_n(q_.row(bundle, plane, row) + first * pitch, form_.reals() * pitch,
+                  copy_.q.row(0, plane, row));
+      std::copy_n(p_.row(bundle, plane, row) + first * pitch, form_.reals() * pitch,
+                  copy_.p.row(0, plane, row));
+    });
   }
 
   void put_back(Index member) {
-    std::ranges::copy(copy_.q.values(), q_.row(member, 0, 0));
-    std::ranges::copy(copy_.p.values(), p_.row(member, 0, 0));
+    q_.shape().each_row([&](Index plane, Index row) {
+      const auto [bundle, first] = place_of(member);
+      const Index pitch = q_.shape().pitch;
+      std::copy_n(copy_.q.row(0, plane, row), form_.reals() * pitch,
+                  q_.row(bundle, plane, row) + first * pitch);
+      std::copy_n(copy_.p.row(0, plane, row), form_.reals() * pitch,
+                  p_.row(bundle, plane, row) + first * pitch);
+    });
   }
 
   void change_all(void (MemberCopy<T>::*change)()) {
@@ -235,36 +234,36 @@ class SplitEnsemble final : public Ensemble {
   }
 
   /// The kick that changes a patch of one half.
-  Kick<T> kick_on(Half half, Index member, const Patch& patch, Index ahead) {
+  Kick<T> kick_on(Half half, Index bundle, const Patch& patch, Index ahead) {
     const bool on_p = half == Half::kP;
-    Kick<T> kick = dirac_.kick_of(times_[on_p ? 0 : 1], on_p ? q_ : p_, member,
-                                  masses_[on_p ? 0 : 1], (on_p ? p_ : q_).row(member, 0, 0), patch);
+    Kick<T> kick = dirac_.kick_of(times_[on_p ? 0 : 1], on_p ? q_ : p_, bundle,
+                                  masses_[on_p ? 0 : 1], (on_p ? p_ : q_).row(bundle, 0, 0), patch);
     kick.ahead = on_p ? ahead : ahead + 2 * sweep_.lag();
     return kick;
   }
 
-  void kick_patch(Half half, Index member, const Patch& patch) {
-    const Kick<T> kick = kick_on(half, member, patch, sweep_.ahead());
+  void kick_patch(Half half, Index bundle, const Patch& patch) {
+    const Kick<T> kick = kick_on(half, bundle, patch, sweep_.ahead());
     if (squares_) {
-      dirac_.kernel.kick_and_square(kick, squares_->at(half, patch, weights[member]));
+      dirac_.kernel.kick_and_square(kick, squares_->at(half, patch, weights_of(bundle)));
     } else {
       dirac_.kernel.kick(kick);
     }
   }
 
   /// Makes the interior's moves that begin in `part`. p leads, and q trails.
-  void make_moves(Index member, Range part) {
+  void make_moves(Index bundle, Range part) {
     const std::vector<Sweep::Move>& moves = sweep_.interior();
     for (Index i = part.begin; i < part.end; ++i) {
       const auto& [patch, leads, is_paired] = moves[i];
       if (is_paired) {
         const Patch& behind = moves[i + 1].patch;
-        dirac_.kernel.kick_both(kick_on(Half::kP, member, patch, sweep_.paired_ahead()),
-                                squares_->at(Half::kP, patch, weights[member]),
-                                kick_on(Half::kQ, member, behind, sweep_.paired_ahead()),
-                                squares_->at(Half::kQ, behind, weights[member]));
+        dirac_.kernel.kick_both(kick_on(Half::kP, bundle, patch, sweep_.paired_ahead()),
+                                squares_->at(Half::kP, patch, weights_of(bundle)),
+                                kick_on(Half::kQ, bundle, behind, sweep_.paired_ahead()),
+                                squares_->at(Half::kQ, behind, weights_of(bundle)));
       } else if (leads || !moves[i - 1].is_paired) {
-        kick_patch(leads ? Half::kP : Half::kQ, member, patch);
+        kick_patch(leads ? Half::kP : Half::kQ, bundle, patch);
       }
     }
   }
@@ -274,9 +273,9 @@ class SplitEnsemble final : public Ensemble {
     if (sweep_.shell().empty()) return;
     HaloArray<T>& target = half == Half::kP ? p_ : q_;
     (half == Half::kP ? q_ : p_).receive();
-    for (Index member = 0; member < local().count(); ++member) {
-      for (const Patch& patch : sweep_.shell()) kick_patch(half, member, patch);
-      target.pack(member);
+    for (Index bundle = 0; bundle < q_.members(); ++bundle) {
+      for (const Patch& patch : sweep_.shell()) kick_patch(half, bundle, patch);
+      target.pack(bundle);
     }
     target.send();
   }
@@ -284,45 +283,66 @@ class SplitEnsemble final : public Ensemble {
   /// Over every `stride`th sample, of two members each.
   void sum_squares(SquareSums<T>& sums, Index stride) {
     sums.clear();
-    for (Index member = 0; member < local().count(); ++member) {
-      if ((local().begin + member) / 2 % stride != 0) continue;
+    for (Index bundle = 0; bundle < q_.members(); ++bundle) {
       for (const Half half : {Half::kQ, Half::kP}) {
         for (const Patch& patch : sweep_.whole()) {
-          dirac_.kernel.square(
-              dirac_.kick_of(0, half == Half::kQ ? q_ : p_, member, masses_[0], nullptr, patch),
-              sums.at(half, patch, weights[member]));
+          Kick<T> kick =
+              dirac_.kick_of(0, half == Half::kQ ? q_ : p_, bundle, masses_[0], nullptr, patch);
+          kick.ahead = sweep_.paired_ahead();
+          for (Index member = bundle * bundle_; member < (bundle + 1) * bundle_; ++member) {
+            if ((local().begin + member) / 2 % stride == 0) {
+              dirac_.kernel.square(kick, sums.at(half, patch, {&weights[member], 1}));
+            }
+            kick.source = kick.source.of_component(form_.reals());
+          }
         }
       }
     }
     sums.sum_over_shares();
   }
 
-  PatchSums measure(Index member, RowArray<T>* densities) const {
+  /// For each member.
+  std::vector<PatchSums> measure(RowArray<T>* densities) const {
+    std::vector<PatchSums> sums(local().count());
+    const auto add = [&](Range members, const HaloArray<T>& q, const HaloArray<T>& p, Index bundle,
+                         double lag, const Sweep& sweep) {
+      for (const Patch& patch : copy_.sweep().whole()) {
+        Kick<T> kick = dirac_.kick_of(lag, q, bundle, masses_[0], nullptr, patch);
+        kick.ahead = sweep.paired_ahead() + sweep.lag();
+        Stencil<T> of_p = p.stencil(bundle, patch);
+        for (Index member = members.begin; member < members.end; ++member) {
+          Densities<T> target;
+          if (densities != nullptr) {
+            target = {densities->row(0, patch.plane, patch.rows.begin),
+                      densities->shape().row_stride, static_cast<T>(weights[member])};
+          }
+          dirac_.kernel.measure(kick, of_p, target, sums[member]);
+          kick.source = kick.source.of_component(form_.reals());
+          of_p = of_p.of_component(form_.reals());
+        }
+      }
+    };
     // Only a matched step conserves the form with a lagging p. Without it, p must first catch up.
-    const bool is_matched = levels_.step != 0;
-    if (!is_matched) {
+    if (levels_.step != 0) {
+      const double lag = form_.staggered ? -levels_.lag : levels_.lag;
+      for (Index bundle = 0; bundle < q_.members(); ++bundle) {
+        add({bundle * bundle_, (bundle + 1) * bundle_}, q_, p_, bundle, lag, sweep_);
+      }
+      return sums;
+    }
+    for (Index member = 0; member < local().count(); ++member) {
       take_out(member);
       copy_.make_plain();
+      copy_.q.exchange();
       copy_.p.exchange();
-    }
-    const double lag = !is_matched ? 0 : form_.staggered ? -levels_.lag : levels_.lag;
-    PatchSums sums;
-    for (const Patch& patch : sweep_.whole()) {
-      Kick<T> kick = dirac_.kick_of(lag, q_, member, masses_[0], nullptr, patch);
-      kick.ahead = sweep_.paired_ahead() + sweep_.lag();
-      Densities<T> target;
-      if (densities != nullptr) {
-        target = {densities->row(0, patch.plane, patch.rows.begin), densities->shape().row_stride,
-                  static_cast<T>(weights[member])};
-      }
-      dirac_.kernel.measure(
-          kick, is_matched ? p_.stencil(member, patch) : copy_.p.stencil(0, patch), target, sums);
+      add({member, member + 1}, copy_.q, copy_.p, 0, 0, copy_.sweep());
     }
     return sums;
   }
 
   const ProcessGrid& grid_;
   DiracForm form_;
+  Index bundle_;  // the members that make up one of q_ and of p_
   DiracOperator<T> dirac_;
   HaloArray<T> q_;
   HaloArray<T> p_;
@@ -346,6 +366,16 @@ double split_ensemble_bytes(const Geometry& geometry, const Layout& layout,
 }
 
 }  // namespace
+
+void Ensemble::visit(const Visitor& visitor, bool with_doubler, Index stride) const {
+  Spinor psi = new_spinor(plan_.form, block_);
+  Spinor doubler = with_doubler && !plan_.form.staggered ? psi : Spinor();
+  for (Index member = local_.begin; member < local_.end; ++member) {
+    if (member % stride != 0) continue;
+    get_member(member, psi, doubler);
+    visitor(member, psi, doubler);
+  }
+}
 
 std::unique_ptr<Ensemble> make_ensemble(const ProcessGrid& grid, const EnsemblePlan& plan,
                                         const FermionModel& model) {

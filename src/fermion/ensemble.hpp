@@ -61,7 +61,10 @@ class Ensemble {
   /// Says how the members are stored, for the calls below. Levels reach up to `top`.
   virtual void set_levels(const TimeLevels& levels, double top) const = 0;
   /// Starts a member as psi.
-  virtual void set_member(Index member, const Spinor& psi) = 0;
+  virtual void set_member(Index member, ConstSpinorView psi) = 0;
+  /// Copies a member's field psi. The full operator also has a time doubler (q - p) / 2, which is
+  /// copied unless `doubler` is empty.
+  virtual void get_member(Index member, SpinorView psi, SpinorView doubler) const = 0;
   /// These two take all members from those levels to plain ones, and back.
   virtual void make_plain() = 0;
   virtual void make_stored() = 0;
@@ -69,21 +72,22 @@ class Ensemble {
   /// For each local member. `densities`, unless null, gets the weighted sums of the first three at
   /// each site, for this share.
   virtual std::vector<MemberSums> sums(std::vector<Field>* densities = nullptr) const = 0;
-  /// Shows every `stride`th member's field psi in a copy that the visitor may spoil; for the full
-  /// operator, and if asked, also its time doubler (q - p) / 2.
+  /// Shows every `stride`th member as `get_member` gives it, in a copy that the visitor may spoil.
   using Visitor = std::function<void(Index member, Spinor& psi, Spinor& doubler)>;
-  virtual void visit(const Visitor& visitor, bool with_doubler = false, Index stride = 1) const = 0;
+  void visit(const Visitor& visitor, bool with_doubler = false, Index stride = 1) const;
 
  protected:
   Ensemble(const ProcessGrid& grid, const EnsemblePlan& plan, const FermionModel& model)
       : weights(grid.members(plan.members).count()),
         plan_(plan),
         model_(model),
+        block_(grid.block()),
         local_(grid.members(plan.members)) {}
 
  private:
   EnsemblePlan plan_;
   FermionModel model_;
+  Block block_;
   Range local_;
 };
 

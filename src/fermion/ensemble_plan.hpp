@@ -33,7 +33,9 @@ struct EnsemblePlan {
   DiracForm form;
   Sampling sampling = Sampling::kGaussian;
   Index members = 0;
-  /// The state is C = identity_weight + sum of w psi psi^+ over the members.
+  /// The state is C = identity_weight + sum of w psi psi^+ over the members; see "The fermion
+  /// state" in docs/equations.md. The identity's weight is 1/2 where the members are the filled
+  /// levels alone, each with w = -1, and 0 where they stand for both bands.
   double identity_weight = 0;
   /// Whether the sum of |w| psi psi^+ averages to 1/2, as it does for a sampled pure state.
   bool complete = false;

@@ -16,16 +16,16 @@ class MemberCopy {
  public:
   /// `mass` is that of the present moment.
   MemberCopy(const ProcessGrid& grid, const DiracForm& form, Boundary boundary,
-             const DiracOperator<T>& dirac, const RowArray<T>& mass, const Sweep& sweep)
+             const DiracOperator<T>& dirac, const RowArray<T>& mass)
       : q(grid, form.reals(), 1, boundary),
         p(grid, form.reals(), 1, boundary),
         staggered_(form.staggered),
         dirac_(dirac),
         mass_(mass),
-        sweep_(sweep),
+        sweep_(grid, q.shape()),
         sum_(grid, form.reals(), 1, boundary),
         half_way_(grid, form.reals(), 1, boundary),
-        zeros_(std::min(sweep.patch_rows(), q.shape().extent[RowShape::kRows]) *
+        zeros_(std::min(sweep_.patch_rows(), q.shape().extent[RowShape::kRows]) *
                q.shape().row_stride * sizeof(T)) {}
 
   /// Plans the changes of form, for an H whose levels reach up to `top`.
@@ -49,6 +49,8 @@ class MemberCopy {
     kick_p(-levels_.lag);
   }
 
+  const Sweep& sweep() const { return sweep_; }
+
   HaloArray<T> q;
   HaloArray<T> p;
 
@@ -60,6 +62,7 @@ class MemberCopy {
       Kick<T> kick = dirac_.kick_of(time, source, 0, mass_, out.row(0, 0, 0), patch);
       kick.base = base != nullptr ? base->row(0, patch.plane, patch.rows.begin)
                                   : reinterpret_cast<const T*>(zeros_.data());
+      kick.ahead = sweep_.paired_ahead();
       dirac_.kernel.kick(kick);
     }
   }
@@ -83,7 +86,7 @@ class MemberCopy {
   bool staggered_;
   const DiracOperator<T>& dirac_;
   const RowArray<T>& mass_;
-  const Sweep& sweep_;
+  Sweep sweep_;
   HaloArray<T> sum_;
   HaloArray<T> half_way_;
   AlignedBytes zeros_;  // as many as a patch has values

@@ -10,20 +10,20 @@ namespace diracsea {
 std::vector<double> squeeze_series(double power, double reach, bool is_single) {
   constexpr double kNearTheLimit = 0.9;  // of stability, where the function ends
   constexpr double kCoarsest = 1e-7;
-  constexpr double kMostTerms = 14;
+  constexpr int kMostTerms = 14;
   // A coarse grid, so that round-off between layouts does not change the series.
   reach = std::fmin(std::exp2(std::ceil(4 * std::log2(reach) + 0.3) / 4), kNearTheLimit);
   const double tolerance = is_single ? kCoarsest : std::clamp(std::pow(reach, 8), 1e-15, kCoarsest);
-  const double gain_per_term = std::pow(1 + std::sqrt(1 - reach), 2) / reach;
-  const double terms = std::ceil(-std::log(tolerance) / std::log(gain_per_term)) - 1;
-
-  const PolynomialFit fit(static_cast<int>(std::clamp(terms, 1.0, kMostTerms)));
-  std::vector<double> values;
-  for (const double node : fit.nodes()) {
-    const double x = reach * (1 + node) / 2;
-    values.push_back(std::expm1(power * std::log1p(-x)) / x);
+  // The fit's error peaks at the far end, next to the singularity.
+  const auto exact = [&](double x) { return std::expm1(power * std::log1p(-x)) / x; };
+  for (int terms = 1;; ++terms) {
+    const PolynomialFit fit(terms);
+    std::vector<double> values;
+    for (const double node : fit.nodes()) values.push_back(exact(reach * (1 + node) / 2));
+    std::vector<double> series = fit.through(values, reach / 2, reach / 2);
+    const double error = reach * std::abs(horner(series, reach) - exact(reach));
+    if (error <= tolerance || terms == kMostTerms) return series;
   }
-  return fit.through(values, reach / 2, reach / 2);
 }
 
 }  // namespace diracsea

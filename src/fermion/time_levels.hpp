@@ -10,6 +10,13 @@ namespace diracsea {
 ///
 /// with s(H) = sqrt(1 - step^2 H^2 / 4). A level then turns under the step without a wobble. See
 /// "Matching the vacuum to the step" in docs/equations.md. Both times are conformal.
+///
+///     time       t - lag       t       t + lag          lag = step / 2
+///     q, phi                   o
+///     p             o--------->:-------->:
+///                 stored     plain    after the next pass
+///
+/// The conserved energy pairs the first p with the last: q.Hq + p(t - lag).H p(t + lag).
 struct TimeLevels {
   double step = 0;  // 0 where nothing is matched, as at fourth order
   double lag = 0;

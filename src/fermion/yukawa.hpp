@@ -17,7 +17,8 @@ struct SeaRow {
 };
 
 /// The coupling of phi and the ensemble, one row at a time: the mass that phi gives, and the
-/// fermions' push on phi. Nothing here communicates.
+/// fermions' push on phi. Nothing here communicates. See "Time stepping" in
+/// docs/equations.md.
 class Yukawa {
  public:
   Yukawa(const ProcessGrid& grid, Ensemble& ensemble, ScalarField& scalars, double first_step);

@@ -54,7 +54,11 @@ void for_each_in_tile(const Tiling tiling, Complex* field, Index number, Complex
     return field + line / tiling.stride * tiling.stride * tiling.length + line % tiling.stride;
   };
   const auto copy_abreast = [&](Complex* start, Index apart) {
+    const Complex* next_tile = start + kWidestTile * apart;
     for (Index x = 0; x < tiling.length; ++x, start += tiling.stride, tile += kWidestTile) {
+      const Complex* next = next_tile + x * std::max(tiling.stride, kWidestTile);
+      __builtin_prefetch(next + kWidestTile / 2 - 1, 0, 2);
+      __builtin_prefetch(next + kWidestTile - 1, 0, 2);
 #pragma GCC unroll 8
       for (Index line = 0; line < kWidestTile; ++line) copy(start[line * apart], tile[line], x);
     }

@@ -2,10 +2,12 @@
 
 #include <Random123/philox.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
 #include <numbers>
+#include <span>
 
 #include "lattice/geometry.hpp"
 
@@ -23,25 +25,37 @@ class Random {
 
   /// Four numbers in (0, 1).
   std::array<double, 4> uniform(Index site, Index draw = 0, std::uint64_t attempt = 0) const {
-    const Generator::ctr_type counter{
-        {static_cast<std::uint64_t>(site), member_, static_cast<std::uint64_t>(draw), attempt}};
-    const auto bits = Generator()(counter, key_);
-    std::array<double, 4> numbers{};
-    for (std::size_t i = 0; i < numbers.size(); ++i) {
-      numbers[i] = (static_cast<double>(static_cast<Index>(bits[i] >> 12)) + 0.5) * 0x1p-52;
-    }
-    return numbers;
+    const auto bits = bits_of(site, draw, attempt);
+    return {fraction(bits[0]), fraction(bits[1]), fraction(bits[2]), fraction(bits[3])};
   }
 
   /// A complex Gaussian number with <|z|^2> = 1.
   Complex gaussian(Index site, Index draw = 0) const {
-    for (std::uint64_t attempt = 0;; ++attempt) {  // Marsaglia's polar method
-      const auto u = uniform(site, draw, attempt);
-      for (const int first : {0, 2}) {
-        const Complex point(2 * u[first] - 1, 2 * u[first + 1] - 1);
-        const double square = point.real() * point.real() + point.imag() * point.imag();
-        if (square < 1) return point * std::sqrt(-std::log(square) / square);
+    Complex number;
+    gaussians(site, draw, {&number, 1});
+    return number;
+  }
+
+  /// Those of consecutive sites, by Marsaglia's polar method. Each stage has a loop of its own, in
+  /// which the processor can overlap many sites.
+  void gaussians(Index first_site, Index draw, std::span<Complex> numbers) const {
+    constexpr Index kChunk = 64;
+    std::array<Generator::ctr_type, kChunk> bits;
+    std::array<double, kChunk> logarithms;
+    for (Index first = 0; first < std::ssize(numbers); first += kChunk) {
+      const Index count = std::min(kChunk, std::ssize(numbers) - first);
+      const Index site = first_site + first;
+      Complex* points = &numbers[first];
+      for (Index i = 0; i < count; ++i) bits[i] = bits_of(site + i, draw, 0);
+      for (Index i = 0; i < count; ++i) points[i] = candidate(bits[i]);
+      for (Index i = 0; i < count; ++i) {
+        for (std::uint64_t attempt = 1; square_of(points[i]) >= 1; ++attempt) {
+          points[i] = candidate(bits_of(site + i, draw, attempt));
+        }
       }
+      for (Index i = 0; i < count; ++i) logarithms[i] = std::log(square_of(points[i]));
+      for (Index i = 0; i < count; ++i)
+        points[i] *= std::sqrt(-logarithms[i] / square_of(points[i]));
     }
   }
 
@@ -52,6 +66,26 @@ class Random {
 
  private:
   using Generator = r123::Philox4x64;
+
+  static double square_of(Complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
+
+  static double fraction(std::uint64_t bits) {
+    return (static_cast<double>(static_cast<Index>(bits >> 12)) + 0.5) * 0x1p-52;
+  }
+
+  /// The first of two points in the square about 0 if it lies in the unit disc, else the second.
+  static Complex candidate(const Generator::ctr_type& bits) {
+    const auto point = [&](int first) {
+      return Complex(2 * fraction(bits[first]) - 1, 2 * fraction(bits[first + 1]) - 1);
+    };
+    return point(2 * static_cast<int>(square_of(point(0)) >= 1));  // a branch would be mispredicted
+  }
+
+  Generator::ctr_type bits_of(Index site, Index draw, std::uint64_t attempt) const {
+    return Generator()(
+        {{static_cast<std::uint64_t>(site), member_, static_cast<std::uint64_t>(draw), attempt}},
+        key_);
+  }
 
   Generator::key_type key_;
   std::uint64_t member_;

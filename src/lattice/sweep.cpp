@@ -1,3 +1,22 @@
+// Two updates that read each other's neighbours cross the block in one pass. For the spinors the
+// leading one is p += H q and the trailing one q += H p (see "Time stepping" in docs/equations.md);
+// for the scalars they are the drift and the kick.
+//
+//     row or plane     n-2     n-1      n      n+1
+//     q                new   <trail>   old     old
+//     p                new     new   <lead>    old
+//
+// Leading at n reads the old q at n-1, n and n+1. Nothing needs the old q at n-1 after that, and
+// the new p about it is complete, so it may trail at once.
+//
+// The rows are cut into bands, so that those in use stay in the cache. A band goes through all
+// planes before the next begins, and its trailing rows lie one row back:
+//
+//     row              0 1 2 3 | 4 5 6 7 | 8 9 10 11
+//     leads in band    a a a a   b b b b   c c  c  c
+//     trails in band   c a a b   b b b c   c c  c  c      row 0 needs row 11, round the edge
+//
+// The sites next to another rank, the shell, lead before all of this and trail after it.
 #include "lattice/sweep.hpp"
 
 #include <algorithm>
@@ -34,7 +53,10 @@ Sweep::Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves, i
   patch_rows_ *= widening;
   ahead_ = has_planes ? shape.plane_stride : patch_rows_ * shape.row_stride;
   paired_ahead_ = kPairedAheadBytes / shape.value_bytes;
-  if (shape.components > 1) paired_ahead_ = std::max(2 * paired_ahead_, shape.row_stride);
+  if (shape.components > 1) {  // whole rows, so that it also serves a walk over one component
+    paired_ahead_ =
+        (2 * paired_ahead_ + shape.row_stride - 1) / shape.row_stride * shape.row_stride;
+  }
   lag_ = has_planes ? shape.plane_stride : shape.row_stride;
 
   Ranges inner{{{0, shape.extent[0]}, {0, shape.extent[1]}, {0, shape.extent[2]}}};

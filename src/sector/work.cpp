@@ -37,7 +37,8 @@ BlockWork::BlockWork(const Geometry& geometry, const Layout& layout)
 
 double BlockWork::stored_sites(int real_bytes) const {
   const RowShape shape(block_, geometry_.dims, 1, real_bytes);
-  return static_cast<double>(block_.sites() / shape.length() * shape.pitch);
+  const Index rows = block_.sites() / shape.length();
+  return static_cast<double>(rows * shape.pitch);
 }
 
 Work BlockWork::sweep(double nanoseconds, double bytes, int real_bytes) const {

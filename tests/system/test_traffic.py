@@ -53,6 +53,8 @@ def jobs(tmp_path_factory):
     sources = {(regions, side): hot_field(side, output)
                for regions, output in REGIONS.items() for side in SIDES}
     sources |= {coupling: every_sector(coupling) for coupling in (0, 0.1)}
+    sources["more pairs"] = hot_field(SIDES[0], REGIONS["off"])
+    sources["more pairs"]["fermions"]["ensemble"]["pairs"] = 7
     program = Program(tmp_path_factory.mktemp("traffic"))
     inputs = [program.write_input(source, f"{i}.yaml") for i, source in enumerate(sources.values())]
     run = Run([MPIEXEC, "-n", max(SIDES)**2, COUNTER, *inputs], program.folder,
@@ -90,6 +92,12 @@ def test_without_the_count_a_row_sends_faces_alone(jobs):
     for side in SIDES:
         series = jobs["off", side]["series"]
         assert set(series["messages"]) == {4} and set(series["bytes_sent"]) == {8 * (4 * BLOCK + 4)}
+
+
+def test_the_members_of_a_small_block_share_their_all_to_alls(jobs):
+    few, many = (jobs[case]["spectra"] for case in (("off", SIDES[0]), "more pairs"))
+    assert many["collectives"] == few["collectives"]
+    assert min(many["bytes_given"]) > 2 * max(few["bytes_given"])
 
 
 @pytest.mark.parametrize("coupling", [0, 0.1])

@@ -1,6 +1,7 @@
 #include "fermion/sea/counterterms.hpp"
 
 #include "base/error.hpp"
+#include "fermion/sea/sea_moments.hpp"
 #include "local_energy_checks.hpp"
 
 namespace diracsea {
@@ -184,6 +185,24 @@ TEST(Renormalisation, MassComesFromThePotential) {
   EXPECT_DOUBLE_EQ(renormalisation_mass(fermions, *broken), 2);
   fermions.renormalisation_mass = 0.1;
   EXPECT_EQ(renormalisation_mass(fermions, *broken), 0.1);
+}
+
+TEST(Counterterms, TablesThatShareMomentsEqualThoseSummedModeByMode) {
+  using Kind = LevelReading::Kind;
+  for (const SeaCase& sea : every_kind_on({2, {12, 7, 1}, 0.5})) {
+    if (sea.is_complex && sea.fermions.is_wilson()) continue;  // its patches take no moments
+    const auto moments = std::make_shared<SeaMoments>();
+    for (const LevelReading reading :
+         {LevelReading{0.02, Kind::kFrequency}, {0.1, Kind::kFrequency}, {0.1, Kind::kEnergy}}) {
+      const auto direct = make_counterterm(sea.geometry, sea.fermions, sea.is_complex, reading);
+      const auto shared =
+          make_counterterm(sea.geometry, sea.fermions, sea.is_complex, reading, moments);
+      for (const double phi : {0.0, 0.01, -0.7, 3.0, 8.2, -25.0}) {  // the last is past the series
+        EXPECT_NEAR(shared->value(phi), direct->value(phi), 1e-13 * direct->value(phi));
+        EXPECT_LE(std::abs(shared->derivative(phi) - direct->derivative(phi)), 1e-12);
+      }
+    }
+  }
 }
 
 TEST(Renormalisation, ZMatchesTheMomentumSum) {

@@ -71,16 +71,22 @@ class DiracTerms {
     }
   }
 
-  /// Both of the above. Returns the source.
+  /// `sum` plus both of the above, for a field of one real component. Its mass shares a sign with
+  /// the last axis, which saves a product.
+  template <class Taps>
+  HWY_INLINE V plus_all(const Taps& taps, int field, V mass, V sum) const {
+    if constexpr (kForm.dims > 2) sum = hn::MulAdd(factors_[0], taps.difference(0, field), sum);
+    if constexpr (kForm.dims > 1) sum = hn::MulAdd(factors_[1], taps.difference(1, field), sum);
+    return hn::MulAdd(on_site(taps),
+                      hn::MulAdd(mass, taps.centre(field), taps.difference(2, field)), sum);
+  }
+
+  /// Adds the hopping and the mass. Returns the source.
   template <class Taps>
   HWY_INLINE Components add_all(const Taps& taps, const T* mass, Components& sum) const {
-    if constexpr (kReals ==
-                  1) {  // the mass shares its sign with the last axis, which saves a product
-      const V psi = taps.centre(0);
-      add_gradients_across<0>(taps, sum);
-      sum[0] = hn::MulAdd(on_site(taps), hn::MulAdd(taps.load(mass), psi, taps.difference(2, 0)),
-                          sum[0]);
-      return {psi};
+    if constexpr (kReals == 1) {
+      sum[0] = plus_all(taps, 0, taps.load(mass), sum[0]);
+      return {taps.centre(0)};
     } else {
       add_hopping(taps, sum);
       const Components psi = centre(taps, EachComponent{});
@@ -150,19 +156,14 @@ class DiracTerms {
   /// Goes by the source's components, so that each neighbour is loaded once.
   template <int kColumn, class Taps>
   HWY_INLINE void add_hopping_of(const Taps& taps, Components& sum) const {
-    add_gradients_across<kColumn>(taps, sum);
+    if constexpr (kForm.dims > 2) add_gradient<kColumn, 0>(taps, factors_[0], sum);
+    if constexpr (kForm.dims > 1)
+      add_gradient<kColumn, 1>(taps, factors_[kForm.staggered ? 1 : 0], sum);
     add_gradient<kColumn, 2>(taps, kForm.staggered ? on_site(taps) : factors_[0], sum);
     if constexpr (kForm.wilson) {
       add_column<kBasis.beta.times_i(1), kColumn>(wilson_factor_,
                                                   taps.template around<kForm.dims>(kColumn), sum);
     }
-  }
-
-  template <int kColumn, class Taps>
-  HWY_INLINE void add_gradients_across(const Taps& taps, Components& sum) const {
-    if constexpr (kForm.dims > 2) add_gradient<kColumn, 0>(taps, factors_[0], sum);
-    if constexpr (kForm.dims > 1)
-      add_gradient<kColumn, 1>(taps, factors_[kForm.staggered ? 1 : 0], sum);
   }
 
   template <int kColumn, int kDirection, class Taps>

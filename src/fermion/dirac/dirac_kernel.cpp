@@ -16,11 +16,11 @@ template <class T, DiracForm kForm>
 class AddSquares {
  public:
   HWY_INLINE AddSquares(const Kick<T>& kick, Squares<T> squares)
-      : squares_(squares), stride_(kick.mass_stride) {}
+      : squares_(squares), stride_(kick.mass_stride), ahead_(kick.ahead) {}
 
   template <class Taps>
   HWY_INLINE void operator()(const Taps& taps) const {
-    taps.prefetch(taps.row.centre + kAheadBytes / sizeof(T));
+    taps.prefetch(taps.row.centre + ahead_);
     add(taps, Terms::load(taps, taps.row.centre, typename Terms::EachComponent{}));
   }
 
@@ -35,12 +35,11 @@ class AddSquares {
 
  private:
   using Terms = DiracTerms<T, kForm>;
-  static constexpr Index kAheadBytes = 4096;
 
   template <bool kPseudo, class Taps>
   HWY_INLINE void add_one(const Taps& taps, const typename Terms::Components& psi) const {
     const auto scale =
-        hn::Set(Terms::kTag, squares_.weight * Terms::template multiplicity<kPseudo>());
+        hn::Set(Terms::kTag, squares_.weights[0] * Terms::template multiplicity<kPseudo>());
     taps.store(hn::MulAdd(scale, Terms::template bilinear<kPseudo>(psi),
                           taps.load(squares_.sums, kPseudo)),
                squares_.sums, kPseudo);
@@ -48,11 +47,14 @@ class AddSquares {
 
   Squares<T> squares_;
   Index stride_;
+  Index ahead_;
 };
 
 template <class T, DiracForm kForm, bool kSquares>
 class KickUpdate {
  public:
+  static constexpr int kCount = kForm.reals();
+
   HWY_INLINE KickUpdate(const Kick<T>& kick, Squares<T> squares)
       : terms_(kick, kick.factor),
         squares_(kick, squares),
@@ -92,6 +94,53 @@ class KickUpdate {
   AddSquares<T, kForm> squares_;
   const T* base_;
   T* out_;
+  const T* mass_;
+  Index mass_stride_;
+  Index ahead_;
+};
+
+/// KickUpdate with squares on each field of a bundle in turn, with the same bits.
+template <class T, DiracForm kForm>
+class BundleUpdate {
+ public:
+  static constexpr int kCount = kBundle;
+
+  HWY_INLINE BundleUpdate(const Kick<T>& kick, const Squares<T>& squares)
+      : terms_(kick, kick.factor),
+        weights_(squares.weights.data()),
+        sums_(squares.sums),
+        out_(kick.out),
+        mass_(kick.mass),
+        mass_stride_(kick.mass_stride),
+        ahead_(kick.ahead) {}
+
+  template <class Taps>
+  HWY_INLINE void operator()(const Taps& taps) const {
+    taps.prefetch(out_ + ahead_);
+    const auto mass = taps.load(mass_);
+    auto sums = taps.load(sums_);
+#pragma GCC unroll 8
+    for (int field = 0; field < kBundle; ++field) {
+      const auto psi =
+          taps.without_padding(terms_.plus_all(taps, field, mass, taps.load(out_, field)));
+      sums = hn::MulAdd(hn::Set(Taps::kTag, weights_[field]), hn::Mul(psi, psi), sums);
+      taps.store(psi, out_, field);
+    }
+    taps.store(sums, sums_);
+  }
+
+  HWY_INLINE void next_row(Index stride) {
+    terms_.next_row();
+    out_ += stride;
+    mass_ += mass_stride_;
+    sums_ += mass_stride_;
+  }
+
+ private:
+  DiracTerms<T, kForm> terms_;
+  const T* weights_;
+  T* sums_;
+  T* out_;  // it kicks in place
   const T* mass_;
   Index mass_stride_;
   Index ahead_;
@@ -207,19 +256,19 @@ void kick(const Kick<T>& kick) {
   for_each_vector<kForm.reals()>(kick.source, update);
 }
 
-template <class T, DiracForm kForm>
+template <class T, class Update>
 void kick_and_square(const Kick<T>& kick, Squares<T> squares) {
-  KickUpdate<T, kForm, true> update(kick, squares);
-  for_each_vector<kForm.reals()>(kick.source, update);
+  Update update(kick, squares);
+  for_each_vector<Update::kCount>(kick.source, update);
 }
 
-template <class T, DiracForm kForm>
+template <class T, class Update>
 void kick_both(const Kick<T>& leading, Squares<T> its_squares, const Kick<T>& trailing,
                Squares<T> other_squares) {
-  KickUpdate<T, kForm, true> first(leading, its_squares);
-  KickUpdate<T, kForm, true> second(trailing, other_squares);
-  Walk<kForm.reals(), T, decltype(first)> ahead(leading.source, first);
-  Walk<kForm.reals(), T, decltype(second)> behind(trailing.source, second);
+  Update first(leading, its_squares);
+  Update second(trailing, other_squares);
+  Walk<Update::kCount, T, Update> ahead(leading.source, first);
+  Walk<Update::kCount, T, Update> behind(trailing.source, second);
   walk_in_step(leading.source, ahead, behind);
 }
 
@@ -246,22 +295,34 @@ constexpr DiracForm numbered_form(int number) {
   return {1 + number % 3, number / 3 % 2 == 1, number / 6 == 0, number / 6 == 2};
 }
 
-template <class T, int kNumber = 0>
-DiracKernel<T> find_kernel(const DiracForm& form) {
-  constexpr DiracForm kForm = numbered_form(kNumber);
-  if constexpr (kNumber + 1 < kForms) {
-    if (form != kForm) return find_kernel<T, kNumber + 1>(form);
-  }
-  DiracKernel<T> kernel{kick<T, kForm>, kick_and_square<T, kForm>, nullptr, square<T, kForm>,
+template <class T, DiracForm kForm, class Update>
+DiracKernel<T> kernel_with() {
+  DiracKernel<T> kernel{kick<T, kForm>, kick_and_square<T, Update>, nullptr, square<T, kForm>,
                         measure<T, kForm>};
-  if constexpr (Window<T, 1>::kSlides && kForm.reals() <= 4 && kForm.dims > 1) {
-    kernel.kick_both = kick_both<T, kForm>;
+  if constexpr (Window<T, 1>::kSlides && Update::kCount <= 4 && kForm.dims > 1) {
+    kernel.kick_both = kick_both<T, Update>;
   }
   return kernel;
 }
 
-DiracKernel<float> single_kernel(const DiracForm& form) { return find_kernel<float>(form); }
-DiracKernel<double> double_kernel(const DiracForm& form) { return find_kernel<double>(form); }
+template <class T, int kNumber = 0>
+DiracKernel<T> find_kernel(const DiracForm& form, bool bundles) {
+  constexpr DiracForm kForm = numbered_form(kNumber);
+  if constexpr (kNumber + 1 < kForms) {
+    if (form != kForm) return find_kernel<T, kNumber + 1>(form, bundles);
+  }
+  if constexpr (can_bundle(kForm)) {
+    if (bundles) return kernel_with<T, kForm, BundleUpdate<T, kForm>>();
+  }
+  return kernel_with<T, kForm, KickUpdate<T, kForm, true>>();
+}
+
+DiracKernel<float> single_kernel(const DiracForm& form, bool bundles) {
+  return find_kernel<float>(form, bundles);
+}
+DiracKernel<double> double_kernel(const DiracForm& form, bool bundles) {
+  return find_kernel<double>(form, bundles);
+}
 
 }  // namespace
 }  // namespace diracsea::HWY_NAMESPACE
@@ -274,13 +335,13 @@ HWY_EXPORT(single_kernel);
 HWY_EXPORT(double_kernel);
 
 template <>
-DiracKernel<float> dirac_kernel(const DiracForm& form) {
-  return HWY_DYNAMIC_DISPATCH(single_kernel)(form);
+DiracKernel<float> dirac_kernel(const DiracForm& form, bool bundles) {
+  return HWY_DYNAMIC_DISPATCH(single_kernel)(form, bundles);
 }
 
 template <>
-DiracKernel<double> dirac_kernel(const DiracForm& form) {
-  return HWY_DYNAMIC_DISPATCH(double_kernel)(form);
+DiracKernel<double> dirac_kernel(const DiracForm& form, bool bundles) {
+  return HWY_DYNAMIC_DISPATCH(double_kernel)(form, bundles);
 }
 
 }  // namespace diracsea

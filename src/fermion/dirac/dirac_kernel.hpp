@@ -5,6 +5,15 @@
 
 namespace diracsea {
 
+/// Fields of one real component can be kicked in bundles of so many, stored as the components of
+/// one array. They then share the loads of the mass and the updates of the squares:
+///
+///     row y:      field 0 | field 1 | field 2 | field 3         mass, squares
+///     row y + 1:  field 0 | field 1 | field 2 | field 3         mass, squares
+inline constexpr int kBundle = 4;
+/// In three dimensions a bundle's planes would outgrow the cache.
+constexpr bool can_bundle(const DiracForm& form) { return form.reals() == 1 && form.dims == 2; }
+
 /// The update that every Dirac operator offers, on one patch: out = base + factor 2 dx G source.
 /// G is H in the staggered form and -iH for the full operator, so that all of it is real.
 template <class T>
@@ -20,12 +29,12 @@ struct Kick {
   std::array<bool, 3> odd;  // in each direction, the staggered sign at the patch's first row
 };
 
-/// Where a kernel adds `weight` times psi^+ beta psi and, for a complex mass, psi^+ beta5 psi. They
-/// lack the staggered form's sign (-1)^(x0 + x1 + x2).
+/// Where a kernel adds each field's weight times psi^+ beta psi and, for a complex mass, psi^+
+/// beta5 psi. They lack the staggered form's sign (-1)^(x0 + x1 + x2).
 template <class T>
 struct Squares {
   T* sums;
-  T weight;
+  std::array<T, kBundle> weights;
 };
 
 /// Sums over a field, whose p lags: p + factor 2 dx G q is at the time of q.
@@ -61,11 +70,12 @@ struct DiracKernel {
                   PatchSums& sums);
 };
 
+/// With `bundles`, the two kicks that add squares take a bundle in place of one field.
 template <class T>
-DiracKernel<T> dirac_kernel(const DiracForm& form);
+DiracKernel<T> dirac_kernel(const DiracForm& form, bool bundles);
 template <>
-DiracKernel<float> dirac_kernel(const DiracForm& form);
+DiracKernel<float> dirac_kernel(const DiracForm& form, bool bundles);
 template <>
-DiracKernel<double> dirac_kernel(const DiracForm& form);
+DiracKernel<double> dirac_kernel(const DiracForm& form, bool bundles);
 
 }  // namespace diracsea

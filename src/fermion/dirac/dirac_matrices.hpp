@@ -49,7 +49,7 @@ inline constexpr DiracMatrix kUnit{2, {0, 1}, {0, 0}};
 inline constexpr std::array<DiracMatrix, 3> kPauli{
     {{2, {1, 0}, {0, 0}}, {2, {1, 0}, {3, 1}}, {2, {0, 1}, {0, 2}}}};
 
-/// H = -i alpha.grad + beta (Re M - r a Laplacian / 2) + beta5 Im M.
+/// H = -i alpha.grad + beta (Re M - r dx Laplacian / 2) + beta5 Im M.
 struct DiracBasis {
   std::array<DiracMatrix, 3> alpha;
   DiracMatrix beta;

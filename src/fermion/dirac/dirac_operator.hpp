@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "fermion/dirac/dirac_kernel.hpp"
 #include "fermion/model.hpp"
 #include "lattice/halo.hpp"
@@ -10,10 +12,18 @@ namespace diracsea {
 template <class T>
 class DiracOperator {
  public:
-  DiracOperator(const ProcessGrid& grid, const DiracForm& form, const FermionModel& model)
-      : kernel(dirac_kernel<T>(form)), grid_(grid), form_(form), model_(model) {}
+  DiracOperator(const ProcessGrid& grid, const DiracForm& form, const FermionModel& model,
+                bool bundles = false)
+      : kernel(dirac_kernel<T>(form, bundles)), grid_(grid), form_(form), model_(model) {}
 
   RowArray<T> new_mass() const { return {grid_.block(), form_.dims, form_.mass_components()}; }
+
+  /// A single row, which stands for every row.
+  RowArray<T> new_uniform_mass() const {
+    Block row = grid_.block();
+    std::fill_n(row.extent.begin(), form_.dims - 1, 1);
+    return {row, form_.dims, form_.mass_components()};
+  }
 
   /// The Wilson term's diagonal, which the kernel's mass includes.
   double wilson_diagonal() const { return 2 * form_.dims * model_.r(); }
@@ -32,11 +42,12 @@ class DiracOperator {
     T* first = target == nullptr ? nullptr : target + shape.offset(patch.plane, patch.rows.begin);
     const Index planes = shape.origin[0] + patch.plane;
     const Index rows = planes + shape.origin[1] + patch.rows.begin;
+    const bool is_uniform = mass.shape().extent != shape.extent;
     return {.source = source.stencil(member, patch),
             .base = first,
             .out = first,
-            .mass = mass.row(0, patch.plane, patch.rows.begin),
-            .mass_stride = mass.shape().row_stride,
+            .mass = is_uniform ? mass.row(0, 0, 0) : mass.row(0, patch.plane, patch.rows.begin),
+            .mass_stride = is_uniform ? 0 : mass.shape().row_stride,
             .ahead = 0,
             .factor = static_cast<T>(time / (2 * grid_.geometry().spacing)),
             .wilson_r = static_cast<T>(model_.r()),

@@ -4,18 +4,18 @@
 
 namespace diracsea {
 
-Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble)
+Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, bool is_uniform)
     : grid_(grid),
       form_(ensemble.plan().form),
       operator_(grid, form_, ensemble.model()),
-      mass_(operator_.new_mass()),
+      mass_(is_uniform ? operator_.new_uniform_mass() : operator_.new_mass()),
       even_(grid, form_.reals(), 1, ensemble.model().boundary),
       odd_(grid, form_.reals(), 1, ensemble.model().boundary),
       sweep_(grid, even_.shape()) {}
 
 Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble,
                          const std::array<Field, 2>& masses)
-    : Hamiltonian(grid, ensemble) {
+    : Hamiltonian(grid, ensemble, false) {
   const RowShape& shape = mass_.shape();
   shape.each_row([&](Index plane, Index row) {
     for (int c = 0; c < shape.components; ++c) {
@@ -26,7 +26,7 @@ Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble,
 }
 
 Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_mass)
-    : Hamiltonian(grid, ensemble) {
+    : Hamiltonian(grid, ensemble, true) {
   for (int c = 0; c < form_.mass_components(); ++c) {
     double mass = part_of(constant_mass, c);
     operator_.convert_masses(&mass, 1, c, &mass);
@@ -34,7 +34,7 @@ Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Comp
   }
 }
 
-void Hamiltonian::load(const Spinor& psi, int part, RowArray<double>& rows) const {
+void Hamiltonian::load(ConstSpinorView psi, int part, RowArray<double>& rows) const {
   const int count = form_.components();
   for (int real = 0; real < form_.reals(); ++real) {
     const double* values = parts_of(psi[real % count]) + part + real / count;
@@ -43,7 +43,7 @@ void Hamiltonian::load(const Spinor& psi, int part, RowArray<double>& rows) cons
 }
 
 void Hamiltonian::store(const RowArray<double>& rows, bool generated, bool add, int part,
-                        Spinor& psi) const {
+                        SpinorView psi) const {
   const int count = form_.components();
   const bool times_i = generated && !form_.staggered;
   for (int real = 0; real < form_.reals(); ++real) {
@@ -59,21 +59,23 @@ void Hamiltonian::store(const RowArray<double>& rows, bool generated, bool add, 
 void Hamiltonian::kick(double time, HaloArray<double>& source, RowArray<double>& target) const {
   source.exchange();
   for (const Patch& patch : sweep_.whole()) {
-    operator_.kernel.kick(operator_.kick_of(time, source, 0, mass_, target.row(0, 0, 0), patch));
+    Kick<double> kick = operator_.kick_of(time, source, 0, mass_, target.row(0, 0, 0), patch);
+    kick.ahead = sweep_.paired_ahead();
+    operator_.kernel.kick(kick);
   }
 }
 
-void Hamiltonian::apply(Spinor& psi) {
+void Hamiltonian::apply(ConstSpinorView psi, bool add, SpinorView result) {
   for (int part = 0; part < parts(); ++part) {
     load(psi, part, even_);
     std::ranges::fill(odd_.values(), 0);
     kick(1, even_, odd_);
-    store(odd_, true, false, part, psi);
+    store(odd_, true, add, part, result);
   }
 }
 
 // With the signs + + - - taken out of T_0, T_1, ..., their recurrence is the integrator's kick.
-void Hamiltonian::apply_series(std::span<const double> coefficients, double scale, Spinor& psi,
+void Hamiltonian::apply_series(std::span<const double> coefficients, double scale, SpinorView psi,
                                Spinor* odd) {
   std::array<RowArray<double>, 2> sums{RowArray<double>(grid_.block(), form_.dims, form_.reals()),
                                        RowArray<double>(grid_.block(), form_.dims, form_.reals())};
@@ -95,7 +97,7 @@ void Hamiltonian::apply_series(std::span<const double> coefficients, double scal
           [coefficient](double held, double value) { return held + coefficient * value; });
     }
     store(sums[0], false, false, part, psi);
-    store(sums[1], true, odd == nullptr, part, odd == nullptr ? psi : *odd);
+    store(sums[1], true, odd == nullptr, part, odd == nullptr ? psi : SpinorView(*odd));
   }
 }
 

@@ -18,20 +18,23 @@ class Hamiltonian {
   Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_mass);
 
   /// psi becomes H psi.
-  void apply(Spinor& psi);
+  void apply(SpinorView psi) { apply(psi, false, psi); }
+  /// result becomes H psi, or gains it with `add`.
+  void apply(ConstSpinorView psi, bool add, SpinorView result);
   /// psi becomes the sum of coefficients[k] T_k(H / scale) psi, with Chebyshev's T_k. Given
   /// `odd`, the terms of odd k go there instead.
-  void apply_series(std::span<const double> coefficients, double scale, Spinor& psi,
+  void apply_series(std::span<const double> coefficients, double scale, SpinorView psi,
                     Spinor* odd = nullptr);
 
  private:
-  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble);
+  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, bool is_uniform);
 
   /// The staggered H is real, so it takes a field's real and imaginary parts one after the other.
   int parts() const { return form_.staggered ? 2 : 1; }
-  void load(const Spinor& psi, int part, RowArray<double>& rows) const;
+  void load(ConstSpinorView psi, int part, RowArray<double>& rows) const;
   /// Writes `rows` into psi. `generated` rows hold an odd power of G in place of H.
-  void store(const RowArray<double>& rows, bool generated, bool add, int part, Spinor& psi) const;
+  void store(const RowArray<double>& rows, bool generated, bool add, int part,
+             SpinorView psi) const;
   /// target += time G source
   void kick(double time, HaloArray<double>& source, RowArray<double>& target) const;
 

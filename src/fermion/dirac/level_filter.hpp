@@ -31,7 +31,7 @@ class LevelFilter {
   /// For a function that changes over no less than the energy `detail`.
   Series series(const Function& function, double detail) const;
   /// psi becomes function(H) psi; see Hamiltonian::apply_series for `odd`.
-  void apply(const Series& series, Spinor& psi, Spinor* odd = nullptr) {
+  void apply(const Series& series, SpinorView psi, Spinor* odd = nullptr) {
     hamiltonian_.apply_series(series, scale_, psi, odd);
   }
   /// Roughly the sum of window(E)^2 over all levels, from one random field.

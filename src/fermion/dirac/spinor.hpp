@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "fermion/ensemble_plan.hpp"
@@ -8,6 +9,8 @@ namespace diracsea {
 
 /// One fermion field on this rank's block, by component: the form that starts and observables use.
 using Spinor = std::vector<ComplexField>;
+using SpinorView = std::span<ComplexField>;
+using ConstSpinorView = std::span<const ComplexField>;
 
 inline Spinor new_spinor(const DiracForm& form, const Block& block) {
   Spinor psi(form.components());

@@ -1,15 +1,30 @@
+// Occupation numbers, by projection on the two bands of the Hamiltonian H0 of a constant field. See
+// "Observables of the fermions" in docs/equations.md. A member's parts in a level at momentum k are
+//
+//     upper, lower = |psi(k) +- (H0 psi)(k) / omega(k)|^2 / 4,     a mean over the shell's levels.
+//
+// The state is C = c + sum of w psi psi^+, which is 1/2 - f for a level of filling f. So
+//
+//     ensemble                 particles                      antiparticles
+//     any                      1/2 - c - sum of w upper       1/2 + c + sum of w lower
+//     complete                 2 sum over w < 0 of |w| upper  2 sum over w > 0 of w lower
+//     interlaced vacuum        - sum of w upper               the same, where charge is mirrored
+//
+// The second row uses that the sum of |w| psi psi^+ averages to 1/2. It and the third count only
+// what has left its own band, so a vacuum gives zero with no noise. The staggered form holds states
+// that are alike for particles and antiparticles, and reports the mean of the two columns.
 #include "fermion/dirac/free_dirac.hpp"
 #include "fermion/dirac/hamiltonian.hpp"
 #include "fermion/observables/ensemble_sums.hpp"
 #include "fermion/observables/observables.hpp"
-#include "lattice/fft.hpp"
+#include "fermion/spinor_batch.hpp"
 #include "lattice/shells.hpp"
 
 namespace diracsea {
 namespace {
 
-/// Occupation numbers by projection on the levels of a constant field. The quantities are the
-/// particles' shells, the antiparticles' shells, and two spare ones for the densities.
+/// The quantities are the particles' shells, the antiparticles' shells, and two spare ones for the
+/// densities.
 class Occupations {
  public:
   Occupations(const FermionSector& fermions, ConstantMass mass)
@@ -18,21 +33,31 @@ class Occupations {
         plan_(ensemble_.plan()),
         free_(grid_, ensemble_.model(), mass),
         shells_(grid_, ensemble_.model().boundary, !plan_.form.wilson),
-        sums_(plan_, 2 * shells_.count() + 2) {
+        sums_(plan_, 2 * shells_.count() + 2),
+        inverse_frequencies_(grid_.block().sites()) {
+    for_each_site(grid_.block(), [&](Index site, const Coord& k) {
+      const double frequency = free_.mode(k).frequency;
+      inverse_frequencies_[site] = frequency > 0 ? 1 / frequency : 0;
+    });
     Hamiltonian hamiltonian(grid_, ensemble_, mass.matched);
-    Fft fft(grid_);
-    Spinor h_psi;
-    const auto project = [&](Index member, Spinor& psi, Spinor& doubler) {
-      h_psi = psi;
-      hamiltonian.apply(h_psi);
-      for (std::size_t c = 0; c < psi.size(); ++c) {
-        fft.forward(psi[c], ensemble_.model().boundary);
-        fft.forward(h_psi[c], ensemble_.model().boundary);
-      }
-      add_member(member, band_populations(psi, h_psi));
-      discount_doubler(member, doubler, fft);
+    const bool with_doubler = plan_.sampling == Sampling::kInterlaced && !mirrors_particles();
+    enum { kPsi, kHPsi, kDoubler };
+    SpinorBatch batch(grid_, plan_, with_doubler ? 3 : 2);
+    const auto doubler = [&](Index member) {
+      return with_doubler ? batch.spinor(member, kDoubler) : SpinorView();
     };
-    ensemble_.visit(project, plan_.sampling == Sampling::kInterlaced && !mirrors_particles());
+    for (const Range run : batch.runs()) {
+      for (Index member = run.begin; member < run.end; ++member) {
+        ensemble_.get_member(member, batch.spinor(member, kPsi), doubler(member));
+        hamiltonian.apply(batch.spinor(member, kPsi), false, batch.spinor(member, kHPsi));
+      }
+      batch.forward(run, ensemble_.model().boundary);
+      for (Index member = run.begin; member < run.end; ++member) {
+        add_member(member,
+                   band_populations(batch.spinor(member, kPsi), batch.spinor(member, kHPsi)));
+        discount_doubler(member, doubler(member));
+      }
+    }
     sums_.reduce(grid_);
     add_identity();
   }
@@ -61,20 +86,21 @@ class Occupations {
 
  private:
   /// For each shell, a field's mean weight in a level of the upper and of the lower band.
-  std::vector<std::array<double, 2>> band_populations(const Spinor& psi,
-                                                      const Spinor& h_psi) const {
+  std::vector<std::array<double, 2>> band_populations(ConstSpinorView psi,
+                                                      ConstSpinorView h_psi) const {
     std::vector<std::array<double, 2>> populations(shells_.count());
-    for_each_site(grid_.block(), [&](Index site, const Coord& k) {
-      const double frequency = free_.mode(k).frequency;
-      auto& [upper, lower] = populations[shells_.bin(site)];
-      for (std::size_t c = 0; c < psi.size(); ++c) {
+    for (std::size_t c = 0; c < psi.size(); ++c) {
+      for (Index site = 0; site < std::ssize(inverse_frequencies_); ++site) {
+        const Complex value = psi[c][site];
+        const double inverse = inverse_frequencies_[site];
         // A zero mode counts half in each band.
         const Complex sign_psi =
-            frequency > 0 ? h_psi[c][site] / frequency : Complex(0, 1) * psi[c][site];
-        upper += FreeDirac::square(psi[c][site] + sign_psi);
-        lower += FreeDirac::square(psi[c][site] - sign_psi);
+            inverse > 0 ? inverse * h_psi[c][site] : Complex(-value.imag(), value.real());
+        auto& [upper, lower] = populations[shells_.bin(site)];
+        upper += FreeDirac::square(value + sign_psi);
+        lower += FreeDirac::square(value - sign_psi);
       }
-    });
+    }
     for (int bin = 0; bin < shells_.count(); ++bin) {
       for (double& band : populations[bin])
         band /= 2 * plan_.form.components() * shells_.modes()[bin];
@@ -87,7 +113,7 @@ class Occupations {
     return plan_.sampling == Sampling::kInterlaced && plan_.form.conjugates_charge();
   }
 
-  /// Where it can, this counts only what has left its own band, so a vacuum gives exactly zero.
+  /// The sums in the table above. `add_identity` adds its constants.
   void add_member(Index member, const std::vector<std::array<double, 2>>& populations) {
     const double weight = ensemble_.weights[member - ensemble_.local().begin];
     for (int bin = 0; bin < shells_.count(); ++bin) {
@@ -108,10 +134,9 @@ class Occupations {
 
   /// Antiparticles are then what the lower band lacks. The steps conserve the field's norm less its
   /// time doubler's, so without this a vacuum would seem overfilled.
-  void discount_doubler(Index member, Spinor& doubler, Fft& fft) {
+  void discount_doubler(Index member, ConstSpinorView doubler) {
     const double weight = ensemble_.weights[member - ensemble_.local().begin];
-    for (ComplexField& component : doubler) {
-      fft.forward(component, ensemble_.model().boundary);
+    for (const ComplexField& component : doubler) {
       for (Index site = 0; site < std::ssize(component); ++site) {
         const int bin = shells_.bin(site);
         const double levels = shells_.modes()[bin] * plan_.form.components() / 2;
@@ -135,6 +160,7 @@ class Occupations {
   FreeDirac free_;
   MomentumShells shells_;
   EnsembleSums sums_;
+  Field inverse_frequencies_;  // 0 for a zero mode
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "fermion/sea/sea_modes.hpp"
+#include "fermion/sea/sea_moments.hpp"
 #include "fermion/sea/wilson_patches.hpp"
 #include "potential/cell_table.hpp"
 
@@ -14,9 +15,20 @@ constexpr double kSeaTolerance = 1e-10;
 /// The weighted sum of omega over some modes, as a function of M plus their corner's Wilson term.
 struct SeaEnergy {
   LevelReading reading;
+  std::shared_ptr<SeaMoments> moments;  // may be null
   std::vector<SeaMode> modes{};
 
   Derivatives operator()(double mass) const {
+    const auto by_series = moments ? moments->sum(modes, mass, reading) : std::nullopt;
+    Derivatives sum = by_series ? *by_series : mode_by_mode(mass);
+    const double rounding =
+        Derivatives::kRounding * (4 + std::sqrt(static_cast<double>(modes.size())));
+    sum.value_error = rounding * std::abs(sum.value);
+    sum.slope_error *= rounding;
+    return sum;
+  }
+
+  Derivatives mode_by_mode(double mass) const {
     Derivatives sum;
     for (const SeaMode& mode : modes) {
       const double shifted = mass + mode.excess;
@@ -29,10 +41,6 @@ struct SeaEnergy {
       sum.slope += slope;
       sum.slope_error += std::abs(slope);
     }
-    const double rounding =
-        Derivatives::kRounding * (4 + std::sqrt(static_cast<double>(modes.size())));
-    sum.value_error = rounding * std::abs(sum.value);
-    sum.slope_error *= rounding;
     return sum;
   }
 };
@@ -88,7 +96,8 @@ std::shared_ptr<const LocalEnergy> naive_counterterm(SeaEnergy energy, const Fer
 
 std::shared_ptr<const LocalEnergy> make_counterterm(const Geometry& geometry,
                                                     const FermionModel& fermions,
-                                                    bool complex_scalar, LevelReading reading) {
+                                                    bool complex_scalar, LevelReading reading,
+                                                    const std::shared_ptr<SeaMoments>& moments) {
   const SeaModes sea(geometry, fermions);
   const double weight = fermions.multiplicity(geometry.dims) *
                         spinor_components(geometry.dims, complex_scalar) / 2 / geometry.volume();
@@ -96,7 +105,7 @@ std::shared_ptr<const LocalEnergy> make_counterterm(const Geometry& geometry,
   if (has_wilson_term && complex_scalar)
     return std::make_shared<WilsonPatches>(sea, weight, fermions, reading);
 
-  std::vector<SeaEnergy> energies(sea.corners(), {reading});
+  std::vector<SeaEnergy> energies(sea.corners(), {reading, moments});
   sea.for_each([&](SeaMode mode) {
     mode.weight *= weight;
     energies[mode.corner].modes.push_back(mode);

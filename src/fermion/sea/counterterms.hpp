@@ -9,11 +9,14 @@
 
 namespace diracsea {
 
+class SeaMoments;
+
 /// The table of delta V, which cancels the energy of the Dirac sea in a constant field.
-/// Each rank fills the cells that its own sites need, so this does not communicate.
-std::shared_ptr<const LocalEnergy> make_counterterm(const Geometry& geometry,
-                                                    const FermionModel& fermions,
-                                                    bool complex_scalar, LevelReading reading = {});
+/// Each rank fills the cells that its own sites need, so this does not communicate. Tables of one
+/// sea for several steps fill far faster if they share `moments`.
+std::shared_ptr<const LocalEnergy> make_counterterm(
+    const Geometry& geometry, const FermionModel& fermions, bool complex_scalar,
+    LevelReading reading = {}, const std::shared_ptr<SeaMoments>& moments = {});
 
 /// The mass at which Z is taken: the model's, or else the one that the potential gives.
 double renormalisation_mass(const FermionModel& fermions, const Potential& potential);

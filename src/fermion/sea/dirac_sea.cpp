@@ -4,6 +4,7 @@
 
 #include "fermion/ensemble_plan.hpp"
 #include "fermion/sea/counterterms.hpp"
+#include "fermion/sea/sea_moments.hpp"
 
 namespace diracsea {
 namespace {
@@ -24,7 +25,8 @@ DiracSea::DiracSea(const Geometry& geometry, const FermionModel& model, bool com
       first_node_(std::ceil(
           kNodesPerUnit * std::pow(first_step * highest_fermion_level(geometry, model, 0), 2) +
           0.37)),
-      modes_(geometry, model) {
+      modes_(geometry, model),
+      moments_(std::make_shared<SeaMoments>()) {
   model_.mass = 0;
   model_.coupling = -1;
 }
@@ -37,10 +39,11 @@ const LocalEnergy& DiracSea::table(Index node, LevelReading::Kind kind) const {
       return node != 0 && other != 0 && std::abs(other - node) > 2;
     });
     const double step = first_step_ * std::sqrt(static_cast<double>(node) / first_node_);
-    found = tables_
-                .emplace(std::pair(node, kind),
-                         make_counterterm(geometry_, model_, complex_mass_, {step, kind}))
-                .first;
+    // A run whose step never changes has only these two, which would not repay the moments.
+    const bool is_fixed = node == 0 || static_cast<double>(node) == first_node_;
+    auto made = make_counterterm(geometry_, model_, complex_mass_, {step, kind},
+                                 is_fixed ? nullptr : moments_);
+    found = tables_.emplace(std::pair(node, kind), std::move(made)).first;
   }
   return *found->second;
 }

@@ -11,6 +11,8 @@
 
 namespace diracsea {
 
+class SeaMoments;
+
 /// The sums over the Dirac sea of a constant mass, as a step of conformal length h sees it. Here
 /// the tables take the matched mass in place of phi. Nothing communicates.
 ///
@@ -47,6 +49,7 @@ class DiracSea {
   double first_step_;
   double first_node_;
   SeaModes modes_;
+  std::shared_ptr<SeaMoments> moments_;
   mutable std::map<std::pair<Index, LevelReading::Kind>, std::shared_ptr<const LocalEnergy>>
       tables_;
   mutable std::optional<double> identity_step_;

@@ -28,15 +28,15 @@ std::vector<SumNode> gauss_sum_rule(Index count) {
   const auto recur = [&](double x) {
     Recurrence result;
     double before = 0;
-    double current = 1;
+    double latest = 1;
     double link = 0;
     for (int k = 1; k <= kGaussNodes; ++k) {
-      result.squares += current * current;
+      result.squares += latest * latest;
       const double next_link = k * std::sqrt((points * points - k * k) / (16.0 * k * k - 4));
-      const double next = (x * current - link * before) / next_link;
-      if ((next < 0) != (current < 0)) ++result.zeros_above;
-      before = current;
-      current = next;
+      const double next = (x * latest - link * before) / next_link;
+      if ((next < 0) != (latest < 0)) ++result.zeros_above;
+      before = latest;
+      latest = next;
       link = next_link;
     }
     return result;

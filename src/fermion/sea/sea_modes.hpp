@@ -10,8 +10,8 @@ namespace diracsea {
 /// A node of the sum over fermion momenta, with omega^2 = momentum2 + |M + Wilson term|^2.
 struct SeaMode {
   double weight = 1;     // the momenta that it stands for
-  double momentum2 = 0;  // the sum of (sin(a p) / a)^2; exactly 0 for a zero mode
-  int corner = 0;        // the axes on which p is nearer to pi / a than to 0; 0 for naive fermions
+  double momentum2 = 0;  // the sum of (sin(dx p) / dx)^2; exactly 0 for a zero mode
+  int corner = 0;        // the axes where p is nearer to pi / dx than to 0; 0 for naive fermions
   double excess = 0;     // the Wilson term, less its value at that corner
 };
 

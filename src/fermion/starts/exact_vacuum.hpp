@@ -18,9 +18,9 @@ class ExactVacuum {
               const FermionStart& start);
 
   /// psi becomes sqrt(f(H)) psi, with the Fermi function f.
-  void keep_filled(Spinor& psi) { filter_.apply(filled_, psi); }
+  void keep_filled(SpinorView psi) { filter_.apply(filled_, psi); }
   /// psi becomes sqrt(1 - f(H)) psi.
-  void keep_empty(Spinor& psi) { filter_.apply(empty_, psi); }
+  void keep_empty(SpinorView psi) { filter_.apply(empty_, psi); }
 
   /// The accuracy, for the log.
   const std::string& report() const { return report_; }

@@ -15,7 +15,7 @@ constexpr double kRootHalf = std::numbers::sqrt2 / 2;
 ///
 /// Let B be the mass term of H over its modulus, and v a spinor orthogonal to B v. Then
 /// s = (v + band B v) / sqrt 2 has B s = band s, and s + band H s / frequency is an eigenmode.
-/// The staggered H mixes the 2^d momenta that differ by pi/a along some axes; they form one cell.
+/// The staggered H mixes the 2^d momenta that differ by pi/dx along some axes; they form one cell.
 class Levels {
  public:
   explicit Levels(const SamplerContext& context)
@@ -36,7 +36,7 @@ class Levels {
 
   /// Adds `amplitude` times the part that a level of k's cell has at k.
   void add(const Coord& k, const FreeMode& mode, int band, int level, Complex amplitude, Index site,
-           Spinor& even, Spinor& odd) const {
+           SpinorView even, SpinorView odd) const {
     bool has_v = true;
     bool has_bv = true;
     if (form_.staggered) {  // v sits on one corner of the cell, and B moves it to the opposite one
@@ -81,7 +81,7 @@ class ModesSampler final : public Sampler {
   explicit ModesSampler(const SamplerContext& context) : context_(context), levels_(context) {}
 
   /// The lower band comes first, so that a vacuum can stop after it.
-  double sample(Index member, Spinor& even, Spinor& odd) const override {
+  double sample(Index member, SpinorView even, SpinorView odd) const override {
     const Geometry& cells = levels_.cells();
     const Index cell = member % cells.sites();
     const auto level = static_cast<int>(member / cells.sites() % levels_.per_band());
@@ -128,7 +128,7 @@ class InterlacedSampler final : public Sampler {
         level_groups_(std::max<Index>(context.plan.members / levels_.cells().sites(), 1)),
         cosets_(levels_.cells(), context.plan.members / level_groups_) {}
 
-  double sample(Index member, Spinor& even, Spinor& odd) const override {
+  double sample(Index member, SpinorView even, SpinorView odd) const override {
     const Random random(context_.seed, Stream::kEnsemble, member);
     const bool exact = context_.start.vacuum == Vacuum::kExact;
     const Index group = member / cosets_.count();

@@ -15,7 +15,7 @@ class Sampler {
   /// Gives a member as even + H odd in momentum space, with the H of the constant field, and
   /// returns its weight. Both spinors come in as zeros. For the exact vacuum all levels are in,
   /// and its filter comes afterwards. Collective over `grid.domain()`.
-  virtual double sample(Index member, Spinor& even, Spinor& odd) const = 0;
+  virtual double sample(Index member, SpinorView even, SpinorView odd) const = 0;
 };
 
 struct SamplerContext {

@@ -1,12 +1,11 @@
 #include "fermion/starts/start.hpp"
 
 #include <algorithm>
-#include <functional>
 #include <optional>
 
+#include "fermion/spinor_batch.hpp"
 #include "fermion/starts/exact_vacuum.hpp"
 #include "fermion/starts/sampler.hpp"
-#include "lattice/fft.hpp"
 
 namespace diracsea {
 namespace {
@@ -36,25 +35,27 @@ std::string sample_ensemble(const FermionSector& fermions, const FermionStart& s
   const FreeDirac free(grid, ensemble.model(), constant);
   const auto sampler = make_sampler({grid, ensemble.plan(), start, free, fermions.setup().seed});
   Hamiltonian hamiltonian(grid, ensemble, constant.matched);
-  Fft fft(grid);
-  Spinor psi = new_spinor(ensemble.plan().form, grid.block());
-  Spinor odd = psi;
-  for (Index member = ensemble.local().begin; member < ensemble.local().end; ++member) {
-    for (Spinor* part : {&psi, &odd}) {
-      for (ComplexField& component : *part) std::ranges::fill(component, 0);
+  enum { kEven, kOdd, kSpinors };
+  SpinorBatch batch(grid, ensemble.plan(), kSpinors);
+  for (const Range run : batch.runs()) {
+    const auto weight = [&](Index member) -> double& {
+      return ensemble.weights[member - ensemble.local().begin];
+    };
+    for (Index member = run.begin; member < run.end; ++member) {
+      for (const int part : {kEven, kOdd}) {
+        for (ComplexField& component : batch.spinor(member, part)) std::ranges::fill(component, 0);
+      }
+      weight(member) =
+          sampler->sample(member, batch.spinor(member, kEven), batch.spinor(member, kOdd));
     }
-    const double weight = sampler->sample(member, psi, odd);
-    for (Spinor* part : {&psi, &odd}) {
-      for (ComplexField& component : *part) fft.backward(component, ensemble.model().boundary);
+    batch.backward(run, ensemble.model().boundary);
+    for (Index member = run.begin; member < run.end; ++member) {
+      const SpinorView psi = batch.spinor(member, kEven);
+      hamiltonian.apply(batch.spinor(member, kOdd), true, psi);
+      if (exact && weight(member) < 0) exact->keep_filled(psi);
+      if (exact && weight(member) > 0) exact->keep_empty(psi);
+      ensemble.set_member(member, psi);
     }
-    hamiltonian.apply(odd);
-    for (std::size_t c = 0; c < psi.size(); ++c) {
-      std::ranges::transform(psi[c], odd[c], psi[c].begin(), std::plus());
-    }
-    if (exact && weight < 0) exact->keep_filled(psi);
-    if (exact && weight > 0) exact->keep_empty(psi);
-    ensemble.weights[member - ensemble.local().begin] = weight;
-    ensemble.set_member(member, psi);
   }
   return exact ? exact->report() : "";
 }

@@ -24,7 +24,7 @@ int corner_of(const Geometry& cells, const Coord& k) {
 
 Corners pair_tastes(const Geometry& cells, const Coord& k, const FreeMode& mode, Corners amplitudes,
                     Complex phase) {
-  // The shift along an axis, without the phase of the momentum folded into (-pi/2a, pi/2a].
+  // The shift along an axis, without the phase of the momentum folded into (-pi/2dx, pi/2dx].
   const auto shifted = [&](int axis, Complex factor, const Corners& v, Corners sum = {}) {
     const bool folds_back = 2 * (k[axis] % cells.size[axis]) >= cells.size[axis];
     add_corner_move(v, axis, (1 << cells.dims) - (1 << axis), folds_back ? -factor : factor, sum);

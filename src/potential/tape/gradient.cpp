@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ranges>
 #include <utility>
 
 #include "potential/tape/function_rules.hpp"
@@ -54,13 +53,13 @@ class ReverseMode {
   std::vector<int> forces_of(Symbol result) {
     std::vector<int> slopes(graph_.size(), FormulaGraph::kZero);  // dV/du, by u's node
     slopes[result.node] = FormulaGraph::kOne;
-    for (auto node = order_.rbegin(); node != order_.rend(); ++node) {
-      const Part& part = parts_.at(*node);
-      if (slopes[*node] == FormulaGraph::kZero) continue;
+    for (const int node : std::vector(order_.rbegin(), order_.rend())) {
+      const Part& part = parts_.at(node);
+      if (slopes[node] == FormulaGraph::kZero) continue;
       for (std::size_t i = 0; i < part.partials.size(); ++i) {
         if (is_uniform(part.arguments[i])) continue;
         int& slope = slopes[part.arguments[i].node];
-        slope = graph_.add(slope, chain(symbol(slopes[*node]), part.partials[i]).node);
+        slope = graph_.add(slope, chain(symbol(slopes[node]), part.partials[i]).node);
       }
     }
     std::vector<int> forces;

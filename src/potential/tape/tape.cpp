@@ -111,11 +111,12 @@ std::vector<TapeInstruction> needed_for(std::span<const TapeResult> results,
     need(result.b);
   }
   std::vector<TapeInstruction> needed;
-  for (auto step = writer.instructions().rbegin(); step != writer.instructions().rend(); ++step) {
-    const auto [first, second] = step->results;
+  for (Index last = std::ssize(writer.instructions()) - 1; last >= 0; --last) {
+    const TapeInstruction& step = writer.instructions()[last];
+    const auto [first, second] = step.results;
     if (!is_needed[first] && (second == kNoSlot || !is_needed[second])) continue;
-    std::ranges::for_each(step->arguments, need);
-    needed.push_back(*step);
+    std::ranges::for_each(step.arguments, need);
+    needed.push_back(step);
   }
   std::ranges::reverse(needed);
   const auto slow = std::ranges::find_if(needed, [](const TapeInstruction& step) {

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+
+#include "fermion/dirac/dirac_kernel.hpp"
+#include "fermion/ensemble.hpp"
+
+namespace diracsea {
+
+/// Where a half lies in an array that has both.
+constexpr Index number_of(Half half) { return half == Half::kQ ? 0 : 1; }
+
+/// The weighted squares of q and of p at each site, as two members of one array.
+template <class T>
+class SquareSums {
+ public:
+  SquareSums(const ProcessGrid& grid, const DiracForm& form)
+      : shares_(grid.ensemble()), own_(grid.block(), form.dims, form.mass_components(), 2) {
+    if (shares_.size() > 1) all_.emplace(grid.block(), form.dims, form.mass_components(), 2);
+  }
+
+  void clear() { std::ranges::fill(own_.values(), 0); }
+  Squares<T> at(Half half, const Patch& patch, std::span<const double> weights) {
+    Squares<T> squares{own_.row(number_of(half), patch.plane, patch.rows.begin), {}};
+    std::ranges::copy(weights, squares.weights.begin());
+    return squares;
+  }
+  void sum_over_shares() {
+    if (all_) shares_.sum_into(own_.values(), all_->row(0, 0, 0));
+  }
+  const T* row(Half half, Index plane, Index row, int component) const {
+    return (all_ ? *all_ : own_).row(number_of(half), plane, row) + component * own_.shape().pitch;
+  }
+
+ private:
+  const Communicator& shares_;
+  RowArray<T> own_;
+  std::optional<RowArray<T>> all_;
+};
+
+}  // namespace diracsea
