@@ -42,7 +42,9 @@ void Results::append(const std::string& table, double time, const Record& record
     row[name] = {{1, std::ssize(spectrum.values)}, spectrum.values, spectrum.axis};
   }
   for (const auto& [name, axis] : record.axes) {
-    arrays_[column_path(table, name)] = {{std::ssize(axis)}, axis, name};
+    // After a resume on other ranks, the same axis differs by round-off.
+    Array& stored = arrays_[column_path(table, name)];
+    stored = {{std::ssize(axis)}, stored.values.size() == axis.size() ? stored.values : axis, name};
   }
   append_rows(table, time, 1, row);
 
