@@ -80,8 +80,9 @@ def test_a_seed_means_one_run_on_every_layout(program):
 def test_without_back_reaction_the_scalar_is_its_classical_twin(program):
     source = small_gas([40, 36], 1, 10)
     passive = program.run(source, set={"fermions.back_reaction": False})
-    classical = program.run(source, set={"fermions.coupling": 0})
-    np.testing.assert_array_equal(last_phi(passive), last_phi(classical))
+    # With fermions, the scalar takes a leapfrog in each half of a step. Only round-off differs.
+    classical = program.run(source, set={"fermions.coupling": 0, "time.step": 0.05})
+    np.testing.assert_allclose(last_phi(passive), last_phi(classical), rtol=0, atol=1e-13)
 
 
 def test_interlaced_sampling_is_less_noisy(program):

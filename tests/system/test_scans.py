@@ -77,7 +77,8 @@ def test_groups_honour_parallel(whole, program):
 
 def test_one_costly_point_gets_all_ranks_beside_its_classical_twin(program):
     twins = SMALL + "scan: {fermions.coupling: [0, 0.25]}"
-    text = program.check(twins, "--ranks", "4", set={"lattice.size": [256, 256]}).stdout
+    costly = {"lattice.size": [256, 256], "time.end": 1000, "output": "{series_every: 10}"}
+    text = program.check(twins, "--ranks", "4", set=costly).stdout
     assert "2 points on 1 group of 4 ranks" in text and "point-0001  fermions.coupling=0.25" in text
 
 

@@ -201,11 +201,6 @@ def test_ordinary_runs_are_not_nagged(program):
             source["fermions"]["ensemble"] = {"pairs": 1}
         assert program.run(source).stderr == "", path.name
     # CosmoLattice's quartic preheating, in which chi's mass swings up to 3 / spacing.
-    source = {"lattice": {"size": [8] * 3, "spacing": np.pi / 12},
-              "time": {"end": 150, "step": 0.01, "clock": "conformal"},
-              "scalar": {"potential": {"formula": "9e-14*phi^4/4 + 9e-12*phi^2*chi^2/2"},
-                         "initial": [{"type": "homogeneous", "value": 1e7 / 3,
-                                      "velocity": -1666668.06}, {"type": "vacuum", "cutoff": 4}]},
-              "extra_scalars": {"chi": {"initial": [{"type": "vacuum", "cutoff": 4}]}},
-              "gravity": {"expansion": "friedmann", "planck_mass": 1424876.53}}
+    source = yaml.safe_load((ROOT / "input" / "cosmolattice-lphi4.yaml").read_text())
+    del source["scan"]
     assert program.run(source).stderr == ""

@@ -161,7 +161,7 @@ RC_GTEST_PROP(InputProperty, TheFilledInTextReadsBackExactly, ()) {
         "fermions.ensemble.sampling=modes", "fermions.ensemble.pairs=1",
         "fermions.initial.temperature=1e-7", "time.order=4", "output.oscillon_catalogue=yes",
         "scalar.initial.2={type: thermal, temperature: 0.1, cutoff: 2}",
-        "scalar.initial.2={type: oscillons, count: 2, phases: [1, 2]}"}) {
+        "scalar.initial.2={type: oscillons, count: 1, radius: 1e-3, amplitude: 1, phases: [2]}"}) {
     if (*rc::gen::arbitrary<bool>()) overrides.emplace_back(word);
   }
   const RunInput first = folder.read("{scalar: {potential: {mu2: 1}}}", overrides).point(0);

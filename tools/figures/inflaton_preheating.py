@@ -24,7 +24,8 @@ def make(study: Study) -> Any:
     bosons = quanta[:, 1:] @ run.spectra["scalar_modes"][1:] / volume
     for name, numbers in (("fermions", fermions), ("bosons", bosons)):
         for when in (20, time[-1]):
-            study.report(f"comoving density of {name} at {when:g}", np.interp(when, time, numbers))
+            study.report(f"comoving density of {name} at {when:g}",
+                         float(np.interp(when, time, numbers)))
     study.report("largest fermion occupation", run.spectra["fermion_occupation"].max())
     study.report("fermions' share of the energy at the end",
                  run.series["energy_fermion"][-1] / run.series["energy_total"][-1])

@@ -129,8 +129,8 @@ def make(study: Study) -> Any:
     scan = study.scan(quick={**few, f"scan.{COUPLING}": [G, *FLANK, BEYOND]})
     ten = study.scan("10-pairs", {COUPLING: G, PAIRS: 10}, few).runs()
     exact = study.run("modes", {COUPLING: G, SAMPLING: "modes", "seed": 1}, SMALL_GAS)
-    groups = {0: study.scan("classical", TWIN, few).runs(),
-              **{g: scan.runs({COUPLING: g}) for g in scan.values(COUPLING)}}
+    groups: dict[float, list[Run]] = {0: study.scan("classical", TWIN, few).runs()}
+    groups |= {g: scan.runs({COUPLING: g}) for g in scan.values(COUPLING)}
     rates = {g: jackknife(runs, decay_rate) for g, runs in groups.items()}
     for g, runs in groups.items():
         study.report(f"rate, g = {g}", rates[g])

@@ -41,11 +41,12 @@ def test_every_input_has_its_picture_here_and_in_the_manual(runs):
 
 def test_a_second_call_repeats_no_run(runs):
     def stamps():
-        return {path: path.stat().st_mtime_ns for path in runs.glob("damping/*/results.h5")}
+        return [(runs / name / "results.h5").stat().st_mtime_ns
+                for name in ("damping", "damping-classical")]
 
     before = stamps()
     assert make_figures("damping", "--runs", runs).returncode == 0
-    assert len(before) == 2 and stamps() == before
+    assert stamps() == before
 
 
 def test_the_counterterm_is_the_one_loop_sum(runs):
