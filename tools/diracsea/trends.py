@@ -80,12 +80,35 @@ def settle_time(scan: Scan, quantity: Quantity, time: When) -> When:
     return float(curves[0][nearest(curves[0], min(times[-1] for times in curves))])
 
 
+def _entry(value: Any, path: str) -> Any:
+    for name in path.split("."):
+        if isinstance(value, list):
+            value = {str(place): item for place, item in enumerate(value)}
+        value = value.get(name) if isinstance(value, dict) else None
+    return value
+
+
+def abscissae(scan: Scan, key: str) -> tuple[str, list[Any]]:
+    """The scanned key that is or holds `key`, and what `key` is at each of its values.
+
+    So a scan of whole lattices can be drawn against ``lattice.spacing``.
+    """
+    section = next((name for name in scan.keys if key.startswith(name + ".")), None)
+    if section is None or key in scan.keys:
+        return key, scan.values(key)
+    values = [_entry(value, key.removeprefix(section + ".")) for value in scan.values(section)]
+    if None in values or len(set(map(identity, values))) < len(values):
+        raise DataError(f"{scan.directory} scans {section}, whose values do not each give {key} a "
+                        f"value of its own: draw against {section}")
+    return section, values
+
+
 def trends(scan: Scan, key: str, quantity: Quantity, where: Mapping[str, Any] | None,
            time: When) -> list[tuple[dict[str, Any], Average]]:
     """A curve for each combination of the other keys, but for the seed, with their values."""
-    values = scan.values(key)
-    numeric = is_numeric(values)
-    places = {identity(value): value if numeric else place for place, value in enumerate(values)}
+    key, values = abscissae(scan, key)
+    places = dict(zip(map(identity, scan.values(key)),
+                      values if is_numeric(values) else range(len(values))))
     runs = scan.runs(where)
     if not runs:
         raise DataError(f"no run in {scan.directory} has written results yet")

@@ -38,6 +38,11 @@ def assert_fit_to_show(figure):
                        for text in axes.get_xticklabels(which="both")
                        if text.get_text() and low <= text.get_position()[0] <= high)
         assert all(one[1] < other[0] for one, other in zip(ticks, ticks[1:])), "ticks collide"
+        for bar in axes.child_axes:
+            ticks = sorted(tuple(text.get_window_extent(renderer).intervaly)
+                           for text in bar.get_yticklabels()
+                           if bar.get_ylim()[0] <= text.get_position()[1] <= bar.get_ylim()[1])
+            assert all(one[1] < other[0] for one, other in zip(ticks, ticks[1:])), "ticks collide"
     legends = [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]
     labels = [text for axes in figure.axes for part in (axes, *axes.child_axes)
               for text in (part.title, part.xaxis.label, part.yaxis.label,

@@ -176,3 +176,61 @@ def test_an_oscillon_on_the_edge_is_ringed_on_both_sides(tmp_path):
         file["oscillons/position"][...] = [0, 4.5]
     rings = maps(summary(diracsea.Run(tmp_path)))[0].patches
     assert_allclose([ring.center for ring in rings], [[0, 4.5], [12, 4.5]])
+
+
+def _edit(folder, datasets):
+    with h5py.File(folder / "results.h5", "r+") as file:
+        for name, values in datasets.items():
+            file.pop(name, None)
+            file[name] = values
+    return diracsea.Run(folder)
+
+
+def test_a_count_that_never_changes_gets_no_panel(tmp_path):
+    run = _edit(write_universe(tmp_path), {"series/wall_area": 0 * TIME})
+    energy = panel(summary(run), "Oscillons")
+    assert energy.get_ylabel() == "energy of each oscillon"
+    assert energy.get_ylim()[1] > 1.05 * run.oscillons["energy"].max()
+    assert "number of oscillons" not in words(summary(run)) + words(compare([run]))
+    assert "number of oscillons" in words(compare([run], ["oscillon_count"]))
+
+
+def test_expansion_does_not_hide_particles_that_are_still_being_made(tmp_path):
+    t = TIME[::10]
+    run = _edit(write_universe(tmp_path, dims=3, expanding=True),
+                {"spectra/fermion_density": t / (t / 10) ** 3})
+    axes = panel(summary(run), "Particles")
+    assert axes.get_ylabel() == "number per comoving volume"
+    assert_allclose(curves(axes)["fermions"], t)
+
+
+def test_a_variance_is_shown_from_the_vacuum_on(tmp_path):
+    run = _edit(write_universe(tmp_path), {"series/chi_variance": np.logspace(-14, 0, TIME.size)})
+    assert compare([run], ["chi_variance"]).axes[0].get_ylim()[0] < 1e-14
+
+
+@pytest.mark.parametrize("peak", [0.074, 0.099, 1, 14])
+def test_the_ticks_of_a_particle_map_keep_apart(tmp_path, peak):
+    for path in (write_run(tmp_path) / "snapshots").iterdir():
+        with h5py.File(path, "r+") as file:
+            file["fermion_number"] = np.linspace(0, peak, 24).reshape(6, 4)
+    figure = summary(diracsea.Run(tmp_path))
+    assert_fit_to_show(figure)
+    ticks = maps(figure)[-1].child_axes[0].get_yticks()
+    assert ticks.size >= 5 and ticks[0] == 0 and 0.4 * peak < ticks[-1] <= peak
+
+
+def test_a_branch_says_so(tmp_path):
+    with h5py.File(write_universe(tmp_path) / "results.h5") as file:
+        text = file["input"][()] + b'# origin: {"checkpoint": "first.h5", "time": 10}\n'
+    assert "branched at t = 10" in summary(_edit(tmp_path, {"input": text})).texts[0].get_text()
+
+
+@pytest.mark.parametrize("expanding", [False, True])
+def test_a_vacuum_looks_empty_beside_later_particles(tmp_path, expanding):
+    paths = sorted((write_universe(tmp_path, expanding=expanding) / "snapshots").iterdir())
+    for path, peak in zip(paths, [1e-8, 1, 1, 1, 0.01]):
+        with h5py.File(path, "r+") as file:
+            file["fermion_number"] = np.linspace(0, peak, 120).reshape(12, 10)
+    figure = summary(diracsea.Run(tmp_path), View("fermion_number"))
+    assert [axes.images[0].norm.vmax for axes in maps(figure)] == [1, 1, 0.01 if expanding else 1]

@@ -61,3 +61,20 @@ def test_a_lifetime_that_the_end_cuts_short_is_marked(running_scan):
     means, limits = figure.axes[0].lines[:2]
     assert limits.get_marker() == "^" and "lower limit" in figure.axes[0].get_title()
     assert_array_equal(limits.get_xydata(), means.get_xydata())
+
+
+def test_a_scan_of_whole_sections_is_drawn_against_one_of_their_keys(tmp_path):
+    scan = diracsea.Scan(write_scan(tmp_path, ["lattice", "seed"], [
+        ([f"{{size: [{n}, {n}, {n}], spacing: {48 / n}, same: 1}}", str(seed)],
+         {"level": n + seed, "snapshots": 0}) for n in (48, 96, 192) for seed in (-1, 1)]))
+    found = diracsea.average_against(scan, "lattice.spacing", "phi_mean", time=0)
+    assert_allclose([found.x, found.mean, found.error], [[0.25, 0.5, 1], [192, 96, 48], [1] * 3])
+    assert_array_equal(diracsea.average_against(scan, "lattice.size.0", "phi_mean").x,
+                       [48, 96, 192])
+    figure = diracsea.plot_against(scan, "lattice.spacing", "phi_mean", "oscillon_lifetime")
+    assert figure.axes[0].get_xlabel() == "lattice spacing"
+    for key in ("lattice", "lattice.size"):
+        assert_fit_to_show(diracsea.plot_against(scan, key, "phi_mean"))
+    for key in ("lattice.same", "lattice.missing"):
+        with pytest.raises(diracsea.DataError, match="draw against lattice$"):
+            diracsea.average_against(scan, key, "phi_mean")

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..run import DataError
 from ..scan import Scan, identity
-from ..trends import LIFETIME, Quantity, When, is_numeric, settle_time, survivors, trends
+from ..trends import (LIFETIME, Quantity, When, abscissae, is_numeric, settle_time, survivors,
+                      trends)
 from .compare import in_order, title
 from .contents import label_in
 from .labels import at_time, describe, plain, spell, what_differs
@@ -46,10 +47,10 @@ def against(scan: Scan, key: str, quantities: Sequence[Quantity],
     sets = in_order(list({identity(shared): (shared, None)
                           for curves in found for shared, _ in curves}.values()))
     styles = {identity(shared): line_style(index) for index, (shared, _) in enumerate(sets)}
-    values = scan.values(key)
+    values = abscissae(scan, key)[1]
     numeric, options = is_numeric(values), {}
     if not numeric:
-        names = [spell(next(iter(one.values())), key)
+        names = [spell(next(iter(one.values())), key).replace(" × ", "×")
                  for one in what_differs([{key: value} for value in values])]
         width = max(8, 40 // len(values))
         options = {"xticks": range(len(values)), "xlim": (-0.5, len(values) - 0.5),

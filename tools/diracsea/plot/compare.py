@@ -92,7 +92,9 @@ def _panel(groups: list[Group], name: str, offered: Callable[[Run], bool]) -> Cu
         is_log = not name.endswith(CHANGE) and name != DRIFT and all(
             spans_decades(line.y, 3) for line in lines)
         speaker = next((run for run in everyone if not has_oscillons(run)), first)
-        return Curves("", time_label(*everyone), label_in(speaker, name), lines, "y" * is_log)
+        # A variance grows from the vacuum's by twice the decades of the field.
+        return Curves("", time_label(*everyone), label_in(speaker, name), lines, "y" * is_log,
+                      decades=16 if name.endswith("_variance") else 8)
     reached = [np.concatenate([run.spectrum_times(name) for run in runs])
                for runs in chosen.values()]
     time = next((float(time) for time in np.unique(reached[0])[::-1]
@@ -129,8 +131,8 @@ def compare(sources: Sequence[Run | Scan], names: Sequence[str] = ()) -> Any:
         fullest_first = sorted(standard.values(), key=len, reverse=True)
         found = [_panel(groups, name, lambda run: name in standard[run])
                  for name in dict.fromkeys(name for some in fullest_first for name in some)]
-        panels = [panel for panel in found if panel and panel.shows_something()] or [
-            panel for panel in found if panel]
+        panels = [panel for panel in found if panel]
+        panels = [one for one in panels if one.shows_something() and not one.is_flat()] or panels
     if not panels:
         raise DataError("the runs have nothing in common to compare")
     note = "in the input's units" + "; bands are standard errors" * (len(runs) > len(groups))

@@ -55,6 +55,10 @@ def _colour_bar(axes: Axes, image: Any, text: str) -> None:
     bar = axes.figure.colorbar(image, cax=axes.inset_axes([1.04, 0, 0.05, 1]), label=text,
                                format=tick_formatter(3))
     bar.ax.yaxis.set_offset_position("left")
+    if isinstance(image.norm, PowerNorm):  # even steps would crowd at the top
+        top = image.norm.vmax
+        steps = np.outer([0.01, 0.1, 1], [1, 2, 5]).ravel() * 10 ** np.floor(np.log10(top))
+        bar.set_ticks([0, *steps[(top / 30 < steps) & (steps <= top)]])
 
 
 def colour_label(snapshot: Snapshot, view: View) -> str:
@@ -127,8 +131,12 @@ def _maps(run: Run, shown: list[Snapshot], view: View) -> list[Panel]:
     # An even field has no contrast to lose, and a diluting one has no scale to keep.
     faint = expands(run) or any(ROUND_OFF * abs(high) < high - low < FAINT * (shared[1] - shared[0])
                                 for low, high in filter(None, ends))
-    return [partial(_map, run, snapshot, view, limits if faint else shared)
-            for snapshot, limits in zip(shown, own)]
+    scales = own if faint else [shared] * len(shown)
+    if view.field_name(shown[0]).endswith(("fermion_number", "fermion_charge")):
+        # On a scale of its own, the vacuum's tiny remainder would look like a cloud of particles.
+        scales = [_limits([end for pair in ends[row:] for end in pair]) if expands(run) else shared
+                  for row in range(len(shown))]
+    return [partial(_map, run, snapshot, view, limits) for snapshot, limits in zip(shown, scales)]
 
 
 def _profiles(run: Run, shown: list[Snapshot], view: View) -> Curves:

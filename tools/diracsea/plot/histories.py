@@ -13,7 +13,7 @@ from ..run import ROUND_OFF, Array, Run
 from .contents import (defect_series, has_defects, has_oscillons, is_detail, label_in, lump_name,
                        scalar_names)
 from .labels import label, plain, symbol, time_label
-from .layout import Curves, Line
+from .layout import Curves, Line, from_zero
 from .style import COLOURS
 
 TOTAL = {"color": "black", "linestyle": "--", "linewidth": 1}
@@ -52,7 +52,8 @@ def track_energies(run: Run, tracks: list[Track]) -> Curves:
     title = f"The {TRACKS_SHOWN} longest-lived" if len(tracks) > TRACKS_SHOWN else "Their energies"
     return Curves(title, time_label(run), "energy of each " + lump_name(run),
                   [Line(track.time, track.energy, style={"linewidth": 1, "linestyle": "-"})
-                   for track in longest(tracks)], options={"ylim": (0, None)})
+                   for track in longest(tracks)],
+                  options={"ylim": from_zero(track.energy for track in longest(tracks))})
 
 
 def longest(tracks: list[Track], count: int = TRACKS_SHOWN) -> list[Track]:
@@ -201,12 +202,19 @@ class _Histories:
         if (defects := defect_series(run)) and (has_defects(run) or not has_oscillons(run)):
             yield self.panel("Defects", label_in(run, defects), [self.line(defects)],
                              is_count=dimensions(run) == (1 if defects == "wall_area" else 2))
-        if not has_oscillons(run):
-            return
+        if has_oscillons(run):
+            panels = [panel for panel in self._oscillons(count)
+                      if panel.lines and not panel.is_flat()]
+            if panels and panels[0].title.startswith("Their"):
+                panels[0] = replace(panels[0], title=lump_name(run).capitalize() + "s")
+            yield from panels
+
+    def _oscillons(self, count: list[str]) -> Iterator[Curves]:
+        run = self.run
         title, counted = lump_name(run).capitalize() + "s", label_in(run, "oscillon_count")
         if not 0 < len(run.oscillons.get("position", ())) <= MOST_REGIONS:
             yield self.panel(title, counted, [self.line(name) for name in count], is_count=True)
-            yield self.panel("Their extent" if count else title, label("oscillon_sites"),
+            yield self.panel("Their extent", label("oscillon_sites"),
                              [self.line("oscillon_sites", linewidth=1)])
             return
         time = run.series["time"]
@@ -221,12 +229,23 @@ class _Histories:
         if time.size > 1:
             yield track_energies(run, tracks)
 
+    def _comoving(self, line: Line) -> Line:
+        series = self.run.series
+        volume = np.interp(line.x, series["time"], series["scale_factor"]) ** dimensions(self.run)
+        return replace(line, y=line.y * volume,
+                       error=None if line.error is None else line.error * volume)
+
     def particles(self) -> Iterator[Curves]:
         names = self.take("fermion_density", "antifermion_density")
         if has_fermions(self.run):
-            yield self.panel("Particles", "number density", [
-                self.line(name, name.removesuffix("_density") + "s", linestyle=dashes, marker=".")
-                for name, dashes in zip(names, ("-", "--"))])
+            lines = [self.line(name, name.removesuffix("_density") + "s", linestyle=dashes,
+                               marker=".") for name, dashes in zip(names, ("-", "--"))]
+            if "scale_factor" in self.run.series:
+                # Per physical volume, particles that are still being made would seem to vanish.
+                yield self.panel("Particles", "number per comoving volume",
+                                 [self._comoving(line) for line in lines])
+            else:
+                yield self.panel("Particles", "number density", lines)
         for name in self.take("gw_energy"):
             yield self.panel("Gravitational waves", label(name), [self.line(name, marker=".")], "y")
 

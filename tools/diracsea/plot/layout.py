@@ -3,7 +3,7 @@
 import math
 import textwrap
 from dataclasses import dataclass, field
-from typing import Any, Callable, Sequence, TypeAlias
+from typing import Any, Callable, Iterable, Sequence, TypeAlias
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -18,7 +18,7 @@ Panel: TypeAlias = Callable[[Axes], Any]
 # In inches. The margins are fixed, so that the layout is the same in any units.
 CELL_WIDTH, AXES_HEIGHT = 4.5, 2.45
 LEFT, RIGHT, COLOUR_BAR = 0.95, 0.2, 1.0
-BELOW, TITLE, LEGEND_ROW, HEADING = 0.62, 0.36, 0.2, 0.45
+BELOW, TITLE, LEGEND_ROW, TICK_ROW, HEADING = 0.62, 0.36, 0.2, 0.16, 0.45
 LEGEND_POINTS, LETTER, HANDLE = 9.5, 0.072, 0.42
 LEGEND_ENTRIES = 28  # beyond these the line styles repeat
 LOG_RANGE = 50  # a logarithmic axis over a smaller ratio would have hardly a label
@@ -48,9 +48,17 @@ class Curves:
     log: str = ""
     options: dict[str, Any] = field(default_factory=dict)
     is_count: bool = False
+    decades: float = 8  # the most that a logarithmic axis shows of one curve
+
+    def _values(self) -> Array:
+        return np.concatenate([np.empty(0), *(line.y for line in self.lines)])
+
+    def is_flat(self) -> bool:
+        """Whether all lines keep one and the same value, over more than one point."""
+        return np.unique(self._values()).size == 1 and any(line.y.size > 1 for line in self.lines)
 
     def shows_something(self) -> bool:
-        values = np.concatenate([np.empty(0), *(line.y for line in self.lines)])
+        values = self._values()
         return bool(np.any(values > 0 if "y" in self.log else np.abs(values) > 0))
 
     def __call__(self, axes: Axes) -> None:
@@ -59,7 +67,7 @@ class Curves:
             style = {"linewidth": 1.4, "marker": marker, **line_style(index), **line.style}
             axes.plot(line.x, line.y, label=line.label, **style)
         if "y" in self.log:
-            log_scale(axes)
+            log_scale(axes, self.decades)
             if axes.get_ylim()[1] < LOG_RANGE * axes.get_ylim()[0]:
                 axes.set_yscale("linear")
         if "x" in self.log:
@@ -75,12 +83,17 @@ class Curves:
                 axes.fill_between(line.x, line.y - line.error, line.y + line.error,
                                   color=drawn.get_color(), alpha=0.25, linewidth=0)
         places = np.unique(np.concatenate([line.x for line in self.lines]))
-        if places.size == 1:
+        if places.size == 1 and "xlim" not in self.options:
             axes.set_xticks(places, [f"{places[0]:g}"])
         axes.set(title=self.title, xlabel=self.xlabel, ylabel=self.ylabel, **self.options)
         if self.is_count and "y" not in self.log:
             axes.set_ylim(0, 1.08 * max(np.nanmax(line.y, initial=1) for line in self.lines))
             axes.yaxis.get_major_locator().set_params(integer=True)
+
+
+def from_zero(values: Iterable[Array]) -> tuple[float, float]:
+    """Limits of an axis that begins at 0, and leaves room beyond the highest value."""
+    return 0, 1.08 * max((float(np.nanmax(some, initial=0)) for some in values), default=0) or 1
 
 
 def _rows(panels: Sequence[Panel], columns: int) -> list[list[Panel]]:
@@ -181,7 +194,9 @@ def lay_out(heading: str, *groups: Sequence[Panel], legend: Sequence[str] = (),
             axes.set_title(axes.get_title(), y=1, pad=6 + 72 * room)
             places.append((axes, column * cell + LEFT, top,
                            cell - LEFT - RIGHT - COLOUR_BAR * bool(axes.child_axes), height))
-        top += BELOW
+        names = [name for panel in row
+                 for name in getattr(panel, "options", {}).get("xticklabels", ())]
+        top += BELOW + TICK_ROW * max((name.count("\n") for name in names), default=0)
     total = top + (_legend_below(figure, legend, note, width) if legend else 0)
     figure.set_size_inches(width, total)
     title.set_y(1 - 0.12 / total)

@@ -20,6 +20,8 @@ def heading(run: Run, latest: float) -> str:
         exact = run.setting("fermions.ensemble.sampling") == "modes"
         parts += [f"g = {run.setting('fermions.coupling'):g}",
                   "all modes" if exact else f"{run.setting('fermions.ensemble.pairs')} pairs"]
+    if run.origin:
+        parts.append(f"branched at {at_time(run, run.origin.time)}")
     if not run.finished:
         parts.append(f"unfinished, at {at_time(run, latest)} of {spell(run.setting('time.end'))}")
     folder = run.directory.resolve()

@@ -9,7 +9,7 @@ from ..run import DataError, Run
 from .contents import has_defects, has_oscillons, lump_name
 from .histories import longest, track_energies
 from .labels import time_label
-from .layout import Curves, Line, lay_out
+from .layout import Curves, Line, from_zero, lay_out
 from .style import COLOURS
 from .summary import heading
 
@@ -51,4 +51,6 @@ def plot_tracks(run: Run) -> Any:
                               {"linestyle": "", "marker": marker, "color": colour}))
     return lay_out(heading(run, run.series["time"][-1]), [
         _paths(run, shown), track_energies(run, shown),
-        Curves("Lifetimes", f"median energy of the {lump_name(run)}", "lifetime", fates)])
+        Curves("Lifetimes", f"median energy of the {lump_name(run)}", "lifetime", fates,
+               options={"xlim": from_zero(line.x for line in fates),
+                        "ylim": from_zero(line.y for line in fates)})])
