@@ -83,15 +83,23 @@ void print_dry_run(const Communicator& world, const Job& job, const Input& input
     if (!world.is_root()) return;
     const Command& command = job.command;
     const RunInput first = job.files.described(input.point(points.begin));
-    if (input.is_scan() && !command.point) {
+    const auto plan_alone = [&](const RunInput& run) {
+      plan_run(run,
+               command.ranks.value_or(std::max(world.size(), fewest_ranks(run.settings.parallel))));
+    };
+    if (!input.is_scan() || command.point) {
+      plan_alone(first);
+    } else if (command.array.empty()) {
       plan_scan(input, ranks_to_check(world, command, input), job.memory.per_rank());
-    } else {
-      plan_run(first, command.ranks.value_or(
-                          std::max(world.size(), fewest_ranks(first.settings.parallel))));
     }
     if (input.is_scan()) {
       ScanFolder folder(job, input);
       const std::vector<Index> open = folder.review(log);
+      for (const Range numbers : command.array) {
+        for (Index number = numbers.begin; number < numbers.end; ++number) {
+          plan_alone(input.point(folder.index().point_at(number)));
+        }
+      }
       add("points", folder.index().size());
       add("open", open.empty() ? "none" : number_ranges(open));
       return;

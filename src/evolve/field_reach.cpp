@@ -92,25 +92,6 @@ double ScalarMasses::curvature(std::size_t field, std::vector<double> values,
   return potential_.curvature(static_cast<int>(field), values, scale_factor);
 }
 
-std::vector<double> ScalarMasses::slopes(std::span<const double> values,
-                                         double scale_factor) const {
-  std::vector<double> components;
-  for (std::size_t f = 0; f < values.size(); ++f) {
-    components.push_back(values[f]);
-    if (fields_[f].is_complex) components.push_back(0);
-  }
-  std::vector<double> forces(components.size());
-  potential_.kick({.phi = components.data(), .pi = forces.data(), .stride = 1, .count = 1},
-                  {.phi_scale = -1, .extra_scale = -1, .scale_factor = scale_factor});
-  std::vector<double> by_field;
-  std::size_t first = 0;
-  for (const NamedField& field : fields_) {
-    by_field.push_back(forces[first]);
-    first += field.components();
-  }
-  return by_field;
-}
-
 FieldBounds ScalarMasses::within(std::span<const Reach> reach, std::span<const double> values,
                                  double scale_factor, std::string* singularity) const {
   constexpr int kSamples = 16;
@@ -140,13 +121,13 @@ double ScalarMasses::heaviest_mixture(std::span<const double> values, double sca
   constexpr int kPowers = 30;
   const std::size_t count = fields_.size();
   const double nudge = std::max(1e-6 * largest_modulus(values), 1e-60);
-  const std::vector<double> here = slopes(values, scale_factor);
+  const std::vector<double> here = potential_.slopes(values, scale_factor);
   std::vector<std::vector<double>> matrix;
   double shift = 0;
   for (std::size_t f = 0; f < count; ++f) {
     std::vector<double> point(values.begin(), values.end());
     point[f] += nudge;
-    std::vector<double>& row = matrix.emplace_back(slopes(point, scale_factor));
+    std::vector<double>& row = matrix.emplace_back(potential_.slopes(point, scale_factor));
     double sum = 0;
     for (std::size_t g = 0; g < count; ++g) {
       row[g] = f == g ? curvature(f, {values.begin(), values.end()}, scale_factor)
@@ -179,37 +160,6 @@ FieldBounds ScalarMasses::at(std::span<const double> values, double scale_factor
   const double mixed = heaviest_mixture(values, scale_factor);
   if (std::isfinite(mixed)) bounds.scalar_mass2 = std::max(bounds.scalar_mass2, mixed);
   return bounds;
-}
-
-std::vector<double> ScalarMasses::vacuum() const {
-  std::vector<double> values(fields_.size());
-  values[0] = potential_.along(0).vev();
-  // An extra scalar leaves zero only if it is unstable there, given those before it.
-  for (std::size_t f = 1; f < values.size(); ++f) {
-    if (curvature(f, values, 1) < 0) values[f] = potential_.along(static_cast<int>(f)).vev();
-  }
-  settle(values, 1);
-  return values;
-}
-
-// Newton's method, one field at a time.
-void ScalarMasses::settle(std::vector<double>& values, double scale_factor) const {
-  constexpr int kMostRounds = 50;
-  double scale = largest_modulus(values);
-  for (int round = 0; round < kMostRounds && !values.empty(); ++round) {
-    double moved = 0;
-    for (std::size_t f = 0; f < values.size(); ++f) {
-      const double slope = slopes(values, scale_factor)[f];
-      const double stiffness = curvature(f, values, scale_factor);
-      if (slope == 0 && stiffness >= 0) continue;
-      if (!(stiffness > 0) || !std::isfinite(slope)) return values.clear();
-      values[f] -= slope / stiffness;
-      moved = std::max(moved, std::abs(slope / stiffness));
-    }
-    scale = std::max(scale, largest_modulus(values));
-    if (moved <= 1e-5 * scale) return;
-  }
-  values.clear();
 }
 
 StartBounds bounds_of_start(const Settings& settings, const ScalarMasses& masses,

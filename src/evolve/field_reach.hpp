@@ -34,17 +34,11 @@ class ScalarMasses {
   /// Of constant fields, with the mixing between them.
   FieldBounds at(std::span<const double> values, double scale_factor) const;
 
-  /// The potential's minimum at a = 1, or nothing where we find none.
-  std::vector<double> vacuum() const;
-  /// Moves `values` to the minimum next to them, or clears them where there is none.
-  void settle(std::vector<double>& values, double scale_factor) const;
-
   const JointPotential& potential() const { return potential_; }
 
  private:
   double z_of(std::size_t field) const { return field == 0 ? z_ : 1; }
   double curvature(std::size_t field, std::vector<double> values, double scale_factor) const;
-  std::vector<double> slopes(std::span<const double> values, double scale_factor) const;
   double heaviest_mixture(std::span<const double> values, double scale_factor) const;
 
   std::vector<NamedField> fields_;

@@ -41,10 +41,10 @@ class VacuumHistory {
  public:
   VacuumHistory(const ScalarMasses& masses, double first, double last) : masses_(masses) {
     constexpr int kStrides = 64;
-    std::vector<double> values = masses.vacuum();
+    std::vector<double> values = masses.potential().vacuum();
     for (int i = 0; i <= kStrides; ++i) {
       const double a = first * std::pow(last / first, 1.0 * i / kStrides);
-      masses.settle(values, a);
+      masses.potential().settle(values, a);
       points_.push_back({values, bounds_at(values, a)});
     }
   }
@@ -62,7 +62,7 @@ class VacuumHistory {
     for (int i = 0; i < kBisections; ++i) {
       const double a = std::sqrt(before * after.scale_factor);
       std::vector<double> values = found->values;
-      masses_.settle(values, a);
+      masses_.potential().settle(values, a);
       if (const FieldBounds middle = bounds_at(values, a); happens(middle)) {
         after = middle;
       } else {

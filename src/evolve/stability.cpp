@@ -105,14 +105,14 @@ double accurate_step(const Settings& settings) {
 
   std::vector<FieldBounds> cases{bounds_of_start(settings, masses).possible};
   const Moment moment = first_moment(settings);
-  if (std::vector<double> vacuum = masses.vacuum(); !vacuum.empty()) {
+  if (std::vector<double> vacuum = masses.potential().vacuum(); !vacuum.empty()) {
     // Noise is not in the start's bounds. A field that falls from a hilltop overshoots by this.
     std::vector<double> overshot = vacuum;
     for (double& value : overshot) value *= std::numbers::sqrt2;
     cases.push_back(masses.at(overshot, 1));
     if (settings.gravity.expands()) {
       const double a = final_scale_factor(settings, moment).value_or(kFarFuture);
-      masses.settle(vacuum, a);
+      masses.potential().settle(vacuum, a);
       if (vacuum.empty()) return 0;
       cases.push_back(masses.at(vacuum, a));
     }

@@ -34,7 +34,7 @@ class Reviewer {
         start_(bounds_of_start(settings, masses_)),
         first_scale_factor_(moment.scale_factor) {
     if (!settings.gravity.expands()) return;
-    vacuum_ = masses_.vacuum();
+    vacuum_ = masses_.potential().vacuum();
     for (const Oscillation& mode : limits_.oscillations(start_.possible)) {
       first_masses_.push_back(kSwingMargin * mode.mass);
     }
@@ -141,7 +141,7 @@ class Reviewer {
   void review_masses(const FieldSurvey& survey, Concerns& concerns) {
     const double a = moment_.scale_factor;
     const std::vector<Oscillation> typical = limits_.oscillations(masses_.at(survey.typical, a));
-    masses_.settle(vacuum_, a);
+    masses_.potential().settle(vacuum_, a);
     const std::vector<Oscillation> at_rest =
         vacuum_.empty() ? std::vector<Oscillation>() : limits_.oscillations(masses_.at(vacuum_, a));
     // A branch has no start to tell how far its fields swing, so it watches them for a while.

@@ -75,8 +75,7 @@ void NoiseTwin::measure_series(Record& row, Stress& /*stress*/) const {
 }
 
 void NoiseTwin::review_row(const Record& row, Concerns& concerns) const {
-  const Potential& potential = scalars_.potential().along(0);
-  const double above_vacuum = row.values.at("energy_scalar") - potential.value(potential.vev());
+  const double above_vacuum = row.values.at("energy_scalar") - scalars_.potential().vacuum_energy();
   const double noise = row.values.at("energy_noise");
   if (noise == 0 || noise < kToleratedNoiseShare * std::abs(above_vacuum)) return;
   concerns.warnings["noise"] = fmt::format(

@@ -11,6 +11,7 @@
 #include "fermion/keys.hpp"
 #include "input/origin.hpp"
 #include "input/reader.hpp"
+#include "potential/joint_potential.hpp"
 #include "scalar/keys.hpp"
 #include "scalar/observables/threshold.hpp"
 
@@ -39,7 +40,8 @@ std::vector<Entry> entries_in(const std::string& text) {
 /// `auto` may stand for the very number that the other input gives.
 double threshold_in(const std::string& text) {
   const Settings settings = draft_in(text).settings;
-  return oscillon_threshold(*make_potential(settings.scalar), settings.output.oscillon_threshold);
+  return oscillon_threshold(make_joint_potential(settings.scalar)->through_vacuum(),
+                            settings.output.oscillon_threshold);
 }
 
 bool may_change(const std::string& key) {

@@ -193,7 +193,7 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   check_starts(settings, *potential, report);
   if (!memo.origin) check_first_energy(settings, *potential, report);
   if (settings.output.series_every > 0) {
-    check_oscillon_threshold(potential->along(0), settings.output.oscillon_threshold,
+    check_oscillon_threshold(potential->through_vacuum(), settings.output.oscillon_threshold,
                              settings.output.oscillon_catalogue, report);
   }
   if (report.is_sound({"lattice", "fermions.coupling", "fermions.mass", "fermions.discretisation",

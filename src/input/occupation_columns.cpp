@@ -44,10 +44,27 @@ std::vector<std::string> words_of(const std::string& title) {
   return words;
 }
 
+/// Whether a title is a sum or a ratio with occupations in it, such as `n-nbar` or `1-n`.
+bool is_arithmetic(std::string title) {
+  std::erase_if(title, [](char c) { return c == ' ' || c == '_'; });
+  const std::size_t sign = title.find_first_of("-+*/");
+  if (sign == std::string::npos) return false;
+  const auto is_occupation = [](const std::string& side) {
+    return is_one_of(side.substr(0, side.find('(')), {"n", "nk", "np", "f", "nbar", "fbar"});
+  };
+  const auto is_operand = [&](const std::string& side) {
+    return is_occupation(side) || (!side.empty() && side.front() >= '0' && side.front() <= '9');
+  };
+  const std::string left = title.substr(0, sign);
+  const std::string right = title.substr(sign + 1);
+  return (is_occupation(left) && is_operand(right)) || (is_operand(left) && is_occupation(right));
+}
+
 ColumnRole role_of(const std::string& cell) {
   using enum ColumnRole;
   const std::string title = config::folded(cell);
   if (mentions_errors(title) || mentions(title, {"note", "comment", "remark"})) return kAside;
+  if (is_arithmetic(title)) return kOtherQuantity;
   if (mentions(title, {"anti", "bar", "\u0304"})) return kAntiparticles;
   // The name without its unit or its argument.
   const std::string name = title.substr(0, title.find_first_of("([/", 1));
@@ -95,8 +112,21 @@ struct TableHeader {
   int line = 0;
 };
 
+/// Tells the titles `n q` and `x y dy` from the sentence `occupation table`.
+bool are_symbols(const Cells& cells) {
+  const auto is_symbol = [](const std::string& cell) {
+    const std::string title = config::folded(cell);
+    return is_one_of(title.substr(0, title.find_first_of("([/")),
+                     {"p", "|p|", "k", "|k|", "momentum", "n", "n_k", "n_p", "f", "e", "omega"});
+  };
+  const auto is_short = [](const std::string& cell) {
+    return cell.size() <= 2 && !words_of(config::folded(cell)).front().empty();
+  };
+  return std::ranges::any_of(cells, is_symbol) || std::ranges::all_of(cells, is_short);
+}
+
 /// The last line above the numbers that names two of their columns in known words; or else the
-/// line just above them, if it is no comment and has as many cells.
+/// last one with as many cells that is no comment, or that holds symbols.
 std::optional<TableHeader> header_of(const config::TextTable& table) {
   const std::size_t count = table.rows.front().cells.size();
   for (auto line = table.head.rbegin(); line != table.head.rend(); ++line) {
@@ -123,8 +153,19 @@ std::optional<TableHeader> header_of(const config::TextTable& table) {
   }
   const auto last = std::find_if(table.head.rbegin(), table.head.rend(),
                                  [](const auto& line) { return !line.is_comment; });
-  if (last == table.head.rend() || last->readings.front().size() != count) return {};
-  return {{last->readings.front(), last->line}};
+  if (last != table.head.rend() && last->readings.front().size() == count) {
+    return {{last->readings.front(), last->line}};
+  }
+  for (auto line = table.head.rbegin(); line != table.head.rend(); ++line) {
+    for (const Cells& titles : line->readings) {
+      const bool states_value = std::ranges::any_of(
+          titles, [](const std::string& cell) { return mentions(cell, {"="}); });
+      if (titles.size() == count && !states_value && are_symbols(titles)) {
+        return {{titles, line->line}};
+      }
+    }
+  }
+  return {};
 }
 
 /// The columns that are neither blank, row numbers, error bars nor notes.

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <memory>
 
 #include "base/error.hpp"
@@ -80,25 +81,53 @@ bool StoredHdf5File::has(const std::string& name) const {
 }
 
 std::map<std::string, Shape> StoredHdf5File::shapes() const {
+  constexpr int kDeepest = 3;  // links may lead round in a circle
   std::map<std::string, Shape> shapes;
-  for (const std::string& name : reading([&] { return hdf5::link_names(**file_, "/"); })) {
-    const hid_t dataset = H5Dopen2(**file_, name.c_str(), H5P_DEFAULT);
-    if (dataset >= 0) shapes[name] = hdf5::dataset_shape(*Handle(dataset));
+  std::vector<std::string> groups{""};
+  while (!groups.empty()) {
+    const std::string group = groups.back();
+    groups.pop_back();
+    for (const auto& name : reading([&] { return hdf5::link_names(**file_, "/" + group); })) {
+      const std::string path = group + name;
+      const hid_t opened = H5Oopen(**file_, path.c_str(), H5P_DEFAULT);
+      if (opened < 0) continue;
+      const Handle object(opened);
+      if (H5Iget_type(*object) == H5I_DATASET) shapes[path] = hdf5::dataset_shape(*object);
+      if (H5Iget_type(*object) == H5I_GROUP && std::ranges::count(path, '/') < kDeepest) {
+        groups.push_back(path + "/");
+      }
+    }
   }
   return shapes;
 }
 
 std::optional<double> StoredHdf5File::number(const std::string& name) const {
-  if (H5Aexists(**file_, name.c_str()) <= 0) return std::nullopt;
-  return reading([&]() -> std::optional<double> {
-    const Handle attribute(H5Aopen(**file_, name.c_str(), H5P_DEFAULT));
-    if (H5Sget_simple_extent_npoints(*Handle(H5Aget_space(*attribute))) != 1 ||
-        !is_number_class(H5Tget_class(*Handle(H5Aget_type(*attribute))))) {
-      return std::nullopt;
-    }
-    double value = 0;
-    check(H5Aread(*attribute, H5T_NATIVE_DOUBLE, &value));
-    return value;
+  const std::vector<double> values = numbers(name, ".");
+  return values.size() == 1 ? std::optional(values.front()) : std::nullopt;
+}
+
+std::vector<double> StoredHdf5File::numbers(const std::string& name,
+                                            const std::string& object) const {
+  if (H5Aexists_by_name(**file_, object.c_str(), name.c_str(), H5P_DEFAULT) <= 0) return {};
+  return reading([&]() -> std::vector<double> {
+    const Handle attribute(
+        H5Aopen_by_name(**file_, object.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+    if (!is_number_class(H5Tget_class(*Handle(H5Aget_type(*attribute))))) return {};
+    std::vector<double> values(
+        check(H5Sget_simple_extent_npoints(*Handle(H5Aget_space(*attribute)))));
+    if (!values.empty()) check(H5Aread(*attribute, H5T_NATIVE_DOUBLE, values.data()));
+    return values;
+  });
+}
+
+std::vector<double> StoredHdf5File::numbers_in(const std::string& dataset) const {
+  return reading([&]() -> std::vector<double> {
+    const Handle opened = hdf5::open_dataset(**file_, dataset);
+    if (!is_number_class(H5Tget_class(*Handle(H5Dget_type(*opened))))) return {};
+    std::vector<double> values(check(H5Sget_simple_extent_npoints(*Handle(H5Dget_space(*opened)))));
+    if (values.empty()) return {};
+    check(H5Dread(*opened, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+    return values;
   });
 }
 

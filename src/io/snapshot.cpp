@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <cstring>
+#include <sstream>
 
 #include "io/shared_file.hpp"
 
@@ -51,6 +52,40 @@ void write_snapshot(const std::filesystem::path& path, const ProcessGrid& grid,
   arrays.reserve(fields.size());
   for (const auto& [name, field] : fields) arrays.push_back(lattice_array(name, grid).from(field));
   write_shared_file(grid.all(), path, header, arrays);
+}
+
+bool is_changed_snapshot(const Communicator& ranks, const std::filesystem::path& path,
+                         const Geometry& geometry) {
+  FileContents header;
+  std::string names;
+  try {
+    read_on_root(ranks, [&] {
+      header = read_contents(path, {});
+      if (!header.integers.contains(kChecksumName)) throw DamagedFile("it has no checksum");
+      for (const std::string& name : dataset_paths(path)) {
+        if (name != "input") names += name + '\n';
+      }
+    });
+  } catch (const DamagedFile&) {
+    return false;  // it is a file of the user's own
+  }
+  ranks.broadcast(names);
+  const Range rows = share_of(geometry.size[0], ranks.size(), ranks.rank());
+  std::vector<SharedArray> arrays;
+  std::istringstream lines(names);
+  for (std::string name; std::getline(lines, name);) {
+    SharedArray& array = arrays.emplace_back();
+    array.name = name;
+    array.shape = shape_of(geometry);
+    array.part = part_of(
+        geometry, Block{{rows.begin, 0, 0}, {rows.count(), geometry.size[1], geometry.size[2]}});
+  }
+  try {
+    read_shared_file(ranks, path, header, arrays);
+  } catch (const DamagedFile&) {
+    return true;
+  }
+  return false;
 }
 
 void write_snapshot_mesh(const std::filesystem::path& path, const ProcessGrid& grid,

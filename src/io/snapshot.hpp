@@ -20,6 +20,10 @@ void write_snapshot(const std::filesystem::path& path, const ProcessGrid& grid,
                     const std::map<std::string, double>& moment, const std::string& input,
                     const std::map<std::string, Field>& fields);
 
+/// Collective. Whether the file is a snapshot of this lattice that fails its checksum.
+bool is_changed_snapshot(const Communicator& ranks, const std::filesystem::path& path,
+                         const Geometry& geometry);
+
 /// Collective. Writes the position of every site. XDMF's uniform meshes take the last axis as x,
 /// so only explicit positions can show axis 0 as x without a transposed copy of every field.
 /// Lattices of over 1127^3 sites get a uniform mesh, and no such file.

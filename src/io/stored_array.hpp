@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "io/array_part.hpp"
 
@@ -31,10 +32,14 @@ class StoredHdf5File {
 
   bool has(const std::string& name) const;
   StoredArray array(const std::string& name) const;
-  /// Of all datasets at the top of the file.
+  /// Of all datasets, by their paths, down to a few groups deep.
   std::map<std::string, Shape> shapes() const;
   /// An attribute of the file, where it is one number.
   std::optional<double> number(const std::string& name) const;
+  /// The values of an attribute of `object`, or nothing where it holds no numbers.
+  std::vector<double> numbers(const std::string& name, const std::string& object) const;
+  /// The same for a small dataset.
+  std::vector<double> numbers_in(const std::string& dataset) const;
 
  private:
   std::shared_ptr<hdf5::Handle> file_;

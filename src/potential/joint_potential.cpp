@@ -10,28 +10,10 @@
 namespace diracsea {
 namespace {
 
-/// Surveying the potential along a field takes some time, so all but phi's wait until asked for.
-class SlicedPotential : public JointPotential {
- public:
-  explicit SlicedPotential(const ScalarModel& model)
-      : model_(model), slices_(model.extras.size() + 1) {
-    slices_[0] = make_potential(model);
-  }
-
-  const Potential& along(int field) const final {
-    if (!slices_[field]) slices_[field] = make_potential(model_, field);
-    return *slices_[field];
-  }
-
- private:
-  ScalarModel model_;
-  mutable std::vector<std::shared_ptr<const Potential>> slices_;
-};
-
 /// A potential of phi alone. Any other scalars are free and massless.
-class LonePotential final : public SlicedPotential {
+class LonePotential final : public JointPotential {
  public:
-  using SlicedPotential::SlicedPotential;
+  using JointPotential::JointPotential;
 
   double kick(const FieldsSpan& span, const PotentialKick& kick) const override {
     if (kick.sums_energy) return along(0).kick_and_sum(phi_of(span), kick.phi_scale);
@@ -66,10 +48,10 @@ std::vector<int> components_by_field(const ScalarModel& model) {
 }
 
 /// A formula of several fields, or of the scale factor.
-class JointFormula final : public SlicedPotential {
+class JointFormula final : public JointPotential {
  public:
   JointFormula(const ScalarModel& model, std::vector<FormulaStep> steps)
-      : SlicedPotential(model),
+      : JointPotential(model),
         steps_(std::move(steps)),
         components_(components_by_field(model)),
         quartic_(QuarticForm::of(steps_, components_)),
@@ -121,6 +103,16 @@ class JointFormula final : public SlicedPotential {
 };
 
 }  // namespace
+
+JointPotential::JointPotential(const ScalarModel& model)
+    : model_(model), slices_(model.extras.size() + 1) {
+  slices_[0] = make_potential(model);
+}
+
+const Potential& JointPotential::along(int field) const {
+  if (!slices_[field]) slices_[field] = make_potential(model_, field);
+  return *slices_[field];
+}
 
 std::shared_ptr<const JointPotential> make_joint_potential(const ScalarModel& model) {
   if (std::holds_alternative<ExpressionPotential>(model.potential)) {

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
+#include <vector>
 
 #include "potential/model.hpp"
 #include "potential/potential.hpp"
@@ -32,6 +34,7 @@ struct PotentialKick {
 /// fields alone: not on the span, the rank or earlier calls.
 class JointPotential {
  public:
+  explicit JointPotential(const ScalarModel& model);
   virtual ~JointPotential() = default;
 
   /// Returns the sum of V over the span if `sums_energy`, and else anything.
@@ -41,10 +44,32 @@ class JointPotential {
   /// The second derivative by one field at one site. A complex field's value is its modulus.
   virtual double curvature(int field, std::span<const double> values,
                            double scale_factor) const = 0;
-  /// V along one field, with the others at zero and a = 1. Field 0 is phi.
-  virtual const Potential& along(int field) const = 0;
   /// For a caller that works the force into a loop of its own. Null for any other potential.
   virtual const QuarticForm* quartic_form() const { return nullptr; }
+
+  /// V, and its derivative by each field, at one value of each. A complex field is taken as real.
+  double value(std::span<const double> values, double scale_factor) const;
+  std::vector<double> slopes(std::span<const double> values, double scale_factor) const;
+  /// Moves `values` to the minimum next to them, or clears them where there is none.
+  void settle(std::vector<double>& values, double scale_factor) const;
+  /// The minimum at a = 1, or nothing where we find none. An extra scalar leaves zero only if it
+  /// is unstable there.
+  const std::vector<double>& vacuum() const;
+
+  /// V along one field, with the others at zero and a = 1. Field 0 is phi.
+  const Potential& along(int field) const;
+  /// V along phi, with the others in their vacuum. Energies and walls are measured by this.
+  const Potential& through_vacuum() const;
+  double vacuum_energy() const { return through_vacuum().value(through_vacuum().vev()); }
+
+ private:
+  std::vector<double> components_of(std::span<const double> values) const;
+
+  // Surveying a slice of the potential takes some time, so all but phi's wait until asked for.
+  ScalarModel model_;
+  mutable std::vector<std::shared_ptr<const Potential>> slices_;
+  mutable std::shared_ptr<const Potential> through_vacuum_;
+  mutable std::optional<std::vector<double>> vacuum_;
 };
 
 /// Throws InputError for a formula that cannot be read, with the place of the mistake.

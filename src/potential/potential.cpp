@@ -71,15 +71,20 @@ class ExactPolynomial final : public Potential {
   local::PolynomialEnergy polynomial_;
 };
 
-/// A formula along one field, which becomes variable 0. The other fields that it names follow.
+/// A formula along one field, which becomes variable 0. The other fields that it names follow,
+/// if they are at zero.
 struct FormulaSlice {
-  FormulaSlice(const ScalarModel& model, int field)
+  FormulaSlice(const ScalarModel& model, int field, std::span<const double> values)
       : steps(parse_potential(model)), components{model.fields()[field].components()} {
     std::vector<int> named{field};
     for (FormulaStep& step : steps) {
       if (step.kind != FormulaStep::Kind::kVariable) continue;
       if (step.variable > std::ssize(model.extras)) {  // the scale factor
         step = {.kind = FormulaStep::Kind::kNumber, .number = 1};
+        continue;
+      }
+      if (step.variable != field && !values.empty() && values[step.variable] != 0) {
+        step = {.kind = FormulaStep::Kind::kNumber, .number = values[step.variable]};
         continue;
       }
       if (std::ranges::count(named, step.variable) == 0) named.push_back(step.variable);
@@ -212,11 +217,12 @@ bool is_defined_anywhere(const ScalarModel& model) {
   return false;
 }
 
-std::shared_ptr<const Potential> make_formula(const ScalarModel& model, int field) {
-  const FormulaSlice slice(model, field);
+std::shared_ptr<const Potential> make_formula(const ScalarModel& model, int field,
+                                              std::span<const double> values) {
+  const FormulaSlice slice(model, field, values);
   const bool is_complex = slice.components[0] == 2;
   const PotentialSurvey survey(slice.curve(), is_complex);
-  const bool names_others = field > 0 || slice.components.size() > 1;
+  const bool names_others = field > 0 || slice.components.size() > 1 || !values.empty();
   if (!survey.is_defined_anywhere() && !(names_others && is_defined_anywhere(model))) {
     throw InputError(
         fmt::format("the potential's formula '{}' is not finite for any phi tried; "
@@ -260,9 +266,10 @@ double Potential::mass() const {
   return square > 0 && std::isfinite(square) ? std::sqrt(square) : 0;
 }
 
-std::shared_ptr<const Potential> make_potential(const ScalarModel& model, int field) {
+std::shared_ptr<const Potential> make_potential(const ScalarModel& model, int field,
+                                                std::span<const double> values) {
   if (std::holds_alternative<ExpressionPotential>(model.potential))
-    return make_formula(model, field);
+    return make_formula(model, field, values);
   const auto* polynomial = std::get_if<PolynomialPotential>(&model.potential);
   if (field > 0) {  // these act on phi alone
     const bool has_constant = polynomial != nullptr && !polynomial->coefficients.empty();

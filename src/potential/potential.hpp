@@ -3,6 +3,7 @@
 #include <array>
 #include <memory>
 #include <optional>
+#include <span>
 
 #include "potential/model.hpp"
 
@@ -71,8 +72,9 @@ class Potential : public LocalEnergy {
   std::optional<double> minimum_;
 };
 
-/// The potential along one of `model.fields()`, with the others at zero and a = 1.
-/// Throws InputError for a formula that cannot be read, with the place of the mistake.
-std::shared_ptr<const Potential> make_potential(const ScalarModel& model, int field = 0);
+/// The potential along one of `model.fields()`, at a = 1. The others are at their `values`, or
+/// zero. Throws InputError for a formula that cannot be read, with the place of the mistake.
+std::shared_ptr<const Potential> make_potential(const ScalarModel& model, int field = 0,
+                                                std::span<const double> values = {});
 
 }  // namespace diracsea

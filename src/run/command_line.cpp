@@ -6,6 +6,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <charconv>
+#include <sstream>
 
 #include "base/error.hpp"
 #include "input/input.hpp"
@@ -47,6 +48,21 @@ double walltime_seconds(const std::string& text) {
   }
   if (colons > 2 || seconds == 0) throw InputError(mistake);
   return seconds;
+}
+
+/// As SLURM writes them: 0-9,12.
+std::vector<Range> point_ranges(const std::string& text) {
+  std::vector<Range> ranges;
+  std::istringstream items(text);
+  for (std::string item; std::getline(items, item, ',');) {
+    const std::size_t dash = item.find('-');
+    const auto first = decimal_number<unsigned>(item.substr(0, dash));
+    const auto last = dash == item.npos ? first : decimal_number<unsigned>(item.substr(dash + 1));
+    if (!first || !last)
+      throw InputError(fmt::format("--array: '{}' is no list like 0-9,12", text));
+    ranges.push_back({*first, Index{*last} + 1});
+  }
+  return ranges;
 }
 
 void add_text_option(CLI::App& app, const std::string& flag, const std::string& value_name,
@@ -129,6 +145,9 @@ void add_run_command(CLI::App& app, Command& command) {
   add_count_option(run, "--ranks", "N", "For a dry run: plan for this many ranks", 1,
                    command.ranks);
   run.get_option("--ranks")->needs(dry_run);
+  add_text_option(run, "--array", "LIST", "For a dry run: plan each of these points on all ranks",
+                  [&command](const std::string& text) { command.array = point_ranges(text); });
+  run.get_option("--array")->needs(dry_run);
 }
 
 }  // namespace

@@ -26,6 +26,7 @@ struct Command {
   std::optional<double> walltime;  // seconds
   std::optional<Index> point;
   bool is_dry_run = false;
+  std::vector<Range> array;  // of a dry run: points that are to run as the tasks of a job array
 
   std::optional<int> ranks;  // check, and a dry run
   bool prints_input = false;

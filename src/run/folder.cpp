@@ -203,6 +203,19 @@ Index OutputFolder::snapshot_count() const {
   return std::ssize(kSnapshotName.find_in(snapshots()));
 }
 
+std::optional<double> OutputFolder::last_snapshot_time() const {
+  const std::vector<Path> files = kSnapshotName.find_in(snapshots());
+  for (auto file = files.rbegin(); file != files.rend(); ++file) {
+    try {
+      const FileContents contents = read_contents(*file, {});
+      if (contents.reals.contains("time")) return contents.reals.at("time");
+    } catch (const DamagedFile&) {
+      continue;
+    }
+  }
+  return std::nullopt;
+}
+
 void OutputFolder::remove_snapshots_from(Index number) const {
   for (const Path& file : kSnapshotName.find_in(snapshots())) {
     if (kSnapshotName.number_in(file) >= number) remove_file(file);

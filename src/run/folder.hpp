@@ -59,6 +59,8 @@ class OutputFolder {
   /// Removes the files that a killed job left unfinished.
   void remove_unfinished() const;
   Index snapshot_count() const;
+  /// Of the last snapshot that is sound.
+  std::optional<double> last_snapshot_time() const;
   void remove_snapshots_from(Index number) const;
   /// Has the results and snapshots of an earlier job stay until this one is past their last step.
   void keep_results_until(Index steps) { kept_until_ = steps; }

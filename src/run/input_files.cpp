@@ -6,6 +6,8 @@
 #include "base/error.hpp"
 #include "input/changes.hpp"
 #include "io/checksum.hpp"
+#include "io/files.hpp"
+#include "io/snapshot.hpp"
 #include "scalar/keys.hpp"
 #include "scalar/starts/file.hpp"
 #include "scalar/starts/noise.hpp"
@@ -37,7 +39,15 @@ std::vector<KeyedTerm<Term>> terms_of_type(const Settings& settings) {
   return found;
 }
 
-/// All that the findings depend on.
+std::vector<NamedField> readers_of(const std::filesystem::path& path, const Settings& settings) {
+  std::vector<NamedField> readers;
+  for (const auto& file : terms_of_type<FileStart>(settings)) {
+    if (is_same_file(file.term->path, path)) readers.push_back(file.field);
+  }
+  return readers;
+}
+
+/// All that the faults and the checksum depend on.
 std::string use_of(const KeyedTerm<FileStart>& file, const Geometry& geometry) {
   return fmt::format("{} {} {} {} {} {}", file.field.name, file.field.is_complex, geometry.dims,
                      fmt::join(geometry.size, " "), geometry.spacing, file.term->path.string());
@@ -53,7 +63,7 @@ InputFiles::Findings examine(const Communicator& ranks, const KeyedTerm<FileStar
     ranks.together([&] {
       if (!ranks.is_root()) return;
       found.warnings =
-          inspect_start_file(path, file.field.name, settings.geometry, settings.scalar.fields());
+          inspect_start_file(path, file.field.name, settings.geometry, readers_of(path, settings));
     });
     std::uint64_t share = 0;
     ranks.together([&] {
@@ -61,6 +71,12 @@ InputFiles::Findings examine(const Communicator& ranks, const KeyedTerm<FileStar
           check_start_file_share(path, file.field, settings.geometry, ranks.size(), ranks.rank());
     });
     found.checksum = ranks.wrapping_sum(share);
+    if (is_changed_snapshot(ranks, path, settings.geometry)) {
+      found.warnings.push_back(fmt::format(
+          "{} is not as its run wrote it: its checksum does not match. Unless you have edited it, "
+          "it is damaged.",
+          path.string()));
+    }
   } catch (const InputError& error) {
     found.fault = error.what();
   } catch (const RunError& error) {

@@ -11,12 +11,15 @@ namespace {
 constexpr double kLeastSavePause = 1;     // seconds
 constexpr double kSavePausePerCost = 50;  // so that saving takes 2 % of the run at most
 
-/// The energy that can change hands: the scalars' above their vacuum, and what the fermions have
-/// gained since the first row. The total itself has an arbitrary zero.
-double energy_in_play(const Results& results, Index row, double vacuum) {
+/// The energy that moves: the scalars' kinetic plus gradient energy, or what the fermions have
+/// gained since the first row. The total itself has an arbitrary zero. Rows of format 1 lack the
+/// parts.
+double energy_in_play(const Results& results, Index row) {
   const std::vector<double>& fermions = results.column("series/energy_fermion");
-  return std::abs(results.column("series/energy_scalar")[row] - vacuum) +
-         std::abs(fermions[row] - fermions.front());
+  const std::vector<double>& kinetic = results.column("series/energy_kinetic");
+  const double motion =
+      kinetic.empty() ? 0 : kinetic[row] + results.column("series/energy_gradient")[row];
+  return std::fmax(motion, std::abs(fermions[row] - fermions.front()));
 }
 
 void require_finite(const Communicator& ranks, bool finite_here) {
@@ -101,10 +104,8 @@ void Recorder::take_spectra() {
 }
 
 void Recorder::note_energies(Index first_row) {
-  const Potential& potential = system_.scalars().potential().along(0);
-  const double vacuum = potential.value(potential.vev());
   for (Index row = first_row; row < std::ssize(results_.column("series/time")); ++row) {
-    energy_in_play_ = std::max(energy_in_play_, energy_in_play(results_, row, vacuum));
+    energy_in_play_ = std::max(energy_in_play_, energy_in_play(results_, row));
   }
 }
 

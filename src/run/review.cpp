@@ -46,6 +46,10 @@ void require_no_loss_of(const std::optional<RunSummary>& summary, const OutputFo
   if (!checkpoint_steps && holds_work && (is_finished || !folder.is_before_first_checkpoint())) {
     refuse(reach + ", but it has no checkpoint to go on from", "Put back a checkpoint");
   }
+  const std::optional<double> last = summary ? std::nullopt : folder.last_snapshot_time();
+  if (last && *last > time_at_step(input.settings, last_step_of(input.settings))) {
+    refuse(fmt::format("its snapshots reach t = {:g}, past time.end", *last), "Set a later end");
+  }
   if (!summary || summary->steps <= checkpoint_steps.value_or(0)) return;
   if (last_step_of(input.settings) < summary->steps)
     refuse(reach + ", past time.end", "Set a later end");

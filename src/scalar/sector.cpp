@@ -1,6 +1,9 @@
 #include "scalar/sector.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <cmath>
 #include <iterator>
 
 #include "sector/row_state.hpp"
@@ -109,6 +112,28 @@ void ScalarSector::measure_series(Record& row, Stress& stress) const {
   stress.trace +=
       (d - 1) * (row.values["energy_gradient"] - row.values["energy_kinetic"] + renormalised) +
       (d + 1) * row.values["energy_potential"];
+}
+
+// The input's check knows the lowest vacuum alone, and that only at the start.
+void ScalarSector::review_row(const Record& row, Concerns& concerns) const {
+  if (2 * row.values.at("oscillon_sites") <= static_cast<double>(grid_.geometry().sites())) return;
+  const double threshold = observables_.oscillon_threshold();
+  if (potential_->vacuum_energy() >= threshold) return;  // the check has said so
+  std::vector<double> valley;
+  for (const NamedField& field : model_.fields()) {
+    const double mean = row.values.at(field.name + "_mean");
+    valley.push_back(field.is_complex ? std::hypot(mean, row.values.at(field.name + "_mean_imag"))
+                                      : mean);
+  }
+  potential_->settle(valley, moment_.scale_factor);
+  if (valley.empty()) return;
+  const double floor = potential_->value(valley, moment_.scale_factor);
+  if (!(floor >= threshold)) return;
+  concerns.warnings["oscillon threshold"] = fmt::format(
+      "at t = {:g}, the fields lie in a vacuum of energy density {:.6g}, which is not below "
+      "output.oscillon_threshold ({:.6g}), so the whole box counts as one oscillon. To count "
+      "oscillons there, raise the threshold.",
+      moment_.time(), floor, threshold);
 }
 
 void ScalarSector::measure_spectra(Record& row, const LazyStress& /*total*/) const {

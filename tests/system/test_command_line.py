@@ -146,6 +146,14 @@ def test_a_field_that_blows_up_stops_the_run(program, every, ranks):
         assert np.isfinite(file["state/phi"]).all() and np.isfinite(file["state/pi"]).all()
 
 
+def test_check_counts_the_results_in_a_checkpoint(program):
+    many_rows = {"time.end": 500, "output.series_every": 0.1, "output.spectra_every": 1}
+    size, unit = re.search(r"checkpoint +(\S+) (\w+)",
+                           program.check(SMALL, set=many_rows).stdout).groups()
+    written = program.run(SMALL, set=many_rows).checkpoints[-1].stat().st_size
+    assert float(size) * {"kB": 1e3, "MB": 1e6}[unit] == pytest.approx(written, rel=0.15)
+
+
 def test_check_plans_a_run_that_no_node_could_hold(program):
     huge = {"lattice.size": [4096, 4096], "fermions.ensemble.pairs": 1000}
     text = program.check(SMALL, "--ranks", "01000", set=huge).stdout

@@ -53,6 +53,15 @@ def test_nor_is_a_point_of_a_scan(program):
     assert run.point(2).series["time"][-1] == 10
 
 
+def test_snapshots_past_the_end_are_kept_when_the_results_are_gone(program):
+    settings = {"checkpoint.every": 4, "checkpoint.keep": 3}
+    run = resume(program, set=settings)
+    for path in [run.directory / "results.h5", *run.checkpoints[1:]]:
+        path.unlink()
+    assert_refused(program, "snapshots reach t = 10", set={**settings, "time.end": 6})
+    assert len(resume(program, set=settings).snapshots) == 11
+
+
 def test_a_job_killed_before_its_first_checkpoint_starts_again(program):
     run = program.start(SMALL, set=ENDLESS, output="run")
     run.wait_until(lambda: has_begun(run.directory) and run.group("/")["steps"] > 0).kill()

@@ -172,6 +172,46 @@ def test_doubtful_files_get_a_warning_and_a_checkpoint_gets_advice(program):
     assert "is a checkpoint" in refusal and "--from" in refusal
 
 
+def test_what_no_field_takes_from_a_file_gets_a_warning(program):
+    start = save(program.folder / "start.h5", phi=VALUES, chi=VALUES, pi=VALUES, chi_pi=VALUES)
+
+    def fields_from(phi, chi):
+        return {"scalar.initial": [{"type": "file", "path": phi}] if phi else [],
+                "extra_scalars.chi.initial": [{"type": "file", "path": chi}] if chi else []}
+
+    snapshot = program.run(TEXT, set=fields_from(start, start)).directory / "snapshots/000001.h5"
+    assert "no field reads" not in program.check(TEXT, set=fields_from(snapshot, snapshot)).stderr
+    assert "has /chi, /chi_pi, which" in program.check(TEXT, set=fields_from(snapshot, None)).stderr
+    assert "has /chi, /chi_pi, which" in program.check(
+        TEXT, set={"scalar.initial.0.path": snapshot}).stderr
+    slip = save(program.folder / "slip.h5", chi=VALUES, pi=VALUES)
+    assert "has /pi, which" in program.check(TEXT, set=fields_from(None, slip)).stderr
+    save(start, phi=VALUES, **{"fields/pi": VALUES})
+    assert "has /fields/pi, which" in program.check(TEXT).stderr
+
+
+def test_a_snapshot_that_has_changed_gets_a_warning(program):
+    save(program.folder / "start.h5", phi=VALUES)
+    snapshot = program.run(TEXT).directory / "snapshots" / "000001.h5"
+    from_snapshot = {"scalar.initial.0.path": snapshot}
+    assert "checksum" not in program.run(TEXT, ranks=6, set=from_snapshot).stderr
+    with h5py.File(snapshot, "r+") as file:
+        file["phi"][6] = 0
+    assert program.run(TEXT, ranks=3, set=from_snapshot).stderr.count("checksum does not") == 1
+    with h5py.File(snapshot, "r+") as file:
+        file.move("pi", "velocity")
+    assert "/velocity, which no field" in program.check(TEXT, set=from_snapshot).stderr
+
+
+@pytest.mark.parametrize("value", [0.5, [0.5, 0.5, 0.5]])
+@pytest.mark.parametrize("place", ["file", "field", "dataset"])
+def test_another_spacing_is_noticed_wherever_it_is_noted(program, place, value):
+    with h5py.File(save(program.folder / "start.h5", phi=VALUES), "r+") as file:
+        {"file": file.attrs, "field": file["phi"].attrs, "dataset": file}[place]["dx"] = value
+    assert "was made at spacing 0.5" in program.check(TEXT).stderr
+    assert "spacing" not in program.check(TEXT, set={"lattice.spacing": 0.5}).stderr
+
+
 @pytest.mark.parametrize("flag", ["--overwrite", "--resume"])
 def test_a_bad_start_file_costs_no_earlier_run(program, flag):
     save(program.folder / "start.h5", phi=VALUES)

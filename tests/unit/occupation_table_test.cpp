@@ -54,7 +54,10 @@ TEST(OccupationTableText, AHeaderMeansTheSameHoweverItIsWritten) {
     }
   }
   EXPECT_EQ(parse_table("p,n,err\nGeV,-,-\n0.75,0.5,0.1", Species::kFermions), particles);
-  EXPECT_EQ(parse_table("# occupation table\n0.75 0.5", Species::kFermions), particles);
+  for (const char* text : {"# occupation table\n0.75 0.5", "# n q\n0.5 0.75", "# mean p\n0.5 0.75",
+                           "# at k=0\n0.75 0.5", "p/m,n/mode\n0.75,0.5"}) {
+    EXPECT_EQ(parse_table(text, Species::kFermions), particles) << text;
+  }
   EXPECT_EQ(parse_occupations("# p n n_err\n0 1 0", Species::kFermions).columns,
             "takes p from column 1 (`p`), n from column 2 (`n`) for antiparticles too, nothing "
             "from column 3 (`n_err`)");
@@ -67,6 +70,14 @@ TEST(OccupationTableText, AnUnclearHeaderIsRefusedByName) {
            {"# p n dn\n0 1 0", "`dn`"},
            {"p,n_up,n_down\n0,1,0", "`n_down`"},
            {"a,b,c\n0,1,0", "`c`"},
+           {"# p mean sd\n0 1 0", "`sd`"},
+           {"# q n dn\n0 1 0", "`dn`"},
+           {"# x y dy\n0 1 0", "`dy`"},
+           {"# E mean\n0 1", "`E`"},
+           {"# p n n-nbar\n0 1 0", "`n-nbar`"},
+           {"p,n,n / nbar\n0,1,0", "`n / nbar`"},
+           {"p,1-n\n0,1", "`1-n`"},
+           {"k,n+1/2\n0,1", "`n+1/2`"},
            {"# p k n\n0 1 0", "`k`"},
            {"# E n\n0 1", "`E`"},
            {"k^2,n\n0,1", "`k^2`"},

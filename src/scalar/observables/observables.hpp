@@ -42,6 +42,7 @@ class ScalarObservables {
   /// The kinetic plus the gradient energy density of phi on this rank's block.
   Field phi_derivative_energy(const ScalarView& view);
 
+  double oscillon_threshold() const { return threshold_; }
   /// For passes of the caller's own.
   ScalarRows& rows() { return rows_; }
 
@@ -53,6 +54,7 @@ class ScalarObservables {
  private:
   ScalarRows rows_;
   OscillonSearch search_;
+  double threshold_;
   Regions regions_;
   std::vector<std::unique_ptr<RowObservable>> row_observables_;
 };

@@ -77,8 +77,8 @@ ScalarObservables::ScalarObservables(const ProcessGrid& grid, std::vector<NamedF
                                      const JointPotential& potential, const OscillonSearch& search)
     : rows_(grid, std::move(fields), potential),
       search_(search),
-      regions_(grid, oscillon_threshold(potential.along(0), search.threshold),
-               region_detail(grid, search)),
+      threshold_(diracsea::oscillon_threshold(potential.through_vacuum(), search.threshold)),
+      regions_(grid, threshold_, region_detail(grid, search)),
       row_observables_(make_row_observables(rows_)) {}
 
 double ScalarObservables::held_bytes(const Geometry& geometry, const Layout& layout,
@@ -141,9 +141,8 @@ ScalarSeries ScalarObservables::series(const ScalarView& view, Record& record) {
   }
 
   if (region_detail(grid, search_) == Regions::Detail::kCatalogue) {
-    const Potential& potential = rows_.potential().along(0);
     series.oscillons =
-        regions_.catalogue(potential.value(potential.vev()),
+        regions_.catalogue(rows_.potential().vacuum_energy(),
                            geometry.cell_volume() * std::pow(view.scale_factor, geometry.dims));
   }
   return series;

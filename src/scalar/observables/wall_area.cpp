@@ -78,7 +78,7 @@ namespace {
 class WallArea final : public RowObservable {
  public:
   explicit WallArea(const ScalarRows& scalars)
-      : scalars_(scalars), levels_(scalars.potential().along(0)) {}
+      : scalars_(scalars), levels_(scalars.potential().through_vacuum()) {}
 
   double sum_over(const ScalarRow& row) override {
     if (row.first_site() == 0) has_hilltop_ = levels_.empty() && is_hilltop(row.view.scale_factor);

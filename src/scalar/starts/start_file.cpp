@@ -147,9 +147,9 @@ bool is_slip_for(const std::string& name, const StartArray& role) {
 /// The datasets that look like a field and that no scalar reads. Throws for a misspelt one.
 std::vector<std::string> unread_datasets(const StoredHdf5File& file, const std::string& field,
                                          const Geometry& geometry,
-                                         const std::vector<NamedField>& scalars) {
+                                         const std::vector<NamedField>& readers) {
   std::set<std::string> known;
-  for (const NamedField& scalar : scalars) {
+  for (const NamedField& scalar : readers) {
     for (const StartArray& role : start_arrays(scalar.name)) known.insert(role.name);
   }
   std::vector<std::string> unread;
@@ -163,6 +163,28 @@ std::vector<std::string> unread_datasets(const StoredHdf5File& file, const std::
     if (shape == shape_of(geometry)) unread.push_back("/" + name);
   }
   return unread;
+}
+
+/// A snapshot also holds maps that follow from the fields. Those have no velocity.
+bool is_snapshot_of_scalar(const StoredHdf5File& file, const std::string& path) {
+  const std::string name = path.substr(1);
+  if (name.find('/') != std::string::npos) return true;  // no run wrote that
+  return name == "pi" || name.ends_with("_pi") || file.has(NamedField{name}.velocity_name());
+}
+
+/// Wherever people note the spacing: as an attribute of the file or the field, or as a dataset.
+std::vector<double> stored_spacings(const StoredHdf5File& file, const std::string& field) {
+  constexpr Index kMostAxes = 3;
+  const std::map<std::string, Shape> shapes = file.shapes();
+  for (const std::string name : {"spacing", "dx"}) {
+    for (const std::string& object : {std::string("."), field}) {
+      if (auto found = file.numbers(name, object); !found.empty()) return found;
+    }
+    const auto dataset = shapes.find(name);
+    if (dataset == shapes.end() || element_count(dataset->second) > kMostAxes) continue;
+    if (auto found = file.numbers_in(name); !found.empty()) return found;
+  }
+  return {};
 }
 
 }  // namespace
@@ -188,7 +210,7 @@ void add_start_file(const fs::path& path, const std::string& field_name, const G
 
 std::vector<std::string> inspect_start_file(const fs::path& path, const std::string& field_name,
                                             const Geometry& geometry,
-                                            const std::vector<NamedField>& scalars) {
+                                            const std::vector<NamedField>& readers) {
   std::vector<std::string> warnings;
   const auto warn = [&](const std::string& text) {
     warnings.push_back(path.string() + " " + text);
@@ -198,12 +220,12 @@ std::vector<std::string> inspect_start_file(const fs::path& path, const std::str
     return stored && !(std::abs(*stored - ours) <= kSinglePrecision * ours);
   };
   const auto inspect = [&](const StoredHdf5File& file) {
-    const std::optional<double> spacing = file.number(file.number("spacing") ? "spacing" : "dx");
-    if (differs(spacing, geometry.spacing)) {
+    const std::vector<double> spacings = stored_spacings(file, field_name);
+    if (std::ranges::any_of(spacings, [&](double one) { return differs(one, geometry.spacing); })) {
       warn(
           fmt::format("was made at spacing {}, and lattice.spacing is {}: the field is read site "
                       "by site, so its lengths and gradients change.",
-                      spacing.value_or(0), geometry.spacing));
+                      fmt::join(spacings, ", "), geometry.spacing));
     }
     if (const auto scale_factor = file.number("scale_factor"); differs(scale_factor, 1)) {
       warn(
@@ -211,10 +233,12 @@ std::vector<std::string> inspect_start_file(const fs::path& path, const std::str
                       "lengths change. `--from` goes on with the expansion.",
                       scale_factor.value_or(0)));
     }
-    const std::vector<std::string> unread = unread_datasets(file, field_name, geometry, scalars);
-    const bool is_snapshot = file.number("format_version").has_value();
-    if (!unread.empty() && !is_snapshot) {
-      const std::vector<StartArray> roles = start_arrays(field_name);
+    std::vector<std::string> unread = unread_datasets(file, field_name, geometry, readers);
+    const std::vector<StartArray> roles = start_arrays(field_name);
+    if (file.number("format_version") && file.has(roles[1].name)) {
+      std::erase_if(unread, [&](const auto& name) { return !is_snapshot_of_scalar(file, name); });
+    }
+    if (!unread.empty()) {
       warn(fmt::format("has {}, which no field reads: only /{}, /{}, /{} and /{} count.",
                        fmt::join(unread, ", "), roles[0].name, roles[1].name, roles[2].name,
                        roles[3].name));

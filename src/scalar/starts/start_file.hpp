@@ -17,11 +17,11 @@ namespace diracsea {
 void add_start_file(const std::filesystem::path& path, const std::string& field_name,
                     const Geometry& geometry, const Block& block, ScalarState& state);
 
-/// Finds the faults that show without reading the values, and returns the warnings. `scalars` are
-/// all those of the run.
+/// Finds the faults that show without reading the values, and returns the warnings. `readers` are
+/// all scalars that start from this file.
 std::vector<std::string> inspect_start_file(const std::filesystem::path& path,
                                             const std::string& field_name, const Geometry& geometry,
-                                            const std::vector<NamedField>& scalars);
+                                            const std::vector<NamedField>& readers);
 
 /// Checks share `number` of `count` of the values. The shares' results add up to a checksum that
 /// depends on the values alone.
