@@ -48,6 +48,8 @@ HWY_INLINE Vector evaluate_cells(const double* const* cells, Vector z) {
 /// from the field to its cell's coefficients. With `kValues` it adds energies to pi[0] instead.
 template <int kComponents, bool kSquared, int kTerms, bool kValues>
 struct CellKernel {
+  static constexpr int kWritten = std::min(kComponents, kValues ? 1 : 2);  // V is one number
+
   using Bits = hn::RebindToUnsigned<Tag>;
 
   TableArgument argument;
@@ -126,7 +128,7 @@ struct CellKernel {
       if (HWY_UNLIKELY(!hn::AllFalse(kTag, lost))) {
         note_missed(x, hn::IfThenElseZero(lost, hn::Set(kTag, 1)), first_site + i, sites, *missed);
       }
-      for (int c = 0; c < (kValues ? 1 : kComponents); ++c) {
+      for (int c = 0; c < kWritten; ++c) {
         const Vector factor = kSquared && !kValues ? hn::Set(kTag, scale) * mass(span, c, site + i)
                                                    : hn::Set(kTag, scale);
         const Vector pi = hn::LoadU(kTag, span.pi[c] + site + i);
@@ -151,7 +153,7 @@ void sweep_cells(const CellForce& force, const KickSpan& span, double scale,
       kValues ? -1 : (kSquared ? -2 : -1) * force.argument.coupling * scale,
       span.count,
       &missed};
-  sweep<kComponents, 8, kValues ? 1 : kComponents>(span, kernel);
+  sweep<kComponents, 8, decltype(kernel)::kWritten>(span, kernel);
 }
 
 template <int kTerms, bool kValues>
