@@ -20,5 +20,7 @@ fermions:
   ensemble: {sampling: gaussian, pairs: 20}
 output:
   series_every: 1
+  # The run warns that fermions are counted against the mean of phi. That bears on their numbers
+  # alone, not on the field or the energies; `particles: exact` mends it, at a price.
   spectra_every: 50
   snapshots_every: 50

@@ -45,7 +45,8 @@ bool check_stability(const Settings& settings, const StepLimits& limits, const S
     report.fault(
         "time.step",
         fmt::format(
-            "{} is unstable for {}, whose limit is {:.3g}. The largest step that works is {}.{}",
+            "{} is unstable for {}, whose limit is {:.3g}. A step needs a margin below that. "
+            "The largest step that works is {}.{}",
             step, StepLimits(at_limit).load(Demand::kStable, start.sure).cause, limit,
             step_below(safe), or_substeps));
   } else if (step > safe) {
