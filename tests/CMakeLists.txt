@@ -12,7 +12,9 @@ file(STRINGS mpi.env mpi_environment REGEX "^[A-Z]")
 
 function(register_test name label)
   add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" LABELS ${label}
+  # Open MPI jobs that start and end together race for a shared session folder.
+  set(own OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/sessions/${name})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment};${own}" LABELS ${label}
                                           TIMEOUT 900)
 endfunction()
 
@@ -29,6 +31,12 @@ function(add_test_program name folder)
                     ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
       # Ranks that wait for each other crawl beside a busy process.
       set_tests_properties(${name}.${ranks} PROPERTIES PROCESSORS ${ranks})
+    endforeach()
+  elseif(CMAKE_UNITY_BUILD)
+    foreach(half 0 1)  # side by side
+      register_test(${name}.${half} unit ${name})
+      set_property(TEST ${name}.${half} APPEND PROPERTY ENVIRONMENT
+                   GTEST_TOTAL_SHARDS=2 GTEST_SHARD_INDEX=${half})
     endforeach()
   else()
     register_test(${name} unit ${name})

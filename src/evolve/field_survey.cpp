@@ -27,14 +27,13 @@ class Tally {
     }
   }
 
-  /// Collective.
-  Reach range(const Communicator& ranks) const {
+  Reach range() const {
     Reach own{kInfinity, -kInfinity};
     for (const Part& part : parts_) {
       own = {std::min({own.low, part.low[0], part.low[1]}),
              std::max({own.high, part.high[0], part.high[1]})};
     }
-    return {ranks.min(own.low), ranks.max(own.high)};
+    return own;
   }
 
   std::array<double, 2> moments() const {
@@ -74,51 +73,66 @@ Lanes pair_from(const double* values) {
   return pair;
 }
 
-}  // namespace
+/// A field on this rank's block: its real part, and a complex one's squared modulus.
+struct FieldTally {
+  Tally reals;
+  Tally norms;
 
-FieldSurvey survey_fields(const ProcessGrid& grid, const ScalarSector& scalars) {
-  const RowArray<double>& values = scalars.fields().values();
-  const RowShape& shape = values.shape();
-  FieldSurvey survey;
-  Index first = 0;
-  for (const NamedField& field : scalars.model().fields()) {
-    Tally reals;
-    Tally norms;
+  FieldTally(const RowArray<double>& values, Index first, bool is_complex) {
+    const RowShape& shape = values.shape();
     shape.each_row([&](Index plane, Index row) {
       const double* real = values.row(first, plane, row);
       reals.add_row(shape.length(), [=](Index x) { return pair_from(real + x); });
-      if (!field.is_complex) return;
+      if (!is_complex) return;
       const double* imag = values.row(first + 1, plane, row);
       norms.add_row(shape.length(), [=](Index x) {
         return pair_from(real + x) * pair_from(real + x) +
                pair_from(imag + x) * pair_from(imag + x);
       });
     });
-    std::array<double, 2> sums = reals.moments();
-    if (field.is_complex) sums[1] = norms.moments()[0];
+  }
+};
+
+/// |m - g phi|^2 grows with |phi|, and is linear in the real part. A real field has `norm` 0.
+std::array<Complex, 2> extremes_of(Reach real, double norm) {
+  const auto with_real = [&](double x) {
+    return Complex(x, std::sqrt(std::max(norm - x * x, 0.0)));
+  };
+  return {with_real(real.low), with_real(real.high)};
+}
+
+}  // namespace
+
+FieldSurvey survey_fields(const ProcessGrid& grid, const ScalarSector& scalars) {
+  const auto over_ranks = [&](Reach own) {
+    return Reach{grid.all().min(own.low), grid.all().max(own.high)};
+  };
+  FieldSurvey survey;
+  Index first = 0;
+  for (const NamedField& field : scalars.model().fields()) {
+    const FieldTally tally(scalars.fields().values(), first, field.is_complex);
+    std::array<double, 2> sums = tally.reals.moments();
+    if (field.is_complex) sums[1] = tally.norms.moments()[0];
     if (!grid.ensemble().is_root()) sums = {};
     grid.all().sum(sums);
     const double rms = std::sqrt(sums[1] / static_cast<double>(grid.geometry().sites()));
     survey.is_finite = survey.is_finite && std::isfinite(rms);
     survey.typical.push_back(sums[0] < 0 ? -rms : rms);
 
-    const Reach real = reals.range(grid.all());
-    Reach& reach = survey.reach.emplace_back(real);
-    if (field.is_complex) {
-      const Reach norm = norms.range(grid.all());
-      reach = {std::sqrt(norm.low), std::sqrt(norm.high)};
-    }
-    if (first == 0) {
-      // |m - g phi|^2 grows with |phi|, and is linear in the real part.
-      const auto with_real = [&](double x) {
-        const double rest = field.is_complex ? reach.high * reach.high - x * x : 0;
-        return Complex(x, std::sqrt(std::max(rest, 0.0)));
-      };
-      survey.phi = {with_real(real.low), with_real(real.high)};
-    }
+    const Reach real = over_ranks(tally.reals.range());
+    const Reach norm = field.is_complex ? over_ranks(tally.norms.range()) : Reach{};
+    survey.reach.push_back(field.is_complex ? Reach{std::sqrt(norm.low), std::sqrt(norm.high)}
+                                            : real);
+    if (first == 0) survey.phi = extremes_of(real, norm.high);
     first += field.components();
   }
   return survey;
+}
+
+std::array<Complex, 2> own_extremes_of_phi(const ScalarSector& scalars) {
+  const bool is_complex = scalars.model().components() == 2;
+  const FieldTally tally(scalars.fields().values(), 0, is_complex);
+  return extremes_of(tally.reals.range(), is_complex ? tally.norms.range().high : 0);
 }
 
 }  // namespace diracsea

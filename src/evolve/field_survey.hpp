@@ -18,4 +18,7 @@ struct FieldSurvey {
 /// One pass over the fields as they took their last kick. Collective, and alike on all ranks.
 FieldSurvey survey_fields(const ProcessGrid& grid, const ScalarSector& scalars);
 
+/// `FieldSurvey::phi` of this rank's block alone. Does not communicate.
+std::array<Complex, 2> own_extremes_of_phi(const ScalarSector& scalars);
+
 }  // namespace diracsea

@@ -96,6 +96,24 @@ class VacuumHistory {
 
 }  // namespace
 
+Moment first_moment(const Settings& settings) {
+  const bool is_fixed = settings.gravity.expansion == Expansion::kFixed;
+  return {.stepping = settings.stepping,
+          .first_time = settings.start_time,
+          .hubble = is_fixed ? settings.gravity.hubble : 0};
+}
+
+std::optional<std::string> hubble_warning(const Moment& now) {
+  constexpr double kMostEFolds = 0.25;  // in a step; a freely rolling field is then off by 1 %
+  const double step = now.stepping.step;
+  const double e_folds = step * std::abs(now.hubble) * now.cosmic_rate();
+  if (!(e_folds > kMostEFolds)) return std::nullopt;
+  return fmt::format(
+      "{} is too long for the expansion: the step in cosmic time, times H, is {:.2g}. Above {} "
+      "the fields' friction comes out wrong. Take {} or less.",
+      step, e_folds, kMostEFolds, step_below(step * kMostEFolds / e_folds));
+}
+
 std::optional<double> final_scale_factor(const Settings& settings, const Moment& now) {
   if (settings.gravity.expansion != Expansion::kFixed) return std::nullopt;
   const double a = FixedExpansion(settings, now).scale_factor_at(last_time(settings));

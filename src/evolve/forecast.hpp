@@ -11,6 +11,12 @@
 // What expansion does to the step and the lattice. Nothing here communicates.
 namespace diracsea {
 
+/// The run's first moment, as far as the input gives it: H is 0 but on a fixed background.
+Moment first_moment(const Settings& settings);
+
+/// Where the box grows too much in a step: "0.1 is too long for the expansion ...".
+std::optional<std::string> hubble_warning(const Moment& now);
+
 /// The scale factor at the run's end, where the background is fixed.
 std::optional<double> final_scale_factor(const Settings& settings, const Moment& now);
 

@@ -14,12 +14,6 @@
 namespace diracsea {
 namespace {
 
-Moment first_moment(const Settings& settings) {
-  return {.stepping = settings.stepping,
-          .first_time = settings.start_time,
-          .hubble = settings.gravity.hubble};
-}
-
 /// Returns whether the step is accepted.
 bool check_stability(const Settings& settings, const StepLimits& limits, const StartBounds& start,
                      config::Report& report) {
@@ -57,16 +51,24 @@ bool check_stability(const Settings& settings, const StepLimits& limits, const S
   return !sure.is_too_much();
 }
 
-void check_phase(const Settings& settings, const StepLimits& limits, const StartBounds& start,
-                 config::Report& report) {
-  const Load load = limits.load(Demand::kKeepsPhase, start.sure);
+void check_phase(const Settings& settings, const StepLimits& limits, const ScalarMasses& masses,
+                 const StartBounds& start, config::Report& report) {
+  FieldBounds reach = start.sure;
+  Load load = limits.load(Demand::kKeepsPhase, reach);
+  // From a hilltop, any noise takes the fields to their vacuum.
+  const bool falls = settings.has_fermions() && !settings.gravity.expands() &&
+                     reach.scalar_mass2 < 0 && !masses.potential().vacuum().empty();
+  if (falls && !load.is_too_much()) {
+    reach = masses.at(masses.potential().vacuum(), 1);
+    load = limits.load(Demand::kKeepsPhase, reach);
+  }
   if (!load.is_too_much()) return;
   const double most = longest_turn(settings.stepping.order);
   report.warn("time.step",
               fmt::format("{} is too long for the fermions' phase: step times max|M| reaches "
                           "{:.2g}, and above {} their production comes out wrong. Take {} or less.",
                           settings.stepping.step, load.share * most, most,
-                          step_below(limits.longest(Demand::kKeepsPhase, start.sure))));
+                          step_below(limits.longest(Demand::kKeepsPhase, reach))));
 }
 
 /// Z on a small lattice, which is near enough for advice.
@@ -90,12 +92,27 @@ bool may_reach_cutoff(const Settings& settings) {
          });
 }
 
+/// Where the potential flattens, a field that breaks into oscillons peaks far beyond its start.
+FieldBounds with_peaks(FieldBounds bounds, const Potential& potential) {
+  constexpr double kHighestPeak = 4;  // in distances from the vacuum; tanh^2 reaches 3.5
+  const double vev = potential.vev();
+  const auto height = [&](double phi) { return potential.value(phi) - potential.value(vev); };
+  for (Complex& phi : bounds.phi) {
+    const double peak = vev + kHighestPeak * (phi.real() - vev);
+    if (height(peak) < kHighestPeak * height(phi.real())) phi = peak;
+  }
+  return bounds;
+}
+
 /// The step up to which the measured errors stay below the noise of a sampled run.
 double accurate_step(const Settings& settings) {
   constexpr double kLongestTurn = 0.4;  // in a step, by the fermions' mass
   constexpr double kLongestScalarTurn = 0.85;
   constexpr double kMostGrowth = 0.1;
   constexpr double kFarFuture = 1e6;  // stands for a scale factor that is not known
+  // With Wilson's heavy doublers, Friedmann's constraint drifts already at the default step.
+  if (settings.fermions.is_wilson() && settings.gravity.expansion == Expansion::kFriedmann)
+    return 0;
   const auto potential = make_joint_potential(settings.scalar);
   const double z = rough_renormalisation(settings, potential->along(0));
   if (z == 0) return 0;
@@ -104,7 +121,8 @@ double accurate_step(const Settings& settings) {
   automatic.stepping.substeps.reset();
   const StepLimits limits(automatic);
 
-  std::vector<FieldBounds> cases{bounds_of_start(settings, masses).possible};
+  std::vector<FieldBounds> cases{
+      with_peaks(bounds_of_start(settings, masses).possible, potential->along(0))};
   const Moment moment = first_moment(settings);
   if (std::vector<double> vacuum = masses.potential().vacuum(); !vacuum.empty()) {
     // Noise is not in the start's bounds. A field that falls from a hilltop overshoots by this.
@@ -116,6 +134,8 @@ double accurate_step(const Settings& settings) {
       masses.potential().settle(vacuum, a);
       if (vacuum.empty()) return 0;
       cases.push_back(masses.at(vacuum, a));
+      // In an oscillon the field keeps its height, however far the box expands.
+      cases.push_back({a, cases.back().scalar_mass2, cases.front().phi});
     }
   } else if (settings.gravity.expands()) {
     return 0;
@@ -151,8 +171,11 @@ void check_step(const Settings& settings, const JointPotential& potential, doubl
                             start.singularity));
   }
   if (!check_stability(settings, limits, start, report)) return;
-  check_phase(settings, limits, start, report);
+  check_phase(settings, limits, masses, start, report);
   if (!report.is_sound({"time", "gravity"})) return;
+  if (const auto text = hubble_warning(first_moment(settings)); text && settings.start_time == 0) {
+    report.warn("time.step", *text);
+  }
   for (const auto& [key, message] : forecast(settings, limits, masses, first_moment(settings))) {
     report.warn(key, message);
   }

@@ -19,6 +19,10 @@ constexpr double kLookAhead = 0.02;
 constexpr double kLongestWait = 0.2;
 /// With expansion, the comoving swing of a quartic field exceeds its first estimate by up to this.
 constexpr double kSwingMargin = 1.4;
+/// A swing of phi that the step resolves takes seven steps or more.
+constexpr Index kStepsBetweenGlances = 3;
+/// The phase is warned of again once its turn has grown by this factor.
+constexpr double kWorthRepeating = 1.5;
 
 class Reviewer {
  public:
@@ -33,6 +37,8 @@ class Reviewer {
         resolution_(settings, scalars.potential()),
         start_(bounds_of_start(settings, masses_)),
         first_scale_factor_(moment.scale_factor) {
+    const double foreseen = limits_.load(Demand::kKeepsPhase, start_.sure).share;
+    if (settings.start_time == 0 && foreseen > 1) phase_told_ = foreseen;
     if (!settings.gravity.expands()) return;
     vacuum_ = masses_.potential().vacuum();
     for (const Oscillation& mode : limits_.oscillations(start_.possible)) {
@@ -55,6 +61,18 @@ class Reviewer {
     return moment_.steps % kStepsBetweenReviews == 0 || a <= quiet_.low || a >= quiet_.high;
   }
 
+  /// The last steps of a run have had no review.
+  void review_end(Concerns& concerns) {
+    const bool is_end = moment_.time() > last_time(settings_) - settings_.stepping.step / 2;
+    if (is_end && settings_.has_fermions()) review_phase(concerns);
+  }
+
+  /// The fermions' mass swings between two reviews, and its peaks decide their phase.
+  void glance() {
+    if (!settings_.has_fermions() || moment_.steps % kStepsBetweenGlances != 0) return;
+    note_phase({moment_.scale_factor, 0, own_extremes_of_phi(scalars_)});
+  }
+
   void review(Concerns& concerns) {
     const FieldSurvey survey = survey_fields(grid_, scalars_);
     if (!survey.is_finite) return;  // the time loop reports that
@@ -63,8 +81,13 @@ class Reviewer {
     if (settings_.gravity.expands()) {
       review_expansion(survey, now, concerns);
       review_masses(survey, concerns);
+      review_hubble(concerns);
     }
-    if (concerns.reason_to_stop.empty()) review_step(now, concerns);
+    if (!concerns.reason_to_stop.empty()) return;
+    review_step(now, concerns);
+    if (!settings_.has_fermions()) return;
+    note_phase(now);
+    review_phase(concerns);
   }
 
  private:
@@ -77,11 +100,11 @@ class Reviewer {
             survey.phi};
   }
 
-  /// Whether the step fails a demand now, and the input's check has not said so.
-  bool is_news(Demand demand, const FieldBounds& now, const FieldBounds& foreseen) const {
+  /// Whether the step is unsafe now, and the input's check has not said so.
+  bool is_newly_unsafe(const FieldBounds& now) const {
     const bool was_checked = settings_.start_time == 0;
-    return limits_.load(demand, now).is_too_much() &&
-           !(was_checked && limits_.load(demand, foreseen).is_too_much());
+    return limits_.load(Demand::kSafe, now).is_too_much() &&
+           !(was_checked && limits_.load(Demand::kSafe, start_.possible).is_too_much());
   }
 
   // These only warn: the fields may reach that far for a moment, or at a few sites.
@@ -92,19 +115,35 @@ class Reviewer {
           "at t = {:g}, time.step = {} is unstable for {} where the field reaches furthest. Do not "
           "trust what follows; {} is safe there.",
           moment_.time(), step, load.cause, step_below(limits_.longest(Demand::kSafe, now)));
-    } else if (is_news(Demand::kSafe, now, start_.possible)) {
+    } else if (is_newly_unsafe(now)) {
       concerns.warnings["unsafe"] = fmt::format(
           "at t = {:g}, time.step = {} may turn unstable, through {}; {} is safe there.",
           moment_.time(), step, limits_.load(Demand::kSafe, now).cause,
           step_below(limits_.longest(Demand::kSafe, now)));
     }
-    if (is_news(Demand::kKeepsPhase, now, start_.sure)) {
-      const double most = longest_turn(settings_.stepping.order);
-      concerns.warnings["phase"] = fmt::format(
-          "at t = {:g}, time.step = {} is too long for the fermions' phase: step times max|M| is "
-          "{:.2g}, and above {} their production comes out wrong. Take {} or less.",
-          moment_.time(), step, limits_.load(Demand::kKeepsPhase, now).share * most, most,
-          step_below(limits_.longest(Demand::kKeepsPhase, now)));
+  }
+
+  void note_phase(const FieldBounds& bounds) {
+    phase_peak_ = std::fmax(phase_peak_, limits_.load(Demand::kKeepsPhase, bounds).share);
+  }
+
+  void review_phase(Concerns& concerns) {
+    const double share = grid_.all().max(phase_peak_);
+    if (share <= std::max(1.0, kWorthRepeating * phase_told_)) return;
+    phase_told_ = share;
+    const double step = settings_.stepping.step;
+    const double most = longest_turn(settings_.stepping.order);
+    concerns.warnings[fmt::format("phase {}", moment_.steps)] = fmt::format(
+        "at t = {:g}, time.step = {} is too long for the fermions' phase: step times max|M| has "
+        "reached {:.2g}, and above {} their production comes out wrong. Take {} or less.",
+        moment_.time(), step, share * most, most, step_below(step / share));
+  }
+
+  void review_hubble(Concerns& concerns) const {
+    const bool was_checked = settings_.start_time == 0 && hubble_warning(first_moment(settings_));
+    if (const auto text = hubble_warning(moment_); text && !was_checked) {
+      concerns.warnings["hubble"] =
+          fmt::format("at t = {:g}, time.step = {}", moment_.time(), *text);
     }
   }
 
@@ -126,15 +165,17 @@ class Reviewer {
     if (!ranks.any(to_come != 0 && (is_unstable || (is_rising && load.is_too_much())))) return;
 
     const std::optional<double> last = final_scale_factor(settings_, moment_);
-    const double safe =
-        std::min(limits_.longest(Demand::kSafe, now),
-                 limits_.longest(Demand::kSafe, bounds_at(survey, last.value_or(2 * a))));
+    const double later = last.value_or(rate < 0 ? a / 2 : 2 * a);
+    const double safe = std::min(limits_.longest(Demand::kSafe, now),
+                                 limits_.longest(Demand::kSafe, bounds_at(survey, later)));
+    const char* const change =
+        rate < 0 ? "the scale factor has halved" : "the scale factor has doubled";
     concerns.reason_to_stop = fmt::format(
         "time.step = {} {} unstable for {} at the scale factor {:.4g}. {} a shorter step: in the "
         "present fields, {} is safe until {}.",
         settings_.stepping.step, is_unstable ? "is" : "is about to turn", load.cause, a,
         moment_.steps == 0 ? "Take" : "Go on in a new folder, with --from this one and",
-        step_below(safe), last ? "the end" : "the scale factor has doubled");
+        step_below(safe), last ? "the end" : change);
   }
 
   // By the typical field and by the vacuum. A peak that passes says little about the lattice.
@@ -166,6 +207,8 @@ class Reviewer {
   Resolution resolution_;
   StartBounds start_;
   double first_scale_factor_;
+  double phase_peak_ = 0;  // shares of the phase's limit: the most on this rank,
+  double phase_told_ = 0;  // and the most that the user has heard of
   Reach quiet_{0, std::numeric_limits<double>::infinity()};  // scale factors that need no review
   std::vector<double> vacuum_;
   std::vector<double> first_masses_;  // by sector
@@ -177,8 +220,12 @@ class StepWatch final : public Sector {
   StepWatch(const SectorContext& context, std::shared_ptr<const Settings> settings)
       : context_(context), settings_(std::move(settings)) {}
 
+  void note_step() const override {
+    if (reviewer_) reviewer_->glance();
+  }
+
   void review_state(Concerns& concerns) const override {
-    if (reviewer_ && !reviewer_->is_due()) return;
+    if (reviewer_ && !reviewer_->is_due()) return reviewer_->review_end(concerns);
     if (!reviewer_) {
       reviewer_.emplace(*settings_, context_.grid, context_.moment, *context_.find<ScalarSector>());
     }

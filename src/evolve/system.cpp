@@ -142,6 +142,10 @@ void System::review_row(const Record& row, Concerns& concerns) const {
   for (const auto& sector : context_.sectors) sector->review_row(row, concerns);
 }
 
+void System::note_step() const {
+  for (const auto& sector : context_.sectors) sector->note_step();
+}
+
 void System::review_state(Concerns& concerns) const {
   for (const auto& sector : context_.sectors) sector->review_state(concerns);
 }

@@ -41,6 +41,7 @@ class System {
   SnapshotFields snapshot() const;
   /// See Sector for these three.
   void review_row(const Record& row, Concerns& concerns) const;
+  void note_step() const;
   void review_state(Concerns& concerns) const;
   bool is_finite() const;
 

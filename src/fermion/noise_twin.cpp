@@ -65,7 +65,7 @@ void NoiseTwin::measure_series(Record& row, Stress& /*stress*/) const {
   });
   grid_.domain().sum(sums);
   for (double& sum : sums) sum /= static_cast<double>(geometry.sites());
-  const double mass = scalars_.potential().along(0).mass();
+  const double mass = scalars_.potential().rest_at(moment_.scale_factor).mass;
   const double link_length = moment_.scale_factor * geometry.spacing;
   row.values["phi_noise"] = std::sqrt(sums[kError]);
   row.values["energy_noise"] =
@@ -75,7 +75,8 @@ void NoiseTwin::measure_series(Record& row, Stress& /*stress*/) const {
 }
 
 void NoiseTwin::review_row(const Record& row, Concerns& concerns) const {
-  const double above_vacuum = row.values.at("energy_scalar") - scalars_.potential().vacuum_energy();
+  const double above_vacuum =
+      row.values.at("energy_scalar") - scalars_.potential().rest_at(moment_.scale_factor).energy;
   const double noise = row.values.at("energy_noise");
   if (noise == 0 || noise < kToleratedNoiseShare * std::abs(above_vacuum)) return;
   concerns.warnings["noise"] = fmt::format(

@@ -55,8 +55,8 @@ bool is_arithmetic(std::string title) {
   const auto is_operand = [&](const std::string& side) {
     return is_occupation(side) || (!side.empty() && side.front() >= '0' && side.front() <= '9');
   };
-  const std::string left = title.substr(0, sign);
-  const std::string right = title.substr(sign + 1);
+  const std::string left = config::folded(title.substr(0, sign));
+  const std::string right = config::folded(title.substr(sign + 1));
   return (is_occupation(left) && is_operand(right)) || (is_operand(left) && is_occupation(right));
 }
 
@@ -64,7 +64,7 @@ ColumnRole role_of(const std::string& cell) {
   using enum ColumnRole;
   const std::string title = config::folded(cell);
   if (mentions_errors(title) || mentions(title, {"note", "comment", "remark"})) return kAside;
-  if (is_arithmetic(title)) return kOtherQuantity;
+  if (is_arithmetic(cell)) return kOtherQuantity;
   if (mentions(title, {"anti", "bar", "\u0304"})) return kAntiparticles;
   // The name without its unit or its argument.
   const std::string name = title.substr(0, title.find_first_of("([/", 1));
@@ -156,12 +156,13 @@ std::optional<TableHeader> header_of(const config::TextTable& table) {
   if (last != table.head.rend() && last->readings.front().size() == count) {
     return {{last->readings.front(), last->line}};
   }
-  for (auto line = table.head.rbegin(); line != table.head.rend(); ++line) {
-    for (const Cells& titles : line->readings) {
+  for (std::size_t place = table.head.size(); place-- > 0;) {
+    const config::HeadLine& line = table.head[place];
+    for (const Cells& titles : line.readings) {
       const bool states_value = std::ranges::any_of(
           titles, [](const std::string& cell) { return mentions(cell, {"="}); });
       if (titles.size() == count && !states_value && are_symbols(titles)) {
-        return {{titles, line->line}};
+        return {{titles, line.line}};
       }
     }
   }

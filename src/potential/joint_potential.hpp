@@ -62,6 +62,13 @@ class JointPotential {
   const Potential& through_vacuum() const;
   double vacuum_energy() const { return through_vacuum().value(through_vacuum().vev()); }
 
+  struct Rest {
+    double energy = 0;
+    double mass = 0;  // phi's
+  };
+  /// The vacuum at a later scale factor, which the formula may name.
+  Rest rest_at(double scale_factor) const;
+
  private:
   std::vector<double> components_of(std::span<const double> values) const;
 

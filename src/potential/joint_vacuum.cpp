@@ -88,4 +88,14 @@ const Potential& JointPotential::through_vacuum() const {
   return *through_vacuum_;
 }
 
+JointPotential::Rest JointPotential::rest_at(double scale_factor) const {
+  const Rest first{vacuum_energy(), through_vacuum().mass()};
+  if (scale_factor == 1) return first;
+  std::vector<double> values = vacuum();
+  settle(values, scale_factor);
+  if (values.empty()) return first;
+  const double mass = std::sqrt(curvature(0, values, scale_factor));
+  return {value(values, scale_factor), std::isfinite(mass) ? mass : first.mass};
+}
+
 }  // namespace diracsea

@@ -204,10 +204,11 @@ Index OutputFolder::snapshot_count() const {
 }
 
 std::optional<double> OutputFolder::last_snapshot_time() const {
-  const std::vector<Path> files = kSnapshotName.find_in(snapshots());
-  for (auto file = files.rbegin(); file != files.rend(); ++file) {
+  std::vector<Path> files = kSnapshotName.find_in(snapshots());
+  std::ranges::reverse(files);
+  for (const Path& file : files) {
     try {
-      const FileContents contents = read_contents(*file, {});
+      const FileContents contents = read_contents(file, {});
       if (contents.reals.contains("time")) return contents.reals.at("time");
     } catch (const DamagedFile&) {
       continue;

@@ -47,7 +47,8 @@ void require_no_loss_of(const std::optional<RunSummary>& summary, const OutputFo
     refuse(reach + ", but it has no checkpoint to go on from", "Put back a checkpoint");
   }
   const std::optional<double> last = summary ? std::nullopt : folder.last_snapshot_time();
-  if (last && *last > time_at_step(input.settings, last_step_of(input.settings))) {
+  const Index kept_steps = std::max(last_step_of(input.settings), checkpoint_steps.value_or(0));
+  if (last && *last > time_at_step(input.settings, kept_steps)) {
     refuse(fmt::format("its snapshots reach t = {:g}, past time.end", *last), "Set a later end");
   }
   if (!summary || summary->steps <= checkpoint_steps.value_or(0)) return;

@@ -92,6 +92,7 @@ StopReason TimeLoop::step_until_stop() {
     const double before = wall_seconds();
     system_.advance();
     keep_copies_equal();
+    system_.note_step();
     stepping_seconds_ += wall_seconds() - before;
 
     const Recorder::Due due = parts_.recorder.due_now();
@@ -193,6 +194,10 @@ void TimeLoop::finish() {
   if (ranks_.any(!system_.is_finite())) throw NonFiniteData("the scalar is not finite");
   const Results on_schedule = recorder.results();
   take_outputs(recorder.due_at_end());
+  // A run that records no series must still hear what a row would have shown.
+  if (parts_.input.settings.output.series_every == 0) {
+    system_.review_row(system_.series(), concerns_);
+  }
   system_.review_state(concerns_);  // for what the last outputs have shown
   tell_warnings();
   progress_.finish(system_.time(), recorder.drift());

@@ -22,7 +22,8 @@ constexpr std::string_view kSharedOutputs =
     "fermion_charge_error fermion_density antifermion_density fermion_occupation "
     "antifermion_occupation fermion_number antifermion_number fermion_k fermion_modes scalar_k "
     "scalar_modes scalar_power scalar_occupation scalar_frequency phi_noise scale_factor hubble "
-    "cosmic_time conformal_time equation_of_state friedmann_violation gw_spectrum gw_energy";
+    "cosmic_time conformal_time equation_of_state friedmann_violation gw_spectrum gw_energy "
+    "input";
 
 /// Its series, spectra and snapshots, whether it is real or complex.
 std::vector<std::string> outputs_named_after(const NamedField& field) {

@@ -116,9 +116,11 @@ void ScalarSector::measure_series(Record& row, Stress& stress) const {
 
 // The input's check knows the lowest vacuum alone, and that only at the start.
 void ScalarSector::review_row(const Record& row, Concerns& concerns) const {
+  if (output_.series_every == 0) return;
   if (2 * row.values.at("oscillon_sites") <= static_cast<double>(grid_.geometry().sites())) return;
   const double threshold = observables_.oscillon_threshold();
-  if (potential_->vacuum_energy() >= threshold) return;  // the check has said so
+  if (potential_->vacuum_energy() >= threshold) return;       // the check has said so
+  if (row.values.at("energy_potential") < threshold) return;  // motion alone lifts them above it
   std::vector<double> valley;
   for (const NamedField& field : model_.fields()) {
     const double mean = row.values.at(field.name + "_mean");

@@ -69,8 +69,10 @@ class Sector {
 
   /// Judges a row of the series that was just taken. Does not communicate.
   virtual void review_row(const Record& /*row*/, Concerns& /*concerns*/) const {}
-  /// Judges whether the step and the lattice still suit the fields. The run asks at its start,
-  /// whenever the scale factor has changed by a per cent, and a few times a second.
+  /// Notes after each step what the next `review_state` would miss. Does not communicate.
+  virtual void note_step() const {}
+  /// Judges whether the step and the lattice still suit the fields. The run asks at its start and
+  /// its end, every so many steps, and whenever the scale factor has changed by a per cent.
   virtual void review_state(Concerns& /*concerns*/) const {}
   /// On this rank. Does not communicate.
   virtual bool is_finite() const { return true; }

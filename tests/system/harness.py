@@ -11,6 +11,7 @@ import contextlib
 import os
 import signal
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -110,9 +111,12 @@ class Run(Output):
         super().__init__(directory)
         self.command = [str(word) for word in command]
         self._logs = log.with_suffix(".out"), log.with_suffix(".err")
+        # Open MPI jobs that start and end together race for a shared session folder.
+        self._session = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        own = {"OMPI_MCA_orte_tmpdir_base": self._session.name}
         with open(self._logs[0], "wb") as out, open(self._logs[1], "wb") as err:
             self.process = subprocess.Popen(
-                self.command, cwd=cwd, env={**os.environ, **MPI_ENVIRONMENT, **(env or {})},
+                self.command, cwd=cwd, env={**os.environ, **MPI_ENVIRONMENT, **own, **(env or {})},
                 stdin=subprocess.DEVNULL, stdout=out, stderr=err, start_new_session=True)
 
     @property

@@ -147,7 +147,8 @@ def test_a_field_that_blows_up_stops_the_run(program, every, ranks):
 
 
 def test_check_counts_the_results_in_a_checkpoint(program):
-    many_rows = {"time.end": 500, "output.series_every": 0.1, "output.spectra_every": 1}
+    many_rows = {"time.end": 500, "output.series_every": 0.1, "output.spectra_every": 1,
+                 "output.oscillon_catalogue": False}
     size, unit = re.search(r"checkpoint +(\S+) (\w+)",
                            program.check(SMALL, set=many_rows).stdout).groups()
     written = program.run(SMALL, set=many_rows).checkpoints[-1].stat().st_size

@@ -16,6 +16,7 @@ def formula(text):
 @pytest.mark.parametrize("settings, causes", [
     ({"extra_scalars.tanh": {}}, ["extra_scalars.tanh", "function"]),
     ({"extra_scalars.scale_factor": {}}, ["extra_scalars.scale_factor", "Rename"]),
+    ({"extra_scalars.input": {}}, ["`input`", "clash"]),
     ({"extra_scalars.gw_energy": {}}, ["`gw_energy`", "clash"]),
     (formula("phi^2*chi^2 + psi^2"), ["scalar.potential.formula", "psi"]),
     (formula("phi^2/scale_factor") | FRIEDMANN, ["scale_factor", "fixed"]),

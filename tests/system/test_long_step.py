@@ -92,6 +92,7 @@ def test_the_vacuum_stays_at_the_default_step(program, size, unit, operator, fie
     })
     assert abs(run.series["phi_mean"] - run.series["phi_mean"][0]).max() < 2e-5 * scale
     if operator == "staggered" and len(size) < 3:
+        assert abs(run.spectra["fermion_occupation"]).max() < 2e-5
         return  # its ripple has the next test
     first, *later = run.snapshots
     for name in {"phi", "phi_imag"} & set(first):
@@ -194,6 +195,21 @@ def test_the_noise_check_leaves_the_run_alone_and_survives_a_resume(program, ran
         np.testing.assert_allclose(checked.series[name], alone.series[name], rtol=1e-9)
     assert "ensemble.noise_check" in plain.stdout and "ensemble.noise_check" not in checked.stdout
     assert checked.stderr.count("sampling noise holds") == 1
+
+
+def test_the_noise_has_the_mass_of_its_own_scale_factor(program):
+    run = program.run({
+        "lattice": {"size": [6, 6, 6]}, "time": {"end": 60, "clock": "conformal"},
+        "scalar": {"potential": {"formula": "(phi^2 - 1)^2/8/scale_factor^2"},
+                   "initial": [{"type": "homogeneous", "value": 1},
+                               {"type": "wave", "mode": [1, 0, 0], "value": 0.01}]},
+        "fermions": {"coupling": 0.02, "ensemble": {"pairs": 8, "noise_check": True}},
+        "gravity": {"expansion": "fixed", "hubble": 0.5}, "output": {"series_every": 10}})
+    last = {name: values[-1] for name, values in run.series.items()}
+    # A wave's energy is its amplitude squared times omega^2 / a^2, and omega^2 is 1 to 13.
+    omega2 = last["energy_noise"] * (last["scale_factor"] / last["phi_noise"]) ** 2
+    assert 1 < omega2 < 13
+    assert "noise holds" not in run.stderr
 
 
 def test_little_noise_brings_no_warning(program):

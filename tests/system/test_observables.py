@@ -62,14 +62,14 @@ def test_a_bubble_between_0_and_1_has_its_length(program):
                                             ("(phi^2-1)^2/8 + 0.03*phi", 0.93)])
 def test_a_false_vacuum_above_the_threshold_gets_a_warning(program, formula, value):
     source = one_oscillon(formula)
-    source["scalar"]["initial"] = [{"type": "constant", "value": value},
-                                   {"type": "expression", "formula": "0.1*exp(-(x-24)^2/99)"}]
+    source["scalar"]["initial"] = [{"type": "homogeneous", "value": value},
+                                   {"type": "expression", "value": "0.1*exp(-(x-24)^2/99)"}]
     assert program.run(source, ranks=2).stderr.count("whole box") == 1
     assert "whole box" not in program.run(source, set={"output.oscillon_threshold": 0.04}).stderr
 
 
 def with_chi(source, value):
-    source["extra_scalars"] = {"chi": {"initial": [{"type": "constant", "value": value}]}}
+    source["extra_scalars"] = {"chi": {"initial": [{"type": "homogeneous", "value": value}]}}
     return source
 
 
@@ -80,14 +80,14 @@ def test_oscillons_and_walls_are_measured_with_the_other_fields_in_their_vacuum(
     assert joint.oscillons["energy"] == pytest.approx(alone.oscillons["energy"], rel=1e-9)
 
     source = with_chi(one_oscillon("(phi^2-chi^2)^2/4 + 10*(chi^2-1)^2"), 1)
-    source["scalar"]["initial"] = [{"type": "expression", "formula": "tanh(12 - abs(x-24.2))"}]
+    source["scalar"]["initial"] = [{"type": "expression", "value": "tanh(12 - abs(x-24.2))"}]
     assert program.run(source, set={"time.end": 2}).series["wall_area"] == pytest.approx(2 * 48)
 
 
 @pytest.mark.parametrize("formula", ["exp(-phi)", "1/phi^2", "1 - cos(phi) + 100"])
 def test_the_log_gives_the_drift_over_the_energy_in_motion(program, formula):
     source = one_oscillon(formula)
-    source["scalar"]["initial"] = [{"type": "expression", "formula": "1 + sin(pi*x/12)/2"}]
+    source["scalar"]["initial"] = [{"type": "expression", "value": "1 + sin(pi*x/12)/2"}]
     run = program.run(source)
     series = run.series
     motion = (series["energy_kinetic"] + series["energy_gradient"]).max()

@@ -96,15 +96,69 @@ def test_the_step_that_the_phase_warning_names_gives_the_right_production(progra
     assert errors[0] > 0.04 and errors[1] < 0.012
 
 
-@pytest.mark.parametrize("field, ranks", [("real", None), ("complex", 3)])
-def test_a_mass_that_grows_unforeseen_is_told_during_the_run(program, field, ranks):
+def test_a_fall_from_a_hilltop_is_foreseen(program):
     source = {"lattice": {"size": [7, 5]}, "time": {"end": 40, "step": 0.2},
-              "scalar": {"field": field, "potential": {"mu2": -0.25, "lambda": 0.06},
+              "scalar": {"potential": {"mu2": -0.25, "lambda": 0.06},
                          "initial": [{"type": "noise", "occupation": 1e-3, "mass": 1}]},
               "fermions": {"coupling": 1, **ONE_PAIR}}
-    assert program.check(source).stderr == ""
-    told = program.run(source, ranks=ranks).stderr
-    assert told.count("fermions' phase") == 1 and number_after("at t =", told) > 0
+    assert number_after("reaches", program.check(source).stderr) == 1  # the vev is 5
+
+
+@pytest.mark.parametrize("field, ranks, end", [("real", None, 12), ("complex", 3, 25)])
+def test_a_passing_peak_of_the_mass_is_told_during_the_run(program, field, ranks, end):
+    """Beside a second field no swing is foreseen, and phi is near zero at every review."""
+    source = {"lattice": {"size": [7, 5]}, "time": {"end": end, "step": 0.2},
+              "scalar": {"field": field,
+                         "potential": {"formula": "(phi^2 + chi^2)/8"},
+                         "initial": [{"type": "homogeneous", "velocity": 2}]},
+              "extra_scalars": {"chi": {}},
+              "fermions": {"coupling": 1, **ONE_PAIR}, "output": {"series_every": 0.2}}
+    assert "phase" not in program.check(source).stderr
+    run = program.run(source, ranks=ranks)
+    assert run.stderr.count("fermions' phase") == 1
+    peak = 0.2 * abs(run.series["phi_mean"]).max()
+    assert number_after("has reached", run.stderr) == pytest.approx(peak, rel=0.03)
+
+
+@pytest.mark.parametrize("unit", [1, 1e-9])
+def test_a_step_too_long_for_the_expansion_is_told_and_its_advice_works(program, unit):
+    source = {"lattice": {"size": [2, 2, 2], "spacing": unit}, "time": {"end": unit},
+              "scalar": {"initial": [{"type": "homogeneous", "velocity": 1}]},
+              "gravity": {"expansion": "fixed", "hubble": 30 / unit},
+              "output": {"series_every": unit}}
+    step = number_after("Take", program.check(source).stderr)
+    assert program.run(source).stderr.count("too long for the expansion") == 1
+    run = program.run(source, set={"time.step": unit / np.ceil(unit / step)})
+    assert run.stderr == ""
+    assert run.series["phi_mean"][-1] == pytest.approx(unit * (1 - 61 ** -0.5) / 30, rel=0.02)
+
+
+def test_a_fast_friedmann_expansion_is_told_during_the_run(program):
+    source = {"lattice": {"size": [2, 2, 2]}, "time": {"end": 1},
+              "scalar": {"initial": [{"type": "homogeneous", "velocity": 10}]},
+              "gravity": {"expansion": "friedmann"}}
+    assert program.run(source).stderr.count("too long for the expansion") == 1
+
+
+def test_the_constraint_is_watched_without_a_series(program):
+    source = {"lattice": {"size": [4, 4, 4]}, "time": {"end": 50, "step": 0.5},
+              "scalar": {"potential": {"mu2": 1}, "initial": [{"type": "homogeneous", "value": 1}]},
+              "gravity": {"expansion": "friedmann"}, "output": {"series_every": 0}}
+    assert "constraint has drifted" in program.run(source, ranks=2).stderr
+
+
+def test_a_collapsing_universe_is_offered_a_shorter_step(program):
+    source = {"lattice": {"size": [8, 8]}, "time": {"end": 200},
+              "scalar": {"potential": {"formula": "phi^2/20 - 0.01"},
+                         "initial": [{"type": "homogeneous", "value": 2}]},
+              "gravity": {"expansion": "friedmann"}}
+    told = program.run(source, status=1).stderr
+    assert number_before("is safe until the scale factor has halved", told) < 0.06
+
+
+def test_no_longer_step_is_named_where_the_mass_may_outgrow_it(program):
+    assert "longer step" not in program.check(ROOT / "input" / "inflaton-oscillons.yaml",
+                                              set={"scan": {}, "fermions.coupling": 0.1}).stdout
 
 
 def test_check_names_a_longer_step_and_its_saving(program):

@@ -208,7 +208,7 @@ TEST(FermionPhysics, ASampledVacuumHasNoParticles) {
   }
 }
 
-TEST(FermionPhysics, AThermalStartReadsBackAsFermiDirac) {
+TEST(FermionPhysicsLong, AThermalStartReadsBackAsFermiDirac) {
   for (FermionCase setup : every_operator()) {
     for (const Sampling sampling : {Sampling::kGaussian, Sampling::kModes}) {
       SCOPED_TRACE(describe(setup));

@@ -54,6 +54,13 @@ def test_any_function_gives_a_number_and_other_keys_give_curves(tmp_path):
     assert figure.axes[0].get_ylabel() == "start"
 
 
+def test_many_curves_are_drawn_against_a_key_that_is_no_number(tmp_path):
+    folder = write_scan(tmp_path, ["x", "kind"], [([str(x), kind], {"level": x, "snapshots": 0})
+                                                  for x in range(9) for kind in "ab"])
+    assert main([str(folder), "--against", "kind", "--show", "phi_mean"]) == 0
+    assert (folder / "against.png").exists()
+
+
 def test_a_lifetime_that_the_end_cuts_short_is_marked(running_scan):
     scan = diracsea.Scan(running_scan)
     figure = diracsea.plot_against(scan, KEY, "oscillon_lifetime")

@@ -163,9 +163,12 @@ struct ExpressionStart {
       }
     }
     const auto [low, high] = std::ranges::minmax(values[0]);
-    all.below = std::max(all.below, -low);
-    all.above = std::max(all.above, high);
-    all.most += largest[0];
+    // A formula that stays away from zero, where the potential may be singular, moves the mean.
+    const double base = is_zero(2) && low <= high ? std::clamp(0.0, low, high) : 0;
+    all.mean += base;
+    all.below = std::max(all.below, base - low);
+    all.above = std::max(all.above, high - base);
+    all.most += largest[0] - std::abs(base);
     all.most_velocity += largest[1];
   }
 

@@ -54,7 +54,7 @@ class TermFiles {
 
 /// What the terms of one field say about it without making it. Files and noise add nothing.
 struct StartOutline {
-  /// The sum of the homogeneous terms.
+  /// The sum of the homogeneous terms, and of the levels that formulas stand on.
   Complex mean;
   Complex velocity;
   /// The field surely reaches the root of this on both sides of its mean.

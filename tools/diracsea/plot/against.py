@@ -34,7 +34,7 @@ def _lower_limits(scan: Scan, key: str, where: Mapping[str, Any] | None,
                   lifetimes: list[Line]) -> list[Line]:
     alive = [mean.mean > 0 for _, mean in trends(scan, key, survivors, where, None)]
     return [Line(line.x[some], line.y[some], "", {**line.style, "marker": "^", "markersize": 11,
-                                                  "linewidth": 0, "fillstyle": "none"})
+                                                  "linestyle": "none", "fillstyle": "none"})
             for line, some in zip(lifetimes, alive) if some.any()]
 
 
@@ -56,12 +56,13 @@ def against(scan: Scan, key: str, quantities: Sequence[Quantity],
         options = {"xticks": range(len(values)), "xlim": (-0.5, len(values) - 0.5),
                    "xticklabels": [textwrap.fill(plain(name), width) for name in names]}
     is_log = numeric and min(values) > 0 and max(values) >= 29 * min(values) and key != "seed"
+    points = {"marker": "o", "markersize": 4, "linewidth": 1,
+              **({} if numeric else {"linestyle": "none"})}
     panels = []
     for quantity, when, curves in zip(quantities, times, found):
         name = quantity if isinstance(quantity, str) else getattr(quantity, "__name__", "<lambda>")
-        lines = [Line(mean.x, mean.mean, "", {**styles[identity(shared)], "marker": "o",
-                                              "markersize": 4,
-                                              "linewidth": 1 if numeric else 0}, mean.error, True)
+        lines = [Line(mean.x, mean.mean, "", {**styles[identity(shared)], **points}, mean.error,
+                      True)
                  for shared, mean in curves]
         caption = _when(scan, quantity, when)
         if quantity == LIFETIME and (marks := _lower_limits(scan, key, where, lines)):
