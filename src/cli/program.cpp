@@ -127,10 +127,12 @@ int exit_status_of(const Command& command, const Extensions& extensions) {
     Log(is_first_launched()).line(command.text);
     return kStatusDone;
   }
-  if (command.action == Command::Action::kRun && !command.is_dry_run) catch_stop_signals();
+  const bool can_stop = command.action == Command::Action::kRun && !command.is_dry_run;
+  if (can_stop) catch_stop_signals();
   const Deadline deadline(command.walltime);
   start_hdf5();
   const MpiSession session;
+  if (can_stop) reclaim_stop_signals();
   const Communicator world = Communicator::world();
   Log log(world.is_root());
   try {

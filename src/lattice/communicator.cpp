@@ -1,9 +1,11 @@
 #include "lattice/communicator.hpp"
 
+#include <array>
 #include <cstdlib>
 #include <limits>
 #include <new>
 #include <numeric>
+#include <string_view>
 
 #include "base/error.hpp"
 #include "base/timing.hpp"
@@ -74,7 +76,14 @@ Communicator Communicator::split(int colour, int key) const {
 Communicator Communicator::node() const {
   MPI_Comm part = MPI_COMM_NULL;
   MPI_Comm_split_type(native(), MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &part);
-  return {part, true};
+  Communicator sharing(part, true);
+  if (size() == 1 || any(sharing.size() > 1)) return sharing;
+  // An MPICH that leaves shared memory to UCX puts each rank alone, so go by the host's name.
+  std::array<char, MPI_MAX_PROCESSOR_NAME> name{};
+  int length = 0;
+  MPI_Get_processor_name(name.data(), &length);
+  const std::size_t hash = std::hash<std::string_view>()(std::string_view(name.data(), length));
+  return split(static_cast<int>(hash % std::numeric_limits<int>::max()), rank_);
 }
 
 void Communicator::barrier() const { MPI_Barrier(native()); }

@@ -1,6 +1,7 @@
 #include "run/stopping.hpp"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <csignal>
 
@@ -13,24 +14,41 @@ namespace {
 std::atomic<bool> stop_signalled = false;
 static_assert(std::atomic<bool>::is_always_lock_free);
 
+constexpr std::array kIgnorable{SIGUSR2, SIGXCPU, SIGHUP};
+constinit std::optional<std::array<bool, kIgnorable.size()>> were_ignored;
+
 constexpr double kSafetyFactor = 2;
 
 }  // namespace
 
+void note_ignored_signals() {
+  if (were_ignored) return;
+  auto& ignored = were_ignored.emplace();
+  for (std::size_t i = 0; i < kIgnorable.size(); ++i) {
+    struct sigaction inherited {};
+    sigaction(kIgnorable[i], nullptr, &inherited);
+    ignored[i] = inherited.sa_handler == SIG_IGN;
+  }
+}
+
 void catch_stop_signals() {
   stop_signalled = false;
+  reclaim_stop_signals();
+}
+
+void reclaim_stop_signals() {
+  note_ignored_signals();
   struct sigaction action {};
   action.sa_handler = [](int) { stop_signalled = true; };
   action.sa_flags = SA_RESTART;
   for (const int number : {SIGUSR1, SIGTERM, SIGINT}) sigaction(number, &action, nullptr);
-  for (const int number : {SIGUSR2, SIGXCPU, SIGHUP}) {
-    struct sigaction inherited {};
-    sigaction(number, nullptr, &inherited);
-    if (inherited.sa_handler != SIG_IGN) sigaction(number, &action, nullptr);
+  struct sigaction ignore {};
+  ignore.sa_handler = SIG_IGN;
+  for (std::size_t i = 0; i < kIgnorable.size(); ++i) {
+    sigaction(kIgnorable[i], were_ignored && (*were_ignored)[i] ? &ignore : &action, nullptr);
   }
   // A closed pipe or a limit on file size then fails one call, not the process.
-  action.sa_handler = SIG_IGN;
-  for (const int number : {SIGPIPE, SIGXFSZ}) sigaction(number, &action, nullptr);
+  for (const int number : {SIGPIPE, SIGXFSZ}) sigaction(number, &ignore, nullptr);
 }
 
 std::string describe_stop(StopReason reason) {

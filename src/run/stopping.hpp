@@ -12,6 +12,10 @@ namespace diracsea {
 /// From now on SIGUSR1, SIGTERM and SIGINT only ask for a stop, however often they come. So do
 /// SIGUSR2, SIGXCPU and SIGHUP, unless they are being ignored, as SIGHUP is under nohup.
 void catch_stop_signals();
+/// The same again, after MPI's start: UCX takes SIGHUP for itself as it is loaded.
+void reclaim_stop_signals();
+/// Notes which signals are being ignored. Only the first call counts, so make it before UCX loads.
+void note_ignored_signals();
 
 /// Why a job stops early. Where several hold, the last one is named.
 enum class StopReason { kNone, kWalltime, kStopFile, kSignal };

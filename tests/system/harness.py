@@ -156,14 +156,19 @@ class Run(Output):
         self.process.send_signal(number)
 
     def processes(self):
-        """The ids of the launcher and its ranks: the live processes of the session we began."""
-        found = []
+        """The ids of the launcher and its ranks: the live processes of the session we began, and
+        their offspring, since MPICH gives each rank a session of its own."""
+        parents, found = {}, set()
         for stat in Path("/proc").glob("[0-9]*/stat"):
             with contextlib.suppress(OSError, ValueError):
-                state, _, _, session = stat.read_text().rpartition(")")[2].split()[:4]
-                if int(session) == self.process.pid and state != "Z":
-                    found.append(int(stat.parent.name))
-        return found
+                state, parent, _, session = stat.read_text().rpartition(")")[2].split()[:4]
+                if state != "Z":
+                    parents[int(stat.parent.name)] = int(parent)
+                    if int(session) == self.process.pid:
+                        found.add(int(stat.parent.name))
+        while more := {child for child, parent in parents.items() if parent in found} - found:
+            found |= more
+        return sorted(found)
 
     def kill(self):
         """Ends the launcher and every rank with SIGKILL, as a node failure would."""

@@ -81,8 +81,8 @@ def preloading(folder, source):
     if not shutil.which("cc"):
         pytest.skip("there is no C compiler")
     library = folder / "stand-in.so"
-    subprocess.run(["cc", "-shared", "-fPIC", "-w", "-x", "c", "-", "-o", library], check=True,
-                   input=source.encode())
+    subprocess.run(["cc", "-std=gnu17", "-shared", "-fPIC", "-w", "-x", "c", "-", "-o", library],
+                   check=True, input=source.encode())
     return {"LD_PRELOAD": str(library)}
 
 

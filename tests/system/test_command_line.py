@@ -92,6 +92,8 @@ def test_the_log_is_plain_and_tells_what_ran(plain_run):
 
 @pytest.mark.parametrize("launcher", [[], [MPIEXEC, "-n", "1"]])
 def test_a_terminal_gets_a_bar(program, launcher):
+    if launcher and b"HYDRA" in subprocess.check_output([MPIEXEC, "--version"]):
+        pytest.skip("MPICH's launcher gives its ranks no terminal")
     ours, theirs = pty.openpty()
     command = [*launcher, EXECUTABLE, "run", program.write_input(SMALL), "--walltime", "0:00:02",
                "--set", "time.end=1e7", "--set", "output={series_every: 100}"]

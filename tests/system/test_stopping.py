@@ -13,8 +13,8 @@ from harness import EXECUTABLE, MPI_ENVIRONMENT, MPIEXEC, TIMEOUT, Output
 from long_runs import ENDLESS, SMALL, assert_same_run, attribute, has_begun, preloading
 
 
-def start_endless(program, ranks=None, **settings):
-    run = program.start(SMALL, set={**ENDLESS, **settings}, ranks=ranks, output="endless")
+def start_endless(program, ranks=None, env=None, **settings):
+    run = program.start(SMALL, set={**ENDLESS, **settings}, ranks=ranks, env=env, output="endless")
     return run.wait_until(lambda: has_begun(run.directory))
 
 
@@ -36,10 +36,21 @@ def test_a_signal_that_comes_twice_stops_the_run(program, number):
 
 @pytest.mark.parametrize("inherited, reason",
                          [(signal.SIG_DFL, "signal"), (signal.SIG_IGN, "STOP")])
-def test_a_hang_up_stops_the_run_unless_it_is_ignored(program, inherited, reason):
+@pytest.mark.parametrize("like_ucx", [False, True])
+def test_a_hang_up_stops_the_run_unless_it_is_ignored(program, inherited, reason, like_ucx):
+    env = like_ucx and preloading(program.folder, """
+        #define _GNU_SOURCE
+        #include <dlfcn.h>
+        #include <signal.h>
+        static void debug(int number) {}
+        __attribute__((constructor)) static void load(void) { signal(SIGHUP, debug); }
+        int MPI_Init(void* count, void* words) {
+          load();
+          return ((int (*)(void*, void*)) dlsym(RTLD_NEXT, "MPI_Init"))(count, words);
+        }""")
     ours = signal.signal(signal.SIGHUP, inherited)
     try:
-        run = start_endless(program)
+        run = start_endless(program, env=env or {})
     finally:
         signal.signal(signal.SIGHUP, ours)
     run.send_signal(signal.SIGHUP)
@@ -78,7 +89,7 @@ def test_a_job_does_not_lock_itself_out_where_flock_is_a_record_lock(program):
 
 def test_a_signal_to_one_rank_stops_them_all(program):
     run = start_endless(program, ranks=3)
-    os.kill(max(set(run.processes()) - {run.process.pid}), signal.SIGUSR1)
+    os.kill(max(run.processes()), signal.SIGUSR1)
     assert_goes_on_as_unbroken(program, run.wait(75), ranks=3)
 
 
@@ -137,6 +148,7 @@ def test_files_are_created_through_mpi_io_with_the_hints_of_the_site(program):
         #define _GNU_SOURCE
         #include <dlfcn.h>
         #include <stdio.h>
+        #include <unistd.h>
         #define NEXT(call) ((int (*)()) dlsym(RTLD_NEXT, #call))
         int MPI_File_open(long ranks, char* name, int mode, long hints, void* file) {
           char value[9] = "";

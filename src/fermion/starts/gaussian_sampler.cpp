@@ -17,7 +17,16 @@ class GaussianSampler final : public Sampler {
       : context_(context),
         is_polarised_(context.start.polarisation != 0 && context.plan.form.components() == 4),
         is_plain_vacuum_(context.start.is_vacuum() && context.start.vacuum != Vacuum::kExact &&
-                         !is_polarised_) {}
+                         !is_polarised_) {
+    if (!is_plain_vacuum_) return;
+    inverse_gaps_.resize(context.grid.block().sites());
+    for_each_site(context.grid.block(), [&](Index site, const Coord& k) {
+      const FreeMode mode = context.free.mode(k);
+      const bool has_gap =
+          mode.frequency != 0 && mode.frequency * mode.frequency + mode.unmatching > 0;
+      inverse_gaps_[site] = has_gap ? 1 / (2 * mode.frequency) : 0;
+    });
+  }
 
   double sample(Index member, SpinorView even, SpinorView odd) const override {
     const Random random(context_.seed, Stream::kEnsemble, member);
@@ -73,12 +82,11 @@ class GaussianSampler final : public Sampler {
     const double lower = amplitude(1, sign);
     Index& along = k[context_.grid.geometry().dims - 1];
     for (Index site = first_site; site < first_site + length; ++site, ++along) {
-      const FreeMode mode = context_.free.mode(k);
-      if (mode.frequency == 0 || mode.frequency * mode.frequency + mode.unmatching <= 0) {
+      if (inverse_gaps_[site] == 0) {
         filter_site(context_.free.mode(k), sign, site, even, odd);
         continue;
       }
-      const double with_h = (upper - lower) / (2 * mode.frequency);
+      const double with_h = (upper - lower) * inverse_gaps_[site];
       for (std::size_t c = 0; c < even.size(); ++c) {
         odd[c][site] = with_h * even[c][site];
         even[c][site] *= (upper + lower) / 2;
@@ -104,6 +112,7 @@ class GaussianSampler final : public Sampler {
   SamplerContext context_;
   bool is_polarised_;
   bool is_plain_vacuum_;
+  std::vector<double> inverse_gaps_;  // its 1 / (2 omega) by site, and 0 for a zero mode
 };
 
 }  // namespace
