@@ -1,4 +1,5 @@
-// The Dirac operators, one vector of sites at a time. Highway includes this once for each target.
+// What a pass does with an operator's terms. Highway includes this once for each target. It takes
+// minutes to compile, so each precision has a source file of its own.
 #if defined(DIRACSEA_DIRAC_KERNEL_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef DIRACSEA_DIRAC_KERNEL_INL
 #undef DIRACSEA_DIRAC_KERNEL_INL
@@ -6,196 +7,315 @@
 #define DIRACSEA_DIRAC_KERNEL_INL
 #endif
 
-#include <utility>
-
-#include "fermion/dirac/dirac_kernel.hpp"
-#include "fermion/dirac/dirac_matrices.hpp"
-#include "lattice/stencil-inl.hpp"
+#include "fermion/dirac/dirac_terms-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 
-/// The terms of one operator. Loops over components unroll through index packs, so each matrix
-/// costs no more than the choice of a load and of a sign.
 template <class T, DiracForm kForm>
-class DiracTerms {
+class AddSquares {
  public:
-  using V = Vector<T>;
-  static constexpr int kReals = kForm.reals();
-  using Components = std::array<V, kReals>;
-  using EachComponent = std::make_integer_sequence<int, kReals>;
+  HWY_INLINE AddSquares(const Kick<T>& kick, Squares<T> squares)
+      : squares_(squares), stride_(kick.mass_stride), ahead_(kick.ahead) {}
 
-  static constexpr hn::ScalableTag<T> kTag{};
-  static constexpr DiracBasis kBasis = dirac_basis(kForm.dims, kForm.complex_mass, kForm.staggered);
-
-  /// The terms of `factor` 2 dx G, at the kick's first row.
-  HWY_INLINE DiracTerms(const Kick<T>& kick, T factor)
-      : wilson_factor_(hn::Set(kTag, factor * kick.wilson_r)) {
-    static constexpr std::array<T, 17> kSigns{1,  -1, 1,  -1, 1,  -1, 1,  -1, 1,
-                                              -1, 1,  -1, 1,  -1, 1,  -1, 1};
-    factors_.fill(hn::Set(kTag, factor));
-    if constexpr (kForm.staggered) {
-      factors_ = {hn::Set(kTag, factor * kSigns[kick.odd[0]]),
-                  hn::Set(kTag, factor * kSigns[kick.odd[1]]),
-                  hn::Mul(factors_[2], hn::LoadU(kTag, &kSigns[kick.odd[2]]))};
-    }
-  }
-
-  HWY_INLINE void next_row() {
-    if constexpr (kForm.staggered)
-      factors_ = {factors_[0], hn::Neg(factors_[1]), hn::Neg(factors_[2])};
-  }
-
-  /// The factor, times (-1)^(x0 + x1 + x2) in the staggered form. That sign is the same for all
-  /// vectors of a row, unless they have one lane.
   template <class Taps>
-  HWY_INLINE V on_site(const Taps& taps) const {
-    return kForm.staggered && Taps::kLanes == 1 && taps.x % 2 != 0 ? hn::Neg(factors_[2])
-                                                                   : factors_[2];
+  HWY_INLINE void operator()(const Taps& taps) const {
+    taps.prefetch(taps.row.centre + ahead_);
+    add(taps, Terms::load(taps, taps.row.centre, typename Terms::EachComponent{}));
   }
 
   template <class Taps>
-  HWY_INLINE void add_hopping(const Taps& taps, Components& sum) const {
-    add_hopping(taps, sum, EachComponent{});
+  HWY_INLINE void add(const Taps& taps,
+                      const typename DiracTerms<T, kForm>::Components& psi) const {
+    add_one<false>(taps, psi);
+    if constexpr (kForm.complex_mass) add_one<true>(taps, psi);
   }
+
+  HWY_INLINE void next_row(Index /*stride*/) { squares_.sums += stride_; }
+
+ private:
+  using Terms = DiracTerms<T, kForm>;
+
+  template <bool kPseudo, class Taps>
+  HWY_INLINE void add_one(const Taps& taps, const typename Terms::Components& psi) const {
+    const auto scale =
+        hn::Set(Terms::kTag, squares_.weights[0] * Terms::template multiplicity<kPseudo>());
+    taps.store(hn::MulAdd(scale, Terms::template bilinear<kPseudo>(psi),
+                          taps.load(squares_.sums, kPseudo)),
+               squares_.sums, kPseudo);
+  }
+
+  Squares<T> squares_;
+  Index stride_;
+  Index ahead_;
+};
+
+template <class T, DiracForm kForm, bool kSquares>
+class KickUpdate {
+ public:
+  static constexpr int kCount = kForm.reals();
+
+  HWY_INLINE KickUpdate(const Kick<T>& kick, Squares<T> squares)
+      : terms_(kick, kick.factor),
+        squares_(kick, squares),
+        base_(kick.base),
+        out_(kick.out),
+        mass_(kick.mass),
+        mass_stride_(kick.mass_stride),
+        ahead_(kick.ahead) {}
 
   template <class Taps>
-  HWY_INLINE void add_mass(const Taps& taps, const T* mass, const Components& psi,
-                           Components& sum) const {
-    constexpr int kPhase = kForm.staggered ? 0 : 3;
-    add_product<kBasis.beta.times_i(kPhase)>(hn::Mul(on_site(taps), taps.load(mass)), psi, sum,
-                                             EachComponent{});
-    if constexpr (kForm.complex_mass) {
-      add_product<kBasis.beta5.times_i(kPhase)>(hn::Mul(on_site(taps), taps.load(mass, 1)), psi,
-                                                sum, EachComponent{});
-    }
+  HWY_INLINE void operator()(const Taps& taps) const {
+    update(taps, typename Terms::EachComponent{});
   }
 
-  /// `sum` plus both of the above, for a field of one real component. Its mass shares a sign with
-  /// the last axis, which saves a product.
-  template <class Taps>
-  HWY_INLINE V plus_all(const Taps& taps, int field, V mass, V sum) const {
-    if constexpr (kForm.dims > 2) sum = hn::MulAdd(factors_[0], taps.difference(0, field), sum);
-    if constexpr (kForm.dims > 1) sum = hn::MulAdd(factors_[1], taps.difference(1, field), sum);
-    return hn::MulAdd(on_site(taps),
-                      hn::MulAdd(mass, taps.centre(field), taps.difference(2, field)), sum);
-  }
-
-  /// Adds the hopping and the mass. Returns the source.
-  template <class Taps>
-  HWY_INLINE Components add_all(const Taps& taps, const T* mass, Components& sum) const {
-    if constexpr (kReals == 1) {
-      sum[0] = plus_all(taps, 0, taps.load(mass), sum[0]);
-      return {taps.centre(0)};
-    } else {
-      add_hopping(taps, sum);
-      const Components psi = centre(taps, EachComponent{});
-      add_mass(taps, mass, psi, sum);
-      return psi;
-    }
-  }
-
-  /// Re psi^+ H chi, given G chi.
-  static HWY_INLINE V energy(const Components& psi, const Components& generated) {
-    constexpr DiracMatrix kIdentity{kForm.components(), {0, 1, 2, 3}};
-    return sandwich<kIdentity.times_i(kForm.staggered ? 0 : 1), false>(psi, generated,
-                                                                       EachComponent{});
-  }
-
-  /// psi^+ beta psi, or psi^+ beta5 psi, without the staggered sign and over `multiplicity`.
-  template <bool kPseudo>
-  static HWY_INLINE V bilinear(const Components& psi) {
-    return sandwich<(kPseudo ? kBasis.beta5 : kBasis.beta), true>(psi, psi, EachComponent{});
-  }
-
-  /// A symmetric matrix has each entry off the diagonal twice, and `bilinear` takes one of them.
-  template <bool kPseudo>
-  static constexpr T multiplicity() {
-    return (kPseudo ? kBasis.beta5 : kBasis.beta).real_column(0) == 0 ? 1 : 2;
-  }
-
-  template <class Taps, int... kRow>
-  static HWY_INLINE Components load(const Taps& taps, const T* values,
-                                    std::integer_sequence<int, kRow...> /*rows*/) {
-    return {taps.load(values, kRow)...};
+  HWY_INLINE void next_row(Index stride) {
+    terms_.next_row();
+    base_ += stride;
+    out_ += stride;
+    mass_ += mass_stride_;
+    if constexpr (kSquares) squares_.next_row(stride);
   }
 
  private:
+  using Terms = DiracTerms<T, kForm>;
+
   template <class Taps, int... kRow>
-  static HWY_INLINE Components centre(const Taps& taps,
-                                      std::integer_sequence<int, kRow...> /*rows*/) {
-    return {taps.centre(kRow)...};
+  HWY_INLINE void update(const Taps& taps, std::integer_sequence<int, kRow...> rows) const {
+    taps.prefetch(base_ + ahead_);
+    typename Terms::Components psi = Terms::load(taps, base_, rows);
+    terms_.add_all(taps, mass_, psi);
+    psi = {taps.without_padding(psi[kRow])...};
+    if constexpr (kSquares) squares_.add(taps, psi);
+    (taps.store(psi[kRow], out_, kRow), ...);
   }
 
-  /// sum += factor (the matrix's column `kColumn`) value. Each matrix here swaps components in
-  /// pairs.
-  template <DiracMatrix kMatrix, int kColumn>
-  static HWY_INLINE void add_column(V factor, V value, Components& sum) {
-    constexpr int kRow = kMatrix.real_column(kColumn);
-    sum[kRow] = multiply_add<kMatrix.real_is_negative(kRow)>(factor, value, sum[kRow]);
-  }
-
-  template <bool kNegative>
-  static HWY_INLINE V multiply_add(V a, V b, V sum) {
-    if constexpr (kNegative) return hn::NegMulAdd(a, b, sum);
-    return hn::MulAdd(a, b, sum);
-  }
-
-  template <DiracMatrix kMatrix, int... kColumn>
-  static HWY_INLINE void add_product(V factor, const Components& psi, Components& sum,
-                                     std::integer_sequence<int, kColumn...> /*columns*/) {
-    (add_column<kMatrix, kColumn>(factor, psi[kColumn], sum), ...);
-  }
-
-  template <class Taps, int... kColumn>
-  HWY_INLINE void add_hopping(const Taps& taps, Components& sum,
-                              std::integer_sequence<int, kColumn...> /*columns*/) const {
-    (add_hopping_of<kColumn>(taps, sum), ...);
-  }
-
-  /// Goes by the source's components, so that each neighbour is loaded once.
-  template <int kColumn, class Taps>
-  HWY_INLINE void add_hopping_of(const Taps& taps, Components& sum) const {
-    if constexpr (kForm.dims > 2) add_gradient<kColumn, 0>(taps, factors_[0], sum);
-    if constexpr (kForm.dims > 1)
-      add_gradient<kColumn, 1>(taps, factors_[kForm.staggered ? 1 : 0], sum);
-    add_gradient<kColumn, 2>(taps, kForm.staggered ? on_site(taps) : factors_[0], sum);
-    if constexpr (kForm.wilson) {
-      add_column<kBasis.beta.times_i(1), kColumn>(wilson_factor_,
-                                                  taps.template around<kForm.dims>(kColumn), sum);
-    }
-  }
-
-  template <int kColumn, int kDirection, class Taps>
-  static HWY_INLINE void add_gradient(const Taps& taps, V factor, Components& sum) {
-    constexpr DiracMatrix kMatrix =
-        kForm.staggered ? kUnit : kBasis.alpha[kDirection + kForm.dims - 3].times_i(2);
-    add_column<kMatrix, kColumn>(factor, taps.difference(kDirection, kColumn), sum);
-  }
-
-  /// left . matrix right, or just the terms on and above the diagonal.
-  template <DiracMatrix kMatrix, bool kUpper, int... kRow>
-  static HWY_INLINE V sandwich(const Components& left, const Components& right,
-                               std::integer_sequence<int, kRow...> /*rows*/) {
-    V sum = hn::Zero(kTag);
-    (add_to_sandwich<kMatrix, kUpper, kRow>(left, right, sum), ...);
-    return sum;
-  }
-
-  template <DiracMatrix kMatrix, bool kUpper, int kRow>
-  static HWY_INLINE void add_to_sandwich(const Components& left, const Components& right, V& sum) {
-    constexpr int kColumn = kMatrix.real_column(kRow);
-    constexpr bool kNegative = kMatrix.real_is_negative(kRow);
-    if constexpr (kRow == 0 && !kNegative) {
-      sum = hn::Mul(left[kRow], right[kColumn]);
-    } else if constexpr (!kUpper || kColumn >= kRow) {
-      sum = multiply_add<kNegative>(left[kRow], right[kColumn], sum);
-    }
-  }
-
-  std::array<V, 3> factors_;  // for each direction
-  V wilson_factor_;
+  Terms terms_;
+  AddSquares<T, kForm> squares_;
+  const T* base_;
+  T* out_;
+  const T* mass_;
+  Index mass_stride_;
+  Index ahead_;
 };
+
+/// KickUpdate with squares on each field of a bundle in turn, with the same bits.
+template <class T, DiracForm kForm>
+class BundleUpdate {
+ public:
+  static constexpr int kCount = kBundle;
+
+  HWY_INLINE BundleUpdate(const Kick<T>& kick, const Squares<T>& squares)
+      : terms_(kick, kick.factor),
+        weights_(squares.weights.data()),
+        sums_(squares.sums),
+        out_(kick.out),
+        mass_(kick.mass),
+        mass_stride_(kick.mass_stride),
+        ahead_(kick.ahead) {}
+
+  template <class Taps>
+  HWY_INLINE void operator()(const Taps& taps) const {
+    taps.prefetch(out_ + ahead_);
+    const auto mass = taps.load(mass_);
+    auto sums = taps.load(sums_);
+#pragma GCC unroll 8
+    for (int field = 0; field < kBundle; ++field) {
+      const auto psi =
+          taps.without_padding(terms_.plus_all(taps, field, mass, taps.load(out_, field)));
+      sums = hn::MulAdd(hn::Set(Taps::kTag, weights_[field]), hn::Mul(psi, psi), sums);
+      taps.store(psi, out_, field);
+    }
+    taps.store(sums, sums_);
+  }
+
+  HWY_INLINE void next_row(Index stride) {
+    terms_.next_row();
+    out_ += stride;
+    mass_ += mass_stride_;
+    sums_ += mass_stride_;
+  }
+
+ private:
+  DiracTerms<T, kForm> terms_;
+  const T* weights_;
+  T* sums_;
+  T* out_;  // it kicks in place
+  const T* mass_;
+  Index mass_stride_;
+  Index ahead_;
+};
+
+/// Sees each vector of sites twice: first with the neighbours of q, then with those of p. Since H
+/// is symmetric, p.H(p ahead) needs H of q and of the stored p alone.
+template <class T, DiracForm kForm>
+class Measurement {
+ public:
+  HWY_INLINE Measurement(const Kick<T>& kick, Densities<T> densities)
+      : terms_(kick, 1),
+        densities_(densities),
+        mass_(kick.mass),
+        mass_stride_(kick.mass_stride),
+        ahead_(kick.ahead),
+        factor_(hn::Set(Terms::kTag, kick.factor)) {}
+
+  template <bool kIsP>
+  struct Pass {
+    Measurement& whole;
+
+    template <class Taps>
+    HWY_INLINE void operator()(const Taps& taps) const {
+      taps.prefetch(taps.row.centre + whole.ahead_);
+      whole.template take<kIsP>(taps, typename Terms::EachComponent{});
+    }
+    HWY_INLINE void next_row(Index /*stride*/) const {
+      if constexpr (kIsP) whole.next_row();
+    }
+  };
+
+  HWY_INLINE void add_to(PatchSums& sums) const {
+    sums.energy += total(energy_);
+    sums.scalar += total(condensate_[0]);
+    sums.mass_term += total(mass_term_);
+    if constexpr (kForm.complex_mass) sums.pseudoscalar += total(condensate_[1]);
+    if constexpr (!kForm.staggered) sums.overlap += total(overlap_);
+  }
+
+ private:
+  using Terms = DiracTerms<T, kForm>;
+  using V = typename Terms::V;
+  using Components = typename Terms::Components;
+
+  HWY_INLINE void next_row() {
+    terms_.next_row();
+    mass_ += mass_stride_;
+    densities_.sums += densities_.stride;
+  }
+
+  template <bool kIsP, class Taps, int... kRow>
+  HWY_INLINE void take(const Taps& taps, std::integer_sequence<int, kRow...> /*rows*/) {
+    Components generated{(static_cast<void>(kRow), hn::Zero(Terms::kTag))...};
+    const Components psi = terms_.add_all(taps, mass_, generated);
+    generated = {taps.without_padding(generated[kRow])...};
+    if constexpr (kIsP) {
+      const Components p{hn::MulAdd(factor_, of_q_[kRow], psi[kRow])...};
+      const Components ahead{hn::MulAdd(factor_, of_q_[kRow], p[kRow])...};
+      add(taps, 0, hn::Add(Terms::energy(q_, of_q_), Terms::energy(ahead, generated)), energy_);
+      const Components half_kick{hn::Mul(factor_, of_q_[kRow])...};
+      add_condensate<false>(taps, p, half_kick);
+      if constexpr (kForm.complex_mass) add_condensate<true>(taps, p, half_kick);
+      if constexpr (!kForm.staggered) ((overlap_ = hn::MulAdd(q_[kRow], p[kRow], overlap_)), ...);
+    } else {
+      q_ = psi;
+      of_q_ = generated;
+    }
+  }
+
+  /// Reads p as the force on phi does: the mean of its squares half a kick before and after.
+  template <bool kPseudo, class Taps>
+  HWY_INLINE void add_condensate(const Taps& taps, const Components& p,
+                                 const Components& half_kick) {
+    const V of_p =
+        hn::Add(Terms::template bilinear<kPseudo>(p), Terms::template bilinear<kPseudo>(half_kick));
+    V density = hn::Mul(terms_.on_site(taps), hn::Add(Terms::template bilinear<kPseudo>(q_), of_p));
+    if constexpr (Terms::template multiplicity<kPseudo>() == 2) density = hn::Add(density, density);
+    add(taps, kPseudo ? 2 : 1, density, condensate_[kPseudo]);
+    mass_term_ = hn::MulAdd(taps.load(mass_, kPseudo), density, mass_term_);
+  }
+
+  template <class Taps>
+  HWY_INLINE void add(const Taps& taps, int component, V density, V& sum) const {
+    sum = hn::Add(sum, density);
+    if (densities_.stride == 0) return;
+    taps.store(hn::MulAdd(hn::Set(Terms::kTag, densities_.weight), density,
+                          taps.load(densities_.sums, component)),
+               densities_.sums, component);
+  }
+
+  static HWY_INLINE double total(V lanes) {
+    return hn::GetLane(hn::SumOfLanes(Terms::kTag, lanes));
+  }
+
+  Terms terms_;
+  Densities<T> densities_;
+  const T* mass_;
+  Index mass_stride_;
+  Index ahead_;
+  V factor_;
+  Components q_;
+  Components of_q_;  // 2 dx G q
+  V energy_ = hn::Zero(Terms::kTag);
+  std::array<V, 2> condensate_{energy_, energy_};
+  V mass_term_ = energy_;
+  V overlap_ = energy_;
+};
+
+template <class T, DiracForm kForm>
+void kick(const Kick<T>& kick) {
+  KickUpdate<T, kForm, false> update(kick, {});
+  for_each_vector<kForm.reals()>(kick.source, update);
+}
+
+template <class T, class Update>
+void kick_and_square(const Kick<T>& kick, Squares<T> squares) {
+  Update update(kick, squares);
+  for_each_vector<Update::kCount>(kick.source, update);
+}
+
+template <class T, class Update>
+void kick_both(const Kick<T>& leading, Squares<T> its_squares, const Kick<T>& trailing,
+               Squares<T> other_squares) {
+  Update first(leading, its_squares);
+  Update second(trailing, other_squares);
+  Walk<Update::kCount, T, Update> ahead(leading.source, first);
+  Walk<Update::kCount, T, Update> behind(trailing.source, second);
+  walk_in_step(leading.source, ahead, behind);
+}
+
+template <class T, DiracForm kForm>
+void square(const Kick<T>& kick, Squares<T> squares) {
+  AddSquares<T, kForm> update(kick, squares);
+  for_each_vector<kForm.reals()>(kick.source, update);
+}
+
+template <class T, DiracForm kForm>
+void measure(const Kick<T>& kick, const Stencil<T>& p, Densities<T> densities, PatchSums& sums) {
+  Measurement<T, kForm> whole(kick, densities);
+  typename Measurement<T, kForm>::template Pass<false> first{whole};
+  typename Measurement<T, kForm>::template Pass<true> second{whole};
+  Walk<kForm.reals(), T, decltype(first)> over_q(kick.source, first);
+  Walk<kForm.reals(), T, decltype(second)> over_p(p, second);
+  walk_in_step(kick.source, over_q, over_p);
+  whole.add_to(sums);
+}
+
+/// Numbers the forms: three dimensions, two kinds of mass, and staggered, naive or Wilson.
+constexpr int kForms = 18;
+constexpr DiracForm numbered_form(int number) {
+  return {1 + number % 3, number / 3 % 2 == 1, number / 6 == 0, number / 6 == 2};
+}
+
+template <class T, DiracForm kForm, class Update>
+DiracKernel<T> kernel_with() {
+  DiracKernel<T> kernel{kick<T, kForm>, kick_and_square<T, Update>, nullptr, square<T, kForm>,
+                        measure<T, kForm>};
+  if constexpr (Window<T, 1>::kSlides && Update::kCount <= 4 && kForm.dims > 1) {
+    kernel.kick_both = kick_both<T, Update>;
+  }
+  return kernel;
+}
+
+template <class T, int kNumber = 0>
+DiracKernel<T> find_kernel(const DiracForm& form, bool bundles) {
+  constexpr DiracForm kForm = numbered_form(kNumber);
+  if constexpr (kNumber + 1 < kForms) {
+    if (form != kForm) return find_kernel<T, kNumber + 1>(form, bundles);
+  }
+  if constexpr (can_bundle(kForm)) {
+    if (bundles) return kernel_with<T, kForm, BundleUpdate<T, kForm>>();
+  }
+  return kernel_with<T, kForm, KickUpdate<T, kForm, true>>();
+}
 
 }  // namespace diracsea::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -1,0 +1,203 @@
+// The Dirac operators, one vector of sites at a time. Highway includes this once for each target.
+#if defined(DIRACSEA_DIRAC_TERMS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef DIRACSEA_DIRAC_TERMS_INL
+#undef DIRACSEA_DIRAC_TERMS_INL
+#else
+#define DIRACSEA_DIRAC_TERMS_INL
+#endif
+
+#include <utility>
+
+#include "fermion/dirac/dirac_kernel.hpp"
+#include "fermion/dirac/dirac_matrices.hpp"
+#include "lattice/stencil-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace diracsea::HWY_NAMESPACE {
+
+/// The terms of one operator. Loops over components unroll through index packs, so each matrix
+/// costs no more than the choice of a load and of a sign.
+template <class T, DiracForm kForm>
+class DiracTerms {
+ public:
+  using V = Vector<T>;
+  static constexpr int kReals = kForm.reals();
+  using Components = std::array<V, kReals>;
+  using EachComponent = std::make_integer_sequence<int, kReals>;
+
+  static constexpr hn::ScalableTag<T> kTag{};
+  static constexpr DiracBasis kBasis = dirac_basis(kForm.dims, kForm.complex_mass, kForm.staggered);
+
+  /// The terms of `factor` 2 dx G, at the kick's first row.
+  HWY_INLINE DiracTerms(const Kick<T>& kick, T factor)
+      : wilson_factor_(hn::Set(kTag, factor * kick.wilson_r)) {
+    static constexpr std::array<T, 17> kSigns{1,  -1, 1,  -1, 1,  -1, 1,  -1, 1,
+                                              -1, 1,  -1, 1,  -1, 1,  -1, 1};
+    factors_.fill(hn::Set(kTag, factor));
+    if constexpr (kForm.staggered) {
+      factors_ = {hn::Set(kTag, factor * kSigns[kick.odd[0]]),
+                  hn::Set(kTag, factor * kSigns[kick.odd[1]]),
+                  hn::Mul(factors_[2], hn::LoadU(kTag, &kSigns[kick.odd[2]]))};
+    }
+  }
+
+  HWY_INLINE void next_row() {
+    if constexpr (kForm.staggered)
+      factors_ = {factors_[0], hn::Neg(factors_[1]), hn::Neg(factors_[2])};
+  }
+
+  /// The factor, times (-1)^(x0 + x1 + x2) in the staggered form. That sign is the same for all
+  /// vectors of a row, unless they have one lane.
+  template <class Taps>
+  HWY_INLINE V on_site(const Taps& taps) const {
+    return kForm.staggered && Taps::kLanes == 1 && taps.x % 2 != 0 ? hn::Neg(factors_[2])
+                                                                   : factors_[2];
+  }
+
+  template <class Taps>
+  HWY_INLINE void add_hopping(const Taps& taps, Components& sum) const {
+    add_hopping(taps, sum, EachComponent{});
+  }
+
+  template <class Taps>
+  HWY_INLINE void add_mass(const Taps& taps, const T* mass, const Components& psi,
+                           Components& sum) const {
+    constexpr int kPhase = kForm.staggered ? 0 : 3;
+    add_product<kBasis.beta.times_i(kPhase)>(hn::Mul(on_site(taps), taps.load(mass)), psi, sum,
+                                             EachComponent{});
+    if constexpr (kForm.complex_mass) {
+      add_product<kBasis.beta5.times_i(kPhase)>(hn::Mul(on_site(taps), taps.load(mass, 1)), psi,
+                                                sum, EachComponent{});
+    }
+  }
+
+  /// `sum` plus both of the above, for a field of one real component. Its mass shares a sign with
+  /// the last axis, which saves a product.
+  template <class Taps>
+  HWY_INLINE V plus_all(const Taps& taps, int field, V mass, V sum) const {
+    if constexpr (kForm.dims > 2) sum = hn::MulAdd(factors_[0], taps.difference(0, field), sum);
+    if constexpr (kForm.dims > 1) sum = hn::MulAdd(factors_[1], taps.difference(1, field), sum);
+    return hn::MulAdd(on_site(taps),
+                      hn::MulAdd(mass, taps.centre(field), taps.difference(2, field)), sum);
+  }
+
+  /// Adds the hopping and the mass. Returns the source.
+  template <class Taps>
+  HWY_INLINE Components add_all(const Taps& taps, const T* mass, Components& sum) const {
+    if constexpr (kReals == 1) {
+      sum[0] = plus_all(taps, 0, taps.load(mass), sum[0]);
+      return {taps.centre(0)};
+    } else {
+      add_hopping(taps, sum);
+      const Components psi = centre(taps, EachComponent{});
+      add_mass(taps, mass, psi, sum);
+      return psi;
+    }
+  }
+
+  /// Re psi^+ H chi, given G chi.
+  static HWY_INLINE V energy(const Components& psi, const Components& generated) {
+    constexpr DiracMatrix kIdentity{kForm.components(), {0, 1, 2, 3}};
+    return sandwich<kIdentity.times_i(kForm.staggered ? 0 : 1), false>(psi, generated,
+                                                                       EachComponent{});
+  }
+
+  /// psi^+ beta psi, or psi^+ beta5 psi, without the staggered sign and over `multiplicity`.
+  template <bool kPseudo>
+  static HWY_INLINE V bilinear(const Components& psi) {
+    return sandwich<(kPseudo ? kBasis.beta5 : kBasis.beta), true>(psi, psi, EachComponent{});
+  }
+
+  /// A symmetric matrix has each entry off the diagonal twice, and `bilinear` takes one of them.
+  template <bool kPseudo>
+  static constexpr T multiplicity() {
+    return (kPseudo ? kBasis.beta5 : kBasis.beta).real_column(0) == 0 ? 1 : 2;
+  }
+
+  template <class Taps, int... kRow>
+  static HWY_INLINE Components load(const Taps& taps, const T* values,
+                                    std::integer_sequence<int, kRow...> /*rows*/) {
+    return {taps.load(values, kRow)...};
+  }
+
+ private:
+  template <class Taps, int... kRow>
+  static HWY_INLINE Components centre(const Taps& taps,
+                                      std::integer_sequence<int, kRow...> /*rows*/) {
+    return {taps.centre(kRow)...};
+  }
+
+  /// sum += factor (the matrix's column `kColumn`) value. Each matrix here swaps components in
+  /// pairs.
+  template <DiracMatrix kMatrix, int kColumn>
+  static HWY_INLINE void add_column(V factor, V value, Components& sum) {
+    constexpr int kRow = kMatrix.real_column(kColumn);
+    sum[kRow] = multiply_add<kMatrix.real_is_negative(kRow)>(factor, value, sum[kRow]);
+  }
+
+  template <bool kNegative>
+  static HWY_INLINE V multiply_add(V a, V b, V sum) {
+    if constexpr (kNegative) return hn::NegMulAdd(a, b, sum);
+    return hn::MulAdd(a, b, sum);
+  }
+
+  template <DiracMatrix kMatrix, int... kColumn>
+  static HWY_INLINE void add_product(V factor, const Components& psi, Components& sum,
+                                     std::integer_sequence<int, kColumn...> /*columns*/) {
+    (add_column<kMatrix, kColumn>(factor, psi[kColumn], sum), ...);
+  }
+
+  template <class Taps, int... kColumn>
+  HWY_INLINE void add_hopping(const Taps& taps, Components& sum,
+                              std::integer_sequence<int, kColumn...> /*columns*/) const {
+    (add_hopping_of<kColumn>(taps, sum), ...);
+  }
+
+  /// Goes by the source's components, so that each neighbour is loaded once.
+  template <int kColumn, class Taps>
+  HWY_INLINE void add_hopping_of(const Taps& taps, Components& sum) const {
+    if constexpr (kForm.dims > 2) add_gradient<kColumn, 0>(taps, factors_[0], sum);
+    if constexpr (kForm.dims > 1)
+      add_gradient<kColumn, 1>(taps, factors_[kForm.staggered ? 1 : 0], sum);
+    add_gradient<kColumn, 2>(taps, kForm.staggered ? on_site(taps) : factors_[0], sum);
+    if constexpr (kForm.wilson) {
+      add_column<kBasis.beta.times_i(1), kColumn>(wilson_factor_,
+                                                  taps.template around<kForm.dims>(kColumn), sum);
+    }
+  }
+
+  template <int kColumn, int kDirection, class Taps>
+  static HWY_INLINE void add_gradient(const Taps& taps, V factor, Components& sum) {
+    constexpr DiracMatrix kMatrix =
+        kForm.staggered ? kUnit : kBasis.alpha[kDirection + kForm.dims - 3].times_i(2);
+    add_column<kMatrix, kColumn>(factor, taps.difference(kDirection, kColumn), sum);
+  }
+
+  /// left . matrix right, or just the terms on and above the diagonal.
+  template <DiracMatrix kMatrix, bool kUpper, int... kRow>
+  static HWY_INLINE V sandwich(const Components& left, const Components& right,
+                               std::integer_sequence<int, kRow...> /*rows*/) {
+    V sum = hn::Zero(kTag);
+    (add_to_sandwich<kMatrix, kUpper, kRow>(left, right, sum), ...);
+    return sum;
+  }
+
+  template <DiracMatrix kMatrix, bool kUpper, int kRow>
+  static HWY_INLINE void add_to_sandwich(const Components& left, const Components& right, V& sum) {
+    constexpr int kColumn = kMatrix.real_column(kRow);
+    constexpr bool kNegative = kMatrix.real_is_negative(kRow);
+    if constexpr (kRow == 0 && !kNegative) {
+      sum = hn::Mul(left[kRow], right[kColumn]);
+    } else if constexpr (!kUpper || kColumn >= kRow) {
+      sum = multiply_add<kNegative>(left[kRow], right[kColumn], sum);
+    }
+  }
+
+  std::array<V, 3> factors_;  // for each direction
+  V wilson_factor_;
+};
+
+}  // namespace diracsea::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
