@@ -1,5 +1,8 @@
 """Runs without fermions: on lattices too large to be all surface, and in tabulated potentials."""
 
+import platform
+
+import h5py
 import numpy as np
 import pytest
 from scipy.special import ellipj
@@ -70,3 +73,13 @@ def test_an_axion_is_a_pendulum(program, push, mass, width):
     assert len(time) == 21
     np.testing.assert_allclose(series["phi_mean"] / width, theta, rtol=0, atol=1e-7)
     np.testing.assert_allclose(series["energy_total"], (push * mass * width)**2 / 2, rtol=1e-8)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the compiler may fuse the product")
+def test_a_snapshot_pays_the_owed_drift_with_the_rounding_of_release_1(program):
+    run = program.run({"lattice": {"size": [20, 12]}, "time": {"end": 3},
+                       "scalar": {"initial": [{"type": "noise", "occupation": 1, "mass": 1}]},
+                       "output": {"snapshots_every": 3}})
+    with h5py.File(run.checkpoints[-1]) as file:
+        paid = file["state/phi"][()] + file["clock/pending_drift"][0] * file["state/pi"][()]
+    assert np.array_equal(run.snapshots[-1]["phi"], paid)

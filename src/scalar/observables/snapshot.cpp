@@ -32,9 +32,15 @@ std::map<std::string, Field> ScalarObservables::snapshot(const ScalarView& view)
     const Index first = row.first_site();
     auto array = arrays.begin();
     for (int c = 0; c < view.phi.members(); ++c) {
-      std::copy_n(row.fields.component(c), row.fields.length, *array++ + first);
+      // Not the row's own values, whose fused drift would change the last bit of a released output.
+      const double* stored = view.phi.row(c, row.fields.plane, row.fields.row);
+      const double* momenta = view.pi.row(c, row.fields.plane, row.fields.row);
+      double* values = *array++ + first;
       double* velocities = *array++ + first;
-      for (Index x = 0; x < row.fields.length; ++x) velocities[x] = row.velocity(c, x);
+      for (Index x = 0; x < row.fields.length; ++x) {
+        values[x] = stored[x] + view.drift * momenta[x];
+        velocities[x] = row.velocity(c, x);
+      }
     }
     std::copy_n(row.energy, row.fields.length, *array + first);
   });
