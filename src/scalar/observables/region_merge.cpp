@@ -4,32 +4,10 @@
 #include <numeric>
 #include <utility>
 
+#include "lattice/item_messages.hpp"
+
 namespace diracsea {
 namespace {
-
-constexpr int kPiecesTag = 16;  // above those of the halos
-
-template <class T>
-int doubles_in(std::size_t count) {
-  return message_length(count * (sizeof(T) / sizeof(double)));
-}
-
-template <class T>
-void send_items(const std::vector<T>& items, int to, const Communicator& ranks) {
-  MPI_Send(items.data(), doubles_in<T>(items.size()), MPI_DOUBLE, to, kPiecesTag, ranks.native());
-}
-
-template <class T>
-void receive_more(std::vector<T>& items, int from, const Communicator& ranks) {
-  MPI_Status status;
-  MPI_Probe(from, kPiecesTag, ranks.native(), &status);
-  int count = 0;
-  MPI_Get_count(&status, MPI_DOUBLE, &count);
-  const std::size_t held = items.size();
-  items.resize(held + count / doubles_in<T>(1));
-  MPI_Recv(items.data() + held, count, MPI_DOUBLE, from, kPiecesTag, ranks.native(),
-           MPI_STATUS_IGNORE);
-}
 
 /// Joins the pieces that share a contact, and moves those with no other to `complete`.
 OpenPieces join_contacts(OpenPieces both, std::vector<RegionSums>& complete) {
@@ -90,16 +68,16 @@ std::vector<RegionSums> merge_pieces(const ProcessGrid& grid, OpenPieces open) {
       const Index place = ranks.rank() / apart[axis] % blocks[axis];
       if (place % (2 * width) != 0) {
         const auto keeper = static_cast<int>(ranks.rank() - width * apart[axis]);
-        send_items(open.pieces, keeper, ranks);
-        send_items(open.contacts, keeper, ranks);
+        send_items(ranks, keeper, open.pieces);
+        send_items(ranks, keeper, open.contacts);
         return complete;
       }
       if (place + width >= blocks[axis]) continue;
       const auto giver = static_cast<int>(ranks.rank() + width * apart[axis]);
       const auto own_pieces = static_cast<double>(open.pieces.size());
       const std::size_t own_contacts = open.contacts.size();
-      receive_more(open.pieces, giver, ranks);
-      receive_more(open.contacts, giver, ranks);
+      receive_more(ranks, giver, open.pieces);
+      receive_more(ranks, giver, open.contacts);
       for (RegionContact& contact : std::span(open.contacts).subspan(own_contacts)) {
         contact.piece += own_pieces;
       }
@@ -111,15 +89,7 @@ std::vector<RegionSums> merge_pieces(const ProcessGrid& grid, OpenPieces open) {
 
 std::vector<RegionSums> gather_regions(const Communicator& ranks,
                                        const std::vector<RegionSums>& regions) {
-  const int mine = doubles_in<RegionSums>(regions.size());
-  std::vector<int> counts(ranks.is_root() ? ranks.size() : 0);
-  MPI_Gather(&mine, 1, MPI_INT, counts.data(), 1, MPI_INT, 0, ranks.native());
-  const int total = message_length(std::accumulate(counts.begin(), counts.end(), std::size_t{0}));
-  std::vector<int> starts(counts.size());
-  std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
-  std::vector<RegionSums> all(total / doubles_in<RegionSums>(1));
-  MPI_Gatherv(regions.data(), mine, MPI_DOUBLE, all.data(), counts.data(), starts.data(),
-              MPI_DOUBLE, 0, ranks.native());
+  std::vector<RegionSums> all = gather_items(ranks, regions);
   std::ranges::sort(all, {}, &RegionSums::first_site);
   return all;
 }
