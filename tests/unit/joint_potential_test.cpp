@@ -10,7 +10,6 @@
 #include "base/error.hpp"
 #include "local_energy_checks.hpp"
 #include "potential/formula_curve.hpp"
-#include "potential/numeric_formula.hpp"
 #include "potential/quartic_form.hpp"
 #include "potential/tape/runner.hpp"
 
@@ -398,21 +397,6 @@ TEST(JointPotential, ExplainsTheNamesOfAFormula) {
     model = two_fields("chi*scale_factor", false, false, {{"scale_factor", 3}});
     model.knows_scale_factor = knows;
     EXPECT_EQ(result_at(*make_joint_potential(model), {1, 2}, 10).value, 6);
-  }
-}
-
-TEST(NumericFormula, GivesValuesAndNamesItsSubject) {
-  const NumericFormula profile({"the start", "c*sin(x)/x + atan2(y, x)", {"x", "y"}, {{"c", 2}}});
-  EXPECT_DOUBLE_EQ(profile(Field{-1, 2}), 2 * std::sin(1) + std::atan2(2, -1));
-  EXPECT_DOUBLE_EQ(profile(Field{0, -1}), 2 - std::numbers::pi / 2);
-  EXPECT_EQ(NumericFormula({"the start", "2^3", {}})({}), 8);
-  try {
-    const NumericFormula wrong({"the start", "x + z", {"x", "y"}});
-    FAIL();
-  } catch (const InputError& error) {
-    EXPECT_TRUE(std::string(error.what())
-                    .starts_with("the start's formula has a mistake at character 5: unknown name "
-                                 "'z'; the names are x, y"));
   }
 }
 

@@ -1,0 +1,31 @@
+#include "potential/numeric_formula.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <numbers>
+#include <string>
+
+#include "base/error.hpp"
+#include "lattice/geometry.hpp"
+
+namespace diracsea {
+namespace {
+
+TEST(NumericFormula, GivesValuesAndNamesItsSubject) {
+  const NumericFormula profile({"the start", "c*sin(x)/x + atan2(y, x)", {"x", "y"}, {{"c", 2}}});
+  EXPECT_DOUBLE_EQ(profile(Field{-1, 2}), 2 * std::sin(1) + std::atan2(2, -1));
+  EXPECT_DOUBLE_EQ(profile(Field{0, -1}), 2 - std::numbers::pi / 2);
+  EXPECT_EQ(NumericFormula({"the start", "2^3", {}})({}), 8);
+  try {
+    const NumericFormula wrong({"the start", "x + z", {"x", "y"}});
+    FAIL();
+  } catch (const InputError& error) {
+    EXPECT_TRUE(std::string(error.what())
+                    .starts_with("the start's formula has a mistake at character 5: unknown name "
+                                 "'z'; the names are x, y"));
+  }
+}
+
+}  // namespace
+}  // namespace diracsea
