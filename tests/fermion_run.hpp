@@ -11,7 +11,7 @@ namespace diracsea {
 /// A small problem with fermions, for tests to vary.
 struct FermionCase {
   Geometry geometry;
-  ScalarModel scalar{false, QuarticPotential{-0.25, 3}};
+  ScalarModel scalar{kRealScalar, QuarticPotential{-0.25, 3}};
   FermionModel model{.coupling = 0.6, .renormalisation_mass = 0.5};
   FermionStart start;
   Stepping stepping;
@@ -43,7 +43,7 @@ inline std::vector<FermionCase> every_operator() {
         const std::array<Coord, 3> sizes{{{38, 1, 1}, {4, 10, 1}, {2, 4, 4}}};
         added.geometry = {dims, sizes[dims - 1], 0.9};
         if (kind > 0) added.geometry.size[0] += 1;
-        added.scalar.is_complex = is_complex;
+        added.scalar.representation = real_or_complex(is_complex);
         added.model.mass = 0.1;
         if (kind == 2) added.model.discretisation = Discretisation::kWilson;
         if (is_complex) added.mean = {0.5, 0.3};
@@ -103,7 +103,7 @@ inline double largest_difference(const std::vector<double>& a, const std::vector
 
 inline std::string describe(const FermionCase& setup) {
   return std::to_string(setup.geometry.dims) + "+1" +
-         (setup.scalar.is_complex ? " complex" : " real") +
+         (setup.scalar.representation.is_complex() ? " complex" : " real") +
          (setup.model.is_wilson() ? " Wilson" : " naive") + ", first extent " +
          std::to_string(setup.geometry.size[0]);
 }

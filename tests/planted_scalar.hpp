@@ -36,7 +36,7 @@ inline ProcessGrid lone_grid(const Geometry& geometry) {
 /// Checks term `number` of phi's start, and adds it.
 inline void add_scalar_start(const ScalarStart& term, Index number, const ProcessGrid& grid,
                              const Potential& potential, std::uint64_t seed, ScalarState& state) {
-  const NamedField phi{"phi", state.components == 2};
+  const NamedField phi{"phi", real_or_complex(state.components == 2)};
   const TermContext context{term_key(phi, number), phi, grid.geometry(), potential};
   term.check(context);
   term.add(context, {grid, Random(seed, Stream::kScalarStart, number), state});
@@ -72,7 +72,7 @@ struct PlantedScalar {
   static constexpr double kMass = std::numbers::sqrt2 / 2;
   static constexpr double kVacuumEnergy = -1.0 / 32;
   static ScalarModel double_well(bool is_complex) {
-    return {is_complex, QuarticPotential{-0.25, 3}};
+    return {real_or_complex(is_complex), QuarticPotential{-0.25, 3}};
   }
 
   PlantedScalar(const ProcessGrid& on, const std::vector<ScalarStart>& terms,

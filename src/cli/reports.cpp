@@ -137,8 +137,8 @@ void print_table(const Command& command, const Input& input, Log& log) {
   const auto potential = make_potential(settings.scalar);
   std::shared_ptr<const LocalEnergy> counterterm;
   if (settings.has_fermions()) {
-    counterterm =
-        make_counterterm(settings.geometry, settings.fermions, settings.scalar.is_complex);
+    counterterm = make_counterterm(settings.geometry, settings.fermions,
+                                   settings.scalar.representation.is_complex());
   }
   log.line("phi,potential,potential_derivative,counterterm,counterterm_derivative");
   for (Index row = 0; row < command.points; ++row) {

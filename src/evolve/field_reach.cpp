@@ -87,7 +87,7 @@ ScalarMasses::ScalarMasses(const ScalarModel& model, const JointPotential& poten
 double ScalarMasses::curvature(std::size_t field, std::vector<double> values,
                                double scale_factor) const {
   for (std::size_t f = 0; f < values.size(); ++f) {
-    if (fields_[f].is_complex) values[f] = std::abs(values[f]);
+    if (fields_[f].representation.is_complex()) values[f] = std::abs(values[f]);
   }
   return potential_.curvature(static_cast<int>(field), values, scale_factor);
 }

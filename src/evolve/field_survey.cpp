@@ -110,9 +110,9 @@ FieldSurvey survey_fields(const ProcessGrid& grid, const ScalarSector& scalars) 
   FieldSurvey survey;
   Index first = 0;
   for (const NamedField& field : scalars.model().fields()) {
-    const FieldTally tally(scalars.fields().values(), first, field.is_complex);
+    const FieldTally tally(scalars.fields().values(), first, field.representation.is_complex());
     std::array<double, 2> sums = tally.reals.moments();
-    if (field.is_complex) sums[1] = tally.norms.moments()[0];
+    if (field.representation.is_complex()) sums[1] = tally.norms.moments()[0];
     if (!grid.ensemble().is_root()) sums = {};
     grid.all().sum(sums);
     const double rms = std::sqrt(sums[1] / static_cast<double>(grid.geometry().sites()));
@@ -120,9 +120,11 @@ FieldSurvey survey_fields(const ProcessGrid& grid, const ScalarSector& scalars) 
     survey.typical.push_back(sums[0] < 0 ? -rms : rms);
 
     const Reach real = over_ranks(tally.reals.range());
-    const Reach norm = field.is_complex ? over_ranks(tally.norms.range()) : Reach{};
-    survey.reach.push_back(field.is_complex ? Reach{std::sqrt(norm.low), std::sqrt(norm.high)}
-                                            : real);
+    const Reach norm =
+        field.representation.is_complex() ? over_ranks(tally.norms.range()) : Reach{};
+    survey.reach.push_back(field.representation.is_complex()
+                               ? Reach{std::sqrt(norm.low), std::sqrt(norm.high)}
+                               : real);
     if (first == 0) survey.phi = extremes_of(real, norm.high);
     first += field.components();
   }

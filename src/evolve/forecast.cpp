@@ -15,10 +15,10 @@ namespace {
 /// On a fixed background, a^power is linear in the run's time.
 class FixedExpansion {
  public:
-  FixedExpansion(const Settings& settings, const Moment& now)
+  FixedExpansion(const Settings& settings, const Clock& now)
       : now_(now),
         power_(settings.geometry.dims * (1 + settings.gravity.w(settings.geometry.dims)) / 2 -
-               settings.stepping.clock),
+               settings.stepping.clock_exponent),
         rate_(now.hubble * now.cosmic_rate()) {}
 
   double scale_factor_at(double time) const {
@@ -31,7 +31,7 @@ class FixedExpansion {
   }
 
  private:
-  Moment now_;
+  Clock now_;
   double power_;
   double rate_;
 };
@@ -96,14 +96,14 @@ class VacuumHistory {
 
 }  // namespace
 
-Moment first_moment(const Settings& settings) {
+Clock first_moment(const Settings& settings) {
   const bool is_fixed = settings.gravity.expansion == Expansion::kFixed;
   return {.stepping = settings.stepping,
           .first_time = settings.start_time,
           .hubble = is_fixed ? settings.gravity.hubble : 0};
 }
 
-std::optional<std::string> hubble_warning(const Moment& now) {
+std::optional<std::string> hubble_warning(const Clock& now) {
   constexpr double kMostEFolds = 0.25;  // in a step; a freely rolling field is then off by 1 %
   const double step = now.stepping.step;
   const double e_folds = step * std::abs(now.hubble) * now.cosmic_rate();
@@ -114,7 +114,7 @@ std::optional<std::string> hubble_warning(const Moment& now) {
       step, e_folds, kMostEFolds, step_below(step * kMostEFolds / e_folds));
 }
 
-std::optional<double> final_scale_factor(const Settings& settings, const Moment& now) {
+std::optional<double> final_scale_factor(const Settings& settings, const Clock& now) {
   if (settings.gravity.expansion != Expansion::kFixed) return std::nullopt;
   const double a = FixedExpansion(settings, now).scale_factor_at(last_time(settings));
   return std::isfinite(a) ? std::optional(a) : std::nullopt;
@@ -127,7 +127,8 @@ Resolution::Resolution(const Settings& settings, const JointPotential& potential
   for (const NamedField& field : settings.scalar.fields()) {
     const Potential& along = potential.along(number++);
     has_defects_ = has_defects_ ||
-                   (field.is_complex ? along.vev() != 0 : neighbouring_vacuum(along).has_value());
+                   (field.representation.is_complex() ? along.vev() != 0
+                                                      : neighbouring_vacuum(along).has_value());
   }
 }
 
@@ -152,7 +153,7 @@ std::string Resolution::describe(const Oscillation& mode, double time, double sc
 }
 
 std::vector<ForecastWarning> forecast(const Settings& settings, const StepLimits& limits,
-                                      const ScalarMasses& masses, const Moment& now) {
+                                      const ScalarMasses& masses, const Clock& now) {
   const std::optional<double> last = final_scale_factor(settings, now);
   if (!last || !(*last > now.scale_factor)) return {};
   const FixedExpansion expansion(settings, now);

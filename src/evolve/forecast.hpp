@@ -6,19 +6,19 @@
 
 #include "evolve/field_reach.hpp"
 #include "evolve/step_limits.hpp"
-#include "sector/moment.hpp"
+#include "sector/clock.hpp"
 
 // What expansion does to the step and the lattice. Nothing here communicates.
 namespace diracsea {
 
 /// The run's first moment, as far as the input gives it: H is 0 but on a fixed background.
-Moment first_moment(const Settings& settings);
+Clock first_moment(const Settings& settings);
 
 /// Where the box grows too much in a step: "0.1 is too long for the expansion ...".
-std::optional<std::string> hubble_warning(const Moment& now);
+std::optional<std::string> hubble_warning(const Clock& now);
 
 /// The scale factor at the run's end, where the background is fixed.
-std::optional<double> final_scale_factor(const Settings& settings, const Moment& now);
+std::optional<double> final_scale_factor(const Settings& settings, const Clock& now);
 
 /// Judges the comoving masses against the lattice.
 class Resolution {
@@ -46,6 +46,6 @@ struct ForecastWarning {
 /// What a fixed background will do before the run ends, once the fields rest in their vacuum.
 /// Nothing for any other run.
 std::vector<ForecastWarning> forecast(const Settings& settings, const StepLimits& limits,
-                                      const ScalarMasses& masses, const Moment& now);
+                                      const ScalarMasses& masses, const Clock& now);
 
 }  // namespace diracsea

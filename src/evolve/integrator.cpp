@@ -8,9 +8,9 @@
 namespace diracsea {
 
 Integrator::Integrator(const SectorContext& context)
-    : moment_(context.moment),
+    : clock_(context.clock),
       dims_(context.grid.geometry().dims),
-      substeps_(moment_.stepping.substeps_at(context.grid.geometry().spacing)),
+      substeps_(clock_.stepping.substeps_at(context.grid.geometry().spacing)),
       scalars_(context.find<ScalarSector>()->fields()),
       fermions_(context.find<FermionSector>()),
       background_(context.find<Background>()) {
@@ -22,7 +22,7 @@ Integrator::Integrator(const SectorContext& context)
 
 void Integrator::advance() {
   const Timed timed(Task::kScalar);
-  const Stepping& stepping = moment_.stepping;
+  const Stepping& stepping = clock_.stepping;
   const double outer = stepping.outer_stage();
   double lag = fermions_ != nullptr ? fermions_->levels().lag : 0;
   for (int stage = 0; stage < stepping.stages(); ++stage) {
@@ -33,7 +33,7 @@ void Integrator::advance() {
       leapfrog(h);
     }
   }
-  ++moment_.steps;
+  ++clock_.steps;
 }
 
 // Q(h/2) S(h/2) P(h) S(h/2) Q(h/2). In Q the spinors' half q kicks their half p and pushes phi, in
@@ -47,23 +47,23 @@ void Integrator::advance() {
 // Q leaves q alone, so its push is known from the pass before. Its kick of p can then wait until
 // phi(t + h/2) is known, and shares one pass over the spinors with P.
 double Integrator::stage_with_fermions(double h, double lag) {
-  const double kick_of_p = lag + h / 2 * moment_.conformal_rate();
+  const double kick_of_p = lag + h / 2 * clock_.conformal_rate();
   fermions_push(Half::kQ, h / 2);
 
   scalar_flow(h / 2);
   fermions_->take_mass(Half::kP);
-  fermions_->kick_spinors(kick_of_p, h * moment_.conformal_rate());
+  fermions_->kick_spinors(kick_of_p, h * clock_.conformal_rate());
   fermions_push(Half::kP, h);
 
   scalar_flow(h / 2);
   fermions_->take_mass(Half::kQ);
   fermions_push(Half::kQ, h / 2);
-  return h / 2 * moment_.conformal_rate();
+  return h / 2 * clock_.conformal_rate();
 }
 
 void Integrator::fermions_push(Half half, double time) {
   if (!fermions_->model().back_reaction) return;
-  const double trace = fermions_->push(half, time * moment_.cosmic_rate());
+  const double trace = fermions_->push(half, time * clock_.cosmic_rate());
   if (background_ != nullptr && background_->is_self_consistent()) background_->pull(time, trace);
 }
 
@@ -80,34 +80,33 @@ void Integrator::scalar_flow(double time) {
 // Half a drift, a kick and half a drift, all at the scale factor of the middle, which coasts for
 // h/2 before and after. Meanwhile H takes the pull of rho - d p = (d - 1) Z (G - K) + (d + 1) V.
 void Integrator::leapfrog(double h) {
-  const double alpha = moment_.stepping.clock;
+  const double alpha = clock_.stepping.clock_exponent;
   const int d = dims_;
   const bool pulls = background_ != nullptr && background_->is_self_consistent();
   if (background_ != nullptr) background_->coast(h / 2);
 
-  const double half_drift = h / 2 * moment_.a_to_the(alpha - d);
-  const Leapfrog move{.drift = moment_.pending_drift + half_drift,
-                      .gradient_kick = h * moment_.a_to_the(alpha + d - 2),
-                      .potential_kick = h * moment_.a_to_the(alpha + d),
-                      .scale_factor = moment_.scale_factor};
+  const double half_drift = h / 2 * clock_.a_to_the(alpha - d);
+  const Leapfrog move{.drift = clock_.pending_drift + half_drift,
+                      .gradient_kick = h * clock_.a_to_the(alpha + d - 2),
+                      .potential_kick = h * clock_.a_to_the(alpha + d),
+                      .scale_factor = clock_.scale_factor};
   const LeapfrogSums sums = scalars_.leapfrog(move, pulls);
   for (Follower* const follower : followers_) follower->leapfrog(move);
-  moment_.pending_drift = half_drift;
+  clock_.pending_drift = half_drift;
 
   if (pulls) {
-    const double kinetic =
-        (sums.momenta_before + sums.momenta_after) / 4 * moment_.a_to_the(-2 * d);
-    const double gradient = sums.gradients / 2 * moment_.a_to_the(-2);
+    const double kinetic = (sums.momenta_before + sums.momenta_after) / 4 * clock_.a_to_the(-2 * d);
+    const double gradient = sums.gradients / 2 * clock_.a_to_the(-2);
     background_->pull(h, (d - 1) * (gradient - kinetic) + (d + 1) * sums.potential);
   }
   if (background_ != nullptr) background_->coast(h / 2);
 }
 
 void Integrator::finish_drift() {
-  if (moment_.pending_drift == 0) return;
-  scalars_.drift(moment_.pending_drift);
-  for (Follower* const follower : followers_) follower->drift(moment_.pending_drift);
-  moment_.pending_drift = 0;
+  if (clock_.pending_drift == 0) return;
+  scalars_.drift(clock_.pending_drift);
+  for (Follower* const follower : followers_) follower->drift(clock_.pending_drift);
+  clock_.pending_drift = 0;
 }
 
 }  // namespace diracsea

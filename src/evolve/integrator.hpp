@@ -33,7 +33,7 @@ class Integrator {
   void leapfrog(double h);
   void finish_drift();
 
-  Moment& moment_;
+  Clock& clock_;
   int dims_;
   int substeps_;
   ScalarField& scalars_;

@@ -75,7 +75,7 @@ config::Keys time_keys(Settings& settings, std::optional<double>& step) {
           "the scalar's leapfrogs in each half of a step with fermions; auto: none longer "
           "than a tenth of the spacing")
           .idle_if(!settings.has_fermions(), kClassicalRun),
-      clock_key(stepping.clock, settings.gravity)};
+      clock_key(stepping.clock_exponent, settings.gravity)};
 }
 
 config::Keys output_keys(Settings& settings, std::optional<bool>& catalogue) {

@@ -45,9 +45,9 @@ HomogeneousPart homogeneous_part(const Settings& settings, const JointPotential&
         part.is_everything = false;
       }
     }
-    part.values.push_back(fields[f].is_complex ? std::abs(value) : value.real());
+    part.values.push_back(fields[f].representation.is_complex() ? std::abs(value) : value.real());
     components.push_back(value.real());
-    if (fields[f].is_complex) components.push_back(value.imag());
+    if (fields[f].representation.is_complex()) components.push_back(value.imag());
     part.energy += (f == 0 ? z : 1) * std::norm(velocity) / 2;
   }
   potential.add_values({.phi = components.data(), .stride = 1, .count = 1}, 1, &part.energy);

@@ -123,14 +123,14 @@ double accurate_step(const Settings& settings) {
 
   std::vector<FieldBounds> cases{
       with_peaks(bounds_of_start(settings, masses).possible, potential->along(0))};
-  const Moment moment = first_moment(settings);
+  const Clock clock = first_moment(settings);
   if (std::vector<double> vacuum = masses.potential().vacuum(); !vacuum.empty()) {
     // Noise is not in the start's bounds. A field that falls from a hilltop overshoots by this.
     std::vector<double> overshot = vacuum;
     for (double& value : overshot) value *= std::numbers::sqrt2;
     cases.push_back(masses.at(overshot, 1));
     if (settings.gravity.expands()) {
-      const double a = final_scale_factor(settings, moment).value_or(kFarFuture);
+      const double a = final_scale_factor(settings, clock).value_or(kFarFuture);
       masses.potential().settle(vacuum, a);
       if (vacuum.empty()) return 0;
       cases.push_back(masses.at(vacuum, a));
@@ -143,7 +143,7 @@ double accurate_step(const Settings& settings) {
 
   const bool needs_high_levels = settings.fermions.is_wilson() || may_reach_cutoff(settings);
   double step = (needs_high_levels ? 0.2 : 0.5) * settings.geometry.spacing;
-  if (moment.hubble > 0) step = std::min(step, kMostGrowth / moment.hubble);
+  if (clock.hubble > 0) step = std::min(step, kMostGrowth / clock.hubble);
   for (const FieldBounds& bounds : cases) {
     step = std::min(step, limits.longest(Demand::kSafe, bounds));
     const double rate = limits.conformal_step(bounds) / settings.stepping.step;

@@ -61,7 +61,7 @@ StepLimits::StepLimits(const Settings& settings)
 }
 
 double StepLimits::conformal_step(const FieldBounds& bounds) const {
-  return stepping_.step * std::pow(bounds.scale_factor, stepping_.clock - 1);
+  return stepping_.step * std::pow(bounds.scale_factor, stepping_.clock_exponent - 1);
 }
 
 std::vector<Oscillation> StepLimits::oscillations(const FieldBounds& bounds) const {

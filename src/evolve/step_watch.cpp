@@ -26,17 +26,17 @@ constexpr double kWorthRepeating = 1.5;
 
 class Reviewer {
  public:
-  Reviewer(const Settings& settings, const ProcessGrid& grid, const Moment& moment,
+  Reviewer(const Settings& settings, const ProcessGrid& grid, const Clock& clock,
            const ScalarSector& scalars)
       : settings_(settings),
         grid_(grid),
-        moment_(moment),
+        clock_(clock),
         scalars_(scalars),
         masses_(settings.scalar, scalars.potential(), scalars.fields().z_of(0)),
         limits_(settings),
         resolution_(settings, scalars.potential()),
         start_(bounds_of_start(settings, masses_)),
-        first_scale_factor_(moment.scale_factor) {
+        first_scale_factor_(clock.scale_factor) {
     const double foreseen = limits_.load(Demand::kKeepsPhase, start_.sure).share;
     if (settings.start_time == 0 && foreseen > 1) phase_told_ = foreseen;
     if (!settings.gravity.expands()) return;
@@ -49,34 +49,34 @@ class Reviewer {
 
   /// The input's check cannot judge a state that has expanded, so such a branch hears it here.
   void tell_forecast(Concerns& concerns) const {
-    if (moment_.steps > 0 || moment_.scale_factor == 1) return;
+    if (clock_.steps > 0 || clock_.scale_factor == 1) return;
     int number = 0;
-    for (const auto& [key, message] : forecast(settings_, limits_, masses_, moment_)) {
+    for (const auto& [key, message] : forecast(settings_, limits_, masses_, clock_)) {
       concerns.warnings[fmt::format("forecast {}", number++)] = fmt::format("{}: {}", key, message);
     }
   }
 
   bool is_due() const {
-    const double a = moment_.scale_factor;
-    return moment_.steps % kStepsBetweenReviews == 0 || a <= quiet_.low || a >= quiet_.high;
+    const double a = clock_.scale_factor;
+    return clock_.steps % kStepsBetweenReviews == 0 || a <= quiet_.low || a >= quiet_.high;
   }
 
   /// The last steps of a run have had no review.
   void review_end(Concerns& concerns) {
-    const bool is_end = moment_.time() > last_time(settings_) - settings_.stepping.step / 2;
+    const bool is_end = clock_.time() > last_time(settings_) - settings_.stepping.step / 2;
     if (is_end && settings_.has_fermions()) review_phase(concerns);
   }
 
   /// The fermions' mass swings between two reviews, and its peaks decide their phase.
   void glance() {
-    if (!settings_.has_fermions() || moment_.steps % kStepsBetweenGlances != 0) return;
-    note_phase({moment_.scale_factor, 0, own_extremes_of_phi(scalars_)});
+    if (!settings_.has_fermions() || clock_.steps % kStepsBetweenGlances != 0) return;
+    note_phase({clock_.scale_factor, 0, own_extremes_of_phi(scalars_)});
   }
 
   void review(Concerns& concerns) {
     const FieldSurvey survey = survey_fields(grid_, scalars_);
     if (!survey.is_finite) return;  // the time loop reports that
-    const double a = moment_.scale_factor;
+    const double a = clock_.scale_factor;
     const FieldBounds now = bounds_at(survey, a);
     if (settings_.gravity.expands()) {
       review_expansion(survey, now, concerns);
@@ -114,11 +114,11 @@ class Reviewer {
       concerns.warnings["unstable"] = fmt::format(
           "at t = {:g}, time.step = {} is unstable for {} where the field reaches furthest. Do not "
           "trust what follows; {} is safe there.",
-          moment_.time(), step, load.cause, step_below(limits_.longest(Demand::kSafe, now)));
+          clock_.time(), step, load.cause, step_below(limits_.longest(Demand::kSafe, now)));
     } else if (is_newly_unsafe(now)) {
       concerns.warnings["unsafe"] = fmt::format(
           "at t = {:g}, time.step = {} may turn unstable, through {}; {} is safe there.",
-          moment_.time(), step, limits_.load(Demand::kSafe, now).cause,
+          clock_.time(), step, limits_.load(Demand::kSafe, now).cause,
           step_below(limits_.longest(Demand::kSafe, now)));
     }
   }
@@ -133,24 +133,24 @@ class Reviewer {
     phase_told_ = share;
     const double step = settings_.stepping.step;
     const double most = longest_turn(settings_.stepping.order);
-    concerns.warnings[fmt::format("phase {}", moment_.steps)] = fmt::format(
+    concerns.warnings[fmt::format("phase {}", clock_.steps)] = fmt::format(
         "at t = {:g}, time.step = {} is too long for the fermions' phase: step times max|M| has "
         "reached {:.2g}, and above {} their production comes out wrong. Take {} or less.",
-        moment_.time(), step, share * most, most, step_below(step / share));
+        clock_.time(), step, share * most, most, step_below(step / share));
   }
 
   void review_hubble(Concerns& concerns) const {
     const bool was_checked = settings_.start_time == 0 && hubble_warning(first_moment(settings_));
-    if (const auto text = hubble_warning(moment_); text && !was_checked) {
+    if (const auto text = hubble_warning(clock_); text && !was_checked) {
       concerns.warnings["hubble"] =
-          fmt::format("at t = {:g}, time.step = {}", moment_.time(), *text);
+          fmt::format("at t = {:g}, time.step = {}", clock_.time(), *text);
     }
   }
 
   void review_expansion(const FieldSurvey& survey, const FieldBounds& now, Concerns& concerns) {
-    const double a = moment_.scale_factor;
-    const double rate = moment_.hubble * moment_.cosmic_rate();
-    const double to_come = rate * (last_time(settings_) - moment_.time());
+    const double a = clock_.scale_factor;
+    const double rate = clock_.hubble * clock_.cosmic_rate();
+    const double to_come = rate * (last_time(settings_) - clock_.time());
     const double margin = kLookAhead + std::abs(rate) * settings_.stepping.step;
     const FieldBounds ahead = bounds_at(survey, a * std::exp(std::clamp(to_come, -margin, margin)));
     const Load load = limits_.load(Demand::kResumable, ahead);
@@ -164,7 +164,7 @@ class Reviewer {
     quiet_ = {a / factor, a * factor};
     if (!ranks.any(to_come != 0 && (is_unstable || (is_rising && load.is_too_much())))) return;
 
-    const std::optional<double> last = final_scale_factor(settings_, moment_);
+    const std::optional<double> last = final_scale_factor(settings_, clock_);
     const double later = last.value_or(rate < 0 ? a / 2 : 2 * a);
     const double safe = std::min(limits_.longest(Demand::kSafe, now),
                                  limits_.longest(Demand::kSafe, bounds_at(survey, later)));
@@ -174,13 +174,13 @@ class Reviewer {
         "time.step = {} {} unstable for {} at the scale factor {:.4g}. {} a shorter step: in the "
         "present fields, {} is safe until {}.",
         settings_.stepping.step, is_unstable ? "is" : "is about to turn", load.cause, a,
-        moment_.steps == 0 ? "Take" : "Go on in a new folder, with --from this one and",
+        clock_.steps == 0 ? "Take" : "Go on in a new folder, with --from this one and",
         step_below(safe), last ? "the end" : change);
   }
 
   // By the typical field and by the vacuum. A peak that passes says little about the lattice.
   void review_masses(const FieldSurvey& survey, Concerns& concerns) {
-    const double a = moment_.scale_factor;
+    const double a = clock_.scale_factor;
     const std::vector<Oscillation> typical = limits_.oscillations(masses_.at(survey.typical, a));
     masses_.potential().settle(vacuum_, a);
     const std::vector<Oscillation> at_rest =
@@ -194,13 +194,13 @@ class Reviewer {
           !at_rest.empty() && resolution_.has_outgrown(at_rest[i], first_vacuum_[i].mass);
       if (!by_vacuum && !resolution_.has_outgrown(typical[i], first_masses_[i])) continue;
       concerns.warnings[std::string(typical[i].mass_name)] =
-          resolution_.describe(by_vacuum ? at_rest[i] : typical[i], moment_.time(), a);
+          resolution_.describe(by_vacuum ? at_rest[i] : typical[i], clock_.time(), a);
     }
   }
 
   const Settings& settings_;
   const ProcessGrid& grid_;
-  const Moment& moment_;
+  const Clock& clock_;
   const ScalarSector& scalars_;
   ScalarMasses masses_;
   StepLimits limits_;
@@ -227,7 +227,7 @@ class StepWatch final : public Sector {
   void review_state(Concerns& concerns) const override {
     if (reviewer_ && !reviewer_->is_due()) return reviewer_->review_end(concerns);
     if (!reviewer_) {
-      reviewer_.emplace(*settings_, context_.grid, context_.moment, *context_.find<ScalarSector>());
+      reviewer_.emplace(*settings_, context_.grid, context_.clock, *context_.find<ScalarSector>());
     }
     reviewer_->tell_forecast(concerns);
     reviewer_->review(concerns);

@@ -19,7 +19,7 @@ void keep_remark(std::string remark, std::vector<std::string>& remarks) {
 
 System::System(const ProcessGrid& grid, const Stepping& stepping,
                const std::vector<SectorPlan>& plans)
-    : moment_{stepping}, context_{grid, moment_} {
+    : clock_{stepping}, context_{grid, clock_} {
   grid.all().together([&] {
     for (const SectorPlan& plan : plans) context_.sectors.push_back(plan.build(context_));
   });
@@ -39,7 +39,7 @@ void System::write_checkpoint(const std::filesystem::path& path, const std::stri
   CheckpointHeader header{
       steps(),
       time(),
-      {{kFirstTimePath, {moment_.first_time}}, {kPendingDriftPath, {moment_.pending_drift}}}};
+      {{kFirstTimePath, {clock_.first_time}}, {kPendingDriftPath, {clock_.pending_drift}}}};
   std::vector<SharedArray> fields;
   for (const auto& sector : context_.sectors) {
     sector->save(header.numbers, stress_before(nullptr));
@@ -78,16 +78,16 @@ Results System::restore(const std::filesystem::path& path, const Settings* their
     return fields;
   });
 
-  moment_.steps = is_branch ? 0 : header.steps;
+  clock_.steps = is_branch ? 0 : header.steps;
   if (header.format == 1) {
-    const Stepping& stepping = is_branch ? theirs->stepping : moment_.stepping;
-    moment_.pending_drift = header.steps == 0 ? 0 : stepping.outer_stage() / 2;
+    const Stepping& stepping = is_branch ? theirs->stepping : clock_.stepping;
+    clock_.pending_drift = header.steps == 0 ? 0 : stepping.outer_stage() / 2;
     if (is_branch) add_format_1_levels(stepping, theirs->fermions, header.numbers);
   } else {
-    moment_.first_time = header.numbers.at(kFirstTimePath).at(0);
-    moment_.pending_drift = header.numbers.at(kPendingDriftPath).at(0);
+    clock_.first_time = header.numbers.at(kFirstTimePath).at(0);
+    clock_.pending_drift = header.numbers.at(kPendingDriftPath).at(0);
   }
-  if (is_branch) moment_.first_time = header.time;
+  if (is_branch) clock_.first_time = header.time;
 
   const Restoration from{header.numbers, header.format, is_branch};
   std::for_each(context_.sectors.rbegin(), context_.sectors.rend(),

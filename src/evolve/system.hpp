@@ -46,9 +46,9 @@ class System {
   bool is_finite() const;
 
   const ProcessGrid& grid() const { return context_.grid; }
-  const Moment& moment() const { return moment_; }
-  Index steps() const { return moment_.steps; }
-  double time() const { return moment_.time(); }
+  const Clock& clock() const { return clock_; }
+  Index steps() const { return clock_.steps; }
+  double time() const { return clock_.time(); }
   ScalarSector& scalars() { return *find<ScalarSector>(); }
   const ScalarSector& scalars() const { return *find<ScalarSector>(); }
   /// Null where the run has none.
@@ -65,7 +65,7 @@ class System {
   Results restore(const std::filesystem::path& path, const Settings* theirs,
                   std::vector<std::string>& remarks);
 
-  Moment moment_;
+  Clock clock_;
   SectorContext context_;
   std::optional<Integrator> integrator_;
 };

@@ -39,13 +39,13 @@ class MemberCopy {
 
   void make_plain() {
     kick_p(levels_.lag);
-    squeeze(q, root_);
-    squeeze(p, inverse_root_);
+    apply_s_power(q, root_);
+    apply_s_power(p, inverse_root_);
   }
 
   void make_stored() {
-    squeeze(q, inverse_root_);
-    squeeze(p, root_);
+    apply_s_power(q, inverse_root_);
+    apply_s_power(p, root_);
     kick_p(-levels_.lag);
   }
 
@@ -73,7 +73,7 @@ class MemberCopy {
 
   /// Horner's rule in x = (step H / 2)^2, as 1 + c1 x (1 + (c2/c1) x (1 + ...)), so that each term
   /// is two kicks. G^2 is H^2 in the staggered form, and -H^2 for the full operator.
-  void squeeze(HaloArray<T>& half, const std::vector<double>& series) {
+  void apply_s_power(HaloArray<T>& half, const std::vector<double>& series) {
     if (levels_.step == 0) return;
     const double time = levels_.step / 2;
     for (std::size_t n = series.size(); n-- > 0;) {

@@ -16,7 +16,7 @@ constexpr double kToleratedNoiseShare = 0.1;
 
 NoiseTwin::NoiseTwin(const SectorContext& context)
     : grid_(context.grid),
-      moment_(context.moment),
+      clock_(context.clock),
       scalars_(*context.find<ScalarSector>()),
       twin_(grid_, scalars_.model(), scalars_.potential()) {
   twin_.set_z(scalars_.fields().z_of(0));
@@ -65,24 +65,24 @@ void NoiseTwin::measure_series(Record& row, Stress& /*stress*/) const {
   });
   grid_.domain().sum(sums);
   for (double& sum : sums) sum /= static_cast<double>(geometry.sites());
-  const double mass = scalars_.potential().rest_at(moment_.scale_factor).mass;
-  const double link_length = moment_.scale_factor * geometry.spacing;
+  const double mass = scalars_.potential().rest_at(clock_.scale_factor).mass;
+  const double link_length = clock_.scale_factor * geometry.spacing;
   row.values["phi_noise"] = std::sqrt(sums[kError]);
   row.values["energy_noise"] =
-      (sums[kMomentum] * moment_.a_to_the(-2 * geometry.dims) +
+      (sums[kMomentum] * clock_.a_to_the(-2 * geometry.dims) +
        sums[kLinks] / (link_length * link_length) + mass * mass * sums[kError]) /
       2;
 }
 
 void NoiseTwin::review_row(const Record& row, Concerns& concerns) const {
   const double above_vacuum =
-      row.values.at("energy_scalar") - scalars_.potential().rest_at(moment_.scale_factor).energy;
+      row.values.at("energy_scalar") - scalars_.potential().rest_at(clock_.scale_factor).energy;
   const double noise = row.values.at("energy_noise");
   if (noise == 0 || noise < kToleratedNoiseShare * std::abs(above_vacuum)) return;
   concerns.warnings["noise"] = fmt::format(
       "at t = {:g}, sampling noise holds more than a tenth of the scalar's energy above its vacuum "
       "(energy_noise is {:.2g} of {:.2g}). It falls as 1 / fermions.ensemble.pairs, so take more.",
-      moment_.time(), noise, above_vacuum);
+      clock_.time(), noise, above_vacuum);
 }
 
 std::optional<SectorPlan> plan_noise_twin(const FermionSetup& setup) {

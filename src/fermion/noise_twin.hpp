@@ -24,7 +24,7 @@ class NoiseTwin final : public Follower {
 
  private:
   const ProcessGrid& grid_;
-  const Moment& moment_;
+  const Clock& clock_;
   const ScalarSector& scalars_;
   ScalarField twin_;
 };

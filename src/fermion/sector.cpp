@@ -53,22 +53,22 @@ SharedArray members_array(const ProcessGrid& grid, Ensemble& ensemble) {
 
 FermionSector::FermionSector(const SectorContext& context, const FermionSetup& setup)
     : grid_(context.grid),
-      moment_(context.moment),
+      clock_(context.clock),
       setup_(setup),
       scalars_(*context.find<ScalarSector>()),
       ensemble_(make_ensemble(grid_, setup.ensemble(), setup.model)),
-      yukawa_(grid_, *ensemble_, scalars_.fields(), matched_step(moment_.stepping)) {
+      yukawa_(grid_, *ensemble_, scalars_.fields(), matched_step(clock_.stepping)) {
   scalars_.fields().set_z(
       wave_function_renormalisation(grid_.geometry(), setup.model, scalars_.potential().along(0)));
 }
 
 TimeLevels FermionSector::levels() const {
-  const double rate = moment_.conformal_rate();
-  return {matched_step(moment_.stepping) * rate, moment_.stepping.outer_stage() / 2 * rate};
+  const double rate = clock_.conformal_rate();
+  return {matched_step(clock_.stepping) * rate, clock_.stepping.outer_stage() / 2 * rate};
 }
 
 MassLaw FermionSector::mass_law() const {
-  const double a = moment_.scale_factor;
+  const double a = clock_.scale_factor;
   return {a * model().mass, a * model().coupling, levels().step};
 }
 
@@ -82,7 +82,7 @@ void FermionSector::kick_spinors(double time_of_q, double time_of_p) {
 }
 
 double FermionSector::push(Half half, double time) {
-  return yukawa_.push(half, mass_law(), time) * moment_.a_to_the(-grid_.geometry().dims - 1);
+  return yukawa_.push(half, mass_law(), time) * clock_.a_to_the(-grid_.geometry().dims - 1);
 }
 
 ConstantMass FermionSector::mean_mass() const {
@@ -104,7 +104,7 @@ double FermionSector::largest_mass() const { return largest_mass(mass_law()); }
 
 double FermionSector::largest_mass(const MassLaw& law) const {
   const RowArray<double>& phi = scalars_.fields().values();
-  const bool is_complex = setup_.scalar.is_complex;
+  const bool is_complex = setup_.scalar.representation.is_complex();
   double square = 0;
   phi.shape().each_row([&](Index plane, Index row) {
     const double* real = phi.row(0, plane, row);
@@ -174,9 +174,9 @@ void FermionSector::prepare(const Restoration& from) {
   if (from.format == 1) {
     // Its p lags as far as its phi does, and nothing is matched. Spinors that have taken steps have
     // settled on that step's own levels, which lie nearer to matched ones than to plain ones.
-    theirs = {0, moment_.pending_drift};
+    theirs = {0, clock_.pending_drift};
     law = {model().mass, model().coupling, 0};
-    step_to_match_ = theirs.lag == 0 ? matched_step(moment_.stepping) : 0;
+    step_to_match_ = theirs.lag == 0 ? matched_step(clock_.stepping) : 0;
     if (from.is_branch) {
       const std::vector<double>& saved = from.numbers.at(kLevelsPath);
       law = {saved.at(2), saved.at(3), 0};

@@ -20,7 +20,9 @@ struct FermionSetup {
   std::uint64_t seed = 1;
   bool expands = false;
 
-  EnsemblePlan ensemble() const { return plan_ensemble(geometry, scalar.is_complex, model, start); }
+  EnsemblePlan ensemble() const {
+    return plan_ensemble(geometry, scalar.representation.is_complex(), model, start);
+  }
 };
 
 /// How far the sampled start lay from the exact one, which observables take out.
@@ -46,7 +48,7 @@ class FermionSector final : public Sector {
 
   // For starts and observables.
   const ProcessGrid& grid() const { return grid_; }
-  const Moment& moment() const { return moment_; }
+  const Clock& clock() const { return clock_; }
   const FermionSetup& setup() const { return setup_; }
   const FermionModel& model() const { return setup_.model; }
   const ScalarSector& scalars() const { return scalars_; }
@@ -78,7 +80,7 @@ class FermionSector final : public Sector {
   std::string sample(const FermionStart& start);
 
   const ProcessGrid& grid_;
-  const Moment& moment_;
+  const Clock& clock_;
   FermionSetup setup_;
   ScalarSector& scalars_;
   std::unique_ptr<Ensemble> ensemble_;

@@ -21,8 +21,8 @@ class SquareSums {
   }
 
   void clear() { std::ranges::fill(own_.values(), 0); }
-  Squares<T> at(Half half, const Patch& patch, std::span<const double> weights) {
-    Squares<T> squares{own_.row(number_of(half), patch.plane, patch.rows.begin), {}};
+  Bilinears<T> at(Half half, const Patch& patch, std::span<const double> weights) {
+    Bilinears<T> squares{own_.row(number_of(half), patch.plane, patch.rows.begin), {}};
     std::ranges::copy(weights, squares.weights.begin());
     return squares;
   }

@@ -27,7 +27,7 @@ std::string clock_name(double alpha) {
 }  // namespace
 
 Background::Background(const SectorContext& context, const GravityModel& model)
-    : grid_(context.grid), moment_(context.moment), model_(model) {}
+    : grid_(context.grid), clock_(context.clock), model_(model) {}
 
 double Background::critical_factor() const {
   const int d = grid_.geometry().dims;
@@ -38,21 +38,21 @@ double Background::critical_factor() const {
 void Background::coast(double time) {
   const int d = grid_.geometry().dims;
   const double epsilon = is_self_consistent() ? (d + 1) / 2.0 : d * (1 + model_.w(d)) / 2;
-  const double naive_time = time * moment_.cosmic_rate();
-  const double log_time =
-      naive_time * log1p_ratio((epsilon - moment_.stepping.clock) * moment_.hubble * naive_time);
-  const double e_folds = moment_.hubble * log_time;
-  moment_.cosmic_time += log_time * expm1_ratio(epsilon * e_folds);
-  moment_.conformal_time += log_time * expm1_ratio((epsilon - 1) * e_folds) / moment_.scale_factor;
-  moment_.scale_factor *= std::exp(e_folds);
-  moment_.hubble *= std::exp(-epsilon * e_folds);
+  const double naive_time = time * clock_.cosmic_rate();
+  const double log_time = naive_time * log1p_ratio((epsilon - clock_.stepping.clock_exponent) *
+                                                   clock_.hubble * naive_time);
+  const double e_folds = clock_.hubble * log_time;
+  clock_.cosmic_time += log_time * expm1_ratio(epsilon * e_folds);
+  clock_.conformal_time += log_time * expm1_ratio((epsilon - 1) * e_folds) / clock_.scale_factor;
+  clock_.scale_factor *= std::exp(e_folds);
+  clock_.hubble *= std::exp(-epsilon * e_folds);
 }
 
 void Background::pull(double time, double trace) {
   // One sum over all ranks, since sums within each share might round differently.
   const double mean = grid_.all().sum(grid_.ensemble().is_root() ? trace : 0) /
                       static_cast<double>(grid_.geometry().sites());
-  moment_.hubble += time * moment_.cosmic_rate() * mean / (2 * critical_factor());
+  clock_.hubble += time * clock_.cosmic_rate() * mean / (2 * critical_factor());
 }
 
 double Background::hubble_for(double energy) const {
@@ -61,51 +61,51 @@ double Background::hubble_for(double energy) const {
 }
 
 std::string Background::start(const LazyStress& so_far) {
-  moment_.hubble = is_self_consistent() ? hubble_for(so_far().gravitating) : model_.hubble;
-  return is_self_consistent() ? fmt::format("the expansion starts at H = {:.6g}", moment_.hubble)
+  clock_.hubble = is_self_consistent() ? hubble_for(so_far().gravitating) : model_.hubble;
+  return is_self_consistent() ? fmt::format("the expansion starts at H = {:.6g}", clock_.hubble)
                               : "";
 }
 
 void Background::save(NamedNumbers& numbers, const LazyStress& total) const {
-  numbers[kBackgroundPath] = {moment_.scale_factor, moment_.hubble, moment_.cosmic_time,
-                              moment_.conformal_time};
+  numbers[kBackgroundPath] = {clock_.scale_factor, clock_.hubble, clock_.cosmic_time,
+                              clock_.conformal_time};
   if (is_self_consistent()) numbers[kEnergyPath] = {total().gravitating / critical_factor()};
 }
 
 void Background::prepare(const Restoration& from) {
   const auto saved = from.numbers.find(kBackgroundPath);
   if (saved == from.numbers.end()) return;
-  moment_.scale_factor = saved->second.at(0);
-  moment_.hubble = saved->second.at(1);
-  moment_.cosmic_time = saved->second.at(2);
-  moment_.conformal_time = saved->second.at(3);
+  clock_.scale_factor = saved->second.at(0);
+  clock_.hubble = saved->second.at(1);
+  clock_.cosmic_time = saved->second.at(2);
+  clock_.conformal_time = saved->second.at(3);
 }
 
 void Background::restore(const Restoration& from, const LazyStress& so_far) {
   if (!from.is_branch) return;
   if (!from.numbers.contains(kBackgroundPath)) {
-    moment_.cosmic_time = moment_.conformal_time = moment_.time();
+    clock_.cosmic_time = clock_.conformal_time = clock_.time();
     start(so_far);
   } else if (is_self_consistent()) {
     // Another potential has another energy. The same one leaves H as it was, with its small drift.
     const auto before = from.numbers.find(kEnergyPath);
     const double now = hubble_for(so_far().gravitating);
     const bool is_known = before != from.numbers.end() && before->second.at(0) > 0;
-    moment_.hubble = is_known ? moment_.hubble * (now / std::sqrt(before->second[0])) : now;
+    clock_.hubble = is_known ? clock_.hubble * (now / std::sqrt(before->second[0])) : now;
   }
 }
 
 void Background::measure_series(Record& row, Stress& stress) const {
   const int d = grid_.geometry().dims;
   const double rho = stress.gravitating;
-  row.values["scale_factor"] = moment_.scale_factor;
-  row.values["hubble"] = moment_.hubble;
-  row.values["cosmic_time"] = moment_.cosmic_time;
-  row.values["conformal_time"] = moment_.conformal_time;
+  row.values["scale_factor"] = clock_.scale_factor;
+  row.values["hubble"] = clock_.hubble;
+  row.values["cosmic_time"] = clock_.cosmic_time;
+  row.values["conformal_time"] = clock_.conformal_time;
   row.values["equation_of_state"] =
       rho == 0 ? std::numeric_limits<double>::quiet_NaN() : (1 - stress.trace / rho) / d;
   if (!is_self_consistent()) return;
-  const double critical = critical_factor() * moment_.hubble * moment_.hubble;
+  const double critical = critical_factor() * clock_.hubble * clock_.hubble;
   const double scale = std::max(critical, std::abs(rho));
   row.values["friedmann_violation"] = scale > 0 ? (critical - rho) / scale : 0;
 }
@@ -117,11 +117,11 @@ void Background::review_row(const Record& row, Concerns& concerns) const {
   concerns.warnings["friedmann"] = fmt::format(
       "Friedmann's constraint has drifted by {:.2g} % at t = {:g}. Take a shorter time.step, or "
       "time.order: 4.",
-      100 * violation, moment_.time());
+      100 * violation, clock_.time());
 }
 
 bool Background::is_finite() const {
-  return std::isfinite(moment_.hubble) && std::isnormal(moment_.scale_factor);
+  return std::isfinite(clock_.hubble) && std::isnormal(clock_.scale_factor);
 }
 
 std::optional<SectorPlan> plan_background(const Geometry& geometry, const Stepping& stepping,
@@ -140,7 +140,7 @@ std::optional<SectorPlan> plan_background(const Geometry& geometry, const Steppi
   };
   return SectorPlan{
       .name = "expansion",
-      .description = fmt::format("{}; times are in {}", law, clock_name(stepping.clock)),
+      .description = fmt::format("{}; times are in {}", law, clock_name(stepping.clock_exponent)),
       .work = work,
       .series_columns = 6,
       .build = [=](const SectorContext& context) {

@@ -41,7 +41,7 @@ class Background final : public Sector {
   double hubble_for(double energy) const;
 
   const ProcessGrid& grid_;
-  Moment& moment_;
+  Clock& clock_;
   GravityModel model_;
 };
 

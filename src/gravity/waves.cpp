@@ -14,7 +14,7 @@ class WaveSector final : public Follower {
  public:
   WaveSector(const SectorContext& context, double planck_mass)
       : grid_(context.grid),
-        moment_(context.moment),
+        clock_(context.clock),
         planck_mass_(planck_mass),
         field_(grid_, context.find<ScalarSector>()->fields(), planck_mass) {}
 
@@ -36,7 +36,7 @@ class WaveSector final : public Follower {
   void measure_spectra(Record& row, const LazyStress& total) const override {
     const MomentumShells shells(grid_);
     std::vector<double> energies = transverse_traceless_power(grid_, shells, field_.momenta());
-    const double weight = std::pow(planck_mass_ * moment_.a_to_the(-3) / 2, 2);
+    const double weight = std::pow(planck_mass_ * clock_.a_to_the(-3) / 2, 2);
     for (double& energy : energies) energy *= weight;
     row.values["gw_energy"] = std::accumulate(energies.begin(), energies.end(), 0.0);
 
@@ -51,7 +51,7 @@ class WaveSector final : public Follower {
 
  private:
   const ProcessGrid& grid_;
-  const Moment& moment_;
+  const Clock& clock_;
   double planck_mass_;
   WaveField field_;
 };

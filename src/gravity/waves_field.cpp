@@ -38,23 +38,23 @@ struct KickWaves {
   Vector<double> factor;
 
   template <bool kAtEnd, bool kPrefetches>
-  HWY_INLINE void operator()(const Taps<double, kTensor, kAtEnd, kPrefetches>& taps) const {
+  HWY_INLINE void operator()(const Neighbours<double, kTensor, kAtEnd, kPrefetches>& sites) const {
     std::array<Vector<double>, kTensor> stress;
     stress.fill(hn::Zero(kTag));
     auto zz = hn::Zero(kTag);
     for (const WaveSource& source : sources) {
       const Stencil<double>& phi = source.stencil;
-      const double* next_plane = phi.planes[1] + taps.x;
+      const double* next_plane = phi.planes[1] + sites.x;
       const double* next_row = phi.row_count == 1 ? phi.rows[1] : phi.centre + phi.row_stride;
       hwy::Prefetch(next_plane + source_ahead);
-      auto next_site = hn::LoadU(kTag, phi.centre + taps.x + 1);
+      auto next_site = hn::LoadU(kTag, phi.centre + sites.x + 1);
       if constexpr (kAtEnd) {
         next_site =
-            hn::IfThenElse(taps.end->is_before_last, next_site, hn::Set(kTag, *phi.ends[1]));
+            hn::IfThenElse(sites.end->is_before_last, next_site, hn::Set(kTag, *phi.ends[1]));
       }
-      const auto here = hn::Load(kTag, phi.centre + taps.x);
+      const auto here = hn::Load(kTag, phi.centre + sites.x);
       const auto x = hn::Sub(hn::Load(kTag, next_plane), here);
-      const auto y = hn::Sub(hn::Load(kTag, next_row + taps.x), here);
+      const auto y = hn::Sub(hn::Load(kTag, next_row + sites.x), here);
       const auto z = hn::Sub(next_site, here);
       const auto weight = hn::Set(kTag, source.weight);
       const auto weighted_x = hn::Mul(weight, x);
@@ -70,13 +70,13 @@ struct KickWaves {
     for (const int c : {WaveField::kXX, WaveField::kYY}) {
       stress[c] = hn::NegMulAdd(hn::Set(kTag, 1.0 / 3), trace, stress[c]);
     }
-    taps.prefetch(momenta + ahead);
+    sites.prefetch(momenta + ahead);
 #pragma GCC unroll 5
     for (int c = 0; c < kTensor; ++c) {
-      const auto force = hn::Add(hn::NegMulAdd(hn::Set(kTag, 6), taps.centre(c), stress[c]),
-                                 taps.template around<3>(c));
-      taps.store(hn::MulAdd(factor, taps.without_padding(force), taps.load(momenta, c)), momenta,
-                 c);
+      const auto force = hn::Add(hn::NegMulAdd(hn::Set(kTag, 6), sites.centre(c), stress[c]),
+                                 sites.template around<3>(c));
+      sites.store(hn::MulAdd(factor, sites.without_padding(force), sites.load(momenta, c)), momenta,
+                  c);
     }
   }
 

@@ -171,13 +171,13 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
     settings.start_time = memo.origin->time;
     for (int f = 0; f <= std::ssize(settings.extra_starts); ++f) settings.start_of(f).clear();
     // From here on, a fixed expansion is that of a = 1 at this rate on the run's clock.
-    const double rate = std::pow(memo.origin->scale_factor, settings.stepping.clock);
+    const double rate = std::pow(memo.origin->scale_factor, settings.stepping.clock_exponent);
     if (has_expanded) gravity.hubble = memo.origin->hubble * rate;
   }
   check_lattice(settings, report);
   check_times(settings, memo.origin.has_value(), report);
-  check_gravity(gravity, settings.geometry.dims, settings.stepping.clock, settings.start_time,
-                last_time(settings), report);
+  check_gravity(gravity, settings.geometry.dims, settings.stepping.clock_exponent,
+                settings.start_time, last_time(settings), report);
   check_field_names(settings.scalar, report);
   load_start_files(settings, report, memo);
   if (settings.has_fermions() && !draft.fermion_table.empty()) {
@@ -187,7 +187,7 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
     settings.fermion_start.antiparticles = tables.back();
   }
   settle_fermion_start(settings.fermion_start, settings.fermions, settings.geometry,
-                       settings.scalar.is_complex, report);
+                       settings.scalar.representation.is_complex(), report);
   const JointPotential* potential = checked_potential(settings.scalar, report, memo);
   if (potential == nullptr) return settings;
   check_starts(settings, *potential, report);

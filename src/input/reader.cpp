@@ -26,9 +26,8 @@ std::vector<std::string> names_of(const std::vector<T>& types) {
 /// Whether the built-in `type` has each key of `map`, and takes its value.
 bool takes_keys(ScalarStart type, const Node& map) {
   const int any_dims = 0;
-  const bool is_complex = true;
   const std::filesystem::path folder;
-  const Keys rows = type.keys({any_dims, {is_complex, ""}, {folder}});
+  const Keys rows = type.keys({any_dims, {kComplexScalar, ""}, {folder}});
   return std::ranges::all_of(map.children, [&](const Node& entry) {
     const auto row = std::ranges::find(rows, folded(entry.key), &Key::name);
     try {

@@ -17,10 +17,10 @@
 namespace diracsea::config {
 namespace {
 
-void add_start_keys(Keys& all, const NamedField& field, const bool& is_complex,
+void add_start_keys(Keys& all, const NamedField& field, const Representation& representation,
                     std::vector<ScalarStart>& terms, const Draft& draft) {
   const TermKeys types{
-      draft.settings.geometry.dims, {is_complex, section_of(field)}, {draft.folder}};
+      draft.settings.geometry.dims, {representation, section_of(field)}, {draft.folder}};
   if (terms.empty())
     all.push_back(
         settled_key(start_key(field), "[]", "list", "terms that add up, of the types below"));
@@ -56,17 +56,17 @@ Keys schema(Draft& draft) {
   add_section(all, "lattice", lattice_keys(s.geometry));
   add_section(all, "time", time_keys(s, draft.step));
   all.push_back(key("seed", s.seed, Seed{}, "fixes all random numbers, on any rank layout"));
-  add_section(all, "scalar", {field_kind_key(s.scalar.is_complex)});
+  add_section(all, "scalar", {field_kind_key(s.scalar.representation)});
   add_section(all, kPotentialSection, potential_keys(s.scalar.potential));
-  add_start_keys(all, {"phi"}, s.scalar.is_complex, s.scalar_start, draft);
+  add_start_keys(all, {"phi"}, s.scalar.representation, s.scalar_start, draft);
   if (s.scalar.extras.empty()) {
     all.push_back(
         settled_key(std::string(kExtraScalarsSection), "{}", "map", "further fields, by name"));
   }
   for (std::size_t i = 0; i < s.scalar.extras.size(); ++i) {
     NamedField& field = s.scalar.extras[i];
-    add_section(all, section_of(field), {field_kind_key(field.is_complex)});
-    add_start_keys(all, field, field.is_complex, s.extra_starts[i], draft);
+    add_section(all, section_of(field), {field_kind_key(field.representation)});
+    add_start_keys(all, field, field.representation, s.extra_starts[i], draft);
   }
   add_section(all, "fermions",
               fermion_keys(s.fermions, s.fermion_start, draft.fermion_table, s.geometry.dims,

@@ -142,7 +142,7 @@ struct RowEnd {
 /// One vector of sites. Only those at a row's ends (`kAtEnd`) pay for the boundary and for the
 /// padding, which they keep at zero. Of two that share a cache line, only one prefetches.
 template <class T, int kCount, bool kAtEnd, bool kPrefetches = true>
-struct Taps {
+struct Neighbours {
   static constexpr hn::ScalableTag<T> kTag{};
   static constexpr auto kLanes = static_cast<Index>(hn::MaxLanes(kTag));
 
@@ -200,7 +200,7 @@ struct Taps {
   }
 };
 
-/// An update of `kCount` components on its way through a patch. It gets `update(taps)` for each
+/// An update of `kCount` components on its way through a patch. It gets `update(sites)` for each
 /// vector, and `update.next_row(stride)` after each row.
 template <int kCount, class T, class Update>
 class Walk {
@@ -222,7 +222,7 @@ class Walk {
   template <bool kAtEnd, bool kPrefetches = true>
   HWY_INLINE void take(Index x, const RowEnd<T>* end = nullptr) {
     window_.template move_to<kAtEnd>(row_, x);
-    update_(Taps<T, kCount, kAtEnd, kPrefetches>{row_, window_, x, end});
+    update_(Neighbours<T, kCount, kAtEnd, kPrefetches>{row_, window_, x, end});
   }
 
   HWY_INLINE void end_row(Index stride) {
@@ -245,7 +245,7 @@ class Walk {
 template <int kCount, class T, class... Updates>
 HWY_INLINE void walk_in_step(const Stencil<T>& patch, Walk<kCount, T, Updates>&... walks) {
   constexpr hn::ScalableTag<T> kTag{};
-  constexpr Index kLanes = Taps<T, kCount, false>::kLanes;
+  constexpr Index kLanes = Neighbours<T, kCount, false>::kLanes;
   // A sliding window starts outside the row, so only its last vector is an end.
   constexpr bool kSlides = Window<T, kCount>::kSlides;
   const Index last = (patch.length - 1) & -kLanes;

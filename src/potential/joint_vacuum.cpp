@@ -19,7 +19,7 @@ std::vector<double> JointPotential::components_of(std::span<const double> values
   std::size_t f = 0;
   for (const NamedField& field : model_.fields()) {
     components.push_back(values[f++]);
-    if (field.is_complex) components.push_back(0);
+    if (field.representation.is_complex()) components.push_back(0);
   }
   return components;
 }

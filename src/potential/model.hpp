@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "lattice/scalar_state.hpp"
+#include "potential/representation.hpp"
 
 namespace diracsea {
 
@@ -30,25 +31,25 @@ struct ExpressionPotential {
 /// One scalar, by the name that it has in formulas and outputs.
 struct NamedField {
   std::string name;
-  bool is_complex = false;
+  Representation representation{};
 
-  int components() const { return is_complex ? 2 : 1; }
+  int components() const { return representation.components(); }
   /// The name of its velocity in snapshots.
   std::string velocity_name() const { return name == "phi" ? "pi" : name + "_pi"; }
 };
 
 struct ScalarModel {
-  bool is_complex = false;  // of phi, which alone couples to the fermions
+  Representation representation{};  // of phi, which alone couples to the fermions
   std::variant<QuarticPotential, PolynomialPotential, ExpressionPotential> potential;
   std::vector<NamedField> extras{};
   /// Whether a formula may use `scale_factor`, as it may on a fixed background.
   bool knows_scale_factor = false;
 
   /// Of phi.
-  int components() const { return is_complex ? 2 : 1; }
+  int components() const { return representation.components(); }
   /// phi, then the extra scalars.
   std::vector<NamedField> fields() const {
-    std::vector<NamedField> all{{"phi", is_complex}};
+    std::vector<NamedField> all{{"phi", representation}};
     all.insert(all.end(), extras.begin(), extras.end());
     return all;
   }

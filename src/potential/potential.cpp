@@ -275,10 +275,12 @@ std::shared_ptr<const Potential> make_potential(const ScalarModel& model, int fi
     const bool has_constant = polynomial != nullptr && !polynomial->coefficients.empty();
     return std::make_shared<ExactPolynomial>(
         std::vector{has_constant ? polynomial->coefficients[0] : 0},
-        model.fields()[field].is_complex, std::nullopt);
+        model.fields()[field].representation.is_complex(), std::nullopt);
   }
-  if (polynomial != nullptr) return make_polynomial(polynomial->coefficients, model.is_complex);
-  return make_quartic(std::get<QuarticPotential>(model.potential), model.is_complex);
+  if (polynomial != nullptr)
+    return make_polynomial(polynomial->coefficients, model.representation.is_complex());
+  return make_quartic(std::get<QuarticPotential>(model.potential),
+                      model.representation.is_complex());
 }
 
 }  // namespace diracsea

@@ -54,8 +54,8 @@ class SiteReader {
         scalars_(fields_.size()) {
     for (std::size_t f = 0; f < fields_.size(); ++f) scalars_[f].name = fields_[f].name;
     site_.time = system.time();
-    site_.scale_factor = system.moment().scale_factor;
-    site_.hubble = system.moment().hubble;
+    site_.scale_factor = system.clock().scale_factor;
+    site_.hubble = system.clock().hubble;
     site_.extra_scalars = std::span(scalars_).subspan(1);
   }
 
@@ -65,7 +65,7 @@ class SiteReader {
     int first = 0;
     for (std::size_t f = 0; f < fields_.size(); ++f) {
       const auto both_parts = [&](const auto& part) {
-        return Complex(part(first), fields_[f].is_complex ? part(first + 1) : 0);
+        return Complex(part(first), fields_[f].representation.is_complex() ? part(first + 1) : 0);
       };
       const auto value_at = [&](Index offset) {
         return both_parts([&](int c) { return row.fields.component(c)[x + offset]; });

@@ -49,8 +49,9 @@ std::vector<NamedField> readers_of(const std::filesystem::path& path, const Sett
 
 /// All that the faults and the checksum depend on.
 std::string use_of(const KeyedTerm<FileStart>& file, const Geometry& geometry) {
-  return fmt::format("{} {} {} {} {} {}", file.field.name, file.field.is_complex, geometry.dims,
-                     fmt::join(geometry.size, " "), geometry.spacing, file.term->path.string());
+  return fmt::format("{} {} {} {} {} {}", file.field.name, file.field.representation.is_complex(),
+                     geometry.dims, fmt::join(geometry.size, " "), geometry.spacing,
+                     file.term->path.string());
 }
 
 InputFiles::Findings examine(const Communicator& ranks, const KeyedTerm<FileStart>& file,

@@ -140,7 +140,8 @@ std::string describe_plan(const Settings& settings, const RunPlan& plan) {
     text += fmt::format("{:<12}{}\n", label, value);
   };
   add("lattice", fmt::format("{}, spacing {:g}, {} scalar", fmt::join(axes(geometry.size), " x "),
-                             geometry.spacing, settings.scalar.is_complex ? "complex" : "real"));
+                             geometry.spacing,
+                             settings.scalar.representation.is_complex() ? "complex" : "real"));
   if (!settings.has_fermions()) add("fermions", "none: a classical run");
   for (const SectorPlan& sector : plan.sectors) {
     if (!sector.description.empty()) add(sector.name, sector.description);

@@ -129,10 +129,9 @@ void Recorder::take_snapshot() {
     write_snapshot_mesh(folder_.snapshots() / kSnapshotMeshName, grid, input_.text);
     has_mesh_ = true;
   }
-  std::map<std::string, double> moment{{"time", system_.time()}};
-  if (input_.settings.gravity.expands()) moment["scale_factor"] = system_.moment().scale_factor;
-  write_snapshot(folder_.snapshots() / snapshot_name(snapshots_), grid, moment, input_.text,
-                 fields);
+  std::map<std::string, double> when{{"time", system_.time()}};
+  if (input_.settings.gravity.expands()) when["scale_factor"] = system_.clock().scale_factor;
+  write_snapshot(folder_.snapshots() / snapshot_name(snapshots_), grid, when, input_.text, fields);
   snapshot_times_[snapshots_++] = system_.time();
   if (ranks_.is_root()) results_.append("snapshots", system_.time(), {});
 }

@@ -101,7 +101,7 @@ StopReason TimeLoop::step_until_stop() {
     if (checkpoint_due) checkpoint(parts_.recorder.results());
     // Not by the wall clock, so that a run warns and stops at the same step on any machine.
     if (system_.steps() % kStepsBetweenReviews == 0 ||
-        std::abs(std::log(system_.moment().scale_factor / reviewed_scale_factor_)) > 0.01) {
+        std::abs(std::log(system_.clock().scale_factor / reviewed_scale_factor_)) > 0.01) {
       review_state();
     }
     pause_now = due.spectra || due.snapshot || checkpoint_due;  // they can take many steps' time
@@ -140,7 +140,7 @@ StopReason TimeLoop::attend() {
 }
 
 void TimeLoop::review_state() {
-  reviewed_scale_factor_ = system_.moment().scale_factor;
+  reviewed_scale_factor_ = system_.clock().scale_factor;
   system_.review_state(concerns_);
   tell_warnings();
   if (concerns_.reason_to_stop.empty() || system_.steps() == parts_.plan.steps) return;

@@ -50,8 +50,10 @@ std::string term_key(const NamedField& field, std::size_t number) {
   return config::joined(start_key(field), std::to_string(number));
 }
 
-config::Key field_kind_key(bool& is_complex) {
-  return config::key("field", is_complex, config::Choice<bool>{{"real", false}, {"complex", true}},
+config::Key field_kind_key(Representation& representation) {
+  using Kind = Representation::Kind;
+  return config::key("field", representation.kind,
+                     config::Choice<Kind>{{"real", Kind::kReal}, {"complex", Kind::kComplex}},
                      "the kind of scalar field");
 }
 

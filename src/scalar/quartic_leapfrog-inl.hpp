@@ -29,29 +29,29 @@ struct QuarticLeapfrog {
   Sums gradients{};
   Sums energies{};
 
-  template <class Taps>
-  HWY_INLINE void operator()(const Taps& taps) {
+  template <class Neighbours>
+  HWY_INLINE void operator()(const Neighbours& sites) {
     Vector<double> squares[kFields];
 #pragma GCC unroll 4
     for (int c = 0; c < kFields; ++c) {
-      const Index at = taps.row.at(taps.x, c);
+      const Index at = sites.row.at(sites.x, c);
       hwy::Prefetch(drift.values + drift.ahead + at);
       hwy::Prefetch(drift.momenta + drift.ahead + at);
-      const auto momentum = taps.load(drift.momenta, c);
-      taps.store(hn::MulAdd(hn::Set(kTag, drift.factor), momentum, taps.load(drift.values, c)),
-                 drift.values, c);
+      const auto momentum = sites.load(drift.momenta, c);
+      sites.store(hn::MulAdd(hn::Set(kTag, drift.factor), momentum, sites.load(drift.values, c)),
+                  drift.values, c);
       before[c] = hn::MulAdd(momentum, momentum, before[c]);
-      squares[c] = hn::Mul(taps.centre(c), taps.centre(c));
+      squares[c] = hn::Mul(sites.centre(c), sites.centre(c));
     }
 #pragma GCC unroll 4
     for (int c = 0; c < kFields; ++c) {
-      const auto phi = taps.centre(c);
+      const auto phi = sites.centre(c);
       const auto laplacian =
-          taps.without_padding(hn::NegMulAdd(hn::Set(kTag, 6), phi, taps.template around<3>(c)));
+          sites.without_padding(hn::NegMulAdd(hn::Set(kTag, 6), phi, sites.template around<3>(c)));
       const auto momentum =
           hn::NegMulAdd(potential.factor(c, squares, energies[c]), phi,
-                        hn::MulAdd(hn::Set(kTag, gradient_kick), laplacian, taps.load(pi, c)));
-      taps.store(momentum, pi, c);
+                        hn::MulAdd(hn::Set(kTag, gradient_kick), laplacian, sites.load(pi, c)));
+      sites.store(momentum, pi, c);
       gradients[c] = hn::NegMulAdd(phi, laplacian, gradients[c]);
       after[c] = hn::MulAdd(momentum, momentum, after[c]);
     }

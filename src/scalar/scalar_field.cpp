@@ -66,13 +66,13 @@ struct AddLaplacian {
   Vector<double> factor;
   Vector<double> gradients = hn::Zero(kDoubles);
 
-  template <class Taps>
-  HWY_INLINE void operator()(const Taps& taps) {
-    const auto laplacian = taps.without_padding(hn::NegMulAdd(
-        hn::Set(kDoubles, 2 * kDims), taps.centre(0), taps.template around<kDims>(0)));
-    taps.prefetch(pi + ahead);
-    taps.store(hn::MulAdd(factor, laplacian, taps.load(pi)), pi);
-    if constexpr (kSums) gradients = hn::NegMulAdd(taps.centre(0), laplacian, gradients);
+  template <class Neighbours>
+  HWY_INLINE void operator()(const Neighbours& sites) {
+    const auto laplacian = sites.without_padding(hn::NegMulAdd(
+        hn::Set(kDoubles, 2 * kDims), sites.centre(0), sites.template around<kDims>(0)));
+    sites.prefetch(pi + ahead);
+    sites.store(hn::MulAdd(factor, laplacian, sites.load(pi)), pi);
+    if constexpr (kSums) gradients = hn::NegMulAdd(sites.centre(0), laplacian, gradients);
   }
   HWY_INLINE void next_row(Index stride) { pi += stride; }
 };
@@ -101,14 +101,14 @@ struct DriftAndLaplacian {
   AddLaplacian<3, kSums> kick;
   Vector<double> squares = hn::Zero(kDoubles);
 
-  template <class Taps>
-  HWY_INLINE void operator()(const Taps& taps) {
-    taps.prefetch(drift.values + drift.ahead);
-    const auto momentum = taps.load(drift.momenta);
-    taps.store(hn::MulAdd(hn::Set(kDoubles, drift.factor), momentum, taps.load(drift.values)),
-               drift.values);
+  template <class Neighbours>
+  HWY_INLINE void operator()(const Neighbours& sites) {
+    sites.prefetch(drift.values + drift.ahead);
+    const auto momentum = sites.load(drift.momenta);
+    sites.store(hn::MulAdd(hn::Set(kDoubles, drift.factor), momentum, sites.load(drift.values)),
+                drift.values);
     if constexpr (kSums) squares = hn::MulAdd(momentum, momentum, squares);
-    kick(taps);
+    kick(sites);
   }
   HWY_INLINE void next_row(Index stride) {
     drift.values += stride;

@@ -31,7 +31,7 @@ Catalogue oscillon_catalogue(const std::vector<Oscillon>& oscillons, int dims) {
 ScalarSector::ScalarSector(const SectorContext& context, const ScalarModel& model,
                            const OutputSettings& output)
     : grid_(context.grid),
-      moment_(context.moment),
+      clock_(context.clock),
       model_(model),
       output_(output),
       potential_(make_joint_potential(model)),
@@ -40,8 +40,8 @@ ScalarSector::ScalarSector(const SectorContext& context, const ScalarModel& mode
                    {output.oscillon_threshold, output.oscillon_catalogue, output.oscillon_count}) {}
 
 ScalarView ScalarSector::view() const {
-  return {fields_.values(), fields_.momenta(), moment_.pending_drift,
-          moment_.a_to_the(-grid_.geometry().dims), moment_.scale_factor};
+  return {fields_.values(), fields_.momenta(), clock_.pending_drift,
+          clock_.a_to_the(-grid_.geometry().dims), clock_.scale_factor};
 }
 
 Index ScalarSector::first_component(int field) const {
@@ -53,7 +53,7 @@ Index ScalarSector::first_component(int field) const {
 
 void ScalarSector::set(int field, const ScalarState& state) {
   const Index first = first_component(field);
-  const double volume = moment_.a_to_the(grid_.geometry().dims);
+  const double volume = clock_.a_to_the(grid_.geometry().dims);
   for (int c = 0; c < state.components; ++c) {
     fields_.values().fill(first + c, 0, [&](Index site) { return state.phi[c][site]; });
     fields_.momenta().fill(first + c, 0, [&](Index site) { return volume * state.pi[c][site]; });
@@ -62,8 +62,8 @@ void ScalarSector::set(int field, const ScalarState& state) {
 
 ScalarState ScalarSector::now(int field) const {
   const Index first = first_component(field);
-  const double drift = moment_.pending_drift;
-  const double per_volume = moment_.a_to_the(-grid_.geometry().dims);
+  const double drift = clock_.pending_drift;
+  const double per_volume = clock_.a_to_the(-grid_.geometry().dims);
   ScalarState state(model_.fields()[field].components(), grid_.block().sites());
   for (int c = 0; c < state.components; ++c) {
     double* phi = state.phi[c].data();
@@ -124,18 +124,19 @@ void ScalarSector::review_row(const Record& row, Concerns& concerns) const {
   std::vector<double> valley;
   for (const NamedField& field : model_.fields()) {
     const double mean = row.values.at(field.name + "_mean");
-    valley.push_back(field.is_complex ? std::hypot(mean, row.values.at(field.name + "_mean_imag"))
-                                      : mean);
+    valley.push_back(field.representation.is_complex()
+                         ? std::hypot(mean, row.values.at(field.name + "_mean_imag"))
+                         : mean);
   }
-  potential_->settle(valley, moment_.scale_factor);
+  potential_->settle(valley, clock_.scale_factor);
   if (valley.empty()) return;
-  const double floor = potential_->value(valley, moment_.scale_factor);
+  const double floor = potential_->value(valley, clock_.scale_factor);
   if (!(floor >= threshold)) return;
   concerns.warnings["oscillon threshold"] = fmt::format(
       "at t = {:g}, the fields lie in a vacuum of energy density {:.6g}, which is not below "
       "output.oscillon_threshold ({:.6g}), so the whole box counts as one oscillon. To count "
       "oscillons there, raise the threshold.",
-      moment_.time(), floor, threshold);
+      clock_.time(), floor, threshold);
 }
 
 void ScalarSector::measure_spectra(Record& row, const LazyStress& /*total*/) const {

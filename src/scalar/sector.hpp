@@ -51,7 +51,7 @@ class ScalarSector final : public Sector {
   Index first_component(int field) const;
 
   const ProcessGrid& grid_;
-  const Moment& moment_;
+  const Clock& clock_;
   ScalarModel model_;
   OutputSettings output_;
   std::shared_ptr<const JointPotential> potential_;

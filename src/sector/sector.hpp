@@ -9,7 +9,7 @@
 #include "base/record.hpp"
 #include "io/checkpoint.hpp"
 #include "lattice/process_grid.hpp"
-#include "sector/moment.hpp"
+#include "sector/clock.hpp"
 
 // A sector is a part of the physics with a state of its own: the scalars, the fermions, the waves.
 // It names what it holds and measures, and checkpoints, results and plans work from those names.
@@ -101,7 +101,7 @@ class Follower : public Sector {
 /// What a sector is built on. It outlives the sector.
 struct SectorContext {
   const ProcessGrid& grid;
-  Moment& moment;
+  Clock& clock;
   std::vector<std::unique_ptr<Sector>> sectors{};  // those built so far
 
   /// Null where the run has none.

@@ -99,7 +99,7 @@ TEST_F(CheckpointTest, ComesBackOnAnyOtherLayout) {
     Geometry& geometry = settings.geometry;
     geometry.dims = 1 + pick(3);
     for (int axis = 0; axis < geometry.dims; ++axis) geometry.size[axis] = 2 + pick(6);
-    settings.scalar.is_complex = pick(2) == 0;
+    settings.scalar.representation = real_or_complex(pick(2) == 0);
     settings.fermions.coupling = 0.1 * pick(4);
     settings.fermions.renormalisation_mass = 1;
     settings.fermions.precision = pick(2) == 0 ? Precision::kDouble : Precision::kSingle;

@@ -57,7 +57,7 @@ TEST(ScalarStart, IsTheSameOnEveryLayout) {
 }
 
 TEST(ScalarSeries, AWaveHasItsMomentsAndEnergy) {
-  const ScalarModel model{true, QuarticPotential{0.3, 0}};
+  const ScalarModel model{kComplexScalar, QuarticPotential{0.3, 0}};
   for (const Geometry& geometry : uneven_lattices()) {
     double lattice_k2 = 0;
     for (int axis = 0; axis < geometry.dims; ++axis) {
@@ -94,8 +94,10 @@ TEST(ScalarSeries, AWaveHasItsMomentsAndEnergy) {
 
 // phi stands in a wave, chi = A exp(i k x) runs, and both still owe a drift.
 TEST(ScalarSeries, SeveralScalarsInAnExpandedBoxHaveTheirPhysicalDensities) {
-  ScalarModel model{
-      false, ExpressionPotential{"phi^2*chi^2/scale_factor", {}}, {{"chi", true}}, true};
+  ScalarModel model{kRealScalar,
+                    ExpressionPotential{"phi^2*chi^2/scale_factor", {}},
+                    {{"chi", kComplexScalar}},
+                    true};
   const auto potential = make_joint_potential(model);
   const Geometry geometry{3, {4, 6, 13}, 0.5};
   constexpr double kA = 3;
@@ -343,7 +345,7 @@ TEST(ScalarSpectra, AClassicalThermalFieldHasItsTemperatureInEveryMode) {
   const Geometry geometry{3, {20, 21, 22}, 0.4};
   const ProcessGrid grid(Communicator::world(), geometry, every_layout(geometry).front());
   const PlantedScalar scalar(grid, {ThermalStart{2, ThermalStart::Statistics::kClassical, {}, {}}},
-                             {false, QuarticPotential{1.5, 0}});
+                             {kRealScalar, QuarticPotential{1.5, 0}});
   const auto sites = static_cast<double>(geometry.sites());
   EXPECT_NEAR(scalar.series().at("energy_scalar") * geometry.cell_volume() / 2, 1,
               4 / std::sqrt(sites));

@@ -177,7 +177,7 @@ TEST(Counterterm, SitesAreIndependent) {
 }
 
 TEST(Renormalisation, MassComesFromThePotential) {
-  const auto broken = make_potential({false, QuarticPotential{-2, 3}});  // vev 2, mass 2
+  const auto broken = make_potential({kRealScalar, QuarticPotential{-2, 3}});  // vev 2, mass 2
   FermionModel fermions;
   fermions.coupling = 0.25;
   EXPECT_DOUBLE_EQ(renormalisation_mass(fermions, *broken), 0.5);
@@ -206,7 +206,7 @@ TEST(Counterterms, TablesThatShareMomentsEqualThoseSummedModeByMode) {
 }
 
 TEST(Renormalisation, ZMatchesTheMomentumSum) {
-  const auto potential = make_potential({false, QuarticPotential{0.01, 0}});
+  const auto potential = make_potential({kRealScalar, QuarticPotential{0.01, 0}});
   for (const Geometry& geometry : {Geometry{3, {96, 96, 96}, 1}, Geometry{3, {301, 6, 11}, 0.4}}) {
     for (const SeaCase& sea : every_kind_on(geometry)) {
       if (sea.is_complex) continue;
@@ -228,7 +228,7 @@ TEST(Renormalisation, ZRunsWithTheLogarithmOfTheMassOnAHugeLattice) {
 
 TEST(Renormalisation, LandauPoleNamesTheLargestCouplingThatWorks) {
   for (const double mu2 : {0.01, -0.001}) {  // a fixed mass, and one that moves with the coupling
-    const auto potential = make_potential({false, QuarticPotential{mu2, 60}});
+    const auto potential = make_potential({kRealScalar, QuarticPotential{mu2, 60}});
     SeaCase sea = every_kind_on({3, {16, 16, 16}, 1}).front();
     sea.fermions.coupling = 9;
     const std::string message = z_refusal(sea, *potential);
@@ -243,7 +243,7 @@ TEST(Renormalisation, LandauPoleNamesTheLargestCouplingThatWorks) {
 }
 
 TEST(Renormalisation, RefusesAMasslessZeroMode) {
-  const auto massless = make_potential({false, QuarticPotential{0, 1}});
+  const auto massless = make_potential({kRealScalar, QuarticPotential{0, 1}});
   SeaCase sea = every_kind_on({3, {8, 8, 8}, 1}).front();
   EXPECT_EQ(z_refusal(sea, *massless), "accepted");
   sea.fermions.boundary = Boundary::kPeriodic;

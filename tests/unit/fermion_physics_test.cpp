@@ -36,7 +36,7 @@ double momentum_sum(const FermionCase& setup, Term term) {
     sum += term(sines, wilson);
   });
   return sum * setup.model.multiplicity(geometry.dims) / geometry.volume() *
-         spinor_components(geometry.dims, setup.scalar.is_complex) / 2;
+         spinor_components(geometry.dims, setup.scalar.representation.is_complex()) / 2;
 }
 
 TEST(FermionPhysicsLong, TheMinimumStaysPutWithNoFermionEnergy) {
@@ -44,7 +44,7 @@ TEST(FermionPhysicsLong, TheMinimumStaysPutWithNoFermionEnergy) {
     for (const Boundary boundary : {Boundary::kAntiperiodic, Boundary::kPeriodic}) {
       SCOPED_TRACE(describe(setup));
       setup.model.boundary = boundary;
-      setup.mean = std::polar(std::sqrt(0.5), setup.scalar.is_complex ? 0.8 : 0);
+      setup.mean = std::polar(std::sqrt(0.5), setup.scalar.representation.is_complex() ? 0.8 : 0);
       setup.ripple = 0;
       FermionRun run(exactly(setup));
       const ScalarState state = run.advance(30).scalar();
@@ -200,7 +200,8 @@ TEST(FermionPhysics, ASampledVacuumHasNoParticles) {
       EXPECT_NEAR(values.at("fermion_density"), 0, 1e-25) << describe(setup);
       // In this case alone they are counted as 1 - f, with the round-off of a sum like the charge.
       const bool are_holes = sampling == Sampling::kInterlaced && setup.geometry.dims == 1 &&
-                             setup.scalar.is_complex && setup.geometry.size[0] % 2 == 1;
+                             setup.scalar.representation.is_complex() &&
+                             setup.geometry.size[0] % 2 == 1;
       EXPECT_NEAR(values.at("antifermion_density"), 0, are_holes ? 1e-13 : 1e-25)
           << describe(setup);
       EXPECT_NEAR(values.at("fermion_charge"), 0, 1e-13) << describe(setup);

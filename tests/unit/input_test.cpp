@@ -77,7 +77,7 @@ TEST_F(InputTest, ReadsGravityAndExtraScalars) {
   EXPECT_EQ(run.warnings, Words{});
   EXPECT_TRUE(s.gravity.expansion == Expansion::kFixed && s.scalar.knows_scale_factor);
   EXPECT_EQ(s.gravity.w(2), 0.5);
-  EXPECT_EQ(s.stepping.clock, 1);
+  EXPECT_EQ(s.stepping.clock_exponent, 1);
   EXPECT_EQ(s.stepping.substeps, 3);
   EXPECT_TRUE(s.output.particles == ParticleLevels::kExact && !s.output.oscillon_count);
   ASSERT_EQ(s.scalar.all_components(), 4);

@@ -21,7 +21,10 @@ constexpr double kUnitRounding = std::numeric_limits<double>::epsilon();
 ScalarModel two_fields(const std::string& text, bool phi_is_complex = false,
                        bool chi_is_complex = false,
                        const std::map<std::string, double>& constants = {}) {
-  return {phi_is_complex, ExpressionPotential{text, constants}, {{"chi", chi_is_complex}}, true};
+  return {real_or_complex(phi_is_complex),
+          ExpressionPotential{text, constants},
+          {{"chi", real_or_complex(chi_is_complex)}},
+          true};
 }
 
 struct SiteResult {
@@ -220,9 +223,10 @@ TEST(JointPotential, QuarticFormsMatchTheTape) {
   std::mt19937_64 random(3);
   std::uniform_real_distribution<double> uniform(-1, 1);
   for (int draw = 0; draw < 12; ++draw) {
-    ScalarModel model{random() % 2 == 0, {}};
+    ScalarModel model{real_or_complex(random() % 2 == 0), {}};
     for (int extra = 0; extra <= draw % 3; ++extra) {
-      model.extras.push_back({fmt::format("f{}", extra), draw >= 3 && random() % 2 == 0});
+      model.extras.push_back(
+          {fmt::format("f{}", extra), real_or_complex(draw >= 3 && random() % 2 == 0)});
     }
     std::string text = "0";
     std::vector<int> components;
@@ -274,8 +278,8 @@ TEST(JointPotential, HoldsInAnyUnits) {
 }
 
 TEST(JointPotential, BuiltInTypesActOnPhiAlone) {
-  const auto potential =
-      make_joint_potential({false, PolynomialPotential{{7, 0, 3}}, {{"chi", true}}});
+  const auto potential = make_joint_potential(
+      {kRealScalar, PolynomialPotential{{7, 0, 3}}, {{"chi", kComplexScalar}}});
   const SiteResult result = result_at(*potential, {2, 5, 6});
   EXPECT_EQ(result.value, 19);
   EXPECT_EQ(result.forces, (Field{12, 0, 0}));

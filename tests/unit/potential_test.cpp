@@ -13,12 +13,12 @@ constexpr double kHalfTurn = std::numbers::pi;
 
 std::shared_ptr<const Potential> from_formula(const std::string& text, bool is_complex = false,
                                               const Constants& constants = {}) {
-  return make_potential({is_complex, ExpressionPotential{text, constants}});
+  return make_potential({real_or_complex(is_complex), ExpressionPotential{text, constants}});
 }
 
 std::shared_ptr<const Potential> from_coefficients(const std::vector<double>& coefficients,
                                                    bool is_complex = false) {
-  return make_potential({is_complex, PolynomialPotential{coefficients}});
+  return make_potential({real_or_complex(is_complex), PolynomialPotential{coefficients}});
 }
 
 FormulaCurve curve_of(const std::string& text) {
@@ -42,7 +42,7 @@ struct ClosedForm {
 };
 
 TEST(Potential, QuarticAndPolynomialFollowTheirDefinitions) {
-  const auto quartic = make_potential({true, QuarticPotential{-0.25, 3}});
+  const auto quartic = make_potential({kComplexScalar, QuarticPotential{-0.25, 3}});
   const Complex phi(0.3, -0.4);
   EXPECT_DOUBLE_EQ(quartic->value(phi), -0.25 * 0.25 / 2 + 3 * 0.0625 / 24);
   EXPECT_LT(std::abs(quartic->derivative(phi) - (-0.25 + 0.5 * 0.25) * phi), 1e-16);
@@ -60,7 +60,8 @@ TEST(Potential, QuarticAndPolynomialFollowTheirDefinitions) {
 
 TEST(Potential, QuarticAsAFormulaHasTheSameBits) {
   for (const bool is_complex : {false, true}) {
-    const auto built_in = make_potential({is_complex, QuarticPotential{-0.3, 1.7}});
+    const auto built_in =
+        make_potential({real_or_complex(is_complex), QuarticPotential{-0.3, 1.7}});
     const auto typed = from_formula("-abs(mu2)*phi^2/2 + lambda*phi*phi^3/24", is_complex,
                                     {{"mu2", -0.3}, {"lambda", 1.7}});
     for (double x = 1e-3; x < 1e3; x *= 1.1) {
@@ -223,7 +224,7 @@ TEST(Potential, FindsTheMinimumAndItsMass) {
   EXPECT_DOUBLE_EQ(from_coefficients({0, 0, -1, 1.0 / 3, 0.25}, true)->vev(), 1);
   for (const auto& potential :
        {from_formula("exp(-phi)"), from_formula("3"), from_coefficients({}),
-        from_coefficients({0, 1}), make_potential({false, QuarticPotential{-1, 0}})}) {
+        from_coefficients({0, 1}), make_potential({kRealScalar, QuarticPotential{-1, 0}})}) {
     EXPECT_FALSE(potential->has_minimum());
     EXPECT_EQ(potential->vev(), 0);
   }
@@ -280,7 +281,7 @@ TEST(Potential, SitesAreIndependent) {
   for (const bool is_complex : {false, true}) {
     std::vector<EnergyFactory> factories{
         [=] {
-          return make_potential({is_complex, QuarticPotential{-0.25, 3}});
+          return make_potential({real_or_complex(is_complex), QuarticPotential{-0.25, 3}});
         },
         [=] {
           return from_coefficients({1, 2, 3, 4, 5, 6, 7}, is_complex);

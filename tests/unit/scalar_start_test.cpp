@@ -169,7 +169,7 @@ TEST(WallStart, KinksHaveTheEnergyAndMomentumOfParticles) {
 
 TEST(WallStart, ABubbleOfTrueVacuumGrowsInTheFalseOne) {
   // V' = phi (phi - 1) (phi - 3): a false vacuum at 0 and the true one at 3.
-  const ScalarModel model{false, PolynomialPotential{{0, 0, 1.5, -4.0 / 3, 0.25}}};
+  const ScalarModel model{kRealScalar, PolynomialPotential{{0, 0, 1.5, -4.0 / 3, 0.25}}};
   WallStart start;
   start.shape = WallStart::Shape::kBubble;
   start.speed = 0.6;
@@ -258,7 +258,7 @@ void expect_start_refused(const ScalarStart& term, const std::string& key,
 }
 
 TEST(ScalarStart, ARefusalNamesItsKey) {
-  const ScalarModel single_well{false, QuarticPotential{1, 1}};
+  const ScalarModel single_well{kRealScalar, QuarticPotential{1, 1}};
   const ScalarModel complex = PlantedScalar::double_well(true);
   expect_start_refused(oscillon_gas(17), "count");
   expect_start_refused(oscillon_gas(std::numeric_limits<Index>::max()), "count");

@@ -13,7 +13,7 @@ ScalarModel model_in_units(const std::string& shape, double field_unit = 1,
                            double energy_unit = 1) {
   std::string formula;
   for (const char letter : shape) formula += letter == 'x' ? "(phi/f)" : std::string(1, letter);
-  return {false,
+  return {kRealScalar,
           ExpressionPotential{"u*(" + formula + ")", {{"f", field_unit}, {"u", energy_unit}}}};
 }
 

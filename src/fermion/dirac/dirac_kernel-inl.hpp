@@ -15,20 +15,20 @@ namespace diracsea::HWY_NAMESPACE {
 template <class T, DiracForm kForm>
 class AddSquares {
  public:
-  HWY_INLINE AddSquares(const Kick<T>& kick, Squares<T> squares)
+  HWY_INLINE AddSquares(const Kick<T>& kick, Bilinears<T> squares)
       : squares_(squares), stride_(kick.mass_stride), ahead_(kick.ahead) {}
 
-  template <class Taps>
-  HWY_INLINE void operator()(const Taps& taps) const {
-    taps.prefetch(taps.row.centre + ahead_);
-    add(taps, Terms::load(taps, taps.row.centre, typename Terms::EachComponent{}));
+  template <class Neighbours>
+  HWY_INLINE void operator()(const Neighbours& sites) const {
+    sites.prefetch(sites.row.centre + ahead_);
+    add(sites, Terms::load(sites, sites.row.centre, typename Terms::EachComponent{}));
   }
 
-  template <class Taps>
-  HWY_INLINE void add(const Taps& taps,
+  template <class Neighbours>
+  HWY_INLINE void add(const Neighbours& sites,
                       const typename DiracTerms<T, kForm>::Components& psi) const {
-    add_one<false>(taps, psi);
-    if constexpr (kForm.complex_mass) add_one<true>(taps, psi);
+    add_one<false>(sites, psi);
+    if constexpr (kForm.complex_mass) add_one<true>(sites, psi);
   }
 
   HWY_INLINE void next_row(Index /*stride*/) { squares_.sums += stride_; }
@@ -36,16 +36,16 @@ class AddSquares {
  private:
   using Terms = DiracTerms<T, kForm>;
 
-  template <bool kPseudo, class Taps>
-  HWY_INLINE void add_one(const Taps& taps, const typename Terms::Components& psi) const {
+  template <bool kPseudo, class Neighbours>
+  HWY_INLINE void add_one(const Neighbours& sites, const typename Terms::Components& psi) const {
     const auto scale =
         hn::Set(Terms::kTag, squares_.weights[0] * Terms::template multiplicity<kPseudo>());
-    taps.store(hn::MulAdd(scale, Terms::template bilinear<kPseudo>(psi),
-                          taps.load(squares_.sums, kPseudo)),
-               squares_.sums, kPseudo);
+    sites.store(hn::MulAdd(scale, Terms::template bilinear<kPseudo>(psi),
+                           sites.load(squares_.sums, kPseudo)),
+                squares_.sums, kPseudo);
   }
 
-  Squares<T> squares_;
+  Bilinears<T> squares_;
   Index stride_;
   Index ahead_;
 };
@@ -55,7 +55,7 @@ class KickUpdate {
  public:
   static constexpr int kCount = kForm.reals();
 
-  HWY_INLINE KickUpdate(const Kick<T>& kick, Squares<T> squares)
+  HWY_INLINE KickUpdate(const Kick<T>& kick, Bilinears<T> squares)
       : terms_(kick, kick.factor),
         squares_(kick, squares),
         base_(kick.base),
@@ -64,9 +64,9 @@ class KickUpdate {
         mass_stride_(kick.mass_stride),
         ahead_(kick.ahead) {}
 
-  template <class Taps>
-  HWY_INLINE void operator()(const Taps& taps) const {
-    update(taps, typename Terms::EachComponent{});
+  template <class Neighbours>
+  HWY_INLINE void operator()(const Neighbours& sites) const {
+    update(sites, typename Terms::EachComponent{});
   }
 
   HWY_INLINE void next_row(Index stride) {
@@ -80,14 +80,14 @@ class KickUpdate {
  private:
   using Terms = DiracTerms<T, kForm>;
 
-  template <class Taps, int... kRow>
-  HWY_INLINE void update(const Taps& taps, std::integer_sequence<int, kRow...> rows) const {
-    taps.prefetch(base_ + ahead_);
-    typename Terms::Components psi = Terms::load(taps, base_, rows);
-    terms_.add_all(taps, mass_, psi);
-    psi = {taps.without_padding(psi[kRow])...};
-    if constexpr (kSquares) squares_.add(taps, psi);
-    (taps.store(psi[kRow], out_, kRow), ...);
+  template <class Neighbours, int... kRow>
+  HWY_INLINE void update(const Neighbours& sites, std::integer_sequence<int, kRow...> rows) const {
+    sites.prefetch(base_ + ahead_);
+    typename Terms::Components psi = Terms::load(sites, base_, rows);
+    terms_.add_all(sites, mass_, psi);
+    psi = {sites.without_padding(psi[kRow])...};
+    if constexpr (kSquares) squares_.add(sites, psi);
+    (sites.store(psi[kRow], out_, kRow), ...);
   }
 
   Terms terms_;
@@ -105,7 +105,7 @@ class BundleUpdate {
  public:
   static constexpr int kCount = kBundle;
 
-  HWY_INLINE BundleUpdate(const Kick<T>& kick, const Squares<T>& squares)
+  HWY_INLINE BundleUpdate(const Kick<T>& kick, const Bilinears<T>& squares)
       : terms_(kick, kick.factor),
         weights_(squares.weights.data()),
         sums_(squares.sums),
@@ -114,19 +114,19 @@ class BundleUpdate {
         mass_stride_(kick.mass_stride),
         ahead_(kick.ahead) {}
 
-  template <class Taps>
-  HWY_INLINE void operator()(const Taps& taps) const {
-    taps.prefetch(out_ + ahead_);
-    const auto mass = taps.load(mass_);
-    auto sums = taps.load(sums_);
+  template <class Neighbours>
+  HWY_INLINE void operator()(const Neighbours& sites) const {
+    sites.prefetch(out_ + ahead_);
+    const auto mass = sites.load(mass_);
+    auto sums = sites.load(sums_);
 #pragma GCC unroll 8
     for (int field = 0; field < kBundle; ++field) {
       const auto psi =
-          taps.without_padding(terms_.plus_all(taps, field, mass, taps.load(out_, field)));
-      sums = hn::MulAdd(hn::Set(Taps::kTag, weights_[field]), hn::Mul(psi, psi), sums);
-      taps.store(psi, out_, field);
+          sites.without_padding(terms_.plus_all(sites, field, mass, sites.load(out_, field)));
+      sums = hn::MulAdd(hn::Set(Neighbours::kTag, weights_[field]), hn::Mul(psi, psi), sums);
+      sites.store(psi, out_, field);
     }
-    taps.store(sums, sums_);
+    sites.store(sums, sums_);
   }
 
   HWY_INLINE void next_row(Index stride) {
@@ -163,10 +163,10 @@ class Measurement {
   struct Pass {
     Measurement& whole;
 
-    template <class Taps>
-    HWY_INLINE void operator()(const Taps& taps) const {
-      taps.prefetch(taps.row.centre + whole.ahead_);
-      whole.template take<kIsP>(taps, typename Terms::EachComponent{});
+    template <class Neighbours>
+    HWY_INLINE void operator()(const Neighbours& sites) const {
+      sites.prefetch(sites.row.centre + whole.ahead_);
+      whole.template take<kIsP>(sites, typename Terms::EachComponent{});
     }
     HWY_INLINE void next_row(Index /*stride*/) const {
       if constexpr (kIsP) whole.next_row();
@@ -192,18 +192,18 @@ class Measurement {
     densities_.sums += densities_.stride;
   }
 
-  template <bool kIsP, class Taps, int... kRow>
-  HWY_INLINE void take(const Taps& taps, std::integer_sequence<int, kRow...> /*rows*/) {
+  template <bool kIsP, class Neighbours, int... kRow>
+  HWY_INLINE void take(const Neighbours& sites, std::integer_sequence<int, kRow...> /*rows*/) {
     Components generated{(static_cast<void>(kRow), hn::Zero(Terms::kTag))...};
-    const Components psi = terms_.add_all(taps, mass_, generated);
-    generated = {taps.without_padding(generated[kRow])...};
+    const Components psi = terms_.add_all(sites, mass_, generated);
+    generated = {sites.without_padding(generated[kRow])...};
     if constexpr (kIsP) {
       const Components p{hn::MulAdd(factor_, of_q_[kRow], psi[kRow])...};
       const Components ahead{hn::MulAdd(factor_, of_q_[kRow], p[kRow])...};
-      add(taps, 0, hn::Add(Terms::energy(q_, of_q_), Terms::energy(ahead, generated)), energy_);
+      add(sites, 0, hn::Add(Terms::energy(q_, of_q_), Terms::energy(ahead, generated)), energy_);
       const Components half_kick{hn::Mul(factor_, of_q_[kRow])...};
-      add_condensate<false>(taps, p, half_kick);
-      if constexpr (kForm.complex_mass) add_condensate<true>(taps, p, half_kick);
+      add_condensate<false>(sites, p, half_kick);
+      if constexpr (kForm.complex_mass) add_condensate<true>(sites, p, half_kick);
       if constexpr (!kForm.staggered) ((overlap_ = hn::MulAdd(q_[kRow], p[kRow], overlap_)), ...);
     } else {
       q_ = psi;
@@ -212,24 +212,25 @@ class Measurement {
   }
 
   /// Reads p as the force on phi does: the mean of its squares half a kick before and after.
-  template <bool kPseudo, class Taps>
-  HWY_INLINE void add_condensate(const Taps& taps, const Components& p,
+  template <bool kPseudo, class Neighbours>
+  HWY_INLINE void add_condensate(const Neighbours& sites, const Components& p,
                                  const Components& half_kick) {
     const V of_p =
         hn::Add(Terms::template bilinear<kPseudo>(p), Terms::template bilinear<kPseudo>(half_kick));
-    V density = hn::Mul(terms_.on_site(taps), hn::Add(Terms::template bilinear<kPseudo>(q_), of_p));
+    V density =
+        hn::Mul(terms_.on_site(sites), hn::Add(Terms::template bilinear<kPseudo>(q_), of_p));
     if constexpr (Terms::template multiplicity<kPseudo>() == 2) density = hn::Add(density, density);
-    add(taps, kPseudo ? 2 : 1, density, condensate_[kPseudo]);
-    mass_term_ = hn::MulAdd(taps.load(mass_, kPseudo), density, mass_term_);
+    add(sites, kPseudo ? 2 : 1, density, condensate_[kPseudo]);
+    mass_term_ = hn::MulAdd(sites.load(mass_, kPseudo), density, mass_term_);
   }
 
-  template <class Taps>
-  HWY_INLINE void add(const Taps& taps, int component, V density, V& sum) const {
+  template <class Neighbours>
+  HWY_INLINE void add(const Neighbours& sites, int component, V density, V& sum) const {
     sum = hn::Add(sum, density);
     if (densities_.stride == 0) return;
-    taps.store(hn::MulAdd(hn::Set(Terms::kTag, densities_.weight), density,
-                          taps.load(densities_.sums, component)),
-               densities_.sums, component);
+    sites.store(hn::MulAdd(hn::Set(Terms::kTag, densities_.weight), density,
+                           sites.load(densities_.sums, component)),
+                densities_.sums, component);
   }
 
   static HWY_INLINE double total(V lanes) {
@@ -257,14 +258,14 @@ void kick(const Kick<T>& kick) {
 }
 
 template <class T, class Update>
-void kick_and_square(const Kick<T>& kick, Squares<T> squares) {
+void kick_and_square(const Kick<T>& kick, Bilinears<T> squares) {
   Update update(kick, squares);
   for_each_vector<Update::kCount>(kick.source, update);
 }
 
 template <class T, class Update>
-void kick_both(const Kick<T>& leading, Squares<T> its_squares, const Kick<T>& trailing,
-               Squares<T> other_squares) {
+void kick_both(const Kick<T>& leading, Bilinears<T> its_squares, const Kick<T>& trailing,
+               Bilinears<T> other_squares) {
   Update first(leading, its_squares);
   Update second(trailing, other_squares);
   Walk<Update::kCount, T, Update> ahead(leading.source, first);
@@ -273,7 +274,7 @@ void kick_both(const Kick<T>& leading, Squares<T> its_squares, const Kick<T>& tr
 }
 
 template <class T, DiracForm kForm>
-void square(const Kick<T>& kick, Squares<T> squares) {
+void square(const Kick<T>& kick, Bilinears<T> squares) {
   AddSquares<T, kForm> update(kick, squares);
   for_each_vector<kForm.reals()>(kick.source, update);
 }

@@ -32,7 +32,7 @@ struct Kick {
 /// Where a kernel adds each field's weight times psi^+ beta psi and, for a complex mass, psi^+
 /// beta5 psi. They lack the staggered form's sign (-1)^(x0 + x1 + x2).
 template <class T>
-struct Squares {
+struct Bilinears {
   T* sums;
   std::array<T, kBundle> weights;
 };
@@ -59,12 +59,12 @@ template <class T>
 struct DiracKernel {
   void (*kick)(const Kick<T>& kick);
   /// Also adds the squares of `out`.
-  void (*kick_and_square)(const Kick<T>& kick, Squares<T> squares);
+  void (*kick_and_square)(const Kick<T>& kick, Bilinears<T> squares);
   /// Two of those in one loop, which keeps memory evenly busy. Null where registers run short.
-  void (*kick_both)(const Kick<T>& leading, Squares<T> its_squares, const Kick<T>& trailing,
-                    Squares<T> other_squares);
+  void (*kick_both)(const Kick<T>& leading, Bilinears<T> its_squares, const Kick<T>& trailing,
+                    Bilinears<T> other_squares);
   /// Adds the squares of the source, with the same bits as the kick that made it.
-  void (*square)(const Kick<T>& kick, Squares<T> squares);
+  void (*square)(const Kick<T>& kick, Bilinears<T> squares);
   /// Adds to the sums of the field whose q is the kick's source. It writes neither half.
   void (*measure)(const Kick<T>& kick, const Stencil<T>& p, Densities<T> densities,
                   PatchSums& sums);

@@ -48,49 +48,49 @@ class DiracTerms {
 
   /// The factor, times (-1)^(x0 + x1 + x2) in the staggered form. That sign is the same for all
   /// vectors of a row, unless they have one lane.
-  template <class Taps>
-  HWY_INLINE V on_site(const Taps& taps) const {
-    return kForm.staggered && Taps::kLanes == 1 && taps.x % 2 != 0 ? hn::Neg(factors_[2])
-                                                                   : factors_[2];
+  template <class Neighbours>
+  HWY_INLINE V on_site(const Neighbours& sites) const {
+    return kForm.staggered && Neighbours::kLanes == 1 && sites.x % 2 != 0 ? hn::Neg(factors_[2])
+                                                                          : factors_[2];
   }
 
-  template <class Taps>
-  HWY_INLINE void add_hopping(const Taps& taps, Components& sum) const {
-    add_hopping(taps, sum, EachComponent{});
+  template <class Neighbours>
+  HWY_INLINE void add_hopping(const Neighbours& sites, Components& sum) const {
+    add_hopping(sites, sum, EachComponent{});
   }
 
-  template <class Taps>
-  HWY_INLINE void add_mass(const Taps& taps, const T* mass, const Components& psi,
+  template <class Neighbours>
+  HWY_INLINE void add_mass(const Neighbours& sites, const T* mass, const Components& psi,
                            Components& sum) const {
     constexpr int kPhase = kForm.staggered ? 0 : 3;
-    add_product<kBasis.beta.times_i(kPhase)>(hn::Mul(on_site(taps), taps.load(mass)), psi, sum,
+    add_product<kBasis.beta.times_i(kPhase)>(hn::Mul(on_site(sites), sites.load(mass)), psi, sum,
                                              EachComponent{});
     if constexpr (kForm.complex_mass) {
-      add_product<kBasis.beta5.times_i(kPhase)>(hn::Mul(on_site(taps), taps.load(mass, 1)), psi,
+      add_product<kBasis.beta5.times_i(kPhase)>(hn::Mul(on_site(sites), sites.load(mass, 1)), psi,
                                                 sum, EachComponent{});
     }
   }
 
   /// `sum` plus both of the above, for a field of one real component. Its mass shares a sign with
   /// the last axis, which saves a product.
-  template <class Taps>
-  HWY_INLINE V plus_all(const Taps& taps, int field, V mass, V sum) const {
-    if constexpr (kForm.dims > 2) sum = hn::MulAdd(factors_[0], taps.difference(0, field), sum);
-    if constexpr (kForm.dims > 1) sum = hn::MulAdd(factors_[1], taps.difference(1, field), sum);
-    return hn::MulAdd(on_site(taps),
-                      hn::MulAdd(mass, taps.centre(field), taps.difference(2, field)), sum);
+  template <class Neighbours>
+  HWY_INLINE V plus_all(const Neighbours& sites, int field, V mass, V sum) const {
+    if constexpr (kForm.dims > 2) sum = hn::MulAdd(factors_[0], sites.difference(0, field), sum);
+    if constexpr (kForm.dims > 1) sum = hn::MulAdd(factors_[1], sites.difference(1, field), sum);
+    return hn::MulAdd(on_site(sites),
+                      hn::MulAdd(mass, sites.centre(field), sites.difference(2, field)), sum);
   }
 
   /// Adds the hopping and the mass. Returns the source.
-  template <class Taps>
-  HWY_INLINE Components add_all(const Taps& taps, const T* mass, Components& sum) const {
+  template <class Neighbours>
+  HWY_INLINE Components add_all(const Neighbours& sites, const T* mass, Components& sum) const {
     if constexpr (kReals == 1) {
-      sum[0] = plus_all(taps, 0, taps.load(mass), sum[0]);
-      return {taps.centre(0)};
+      sum[0] = plus_all(sites, 0, sites.load(mass), sum[0]);
+      return {sites.centre(0)};
     } else {
-      add_hopping(taps, sum);
-      const Components psi = centre(taps, EachComponent{});
-      add_mass(taps, mass, psi, sum);
+      add_hopping(sites, sum);
+      const Components psi = centre(sites, EachComponent{});
+      add_mass(sites, mass, psi, sum);
       return psi;
     }
   }
@@ -114,17 +114,17 @@ class DiracTerms {
     return (kPseudo ? kBasis.beta5 : kBasis.beta).real_column(0) == 0 ? 1 : 2;
   }
 
-  template <class Taps, int... kRow>
-  static HWY_INLINE Components load(const Taps& taps, const T* values,
+  template <class Neighbours, int... kRow>
+  static HWY_INLINE Components load(const Neighbours& sites, const T* values,
                                     std::integer_sequence<int, kRow...> /*rows*/) {
-    return {taps.load(values, kRow)...};
+    return {sites.load(values, kRow)...};
   }
 
  private:
-  template <class Taps, int... kRow>
-  static HWY_INLINE Components centre(const Taps& taps,
+  template <class Neighbours, int... kRow>
+  static HWY_INLINE Components centre(const Neighbours& sites,
                                       std::integer_sequence<int, kRow...> /*rows*/) {
-    return {taps.centre(kRow)...};
+    return {sites.centre(kRow)...};
   }
 
   /// sum += factor (the matrix's column `kColumn`) value. Each matrix here swaps components in
@@ -147,30 +147,30 @@ class DiracTerms {
     (add_column<kMatrix, kColumn>(factor, psi[kColumn], sum), ...);
   }
 
-  template <class Taps, int... kColumn>
-  HWY_INLINE void add_hopping(const Taps& taps, Components& sum,
+  template <class Neighbours, int... kColumn>
+  HWY_INLINE void add_hopping(const Neighbours& sites, Components& sum,
                               std::integer_sequence<int, kColumn...> /*columns*/) const {
-    (add_hopping_of<kColumn>(taps, sum), ...);
+    (add_hopping_of<kColumn>(sites, sum), ...);
   }
 
   /// Goes by the source's components, so that each neighbour is loaded once.
-  template <int kColumn, class Taps>
-  HWY_INLINE void add_hopping_of(const Taps& taps, Components& sum) const {
-    if constexpr (kForm.dims > 2) add_gradient<kColumn, 0>(taps, factors_[0], sum);
+  template <int kColumn, class Neighbours>
+  HWY_INLINE void add_hopping_of(const Neighbours& sites, Components& sum) const {
+    if constexpr (kForm.dims > 2) add_gradient<kColumn, 0>(sites, factors_[0], sum);
     if constexpr (kForm.dims > 1)
-      add_gradient<kColumn, 1>(taps, factors_[kForm.staggered ? 1 : 0], sum);
-    add_gradient<kColumn, 2>(taps, kForm.staggered ? on_site(taps) : factors_[0], sum);
+      add_gradient<kColumn, 1>(sites, factors_[kForm.staggered ? 1 : 0], sum);
+    add_gradient<kColumn, 2>(sites, kForm.staggered ? on_site(sites) : factors_[0], sum);
     if constexpr (kForm.wilson) {
       add_column<kBasis.beta.times_i(1), kColumn>(wilson_factor_,
-                                                  taps.template around<kForm.dims>(kColumn), sum);
+                                                  sites.template around<kForm.dims>(kColumn), sum);
     }
   }
 
-  template <int kColumn, int kDirection, class Taps>
-  static HWY_INLINE void add_gradient(const Taps& taps, V factor, Components& sum) {
+  template <int kColumn, int kDirection, class Neighbours>
+  static HWY_INLINE void add_gradient(const Neighbours& sites, V factor, Components& sum) {
     constexpr DiracMatrix kMatrix =
         kForm.staggered ? kUnit : kBasis.alpha[kDirection + kForm.dims - 3].times_i(2);
-    add_column<kMatrix, kColumn>(factor, taps.difference(kDirection, kColumn), sum);
+    add_column<kMatrix, kColumn>(factor, sites.difference(kDirection, kColumn), sum);
   }
 
   /// left . matrix right, or just the terms on and above the diagonal.

@@ -9,8 +9,8 @@ void add_fermion_densities(const FermionSector& fermions, SnapshotFields& fields
   for (Field& density : densities) fermions.grid().ensemble().sum(density);
 
   const double factor = fermions.yukawa().expectation_factor();
-  const double dilution = fermions.moment().a_to_the(-form.dims);
-  const double redshift = dilution / fermions.moment().scale_factor;
+  const double dilution = fermions.clock().a_to_the(-form.dims);
+  const double redshift = dilution / fermions.clock().scale_factor;
   const double renormalised = fermions.scalars().fields().z_of(0) - 1;
   const Field derivative =
       renormalised != 0 ? fermions.scalars().phi_derivative_density() : Field();

@@ -141,8 +141,8 @@ std::vector<double> charge_noise(const FermionSector& fermions) {
 
 void measure_fermion_series(const FermionSector& fermions, Record& record, Stress& stress) {
   const DiracForm& form = fermions.ensemble().plan().form;
-  const double a = fermions.moment().scale_factor;
-  const double dilution = fermions.moment().a_to_the(-form.dims);
+  const double a = fermions.clock().scale_factor;
+  const double dilution = fermions.clock().a_to_the(-form.dims);
   EnsembleSums sums = series_sums(fermions);
   sums.subtract(kCharge, std::span(fermions.initial_noise().by_group).first(sums.groups()));
   for (Index sum = 0; sum < kSeriesSums; ++sum) {

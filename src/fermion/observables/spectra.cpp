@@ -187,7 +187,7 @@ void write_occupations(const FermionSector& fermions, const MomentumShells& shel
 
   const double per_mode = ensemble.model().multiplicity(geometry.dims) *
                           ensemble.plan().form.full_components() / (2 * geometry.volume()) *
-                          fermions.moment().a_to_the(-geometry.dims);
+                          fermions.clock().a_to_the(-geometry.dims);
   for (const int band : {1, -1}) {
     const std::string name = band > 0 ? "fermion" : "antifermion";
     const Range bins = share_of(2 * shells.count(), 2, band > 0 ? 0 : 1);

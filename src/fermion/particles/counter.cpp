@@ -57,7 +57,7 @@ class MeanCounter final : public Sector {
     fermions_.announce_levels();
     measure_fermion_spectra(fermions_, row);
     if (!misled_at_ && unevenness(fermions_) > kMisleadingUnevenness) {
-      misled_at_ = fermions_.moment().time();
+      misled_at_ = fermions_.clock().time();
     }
   }
 
@@ -85,7 +85,7 @@ class ExactCounter final : public Sector {
   }
 
   void add_snapshot(SnapshotFields& fields) const override {
-    if (maps_[0].empty() || counted_step_ != fermions_.moment().steps) {
+    if (maps_[0].empty() || counted_step_ != fermions_.clock().steps) {
       Record unused;
       count(unused);
     }
@@ -102,7 +102,7 @@ class ExactCounter final : public Sector {
     maps_ = {};
     fermions_.announce_levels();
     maps_ = count_exact_particles(fermions_, row);
-    counted_step_ = fermions_.moment().steps;
+    counted_step_ = fermions_.clock().steps;
   }
 
   const FermionSector& fermions_;

@@ -163,7 +163,7 @@ class ExactCount {
 
   void finish_maps(std::array<double, 2> densities) {
     const double per_volume =
-        -fermions_.yukawa().expectation_factor() * fermions_.moment().a_to_the(-plan_.form.dims);
+        -fermions_.yukawa().expectation_factor() * fermions_.clock().a_to_the(-plan_.form.dims);
     for (Field& map : maps_) {
       grid_.ensemble().sum(map);
       for (double& value : map) value *= per_volume;

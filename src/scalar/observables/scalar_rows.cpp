@@ -10,7 +10,7 @@ std::vector<int> partners_of(const std::vector<NamedField>& fields) {
   std::vector<int> partners;
   for (const NamedField& field : fields) {
     const auto first = static_cast<int>(partners.size());
-    if (field.is_complex) partners.push_back(first + 1);
+    if (field.representation.is_complex()) partners.push_back(first + 1);
     partners.push_back(first);
   }
   return partners;

@@ -51,7 +51,7 @@ void report_fields(const ScalarRows& rows, const ScalarView& view, std::span<con
       return means[(first + part) * kComponentSums + sum];
     };
     record.values[field.name + "_mean"] = mean(0, kValueSum);
-    if (field.is_complex) {
+    if (field.representation.is_complex()) {
       record.values[field.name + "_mean_imag"] = mean(1, kValueSum);
       record.values[field.name + "_charge"] =
           view.velocity_scale * (mean(0, kTimesPartnerSum) - mean(1, kTimesPartnerSum));

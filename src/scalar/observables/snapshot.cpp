@@ -8,7 +8,7 @@ std::vector<std::string> ScalarObservables::snapshot_names(const std::vector<Nam
   std::vector<std::string> names;  // each component, then its velocity
   for (const NamedField& field : fields) {
     names.insert(names.end(), {field.name, field.velocity_name()});
-    if (field.is_complex) {
+    if (field.representation.is_complex()) {
       names.insert(names.end(), {field.name + "_imag", field.velocity_name() + "_imag"});
     }
   }

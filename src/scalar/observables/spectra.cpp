@@ -57,9 +57,9 @@ void ScalarObservables::spectra(const ScalarView& view, Record& record) const {
   ComplexField work(grid.block().sites());
   int first = 0;
   for (const NamedField& field : rows_.fields()) {
-    combine_into(work, view, first, field.is_complex, 1, view.drift);
+    combine_into(work, view, first, field.representation.is_complex(), 1, view.drift);
     const std::vector<double> power = shell_power(grid, shells, fft, work);
-    combine_into(work, view, first, field.is_complex, 0, view.velocity_scale);
+    combine_into(work, view, first, field.representation.is_complex(), 0, view.velocity_scale);
     const std::vector<double> velocity_power = shell_power(grid, shells, fft, work);
 
     std::vector<double> occupation(shells.count());

@@ -103,7 +103,7 @@ class StringLength final : public RowObservable {
 
 std::unique_ptr<RowObservable> make_string_length(const ScalarRows& scalars) {
   const Geometry& geometry = scalars.grid().geometry();
-  if (!scalars.fields().front().is_complex || geometry.dims == 1) return nullptr;
+  if (!scalars.fields().front().representation.is_complex() || geometry.dims == 1) return nullptr;
   return std::make_unique<StringLength>(geometry);
 }
 

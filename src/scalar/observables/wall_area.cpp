@@ -113,7 +113,7 @@ class WallArea final : public RowObservable {
 }  // namespace
 
 std::unique_ptr<RowObservable> make_wall_area(const ScalarRows& scalars) {
-  if (scalars.fields().front().is_complex) return nullptr;
+  if (scalars.fields().front().representation.is_complex()) return nullptr;
   return std::make_unique<WallArea>(scalars);
 }
 

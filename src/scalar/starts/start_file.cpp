@@ -264,7 +264,8 @@ std::uint64_t check_start_file_share(const fs::path& path, const NamedField& fie
     const std::vector<ArrayPart> pieces = start_pieces(stored, lattice, limit);
     const Range share = share_of(std::ssize(pieces), count, number);
     for (Index i = share.begin; i < share.end; ++i) {
-      const ComplexField values = read_start_piece(stored, role, pieces[i], field.is_complex);
+      const ComplexField values =
+          read_start_piece(stored, role, pieces[i], field.representation.is_complex());
       std::span<const Complex> rest = values;
       for_each_run(lattice.extent, pieces[i], [&](Index first, Index sites) {
         sum.add(role.name, 2 * first, std::as_bytes(rest.first(sites)), sizeof(double));

@@ -15,7 +15,7 @@ Complex FieldAmplitude::read(const config::Node& node) const {
   if (!node.is_list()) return kNumber.read(node);
   if (node.children.size() != 2) throw config::expected("a number or [re, im]", node);
   const Complex value(kNumber.read(node.children[0]), kNumber.read(node.children[1]));
-  if (value.imag() != 0 && !is_complex) {
+  if (value.imag() != 0 && !representation.is_complex()) {
     throw config::BadText(fmt::format(
         "is complex, but the field is real. Give one number, or set `{}.field: complex`.",
         section));
@@ -62,7 +62,7 @@ void TermContext::require_fit(std::string_view key, double size, double box) con
 }
 
 void TermContext::require_complex(std::string_view key, std::string_view what) const {
-  if (field.is_complex) return;
+  if (field.representation.is_complex()) return;
   refuse(key, fmt::format("{} needs `{}.field: complex`", what, section_of(field)));
 }
 

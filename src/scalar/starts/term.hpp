@@ -18,7 +18,7 @@ namespace diracsea {
 
 /// A value of a field: `[re, im]` too, where the field is complex.
 struct FieldAmplitude {
-  const bool& is_complex;
+  const Representation& representation;
   std::string section;  // of the field
 
   Complex read(const config::Node& node) const;

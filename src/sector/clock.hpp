@@ -8,7 +8,7 @@
 namespace diracsea {
 
 /// Where a run stands in time. The integrator moves it, and every sector reads it.
-struct Moment {
+struct Clock {
   Stepping stepping;
   Index steps = 0;
   double first_time = 0;  // not 0 in a run that branched from another
@@ -26,8 +26,8 @@ struct Moment {
   double time() const { return first_time + static_cast<double>(steps) * stepping.step; }
   double a_to_the(double power) const { return std::pow(scale_factor, power); }
   /// Cosmic and conformal time for each unit of the run's clock.
-  double cosmic_rate() const { return a_to_the(stepping.clock); }
-  double conformal_rate() const { return a_to_the(stepping.clock - 1); }
+  double cosmic_rate() const { return a_to_the(stepping.clock_exponent); }
+  double conformal_rate() const { return a_to_the(stepping.clock_exponent - 1); }
 };
 
 }  // namespace diracsea

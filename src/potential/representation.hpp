@@ -1,0 +1,28 @@
+#pragma once
+
+namespace diracsea {
+
+/// What a scalar holds at each site, and so which gauge fields it can feel.
+struct Representation {
+  enum class Kind { kReal, kComplex, kDoublet };
+
+  Kind kind = Kind::kReal;
+  double charge = 0;  // Q under U(1)
+
+  /// The real numbers at each site: [re], [re, im], or [re, im] of a doublet's two entries.
+  constexpr int components() const { return kind == Kind::kReal ? 1 : is_doublet() ? 4 : 2; }
+  /// True for a doublet too. A potential sees only the modulus of such a field.
+  constexpr bool is_complex() const { return kind != Kind::kReal; }
+  constexpr bool is_doublet() const { return kind == Kind::kDoublet; }
+
+  bool operator==(const Representation&) const = default;
+};
+
+inline constexpr Representation kRealScalar{Representation::Kind::kReal};
+inline constexpr Representation kComplexScalar{Representation::Kind::kComplex};
+
+constexpr Representation real_or_complex(bool is_complex) {
+  return is_complex ? kComplexScalar : kRealScalar;
+}
+
+}  // namespace diracsea
