@@ -10,7 +10,7 @@
 #include "io/io_hints.hpp"
 #include "io/library.hpp"
 #include "lattice/vector_target.hpp"
-#include "run/folder.hpp"
+#include "run/folder/folder.hpp"
 #include "run/single_run.hpp"
 #include "scan/scan.hpp"
 #include "scan/scan_index.hpp"

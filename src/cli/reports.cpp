@@ -13,10 +13,10 @@
 #include "io/library.hpp"
 #include "lattice/libraries.hpp"
 #include "lattice/vector_target.hpp"
-#include "run/folder.hpp"
-#include "run/memory.hpp"
-#include "run/plan.hpp"
-#include "run/review.hpp"
+#include "run/folder/folder.hpp"
+#include "run/folder/review.hpp"
+#include "run/planning/memory.hpp"
+#include "run/planning/plan.hpp"
 #include "scan/scan_folder.hpp"
 #include "scan/scan_plan.hpp"
 
@@ -46,7 +46,7 @@ std::pair<Index, int> list_scan(const Job& job, const Input& input, int ranks, L
   };
   Index largest = 0;
   double most_bytes = 0;
-  double core_hours = 0;
+  DiskUse disk;
   for (const Index point : points) {
     const RunInput run = input.point(point);
     std::string line = "  " + name_of(point);
@@ -55,9 +55,9 @@ std::pair<Index, int> list_scan(const Job& job, const Input& input, int ranks, L
     const RunPlan planned(run.settings, plan.point_ranks[point]);
     if (planned.rank_bytes > most_bytes) largest = point;
     most_bytes = std::max(most_bytes, planned.rank_bytes);
-    core_hours += planned.core_hours();
+    disk += planned.disk;
   }
-  log.line(fmt::format("{:<12}about {}", "all points", format_core_hours(core_hours)));
+  log.line(fmt::format("{:<12}disk {}", "all points", disk.describe()));
   log.line(fmt::format("the largest, {}:", name_of(largest)));
   return {largest, plan.point_ranks[largest]};
 }

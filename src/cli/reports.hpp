@@ -3,7 +3,7 @@
 #include "input/input.hpp"
 #include "lattice/communicator.hpp"
 #include "run/job.hpp"
-#include "run/log.hpp"
+#include "run/log/log.hpp"
 
 // The commands that only print. Those that take a communicator are collective.
 namespace diracsea {

@@ -106,14 +106,13 @@ std::optional<SectorPlan> plan_noise_twin(const FermionSetup& setup) {
         static_cast<double>(share_of(ensemble.members, layout.ensemble, 0).count());
     const Work squares = block.sweep(0.03 * state + 4, state, real_bytes) +
                          block.share_sum(2 * ensemble.form.mass_components(), real_bytes);
-    return SectorWork{.step = leapfrogs * leapfrog + setup.stepping.stages() * squares,
-                      .row = 4 * leapfrog + block.small_sum()};
+    return leapfrogs * leapfrog + setup.stepping.stages() * squares;
   };
   return SectorPlan{
       .name = "noise check",
       .memory = memory,
       .state_bytes = 2.0 * components * sizeof(double) * static_cast<double>(geometry.sites()),
-      .work = work,
+      .step_work = work,
       .only_observes = true,
       .series_columns = 2,
       .build = [](const SectorContext& context) { return std::make_unique<NoiseTwin>(context); }};

@@ -35,8 +35,9 @@ SectorMemory fermion_memory(const Geometry& geometry, const Layout& layout,
           .snapshot = (4 + masses) * field};
 }
 
-/// A stage goes once through the members, sends the faces of both halves and sums their squares.
-SectorWork fermion_work(const FermionSetup& setup, const EnsemblePlan& plan, const Layout& layout) {
+/// Each stage of a step passes once over the members, sends the faces of q and of p, and sums the
+/// bilinears over the shares.
+Work fermion_work(const FermionSetup& setup, const EnsemblePlan& plan, const Layout& layout) {
   const BlockWork block(setup.geometry, layout);
   const DiracForm& form = plan.form;
   const auto members = static_cast<double>(share_of(plan.members, layout.ensemble, 0).count());
@@ -45,14 +46,10 @@ SectorWork fermion_work(const FermionSetup& setup, const EnsemblePlan& plan, con
   const double per_byte = (form.dims == 3 ? 0.045 : 0.035) * (form.staggered ? 1 : 1.7);
   const Work pass = members * block.sweep(per_byte * state, state, real_bytes);
   const Work faces = block.faces(members * form.reals(), real_bytes);
-  const Work transforms = members * form.components() * block.transform();
 
   Work stage = pass + 2 * faces + form.mass_components() * block.sweep(6, 48);
   if (setup.model.back_reaction) stage += block.share_sum(2 * form.mass_components(), real_bytes);
-  return {.start = 15 * pass + transforms,
-          .step = setup.stepping.stages() * stage,
-          .row = pass + block.sweep(4, 16) + 2 * block.small_sum(),
-          .spectra = 15 * pass + 2 * transforms + block.small_sum()};
+  return setup.stepping.stages() * stage;
 }
 
 /// The step's Hamiltonian holds the matched mass, which is at most 2 / step.
@@ -84,9 +81,10 @@ std::optional<SectorPlan> plan_fermions(const FermionSetup& setup) {
       .memory =
           [=](const Layout& layout) { return fermion_memory(setup.geometry, layout, ensemble); },
       .state_bytes = ensemble.bytes(setup.geometry),
-      .work = [=](const Layout& layout) { return fermion_work(setup, ensemble, layout); },
+      .step_work = [=](const Layout& layout) { return fermion_work(setup, ensemble, layout); },
       .members = ensemble.members,
       .series_columns = 6,
+      .snapshot_fields = 1 + ensemble.form.mass_components(),
       .fastest = [=](const FieldBounds& at, double h) { return fastest_fermion(setup, at, h); },
       .build =
           [=](const SectorContext& context) {

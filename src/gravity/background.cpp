@@ -136,12 +136,12 @@ std::optional<SectorPlan> plan_background(const Geometry& geometry, const Steppi
       stepping.stages() * (has_fermions ? 2 * stepping.substeps_at(geometry.spacing) + 3 : 1);
   const auto work = [=](const Layout& layout) {
     const int sums = model.expansion == Expansion::kFriedmann ? pulls : 0;
-    return SectorWork{.step = sums * BlockWork(geometry, layout).small_sum()};
+    return sums * BlockWork(geometry, layout).small_sum();
   };
   return SectorPlan{
       .name = "expansion",
       .description = fmt::format("{}; times are in {}", law, clock_name(stepping.clock_exponent)),
-      .work = work,
+      .step_work = work,
       .series_columns = 6,
       .build = [=](const SectorContext& context) {
         return std::make_unique<Background>(context, model);

@@ -73,9 +73,7 @@ std::optional<SectorPlan> plan_waves(const Geometry& geometry, const Stepping& s
   const auto work = [=](const Layout& layout) {
     const BlockWork block(geometry, layout);
     const Work leapfrog = block.sweep(4, 2 * kSiteBytes) + block.faces(WaveField::kComponents);
-    return SectorWork{.step = leapfrogs * leapfrog,
-                      .spectra = WaveField::kComponents * block.transform() +
-                                 block.sweep(40, kSiteBytes) + 2 * block.small_sum()};
+    return leapfrogs * leapfrog;
   };
   const auto fastest = [=](const FieldBounds& /*bounds*/, double /*step*/) {
     return Oscillation{.name = "the shortest gravitational wave",
@@ -84,7 +82,7 @@ std::optional<SectorPlan> plan_waves(const Geometry& geometry, const Stepping& s
   return SectorPlan{.name = "waves",
                     .memory = memory,
                     .state_bytes = 2 * kSiteBytes * static_cast<double>(geometry.sites()),
-                    .work = work,
+                    .step_work = work,
                     .spectra_columns = 1,
                     .fastest = fastest,
                     .build = [=](const SectorContext& context) {

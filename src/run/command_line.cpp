@@ -165,7 +165,7 @@ Command read_command_line(int argc, const char* const* argv) {
           ->description("Print the version, libraries and vector instructions");
   add_run_command(app, command);
   CLI::App& check = add_input_command(
-      app, "check", "Check an input; print its layout, memory, cost and scan points",
+      app, "check", "Check an input; print its layout, memory, disk space and scan points",
       Command::Action::kCheck, command);
   add_count_option(check, "--ranks", "N", "Plan for this many ranks", 1, command.ranks);
   add_folder_option(check, "Number a scan's points as a run in this folder would", command);

@@ -42,7 +42,8 @@ std::vector<KeyedTerm<Term>> terms_of_type(const Settings& settings) {
 std::vector<NamedField> readers_of(const std::filesystem::path& path, const Settings& settings) {
   std::vector<NamedField> readers;
   for (const auto& file : terms_of_type<FileStart>(settings)) {
-    if (is_same_file(file.term->path, path)) readers.push_back(file.field);
+    std::error_code unknown;
+    if (equivalent(file.term->path, path, unknown)) readers.push_back(file.field);
   }
   return readers;
 }

@@ -3,11 +3,11 @@
 #include <filesystem>
 #include <vector>
 
+#include "run/branch/first_run.hpp"
 #include "run/command_line.hpp"
 #include "run/extensions.hpp"
-#include "run/first_run.hpp"
 #include "run/input_files.hpp"
-#include "run/memory.hpp"
+#include "run/planning/memory.hpp"
 #include "run/stopping.hpp"
 
 namespace diracsea {

@@ -6,8 +6,8 @@
 #include "input/input.hpp"
 #include "io/results.hpp"
 #include "run/extensions.hpp"
-#include "run/folder.hpp"
-#include "run/progress.hpp"
+#include "run/folder/folder.hpp"
+#include "run/log/progress.hpp"
 
 namespace diracsea {
 

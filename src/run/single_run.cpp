@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "input/changes.hpp"
-#include "run/resume.hpp"
-#include "run/review.hpp"
+#include "run/folder/resume.hpp"
+#include "run/folder/review.hpp"
 #include "run/start.hpp"
 #include "run/time_loop.hpp"
 

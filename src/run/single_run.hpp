@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "run/job.hpp"
-#include "run/log.hpp"
+#include "run/log/log.hpp"
 
 namespace diracsea {
 

@@ -2,8 +2,8 @@
 
 #include "evolve/system.hpp"
 #include "input/input.hpp"
-#include "run/first_run.hpp"
-#include "run/log.hpp"
+#include "run/branch/first_run.hpp"
+#include "run/log/log.hpp"
 
 namespace diracsea {
 

@@ -5,7 +5,7 @@
 #include <atomic>
 #include <csignal>
 
-#include "run/log.hpp"
+#include "run/log/log.hpp"
 
 namespace diracsea {
 namespace {

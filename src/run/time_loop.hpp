@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "run/job.hpp"
-#include "run/plan.hpp"
-#include "run/progress.hpp"
+#include "run/log/progress.hpp"
+#include "run/planning/plan.hpp"
 #include "run/recorder.hpp"
 
 namespace diracsea {

@@ -3,21 +3,11 @@
 namespace diracsea {
 namespace {
 
-SectorWork scalar_work(const BlockWork& block, const ScalarModel& model,
-                       const OutputSettings& output, int leapfrogs) {
+Work leapfrog_work(const BlockWork& block, const ScalarModel& model) {
   const double components = model.all_components();
-  const double fields = 1 + static_cast<double>(model.extras.size());
-  const double state = 2 * sizeof(double);
-  // A typical formula; the time of any one may differ from it by a factor 2.
+  // A typical formula; any one formula may take half or twice this time.
   const double nanoseconds = std::holds_alternative<ExpressionPotential>(model.potential) ? 1 : 0.6;
-  const Work leapfrog = components * block.sweep(nanoseconds, state) + block.faces(components);
-  const Work regions = block.sweep(0.5, 0) + block.faces(1) + 2 * block.small_sum();
-  return {.start = components * block.sweep(20, 2 * state),
-          .step = leapfrogs * leapfrog,
-          .row = components * block.sweep(2, state) + block.faces(components) +
-                 2 * block.small_sum() + (output.oscillon_count ? 1 : 0) * regions,
-          .spectra = block.sweep(10, 0) +
-                     2 * fields * (block.transform() + block.sweep(4, state) + block.small_sum())};
+  return components * block.sweep(nanoseconds, 2 * sizeof(double)) + block.faces(components);
 }
 
 Oscillation fastest_scalar(const Geometry& geometry, const FieldBounds& bounds) {
@@ -47,14 +37,15 @@ SectorPlan plan_scalars(const Geometry& geometry, const Stepping& stepping,
         .snapshot = ScalarObservables::snapshot_bytes(geometry, layout, components)};
   };
   const auto work = [=](const Layout& layout) {
-    return scalar_work({geometry, layout}, model, output, leapfrogs);
+    return leapfrogs * leapfrog_work({geometry, layout}, model);
   };
   return {.name = "scalars",
           .memory = memory,
           .state_bytes = 2.0 * components * sizeof(double) * static_cast<double>(geometry.sites()),
-          .work = work,
+          .step_work = work,
           .series_columns = 10 + 3 * fields,
           .spectra_columns = 3 * fields,
+          .snapshot_fields = 2 * components + 1,
           .fastest = [=](const FieldBounds& at, double) { return fastest_scalar(geometry, at); },
           .build =
               [=](const SectorContext& context) {

@@ -4,7 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "base/error.hpp"
-#include "run/plan.hpp"
+#include "run/planning/plan.hpp"
 #include "run/single_run.hpp"
 #include "scan/scan_folder.hpp"
 #include "scan/scan_plan.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "run/job.hpp"
-#include "run/log.hpp"
+#include "run/log/log.hpp"
 
 namespace diracsea {
 

@@ -9,7 +9,7 @@
 
 #include "base/error.hpp"
 #include "input/changes.hpp"
-#include "run/review.hpp"
+#include "run/folder/review.hpp"
 
 namespace diracsea {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "input/input.hpp"
-#include "run/folder.hpp"
+#include "run/folder/folder.hpp"
 #include "run/job.hpp"
 #include "scan/scan_index.hpp"
 

@@ -11,7 +11,7 @@
 #include "config/tree.hpp"
 #include "input/changes.hpp"
 #include "io/csv.hpp"
-#include "run/review.hpp"
+#include "run/folder/review.hpp"
 
 namespace diracsea {
 namespace {

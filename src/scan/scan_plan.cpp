@@ -6,7 +6,7 @@
 #include <queue>
 
 #include "base/error.hpp"
-#include "run/plan.hpp"
+#include "run/planning/plan.hpp"
 
 namespace diracsea {
 namespace {
@@ -34,7 +34,7 @@ ScanTrial try_groups(const std::vector<Settings>& points, int ranks, int group_s
   for (const Settings& settings : points) {
     plan.point_ranks.push_back(usable_ranks(settings.parallel, group_size));
     const RunPlan run(settings, plan.point_ranks.back());
-    costs.push_back(run.cost.total());
+    costs.push_back(run.relative_cost());
     trial.excess_bytes = std::max(trial.excess_bytes, run.rank_bytes - rank_bytes);
   }
   plan.order.resize(points.size());

@@ -9,7 +9,6 @@ namespace {
 
 constexpr double kNanosecond = 1e-9;
 constexpr double kBytesLostAtRowEnds = 64;  // a row costs as much as one more vector
-constexpr double kFftNanoseconds = 0.35;    // for each site and factor 2 in their number
 
 double doublings(double ranks) { return std::ceil(std::log2(ranks)); }
 
@@ -20,16 +19,14 @@ Work& Work::operator+=(const Work& more) {
   streamed += more.streamed;
   halos += more.halos;
   reduction += more.reduction;
-  transposed += more.transposed;
   messages += more.messages;
   waits += more.waits;
   return *this;
 }
 
 Work operator*(double times, const Work& work) {
-  return {times * work.seconds,   times * work.streamed,   times * work.halos,
-          times * work.reduction, times * work.transposed, times * work.messages,
-          times * work.waits};
+  return {times * work.seconds,   times * work.streamed, times * work.halos,
+          times * work.reduction, times * work.messages, times * work.waits};
 }
 
 BlockWork::BlockWork(const Geometry& geometry, const Layout& layout)
@@ -52,7 +49,7 @@ Work BlockWork::faces(double reals, int real_bytes) const {
   Work work;
   for (int axis = 0; axis < geometry_.dims && reals > 0; ++axis) {
     if (layout_.domain[axis] == 1) continue;
-    // Whole rows travel with their padding.
+    // A face across the last axis has one site of each row. Other faces are whole, padded rows.
     const double sites =
         axis == geometry_.dims - 1 ? static_cast<double>(block_.sites()) : stored_sites(real_bytes);
     work.halos += 2 * sites / static_cast<double>(block_.extent[axis]) * reals * real_bytes;
@@ -62,7 +59,7 @@ Work BlockWork::faces(double reals, int real_bytes) const {
   return work;
 }
 
-// A reduce-scatter and an all-gather each send all but one share.
+// Bytes sent = 2 (S - 1) / S times the array, for S shares: a reduce-scatter and an all-gather.
 Work BlockWork::share_sum(double reals, int real_bytes) const {
   const double shares = layout_.ensemble;
   const double rounds = 2 * doublings(shares);
@@ -74,22 +71,6 @@ Work BlockWork::share_sum(double reals, int real_bytes) const {
 Work BlockWork::small_sum() const {
   const double rounds = doublings(layout_.ranks());
   return {.messages = rounds, .waits = rounds};
-}
-
-// Each split axis takes an all-to-all there and one back, among the ranks along it.
-Work BlockWork::transform() const {
-  const auto sites = static_cast<double>(block_.sites());
-  const double bytes = sites * sizeof(Complex);
-  Work work{.seconds = kNanosecond * kFftNanoseconds * sites *
-                       std::log2(2 * static_cast<double>(geometry_.sites())),
-            .streamed = geometry_.dims * bytes};
-  for (const Index ranks : layout_.domain) {
-    const auto others = static_cast<double>(ranks - 1);
-    work += {.transposed = 2 * bytes * others / (others + 1),
-             .messages = 2 * others,
-             .waits = others > 0 ? 2.0 : 0.0};
-  }
-  return work;
 }
 
 }  // namespace diracsea

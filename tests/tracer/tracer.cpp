@@ -59,6 +59,7 @@ std::optional<SectorPlan> plan_tracer(const Geometry& geometry, const Stepping& 
                     .memory = memory,
                     .state_bytes = sizeof(double) * static_cast<double>(geometry.sites()),
                     .series_columns = 1,
+                    .snapshot_fields = 1,
                     .build = [=](const SectorContext& context) {
                       return std::make_unique<Tracer>(context, model);
                     }};

@@ -15,7 +15,7 @@
 
 #include "evolve/scalar_starts.hpp"
 #include "lattice/vector_target.hpp"
-#include "run/plan.hpp"
+#include "run/planning/plan.hpp"
 
 namespace {
 

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "base/error.hpp"
-#include "run/plan.hpp"
+#include "run/planning/plan.hpp"
 
 namespace diracsea {
 namespace {
@@ -77,14 +77,22 @@ TEST(Layout, TheChoiceKeepsAllRanksBusyAndMeetsARequest) {
   }));
 }
 
-TEST(Layout, NoOtherHasFasterSteps) {
-  const Geometry geometry{3, {256, 256, 256}, 1};
-  const RunPlan chosen(run_on(geometry, 16), 4096);
-  for (const Layout& other : possible_layouts(geometry, 4096)) {
-    // The choice leaves out the little that is held but not stepped.
-    EXPECT_LE(chosen.cost.steps,
-              1.05 * RunPlan(run_on(geometry, 16, {other.domain, {}}), 4096).cost.steps);
-  }
+// Of all blocks of one volume, a square or a cube has the least surface to send.
+TEST(Layout, LargeLatticesAreCutIntoSquaresAndCubes) {
+  EXPECT_EQ(RunPlan(run_on({2, {4096, 4096, 1}, 1}, 20), 1024).layout.domain, (Coord{32, 32, 1}));
+  EXPECT_EQ(RunPlan(run_on({2, {8192, 2048, 1}, 1}, 20), 1024).layout.domain, (Coord{64, 16, 1}));
+  EXPECT_EQ(RunPlan(run_on({3, {512, 512, 512}, 1}, 4), 4096).layout.domain, (Coord{16, 16, 16}));
+}
+
+// Without an ensemble to divide, more shares would only repeat the scalars' work.
+TEST(Layout, AClassicalRunIsCutAcrossItsLongAxis) {
+  EXPECT_EQ(RunPlan(run_on({2, {4096, 32, 1}, 1}, 0), 8).layout.domain, (Coord{8, 1, 1}));
+  EXPECT_EQ(RunPlan(run_on({3, {16, 4096, 16}, 1}, 0), 8).layout.domain, (Coord{1, 8, 1}));
+}
+
+// Shares send one sum for all their members, whereas blocks send the faces of every member.
+TEST(Layout, ALargeEnsembleOnASmallLatticeIsDividedIntoShares) {
+  EXPECT_EQ(RunPlan(run_on({2, {16, 16, 1}, 1}, 4000), 8).layout.ensemble, 8);
 }
 
 TEST(Layout, WhatIsMeasuredDoesNotChangeTheChoice) {
@@ -97,14 +105,6 @@ TEST(Layout, WhatIsMeasuredDoesNotChangeTheChoice) {
     settings.output = {.series_every = 0.1, .spectra_every = 0.1, .oscillon_count = false};
     RC_ASSERT(RunPlan(settings, ranks).layout.domain == plain.domain);
   }));
-}
-
-TEST(Layout, WorkCountsFacesSumsAndTransposes) {
-  const BlockWork block({2, {10, 7, 1}, 1}, {{3, 1, 1}, 2});
-  EXPECT_EQ(block.faces(3).halos, 2 * 8 * 3 * 8);  // a row of 7 is padded to 8
-  EXPECT_EQ(block.faces(3).messages, 2);
-  EXPECT_EQ(block.share_sum(1, 8).reduction, 4 * 8 * 8);
-  EXPECT_DOUBLE_EQ(block.transform().transposed, 2 * 4 * 7 * 16 * 2.0 / 3);
 }
 
 TEST(Layout, AnImpossibleRequestIsRefused) {

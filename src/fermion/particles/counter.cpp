@@ -121,33 +121,6 @@ SectorMemory exact_counter_memory(const FermionSetup& setup, const Layout& layou
           .snapshot = std::max(work - 2 * field, field)};
 }
 
-/// The series' length is known only in the field itself, so this takes the longest that a given
-/// resolution allows, or else a common one.
-SectorWork exact_counter_work(const FermionSetup& setup, const Layout& layout) {
-  constexpr double kCommonTerms = 1000;
-  constexpr double kCachedBytes = 16e6;
-  const std::optional<double> resolution = setup.start.resolution;
-  const double top = highest_fermion_level(setup.geometry, setup.model, setup.model.mass);
-  const double terms = resolution ? LevelFilter::kTermsPerWidth * top / *resolution : kCommonTerms;
-
-  const EnsemblePlan plan = setup.ensemble();
-  const BlockWork block(setup.geometry, layout);
-  const int reals = 2 * plan.form.components();
-  // A term goes through two fields and their sum.
-  const double bytes = 3.0 * reals * sizeof(double);
-  const auto sites = static_cast<double>(layout.block(setup.geometry, 0).sites());
-  const Work term =
-      block.sweep(0.02 * bytes, bytes * sites > kCachedBytes ? bytes : 0) + block.faces(reals);
-  const auto fields = static_cast<double>(share_of(plan.members, layout.ensemble, 0).count() + 1);
-  const Work count = fields * terms * term;
-
-  const OutputSettings& output = setup.output;
-  const bool is_shared =
-      output.spectra_every > 0 &&
-      std::abs(std::remainder(output.snapshots_every / output.spectra_every, 1)) < 1e-9;
-  return {.spectra = count, .snapshot = is_shared ? Work{} : count};
-}
-
 }  // namespace
 
 std::optional<SectorPlan> plan_particles(const FermionSetup& setup) {
@@ -161,7 +134,7 @@ std::optional<SectorPlan> plan_particles(const FermionSetup& setup) {
   }
   plan.build = [](const SectorContext& context) { return std::make_unique<ExactCounter>(context); };
   plan.description = "counted in phi(x), at the cost of hundreds of steps or more each time";
-  plan.work = [=](const Layout& layout) { return exact_counter_work(setup, layout); };
+  plan.snapshot_fields = 3;
   plan.memory = [=](const Layout& layout) { return exact_counter_memory(setup, layout); };
   return plan;
 }

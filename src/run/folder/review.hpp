@@ -6,7 +6,7 @@
 
 #include "input/input.hpp"
 #include "run/command_line.hpp"
-#include "run/folder.hpp"
+#include "run/folder/folder.hpp"
 
 // Whether a run may begin, or go on, in a folder. Nothing here communicates or changes the disk.
 namespace diracsea {

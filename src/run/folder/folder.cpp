@@ -1,4 +1,4 @@
-#include "run/folder.hpp"
+#include "run/folder/folder.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "run/branch_rules.hpp"
+#include "run/branch/branch_rules.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,9 +1,9 @@
-#include "run/resume.hpp"
+#include "run/folder/resume.hpp"
 
 #include <fmt/format.h>
 
 #include "io/checkpoint.hpp"
-#include "run/review.hpp"
+#include "run/folder/review.hpp"
 
 namespace diracsea {
 

@@ -1,4 +1,4 @@
-#include "run/first_run.hpp"
+#include "run/branch/first_run.hpp"
 
 #include <fmt/format.h>
 
@@ -6,9 +6,9 @@
 
 #include "gravity/background.hpp"
 #include "input/changes.hpp"
-#include "run/branch_rules.hpp"
-#include "run/folder.hpp"
-#include "run/review.hpp"
+#include "run/branch/branch_rules.hpp"
+#include "run/folder/folder.hpp"
+#include "run/folder/review.hpp"
 
 namespace diracsea {
 namespace {

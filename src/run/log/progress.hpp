@@ -5,7 +5,7 @@
 
 #include "base/timing.hpp"
 #include "lattice/communicator.hpp"
-#include "run/log.hpp"
+#include "run/log/log.hpp"
 
 namespace diracsea {
 

@@ -7,7 +7,7 @@
 #include "input/input.hpp"
 #include "io/held_file.hpp"
 #include "run/command_line.hpp"
-#include "run/log.hpp"
+#include "run/log/log.hpp"
 
 namespace diracsea {
 

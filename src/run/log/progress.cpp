@@ -1,4 +1,4 @@
-#include "run/progress.hpp"
+#include "run/log/progress.hpp"
 
 #include <fmt/format.h>
 

@@ -5,7 +5,7 @@
 #include "evolve/system.hpp"
 #include "input/input.hpp"
 #include "io/results.hpp"
-#include "run/folder.hpp"
+#include "run/folder/folder.hpp"
 
 namespace diracsea {
 

@@ -7,7 +7,7 @@
 
 #include "io/file_lock.hpp"
 #include "io/files.hpp"
-#include "run/log.hpp"
+#include "run/log/log.hpp"
 
 namespace diracsea {
 

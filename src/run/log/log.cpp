@@ -1,4 +1,4 @@
-#include "run/log.hpp"
+#include "run/log/log.hpp"
 
 #include <fmt/format.h>
 #include <unistd.h>

@@ -1,4 +1,4 @@
-#include "run/plan.hpp"
+#include "run/planning/plan.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -10,16 +10,28 @@
 #include "evolve/stability.hpp"
 #include "io/checkpoint.hpp"
 #include "lattice/vector_target.hpp"
-#include "run/log.hpp"
+#include "run/log/log.hpp"
+#include "run/planning/layout_choice.hpp"
 #include "run/schedule.hpp"
 
 namespace diracsea {
 namespace {
 
 constexpr double kProcessBytes = 30e6;  // the program, MPI and the other libraries
-constexpr double kResultCopies = 4;     // at the last checkpoint
+constexpr double kResultCopies =
+    4;  // of the results in memory, while the last checkpoint is written
 
-/// The sectors work one after the other, but a snapshot holds the fields of all.
+/// How often a run takes an output that has the interval `every`, counting the start and the end.
+double times_taken(const Settings& settings, double every) {
+  if (every <= 0) return 0;
+  const auto steps = static_cast<double>(last_step_of(settings));
+  const double between =
+      std::ceil(settings.end_time / every - 1e-9) - std::floor(settings.start_time / every + 1e-9);
+  return 1 + std::clamp(between, std::min(steps, 1.0), steps);
+}
+
+/// The peak of the memory that is needed only for a while. The sectors start and measure one after
+/// the other, so the largest counts. A snapshot holds the fields of all sectors at once.
 double work_space_bytes(const Settings& settings, const RunPlan& plan) {
   const double buffer = shared_file_buffer_bytes(0, plan.layout.ranks());
   const double first_values = 2.0 * settings.scalar.all_components() * sizeof(double) *
@@ -34,7 +46,8 @@ double work_space_bytes(const Settings& settings, const RunPlan& plan) {
   return settings.output.snapshots_every > 0 ? std::max(most, snapshot) : most;
 }
 
-/// The series and spectra of the whole run. The catalogue's size cannot be known beforehand.
+/// The series and spectra of the whole run. The size of the oscillon catalogue cannot be known
+/// beforehand.
 double results_table_bytes(const Settings& settings, const RunPlan& plan) {
   const Geometry& geometry = settings.geometry;
   const double bins =
@@ -48,6 +61,24 @@ double results_table_bytes(const Settings& settings, const RunPlan& plan) {
   return sizeof(double) * (series + (spectra > 0 ? (spectra + 2) * bins : 0));
 }
 
+double snapshot_bytes(const Settings& settings, const RunPlan& plan) {
+  if (settings.output.snapshots_every <= 0) return 0;
+  double fields = 0;
+  for (const SectorPlan& sector : plan.sectors) fields += sector.snapshot_fields;
+  constexpr double kMeshBytes = 3 * sizeof(float);  // a site's position, written once for ParaView
+  const double files = times_taken(settings, settings.output.snapshots_every);
+  return (files * fields * sizeof(double) + kMeshBytes) *
+         static_cast<double>(settings.geometry.sites());
+}
+
+/// Checkpoints by the wall clock may come at any time, so with those all `keep` files count.
+double checkpoints_kept(const Settings& settings) {
+  const CheckpointSettings& wanted = settings.checkpoint;
+  const double keep = std::max(wanted.keep, 1);
+  if (wanted.wall_minutes > 0) return keep;
+  return std::clamp(times_taken(settings, wanted.every) - 1, wanted.at_end ? 1.0 : 0.0, keep);
+}
+
 std::string describe_memory(const RunPlan& plan) {
   std::string text = format_bytes(plan.rank_bytes) + " per rank";
   if (plan.results_bytes < plan.rank_bytes / 100) return text;
@@ -55,22 +86,8 @@ std::string describe_memory(const RunPlan& plan) {
                      format_bytes(plan.results_bytes));
 }
 
-std::string describe_cost(const RunPlan& plan) {
-  const RunCost& cost = plan.cost;
-  std::vector<std::string> parts;
-  for (const auto& [name, seconds] : {std::pair("steps", cost.steps),
-                                      {"series", cost.series},
-                                      {"spectra", cost.spectra},
-                                      {"files", cost.files},
-                                      {"set-up", cost.start}}) {
-    const double percent = std::round(100 * seconds / cost.total());
-    if (percent > 0) parts.push_back(fmt::format("{} {:.0f} %", name, percent));
-  }
-  return fmt::format("about {}, or {} of wall time: {}", format_core_hours(plan.core_hours()),
-                     format_duration(cost.total()), fmt::join(parts, ", "));
-}
-
-/// Where the step is needlessly short, or is as long as one that has substeps. Else nothing.
+/// Advice if the step is needlessly short, or if a classical run has the long step that is meant
+/// for fermions. Empty otherwise.
 std::string step_hint(const Settings& settings, const RunPlan& plan) {
   const double tenths = 10 * settings.stepping.step / settings.geometry.spacing;
   if (!settings.has_fermions() && settings.stepping.order == 2 && tenths > 3.01) {
@@ -84,28 +101,49 @@ std::string step_hint(const Settings& settings, const RunPlan& plan) {
   Settings longer = settings;
   longer.stepping.step = *step;
   longer.stepping.substeps.reset();
-  const double saved = 1 - RunPlan(longer, plan.layout.ranks()).cost.total() / plan.cost.total();
+  const double saved =
+      1 - RunPlan(longer, plan.layout.ranks()).relative_cost() / plan.relative_cost();
   if (saved < 0.01) return "";
-  return fmt::format("a longer step would do: time.step: {:.6g}{} saves about {:.0f} % of the time",
-                     *step, settings.stepping.substeps ? " with time.substeps: auto" : "",
-                     std::floor(100 * saved));
+  return fmt::format(
+      "a longer step would do: time.step: {:.6g}{} saves about {:.0f} % of the time in steps",
+      *step, settings.stepping.substeps ? " with time.substeps: auto" : "",
+      std::floor(100 * saved));
 }
 
 }  // namespace
 
-RunPlan::RunPlan(const Settings& settings, int ranks)
-    : sectors(plan_sectors(settings)), steps(last_step_of(settings)) {
-  layout = fastest_layout(settings, sectors, ranks);
-  step = work_of(sectors, layout).step;
+DiskUse& DiskUse::operator+=(const DiskUse& more) {
+  snapshots += more.snapshots;
+  checkpoints += more.checkpoints;
+  results += more.results;
+  return *this;
+}
 
-  checkpoint_bytes = results_table_bytes(settings, *this);
-  results_bytes = kResultCopies * checkpoint_bytes;
+std::string DiskUse::describe() const {
+  return fmt::format("{} by the end: snapshots {}, checkpoints {}, results {}",
+                     format_bytes(total()), format_bytes(snapshots), format_bytes(checkpoints),
+                     format_bytes(results));
+}
+
+RunPlan::RunPlan(const Settings& settings, int ranks)
+    : sectors(plan_sectors(settings)),
+      layout(fastest_layout(settings, sectors, ranks)),
+      steps(last_step_of(settings)) {
+  disk.results = results_table_bytes(settings, *this);
+  results_bytes = kResultCopies * disk.results;
+  checkpoint_bytes = disk.results;
   for (const SectorPlan& sector : sectors) {
+    step += sector.step_work(layout);
     held_bytes += sector.memory(layout).held;
     checkpoint_bytes += sector.state_bytes;
   }
   rank_bytes = kProcessBytes + held_bytes + work_space_bytes(settings, *this);
-  cost = cost_of(settings, sectors, layout, checkpoint_bytes);
+  disk.snapshots = snapshot_bytes(settings, *this);
+  disk.checkpoints = checkpoints_kept(settings) * checkpoint_bytes;
+}
+
+double RunPlan::relative_cost() const {
+  return static_cast<double>(std::max<Index>(steps, 1)) * step_cost(step, layout.ranks());
 }
 
 RunPlan plan_run(const RunInput& input, int ranks) {
@@ -121,14 +159,6 @@ int fewest_ranks(const LayoutRequest& request) {
   for (const Index along : request.domain.value_or(Coord{1, 1, 1}))
     ranks *= static_cast<double>(along);
   return static_cast<int>(std::min<double>(ranks, std::numeric_limits<int>::max()));
-}
-
-std::string format_core_hours(double hours) {
-  // Two digits, never with an exponent.
-  const double digits = std::floor(std::log10(hours)) - 1;
-  const double unit = std::pow(10, digits);
-  return fmt::format("{:.{}f} core hours", std::round(hours / unit) * unit,
-                     static_cast<int>(std::max(-digits, 0.0)));
 }
 
 std::string describe_plan(const Settings& settings, const RunPlan& plan) {
@@ -165,10 +195,10 @@ std::string describe_plan(const Settings& settings, const RunPlan& plan) {
       fmt::format(
           "{} by the end, with the results{}", format_bytes(plan.checkpoint_bytes),
           settings.output.oscillon_catalogue ? "; the oscillon catalogue adds to that" : ""));
+  add("disk", plan.disk.describe());
   add("traffic", fmt::format("{} per rank and step: {} in halos, {} in the reduction",
                              format_bytes(plan.step.halos + plan.step.reduction),
                              format_bytes(plan.step.halos), format_bytes(plan.step.reduction)));
-  add("cost", describe_cost(plan));
   for (const SectorPlan& sector : plan.sectors) {
     for (const std::string& hint : sector.hints) add("hint", hint);
   }

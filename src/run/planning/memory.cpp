@@ -1,4 +1,4 @@
-#include "run/memory.hpp"
+#include "run/planning/memory.hpp"
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -9,7 +9,7 @@
 
 #include "base/error.hpp"
 #include "io/files.hpp"
-#include "run/log.hpp"
+#include "run/log/log.hpp"
 
 namespace diracsea {
 namespace {

@@ -1,4 +1,4 @@
-#include "run/review.hpp"
+#include "run/folder/review.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
