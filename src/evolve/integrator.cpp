@@ -3,7 +3,6 @@
 #include "base/timing.hpp"
 #include "fermion/sector.hpp"
 #include "gravity/background.hpp"
-#include "scalar/sector.hpp"
 
 namespace diracsea {
 
@@ -11,12 +10,11 @@ Integrator::Integrator(const SectorContext& context)
     : clock_(context.clock),
       dims_(context.grid.geometry().dims),
       substeps_(clock_.stepping.substeps_at(context.grid.geometry().spacing)),
-      scalars_(context.find<ScalarSector>()->fields()),
       fermions_(context.find<FermionSector>()),
       background_(context.find<Background>()) {
   for (const auto& sector : context.sectors) {
-    if (auto* const follower = dynamic_cast<Follower*>(sector.get()))
-      followers_.push_back(follower);
+    if (auto* const classical = dynamic_cast<ClassicalSector*>(sector.get()))
+      classical_.push_back(classical);
   }
 }
 
@@ -50,12 +48,12 @@ double Integrator::stage_with_fermions(double h, double lag) {
   const double kick_of_p = lag + h / 2 * clock_.conformal_rate();
   fermions_push(Half::kQ, h / 2);
 
-  scalar_flow(h / 2);
+  classical_flow(h / 2);
   fermions_->take_mass(Half::kP);
   fermions_->kick_spinors(kick_of_p, h * clock_.conformal_rate());
   fermions_push(Half::kP, h);
 
-  scalar_flow(h / 2);
+  classical_flow(h / 2);
   fermions_->take_mass(Half::kQ);
   fermions_push(Half::kQ, h / 2);
   return h / 2 * clock_.conformal_rate();
@@ -64,48 +62,49 @@ double Integrator::stage_with_fermions(double h, double lag) {
 void Integrator::fermions_push(Half half, double time) {
   if (!fermions_->model().back_reaction) return;
   const double trace = fermions_->push(half, time * clock_.cosmic_rate());
-  if (background_ != nullptr && background_->is_self_consistent()) background_->pull(time, trace);
+  if (background_ != nullptr && background_->is_self_consistent())
+    background_->kick_hubble(time, trace);
 }
 
-void Integrator::scalar_flow(double time) {
+void Integrator::classical_flow(double time) {
   for (int substep = 0; substep < substeps_; ++substep) leapfrog(time / substeps_);
   finish_drift();
 }
 
-// With the momentum pi = a^d dphi/dt, and primes on the clock dt = a^alpha dtau:
+// Half a drift, a kick and half a drift, all at the scale factor of the middle of the step. For a
+// scalar with the momentum pi = a^d dphi/dt, on the clock dt = a^alpha dtau,
 //
-//     phi' = a^(alpha - d) pi          pi' = a^(alpha + d - 2) Laplacian(phi) - a^(alpha + d) V' /
-//     Z
+//     drift:  dphi/dtau = a^(alpha - d) pi
+//     kick:   dpi/dtau = a^(alpha + d - 2) Laplacian(phi) - a^(alpha + d) (dV/dphi) / Z
 //
-// Half a drift, a kick and half a drift, all at the scale factor of the middle, which coasts for
-// h/2 before and after. Meanwhile H takes the pull of rho - d p = (d - 1) Z (G - K) + (d + 1) V.
+// The second half drift is deferred. The universe expands freely for h/2 before and after all this,
+// and in between the sectors' rho - d p kicks H.
 void Integrator::leapfrog(double h) {
   const double alpha = clock_.stepping.clock_exponent;
   const int d = dims_;
-  const bool pulls = background_ != nullptr && background_->is_self_consistent();
-  if (background_ != nullptr) background_->coast(h / 2);
+  if (background_ != nullptr) background_->expand_freely(h / 2);
 
   const double half_drift = h / 2 * clock_.a_to_the(alpha - d);
-  const Leapfrog move{.drift = clock_.pending_drift + half_drift,
+  const Leapfrog move{.drift = {.time = h / 2, .factor = clock_.pending_drift + half_drift},
+                      .time = h,
                       .gradient_kick = h * clock_.a_to_the(alpha + d - 2),
                       .potential_kick = h * clock_.a_to_the(alpha + d),
-                      .scale_factor = clock_.scale_factor};
-  const LeapfrogSums sums = scalars_.leapfrog(move, pulls);
-  for (Follower* const follower : followers_) follower->leapfrog(move);
+                      .scale_factor = clock_.scale_factor,
+                      .needs_trace = background_ != nullptr && background_->is_self_consistent()};
+  for (ClassicalSector* const sector : classical_) {
+    if (!sector->drifts_in_kick()) sector->drift(move.drift);
+  }
+  double trace = 0;
+  for (ClassicalSector* const sector : classical_) trace += sector->kick(move);
   clock_.pending_drift = half_drift;
 
-  if (pulls) {
-    const double kinetic = (sums.momenta_before + sums.momenta_after) / 4 * clock_.a_to_the(-2 * d);
-    const double gradient = sums.gradients / 2 * clock_.a_to_the(-2);
-    background_->pull(h, (d - 1) * (gradient - kinetic) + (d + 1) * sums.potential);
-  }
-  if (background_ != nullptr) background_->coast(h / 2);
+  if (move.needs_trace) background_->kick_hubble(h, trace);
+  if (background_ != nullptr) background_->expand_freely(h / 2);
 }
 
 void Integrator::finish_drift() {
   if (clock_.pending_drift == 0) return;
-  scalars_.drift(clock_.pending_drift);
-  for (Follower* const follower : followers_) follower->drift(clock_.pending_drift);
+  for (ClassicalSector* const sector : classical_) sector->drift({.factor = clock_.pending_drift});
   clock_.pending_drift = 0;
 }
 

@@ -8,7 +8,6 @@ namespace diracsea {
 
 class Background;
 class FermionSector;
-class ScalarField;
 enum class Half;
 
 /// The one time step of all sectors, built from flows that are each exact. The step is symmetric,
@@ -19,8 +18,8 @@ class Integrator {
 
   /// Takes one step. Collective.
   void advance();
-  /// The fermions see phi itself, so with them no drift is pending between steps. A checkpoint of a
-  /// classical run or of format 1 has one, which this takes.
+  /// Fermions need the fields at the present time, so a run with them defers no drift between
+  /// steps. A checkpoint of a classical run, or of format 1, has a deferred drift: this applies it.
   void settle_for_fermions() {
     if (fermions_ != nullptr) finish_drift();
   }
@@ -29,17 +28,16 @@ class Integrator {
   /// `lag` is the conformal time by which p lags behind q. Returns it for the end of the stage.
   double stage_with_fermions(double h, double lag);
   void fermions_push(Half half, double time);
-  void scalar_flow(double time);
+  void classical_flow(double time);
   void leapfrog(double h);
   void finish_drift();
 
   Clock& clock_;
   int dims_;
   int substeps_;
-  ScalarField& scalars_;
   FermionSector* fermions_;  // null in a classical run
   Background* background_;   // null in flat space
-  std::vector<Follower*> followers_;
+  std::vector<ClassicalSector*> classical_;
 };
 
 }  // namespace diracsea

@@ -31,7 +31,7 @@ std::vector<SectorKind>& sector_kinds() {
         return plan_waves(s.geometry, s.stepping, s.gravity, s.output, s.has_fermions());
       }},
       {plan_step_watch},
-      // Last, since it answers to the stress of all the others.
+      // Last, since H depends on the energy of all the others.
       {[](Run s) { return plan_background(s.geometry, s.stepping, s.gravity, s.has_fermions()); }}};
   return kinds;
 }

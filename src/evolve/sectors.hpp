@@ -34,7 +34,7 @@ SectorKind with_own_keys(const std::string& section, config::Keys (*keys)(Model&
           }};
 }
 
-/// Every kind of sector, in the order in which they are built, started and measured.
+/// Every kind of sector, in the order in which they are built, started, kicked and measured.
 std::vector<SectorKind>& sector_kinds();
 
 /// The sectors of one run. Throws InputError for settings that a sector cannot hold.

@@ -31,7 +31,22 @@ std::vector<std::string> System::start() {
   for (const auto& sector : context_.sectors) {
     keep_remark(sector->start(stress_before(sector.get())), remarks);
   }
+  solve_constraints(false, remarks);
   return remarks;
+}
+
+void System::solve_constraints(bool is_branch, std::vector<std::string>& remarks) {
+  for (const auto& sector : context_.sectors) {
+    keep_remark(sector->solve_constraint(stress_before(sector.get()), is_branch), remarks);
+  }
+}
+
+std::vector<std::span<double>> System::replicated_arrays() {
+  std::vector<std::span<double>> arrays;
+  for (const auto& sector : context_.sectors) {
+    std::ranges::copy(sector->replicated_arrays(), std::back_inserter(arrays));
+  }
+  return arrays;
 }
 
 void System::write_checkpoint(const std::filesystem::path& path, const std::string& input,
@@ -56,6 +71,7 @@ Results System::resume(const std::filesystem::path& path) {
 std::vector<std::string> System::branch(const std::filesystem::path& path, const Settings& theirs) {
   std::vector<std::string> remarks;
   restore(path, &theirs, remarks);
+  solve_constraints(true, remarks);
   return remarks;
 }
 

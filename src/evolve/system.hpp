@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -21,7 +22,8 @@ class System {
   System(const System&) = delete;
   System& operator=(const System&) = delete;
 
-  /// Starts the other sectors, once `scalars()` have their first values. Returns lines for the log.
+  /// Starts the other sectors, once `scalars()` have their first values, and then solves the
+  /// constraints. Returns lines for the log.
   std::vector<std::string> start();
   /// Takes one step.
   void advance() { integrator_->advance(); }
@@ -32,14 +34,15 @@ class System {
   /// then leaves the state in no defined condition.
   Results resume(const std::filesystem::path& path);
   /// The same for a checkpoint of another run, whose settings were `theirs`. Our steps count from
-  /// its time, sectors that it lacks take their start, and those that we lack are left behind.
-  /// Returns lines for the log.
+  /// its time. A sector that the checkpoint lacks starts as in a new run, and one that this run
+  /// lacks is ignored. Returns lines for the log.
   std::vector<std::string> branch(const std::filesystem::path& path, const Settings& theirs);
 
   Record series() const;
   Record spectra() const;
   SnapshotFields snapshot() const;
-  /// See Sector for these three.
+  /// See Sector for these five.
+  std::vector<std::span<double>> replicated_arrays();
   void review_row(const Record& row, Concerns& concerns) const;
   void note_step() const;
   void review_state(Concerns& concerns) const;
@@ -58,6 +61,7 @@ class System {
   }
 
  private:
+  void solve_constraints(bool is_branch, std::vector<std::string>& remarks);
   /// Measures the series of the sectors before `end`, or of all for a null one.
   Stress measure(Record& row, const Sector* end = nullptr) const;
   LazyStress stress_before(const Sector* end) const;

@@ -10,12 +10,17 @@ namespace diracsea {
 /// potential, but is pushed by half the samples alone; the fermions never see it. Its distance from
 /// phi is about as large as phi's from the exact solution. See "The noise check" in
 /// docs/equations.md.
-class NoiseTwin final : public Follower {
+class NoiseTwin final : public ClassicalSector {
  public:
   explicit NoiseTwin(const SectorContext& context);
 
-  void leapfrog(const Leapfrog& move) override { twin_.leapfrog(move); }
-  void drift(double factor) override { twin_.drift(factor); }
+  void drift(const FieldDrift& drift) override { twin_.drift(drift.factor); }
+  double kick(const Leapfrog& move) override {
+    twin_.leapfrog(move);
+    return 0;
+  }
+  bool drifts_in_kick() const override { return true; }
+  std::vector<std::span<double>> replicated_arrays() override { return twin_.arrays(); }
 
   std::string start(const LazyStress& so_far) override;
   std::vector<SharedArray> state() override;

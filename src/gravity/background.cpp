@@ -35,7 +35,7 @@ double Background::critical_factor() const {
 }
 
 // With H ~ a^-epsilon and dt = a^alpha dtau, a^(epsilon - alpha) is linear in tau.
-void Background::coast(double time) {
+void Background::expand_freely(double time) {
   const int d = grid_.geometry().dims;
   const double epsilon = is_self_consistent() ? (d + 1) / 2.0 : d * (1 + model_.w(d)) / 2;
   const double naive_time = time * clock_.cosmic_rate();
@@ -48,7 +48,7 @@ void Background::coast(double time) {
   clock_.hubble *= std::exp(-epsilon * e_folds);
 }
 
-void Background::pull(double time, double trace) {
+void Background::kick_hubble(double time, double trace) {
   // One sum over all ranks, since sums within each share might round differently.
   const double mean = grid_.all().sum(grid_.ensemble().is_root() ? trace : 0) /
                       static_cast<double>(grid_.geometry().sites());
@@ -60,10 +60,19 @@ double Background::hubble_for(double energy) const {
   return std::sqrt(energy / critical_factor());
 }
 
-std::string Background::start(const LazyStress& so_far) {
-  clock_.hubble = is_self_consistent() ? hubble_for(so_far().gravitating) : model_.hubble;
-  return is_self_consistent() ? fmt::format("the expansion starts at H = {:.6g}", clock_.hubble)
-                              : "";
+std::string Background::start(const LazyStress& /*so_far*/) {
+  if (!is_self_consistent()) clock_.hubble = model_.hubble;
+  return "";
+}
+
+// A branch scales H by the square root of the change in energy. So if the energy is the same, H
+// keeps the small error that it has gathered, and the branch continues the run exactly.
+std::string Background::solve_constraint(const LazyStress& so_far, bool is_branch) {
+  if (!is_self_consistent()) return "";
+  const double exact = hubble_for(so_far().gravitating);
+  clock_.hubble =
+      branched_hubble2_ > 0 ? clock_.hubble * (exact / std::sqrt(branched_hubble2_)) : exact;
+  return is_branch ? "" : fmt::format("the expansion starts at H = {:.6g}", clock_.hubble);
 }
 
 void Background::save(NamedNumbers& numbers, const LazyStress& total) const {
@@ -86,12 +95,8 @@ void Background::restore(const Restoration& from, const LazyStress& so_far) {
   if (!from.numbers.contains(kBackgroundPath)) {
     clock_.cosmic_time = clock_.conformal_time = clock_.time();
     start(so_far);
-  } else if (is_self_consistent()) {
-    // Another potential has another energy. The same one leaves H as it was, with its small drift.
-    const auto before = from.numbers.find(kEnergyPath);
-    const double now = hubble_for(so_far().gravitating);
-    const bool is_known = before != from.numbers.end() && before->second.at(0) > 0;
-    clock_.hubble = is_known ? clock_.hubble * (now / std::sqrt(before->second[0])) : now;
+  } else if (const auto saved = from.numbers.find(kEnergyPath); saved != from.numbers.end()) {
+    branched_hubble2_ = saved->second.at(0);
   }
 }
 

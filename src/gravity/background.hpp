@@ -10,7 +10,7 @@ namespace diracsea {
 /// Where a checkpoint has the scale factor, H, and cosmic and conformal time.
 inline constexpr const char* kBackgroundPath = "gravity/background";
 
-/// The expansion: it moves the scale factor, H and the two times of the run's Moment. See
+/// The expansion. It advances the Clock's scale factor, H, cosmic time and conformal time. See
 /// "Expansion" in docs/cosmology.md.
 ///
 ///     fixed:      dH/dt = -d (1 + w) H^2 / 2
@@ -20,14 +20,15 @@ class Background final : public Sector {
   Background(const SectorContext& context, const GravityModel& model);
 
   bool is_self_consistent() const { return model_.expansion == Expansion::kFriedmann; }
-  /// The term in H^2 alone, in closed form, for `time` on the run's clock.
-  void coast(double time);
-  /// Friedmann's other term, at a fixed scale factor. `trace` is the sum of rho - d p over the
-  /// sites of this rank's block. Collective.
-  void pull(double time, double trace);
+  /// Advances a and H under the term in H^2 alone, in closed form. `time` is on the run's clock.
+  void expand_freely(double time);
+  /// Adds the term in rho - d p to H, at a fixed scale factor. `trace` is the sum of rho - d p over
+  /// the sites of this rank's block. Collective.
+  void kick_hubble(double time, double trace);
 
-  /// Throws InputError where Friedmann's equation has no solution.
   std::string start(const LazyStress& so_far) override;
+  /// Sets H from Friedmann's equation. Throws InputError where that has no solution.
+  std::string solve_constraint(const LazyStress& so_far, bool is_branch) override;
   void save(NamedNumbers& numbers, const LazyStress& total) const override;
   void prepare(const Restoration& from) override;
   void restore(const Restoration& from, const LazyStress& so_far) override;
@@ -43,6 +44,8 @@ class Background final : public Sector {
   const ProcessGrid& grid_;
   Clock& clock_;
   GravityModel model_;
+  /// The H^2 that Friedmann's equation gave in the checkpoint that we branch from; 0 if unknown.
+  double branched_hubble2_ = 0;
 };
 
 std::optional<SectorPlan> plan_background(const Geometry& geometry, const Stepping& stepping,

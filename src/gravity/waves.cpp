@@ -10,7 +10,7 @@
 namespace diracsea {
 namespace {
 
-class WaveSector final : public Follower {
+class WaveSector final : public ClassicalSector {
  public:
   WaveSector(const SectorContext& context, double planck_mass)
       : grid_(context.grid),
@@ -18,8 +18,16 @@ class WaveSector final : public Follower {
         planck_mass_(planck_mass),
         field_(grid_, context.find<ScalarSector>()->fields(), planck_mass) {}
 
-  void leapfrog(const Leapfrog& move) override { field_.leapfrog(move); }
-  void drift(double factor) override { field_.drift(factor); }
+  void drift(const FieldDrift& drift) override { field_.drift(drift.factor); }
+  double kick(const Leapfrog& move) override {
+    field_.leapfrog(move);
+    return 0;
+  }
+  bool drifts_in_kick() const override { return true; }
+
+  std::vector<std::span<double>> replicated_arrays() override {
+    return {field_.values().values(), field_.momenta().values()};
+  }
 
   std::vector<SharedArray> state() override {
     std::vector<SharedArray> arrays;

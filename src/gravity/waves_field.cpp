@@ -157,11 +157,11 @@ void WaveField::drift(double factor) {
 
 void WaveField::leapfrog(const Leapfrog& move) {
   const double factor = move.gradient_kick / (spacing_ * spacing_);
-  for (const Patch& patch : sweep_.shell()) drift(patch, move.drift);
+  for (const Patch& patch : sweep_.shell()) drift(patch, move.drift.factor);
   values_.pack(0);
   values_.send();
   for (const Sweep::Move& next : sweep_.interior()) {
-    next.leads ? drift(next.patch, move.drift) : kick(next.patch, factor);
+    next.leads ? drift(next.patch, move.drift.factor) : kick(next.patch, factor);
   }
   values_.receive();
   for (const Patch& patch : sweep_.shell()) kick(patch, factor);

@@ -216,8 +216,9 @@ void ScalarField::fused_kick(const Patch& patch, const Leapfrog& move, LeapfrogS
   Stencil<double> fields = values_.stencil(0, patch);
   fields.pitch = fields.end_pitch = shape.member_stride;
   const LeapfrogSums found = HWY_DYNAMIC_DISPATCH(quartic_leapfrog)(
-      drift_ahead(0, leading, move.drift), fields, momenta_.row(0, patch.plane, patch.rows.begin),
-      move.gradient_kick / dx2, *fused_form_, {move.potential_kick / z_, move.potential_kick}, z_);
+      drift_ahead(0, leading, move.drift.factor), fields,
+      momenta_.row(0, patch.plane, patch.rows.begin), move.gradient_kick / dx2, *fused_form_,
+      {move.potential_kick / z_, move.potential_kick}, z_);
   const auto sites = static_cast<double>(patch.rows.count() * patch.sites.count());
   sums.momenta_before += found.momenta_before;
   sums.momenta_after += found.momenta_after;
@@ -241,7 +242,7 @@ void ScalarField::kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* s
                                                       sums != nullptr);
     } else {
       std::tie(squares, gradients) = HWY_DYNAMIC_DISPATCH(drift_and_laplacian)(
-          drift_ahead(c, *leading, move.drift), phi, pi, factor, sums != nullptr);
+          drift_ahead(c, *leading, move.drift.factor), phi, pi, factor, sums != nullptr);
     }
     if (sums == nullptr) continue;
     sums->momenta_before += z_of(c) * squares;
@@ -268,13 +269,13 @@ void ScalarField::drift(double factor) {
 LeapfrogSums ScalarField::leapfrog(const Leapfrog& move, bool takes_sums) {
   LeapfrogSums found;
   LeapfrogSums* const sums = takes_sums ? &found : nullptr;
-  for (const Patch& patch : sweep_.shell()) drift(patch, move.drift, sums);
+  for (const Patch& patch : sweep_.shell()) drift(patch, move.drift.factor, sums);
   for (Index c = 0; c < values_.members(); ++c) values_.pack(c);
   values_.send();
   const Patch* leading = nullptr;
   for (const auto& [patch, leads, is_paired] : sweep_.interior()) {
     if (leads) {
-      if (!is_paired) drift(patch, move.drift, sums);
+      if (!is_paired) drift(patch, move.drift.factor, sums);
     } else if (leading != nullptr && fused_form_ != nullptr) {
       fused_kick(patch, move, found, *leading);
     } else {

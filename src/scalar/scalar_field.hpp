@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "lattice/halo.hpp"
@@ -42,6 +43,8 @@ class ScalarField {
 
   bool is_finite() const;
 
+  /// All memory of the fields and of the momenta.
+  std::vector<std::span<double>> arrays() { return {values_.values(), momenta_.values()}; }
   HaloArray<double>& values() { return values_; }
   const HaloArray<double>& values() const { return values_; }
   RowArray<double>& momenta() { return momenta_; }

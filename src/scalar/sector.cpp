@@ -81,6 +81,17 @@ Field ScalarSector::phi_derivative_density() const {
   return observables_.phi_derivative_energy(view());
 }
 
+// rho - d p = (d - 1) Z (gradient energy - kinetic energy) + (d + 1) V. The kinetic energy is the
+// mean of its values before and after the kick.
+double ScalarSector::kick(const Leapfrog& move) {
+  const LeapfrogSums sums = fields_.leapfrog(move, move.needs_trace);
+  if (!move.needs_trace) return 0;
+  const int d = grid_.geometry().dims;
+  const double kinetic = (sums.momenta_before + sums.momenta_after) / 4 * clock_.a_to_the(-2 * d);
+  const double gradient = sums.gradients / 2 * clock_.a_to_the(-2);
+  return (d - 1) * (gradient - kinetic) + (d + 1) * sums.potential;
+}
+
 std::vector<SharedArray> ScalarSector::state() {
   std::vector<SharedArray> arrays;
   Index member = 0;

@@ -12,7 +12,7 @@ namespace diracsea {
 
 /// phi and the extra scalars, with their potential. Fields are numbered as in
 /// `ScalarModel::fields`, so phi is field 0.
-class ScalarSector final : public Sector {
+class ScalarSector final : public ClassicalSector {
  public:
   ScalarSector(const SectorContext& context, const ScalarModel& model,
                const OutputSettings& output);
@@ -38,7 +38,12 @@ class ScalarSector final : public Sector {
     observables_.rows().sweep(view(), visit);
   }
 
+  void drift(const FieldDrift& drift) override { fields_.drift(drift.factor); }
+  double kick(const Leapfrog& move) override;
+  bool drifts_in_kick() const override { return true; }
+
   std::vector<SharedArray> state() override;
+  std::vector<std::span<double>> replicated_arrays() override { return fields_.arrays(); }
   void measure_series(Record& row, Stress& stress) const override;
   void measure_spectra(Record& row, const LazyStress& total) const override;
   void add_snapshot(SnapshotFields& fields) const override;

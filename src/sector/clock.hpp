@@ -13,8 +13,8 @@ struct Clock {
   Index steps = 0;
   double first_time = 0;  // not 0 in a run that branched from another
 
-  /// The scalars and their followers still lack `pending_drift` times their momenta. That closing
-  /// drift of a step merges with the next step's opening one; observers add it to a copy.
+  /// The deferred drift: field now = stored field + pending_drift * momentum. The half drift that
+  /// closes a step is merged with the one that opens the next. Observables apply it to a copy.
   double pending_drift = 0;
 
   double scale_factor = 1;
@@ -22,10 +22,10 @@ struct Clock {
   double cosmic_time = 0;
   double conformal_time = 0;
 
-  /// On the run's clock.
+  /// On the run's clock tau, which has dt = a^clock_exponent dtau.
   double time() const { return first_time + static_cast<double>(steps) * stepping.step; }
   double a_to_the(double power) const { return std::pow(scale_factor, power); }
-  /// Cosmic and conformal time for each unit of the run's clock.
+  /// d(cosmic time) / dtau, and d(conformal time) / dtau.
   double cosmic_rate() const { return a_to_the(stepping.clock_exponent); }
   double conformal_rate() const { return a_to_the(stepping.clock_exponent - 1); }
 };

@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -12,7 +13,8 @@
 #include "sector/clock.hpp"
 
 // A sector is a part of the physics with a state of its own: the scalars, the fermions, the waves.
-// It names what it holds and measures, and checkpoints, results and plans work from those names.
+// It gives a name to each array that it holds and to each number that it measures. Checkpoints,
+// results and plans use those names, and need no other knowledge of the sector.
 // How the sectors move together is written out in evolve/integrator.cpp.
 namespace diracsea {
 
@@ -23,7 +25,7 @@ struct Stress {
   double trace = 0;        // rho - d p of that same part
 };
 
-/// Measures it for those who need it. Collective.
+/// Measures the stress when it is called, so it costs nothing if it is not needed. Collective.
 using LazyStress = std::function<Stress()>;
 
 /// Values on this rank's block, by their name in a snapshot.
@@ -35,7 +37,7 @@ struct Concerns {
   std::string reason_to_stop;                   // ends the run with a checkpoint
 };
 
-/// What a checkpoint says beside a sector's arrays.
+/// What a checkpoint holds besides the arrays.
 struct Restoration {
   const NamedNumbers& numbers;
   Index format = 0;
@@ -49,16 +51,26 @@ class Sector {
  public:
   virtual ~Sector() = default;
 
-  /// Takes its first state, once the sectors before it have theirs, whose stress `so_far` measures.
-  /// Returns a line for the log, or nothing.
+  /// A start has two phases, and each may return a line for the log. `so_far` measures the sectors
+  /// before this one. First each sector sets its fields, and may read those of the earlier ones.
   virtual std::string start(const LazyStress& /*so_far*/) { return ""; }
+  /// Then, with all fields set, each solves its constraint: Gauss's law for E, or Friedmann's
+  /// equation for H. A branch has this phase too, since its couplings or its sectors may differ
+  /// from those of the checkpoint. A resumed run does not.
+  virtual std::string solve_constraint(const LazyStress& /*so_far*/, bool /*is_branch*/) {
+    return "";
+  }
 
   /// Its fields, to be written or read. Does not communicate.
   virtual std::vector<SharedArray> state() { return {}; }
+  /// The arrays of which every share of the ensemble evolves its own copy. The run compares the
+  /// copies now and then, and overwrites any that differ. Does not communicate.
+  virtual std::vector<std::span<double>> replicated_arrays() { return {}; }
   /// Adds the rest of its state, which is small and alike on all ranks, as "group/name".
   virtual void save(NamedNumbers& /*numbers*/, const LazyStress& /*total*/) const {}
-  /// These two follow the reading of its fields. All sectors prepare before any is restored: in
-  /// the state as it was stored, and in reverse order, so the scale factor is known first.
+  /// These two are called once its fields have been read from a checkpoint. First all sectors
+  /// `prepare`, in reverse order so that the scale factor is known first; the fields are then still
+  /// exactly as stored. Then all `restore`, in the usual order.
   virtual void prepare(const Restoration& /*from*/) {}
   virtual void restore(const Restoration& /*from*/, const LazyStress& /*so_far*/) {}
 
@@ -78,24 +90,42 @@ class Sector {
   virtual bool is_finite() const { return true; }
 };
 
-/// One leapfrog of the scalars, whose momenta are a^d times their velocities:
+/// A drift moves fields along their momenta. For a field whose momentum is a^d times its velocity,
 ///
-///     field += drift * momentum
+///     field += factor * momentum
+///
+/// The closing drift of each leapfrog is deferred, and `factor` includes it (see Clock). A sector
+/// whose momentum has another power of a keeps its own deferred factor, and uses `time`.
+struct FieldDrift {
+  double time = 0;  // on the run's clock, without the deferred part
+  double factor = 0;
+};
+
+/// A drift and then a kick, both at one scale factor. For a scalar, the kick is
+///
 ///     momentum += gradient_kick * Laplacian(field) - potential_kick * dV/dfield / Z
 struct Leapfrog {
-  double drift = 0;
+  FieldDrift drift{};
+  double time = 0;  // of the kick, on the run's clock; a drift of time / 2 is then deferred
   double gradient_kick = 0;
   double potential_kick = 0;
   double scale_factor = 1;
+  bool needs_trace = false;  // whether Friedmann's equation will use what `kick` returns
 };
 
-/// A sector that the scalars drive, and that does not act back. The integrator repeats each of
-/// their moves on it, right after them.
-class Follower : public Sector {
+/// A sector of classical fields and their momenta. In each leapfrog the integrator drifts all such
+/// sectors, and then kicks them all, so a kick may read and change the other sectors.
+class ClassicalSector : public Sector {
  public:
-  virtual void leapfrog(const Leapfrog& move) = 0;
-  /// field += factor * momentum
-  virtual void drift(double factor) = 0;
+  virtual void drift(const FieldDrift& drift) = 0;
+  /// Updates the momenta. If `move.needs_trace`, it returns the sector's rho - d p at the time of
+  /// the kick, summed over the sites of this rank's block. A sector that does not gravitate
+  /// returns 0.
+  virtual double kick(const Leapfrog& move) = 0;
+  /// If true, `kick` applies `move.drift` itself, which saves a pass over memory, and `drift` is
+  /// called only to complete a deferred drift. That is right as long as no earlier sector's kick
+  /// touches this sector.
+  virtual bool drifts_in_kick() const { return false; }
 };
 
 /// What a sector is built on. It outlives the sector.

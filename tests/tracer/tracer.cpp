@@ -8,7 +8,7 @@
 namespace diracsea {
 namespace {
 
-class Tracer final : public Follower {
+class Tracer final : public ClassicalSector {
  public:
   Tracer(const SectorContext& context, const TracerModel& model)
       : grid_(context.grid),
@@ -16,12 +16,15 @@ class Tracer final : public Follower {
         rate_(model.rate),
         values_(grid_.block().sites()) {}
 
-  /// Like a momentum, it is kicked while phi stands in the middle of its leapfrog.
-  void leapfrog(const Leapfrog& move) override {
+  /// T is updated like a momentum: by a kick, which sees phi at the middle of the leapfrog.
+  void drift(const FieldDrift& /*drift*/) override {}
+  double kick(const Leapfrog& move) override {
     scalars_.values().read(
         0, 0, [&](Index site, double phi) { values_[site] += move.potential_kick * rate_ * phi; });
+    return 0;  // T has no energy or pressure
   }
-  void drift(double /*factor*/) override {}
+
+  std::vector<std::span<double>> replicated_arrays() override { return {values_}; }
 
   std::vector<SharedArray> state() override {
     return {lattice_array("state/tracer", grid_).from(values_).into(values_)};
