@@ -32,7 +32,27 @@ if(NOT ParallelHDF5_FOUND)
 endif()
 
 find_package(FFTW)
-require(FFTW_FOUND "FFTW 3" libfftw3-dev)
+require(FFTW_FOUND "FFTW 3 with its MPI library, fftw3_mpi: load its module, or set FFTW_ROOT"
+        libfftw3-mpi-dev)
+if(FFTW_FOUND AND MPI_FOUND)
+  # An FFTW built for Open MPI links with an MPICH, or the reverse, and then crashes in the first
+  # transform. Only code built for Open MPI names the symbol ompi_mpi_double.
+  include(CheckCXXSymbolExists)
+  set(CMAKE_REQUIRED_LIBRARIES MPI::MPI_CXX)
+  check_cxx_symbol_exists(OPEN_MPI mpi.h DIRACSEA_ON_OPEN_MPI)
+  unset(CMAKE_REQUIRED_LIBRARIES)
+  file(STRINGS "${FFTW_MPI_LIBRARY}" fftw_calls_mpi REGEX "MPI_Alltoall" LIMIT_COUNT 1)
+  file(STRINGS "${FFTW_MPI_LIBRARY}" fftw_on_open_mpi REGEX "ompi_mpi_double" LIMIT_COUNT 1)
+  if(fftw_calls_mpi AND ((fftw_on_open_mpi AND NOT DIRACSEA_ON_OPEN_MPI)
+                         OR (DIRACSEA_ON_OPEN_MPI AND NOT fftw_on_open_mpi)))
+    string(APPEND missing "  FFTW 3 built with this MPI: ${FFTW_MPI_LIBRARY} was built with "
+           "another. Load a matching module, or set FFTW_ROOT\n")
+    foreach(name FFTW_MPI_LIBRARY FFTW_MPI_INCLUDE_DIR FFTW_LIBRARY FFTW_INCLUDE_DIR
+                 DIRACSEA_ON_OPEN_MPI)
+      unset(${name} CACHE)  # so that the next run of cmake searches afresh
+    endforeach()
+  endif()
+endif()
 find_package(MuParser)
 require(MuParser_FOUND "muParser" libmuparser-dev)
 find_package(Random123)
@@ -52,7 +72,7 @@ if(missing)
           "places with -DCMAKE_PREFIX_PATH=\"/one/prefix;/another\". See docs/install.md.")
 endif()
 
-set(linked_libraries HDF5::HDF5 FFTW::FFTW MPI::MPI_CXX MuParser::MuParser fmt::fmt hwy::hwy)
+set(linked_libraries HDF5::HDF5 FFTW::MPI MPI::MPI_CXX MuParser::MuParser fmt::fmt hwy::hwy)
 if(TARGET yaml-cpp::yaml-cpp)
   list(APPEND linked_libraries yaml-cpp::yaml-cpp)
 else()

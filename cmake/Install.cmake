@@ -70,6 +70,6 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3, python3-numpy, python3-scipy, \
 python3-h5py, python3-matplotlib, python3-yaml")
 # For programs that link the library.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenmpi-dev, libhdf5-openmpi-dev, libfftw3-dev, \
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libopenmpi-dev, libhdf5-openmpi-dev, libfftw3-mpi-dev, \
 libyaml-cpp-dev, libfmt-dev, libhwy-dev, libmuparser-dev")
 include(CPack)
