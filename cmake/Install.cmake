@@ -1,4 +1,5 @@
-# The installed tree, which may be moved as a whole, and the packages of it.
+# What `cmake --install` installs, and the packages that cpack makes of it. The installed tree may
+# be moved as a whole.
 
 include(CMakePackageConfigHelpers)
 set(data_directory ${CMAKE_INSTALL_DATADIR}/diracsea)
@@ -23,7 +24,7 @@ install(DIRECTORY cmake/modules DESTINATION ${package_directory})
 
 install(DIRECTORY input examples DESTINATION ${data_directory} PATTERN build EXCLUDE)
 install(DIRECTORY jobscripts DESTINATION ${data_directory} USE_SOURCE_PERMISSIONS)
-# On PATH, for the scripts' own folder is hard to find where Spack or a package installed them.
+# Link `submit` into bin, because its own folder is hard to find after Spack or dpkg installs it.
 file(RELATIVE_PATH submit_from_bin ${CMAKE_INSTALL_FULL_BINDIR}
      ${CMAKE_INSTALL_FULL_DATADIR}/diracsea/jobscripts/submit)
 file(CREATE_LINK ${submit_from_bin} ${PROJECT_BINARY_DIR}/install/diracsea-submit SYMBOLIC)
@@ -59,7 +60,7 @@ if(DPKG_SHLIBDEPS)
   list(APPEND CPACK_GENERATOR DEB)
 endif()
 set(CPACK_PACKAGE_CONTACT "The diracsea project" CACHE STRING "Who maintains the package")
-set(CPACK_PACKAGE_DESCRIPTION "Evolves a classical scalar field coupled to quantum fermions, in \
+set(CPACK_PACKAGE_DESCRIPTION "Evolves classical scalar fields coupled to quantum fermions, in \
 one to three\nspace dimensions, on any number of MPI ranks.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_VERBATIM_VARIABLES ON)

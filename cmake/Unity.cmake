@@ -1,7 +1,8 @@
 # With CMAKE_UNITY_BUILD, compiles each folder of `target` as one unit, which is several times
-# faster from scratch. Highway's kernels include themselves, so they stand alone.
+# faster from scratch. A file of vector kernels is compiled alone, because Highway has it include
+# itself once for each instruction set.
 if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  add_compile_options(-Wno-subobject-linkage)  # it takes the joined files for headers
+  add_compile_options(-Wno-subobject-linkage)  # GCC mistakes the joined files for headers
 endif()
 
 function(join_folders target)

@@ -8,6 +8,11 @@ spack:
       spec: diracsea@=main
       path: ../..
   packages:
+    all:
+      # Left to itself, Spack compiles for the login node's processor, and the program may then not
+      # start on the compute nodes. The kernels choose their vector instructions at run time anyway.
+      require:
+        - any_of: [target=x86_64, target=aarch64, target=ppc64le]
     mpi:
       buildable: false  # an MPI of Spack's own would not know the site's network or its SLURM
   concretizer:
