@@ -5,10 +5,10 @@
 
 namespace diracsea {
 
-/// Occupation numbers against momentum: straight lines between the rows, the first row's value
-/// below it and zero beyond the last.
+/// Occupation numbers n(p), interpolated linearly between the rows of a table. Below the first row
+/// n keeps that row's value, and above the last row n = 0.
 struct OccupationTable {
-  std::vector<double> momentum;  // rising
+  std::vector<double> momentum;  // in increasing order
   std::vector<double> occupation;
 
   double at(double p) const {

@@ -8,16 +8,16 @@
 
 namespace diracsea {
 
-/// One value for each bin of an axis.
+/// One value for each bin. `axis` names the entry of Record::axes that describes the bins.
 struct Spectrum {
   std::string axis;
   std::vector<double> values;
 };
 
-/// Any number of rows that belong to one time, such as one for each oscillon.
+/// A table measured at one time, whose number of rows may vary: one for each oscillon, for example.
 struct Catalogue {
   struct Column {
-    std::int64_t width = 0;  // of a row; 0 for single values
+    std::int64_t width = 0;  // values in each row, or 0 if each row is a plain number
     std::vector<double> values;
   };
 
@@ -29,8 +29,8 @@ struct Catalogue {
 struct Record {
   std::map<std::string, double> values;
   std::map<std::string, Spectrum> spectra;
-  std::map<std::string, std::vector<double>> axes;  // describe the bins; the same at all times
-  std::map<std::string, Catalogue> catalogues;      // only the root's count
+  std::map<std::string, std::vector<double>> axes;  // the bins, which never change
+  std::map<std::string, Catalogue> catalogues;      // only those on rank 0 are written
 };
 
 }  // namespace diracsea

@@ -14,7 +14,8 @@ inline constexpr std::array<std::string_view, 9> kTaskNames{
 
 using TaskSeconds = std::array<double, kTaskNames.size()>;
 
-/// Charges the wall time of a scope to a task. Time in a nested scope goes to the inner task alone.
+/// Adds the wall time for which this object lives to the total of a task. While another Timed lives
+/// inside its scope, the time counts for that inner task only.
 class Timed {
  public:
   explicit Timed(Task task);
@@ -22,7 +23,7 @@ class Timed {
   Timed(const Timed&) = delete;
   Timed& operator=(const Timed&) = delete;
 
-  /// This process's totals so far, indexed like kTaskNames.
+  /// The seconds that this rank has spent on each task so far, in the order of kTaskNames.
   static TaskSeconds totals();
 
  private:

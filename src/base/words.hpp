@@ -6,7 +6,7 @@
 
 namespace diracsea {
 
-/// Such as "1 rank" or "4 ranks".
+/// A count with its noun in the singular or the plural: "1 rank", "4 ranks".
 inline std::string counted(std::int64_t count, std::string_view thing) {
   return std::to_string(count) + ' ' + std::string(thing) + (count == 1 ? "" : "s");
 }
