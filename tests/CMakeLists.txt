@@ -71,6 +71,7 @@ endif()
 
 add_executable(count_traffic traffic/count_traffic.cpp)
 target_link_libraries(count_traffic PRIVATE diracsea)
+target_link_options(count_traffic PRIVATE LINKER:--wrap=fftw_mpi_execute_r2r)
 set_target_properties(count_traffic PROPERTIES UNITY_BUILD OFF)
 
 add_executable(with_tracer tracer/main.cpp tracer/tracer.cpp)

@@ -161,7 +161,7 @@ void print_version(Log& log) {
   add("file format", std::to_string(kFormatVersion));
   add("compiler", __VERSION__);
   add("MPI", mpi_library_version());
-  add("FFTW", fftw_library_version());
+  add("FFTW", fftw_library_version() + ", with FFTW3-MPI");
   add("HDF5", hdf5_version());
   add("Highway", fmt::format("{}.{}.{}", HWY_MAJOR, HWY_MINOR, HWY_PATCH));
   add("muParser", mu::ParserVersion);

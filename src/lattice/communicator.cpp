@@ -78,7 +78,7 @@ Communicator Communicator::node() const {
   MPI_Comm_split_type(native(), MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &part);
   Communicator sharing(part, true);
   if (size() == 1 || any(sharing.size() > 1)) return sharing;
-  // An MPICH that leaves shared memory to UCX puts each rank alone, so go by the host's name.
+  // When MPICH leaves shared memory to the UCX library, it reports each rank as a node of its own.
   std::array<char, MPI_MAX_PROCESSOR_NAME> name{};
   int length = 0;
   MPI_Get_processor_name(name.data(), &length);
@@ -153,13 +153,13 @@ std::vector<double> Communicator::all_gather(std::span<const double> values) con
 void Communicator::together(const std::function<void()>& work) const {
   constexpr char kInput = 'I';
   constexpr char kRun = 'R';
-  std::string failure;  // the kind, then the message
+  std::string failure;  // kInput or kRun, followed by the message
   try {
     work();
   } catch (const InputError& error) {
     failure = kInput + std::string(error.what());
   } catch (const std::bad_alloc&) {
-    failure = kRun + std::string("out of memory; `diracsea check` tells what the run needs");
+    failure = kRun + std::string("out of memory; `diracsea check` shows how much the run needs");
   } catch (const std::exception& error) {
     failure = kRun + std::string(error.what());
   }

@@ -12,7 +12,7 @@
 
 namespace diracsea {
 
-/// Keeps MPI and FFTW-MPI up while it lives. MPI that the caller started is left running.
+/// Starts MPI, and shuts it down when destroyed. If MPI is already running, it does neither.
 class MpiSession {
  public:
   MpiSession();
@@ -24,7 +24,8 @@ class MpiSession {
   bool owns_mpi_ = false;
 };
 
-/// A group of ranks. Every method but the getters and `abort` is collective.
+/// A group of ranks. Apart from the getters and `abort`, every method is *collective*: all ranks of
+/// the group must call it, in the same order.
 class Communicator {
  public:
   static Communicator world();
@@ -35,13 +36,16 @@ class Communicator {
   bool is_root() const { return rank_ == 0; }
   MPI_Comm native() const { return *handle_; }
 
+  /// The ranks that give the same `colour` as this one, numbered in the order of their `key`.
   Communicator split(int colour, int key) const;
-  /// The ranks that share this rank's memory.
+  /// The ranks on the same node as this one. MPI is asked which ranks share memory. If it says that
+  /// none do, as some builds of MPICH always say, the ranks are grouped by host name instead.
   Communicator node() const;
 
   void barrier() const;
   void sum(std::span<double> values) const;
-  /// For large arrays. Summed in place, Open MPI would send them whole along a tree.
+  /// Sums into a separate array. Use these for large arrays, for which Open MPI's sum in place
+  /// picks a slower method that passes the whole array from rank to rank.
   void sum_into(std::span<const double> values, double* sum) const;
   void sum_into(std::span<const float> values, float* sum) const;
   double sum(double value) const;
@@ -57,8 +61,10 @@ class Communicator {
   /// Every rank's values, joined in rank order.
   std::vector<double> all_gather(std::span<const double> values) const;
 
-  /// Runs `work`, which must not communicate after anything in it can throw. If it throws on any
-  /// rank, all ranks throw the first one's message: an InputError as such, all else as a RunError.
+  /// Runs `work`, and makes a failure on any rank a failure on all. Every rank then throws the
+  /// message of the lowest rank that failed, as an InputError if it was one and otherwise as a
+  /// RunError. `work` must finish its communication before anything in it can throw, or the other
+  /// ranks would wait for ever for the one that failed.
   void together(const std::function<void()>& work) const;
 
   [[noreturn]] void abort(int status) const;
@@ -71,7 +77,7 @@ class Communicator {
   int size_ = 1;
 };
 
-/// The length of a message, as MPI takes it. Throws where it does not fit.
+/// `count` as the `int` that MPI takes. Throws std::length_error if it does not fit.
 int message_length(std::size_t count);
 
 }  // namespace diracsea

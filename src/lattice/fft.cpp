@@ -1,11 +1,18 @@
-// The transform goes axis by axis. The lines along an axis are copied, a few side by side, into a
-// tile that fits the cache, where FFTW transforms them; the copies apply the norm and the phase.
-// Where the axis is split, the ranks along it deal the tiles out among themselves:
+// A transform in several dimensions is a series of transforms in one, axis by axis. A *line* is the
+// sites along one axis with the other coordinates fixed. A *tile* is a few lines side by side, few
+// enough to fit the cache. Each tile is copied out of the field, transformed by FFTW, and copied
+// back; the copies also apply the factor 1/sqrt(N) and the phase of an antiperiodic boundary.
 //
-//     rank 0  | a a | b b |                 | a a a a |  rank 0
-//     rank 1  | a a | b b |   all-to-all    | b b b b |  rank 1
+// Where an axis is split between ranks, each holds only a piece of every line. A transpose by
+// FFTW-MPI then gives each rank some of the tiles whole, and a second one returns the results:
 //
-// So each rank keeps a block's worth of work however many there are, which slabs would not allow.
+//              pieces of tiles a and b                    whole tiles
+//     rank 0   | first half of a  | first half of b  |    | all of a |
+//     rank 1   | second half of a | second half of b |    | all of b |
+//
+// FFTW-MPI's own transforms in several dimensions cut the lattice into slabs, which leaves ranks
+// idle when they outnumber the planes, and their round-off depends on the number of ranks. Here the
+// ranks divide the lines, and each line meets the same arithmetic on any layout.
 #include "lattice/fft.hpp"
 
 #include <fftw3.h>
@@ -13,10 +20,10 @@
 #include <algorithm>
 #include <bit>
 #include <new>
-#include <optional>
 #include <stdexcept>
 
 #include "base/timing.hpp"
+#include "lattice/transposer.hpp"
 
 namespace diracsea {
 namespace {
@@ -24,27 +31,49 @@ namespace {
 constexpr Index kWidestTile = 8;
 constexpr Index kMostTileSites = Index{1} << 16;
 
-/// How a block's lines along one axis fall into tiles. A tile is [site along the axis][line].
+/// How a block's lines along one axis are grouped into tiles. A tile is stored as [site][line].
 struct Tiling {
   Tiling(const Geometry& geometry, const Block& block, int axis)
       : size(geometry.size[axis]), length(block.extent[axis]), lines(block.sites() / length) {
     for (int later = axis + 1; later < 3; ++later) stride *= block.extent[later];
-    // The width is the lattice's own, so that every layout runs the same plan.
+    // The width depends on the lattice and not on the block, so that FFTW chooses the same
+    // algorithm, with the same round-off, on every layout.
     const Index most = std::min(geometry.sites() / size, kMostTileSites / size);
     width =
         static_cast<Index>(std::bit_floor<std::size_t>(std::clamp<Index>(most, 1, kWidestTile)));
     tiles = (lines + width - 1) / width;
   }
 
-  Index size;    // of a whole line
-  Index length;  // of the block's part of it
-  Index lines;
-  Index stride = 1;  // between a line's sites in a field
-  Index width;
-  Index tiles;  // of one field
+  Index size;        // sites in a whole line
+  Index length;      // sites in this block's piece of a line
+  Index lines;       // in one field on this block
+  Index stride = 1;  // the distance in a field from one site of a line to the next
+  Index width;       // lines in a tile
+  Index tiles;       // in one field on this block
 };
 
-/// Calls `copy(a field's value, a tile's value, x)` for the block's part of each line of a tile.
+/// How the tiles of a batch are divided among the ranks along a split axis. They form a matrix with
+/// a row for each rank, and a column for each rank that gets tiles to transform. Entry (r, c) holds
+/// rank r's pieces of the tiles that rank c transforms. FFTW's entries must all have one size, so
+/// each has room for the most tiles, and for the longest piece, that any rank has.
+struct TileMatrix {
+  TileMatrix(const Tiling& tiling, Index batch, Index ranks)
+      : tiles(batch * tiling.tiles),
+        piece(share_of(tiling.size, ranks, 0).count() * tiling.width),
+        shape{static_cast<int>(ranks), static_cast<int>(std::min(ranks, tiles)),
+              tiles_of(0, ranks).count() * piece} {}
+
+  Range tiles_of(int rank, Index ranks) const { return share_of(tiles, ranks, rank); }
+  /// Where the piece in place `slot` of an entry starts, within a row or a column.
+  Index offset(int entry, Index slot) const { return entry * shape.entry + slot * piece; }
+
+  Index tiles;  // in the whole batch
+  Index piece;  // the room for one rank's piece of one tile
+  Transposer::Shape shape;
+};
+
+/// Calls `copy(value in the field, value in the tile, x)` for each site of tile `number` that lies
+/// in this block. x counts along the line from the start of the block.
 template <class Copy>
 void for_each_in_tile(const Tiling tiling, Complex* field, Index number, Complex* tile,
                       const Copy copy) {
@@ -53,7 +82,8 @@ void for_each_in_tile(const Tiling tiling, Complex* field, Index number, Complex
   const auto start_of = [&](Index line) {
     return field + line / tiling.stride * tiling.stride * tiling.length + line % tiling.stride;
   };
-  const auto copy_abreast = [&](Complex* start, Index apart) {
+  // The fast case: a full tile, whose lines start a constant distance `apart` in the field.
+  const auto copy_evenly_spaced = [&](Complex* start, Index apart) {
     const Complex* next_tile = start + kWidestTile * apart;
     for (Index x = 0; x < tiling.length; ++x, start += tiling.stride, tile += kWidestTile) {
       const Complex* next = next_tile + x * std::max(tiling.stride, kWidestTile);
@@ -64,9 +94,9 @@ void for_each_in_tile(const Tiling tiling, Complex* field, Index number, Complex
     }
   };
   if (count == kWidestTile && first % tiling.stride + count <= tiling.stride) {
-    copy_abreast(start_of(first), 1);
+    copy_evenly_spaced(start_of(first), 1);
   } else if (count == kWidestTile && tiling.stride == 1) {
-    copy_abreast(start_of(first), tiling.length);
+    copy_evenly_spaced(start_of(first), tiling.length);
   } else {
     for (Index line = 0; line < count; ++line) {
       Complex* start = start_of(first + line);
@@ -77,12 +107,13 @@ void for_each_in_tile(const Tiling tiling, Complex* field, Index number, Complex
   }
 }
 
-/// A complex number in one register. The operators of std::complex would test each product for NaN.
+/// A complex number in one vector register. The product of two std::complex is slower, because it
+/// tests its result for NaN.
 using Pair = double __attribute__((vector_size(16), aligned(8), may_alias));
 
 Pair& as_pair(Complex& value) { return reinterpret_cast<Pair&>(value); }
 
-/// A factor c + i s, laid out for `times`.
+/// A complex factor c + i s, stored so that (c + i s)(x + i y) = (x, y)(c, c) + (y, x)(-s, s).
 struct Twist {
   Pair cosines;  // c, c
   Pair sines;    // -s, s
@@ -106,36 +137,17 @@ Tile new_tile(Index sites) {
   return tile;
 }
 
-/// Where each rank's part lies in a buffer of the all-to-all, in doubles.
-struct MessageParts {
-  std::vector<int> counts;
-  std::vector<int> starts;
-  Index values = 0;
-
-  void add(Index count) {
-    starts.push_back(message_length(2 * values));
-    counts.push_back(message_length(2 * count));
-    values += count;
-  }
-};
-
 }  // namespace
 
 class Fft::Axis {
  public:
   Axis(const ProcessGrid& grid, int axis)
       : tiling_(grid.geometry(), grid.block(), axis),
-        norm_(1 / std::sqrt(static_cast<double>(tiling_.size))) {
+        norm_(1 / std::sqrt(static_cast<double>(tiling_.size))),
+        transposer_(grid.transposer(axis)) {
     const Block& block = grid.block();
-    if (grid.layout().domain[axis] == grid.domain().size()) {
-      if (grid.is_split(axis)) ranks_ = grid.domain();
-    } else if (grid.is_split(axis)) {
-      Index apart = 1;  // the ranks of neighbouring blocks
-      for (int later = axis + 1; later < 3; ++later) apart *= grid.layout().domain[later];
-      const Index rank = grid.domain().rank();
-      const Index place = rank / apart % grid.layout().domain[axis];
-      ranks_ = grid.domain().split(static_cast<int>(rank - place * apart), static_cast<int>(place));
-    }
+    // p = 2 pi (k + 1/2) / N on an antiperiodic line, so f(x) is first multiplied by exp(-i pi
+    // x/N).
     const double angle = -std::numbers::pi / static_cast<double>(tiling_.size);
     for (Index x = block.origin[axis]; x < block.origin[axis] + tiling_.length; ++x) {
       const Complex twist = std::polar(norm_, angle * static_cast<double>(x));
@@ -143,12 +155,12 @@ class Fft::Axis {
     }
   }
 
-  void transform(std::span<ComplexField> batch, int sign, Boundary boundary, Messages& messages) {
+  void transform(std::span<ComplexField> batch, int sign, Boundary boundary, Buffers& buffers) {
     const auto load = [](Complex& held, Complex& tile, Index) { as_pair(tile) = as_pair(held); };
     const auto store = [](Complex& held, Complex& tile, Index) { as_pair(held) = as_pair(tile); };
     const auto run = [&](const auto& into_tile, const auto& into_field) {
-      if (ranks_) {
-        transform_split(batch, sign, into_tile, into_field, messages);
+      if (transposer_) {
+        transform_split(batch, sign, into_tile, into_field, buffers);
       } else {
         transform_whole(batch, sign, into_tile, into_field);
       }
@@ -170,7 +182,7 @@ class Fft::Axis {
   }
 
  private:
-  /// Plans are estimated, because measured ones change the bits from run to run.
+  /// FFTW_MEASURE would choose an algorithm by timing, and so change the round-off from run to run.
   fftw_plan plan(int sign) {
     auto& kept = plans_[sign == FFTW_FORWARD ? 0 : 1];
     if (kept) return kept.get();
@@ -183,7 +195,7 @@ class Fft::Axis {
     kept.reset(
         fftw_plan_guru64_dft(1, &along, 1, &across, reinterpret_cast<fftw_complex*>(input_.get()),
                              reinterpret_cast<fftw_complex*>(output_.get()), sign, FFTW_ESTIMATE));
-    if (!kept) throw std::runtime_error("FFTW has no plan for this lattice");
+    if (!kept) throw std::runtime_error("FFTW could not plan a transform of this lattice");
     return kept.get();
   }
 
@@ -201,69 +213,62 @@ class Fft::Axis {
 
   template <class Load, class Store>
   void transform_split(std::span<ComplexField> batch, int sign, Load load, Store store,
-                       Messages& messages) {
-    const Index tiles = std::ssize(batch) * tiling_.tiles;
-    ComplexField& parts = messages.of_block;
-    const auto copy_all = [&](const auto& copy) {
-      for (Index tile = 0; tile < tiles; ++tile) {
-        for_each_in_tile(tiling_, batch[tile / tiling_.tiles].data(), tile % tiling_.tiles,
-                         &parts[tile * tiling_.length * tiling_.width], copy);
+                       Buffers& buffers) {
+    if (batch.empty()) return;
+    const Communicator& ranks = transposer_->ranks();
+    const TileMatrix matrix(tiling_, std::ssize(batch), ranks.size());
+    transposer_->check(matrix.shape);
+    make_room(buffers.row, matrix.shape.buffer_size(ranks.rank()));
+    make_room(buffers.column, matrix.shape.buffer_size(ranks.rank()));
+    const auto copy_row = [&](const auto& copy) {
+      for (int column = 0; column < matrix.shape.columns; ++column) {
+        const Range tiles = matrix.tiles_of(column, ranks.size());
+        for (Index tile = tiles.begin; tile < tiles.end; ++tile) {
+          for_each_in_tile(tiling_, batch[tile / tiling_.tiles].data(), tile % tiling_.tiles,
+                           &buffers.row[matrix.offset(column, tile - tiles.begin)], copy);
+        }
       }
     };
-    make_room(parts, tiles * tiling_.length * tiling_.width);
-    copy_all(load);
-    transform_dealt(tiles, sign, messages);
-    copy_all(store);
+    copy_row(load);
+    transposer_->transpose(matrix.shape, buffers.row.data(), buffers.column.data());
+    transform_column(matrix, sign, buffers.column);
+    transposer_->transpose(matrix.shape.transposed(), buffers.column.data(), buffers.row.data());
+    copy_row(store);
   }
 
   static void make_room(ComplexField& buffer, Index values) {
     if (std::ssize(buffer) >= values) return;
-    buffer = ComplexField();  // so that the old and the new are never held at once
+    buffer = ComplexField();  // frees the old buffer first, so that the two are never held at once
     buffer.resize(values);
   }
 
-  /// Transforms the tiles whose parts lie in the ranks' `messages.of_block`.
-  void transform_dealt(Index tiles, int sign, Messages& messages) {
-    const Communicator& ranks = *ranks_;
-    const Index mine = share_of(tiles, ranks.size(), ranks.rank()).count();
-    MessageParts of_block;
-    MessageParts of_lines;
-    for (int rank = 0; rank < ranks.size(); ++rank) {
-      of_block.add(share_of(tiles, ranks.size(), rank).count() * tiling_.length * tiling_.width);
-      of_lines.add(mine * share_of(tiling_.size, ranks.size(), rank).count() * tiling_.width);
-    }
-    make_room(messages.of_lines, std::max<Index>(of_lines.values, 1));
-    const auto exchange = [&](const ComplexField& from, const MessageParts& sent, ComplexField& to,
-                              const MessageParts& received) {
-      MPI_Alltoallv(from.data(), sent.counts.data(), sent.starts.data(), MPI_DOUBLE, to.data(),
-                    received.counts.data(), received.starts.data(), MPI_DOUBLE, ranks.native());
-    };
-    exchange(messages.of_block, of_block, messages.of_lines, of_lines);
-    for (Index tile = 0; tile < mine; ++tile) {
-      const auto for_each_part = [&](const auto& copy) {
-        for (int rank = 0; rank < ranks.size(); ++rank) {
-          const Range sites = share_of(tiling_.size, ranks.size(), rank);
-          const Index count = sites.count() * tiling_.width;
-          copy(&messages.of_lines[of_lines.starts[rank] / 2 + tile * count], count,
+  /// Joins the pieces of each of this rank's tiles, transforms it, and puts the pieces back.
+  void transform_column(const TileMatrix& matrix, int sign, ComplexField& column) {
+    const Communicator& ranks = transposer_->ranks();
+    const Index mine = matrix.tiles_of(ranks.rank(), ranks.size()).count();
+    for (Index slot = 0; slot < mine; ++slot) {
+      const auto for_each_piece = [&](const auto& copy) {
+        for (int row = 0; row < ranks.size(); ++row) {
+          const Range sites = share_of(tiling_.size, ranks.size(), row);
+          copy(&column[matrix.offset(row, slot)], sites.count() * tiling_.width,
                sites.begin * tiling_.width);
         }
       };
       fftw_plan lines = plan(sign);
-      for_each_part([&](Complex* part, Index count, Index at) {
-        std::copy_n(part, count, input_.get() + at);
+      for_each_piece([&](Complex* piece, Index count, Index at) {
+        std::copy_n(piece, count, input_.get() + at);
       });
       fftw_execute(lines);
-      for_each_part([&](Complex* part, Index count, Index at) {
-        std::copy_n(output_.get() + at, count, part);
+      for_each_piece([&](Complex* piece, Index count, Index at) {
+        std::copy_n(output_.get() + at, count, piece);
       });
     }
-    exchange(messages.of_lines, of_lines, messages.of_block, of_block);
   }
 
   Tiling tiling_;
   double norm_;
-  std::optional<Communicator> ranks_;  // along the axis, where it is split
-  std::vector<Twist> twists_;          // the norm, and the phase that makes a line antiperiodic
+  std::shared_ptr<Transposer> transposer_;  // null where the axis is not split
+  std::vector<Twist> twists_;               // exp(-i pi x / N) / sqrt(N), for this block's x
   Tile input_;
   Tile output_;
   std::array<std::unique_ptr<fftw_plan_s, DestroyPlan>, 2> plans_;
@@ -279,31 +284,27 @@ Fft::~Fft() = default;
 
 void Fft::forward(std::span<ComplexField> batch, Boundary boundary) {
   const Timed timed(Task::kFft);
-  for (const auto& axis : axes_) axis->transform(batch, FFTW_FORWARD, boundary, messages_);
+  for (const auto& axis : axes_) axis->transform(batch, FFTW_FORWARD, boundary, buffers_);
 }
 
 void Fft::backward(std::span<ComplexField> batch, Boundary boundary) {
   const Timed timed(Task::kFft);
-  for (const auto& axis : axes_) axis->transform(batch, FFTW_BACKWARD, boundary, messages_);
+  for (const auto& axis : axes_) axis->transform(batch, FFTW_BACKWARD, boundary, buffers_);
 }
 
 double Fft::bytes(const Geometry& geometry, const Layout& layout, Index batch) {
   double of_axes = 0;
-  double of_block = 0;
-  double of_lines = 0;
+  Index buffer = 0;
   for (int axis = 0; axis < geometry.dims; ++axis) {
     const Tiling tiling(geometry, layout.block(geometry, 0), axis);
     const auto width = static_cast<double>(tiling.width);
     const auto size = static_cast<double>(tiling.size);
     const auto length = static_cast<double>(tiling.length);
-    of_axes += 2 * size * width + 2 * length + size;  // the tiles, the twists and FFTW's tables
+    of_axes += 2 * size * width + 2 * length + size;  // two tiles, the twists and FFTW's sines
     if (layout.domain[axis] == 1) continue;
-    const Index tiles = batch * tiling.tiles;
-    const Index dealt = share_of(tiles, layout.domain[axis], 0).count();
-    of_block = std::max(of_block, static_cast<double>(tiles) * length * width);
-    of_lines = std::max(of_lines, static_cast<double>(dealt) * size * width);
+    buffer = std::max(buffer, TileMatrix(tiling, batch, layout.domain[axis]).shape.buffer_size(0));
   }
-  return (of_axes + of_block + of_lines) * sizeof(Complex);
+  return (of_axes + 2 * static_cast<double>(buffer)) * sizeof(Complex);
 }
 
 }  // namespace diracsea

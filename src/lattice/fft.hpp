@@ -8,10 +8,10 @@
 
 namespace diracsea {
 
-/// Unitary Fourier transforms of fields that are spread over `grid.domain()`; all calls are
-/// collective there. The result has the same blocks: Fourier index k sits where site k did. Its
-/// bits depend neither on the layout nor on the batch. Keep the object for as long as it is of use,
-/// since it holds plans, communicators and buffers.
+/// Unitary Fourier transforms of fields that are spread over `grid.domain()`. All of those ranks
+/// must make each call together. A transform works in place: the mode with index k ends up where
+/// the site with coordinates k was. The result is the same to the last bit on any layout, and in
+/// any batch. The object keeps its plans and buffers, so use one for many transforms.
 class Fft {
  public:
   explicit Fft(const ProcessGrid& grid);
@@ -20,8 +20,8 @@ class Fft {
   Fft& operator=(const Fft&) = delete;
 
   /// f(k) = sum over x of exp(-i p x) f(x) / sqrt(sites), with p = Geometry::momentum(k, boundary).
-  /// The fields of a batch share their messages: an all-to-all there and one back for each split
-  /// axis, among the ranks along that axis.
+  /// `backward` is its inverse. A batch of fields needs no more messages than one field: two
+  /// transposes for each axis that is split between ranks.
   void forward(std::span<ComplexField> batch, Boundary boundary = Boundary::kPeriodic);
   void backward(std::span<ComplexField> batch, Boundary boundary = Boundary::kPeriodic);
 
@@ -32,20 +32,20 @@ class Fft {
     backward({&field, 1}, boundary);
   }
 
-  /// What the busiest rank holds for batches of so many fields, besides the fields themselves.
+  /// The most memory that any rank needs to transform `batch` fields at once, besides the fields.
   static double bytes(const Geometry& geometry, const Layout& layout, Index batch = 1);
 
  private:
   class Axis;
 
-  /// One pair serves all axes.
-  struct Messages {
-    ComplexField of_block;
-    ComplexField of_lines;
+  /// What this rank holds before and after a transpose. All axes use the same two.
+  struct Buffers {
+    ComplexField row;
+    ComplexField column;
   };
 
   std::vector<std::unique_ptr<Axis>> axes_;
-  Messages messages_;
+  Buffers buffers_;
 };
 
 }  // namespace diracsea

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <complex>
@@ -14,13 +15,13 @@ using Coord = std::array<Index, 3>;
 using Point = std::array<double, 3>;
 using Complex = std::complex<double>;
 
-/// One value for each site of this rank's block, in C order.
+/// One value for each site of this rank's block, in C order: the last axis varies fastest.
 using Field = std::vector<double>;
 using ComplexField = std::vector<Complex>;
 
 enum class Boundary { kAntiperiodic, kPeriodic };
 
-/// The whole lattice. Axes from `dims` on have one site.
+/// The whole lattice. It always has three axes: those beyond the first `dims` have one site each.
 struct Geometry {
   int dims = 1;
   Coord size{1, 1, 1};
@@ -32,16 +33,17 @@ struct Geometry {
   double length(int axis) const { return static_cast<double>(size[axis]) * spacing; }
   Index site_number(const Coord& x) const { return (x[0] * size[1] + x[1]) * size[2] + x[2]; }
 
-  /// The momentum of Fourier index `k` along `axis`, in (-pi/a, pi/a].
+  /// p = 2 pi k / L along a periodic axis of length L, and 2 pi (k + 1/2) / L along an antiperiodic
+  /// one, shifted into (-pi/dx, pi/dx].
   double momentum(int axis, Index k, Boundary boundary = Boundary::kPeriodic) const {
     if (axis >= dims) return 0;
-    Index halves = 2 * k + (boundary == Boundary::kAntiperiodic ? 1 : 0);
-    if (halves > size[axis]) halves -= 2 * size[axis];
-    return std::numbers::pi * static_cast<double>(halves) / length(axis);
+    Index half_steps = 2 * k + (boundary == Boundary::kAntiperiodic ? 1 : 0);
+    if (half_steps > size[axis]) half_steps -= 2 * size[axis];
+    return std::numbers::pi * static_cast<double>(half_steps) / length(axis);
   }
 };
 
-/// A box of sites.
+/// A box of sites, such as the part of the lattice that one rank holds.
 struct Block {
   Coord origin{0, 0, 0};
   Coord extent{1, 1, 1};
@@ -63,6 +65,7 @@ void for_each_site(const Block& block, Visit&& visit) {
   }
 }
 
+/// The indices from `begin` up to, but not including, `end`.
 struct Range {
   Index begin = 0;
   Index end = 0;
@@ -70,7 +73,8 @@ struct Range {
   Index count() const { return end - begin; }
 };
 
-/// Part `part` of `total` items dealt to `parts` owners; the first owners take the remainder.
+/// Cuts `total` items into `parts` consecutive ranges, and returns range number `part`. Where they
+/// do not divide evenly, the first ranges have one item more.
 inline Range share_of(Index total, Index parts, Index part) {
   const auto start = [&](Index p) { return p * (total / parts) + std::min(p, total % parts); };
   return {start(part), start(part + 1)};

@@ -5,7 +5,7 @@
 namespace diracsea {
 namespace {
 
-constexpr int kItemsTag = 16;  // above those of the halos
+constexpr int kItemsTag = 16;  // differs from every tag that halo.cpp uses
 
 }  // namespace
 

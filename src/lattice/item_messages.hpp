@@ -7,7 +7,8 @@
 
 #include "lattice/communicator.hpp"
 
-// Lists whose length the receiver does not know. An item is a struct of doubles alone.
+// Sends lists between ranks when the receiver does not know their length in advance. An item of a
+// list is a struct that holds nothing but doubles.
 namespace diracsea {
 
 void send_doubles(const Communicator& ranks, int to, const void* values, std::size_t count);
@@ -33,7 +34,7 @@ void send_items(const Communicator& ranks, int to, const std::vector<Item>& item
   send_doubles(ranks, to, items.data(), items.size() * kDoublesIn<Item>);
 }
 
-/// Appends the next list that `from` sends.
+/// Waits for the next list that rank `from` sends, and appends it to `items`.
 template <class Item>
 void receive_more(const Communicator& ranks, int from, std::vector<Item>& items) {
   append_items(receive_doubles(ranks, from), items);

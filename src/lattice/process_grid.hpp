@@ -1,14 +1,21 @@
 #pragma once
 
+#include <array>
+#include <memory>
+
 #include "lattice/communicator.hpp"
 #include "lattice/geometry.hpp"
 #include "lattice/layout.hpp"
 
 namespace diracsea {
 
-/// This rank's place in a layout. The scalar is repeated, bit for bit, on every ensemble share.
+class Transposer;
+
+/// This rank's place in a layout: which block of the lattice it holds, and which share of the
+/// fermion ensemble. Ranks with the same block hold identical copies of the scalars on it.
 class ProcessGrid {
  public:
+  /// Collective over `ranks`.
   ProcessGrid(const Communicator& ranks, const Geometry& geometry, const Layout& layout);
 
   const Geometry& geometry() const { return geometry_; }
@@ -17,17 +24,22 @@ class ProcessGrid {
 
   /// Every rank of the run.
   const Communicator& all() const { return all_; }
-  /// The ranks of this ensemble share, which cover the lattice once. Rank r holds block r.
+  /// The ranks with the same share as this one. Rank r holds block r, so they cover the lattice
+  /// once.
   const Communicator& domain() const { return domain_; }
   /// The ranks that hold this block, one for each share.
   const Communicator& ensemble() const { return ensemble_; }
+
+  /// Moves the data of a Fourier transform between the blocks that lie in line with this one along
+  /// `axis`. It is null where the axis is not split. The grid holds it so that its plans last.
+  const std::shared_ptr<Transposer>& transposer(int axis) const { return transposers_[axis]; }
 
   bool is_split(int axis) const { return layout_.domain[axis] > 1; }
   /// The rank in `domain()` of the next block down (side 0) or up (side 1) along `axis`.
   int neighbour(int axis, int side) const;
   /// Whether this block's face on `side` is an edge of the lattice.
   bool at_edge(int axis, int side) const;
-  /// This share's part of `members` ensemble members; it may be empty.
+  /// This rank's share of an ensemble of `members` members. It may be empty.
   Range members(Index members) const {
     return share_of(members, layout_.ensemble, ensemble_.rank());
   }
@@ -39,6 +51,7 @@ class ProcessGrid {
   Communicator domain_;
   Communicator ensemble_;
   Block block_;
+  std::array<std::shared_ptr<Transposer>, 3> transposers_;
 };
 
 }  // namespace diracsea

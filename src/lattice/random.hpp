@@ -13,17 +13,19 @@
 
 namespace diracsea {
 
-/// What random numbers are for. Each use has a stream of its own, so none disturbs another.
+/// Each use of random numbers has its own stream, so drawing more for one does not change another.
 enum class Stream : std::uint64_t { kScalarStart = 1, kEnsemble = 2, kLevelProbe = 3 };
 
-/// Random numbers that depend only on their labels, never on the rank that asks or on the order.
-/// `member` is an ensemble member or a term of the scalar's start; `site` is a global site number.
+/// Random numbers that are a pure function of (seed, stream, member, site, draw), by the Philox
+/// generator. They do not depend on which rank asks for them, or in what order. `member` numbers a
+/// member of the ensemble, or a term of the scalar's start. `site` is Geometry::site_number, and
+/// `draw` tells apart several numbers at one site.
 class Random {
  public:
   Random(std::uint64_t seed, Stream stream, Index member)
       : key_{{seed, static_cast<std::uint64_t>(stream)}}, member_(member) {}
 
-  /// Four numbers in (0, 1).
+  /// Four independent numbers, uniform in (0, 1).
   std::array<double, 4> uniform(Index site, Index draw = 0, std::uint64_t attempt = 0) const {
     const auto bits = bits_of(site, draw, attempt);
     return {fraction(bits[0]), fraction(bits[1]), fraction(bits[2]), fraction(bits[3])};
@@ -36,8 +38,9 @@ class Random {
     return number;
   }
 
-  /// Those of consecutive sites, by Marsaglia's polar method. Each stage has a loop of its own, in
-  /// which the processor can overlap many sites.
+  /// `gaussian` for consecutive sites, by Marsaglia's polar method: z = u sqrt(-ln|u|^2 / |u|^2),
+  /// with u uniform in the unit disc. Each stage has its own loop, so that the processor can work
+  /// on several sites at once.
   void gaussians(Index first_site, Index draw, std::span<Complex> numbers) const {
     constexpr Index kChunk = 64;
     std::array<Generator::ctr_type, kChunk> bits;
@@ -59,7 +62,7 @@ class Random {
     }
   }
 
-  /// A complex number of unit modulus.
+  /// exp(i theta), with theta uniform in (0, 2 pi).
   Complex phase(Index site, Index draw = 0) const {
     return std::polar(1.0, 2 * std::numbers::pi * uniform(site, draw)[1]);
   }
@@ -73,12 +76,13 @@ class Random {
     return (static_cast<double>(static_cast<Index>(bits >> 12)) + 0.5) * 0x1p-52;
   }
 
-  /// The first of two points in the square about 0 if it lies in the unit disc, else the second.
+  /// Makes two points, uniform in the square [-1, 1]^2. Returns the first if it lies in the unit
+  /// disc, and otherwise the second, which the caller must test.
   static Complex candidate(const Generator::ctr_type& bits) {
     const auto point = [&](int first) {
       return Complex(2 * fraction(bits[first]) - 1, 2 * fraction(bits[first + 1]) - 1);
     };
-    return point(2 * static_cast<int>(square_of(point(0)) >= 1));  // a branch would be mispredicted
+    return point(2 * static_cast<int>(square_of(point(0)) >= 1));  // faster than an `if`
   }
 
   Generator::ctr_type bits_of(Index site, Index draw, std::uint64_t attempt) const {

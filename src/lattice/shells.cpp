@@ -5,7 +5,8 @@
 namespace diracsea {
 namespace {
 
-/// |p| of a Fourier index in units of pi / length. Whole numbers make the folding exact.
+/// |p| of Fourier index k, in units of pi / L. It is a whole number, so a mode and its doubler get
+/// exactly the same value.
 Index half_steps(Index k, Index size, Boundary boundary, bool fold_doublers) {
   const Index halves = 2 * k + (boundary == Boundary::kAntiperiodic ? 1 : 0);
   const Index magnitude = std::min(halves, 2 * size - halves);
@@ -32,13 +33,14 @@ MomentumShells::MomentumShells(const ProcessGrid& grid, Boundary boundary, bool 
     }
   }
 
-  // Shell s holds s - 1/2 <= |p| < s + 1/2, and no |p| but 0 lies below 1/2.
+  // In these units, shell s holds s - 1/2 <= |p| < s + 1/2. The smallest |p| other than 0 is at
+  // least 1/2.
   const auto shells = static_cast<std::size_t>(longest * std::sqrt(geometry.dims) / 2) + 2;
-  std::vector<double> sums(2 * shells);  // modes, then their |p|
+  std::vector<double> sums(2 * shells);  // each shell's number of modes, then its sum of |p|
   bins_.resize(block.sites());
   for_each_site({{0, 0, 0}, block.extent}, [&](Index site, const Coord& k) {
     const double p = std::sqrt(squares[0][k[0]] + squares[1][k[1]] + squares[2][k[2]]);
-    const auto shell = static_cast<int>(p + 0.5 + 1e-9);  // round-off must not decide a tie
+    const auto shell = static_cast<int>(p + 0.5 + 1e-9);  // on an edge, take the outer shell
     bins_[site] = shell;
     sums[shell] += 1;
     sums[shells + shell] += p;

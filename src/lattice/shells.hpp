@@ -7,18 +7,19 @@
 namespace diracsea {
 
 /// Sorts the Fourier modes into shells of |p|. A shell is as wide as the step between momenta along
-/// the longest axis. Every mode has a bin, no bin is empty, and p = 0 has bin 0 to itself.
+/// the longest axis. Each shell that holds any modes is one *bin* of a spectrum. The mode p = 0,
+/// where it exists, is alone in bin 0.
 class MomentumShells {
  public:
-  /// Collective over `grid.domain()`. `fold_doublers` takes each component of p to its distance
-  /// from 0 or pi/dx, whichever is nearer, so that a naive fermion and its doublers share a bin.
+  /// Collective over `grid.domain()`. `fold_doublers` replaces each component of p by
+  /// min(|p|, pi/dx - |p|), so that a naive fermion and its doublers fall in the same bin.
   explicit MomentumShells(const ProcessGrid& grid, Boundary boundary = Boundary::kPeriodic,
                           bool fold_doublers = false);
 
   int count() const { return static_cast<int>(modes_.size()); }
-  /// The bin of an entry of a Field that Fft has transformed.
+  /// The bin of the mode at index `site` of a field that Fft has transformed.
   int bin(Index site) const { return bins_[site]; }
-  /// Each bin's mean |p|, rising.
+  /// The mean |p| of each bin, in increasing order.
   const std::vector<double>& momenta() const { return momenta_; }
   /// Each bin's number of modes on the whole lattice.
   const std::vector<double>& modes() const { return modes_; }

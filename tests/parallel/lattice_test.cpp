@@ -1,9 +1,11 @@
 #include <gtest/gtest.h>
+#include <malloc.h>
 
 #include "lattice/fft.hpp"
 #include "lattice/random.hpp"
 #include "lattice/row_window.hpp"
 #include "lattice/shells.hpp"
+#include "lattice/transposer.hpp"
 #include "planted_scalar.hpp"
 
 namespace diracsea {
@@ -86,12 +88,77 @@ TEST(Fft, ABatchOnAnyLayoutHasTheBitsOfLoneFieldsOnOneRank) {
   }
 }
 
-TEST(Fft, TheBusiestRankHoldsTwoBlocksEvenWhereSlabsWouldBeFew) {
-  const Geometry geometry{3, {2, 2048, 2048}, 1};
-  const Layout layout{{1, 4, 4}, 1};
-  const auto block = static_cast<double>(layout.block(geometry, 0).sites() * sizeof(Complex));
-  EXPECT_NEAR(Fft::bytes(geometry, layout, 3) / (3 * block), 2, 0.1);
-  EXPECT_LT(Fft::bytes(geometry, Layout{}, 3), 2e6);
+/// The bytes that malloc has handed out, to C++ and to FFTW alike. It is 0 where glibc cannot tell.
+double allocated_bytes() {
+#if __GLIBC__ * 100 + __GLIBC_MINOR__ >= 233
+  const struct mallinfo2 heap = mallinfo2();
+  return static_cast<double>(heap.uordblks + heap.hblkhd);
+#else
+  return 0;
+#endif
+}
+
+TEST(Fft, ForeseesTheMemoryThatItAllocates) {
+  constexpr Index kBatch = 3;
+  constexpr double kPlanBytes = 64 << 10;  // FFTW's plans, and what MPI allocates meanwhile
+  const double at_start = allocated_bytes();
+  const Field probe(1 << 17);
+  if (Communicator::world().min(allocated_bytes() - at_start) < 8.0 * std::ssize(probe)) {
+    GTEST_SKIP() << "malloc keeps no count, as under the sanitizers: " << probe.data();
+  }
+  // The last has fewer planes than ranks.
+  for (const Geometry& geometry : {Geometry{1, {16384, 1, 1}, 1}, Geometry{2, {200, 125, 1}, 1},
+                                   Geometry{3, {2, 100, 128}, 1}}) {
+    on_every_grid(geometry, [&](const ProcessGrid& grid) {
+      std::vector<ComplexField> batch(kBatch, ComplexField(grid.block().sites()));
+      Fft(grid).forward(batch);  // MPI and FFTW allocate some memory once, and keep it
+      const double before = allocated_bytes();
+      Fft fft(grid);
+      fft.forward(batch);
+      const double measured = grid.all().max(allocated_bytes() - before);
+      const double foreseen = Fft::bytes(geometry, grid.layout(), kBatch);
+      EXPECT_LT(measured, foreseen + kPlanBytes);
+      EXPECT_GT(measured, 0.75 * foreseen);
+      if (geometry.dims == 1) return;  // a line is not divided, so one rank holds it whole
+      const auto fields = static_cast<double>(kBatch * sizeof(Complex) * geometry.sites());
+      EXPECT_LT(measured, 2.5 * fields / grid.layout().blocks() + 2 * kPlanBytes);
+    });
+  }
+}
+
+TEST(Transposer, SwapsRowsAndColumnsOfAnyShapeInAnyBuffers) {
+  const Communicator world = Communicator::world();
+  Transposer transposer(world);
+  for (const int entry : {1, 3, 1, 3000}) {  // the second 1 takes a kept plan
+    for (int rows = 1; rows <= world.size(); ++rows) {
+      for (const Transposer::Shape& shape : {Transposer::Shape{rows, world.size(), entry},
+                                             Transposer::Shape{world.size(), rows, entry}}) {
+        const auto value = [](int row, int column, int i) {
+          return Complex(100 * row + column, i);
+        };
+        ComplexField from(shape.buffer_size(world.rank()));
+        ComplexField to(from.size());
+        for (int i = 0; world.rank() < shape.rows && i < shape.columns * entry; ++i) {
+          from[i] = value(world.rank(), i / entry, i % entry);
+        }
+        transposer.transpose(shape, from.data(), to.data());
+        int wrong = 0;
+        for (int i = 0; world.rank() < shape.columns && i < shape.rows * entry; ++i) {
+          wrong += to[i] == value(i / entry, world.rank(), i % entry) ? 0 : 1;
+        }
+        EXPECT_EQ(wrong, 0) << shape.rows << " x " << shape.columns << " x " << entry;
+      }
+    }
+  }
+}
+
+TEST(Transposer, RefusesCountsThatOverflowAnInt) {
+  const Communicator world = Communicator::world();
+  Transposer transposer(world);
+  const Index most = ((Index{1} << 30) - 1) / world.size();  // complex numbers, of two doubles each
+  EXPECT_NO_THROW(transposer.check({world.size(), 1, most}));
+  EXPECT_THROW(transposer.transpose({world.size(), 1, most + 1}, nullptr, nullptr),
+               std::length_error);
 }
 
 TEST(RowWindow, ShowsThePeriodicNeighboursWithCorners) {

@@ -16,6 +16,11 @@ SIDES = [int(side) for side in os.environ.get("DIRACSEA_SIDES", "2 3").split()]
 BLOCK = 16
 REGIONS = {"off": {"oscillon_count": False}, "counted": {}, "listed": {"oscillon_catalogue": True}}
 
+# The size of a lattice and its blocks along each axis, for each way to cut it.
+CUTS = [((1024,), (4,)), ((1001,), (3,)), ((64, 48), (4, 1)), ((64, 50), (1, 3)),
+        ((64, 48), (2, 2)), ((2, 32, 32), (1, 2, 2)), ((16, 16, 17), (2, 1, 2)),
+        ((13, 16, 16), (4, 1, 1))]
+
 
 def hot_field(side, output):
     """Noise at the threshold, whose regions cross every cut."""
@@ -47,12 +52,20 @@ def every_sector(coupling):
         "parallel": {"domain": [2, 1, 1], "ensemble": 2} if coupling else {"domain": [2, 1, 2]}}
 
 
+def scalar_alone(size, domain):
+    source = hot_field(1, REGIONS["off"])
+    del source["fermions"]
+    return source | {"lattice": {"size": list(size)}, "time": {"end": 1, "step": 0.25},
+                     "parallel": {"domain": list(domain)}}
+
+
 @pytest.fixture(scope="module")
 def jobs(tmp_path_factory):
     """The counts of all cases, from one launch."""
     sources = {(regions, side): hot_field(side, output)
                for regions, output in REGIONS.items() for side in SIDES}
     sources |= {coupling: every_sector(coupling) for coupling in (0, 0.1)}
+    sources |= {cut: scalar_alone(*cut) for cut in CUTS}
     sources["more pairs"] = hot_field(SIDES[0], REGIONS["off"])
     sources["more pairs"]["fermions"]["ensemble"]["pairs"] = 7
     program = Program(tmp_path_factory.mktemp("traffic"))
@@ -92,6 +105,27 @@ def test_without_the_count_a_row_sends_faces_alone(jobs):
     for side in SIDES:
         series = jobs["off", side]["series"]
         assert set(series["messages"]) == {4} and set(series["bytes_sent"]) == {8 * (4 * BLOCK + 4)}
+
+
+@pytest.mark.parametrize("size, domain", CUTS)
+def test_fftw_mpi_moves_the_data_of_a_spectrum(jobs, size, domain):
+    spectra = {name: np.array(counts) for name, counts in jobs[size, domain]["spectra"].items()}
+    # A complex field travels there and back for each split axis. At least half of it changes rank.
+    field = 16 * np.prod(size) * sum(blocks > 1 for blocks in domain)
+    assert spectra["fftw_bytes"].sum() >= field
+    # All else is a few sums for each shell of momenta, on each rank.
+    shells = max(size) * np.sqrt(len(size)) / 2 + 2
+    others = spectra["bytes_sent"] + spectra["bytes_given"] - spectra["fftw_bytes"]
+    assert others.max() <= 6 * 8 * shells
+    assert not spectra["new_communicators"].any(), "the plans of the first row were not kept"
+    if len(size) > 1:  # no rank is idle
+        assert spectra["fftw_bytes"].min() > 0.8 * spectra["fftw_bytes"].max()
+
+
+def test_a_spectrum_costs_a_rank_the_same_in_a_larger_job(jobs):
+    first = np.mean(jobs["off", SIDES[0]]["spectra"]["fftw_bytes"])
+    for side in SIDES:
+        assert 0 < np.mean(jobs["off", side]["spectra"]["fftw_bytes"]) < 1.25 * first
 
 
 def test_the_members_of_a_small_block_share_their_all_to_alls(jobs):

@@ -3,7 +3,9 @@
 // Counts, through MPI's profiling interface, what each rank sends and receives for one step, one
 // row of the series and one row of the spectra, and the most that it holds meanwhile. Each input
 // runs on as many ranks as its `parallel` asks for, and prints a line of JSON with a list over the
-// ranks for each count.
+// ranks for each count. The linker sends the calls of fftw_mpi_execute_r2r through this file too,
+// which tells the traffic of FFTW-MPI from the rest.
+#include <fftw3-mpi.h>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <malloc.h>
@@ -27,11 +29,14 @@ enum Count {
   kCollectives,
   kBytesGiven,
   kBytesTaken,
-  kHeapBytes,  // at its peak, from `new`; the fields of a block come from elsewhere
+  kFftwBytes,         // of those sent or given, the bytes that FFTW-MPI moved
+  kNewCommunicators,  // FFTW-MPI makes some for each plan
+  kHeapBytes,         // at its peak, from `new`; the fields of a block come from elsewhere
   kCounts
 };
-constexpr std::array kCountNames{"messages",    "bytes_sent",  "bytes_received", "collectives",
-                                 "bytes_given", "bytes_taken", "heap_bytes"};
+constexpr std::array kCountNames{"messages",    "bytes_sent",        "bytes_received",
+                                 "collectives", "bytes_given",       "bytes_taken",
+                                 "fftw_bytes",  "new_communicators", "heap_bytes"};
 std::array<double, kCounts> counted{};
 double heap_bytes = 0;
 
@@ -117,6 +122,15 @@ int MPI_Irecv(void* data, int count, MPI_Datatype type, int from, int tag, MPI_C
   return PMPI_Irecv(data, count, type, from, tag, ranks, request);
 }
 
+int MPI_Sendrecv(const void* in, int count, MPI_Datatype type, int to, int tag, void* out,
+                 int out_count, MPI_Datatype out_type, int from, int their_tag, MPI_Comm ranks,
+                 MPI_Status* status) {
+  note_send(count, type);
+  note_receive(out_count, out_type);
+  return PMPI_Sendrecv(in, count, type, to, tag, out, out_count, out_type, from, their_tag, ranks,
+                       status);
+}
+
 int MPI_Sendrecv_replace(void* data, int count, MPI_Datatype type, int to, int tag, int from,
                          int their_tag, MPI_Comm ranks, MPI_Status* status) {
   note_send(count, type);
@@ -166,6 +180,26 @@ int MPI_Allgatherv(const void* in, int count, MPI_Datatype type, void* out, cons
   return PMPI_Allgatherv(in, count, type, out, counts, starts, out_type, ranks);
 }
 
+int MPI_Comm_dup(MPI_Comm ranks, MPI_Comm* copy) {
+  counted[kNewCommunicators] += 1;
+  return PMPI_Comm_dup(ranks, copy);
+}
+
+// The name that the linker's --wrap gives to FFTW's own function.
+void __real_fftw_mpi_execute_r2r(fftw_plan plan, double* in, double* out);
+
+void __wrap_fftw_mpi_execute_r2r(fftw_plan plan, double* in, double* out) {
+  const double before = counted[kBytesSent] + counted[kBytesGiven];
+  __real_fftw_mpi_execute_r2r(plan, in, out);
+  counted[kFftwBytes] += counted[kBytesSent] + counted[kBytesGiven] - before;
+}
+
+int MPI_Alltoall(const void* in, int count, MPI_Datatype type, void* out, int each,
+                 MPI_Datatype out_type, MPI_Comm ranks) {
+  note_collective(count * size_of(ranks), each * size_of(ranks), type, ranks);
+  return PMPI_Alltoall(in, count, type, out, each, out_type, ranks);
+}
+
 int MPI_Alltoallv(const void* in, const int* sent, const int* sent_starts, MPI_Datatype type,
                   void* out, const int* received, const int* starts, MPI_Datatype out_type,
                   MPI_Comm ranks) {
@@ -211,10 +245,11 @@ void count_traffic(const Settings& settings, const Communicator& ranks) {
   }
   system.start();
   system.advance();
-  const std::array counts{during([&] { system.advance(); }), during([&] { system.series(); }),
-                          during([&] { system.spectra(); })};
-  const std::array lists{as_json(counts[0], ranks), as_json(counts[1], ranks),
-                         as_json(counts[2], ranks)};
+  const Counts step = during([&] { system.advance(); });
+  const Counts series = during([&] { system.series(); });
+  system.spectra();  // the first row also plans the transposes
+  const Counts spectra = during([&] { system.spectra(); });
+  const std::array lists{as_json(step, ranks), as_json(series, ranks), as_json(spectra, ranks)};
   if (!ranks.is_root()) return;
   fmt::print(
       "{{\"planned\": {{\"halos\": {}, \"reduction\": {}, \"held\": {}}}, \"step\": {}, "
