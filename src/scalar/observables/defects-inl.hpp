@@ -1,8 +1,13 @@
-// What walls and strings share. Highway includes this once for each target.
+// Measures the area of walls and the length of strings without a bias from the lattice's axes.
+// Highway includes this file once for each set of vector instructions.
 //
-// A surface of area A and unit normal n cuts A |n_i| links of direction i, and a line of length L
-// and unit tangent n pierces L |n_i| plaquettes of normal i. Weighting each by |n_i| once more
-// makes them sum to A or L for every orientation.
+// In lattice units, a surface of area A and unit normal n cuts N_i = A |n_i| links of direction i.
+// A plain count of the links would overestimate a tilted surface, but
+//
+//     sum over i of N_i |n_i| = A
+//
+// for every orientation. Likewise a line of length L and unit tangent n pierces L |n_i| plaquettes
+// of normal i, and the same weighted sum gives L.
 #if defined(DIRACSEA_DEFECTS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef DIRACSEA_DEFECTS_INL
 #undef DIRACSEA_DEFECTS_INL
@@ -24,8 +29,10 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Doubles = hn::Vec<hn::ScalableTag<double>>;
 using AlongAxes = std::array<Doubles, 3>;
 
-/// A field on the cells that go forward from a vector of sites. Bit i of a corner's number is its
-/// step along axis i. Axes that the lattice lacks have a step of 0.
+/// A field at the eight corners of the unit cube from x to x + (1, 1, 1), for a vector of
+/// consecutive sites x. Corner n lies one site ahead along axis i if bit i of n is set. `steps`
+/// holds the distance in memory to the next site along each axis, and 0 for an axis that the
+/// lattice lacks.
 struct Cells {
   std::array<Doubles, 8> corners;
 
@@ -37,8 +44,9 @@ struct Cells {
     }
   }
 
-  /// The gradient, up to a factor, in the middle of the cell. One stencil for all links and
-  /// plaquettes leaves its error in direction at second order in the sum.
+  /// 4 dx times the gradient at the centre of the cube: along each axis, the sum of the differences
+  /// on the four parallel edges. All links and plaquettes of the cube use this one direction, so a
+  /// small error in it changes the weighted sum only at second order.
   HWY_INLINE AlongAxes gradient() const { return {along(1, 2, 4), along(2, 4, 1), along(4, 1, 2)}; }
 
  private:
@@ -51,8 +59,8 @@ struct Cells {
   }
 };
 
-/// The sum of `counts` times |n_i| of the unit vector along `direction`; times 1 where the field
-/// gives no direction.
+/// The sum over i of counts_i |n_i|, where n is the unit vector along `direction`. Where
+/// `direction` is zero, the plain sum of the counts.
 HWY_INLINE Doubles oriented_sum(const AlongAxes& counts, const AlongAxes& direction) {
   const auto zero = hn::Zero(hn::ScalableTag<double>());
   auto square = zero;

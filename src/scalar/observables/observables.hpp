@@ -19,20 +19,23 @@ struct OscillonSearch {
   bool count = true;
 };
 
+/// What a measurement of the series returns besides the columns that it writes to the Record.
 struct ScalarSeries {
-  double phi_kinetic = 0;  // the parts that Z renormalises, per physical volume
+  /// The mean kinetic and gradient energy densities of the first scalar, phi, alone. The fermions'
+  /// wave-function counterterm Z multiplies these two.
+  double phi_kinetic = 0;
   double phi_gradient = 0;
   std::vector<Oscillon> oscillons;  // on the root alone, and only if the catalogue was asked for
 };
 
-/// The outputs of all scalars, which docs/outputs.md lists. All calls but the constructor are
-/// collective over `grid.domain()`, and every rank gets the whole record.
+/// Measures the scalars' series, spectra and snapshots, which docs/outputs.md lists. All ranks of
+/// `grid.domain()` must make each measurement together, and every one gets the whole record.
 class ScalarObservables {
  public:
   ScalarObservables(const ProcessGrid& grid, std::vector<NamedField> fields,
                     const JointPotential& potential, const OscillonSearch& search);
 
-  /// Fills `record.values`, in one pass and two reductions.
+  /// Fills `record.values`, with one pass over the fields and two sums over ranks.
   ScalarSeries series(const ScalarView& view, Record& record);
   /// Fills `record.axes` and `record.spectra`.
   void spectra(const ScalarView& view, Record& record) const;
@@ -43,10 +46,11 @@ class ScalarObservables {
   Field phi_derivative_energy(const ScalarView& view);
 
   double oscillon_threshold() const { return threshold_; }
-  /// For passes of the caller's own.
+  /// Lets the caller make a pass of its own over the fields and their energy density.
   ScalarRows& rows() { return rows_; }
 
-  /// On the busiest rank: what it always holds, and what spectra and snapshots need for a while.
+  /// Memory on the rank with the largest block: what is held throughout the run, and what is needed
+  /// in addition while spectra or a snapshot are taken.
   static double held_bytes(const Geometry& geometry, const Layout& layout, int components);
   static double spectra_bytes(const Geometry& geometry, const Layout& layout);
   static double snapshot_bytes(const Geometry& geometry, const Layout& layout, int components);

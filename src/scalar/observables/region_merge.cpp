@@ -9,7 +9,8 @@
 namespace diracsea {
 namespace {
 
-/// Joins the pieces that share a contact, and moves those with no other to `complete`.
+/// Merges each two pieces whose contacts have the same labels, by union-find. Merged pieces with no
+/// unmatched contact left are whole regions, and go to `complete`. Returns the others.
 OpenPieces join_contacts(OpenPieces both, std::vector<RegionSums>& complete) {
   std::vector<std::size_t> parents(both.pieces.size());
   std::iota(parents.begin(), parents.end(), 0);
@@ -61,23 +62,23 @@ void RegionSums::add(const RegionSums& other) {
 std::vector<RegionSums> merge_pieces(const ProcessGrid& grid, OpenPieces open) {
   const Communicator& ranks = grid.domain();
   const Coord& blocks = grid.layout().domain;
-  const Coord apart{blocks[1] * blocks[2], blocks[2], 1};  // the ranks of neighbouring blocks
+  const Coord rank_stride{blocks[1] * blocks[2], blocks[2], 1};  // from a block to the next
   std::vector<RegionSums> complete;
   for (Index width = 1; width < std::ranges::max(blocks); width *= 2) {
     for (int axis = 2; axis >= 0; --axis) {
-      const Index place = ranks.rank() / apart[axis] % blocks[axis];
+      const Index place = ranks.rank() / rank_stride[axis] % blocks[axis];
       if (place % (2 * width) != 0) {
-        const auto keeper = static_cast<int>(ranks.rank() - width * apart[axis]);
-        send_items(ranks, keeper, open.pieces);
-        send_items(ranks, keeper, open.contacts);
+        const auto receiver = static_cast<int>(ranks.rank() - width * rank_stride[axis]);
+        send_items(ranks, receiver, open.pieces);
+        send_items(ranks, receiver, open.contacts);
         return complete;
       }
       if (place + width >= blocks[axis]) continue;
-      const auto giver = static_cast<int>(ranks.rank() + width * apart[axis]);
+      const auto sender = static_cast<int>(ranks.rank() + width * rank_stride[axis]);
       const auto own_pieces = static_cast<double>(open.pieces.size());
       const std::size_t own_contacts = open.contacts.size();
-      receive_more(ranks, giver, open.pieces);
-      receive_more(ranks, giver, open.contacts);
+      receive_more(ranks, sender, open.pieces);
+      receive_more(ranks, sender, open.contacts);
       for (RegionContact& contact : std::span(open.contacts).subspan(own_contacts)) {
         contact.piece += own_pieces;
       }

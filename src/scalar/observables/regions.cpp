@@ -6,10 +6,12 @@
 namespace diracsea {
 namespace {
 
-/// A piece's label is its number plus the rank times this, which a double holds exactly.
+/// A piece's label, unique among all ranks, is rank * kLabelsPerRank + its number in the block. A
+/// double holds that exactly.
 constexpr double kLabelsPerRank = 0x1p32;
 
-/// The mean of a periodic coordinate is the direction of its mean on a circle.
+/// The centroid along a periodic axis: (L / 2 pi) arg S, in [0, L), where S = `on_circle` is the
+/// sum of exp(2 pi i x / L) over the region's sites.
 double periodic_mean(Complex on_circle, double sites, double length) {
   constexpr double kRoundOff = 1e-10;
   if (std::abs(on_circle) < kRoundOff * sites) return 0;  // spread evenly round the box
@@ -35,7 +37,8 @@ Regions::Regions(const ProcessGrid& grid, double threshold, Detail detail)
       on_circle_[direction].push_back(std::polar(1.0, halves * half_step));
     }
   }
-  // A stretch sums on the circle as a geometric series, to this times its middle.
+  // Over n consecutive sites, exp(2 pi i x / L) sums as a geometric series to its value at their
+  // midpoint times the weight sin(n h) / sin(h), with h = pi dx / L.
   row_weights_ = {0, 1};
   for (Index length = 2; length <= shape_.length(); ++length) {
     row_weights_.push_back(std::sin(static_cast<double>(length) * half_step) / std::sin(half_step));
@@ -122,9 +125,11 @@ void Regions::connect() {
     if (!grid_.is_split(shape_.axis[direction])) stretches_.wrap(direction);
   }
 
+  // A piece with a contact is open: it continues on another rank. Number the open pieces from 0.
+  // Every other piece is a whole region.
   OpenPieces open{{}, find_contacts()};
   std::ranges::sort(open.contacts, {}, &RegionContact::piece);
-  std::vector<double> open_numbers;  // rising
+  std::vector<double> open_numbers;  // their numbers in Stretches, in rising order
   for (RegionContact& contact : open.contacts) {
     if (open_numbers.empty() || open_numbers.back() != contact.piece) {
       open_numbers.push_back(contact.piece);

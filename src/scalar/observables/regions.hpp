@@ -15,22 +15,27 @@ struct Oscillon {
   double energy = 0;  // on its sites, above the potential's minimum
 };
 
-/// The regions where a density lies above a threshold, joined through the faces of their sites,
-/// across blocks and periodic edges. Each rank joins its own block's stretches into pieces; only
-/// the pieces that touch a cut are merged between ranks.
+/// Finds the connected regions in which a density lies above a threshold. Two sites are connected
+/// if they are nearest neighbours, also across the boundaries of blocks and of the periodic box.
+///
+/// There are three stages. Consecutive sites of a row form a *stretch*. The stretches that touch
+/// within one rank's block form a *piece* (stretches.hpp). The pieces that touch across the
+/// boundary of two blocks are merged into a region (region_merge.hpp).
 class Regions {
  public:
-  /// Each includes those before it.
+  /// How much to find: the number of sites above the threshold; also the number of regions; or also
+  /// each region's position, size and energy.
   enum class Detail { kSites, kCount, kCatalogue };
 
   Regions(const ProcessGrid& grid, double threshold, Detail detail);
 
-  /// Takes the rows in C order; the first one starts afresh. `density` holds whole vectors.
+  /// Takes one row of the density. Rows must come in storage order, and the block's first row
+  /// begins a new search. `density` must be padded to a whole number of SIMD vectors.
   void add_row(const WindowRow& row, const double* density);
-  /// Call it once, after the last row. Collective over `grid.domain()`.
+  /// Joins the pieces across blocks. All ranks of `grid.domain()` call it once, after the last row.
   void connect();
 
-  /// This rank's shares, which sum to the whole over `grid.domain()`.
+  /// This rank's contributions. Their sums over `grid.domain()` are the totals for the lattice.
   Index sites_here() const { return stretches_.sites(); }
   Index regions_here() const { return regions_here_; }
 
@@ -41,14 +46,17 @@ class Regions {
  private:
   /// What the catalogue needs of a stretch.
   struct Extent {
-    Index first;  // in a Field
+    Index first;  // the index of its first site in a Field
     Index length;
-    double density;
+    double density;  // summed over its sites
   };
 
-  /// The label of the piece at each site of a face, or -1.
+  /// Sets `labels` to the label of the piece at each site of one face of the block, or to -1 where
+  /// the density is not above the threshold. `side` is 0 for the lower face and 1 for the upper.
   void label_face(int direction, int side, std::vector<double>& labels);
-  /// Their `piece` is still a number of Stretches.
+  /// Exchanges the faces' labels with the neighbouring ranks, and lists the pieces that touch. In
+  /// the result, `piece` is the number that Stretches gives the piece, not yet an index into
+  /// OpenPieces.
   std::vector<RegionContact> find_contacts();
   RegionSums sums_of(const Extent& extent) const;
 
@@ -63,8 +71,8 @@ class Regions {
 
   // For the catalogue.
   std::vector<Extent> extents_;
-  std::array<std::vector<Complex>, 3> on_circle_;  // by direction, at each half site of the block
-  std::vector<double> row_weights_;                // by length
+  std::array<std::vector<Complex>, 3> on_circle_;  // exp(2 pi i x / L), at steps of dx / 2
+  std::vector<double> row_weights_;  // by the length of a stretch; see the constructor
   std::vector<RegionSums> complete_;
 };
 

@@ -8,19 +8,20 @@
 
 namespace diracsea {
 
-/// A column of the series that is a sum over sites. It joins the one pass over the scalars, and the
-/// one reduction. A new one is a file with a RowObservableMaker, and a line in series.cpp.
+/// A column of the series that is a sum over sites. All such columns are computed in the same pass
+/// over the scalars, and summed over ranks in one message. To add one, write a file that defines a
+/// RowObservableMaker, and name that function in the list in series.cpp.
 class RowObservable {
  public:
   virtual ~RowObservable() = default;
 
-  /// The row's part of the sum.
+  /// The sum over the sites of one row.
   virtual double sum_over(const ScalarRow& row) = 0;
-  /// Takes the sum over the whole lattice.
+  /// Writes the column to `record`, given the sum over the whole lattice.
   virtual void report(double sum, Record& record) const = 0;
 };
 
-/// Returns null where the run has no such observable.
+/// Makes the observable, or returns null if it does not apply to this run.
 using RowObservableMaker = std::unique_ptr<RowObservable>(const ScalarRows& scalars);
 
 }  // namespace diracsea

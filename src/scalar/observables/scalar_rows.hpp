@@ -10,13 +10,13 @@
 
 namespace diracsea {
 
-/// All scalars at one time, in the arrays of the time loop. The members are the real components, in
-/// the order of `ScalarModel::fields`.
+/// All scalars at one time, read in place from the arrays of the time loop. The arrays hold one
+/// field for each real component, in the order of `ScalarModel::fields`.
 struct ScalarView {
   const RowArray<double>& phi;
   const RowArray<double>& pi;
-  double drift = 0;           // the fields are phi + drift * pi
-  double velocity_scale = 1;  // their velocities, per cosmic time, are this times pi
+  double drift = 0;           // a deferred drift: the true fields are phi + drift * pi
+  double velocity_scale = 1;  // d(phi) / dt = velocity_scale * pi, with t the cosmic time
   double scale_factor = 1;
 
   DriftedFields fields() const { return {phi, pi, drift}; }
@@ -26,21 +26,24 @@ struct ScalarView {
 struct ScalarRow {
   const ScalarView& view;
   const WindowRow& fields;
-  const double* energy;  // the density of all scalars, in whole vectors
+  const double* energy;  // the energy density of all scalars, padded to whole SIMD vectors
 
-  /// The row's first site in a Field.
+  /// The index of the row's first site in a Field.
   Index first_site() const { return view.phi.shape().site(fields.plane, fields.row); }
   double velocity(int component, Index x) const {
     return view.velocity_scale * view.pi.row(component, fields.plane, fields.row)[x];
   }
 };
 
-/// Passes over the scalars a row at a time, so that no copy of them and no whole density is stored.
+/// Goes through the scalars one row of sites at a time, computes the row's energy density, and
+/// hands both to a visitor. So a measurement needs no lattice-sized copy of the fields or of the
+/// density.
 class ScalarRows {
  public:
   using Visit = std::function<void(const ScalarRow&)>;
 
-  /// What the rows' `energy` holds.
+  /// What `ScalarRow::energy` holds: the whole energy density of all scalars, or only the kinetic
+  /// and gradient terms of the first scalar, phi.
   enum class Density { kTotal, kDerivativesOfPhi };
 
   ScalarRows(const ProcessGrid& grid, std::vector<NamedField> fields,
@@ -50,21 +53,23 @@ class ScalarRows {
   const std::vector<NamedField>& fields() const { return fields_; }
   const JointPotential& potential() const { return potential_; }
 
-  /// Visits the block's rows in C order. Collective over `grid.domain()`, but it has finished
-  /// communicating before the first visit.
+  /// Calls `visit` for each row of the block, in storage order. All ranks of `grid.domain()` must
+  /// call it. Its communication is over before the first visit, so a visitor that throws blocks no
+  /// rank.
   void sweep(const ScalarView& view, const Visit& visit, Density density = Density::kTotal);
 
-  /// Each component's sums over the block in the last sweep. The first one's `energy_before` is
-  /// that of the potential.
+  /// Each component's sums over the block in the last sweep. The potential is added to the density
+  /// first, so `energy_before` of component 0 is the sum of the potential energy density.
   std::span<const ComponentSums> sums() const { return sums_; }
-  /// Of each component's moments: its first value in the block, so a large mean cancels no digits.
+  /// The value about which each component's moments were summed: its value at the block's first
+  /// site. Moments about zero would lose the digits of a small variance beside a large mean.
   std::span<const double> origins() const { return origins_; }
 
  private:
   const ProcessGrid& grid_;
   std::vector<NamedField> fields_;
   const JointPotential& potential_;
-  std::vector<int> partners_;  // of each component: the other one of its field, or else itself
+  std::vector<int> partners_;  // pairs Re with Im of a complex field; a real field with itself
   RowWindow window_;
   Index energy_length_;
   AlignedBytes energy_;

@@ -6,7 +6,7 @@
 
 namespace diracsea {
 
-/// Declares a maker and calls it, so that an observable needs no header.
+/// Declares the function `maker` and calls it, so that an observable needs no header of its own.
 #define DIRACSEA_ADD(maker) \
   RowObservableMaker maker; \
   all.push_back((maker)(scalars))
@@ -28,23 +28,26 @@ Regions::Detail region_detail(const ProcessGrid& grid, const OscillonSearch& sea
   return search.count ? Regions::Detail::kCount : Regions::Detail::kSites;
 }
 
-/// Where each sum lies in the reduction: those of the lattice, of each component, and then one for
-/// each RowObservable.
+/// Indices into the one array that is summed over ranks. It holds the LatticeSums, then the
+/// ComponentSums of each component, then one number for each RowObservable.
 enum LatticeSum { kPotentialSum, kSitesAbove, kRegionCount, kLatticeSums };
 enum ComponentSum { kKineticSum, kGradientSum, kValueSum, kTimesPartnerSum, kComponentSums };
 
-/// A block's sum of (phi - mean)^2, from its moments about `origin`.
-double squares_about(double mean, const ComponentSums& sums, double origin, double sites) {
+/// The sum of (phi - mean)^2 over a block, as the sum of (phi - m)^2 plus sites * (m - mean)^2,
+/// where m = origin + first_moment / sites is the block's own mean.
+double squared_deviations(double mean, const ComponentSums& sums, double origin, double sites) {
   const double offset = sums.first_moment / sites;
-  const double apart = origin - mean + offset;
-  return std::max(sums.second_moment - sums.first_moment * offset, 0.0) + sites * apart * apart;
+  const double mean_difference = origin - mean + offset;
+  return std::max(sums.second_moment - sums.first_moment * offset, 0.0) +
+         sites * mean_difference * mean_difference;
 }
 
-/// Reports each field's moments and charge, from the lattice's means of the ComponentSums.
+/// Reports each field's mean and variance and, for a complex field, its charge density Im(conj(phi)
+/// d(phi)/dt). `means` holds the ComponentSums averaged over the whole lattice.
 void report_fields(const ScalarRows& rows, const ScalarView& view, std::span<const double> means,
                    Record& record) {
   const ProcessGrid& grid = rows.grid();
-  std::vector<double> squares;
+  std::vector<double> deviations;
   int first = 0;
   for (const NamedField& field : rows.fields()) {
     const auto mean = [&](int part, int sum) {
@@ -56,18 +59,18 @@ void report_fields(const ScalarRows& rows, const ScalarView& view, std::span<con
       record.values[field.name + "_charge"] =
           view.velocity_scale * (mean(0, kTimesPartnerSum) - mean(1, kTimesPartnerSum));
     }
-    squares.push_back(0);
+    deviations.push_back(0);
     for (int part = 0; part < field.components(); ++part) {
-      squares.back() +=
-          squares_about(mean(part, kValueSum), rows.sums()[first + part],
-                        rows.origins()[first + part], static_cast<double>(grid.block().sites()));
+      deviations.back() += squared_deviations(mean(part, kValueSum), rows.sums()[first + part],
+                                              rows.origins()[first + part],
+                                              static_cast<double>(grid.block().sites()));
     }
     first += field.components();
   }
-  grid.domain().sum(squares);
-  for (std::size_t field = 0; field < squares.size(); ++field) {
+  grid.domain().sum(deviations);
+  for (std::size_t field = 0; field < deviations.size(); ++field) {
     record.values[rows.fields()[field].name + "_variance"] =
-        squares[field] / static_cast<double>(grid.geometry().sites());
+        deviations[field] / static_cast<double>(grid.geometry().sites());
   }
 }
 

@@ -32,7 +32,8 @@ std::map<std::string, Field> ScalarObservables::snapshot(const ScalarView& view)
     const Index first = row.first_site();
     auto array = arrays.begin();
     for (int c = 0; c < view.phi.members(); ++c) {
-      // Not the row's own values, whose fused drift would change the last bit of a released output.
+      // `row.fields` holds the same sum, but computed with a fused multiply-add. That can differ in
+      // the last bit, and snapshots must stay the same from release to release.
       const double* stored = view.phi.row(c, row.fields.plane, row.fields.row);
       const double* momenta = view.pi.row(c, row.fields.plane, row.fields.row);
       double* values = *array++ + first;

@@ -5,10 +5,12 @@
 namespace diracsea {
 namespace {
 
-/// Each shell's mean of |f_k|^2, where f_k is the integral of exp(-i k x) f over sqrt(volume).
+/// The mean of |f_k|^2 over each shell of momenta, with f_k = V^(-1/2) integral of exp(-i k.x) f(x)
+/// over the box of volume V. Overwrites `field`.
 std::vector<double> shell_power(const ProcessGrid& grid, const MomentumShells& shells, Fft& fft,
                                 ComplexField& field) {
-  // A constant goes past the transform, which would leak its round-off into the other modes.
+  // Subtract the value at the origin before the transform, and add it back to the mode k = 0 after.
+  // Otherwise the round-off of a large homogeneous part would swamp small fluctuations.
   const bool has_origin = grid.domain().is_root();
   std::vector<double> constant{field.front().real(), field.front().imag()};
   grid.domain().broadcast(constant);
@@ -25,7 +27,7 @@ std::vector<double> shell_power(const ProcessGrid& grid, const MomentumShells& s
   return power;
 }
 
-/// Sets `field` to `of_phi` times phi plus `of_pi` times pi, for a field's components from `first`.
+/// Sets `field` = of_phi * phi + of_pi * pi, for the scalar whose first real component is `first`.
 void combine_into(ComplexField& field, const ScalarView& view, int first, bool is_complex,
                   double of_phi, double of_pi) {
   const RowShape& shape = view.phi.shape();
@@ -62,6 +64,8 @@ void ScalarObservables::spectra(const ScalarView& view, Record& record) const {
     combine_into(work, view, first, field.representation.is_complex(), 0, view.velocity_scale);
     const std::vector<double> velocity_power = shell_power(grid, shells, fft, work);
 
+    // An oscillator has <|phi_k|^2> = n / omega and <|d(phi_k)/dt|^2> = n omega. Solve these for n
+    // and omega; the factor a^d makes n the number of quanta in a comoving mode.
     std::vector<double> occupation(shells.count());
     std::vector<double> frequency(shells.count());
     for (int bin = 0; bin < shells.count(); ++bin) {

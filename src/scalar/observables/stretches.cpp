@@ -13,7 +13,8 @@
 // Keep this after the choice of targets.
 #include <hwy/highway.h>
 
-// The bit counts here are single instructions only on Highway's targets.
+// This code is compiled for each of Highway's targets, also where it uses no vectors, because only
+// then does __builtin_popcountll become a single instruction.
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 namespace {
@@ -24,11 +25,12 @@ using Word = Stretches::Word;
 using Number = Stretches::Number;
 using Link = Stretches::Link;
 
-/// Returns the number of sites above the threshold, and adds that of the stretches to `count`.
+/// Fills the row's `words`, adds the number of its stretches to `count`, and returns the number of
+/// its sites above the threshold.
 Index mark_row(const double* density, Index length, double threshold, Word* words, Number& count) {
   const hn::ScalableTag<double> tag;
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
-  const auto level = hn::Set(tag, threshold);
+  const auto thresholds = hn::Set(tag, threshold);
   Index sites = 0;
   std::uint64_t carried = 0;
   for (Index first = 0; first < length; first += 64) {
@@ -36,7 +38,7 @@ Index mark_row(const double* density, Index length, double threshold, Word* word
     std::uint64_t bits = 0;
     for (Index x = 0; x < width; x += lanes) {
       std::array<std::uint8_t, 8> mask{};
-      hn::StoreMaskBits(tag, hn::Gt(hn::Load(tag, density + first + x), level), mask.data());
+      hn::StoreMaskBits(tag, hn::Gt(hn::Load(tag, density + first + x), thresholds), mask.data());
       bits |= std::uint64_t{mask[0]} << x;
     }
     bits &= ~std::uint64_t{0} >> (64 - width);
@@ -49,6 +51,7 @@ Index mark_row(const double* density, Index length, double threshold, Word* word
   return sites;
 }
 
+/// Makes each stretch in [first, end) a piece of its own: parents[i] = i.
 void number_stretches(Number first, Number end, Number* parents) {
   const hn::ScalableTag<Number> tag;
   const auto lanes = static_cast<Number>(hn::Lanes(tag));
@@ -58,11 +61,12 @@ void number_stretches(Number first, Number end, Number* parents) {
   }
 }
 
-/// In each round, the later of a link's two parents takes the earlier as its own. If it had another
-/// before, those two are left to be joined in the next round.
+/// Merges the pieces of the two stretches of each link. In a round, the two parents are looked up,
+/// and the later one is pointed at the earlier. If the later one already had another parent, that
+/// one and the earlier must still be merged, so they are kept as a link for the next round.
 void join_links(Link* links, Link* end, Number* parents) {
   while (end != links) {
-    Link* left = links;
+    Link* kept = links;
     for (const Link* link = links; link != end; ++link) {
       const Number first = parents[link->first];
       const Number second = parents[link->second];
@@ -70,16 +74,18 @@ void join_links(Link* links, Link* end, Number* parents) {
       const Number earlier = HWY_MIN(first, second);
       const Number former = parents[later];
       parents[later] = HWY_MIN(former, earlier);
-      *left = {former, earlier};
-      left += static_cast<int>(former != later) & static_cast<int>(former != earlier) &
+      *kept = {former, earlier};
+      kept += static_cast<int>(former != later) & static_cast<int>(former != earlier) &
               static_cast<int>(later != earlier);
     }
-    end = left;
+    end = kept;
   }
 }
 
-/// Adds a link for each place where two rows' stretches overlap. An overlap needs none if the rows
-/// before both, which are joined to them and to each other, overlap beside it.
+/// Appends a link for each run of sites that are above the threshold in both of two neighbouring
+/// rows, and returns the new end of the list. With `has_rows_before`, a run is skipped if the two
+/// preceding rows also overlap somewhere along it: its stretches are then already joined through
+/// those rows.
 HWY_INLINE Link* link_rows(const Word* later, const Word* earlier, Index words,
                            bool has_rows_before, Link* end) {
   for (Index w = 0; w < words; ++w) {
@@ -88,7 +94,9 @@ HWY_INLINE Link* link_rows(const Word* later, const Word* earlier, Index words,
     const std::uint64_t both = a.sites & b.sites;
     const std::uint64_t beside =
         has_rows_before ? later[w - words].sites & earlier[w - words].sites : 0;
-    // A carry from the start of an overlap passes its end only if nothing lies beside it.
+    // Find the last site of each run in `both` that has no site in `beside`. Adding 1 at the run's
+    // first bit of `alone` carries through to the bit after the run exactly if the run has no gap
+    // in `alone`.
     const std::uint64_t alone = both & ~beside;
     const std::uint64_t sum = alone + (alone & ~(both << 1));
     std::uint64_t ends = (sum & ~both) >> 1 | static_cast<std::uint64_t>(sum < alone) << 63;
@@ -101,23 +109,25 @@ HWY_INLINE Link* link_rows(const Word* later, const Word* earlier, Index words,
   return end;
 }
 
-/// Joins a row that is joined to nothing yet to the one before it in its plane, and to `under` it;
-/// either may be absent. Most links are settled by handing an ancestor down.
-void join_new_row(const Word* row, Index words, bool has_row_before, const Word* under,
+/// Joins the stretches of a new row to those of the previous row of its plane, if `has_row_before`,
+/// and to those of the same row of the previous plane, unless that is null. Each new stretch simply
+/// takes an ancestor of one neighbour as its parent. Only where its neighbours have different
+/// ancestors is the slower `join_links` needed.
+void join_new_row(const Word* row, Index words, bool has_row_before, const Word* in_plane_before,
                   Number* parents, Link* links) {
   Link* end = links;
-  if (under != nullptr) end = link_rows(row, under, words, has_row_before, end);
+  if (in_plane_before != nullptr) end = link_rows(row, in_plane_before, words, has_row_before, end);
   if (has_row_before) end = link_rows(row, row - words, words, false, end);
   for (Link* link = links; link != end; ++link) {
     parents[link->first] = link->second = parents[parents[link->second]];
   }
-  Link* left = links;
+  Link* kept = links;
   for (const Link* link = links; link != end; ++link) {
     const Link ancestors{parents[link->first], link->second};
-    *left = ancestors;
-    left += static_cast<int>(ancestors.first != ancestors.second);
+    *kept = ancestors;
+    kept += static_cast<int>(ancestors.first != ancestors.second);
   }
-  join_links(links, left, parents);
+  join_links(links, kept, parents);
 }
 
 void join_old_rows(const Word* first, const Word* second, Index words, Number* parents,
@@ -154,7 +164,8 @@ Index rows_in_block(const RowShape& shape) {
   return shape.extent[RowShape::kPlanes] * shape.extent[RowShape::kRows];
 }
 
-/// With room for a vector beyond them.
+/// The most stretches that a block can have, one on every other site, plus padding for the last
+/// vector store of `number_stretches`.
 Index most_stretches(const RowShape& shape) {
   return rows_in_block(shape) * ((shape.length() + 1) / 2) + kWordSites;
 }

@@ -8,20 +8,25 @@
 
 namespace diracsea {
 
-/// The sites of one block where a density lies above a threshold, as stretches of adjacent sites in
-/// each row, and the pieces into which the stretches join. A noisy field has a stretch for every
-/// four sites, so rows are held as bits, and are joined without a branch that could be
-/// mispredicted.
+/// Labels the connected sets of sites, within one block, where a density lies above a threshold.
+///
+/// A *stretch* is a maximal run of consecutive such sites in one row. Stretches that lie side by
+/// side in neighbouring rows belong to the same *piece*. Pieces are found by union-find: each
+/// stretch points to an earlier one of its piece, its parent, and the piece's first stretch points
+/// to itself.
+///
+/// A noisy field has about one stretch for every four sites, so speed matters. Rows are stored as
+/// one bit for each site, and the joining avoids branches that the processor could not predict.
 class Stretches {
  public:
-  /// Stretches count from 0 in C order. A piece has the number of its first one.
+  /// Stretches are numbered from 0 in storage order. A piece has the number of its first stretch.
   using Number = std::uint32_t;
 
-  /// 64 sites of a row.
+  /// 64 consecutive sites of a row, with bit i for the i-th of them.
   struct Word {
-    std::uint64_t sites;   // those above the threshold
-    std::uint64_t starts;  // of stretches
-    Number before;         // how many stretches start before this word
+    std::uint64_t sites;   // set where the density is above the threshold
+    std::uint64_t starts;  // set at the first site of each stretch
+    Number before;         // how many of the block's stretches start before this word
   };
 
   /// Two stretches that are yet to be joined.
@@ -30,12 +35,14 @@ class Stretches {
     Number second;
   };
 
-  /// Without `joins`, only `sites` is of use.
+  /// If `joins` is false, sites are only counted: no pieces are found, and only `sites()` is valid.
   Stretches(const RowShape& shape, bool joins);
 
-  /// Takes the rows in C order; the first one starts afresh. `density` holds whole vectors.
+  /// Takes one row of the density. Rows must come in storage order, and the block's first row
+  /// begins a new search. `density` must be padded to a whole number of SIMD vectors.
   void add_row(Index plane, Index row, const double* density, double threshold);
-  /// Joins the block's two ends in a direction of RowShape.
+  /// Joins the stretches on two opposite faces of the block, for a periodic direction (numbered as
+  /// in RowShape) that is not split among ranks.
   void wrap(int direction);
 
   Index sites() const { return sites_; }
@@ -57,8 +64,8 @@ class Stretches {
   Index sites_ = 0;
   Number count_ = 0;
   std::vector<Word> words_;
-  /// An earlier stretch of the same piece, or the stretch itself. It is not zeroed, so the pages
-  /// that a quiet field never touches cost nothing.
+  /// The parent of each stretch. The array is sized for the worst case but not initialised, so a
+  /// field with few stretches never touches most of its pages, and they take no memory.
   std::unique_ptr<Number[]> parents_;
   std::vector<Link> links_;
 };

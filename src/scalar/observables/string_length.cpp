@@ -11,8 +11,11 @@ HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 namespace {
 
-/// How often the straight path between two corners crosses the negative real axis anticlockwise.
-/// Adjacent cells get the same bits for a link, even through zero, so strings have no loose ends.
+/// Follows phi along a straight line in the complex plane, from one corner's value to another's.
+/// Returns +1 if the line crosses the negative real axis anticlockwise, -1 if clockwise, and else
+/// 0. The sum round a plaquette is the winding number of the phase. All plaquettes that contain a
+/// link get the same result for it, even if the line passes through zero, so strings never have
+/// ends.
 HWY_INLINE Doubles cut_crossings(const Cells& real, const Cells& imag, int from, int to) {
   const hn::ScalableTag<double> tag;
   const auto rises = hn::Lt(imag.corners[from], hn::Zero(tag));
@@ -20,14 +23,17 @@ HWY_INLINE Doubles cut_crossings(const Cells& real, const Cells& imag, int from,
   const auto forward = hn::Mul(real.corners[to], imag.corners[from]);
   const auto backward = hn::Mul(real.corners[from], imag.corners[to]);
   const auto left = hn::IfThenElse(rises, forward, backward);
-  // Round-off must not decide for a path through zero, or a field of one phase would seem to wind.
+  // The crossing has Re phi < 0 if `left` exceeds the other product. The margin of 1e-9 keeps
+  // round-off from deciding for a line through zero: a field of constant phase would otherwise seem
+  // to wind.
   const auto is_negative = hn::Gt(hn::NegMulAdd(hn::Set(tag, 1e-9), hn::Abs(left), left),
                                   hn::IfThenElse(rises, backward, forward));
   return hn::IfThenElseZero(hn::And(changes_side, is_negative),
                             hn::IfThenElse(rises, hn::Set(tag, -1), hn::Set(tag, 1)));
 }
 
-/// How many strings pierce the plaquette that two steps span.
+/// The absolute winding number round the plaquette with the corners 0, first, first + second,
+/// second.
 HWY_INLINE Doubles piercings(const Cells& real, const Cells& imag, int first, int second) {
   const int far = first + second;
   return hn::Abs(hn::Sub(
@@ -35,7 +41,8 @@ HWY_INLINE Doubles piercings(const Cells& real, const Cells& imag, int first, in
       hn::Add(cut_crossings(real, imag, 0, second), cut_crossings(real, imag, second, far))));
 }
 
-/// On the three plaquettes of each cell. Both components must, round a string.
+/// Whether the field changes sign on the three plaquettes that meet at corner 0. A string can
+/// pierce one of them only if both Re phi and Im phi do, so this test lets most sites be skipped.
 HWY_INLINE auto changes_sign(const Cells& field) {
   const auto zero = hn::Zero(hn::ScalableTag<double>());
   auto low = field.corners[0];
@@ -48,7 +55,8 @@ HWY_INLINE auto changes_sign(const Cells& field) {
   return hn::Xor(hn::Lt(low, zero), hn::Lt(high, zero));
 }
 
-/// In lattice units, through the plaquettes that go forward from the row's sites.
+/// The length of string, in lattice units, through the three plaquettes that have a site of this
+/// row as their lowest corner.
 double string_length_in_row(const WindowRow& row) {
   const hn::ScalableTag<double> tag;
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
@@ -59,7 +67,7 @@ double string_length_in_row(const WindowRow& row) {
     if (hn::AllFalse(tag, hn::And(changes_sign(real), changes_sign(imag)))) continue;
     const AlongAxes counts{piercings(real, imag, 2, 4), piercings(real, imag, 4, 1),
                            piercings(real, imag, 1, 2)};
-    // A string runs in the direction along which neither component changes.
+    // The string's tangent is grad(Re phi) x grad(Im phi), since neither changes along it.
     const AlongAxes a = real.gradient();
     const AlongAxes b = imag.gradient();
     const AlongAxes tangent{hn::Sub(hn::Mul(a[1], b[2]), hn::Mul(a[2], b[1])),

@@ -15,7 +15,9 @@ double oscillon_threshold(const Potential& potential, std::optional<double> give
   const double vacuum = potential.value(vev);
   const std::optional<double> amplitude = anharmonic_distance(potential);
   if (!amplitude) return vacuum < 0 ? 0 : std::numeric_limits<double>::infinity();
-  // A potential that is not harmonic at that distance may also have fallen, or ended, before it.
+  // Take the lower of V(vev - amplitude) and V(vev + amplitude). There V may already have passed a
+  // maximum, or be undefined, so keep at least a quarter of the harmonic value, (m amplitude)^2 /
+  // 2.
   const double harmonic = std::pow(potential.mass() * *amplitude, 2) / 2;
   const double lower_side =
       std::fmin(potential.value(vev - *amplitude), potential.value(vev + *amplitude));

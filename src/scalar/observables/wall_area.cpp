@@ -15,11 +15,12 @@ HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 namespace {
 
-/// The area, in lattice units, of the surface phi = `level` that cuts the row's forward links.
-double area_at_level(const WindowRow& row, double level) {
+/// The area, in lattice units, of the surface phi = `wall_value`, from the links that it cuts
+/// between this row's sites and their forward neighbours.
+double area_at_value(const WindowRow& row, double wall_value) {
   const hn::ScalableTag<double> tag;
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
-  const auto wall = hn::Set(tag, level);
+  const auto wall = hn::Set(tag, wall_value);
   const auto one = hn::Set(tag, 1);
   auto area = hn::Zero(tag);
   for (Index x = 0; x < row.length; x += lanes) {
@@ -40,7 +41,8 @@ double area_at_level(const WindowRow& row, double level) {
   return hn::GetLane(hn::SumOfLanes(tag, area));
 }
 
-/// The least and the greatest value on the row's forward links.
+/// The least and the greatest value of phi at the forward neighbours of the row's sites, and at its
+/// first site. No wall with a value outside this range can cut the row's links.
 std::pair<double, double> range_of_links(const WindowRow& row) {
   const hn::ScalableTag<double> tag;
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
@@ -69,7 +71,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace diracsea {
 
-HWY_EXPORT(area_at_level);
+HWY_EXPORT(area_at_value);
 HWY_EXPORT(range_of_links);
 
 namespace {
@@ -84,12 +86,12 @@ class WallArea final : public RowObservable {
     if (row.first_site() == 0) has_hilltop_ = levels_.empty() && is_hilltop(row.view.scale_factor);
     if (levels_.empty() && !has_hilltop_) return 0;
     const auto [low, high] = HWY_DYNAMIC_DISPATCH(range_of_links)(row.fields);
-    const auto area_at = [&](double level) {
-      return HWY_DYNAMIC_DISPATCH(area_at_level)(row.fields, level);
+    const auto area_at = [&](double wall_value) {
+      return HWY_DYNAMIC_DISPATCH(area_at_value)(row.fields, wall_value);
     };
     if (has_hilltop_) return low < 0 && high >= 0 ? area_at(0) : 0;
     double area = 0;
-    for (const double level : levels_.within(low, high)) area += area_at(level);
+    for (const double wall_value : levels_.within(low, high)) area += area_at(wall_value);
     return area;
   }
 
@@ -99,7 +101,8 @@ class WallArea final : public RowObservable {
   }
 
  private:
-  /// Whether phi = 0 is unstable now, as when expansion breaks a symmetry that held at the start.
+  /// Whether V''(0) < 0 at this scale factor. A potential that depends on the scale factor can
+  /// develop two vacua during the run; its walls are then taken to lie at phi = 0.
   bool is_hilltop(double scale_factor) const {
     const std::vector<double> origin(scalars_.fields().size());
     return scalars_.potential().curvature(0, origin, scale_factor) < 0;

@@ -7,7 +7,8 @@
 
 namespace diracsea {
 
-/// A start that a program built on the library has added.
+/// A start that a user's program defines through the library: `function` gives the field and its
+/// time derivative at each site.
 struct CustomStart {
   static constexpr std::string_view kHelp = "the program's own start";
 
@@ -19,11 +20,11 @@ struct CustomStart {
   void add(const TermContext& context, const TermTarget& target) const;
 };
 
-/// Whether a program may not give this name to a start of its own. Starts that were built in
-/// after release 1 give way to a program's.
+/// Whether `name` is that of a start of release 1, which a user's program may not redefine. The
+/// names of later built-in starts are not reserved: a user's start of that name is used instead.
 bool is_reserved_start_name(std::string_view name);
 
-/// What the library's callbacks see of the site `x`.
+/// Describes the site `x` (its position, the box, the vev) for a user's function.
 Place place_at(const Geometry& geometry, const Coord& x, double vev);
 
 }  // namespace diracsea

@@ -18,7 +18,8 @@ namespace {
 
 constexpr std::array<const char*, 3> kCoordinateNames{"x", "y", "z"};
 
-/// Sites at which a formula is evaluated together.
+/// The positions of some sites. A formula is much faster when it is evaluated at many sites at
+/// once.
 struct SiteBatch {
   static constexpr Index kSize = 4096;
 
@@ -67,20 +68,21 @@ SiteBatch sample_of_sites(const Geometry& geometry) {
   return sites;
 }
 
-/// Warns where the two faces of the periodic box differ by much of the formula's whole range.
-void warn_of_seam(const NumericFormula& formula, const SiteBatch& sites, const Field& values,
-                  std::string_view key, const TermContext& context) {
+/// Warns if the formula f is far from periodic: if along some axis |f(0) - f(L)| exceeds a quarter
+/// of the range of f over the box.
+void warn_if_not_periodic(const NumericFormula& formula, const SiteBatch& sites,
+                          const Field& values, std::string_view key, const TermContext& context) {
   const Geometry& geometry = context.geometry;
   const auto [low, high] = std::ranges::minmax(values);
   for (int axis = 0; axis < geometry.dims && high > low; ++axis) {
     if (geometry.size[axis] == 1) continue;
     SiteBatch face = sites;
     std::ranges::fill(face.coordinates[axis], 0);
-    const Field near = face.values_of(formula, geometry.dims);
+    const Field at_zero = face.values_of(formula, geometry.dims);
     std::ranges::fill(face.coordinates[axis], geometry.length(axis));
-    const Field far = face.values_of(formula, geometry.dims);
+    const Field at_length = face.values_of(formula, geometry.dims);
     const double tolerated = std::max((high - low) / 4, 1e-9 * std::max(-low, high));
-    if (std::ranges::equal(near, far,
+    if (std::ranges::equal(at_zero, at_length,
                            [&](double a, double b) { return !(std::abs(a - b) > tolerated); })) {
       continue;
     }
@@ -94,7 +96,8 @@ void warn_of_seam(const NumericFormula& formula, const SiteBatch& sites, const F
 struct ExpressionStart {
   static constexpr std::string_view kName = "expression";
   static constexpr std::string_view kHelp = "formulas in x, y and z";
-  /// The formulas' keys. Bit 0 of the place tells the velocity, and bit 1 the imaginary part.
+  /// The keys of the four formulas, numbered by `part`: Re phi, Re pi, Im phi, Im pi. So part % 2
+  /// is 1 for a time derivative, and part / 2 is 1 for an imaginary part.
   static constexpr std::array<const char*, 4> kParts{"value", "velocity", "value_imag",
                                                      "velocity_imag"};
 
@@ -140,8 +143,8 @@ struct ExpressionStart {
       if (part >= 2) context.require_complex(kParts[part], "an imaginary part");
       try {
         const NumericFormula formula = formula_of(part, context);
-        warn_of_seam(formula, sites, sites.finite_values_of(formula, context.geometry.dims),
-                     kParts[part], context);
+        warn_if_not_periodic(formula, sites, sites.finite_values_of(formula, context.geometry.dims),
+                             kParts[part], context);
       } catch (const InputError& error) {
         context.refuse(kParts[part], error.what());
       }
@@ -163,7 +166,9 @@ struct ExpressionStart {
       }
     }
     const auto [low, high] = std::ranges::minmax(values[0]);
-    // A formula that stays away from zero, where the potential may be singular, moves the mean.
+    // A real formula whose values all have one sign is described as a constant, its value nearest
+    // to zero, plus the rest. Otherwise the step limit would be evaluated at phi = 0, which this
+    // field does not reach and where the potential may be singular.
     const double base = is_zero(2) && low <= high ? std::clamp(0.0, low, high) : 0;
     all.mean += base;
     all.below = std::max(all.below, base - low);

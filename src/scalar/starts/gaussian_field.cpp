@@ -10,12 +10,15 @@
 namespace diracsea {
 namespace {
 
-/// A cut that is typed as a lattice momentum keeps that momentum, however it was rounded.
+/// Whether k <= cutoff. The margin keeps a mode whose momentum the user gave as the cutoff,
+/// whichever way the two numbers were rounded.
 bool is_below_cut(double k, std::optional<double> cutoff) {
   return !cutoff || k <= *cutoff * (1 + 1e-12);
 }
 
-/// A random number that depends on the mode's signed periods along the axes, not on the lattice.
+/// A complex Gaussian random number for the mode k_i = 2 pi j_i / L_i. It depends only on the
+/// signed integers j_i, so lattices with different numbers of sites draw the same number for the
+/// same mode.
 Complex nested_gaussian(const Random& random, const Geometry& geometry, const Coord& k, int draw) {
   const auto label = [&](int axis) {  // 0, 1, -1, 2, -2, ... as 0, 1, 2, 3, 4, ...
     const Index size = geometry.size[axis];
@@ -29,14 +32,14 @@ Complex nested_gaussian(const Random& random, const Geometry& geometry, const Co
 void GaussianField::add(const TermTarget& target) const {
   const Geometry& geometry = target.grid.geometry();
   const Block& block = target.grid.block();
-  std::array<Field, 3> squares;
-  std::array<Field, 3> lattice_squares;
+  std::array<Field, 3> k_squared;
+  std::array<Field, 3> lattice_k_squared;
   for (int axis = 0; axis < 3; ++axis) {
     for (Index k = 0; k < block.extent[axis]; ++k) {
       const double p = geometry.momentum(axis, block.origin[axis] + k);
       const double lattice_p = 2 * std::sin(p * geometry.spacing / 2) / geometry.spacing;
-      squares[axis].push_back(p * p);
-      lattice_squares[axis].push_back(lattice_p * lattice_p);
+      k_squared[axis].push_back(p * p);
+      lattice_k_squared[axis].push_back(lattice_p * lattice_p);
     }
   }
   const auto sum_at = [&](const std::array<Field, 3>& parts, const Coord& k) {
@@ -44,16 +47,18 @@ void GaussianField::add(const TermTarget& target) const {
            parts[2][k[2] - block.origin[2]];
   };
 
-  // Independent complex modes with a spectrum that is even in k transform to two independent real
-  // fields, each with half the power. So no mode, not even zero or Nyquist, needs a partner.
+  // Every mode is drawn independently, without the reality condition phi_(-k) = conj(phi_k). Since
+  // the spectrum is even in k, the real and the imaginary part of the Fourier transform are then
+  // two independent Gaussian fields, each with half the power. A real field keeps only the first,
+  // hence the factor 2 / components. The modes k = 0 and k = pi / dx need no special case.
   const double power = 2 / (target.state.components * geometry.cell_volume());
   Fft fft(target.grid);
   ComplexField modes(block.sites());
   for (const bool is_velocity : {false, true}) {
     const int draw = is_velocity ? 1 : 0;
     for_each_site(block, [&](Index site, const Coord& k) {
-      const double omega = std::sqrt(mass * mass + sum_at(lattice_squares, k));
-      const double momentum = std::sqrt(sum_at(squares, k));
+      const double omega = std::sqrt(mass * mass + sum_at(lattice_k_squared, k));
+      const double momentum = std::sqrt(sum_at(k_squared, k));
       const double n =
           omega > 0 && is_below_cut(momentum, cutoff) ? occupation(momentum, omega) : 0;
       modes[site] = 0;
@@ -80,8 +85,8 @@ void warn_of_low_cutoff(std::optional<double> cutoff, const TermContext& context
   const double lowest = 2 * std::numbers::pi /
                         (static_cast<double>(std::ranges::max(geometry.size)) * geometry.spacing);
   if (cutoff == 0 || is_below_cut(lowest, cutoff)) return;
-  context.warn("cutoff", fmt::format("lies below the box's lowest momentum, {:.4g}, so the term "
-                                     "holds no wave.",
+  context.warn("cutoff", fmt::format("lies below the box's lowest momentum, {:.4g}, so the noise "
+                                     "has no mode with k > 0.",
                                      lowest));
 }
 

@@ -7,19 +7,25 @@
 
 namespace diracsea {
 
-/// A Gaussian field with <|phi_k|^2> = n / omega and <|pi_k + damping phi_k|^2> = n omega, shared
-/// evenly by its real components. omega^2 is mass^2 plus the lattice's k^2.
+/// A Gaussian random field whose modes have the occupation number n(k):
+///
+///     <|phi_k|^2> = n / omega,    <|pi_k + damping phi_k|^2> = n omega,
+///     omega^2 = mass^2 + sum over axes of (2 sin(k_i dx / 2) / dx)^2.
+///
+/// The real and the imaginary part of a complex field each get half of these variances.
 struct GaussianField {
-  /// n, from the continuum's |k| and from omega.
+  /// n as a function of omega and of |k|, with k_i = 2 pi j_i / L_i as in the continuum.
   std::function<double(double k, double frequency)> occupation;
   double mass = 0;
   /// n is 0 above this |k|.
   std::optional<double> cutoff;
-  /// Labels each mode's random numbers by its momentum, which all lattices of one box share.
+  /// If true, a mode's random numbers depend on its momentum and not on the number of sites. A
+  /// finer lattice of the same box then has the same long waves, plus shorter ones.
   bool is_nested = false;
+  /// Adds -damping phi to the time derivative, as Hubble expansion does to a vacuum mode.
   double damping = 0;
 
-  /// Collective.
+  /// Adds one random draw of the field to `target`. All ranks must call it.
   void add(const TermTarget& target) const;
   static double work_bytes(const Geometry& geometry, const Layout& layout);
 };

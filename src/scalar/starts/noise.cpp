@@ -19,7 +19,7 @@ config::Key noise_mass_key(std::optional<double>& mass) {
 
 config::Key nested_key(bool& nested) {
   return config::key("nested", nested, config::Flag{},
-                     "draw the modes alike that lattices of one box share");
+                     "a finer lattice of the same box gets the same long waves");
 }
 
 void warn_of_singular_mass(std::optional<double> mass, const TermContext& context) {
@@ -29,15 +29,17 @@ void warn_of_singular_mass(std::optional<double> mass, const TermContext& contex
                "Give a number.");
 }
 
-/// The default is a momentum in the paper's units, and so is meaningless in others.
+/// Warns if the default width of the peak, a fixed momentum, lies outside the range of this
+/// lattice's momenta. That happens when the input is written in units in which masses are far from
+/// 1.
 void check_default_width(double width, const TermContext& context) {
   const Geometry& geometry = context.geometry;
-  const double zone = std::numbers::pi / geometry.spacing;
-  const double gap = 2 * zone / static_cast<double>(std::ranges::max(geometry.size));
-  if (width >= gap / 2 && width <= zone) return;
+  const double highest_k = std::numbers::pi / geometry.spacing;
+  const double lowest_k = 2 * highest_k / static_cast<double>(std::ranges::max(geometry.size));
+  if (width >= lowest_k / 2 && width <= highest_k) return;
   context.warn("width", fmt::format("the default of {} does not suit this lattice, whose momenta "
                                     "run from {:.4g} to {:.4g} along an axis. Give `width`.",
-                                    width, gap, zone));
+                                    width, lowest_k, highest_k));
 }
 
 }  // namespace
@@ -53,7 +55,7 @@ config::Keys NoiseStart::keys(const TermKeys& types) {
               .idle_if(spectrum == kTable, "the spectrum is a table"),
           key("cutoff", cutoff, OrAuto{kNotNegative}, "flat: n is 0 above this k; auto: no cut")
               .idle_if(spectrum != kFlat, "the spectrum is not `flat`"),
-          key("centre", centre, kNotNegative, "peak: its k")
+          key("centre", centre, kNotNegative, "peak: the k at which n is greatest")
               .idle_if(spectrum != kPeak, "the spectrum is not `peak`"),
           key("width", width, kPositive, "peak: its standard deviation")
               .idle_if(spectrum != kPeak, "the spectrum is not `peak`"),

@@ -8,10 +8,11 @@
 namespace diracsea {
 namespace {
 
-/// 0.63 and 5.8 for the paper's potential, whose mass is sqrt(1/2).
+/// The frequency and the radius that `auto` gives, in units of the scalar's mass. They are 0.63 and
+/// 5.8 when the mass is sqrt(1/2), as in Borsanyi and Hindmarsh's run.
 constexpr double kOscillonFrequencyPerMass = 0.63 * std::numbers::sqrt2;
 constexpr double kOscillonRadiusTimesMass = OscillonStart::kPaperRadius / std::numbers::sqrt2;
-/// In radii. Beyond it a dip is below round-off.
+/// A dip is added out to this many radii. Farther out, exp(-r^2 / R^2) is below round-off.
 constexpr double kOscillonReach = 6;
 
 struct Dip {
@@ -31,7 +32,8 @@ double oscillon_radius(const OscillonStart& start, const TermContext& context) {
   return start.radius ? *start.radius : kOscillonRadiusTimesMass / context.mass_for("radius");
 }
 
-/// The default is a length in the paper's units, and so is meaningless in others.
+/// The default radius is a fixed length, which suits a scalar mass near 1. Refuses or warns where
+/// it does not suit the box, the spacing or the mass, as happens when the input uses other units.
 void check_default_radius(const TermContext& context) {
   constexpr double kRadius = OscillonStart::kPaperRadius;
   constexpr double kTolerated = 5;
@@ -43,7 +45,8 @@ void check_default_radius(const TermContext& context) {
                                          kRadius, shortest_length(context.geometry), fix));
   }
   if (kRadius < context.geometry.spacing) {
-    context.warn("radius", fmt::format("the default of {} is less than a site. {}", kRadius, fix));
+    context.warn("radius", fmt::format("the default of {} is less than the lattice spacing. {}",
+                                       kRadius, fix));
   } else if (ratio > kTolerated || ratio < 1 / kTolerated) {
     context.warn("radius", fmt::format("the default of {} is {:.3g} times an oscillon's usual size "
                                        "in this potential. {}",
@@ -62,15 +65,19 @@ Dip dip_at_rest(const OscillonStart& start, const TermContext& context) {
                                        : kOscillonFrequencyPerMass * context.mass_for("frequency")};
 }
 
+/// A velocity of the given speed in an isotropic direction, from two random numbers in [0, 1).
 Point random_velocity(double speed, int dims, double first, double second) {
   if (dims == 1) return {first < 0.5 ? -speed : speed, 0, 0};
-  const double height = dims == 3 ? 2 * second - 1 : 0;
-  const Complex across =
-      std::polar(std::sqrt(1 - height * height), 2 * std::numbers::pi * first) * speed;
-  return {across.real(), across.imag(), speed * height};
+  const double cos_theta = dims == 3 ? 2 * second - 1 : 0;
+  const Complex in_plane =
+      std::polar(std::sqrt(1 - cos_theta * cos_theta), 2 * std::numbers::pi * first) * speed;
+  return {in_plane.real(), in_plane.imag(), speed * cos_theta};
 }
 
-/// Adds -A exp(-r^2 / R^2) cos(phase + frequency t), with r and t those of the dip's rest frame.
+/// Adds -A exp(-r'^2 / R^2) cos(phase + frequency t') and its time derivative, where r' and t'
+/// belong to the dip's rest frame. At the offset x from a dip of velocity v, and at t = 0,
+///
+///     r'^2 = x^2 + (gamma v.x)^2,    t' = -gamma v.x.
 void add_dip(const Dip& dip, const TermTarget& target) {
   const Geometry& geometry = target.grid.geometry();
   const double gamma = lorentz_factor(magnitude(dip.velocity, geometry.dims));
@@ -81,33 +88,35 @@ void add_dip(const Dip& dip, const TermTarget& target) {
     if (near[axis].empty()) return;
   }
 
-  // What a coordinate adds to r^2, to gamma (velocity . offset) and to the phase factor.
-  struct Share {
-    Index step;
-    double square;
-    double ahead;
-    Complex turn;
+  // x^2 and gamma v.x are sums over the axes, and exp(i (phase + frequency t')) is a product. So
+  // each axis's term is computed once for each coordinate, rather than once for each site.
+  struct AxisTerm {
+    Index index_part;
+    double r_squared;
+    double boosted;  // gamma v.x
+    Complex phase_factor;
   };
-  std::array<std::vector<Share>, 3> shares;
+  std::array<std::vector<AxisTerm>, 3> terms;
   for (int axis = 0; axis < 3; ++axis) {
-    for (const auto& [step, offset] : near[axis]) {
-      const double ahead = gamma * dip.velocity[axis] * offset;
-      const double angle = (axis == 0 ? dip.phase : 0) - dip.frequency * ahead;
-      shares[axis].push_back({step, offset * offset, ahead, std::polar(1.0, angle)});
+    for (const auto& [index_part, offset] : near[axis]) {
+      const double boosted = gamma * dip.velocity[axis] * offset;
+      const double angle = (axis == 0 ? dip.phase : 0) - dip.frequency * boosted;
+      terms[axis].push_back({index_part, offset * offset, boosted, std::polar(1.0, angle)});
     }
   }
 
-  const double steepness = 1 / (dip.radius * dip.radius);
-  for (const Share& x : shares[0]) {
-    for (const Share& y : shares[1]) {
-      for (const Share& z : shares[2]) {
-        const double ahead = x.ahead + y.ahead + z.ahead;
-        const double square = x.square + y.square + z.square + ahead * ahead;
-        if (square > reach * reach) continue;
-        const Complex wave =
-            -dip.amplitude * std::exp(-steepness * square) * x.turn * y.turn * z.turn;
-        target.add(x.step + y.step + z.step, wave.real(),
-                   gamma * (2 * steepness * ahead * wave.real() - dip.frequency * wave.imag()));
+  const double inverse_radius_squared = 1 / (dip.radius * dip.radius);
+  for (const AxisTerm& x : terms[0]) {
+    for (const AxisTerm& y : terms[1]) {
+      for (const AxisTerm& z : terms[2]) {
+        const double boosted = x.boosted + y.boosted + z.boosted;
+        const double r_squared = x.r_squared + y.r_squared + z.r_squared + boosted * boosted;
+        if (r_squared > reach * reach) continue;
+        const Complex wave = -dip.amplitude * std::exp(-inverse_radius_squared * r_squared) *
+                             x.phase_factor * y.phase_factor * z.phase_factor;
+        target.add(x.index_part + y.index_part + z.index_part, wave.real(),
+                   gamma * (2 * inverse_radius_squared * boosted * wave.real() -
+                            dip.frequency * wave.imag()));
       }
     }
   }
@@ -130,9 +139,9 @@ config::Keys OscillonStart::keys(const TermKeys& types) {
           "their angular frequency; auto: from the potential"),
       key("positions", positions, types.points, "one oscillon at each, in place of count"),
       key("velocities", velocities, types.velocities,
-          "one each; empty: by speed, or at rest at positions"),
+          "one for each; empty: `speed` applies, or at rest with `positions`"),
       key("phases", phases, ListOf<double, Number>{},
-          "one each; empty: random, or 0 at positions")};
+          "one for each; empty: random, or 0 with `positions`")};
 }
 
 void OscillonStart::check(const TermContext& context) const {
@@ -154,6 +163,7 @@ void OscillonStart::check(const TermContext& context) const {
   dip_at_rest(*this, context);
   if (!positions.empty() || has_room(geometry, count, 2 * size)) return;
 
+  // Find by bisection the largest count that fits, for the message.
   Index fitting = 1;
   for (Index too_many = count; too_many - fitting > 1;) {
     const Index middle = fitting + (too_many - fitting) / 2;

@@ -7,10 +7,12 @@
 
 namespace diracsea {
 
-/// `count` at random, or one at each of `positions`.
+/// Seeds of oscillons: Gaussian dips, -A exp(-r^2 / R^2) cos(phase + frequency t), each boosted to
+/// its own velocity. Either `count` of them are placed at random, or one at each of `positions`.
 struct OscillonStart {
   static constexpr std::string_view kName = "oscillons";
   static constexpr std::string_view kHelp = "dips to add to a field at its minimum";
+  /// The default R, from Borsanyi and Hindmarsh's run with a scalar of mass sqrt(1/2).
   static constexpr double kPaperRadius = 5.8;
 
   Index count = 0;

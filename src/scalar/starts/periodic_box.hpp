@@ -6,22 +6,23 @@
 
 #include "lattice/geometry.hpp"
 
-// Lengths and motion in the periodic box. An axis of one site has no extent for these purposes.
+// Distances in the periodic box. An axis with only one site is ignored: fields do not depend on it.
 namespace diracsea {
 
 inline double lorentz_factor(double speed) { return 1 / std::sqrt(1 - speed * speed); }
 
-/// The length of the first `dims` components.
+/// The Euclidean length of the vector's first `dims` components.
 inline double magnitude(const Point& vector, int dims) {
   return std::hypot(vector[0], dims > 1 ? vector[1] : 0, dims > 2 ? vector[2] : 0);
 }
 
-/// `x` taken into [0, period], the end by rounding only.
+/// x modulo `period`, in [0, period). Rounding can also give `period` itself.
 inline double wrapped(double x, double period) {
   const double rest = std::fmod(x, period);
   return rest < 0 ? rest + period : rest;
 }
 
+/// The shortest side of the box, among the axes that have more than one site.
 inline double shortest_length(const Geometry& geometry) {
   Index sites = std::ranges::max(geometry.size);
   for (const Index size : geometry.size) {
@@ -34,13 +35,17 @@ inline Point box_centre(const Geometry& geometry) {
   return {geometry.length(0) / 2, geometry.length(1) / 2, geometry.length(2) / 2};
 }
 
+/// One coordinate of a site near some centre. The site's index in a Field is the sum of
+/// `index_part` over the three axes.
 struct NearSite {
-  Index step;     // this coordinate's share of the index into a Field
-  double offset;  // from the centre, or from one of its periodic images
+  Index index_part;  // the coordinate within the block, times the stride of its axis
+  double offset;     // the signed distance from the centre, or from a periodic image of it
 };
 
-/// The block's coordinates along `axis` that lie within `reach` of `centre`, once for each image.
-/// Their order and offsets do not depend on the block.
+/// The coordinates of this rank's block along `axis` that lie within `reach` of `centre`. A
+/// coordinate appears once for each periodic image of the centre that is near it. The images come
+/// in the same order however the lattice is split among ranks, so sums over them round the same
+/// way.
 inline std::vector<NearSite> sites_near(const Geometry& geometry, const Block& block, int axis,
                                         double centre, double reach) {
   const Index size = geometry.size[axis];

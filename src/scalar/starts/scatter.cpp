@@ -7,13 +7,14 @@
 namespace diracsea {
 namespace {
 
-/// Points on a grid: on all its nodes, or on those of one colour of a chessboard, which gives the
-/// triangular and the face-centred packings.
+/// A regular arrangement of points that fills the periodic box: either all nodes of a rectangular
+/// grid, or only those with an even sum of coordinates, like one colour of a chessboard. The second
+/// gives the densest packings: triangular in two dimensions, face-centred cubic in three.
 struct Crystal {
   Coord nodes{1, 1, 1};
-  bool is_staggered = false;
+  bool is_chessboard = false;
 
-  Index points() const { return nodes[0] * nodes[1] * nodes[2] / (is_staggered ? 2 : 1); }
+  Index points() const { return nodes[0] * nodes[1] * nodes[2] / (is_chessboard ? 2 : 1); }
   double step(const Geometry& geometry, int axis) const {
     return geometry.length(axis) / static_cast<double>(nodes[axis]);
   }
@@ -24,7 +25,7 @@ struct Crystal {
     for (int axis = 0; axis < 3; ++axis) {
       if (nodes[axis] == 1) continue;
       const double along = step(geometry, axis);
-      if (!is_staggered) {
+      if (!is_chessboard) {
         least = std::min(least, along);
         continue;
       }
@@ -37,27 +38,28 @@ struct Crystal {
   }
 };
 
-/// The crystal of `count` or more points that keeps them farthest apart, if that is `least` or
-/// more.
+/// Of all crystals with at least `count` points, the one whose nearest neighbours are farthest
+/// apart. Empty if even these are closer than `least`.
 std::optional<Crystal> widest_crystal(const Geometry& geometry, Index count, double least) {
-  // The longest axis takes as many nodes as the other two leave it to supply.
+  // Try all numbers of nodes along the two shorter axes. The longest axis then gets the fewest
+  // nodes that bring the total up to `count`.
   const auto last =
       static_cast<int>(std::ranges::max_element(geometry.size) - geometry.size.begin());
   const int first = (last + 1) % 3;
   const int second = (last + 2) % 3;
   std::optional<Crystal> best;
-  for (const bool is_staggered : {false, true}) {
-    const Index period = is_staggered ? 2 : 1;  // a chessboard closes on even extents only
+  for (const bool is_chessboard : {false, true}) {
+    const Index period = is_chessboard ? 2 : 1;  // a periodic chessboard has even sides
     const auto next = [&](Index nodes) { return (nodes / period + 1) * period; };
-    const auto may_win = [&](int axis, Index nodes) {
+    const auto is_candidate = [&](int axis, Index nodes) {
       const double repeat = static_cast<double>(period) * geometry.length(axis);
       return nodes == 1 || (geometry.size[axis] > 1 && nodes <= period * count &&
                             repeat >= least * static_cast<double>(nodes));
     };
-    for (Index rows = 1; may_win(first, rows); rows = next(rows)) {
-      for (Index columns = 1; may_win(second, columns); columns = next(columns)) {
-        if (is_staggered && rows * columns == 1) continue;
-        Crystal crystal{.is_staggered = is_staggered};
+    for (Index rows = 1; is_candidate(first, rows); rows = next(rows)) {
+      for (Index columns = 1; is_candidate(second, columns); columns = next(columns)) {
+        if (is_chessboard && rows * columns == 1) continue;
+        Crystal crystal{.is_chessboard = is_chessboard};
         crystal.nodes[first] = rows;
         crystal.nodes[second] = columns;
         crystal.nodes[last] = next((period * count - 1) / (rows * columns));
@@ -70,7 +72,9 @@ std::optional<Crystal> widest_crystal(const Geometry& geometry, Index count, dou
   return best;
 }
 
-/// Points in cells at least as wide as their clearance, so that a new one checks only a few.
+/// A set of points that are at least `clearance` apart. The box is divided into cells at least that
+/// wide, each with a linked list of its points, so a new point is compared only with those in its
+/// own and the adjacent cells.
 class SpacedPoints {
  public:
   SpacedPoints(const Geometry& geometry, double clearance, double cell_width)
@@ -128,11 +132,11 @@ class SpacedPoints {
   double clearance_;
   Coord cells_{};
   std::vector<Point> points_;
-  std::vector<Index> newest_;  // of each cell
-  std::vector<Index> older_;   // the next point of the same cell
+  std::vector<Index> newest_;  // the head of each cell's list
+  std::vector<Index> older_;   // for each point, the next in its cell's list
 };
 
-/// Three uniform numbers as a place in the box.
+/// Scales random numbers in [0, 1), one for each axis, to a point in the box.
 Point place_in_box(const Geometry& geometry, const std::array<double, 4>& uniform) {
   Point point{};
   for (int axis = 0; axis < geometry.dims; ++axis) {
@@ -141,11 +145,14 @@ Point place_in_box(const Geometry& geometry, const std::array<double, 4>& unifor
   return point;
 }
 
-/// Throws points in one by one and drops those that land too near another; empty if it jams.
-std::vector<Point> throw_in(const Geometry& geometry, Index count, const Clearance& clearance,
-                            const Random& random) {
-  // Throwing stays quick up to these fractions of the mean distance, which fill 65, 45 and 30 % of
-  // the box with balls in one, two and three dimensions.
+/// Random sequential addition: draws points one by one, and rejects any that lands too near an
+/// earlier one. After many rejections in a row, it starts again with a smaller least distance.
+/// Returns no points if that distance would fall below `clearance.relaxed`.
+std::vector<Point> place_at_random(const Geometry& geometry, Index count,
+                                   const Clearance& clearance, const Random& random) {
+  // Rejections stay rare enough while the least distance is below these fractions of the mean
+  // distance, (volume / count)^(1/d), for d = 1, 2, 3. Balls of that diameter fill 65, 45 and 30 %
+  // of the box.
   constexpr std::array<double, 4> kQuickFraction{0, 0.65, 0.757, 0.83};
   constexpr int kMissesThatJam = 2000;
   constexpr double kShrink = 0.93;
@@ -156,33 +163,34 @@ std::vector<Point> throw_in(const Geometry& geometry, Index count, const Clearan
                                                                static_cast<double>(count),
                                                            1 / static_cast<double>(axes));
   double distance = std::min(clearance.wanted, kQuickFraction[axes] * mean_distance);
-  for (Index thrown = 0; distance >= clearance.relaxed; distance *= kShrink) {
+  for (Index tries = 0; distance >= clearance.relaxed; distance *= kShrink) {
     SpacedPoints placed(geometry, distance, mean_distance);
     for (int misses = 0; misses < kMissesThatJam;) {
-      misses = placed.try_add(place_in_box(geometry, random.uniform(thrown++, 1))) ? 0 : misses + 1;
+      misses = placed.try_add(place_in_box(geometry, random.uniform(tries++, 1))) ? 0 : misses + 1;
       if (std::ssize(placed.points()) == count) return placed.points();
     }
   }
   return {};
 }
 
-/// Shifts a crystal, leaves random nodes empty, and moves each point as far as `clearance` allows.
-std::vector<Point> shake(const Crystal& crystal, const Geometry& geometry, Index count,
-                         double clearance, const Random& random) {
+/// Makes a crystal irregular: shifts all of it by a random vector, keeps `count` of its points
+/// chosen at random, and displaces each at random by no more than keeps them `clearance` apart.
+std::vector<Point> displace_crystal(const Crystal& crystal, const Geometry& geometry, Index count,
+                                    double clearance, const Random& random) {
   const double slack = count == 1 ? 0 : std::max(crystal.distance(geometry) - clearance, 0.0);
-  const double play = slack / std::sqrt(geometry.dims);
+  const double largest_shift = slack / std::sqrt(geometry.dims);
   const Point shift = place_in_box(geometry, random.uniform(0, 2));
   std::vector<Point> points;
   Index nodes_left = crystal.points();
   for_each_site({{0, 0, 0}, crystal.nodes}, [&](Index number, const Coord& node) {
-    if (crystal.is_staggered && (node[0] + node[1] + node[2]) % 2 != 0) return;
+    if (crystal.is_chessboard && (node[0] + node[1] + node[2]) % 2 != 0) return;
     const auto uniform = random.uniform(number, 3);
     const auto missing = static_cast<double>(count - std::ssize(points));
     if (uniform[3] >= missing / static_cast<double>(nodes_left--)) return;
     Point& point = points.emplace_back(shift);
     for (int axis = 0; axis < geometry.dims; ++axis) {
       point[axis] += static_cast<double>(node[axis]) * crystal.step(geometry, axis);
-      point[axis] = std::fmod(point[axis] + uniform[axis] * play, geometry.length(axis));
+      point[axis] = std::fmod(point[axis] + uniform[axis] * largest_shift, geometry.length(axis));
     }
   });
   return points;
@@ -198,10 +206,10 @@ bool has_room(const Geometry& geometry, Index count, double distance) {
 std::vector<Point> scatter(const Geometry& geometry, Index count, const Clearance& clearance,
                            const Random& random) {
   if (count == 0) return {};
-  std::vector<Point> points = throw_in(geometry, count, clearance, random);
+  std::vector<Point> points = place_at_random(geometry, count, clearance, random);
   if (!points.empty()) return points;
   const std::optional<Crystal> crystal = widest_crystal(geometry, count, clearance.least);
-  return crystal ? shake(*crystal, geometry, count, clearance.relaxed, random) : points;
+  return crystal ? displace_crystal(*crystal, geometry, count, clearance.relaxed, random) : points;
 }
 
 }  // namespace diracsea

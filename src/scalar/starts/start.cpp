@@ -1,7 +1,7 @@
 #include "scalar/starts/start.hpp"
 
-// The built-in starts, in the manual's order. Each is a function in the start's own file.
-// clang-format off
+// The built-in starts, in the manual's order. Each name is that of a function which is defined in
+// the start's own file and returns the start with its default settings.
 #define DIRACSEA_EACH_START(START) \
   START(homogeneous_start)         \
   START(wave_start)                \

@@ -17,19 +17,24 @@ struct TermKeys;
 struct TermTarget;
 class TermFiles;
 
-/// One term of a field's `initial`. It holds a copy of any struct with these members, whose
-/// arguments term.hpp describes. `keys` binds the members, and their first values are the defaults.
+/// One entry of a field's list `initial`. The initial field is the sum of these terms.
 ///
-///     kName, kHelp       its `type`, and what it gives
-///     keys(types)        its rows of the schema
-///     add(context, to)   adds the field and its velocity. Collective; `check` has passed
+/// A ScalarStart holds a copy of any struct that has the following; vacuum.cpp is a short example,
+/// and term.hpp describes the arguments.
 ///
-/// It may also have:
+///     kName, kHelp          the input's `type` for this start, and one line for the manual
+///     keys(types)           its input keys, each bound to the variable that receives the value.
+///                           The variable's initial value is the key's default
+///     add(context, target)  adds the term to the field and to its time derivative. All ranks
+///                           call it, and only after `check` has passed
+///
+/// The struct may also have:
 ///
 ///     load(files)                   reads the files that its keys name
-///     check(context)                refuses or warns, without a field and without communication
-///     outline(context, outline)     tells the limits of the step how far the field reaches
-///     work_bytes(geometry, layout)  what `add` allocates on a rank
+///     check(context)                refuses bad settings, or warns. No field exists yet, and it
+///                                   must not communicate
+///     outline(context, outline)     adds the range of its values, for the limit on the time step
+///     work_bytes(geometry, layout)  the memory that `add` allocates on one rank
 class ScalarStart {
  public:
   template <class Start>
@@ -43,7 +48,7 @@ class ScalarStart {
   }
   ~ScalarStart() = default;
 
-  /// Null for a term of another type.
+  /// The struct that this term holds, or null if it is not a `Start`.
   template <class Start>
   const Start* as() const {
     const auto* holder = dynamic_cast<const Holder<Start>*>(held_.get());
@@ -51,7 +56,7 @@ class ScalarStart {
   }
 
   std::string name() const { return held_->name(); }
-  /// `type` first.
+  /// The term's input keys, beginning with `type`.
   config::Keys keys(const TermKeys& types);
   void load(TermFiles& files) { held_->load(files); }
   void check(const TermContext& context) const { held_->check(context); }

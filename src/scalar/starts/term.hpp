@@ -12,14 +12,15 @@
 #include "potential/potential.hpp"
 #include "scalar/starts/start.hpp"
 
-// What a start is given. Lengths and momenta are physical, not counted in sites, and an empty
-// optional takes its value from the potential or the box.
+// The arguments of a start's functions (see start.hpp). In all starts, lengths and momenta are in
+// the input's units, not in sites, and an empty std::optional means `auto`: the value is derived
+// from the potential or the box.
 namespace diracsea {
 
-/// A value of a field: `[re, im]` too, where the field is complex.
+/// Reads and writes a field value in the input: a number or, for a complex field, also `[re, im]`.
 struct FieldAmplitude {
   const Representation& representation;
-  std::string section;  // of the field
+  std::string section;  // the field's section of the input, for messages
 
   Complex read(const config::Node& node) const;
   static std::string write(Complex value);
@@ -31,7 +32,8 @@ constexpr config::Number kVelocityKey{.low = -1, .high = 1, .open_low = true, .o
 constexpr config::Whole kAxisKey{0, 2};
 constexpr config::Whole kSignedKey{-(Index{1} << 30), Index{1} << 30};
 
-/// The types of value that depend on other keys, which are read first.
+/// Readers for the values whose form depends on other keys: a point has one number for each axis of
+/// the lattice, and an amplitude may be complex only if the field is. Those keys are read first.
 struct TermKeys {
   using Vector = config::PerAxis<double, config::Number>;
 
@@ -48,32 +50,35 @@ class TermFiles {
  public:
   virtual ~TermFiles() = default;
   virtual void require_readable(std::string_view key, const std::filesystem::path& file) = 0;
-  /// Empty where the file is faulty.
+  /// Reads a table of n(k). If the file is faulty, reports that and returns an empty table.
   virtual OccupationTable table(std::string_view key, const std::filesystem::path& file) = 0;
 };
 
-/// What the terms of one field say about it without making it. Files and noise add nothing.
+/// An estimate of the range of an initial field, from the settings of its terms alone. It lets the
+/// limit on the time step be found before any field is allocated. Files and noise are not counted.
 struct StartOutline {
-  /// The sum of the homogeneous terms, and of the levels that formulas stand on.
+  /// The homogeneous part of the field and of its time derivative. A formula that stays on one side
+  /// of zero contributes its value nearest to zero.
   Complex mean;
   Complex velocity;
-  /// The field surely reaches the root of this on both sides of its mean.
+  /// The sum of the waves' squared amplitudes. The field is taken to reach mean +- its square root.
   double spread_squared = 0;
-  /// Its real part surely reaches these distances below and above its mean.
+  /// How far the real part is known to reach below and above `mean`.
   double below = 0;
   double above = 0;
-  /// The most that it and its velocity can differ from their means.
+  /// Upper bounds on |phi - mean| and |pi - velocity|, leaving out oscillons and defects.
   double most = 0;
   double most_velocity = 0;
-  /// The largest of the features that lie apart, and so do not add up.
+  /// The largest amplitude of an oscillon. Oscillons lie apart, so their amplitudes do not add.
   double deepest_dip = 0;
-  /// Whether it runs between the vacua, so that its mean does not roll.
+  /// Whether there are walls or vortices. The field then spans the range between the vacua, and
+  /// does not roll from `mean` as a homogeneous field would.
   bool has_defects = false;
 };
 
-/// The state that the homogeneous terms of all fields make by themselves.
+/// The background on which fluctuations start: the sum of the homogeneous terms of all fields.
 struct HomogeneousBackground {
-  double curvature = 0;  // of the potential, by the term's field
+  double curvature = 0;  // the second derivative of V with respect to this term's field
   double hubble = 0;
 };
 
@@ -82,9 +87,9 @@ struct TermContext {
   std::string section;  // such as scalar.initial.0
   NamedField field;
   const Geometry& geometry;
-  const Potential& potential;  // along this field, with the others at zero
+  const Potential& potential;  // V as a function of this field, with the others at zero
   HomogeneousBackground background{};
-  config::Report* report = nullptr;  // while the input is checked
+  config::Report* report = nullptr;  // takes warnings; null once the input has been checked
 
   /// Throws an InputError about this term's `key`.
   [[noreturn]] void refuse(std::string_view key, std::string_view why) const;
@@ -96,21 +101,21 @@ struct TermContext {
   /// Refuses a list that is neither empty nor has one entry for each of `count` `things`.
   void require_one_each(std::string_view key, std::size_t entries, Index count,
                         std::string_view things) const;
-  /// Refuses a radius or half-width that is not positive, or reaches more than half way round.
+  /// Refuses a radius or half-width `size` unless 0 < size <= box / 2.
   void require_fit(std::string_view key, double size, double box) const;
   /// Refuses `key` for a real field, since `what` needs a complex one.
   void require_complex(std::string_view key, std::string_view what) const;
-  /// The potential's mass, for a `key` that was left to follow from it. Refuses a zero mass.
+  /// The scalar's mass, for deriving the `auto` value of `key`. Refuses `key` if there is no mass.
   double mass_for(std::string_view key) const;
 };
 
-/// Where a term goes.
+/// The fields to which a term is added, on this rank's block.
 struct TermTarget {
   const ProcessGrid& grid;
-  Random random;  // of this term alone
+  Random random;  // each term has its own stream of random numbers
   ScalarState& state;
 
-  /// A real field drops the imaginary parts.
+  /// Adds to the field and its time derivative at one site. A real field takes the real parts.
   void add(Index site, Complex phi, Complex pi) const {
     state.phi[0][site] += phi.real();
     state.pi[0][site] += pi.real();
@@ -119,8 +124,9 @@ struct TermTarget {
     state.pi[1][site] += pi.imag();
   }
 
-  /// Runs `work`, which does not communicate and may throw on some ranks only. Its InputError
-  /// becomes a refusal of `key` on all ranks; an empty key stands for the whole term.
+  /// Runs `work` on all ranks. If it throws an InputError on any of them, all ranks throw that
+  /// error, as one about `key`, or about the whole term if `key` is empty. `work` must not
+  /// communicate.
   void together(const TermContext& context, std::string_view key,
                 const std::function<void()>& work) const;
 };

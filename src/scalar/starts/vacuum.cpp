@@ -8,8 +8,12 @@
 namespace diracsea {
 namespace {
 
-/// Half a quantum in each mode of each real component, but for k = 0. The velocity is that of the
-/// conformally scaled field a^((d-1)/2) phi, whose modes are the oscillators: see docs/starts.md.
+/// Vacuum fluctuations: the occupation number 1/2 in each mode with k > 0 of each real component,
+///
+///     <|phi_k|^2> = 1 / (2 omega),    <|pi_k + (d - 1) H phi_k / 2|^2> = omega / 2.
+///
+/// The term in the Hubble rate H appears because the modes that behave as harmonic oscillators in
+/// an expanding universe are those of the rescaled field a^((d-1)/2) phi, in d space dimensions.
 struct VacuumStart {
   static constexpr std::string_view kName = "vacuum";
   static constexpr std::string_view kHelp =

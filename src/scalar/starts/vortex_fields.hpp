@@ -4,8 +4,9 @@
 
 #include "lattice/geometry.hpp"
 
-// Complex fields with vortices, periodic and of unit modulus away from the cores, at times close to
-// zero. A place or velocity in a plane is a complex number.
+// Periodic complex fields that contain vortices, normalised to |phi| = 1 far from the cores. They
+// are meant for times close to 0, which is enough to take a time derivative. A position or velocity
+// (x, y) in a plane is stored as the complex number x + i y, and so are the sides of the box.
 namespace diracsea {
 
 struct Vortex {
@@ -14,7 +15,13 @@ struct Vortex {
   int winding = 1;
 };
 
-/// Vortices in a periodic plane. Their windings sum to zero.
+/// Vortices at z_j with windings n_j, which must sum to zero, in a periodic plane:
+///
+///     |phi| = product of tanh(|z - z_j| / width)^|n_j|,
+///     arg phi = sum of n_j arg theta_1(z - z_j), plus terms linear in z that make it periodic.
+///
+/// Jacobi's function theta_1 takes the place of z - z_j, since it has a zero at each periodic
+/// image.
 class VortexPlane {
  public:
   VortexPlane(std::vector<Vortex> vortices, Complex box, double width);
@@ -28,20 +35,22 @@ class VortexPlane {
   std::vector<Vortex> vortices_;
   Complex box_;
   double width_;
-  bool is_mirrored_;  // the axes are swapped so that the first is the shorter
-  double nome_square_ = 0;
-  Complex extra_turns_;  // whole turns round the box that leave the least mean phase gradient
-  double phase_rate_ = 0;
+  bool is_mirrored_;        // the axes are swapped so that the first is the shorter
+  double nome_square_ = 0;  // q^2 of theta_1: exp(-2 pi L_y / L_x)
+  /// A uniform phase gradient, a multiple of 2 pi / L along each axis, chosen to make the mean
+  /// gradient, and so the energy, as small as possible.
+  Complex extra_gradient_;
+  double phase_rate_ = 0;  // a uniform term in d(arg phi) / dt
 };
 
 /// A circular string about the origin, in the plane of zero height.
 struct VortexLoop {
   double radius = 0;
   double width = 0;
-  Complex box;  // of its plane
+  Complex box;  // the sides of the box in the plane of the loop
   double box_height = 0;
-  Complex velocity;
-  double climb = 0;
+  Complex velocity;  // in the plane of the loop
+  double normal_velocity = 0;
 
   Complex at(Complex place, double height, double time) const;
 };

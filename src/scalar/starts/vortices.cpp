@@ -10,10 +10,12 @@
 namespace diracsea {
 namespace {
 
-/// Of all profiles tanh(r / width), this one gives a vortex of the quartic the least energy.
+/// The width for `auto`, times the scalar's mass. Among the profiles |phi| = vev tanh(r / width),
+/// it gives a vortex of the quartic potential the least energy.
 constexpr double kVortexWidthTimesMass = 2.6;
 
-/// The axis of the strings or of the loop, and the right-handed plane across it.
+/// The lattice's axes as the strings see them: `along` is the direction of straight strings, or the
+/// normal of a loop, and (first, second, along) is right-handed.
 struct StringFrame {
   StringFrame(const VortexStart& start, const Geometry& geometry)
       : along(geometry.dims == 3 ? start.axis : 2),
@@ -49,7 +51,8 @@ struct FieldAndRate {
   Complex rate;
 };
 
-/// Takes the derivative by a central difference, which is good to about 1e-9.
+/// The field `at(0)` and its time derivative. The derivative is a central difference, with a
+/// relative error of about 1e-9.
 template <class AtTime>
 FieldAndRate sample_in_time(const AtTime& at, bool moves, double width) {
   const double step = 2e-5 * width;
@@ -73,6 +76,7 @@ void add_straight_strings(const VortexStart& start, const TermContext& context,
 
   const Block& block = target.grid.block();
   const Coord stride{block.extent[1] * block.extent[2], block.extent[2], 1};
+  // The field does not vary along the strings: compute one cross-section, and copy it.
   Block section = block;
   section.extent[frame.along] = 1;
   for_each_site(section, [&](Index, const Coord& x) {
@@ -98,7 +102,7 @@ void add_string_loop(const VortexStart& start, const TermContext& context,
                         .box = frame.box,
                         .box_height = geometry.length(frame.along),
                         .velocity = frame.across(velocity),
-                        .climb = velocity[frame.along]};
+                        .normal_velocity = velocity[frame.along]};
   const double vev = context.potential.vev();
   for_each_site(target.grid.block(), [&](Index site, const Coord& x) {
     const Point position = site_position(x, geometry.spacing);

@@ -9,9 +9,11 @@
 namespace diracsea {
 namespace {
 
-/// In widths. Beyond it tanh is 1 to round-off.
+/// A wall is added out to this many widths. Farther out, tanh is 1 to round-off.
 constexpr double kWallReach = 19;
 
+/// The minimum of the potential next to the one at vev. The field has this value outside the
+/// bubble, and outside each pair of flat walls.
 double outer_vacuum(const TermContext& context) {
   if (const auto found = neighbouring_vacuum(context.potential)) return *found;
   context.refuse("type", "walls need a potential with two minima, such as a quartic with mu2 < 0");
@@ -30,7 +32,8 @@ struct PlanarWall {
   double velocity;
 };
 
-/// In rising order, within one period from the lowest.
+/// The flat walls, sorted by position. Each is moved by whole periods to lie less than one box
+/// length above the lowest.
 std::vector<PlanarWall> planar_walls(const WallStart& start, double length) {
   const std::vector<double> positions =
       start.positions.empty() ? std::vector{length / 4, 3 * length / 4} : start.positions;
@@ -45,15 +48,16 @@ std::vector<PlanarWall> planar_walls(const WallStart& start, double length) {
   return walls;
 }
 
-/// A step from -1/2 to 1/2 and its time derivative.
+/// A sum of wall profiles at one site, and its time derivative. Each rises or falls by 1.
 struct WallStep {
   double value = 0;
   double rate = 0;
 
-  /// Adds `sign` times a contracted step that lies `behind` the site and moves towards it.
-  void add(double sign, double behind, double velocity, double width) {
+  /// Adds sign * tanh(gamma (distance - velocity t) / width) / 2 at t = 0, where `distance` is the
+  /// site's coordinate minus the wall's.
+  void add(double sign, double distance, double velocity, double width) {
     const double steepness = lorentz_factor(velocity) / width;
-    const double profile = std::tanh(steepness * behind);
+    const double profile = std::tanh(steepness * distance);
     value += sign * profile / 2;
     rate -= sign * velocity * steepness * (1 - profile * profile) / 2;
   }
@@ -97,10 +101,12 @@ void add_bubble(const WallStart& start, double width, double height, const TermT
       for (const NearSite& z : near[2]) {
         const double r = std::sqrt(x.offset * x.offset + y.offset * y.offset + z.offset * z.offset);
         if (r > reach) continue;
-        WallStep step;  // the wall on the far side keeps the centre smooth
+        // Both walls on a diameter, at -radius and +radius, so that there is no cusp at r = 0.
+        WallStep step;
         step.add(1, r + radius, -start.speed, width);
         step.add(-1, r - radius, start.speed, width);
-        target.add(x.step + y.step + z.step, height * step.value, height * step.rate);
+        target.add(x.index_part + y.index_part + z.index_part, height * step.value,
+                   height * step.rate);
       }
     }
   }
@@ -139,8 +145,9 @@ config::Keys WallStart::keys(const TermKeys& types) {
   constexpr std::string_view kIsBubble = "the shape is `bubble`";
   constexpr std::string_view kIsPlanar = "the shape is `planar`";
   return {key("shape", shape, Choice<Shape>{{"planar", kPlanar}, {"bubble", kBubble}},
-              "flat walls, or one round one"),
-          key("axis", axis, kAxisKey, "planar: their normal").idle_if(bubble, kIsBubble),
+              "flat walls, or one round bubble"),
+          key("axis", axis, kAxisKey, "planar: the axis normal to the walls")
+              .idle_if(bubble, kIsBubble),
           key("positions", positions, ListOf<double, Number>{},
               "planar: an even number; empty: at 1/4 and 3/4 of the box")
               .idle_if(bubble, kIsBubble),

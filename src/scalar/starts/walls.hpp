@@ -7,7 +7,8 @@
 
 namespace diracsea {
 
-/// A kink and an antikink in 1+1.
+/// Domain walls with the profile tanh(distance / width): flat ones, or one round bubble. In 1+1 the
+/// flat walls are kinks and antikinks.
 struct WallStart {
   static constexpr std::string_view kName = "walls";
   static constexpr std::string_view kHelp = "the whole real field of kinks, walls or a bubble";

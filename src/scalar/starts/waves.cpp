@@ -77,12 +77,13 @@ void WaveStart::outline(const TermContext& /*context*/, StartOutline& all) const
 void WaveStart::add(const TermContext& context, const TermTarget& target) const {
   const Geometry& geometry = context.geometry;
   for_each_site(target.grid.block(), [&](Index site, const Coord& x) {
-    double turns = 0;
+    double periods = 0;
     for (int axis = 0; axis < geometry.dims; ++axis) {
       const Index size = geometry.size[axis];
-      turns += static_cast<double>(mode[axis] % size * x[axis] % size) / static_cast<double>(size);
+      periods +=
+          static_cast<double>(mode[axis] % size * x[axis] % size) / static_cast<double>(size);
     }
-    const double shape = std::cos(2 * std::numbers::pi * turns + phase);
+    const double shape = std::cos(2 * std::numbers::pi * periods + phase);
     target.add(site, shape * value, shape * velocity);
   });
 }

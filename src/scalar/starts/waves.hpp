@@ -12,7 +12,7 @@ struct HomogeneousStart {
 
   std::optional<Complex> value = Complex{};  // empty: the potential's minimum
   Complex velocity;
-  bool minus_vev = false;  // the negative of that minimum
+  bool minus_vev = false;  // with an empty `value`: the field is -vev rather than +vev
 
   config::Keys keys(const TermKeys& types);
   void check(const TermContext& context) const;
