@@ -134,7 +134,8 @@ void check_lattice(const Settings& settings, config::Report& report) {
   }
 }
 
-void check_times(const Settings& settings, bool is_branch, config::Report& report) {
+void check_times(const Settings& settings, config::Report& report) {
+  const bool is_branch = settings.is_branch;
   if (!report.is_sound({"time", "lattice.spacing"})) return;
   const double step = settings.stepping.step;
   if (is_branch && steps_to_end(settings) < (ends_on_a_step(settings) ? 0.5 : 0)) {

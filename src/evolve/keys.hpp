@@ -22,7 +22,7 @@ config::Keys checkpoint_keys(CheckpointSettings& checkpoint);
 
 void check_lattice(const Settings& settings, config::Report& report);
 /// Checks the end and the intervals against the step, and in a branch against the start.
-void check_times(const Settings& settings, bool is_branch, config::Report& report);
+void check_times(const Settings& settings, config::Report& report);
 /// Where the last step ends.
 double last_time(const Settings& settings);
 

@@ -22,11 +22,19 @@ double homogeneous_hubble(const Settings& settings, double energy) {
   return std::sqrt(2 * energy / (d * (d - 1))) / gravity.planck_mass;
 }
 
+bool is_perturbation(const ScalarStart& term) {
+  const std::string name = term.name();
+  return name == "wave" || name == "noise" || name == "thermal" || name == "vacuum" ||
+         name == "oscillons";
+}
+
 /// The sum of all fields' `homogeneous` terms.
 struct HomogeneousPart {
   std::vector<double> values;  // moduli, for complex fields
   double energy = 0;
   bool is_everything = true;  // there are no other terms
+  bool is_background = true;  // the other terms only perturb it
+  bool is_at_rest = true;
 };
 
 HomogeneousPart homogeneous_part(const Settings& settings, const JointPotential& potential,
@@ -39,31 +47,21 @@ HomogeneousPart homogeneous_part(const Settings& settings, const JointPotential&
     Complex velocity;
     for (const ScalarStart& term : settings.start_of(f)) {
       if (const auto* flat = term.as<HomogeneousStart>()) {
-        value += flat->value_in(potential.along(f));
+        value += flat->value ? *flat->value : flat->value_in(potential.along(f));
         velocity += flat->velocity;
       } else {
         part.is_everything = false;
+        part.is_background = part.is_background && is_perturbation(term);
       }
     }
     part.values.push_back(fields[f].representation.is_complex() ? std::abs(value) : value.real());
     components.push_back(value.real());
     if (fields[f].representation.is_complex()) components.push_back(value.imag());
+    part.is_at_rest = part.is_at_rest && velocity == 0.0;
     part.energy += (f == 0 ? z : 1) * std::norm(velocity) / 2;
   }
   potential.add_values({.phi = components.data(), .stride = 1, .count = 1}, 1, &part.energy);
   return part;
-}
-
-std::vector<HomogeneousBackground> homogeneous_backgrounds(const Settings& settings,
-                                                           const JointPotential& potential,
-                                                           double z) {
-  const HomogeneousPart part = homogeneous_part(settings, potential, z);
-  std::vector<HomogeneousBackground> backgrounds(part.values.size());
-  for (int f = 0; f < std::ssize(backgrounds); ++f) {
-    backgrounds[f] = {potential.curvature(f, part.values, 1),
-                      homogeneous_hubble(settings, part.energy)};
-  }
-  return backgrounds;
 }
 
 /// Calls `visit(field, number, term, context)`.
@@ -71,27 +69,29 @@ template <class Visit>
 void for_each_term(const Settings& settings, const JointPotential& potential, double z,
                    const Visit& visit) {
   const std::vector<NamedField> fields = settings.scalar.fields();
-  const auto backgrounds = homogeneous_backgrounds(settings, potential, z);
+  const HomogeneousPart part = homogeneous_part(settings, potential, z);
   for (int f = 0; f < std::ssize(fields); ++f) {
     const std::vector<ScalarStart>& terms = settings.start_of(f);
+    if (terms.empty()) continue;
+    const HomogeneousBackground background{potential.curvature(f, part.values, 1),
+                                           homogeneous_hubble(settings, part.energy)};
     for (Index number = 0; number < std::ssize(terms); ++number) {
       visit(f, number, terms[number],
             TermContext{term_key(fields[f], number), fields[f], settings.geometry,
-                        potential.along(f), backgrounds[f]});
+                        potential.along(f), background});
     }
   }
 }
 
 }  // namespace
 
-std::vector<StartOutline> outline_starts(const Settings& settings, const JointPotential& potential,
-                                         const config::Report& report) {
-  std::vector<StartOutline> outlines(1 + settings.scalar.extras.size());
-  for_each_term(settings, potential, 1,
-                [&](int field, Index, const ScalarStart& term, const TermContext& context) {
-                  if (report.is_sound({context.section})) term.outline(context, outlines[field]);
-                });
-  return outlines;
+std::optional<StartBackground> start_background(const Settings& settings,
+                                                const JointPotential& potential) {
+  if (settings.is_branch) return std::nullopt;
+  const HomogeneousPart part = homogeneous_part(settings, potential, 1);
+  if (!part.is_background) return std::nullopt;
+  return StartBackground{part.values, homogeneous_hubble(settings, part.energy),
+                         part.is_everything && part.is_at_rest};
 }
 
 void check_starts(const Settings& settings, const JointPotential& potential,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "config/report.hpp"
@@ -12,9 +13,16 @@
 // is phi's wave-function renormalisation.
 namespace diracsea {
 
-/// Leaves out the terms that `report` finds fault with.
-std::vector<StartOutline> outline_starts(const Settings& settings, const JointPotential& potential,
-                                         const config::Report& report);
+/// The sum of the `homogeneous` terms, which the input gives without making any field.
+struct StartBackground {
+  std::vector<double> values;        // moduli, for complex fields
+  double hubble = 0;                 // from their energy, or as given for a fixed expansion
+  bool is_whole_and_at_rest = true;  // there is no other term, and no velocity
+};
+
+/// Empty in a branch, and where another term may move a field far from that sum, as a file may.
+std::optional<StartBackground> start_background(const Settings& settings,
+                                                const JointPotential& potential);
 
 /// Checks each term whose keys are sound.
 void check_starts(const Settings& settings, const JointPotential& potential,

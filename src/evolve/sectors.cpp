@@ -1,6 +1,6 @@
 #include "evolve/sectors.hpp"
 
-#include "evolve/step_watch.hpp"
+#include "evolve/step_limits/watch.hpp"
 #include "fermion/noise_twin.hpp"
 #include "fermion/particles/counter.hpp"
 #include "fermion/sector.hpp"

@@ -27,7 +27,8 @@ struct CheckpointSettings {
 /// One run, checked and with its defaults filled in.
 struct Settings {
   Geometry geometry;
-  double start_time = 0;  // not 0 in a run that begins from another's checkpoint
+  bool is_branch = false;  // whether the run begins from another's checkpoint
+  double start_time = 0;   // the time of that checkpoint
   double end_time = 0;
   Stepping stepping;
   std::uint64_t seed = 1;

@@ -63,7 +63,7 @@ Oscillation fastest_fermion(const FermionSetup& setup, const FieldBounds& bounds
   return {.name = "the fermions' highest level",
           .kind = Oscillation::Kind::kSpinors,
           .frequency = highest_fermion_level(setup.geometry, model, matched),
-          .pushes_scalars = model.back_reaction,
+          .back_reacts = model.back_reaction,
           .mass = mass,
           .resolved_mass = 1 / setup.geometry.spacing,
           .mass_name = "the fermions' mass",

@@ -11,7 +11,7 @@
 #include "config/values.hpp"
 #include "evolve/keys.hpp"
 #include "evolve/scalar_starts.hpp"
-#include "evolve/stability.hpp"
+#include "evolve/step_limits/input_check.hpp"
 #include "fermion/keys.hpp"
 #include "fermion/sea/counterterms.hpp"
 #include "gravity/keys.hpp"
@@ -168,6 +168,7 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   GravityModel gravity = settings.gravity;
   const bool has_expanded = memo.origin && memo.origin->expands;
   if (memo.origin) {
+    settings.is_branch = true;
     settings.start_time = memo.origin->time;
     for (int f = 0; f <= std::ssize(settings.extra_starts); ++f) settings.start_of(f).clear();
     // From here on, a fixed expansion is that of a = 1 at this rate on the run's clock.
@@ -175,7 +176,7 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
     if (has_expanded) gravity.hubble = memo.origin->hubble * rate;
   }
   check_lattice(settings, report);
-  check_times(settings, memo.origin.has_value(), report);
+  check_times(settings, report);
   check_gravity(gravity, settings.geometry.dims, settings.stepping.clock_exponent,
                 settings.start_time, last_time(settings), report);
   check_field_names(settings.scalar, report);
@@ -199,12 +200,8 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   if (report.is_sound({"lattice", "fermions.coupling", "fermions.mass", "fermions.discretisation",
                        "fermions.wilson_r"})) {
     const double z = checked_renormalisation(settings, potential->along(0), report, memo);
-    // A branch is judged here by fields at zero and a = 1. Where that says nothing of its state,
-    // the run alone judges it.
-    const std::vector<double> zero(settings.scalar.fields().size());
-    const bool is_unknown =
-        has_expanded || (memo.origin && !std::isfinite(potential->curvature(0, zero, 1)));
-    if (!is_unknown) check_step(settings, *potential, z, report);
+    check_step(settings, ScalarMasses(*potential, z), has_expanded ? memo.origin->scale_factor : 1,
+               report);
   }
   return settings;
 }

@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "evolve/scalar_starts.hpp"
+#include "evolve/step_limits/watch.hpp"
 #include "run/copies.hpp"
 
 namespace diracsea {
@@ -31,6 +32,10 @@ void start_system(System& system, const RunInput& input, const FirstRun& first_r
   int field = 0;
   for (const ScalarState& state : placed_start(system, input)) system.scalars().set(field++, state);
   equalise_copies(system);
+  if (const auto text =
+          unstable_at_start(input.settings, system.grid(), system.clock(), system.scalars())) {
+    throw InputError(input.prefix_for("time.step") + "time.step: " + *text);
+  }
   for (const std::string& remark : system.start()) log.line(remark);
 }
 

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "evolve/step_watch.hpp"
+#include "evolve/step_limits/watch.hpp"
 #include "io/checkpoint.hpp"
 #include "run/copies.hpp"
 #include "run/schedule.hpp"

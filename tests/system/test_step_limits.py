@@ -45,7 +45,7 @@ def free_field(mass, step, **time):
     {"time.step": 0.625, "lattice.size": [32] * 3, "scalar.initial.1.count": 1}])
 def test_the_long_steps_pass_in_silence(program, changes):
     run = program.check(GAS, set=changes)
-    assert run.stderr == "" and "longer step" not in run.stdout
+    assert run.stderr == ""
 
 
 @pytest.mark.parametrize("order, substeps, turn", [(2, 1, 4), (2, 3, 12), (4, 1, 2.47)])
@@ -96,17 +96,66 @@ def test_the_step_that_the_phase_warning_names_gives_the_right_production(progra
     assert errors[0] > 0.04 and errors[1] < 0.012
 
 
-def test_a_fall_from_a_hilltop_is_foreseen(program):
+def test_a_fall_from_a_hilltop_is_told_as_it_happens(program):
     source = {"lattice": {"size": [7, 5]}, "time": {"end": 40, "step": 0.2},
               "scalar": {"potential": {"mu2": -0.25, "lambda": 0.06},
                          "initial": [{"type": "noise", "occupation": 1e-3, "mass": 1}]},
               "fermions": {"coupling": 1, **ONE_PAIR}}
-    assert number_after("reaches", program.check(source).stderr) == 1  # the vev is 5
+    assert program.check(source).stderr == ""
+    peak = max(map(float, re.findall(r"has reached ([.\d]*\d)", program.run(source).stderr)))
+    assert 1 <= peak < 2  # the vev is 5, and the field overshoots it
+
+
+QUARTIC = {"lattice": {"size": [12, 10]}, "time": {"end": 20, "step": 0.5},
+           "scalar": {"potential": {"mu2": 0, "lambda": 2}}}
+
+
+@pytest.mark.parametrize("ranks, field, start", [
+    (None, "real", {"type": "wave", "mode": [1, 0], "value": 10}),
+    (3, "complex", {"type": "wave", "mode": [1, 0], "value": [0, 10]}),
+    (2, "real", {"type": "expression", "value": "10*cos(2*pi*x/12)"})])
+def test_the_starts_fields_are_measured_before_anything_is_written(program, ranks, field, start):
+    changes = {"scalar.field": field, "scalar.initial": [start]}
+    run = program.run(QUARTIC, set=changes, ranks=ranks, status=2)
+    assert not run.directory.exists()
+    assert number_after("limit is", run.stderr) == pytest.approx(2 / np.sqrt(8 + 100), rel=5e-3)
+    program.run(QUARTIC, set=changes | {"time.step": number_after("works is", run.stderr),
+                                        "time.end": 1})
+
+
+def test_a_step_that_is_unstable_at_one_site_only_is_warned_of(program):
+    peak = {"type": "expression", "value": "5*exp(-9*((x-6)^2 + (y-5)^2))"}
+    run = program.run(QUARTIC, set={"scalar.initial": [peak], "time.end": 0.5})
+    assert "at t = 0, time.step = 0.5 is unstable" in run.stderr
+
+
+@pytest.mark.parametrize("gravity", [{}, {"expansion": "fixed", "hubble": 0.1}])
+def test_check_refuses_what_is_unstable_in_any_fields(program, gravity):
+    source = free_field(1, 0.1, clock="conformal") | {"gravity": gravity}
+    first = program.run(source)
+    for words in (["--from", first.directory], ["--set", "scalar.initial={type: expression}"]):
+        run = program.check(source, *words, set={"time.step": 5, "time.end": 20}, status=2)
+        assert number_after("limit is", run.stderr) == 1 and "works is" not in run.stderr
+
+
+@pytest.mark.parametrize("gravity", [{"expansion": "fixed", "hubble": 0.1},
+                                     {"expansion": "fixed", "hubble": 5},
+                                     {"expansion": "friedmann"}])
+def test_the_step_that_a_refusal_names_works_with_expansion(program, gravity):
+    source = {"lattice": {"size": [4, 4, 4]}, "gravity": gravity,
+              "time": {"end": 1, "step": 1, "clock": "conformal"},
+              "scalar": {"potential": {"mu2": 100},
+                         "initial": [{"type": "homogeneous", "value": 0.01}]}}
+    told = program.check(source, status=2).stderr
+    step = number_after("works is", told)
+    program.run(source, set={"time.step": step, "time.end": 3 * step})
+    if "until the end" in told:
+        program.run(source, set={"time.step": number_before("is safe", told)})
 
 
 @pytest.mark.parametrize("field, ranks, end", [("real", None, 12), ("complex", 3, 25)])
 def test_a_passing_peak_of_the_mass_is_told_during_the_run(program, field, ranks, end):
-    """Beside a second field no swing is foreseen, and phi is near zero at every review."""
+    """phi is near zero at every full review."""
     source = {"lattice": {"size": [7, 5]}, "time": {"end": end, "step": 0.2},
               "scalar": {"field": field,
                          "potential": {"formula": "(phi^2 + chi^2)/8"},
@@ -147,45 +196,35 @@ def test_the_constraint_is_watched_without_a_series(program):
     assert "constraint has drifted" in program.run(source, ranks=2).stderr
 
 
-def test_a_collapsing_universe_is_offered_a_shorter_step(program):
-    source = {"lattice": {"size": [8, 8]}, "time": {"end": 200},
-              "scalar": {"potential": {"formula": "phi^2/20 - 0.01"},
-                         "initial": [{"type": "homogeneous", "value": 2}]},
+@pytest.mark.parametrize("size, formula, value, end", [([8, 8], "phi^2/20 - 0.01", 2, 200),
+                                                       ([4, 4, 4], "phi^2/2 - 0.1", 1, 9.4)])
+def test_a_collapsing_universe_is_offered_a_step_that_works(program, size, formula, value, end):
+    source = {"lattice": {"size": size}, "time": {"end": end},
+              "scalar": {"potential": {"formula": formula},
+                         "initial": [{"type": "homogeneous", "value": value}]},
               "gravity": {"expansion": "friedmann"}}
-    told = program.run(source, status=1).stderr
-    assert number_before("is safe until the scale factor has halved", told) < 0.06
+    first = program.run(source, status=1)
+    step = number_before("is safe until the scale factor has halved", first.stderr)
+    assert step < 0.06
+    stop = number_after("stopped at t =", first.stderr)
+    program.run(source, "--from", first.directory,
+                set={"time.step": step, "time.end": stop + step})
 
 
-def test_no_longer_step_is_named_where_the_mass_may_outgrow_it(program):
-    assert "longer step" not in program.check(ROOT / "input" / "inflaton-oscillons.yaml",
-                                              set={"scan": {}, "fermions.coupling": 0.1}).stdout
-
-
-def test_check_names_a_longer_step_and_its_saving(program):
-    short = program.check(GAS).stdout
-    assert number_after("would do: time.step:", short) == 0.5
-    # A fifth of the steps, in which the scalar takes as many leapfrogs as before.
-    assert 50 < number_after("saves about", short) <= 80
-    for high_levels in ({"fermions.discretisation": "wilson"}, {"fermions.initial.temperature": 1}):
-        told = program.check(GAS, set=high_levels).stdout
-        assert number_after("would do: time.step:", told) == 0.2
-    assert "longer step" not in program.check(GAS, set={"fermions.mass": 4}).stdout
+def test_check_says_that_a_classical_run_has_no_substeps(program):
     assert "no substeps" in program.check(GAS, set={"fermions": {}, "time.step": 0.5}).stdout
 
 
-@pytest.mark.parametrize("changes, scale_factor, time", [
-    ({}, np.sqrt(56), 10 * (np.sqrt(56) - 1)),
-    ({"scalar.potential": {"formula": "chi^2/2"}, "extra_scalars": {"chi": {}}},
-     np.sqrt(56), 10 * (np.sqrt(56) - 1)),
-    # Massless, on dt = a^2 dtau: the conformal step is a h, and a = exp(t/10).
-    ({"scalar.potential.mu2": 0, "time.clock": 2, "time.end": 15},
-     np.sqrt(8), 5 * np.log(8)),
+@pytest.mark.parametrize("changes, scale_factor", [
+    ({}, np.sqrt(56)),
+    ({"scalar.potential": {"formula": "chi^2/2"}, "extra_scalars": {"chi": {}}}, np.sqrt(56)),
+    # Massless, on dt = a^2 dtau: the conformal step is a h.
+    ({"scalar.potential.mu2": 0, "time.clock": 2, "time.end": 15}, np.sqrt(8)),
     # The fermions stop at 0.94 of their limit: (h/2)^2 d + sin^2(a h m/2) = 0.94^2.
     ({"scalar.potential.mu2": 0, "fermions": {"coupling": 0.01, "mass": 1, **ONE_PAIR}},
-     a := 8 * np.arcsin(np.sqrt(0.94**2 - 1 / 32)), 10 * (a - 1))])
-def test_a_fixed_background_says_when_and_stops_just_before(program, changes, scale_factor, time):
+     8 * np.arcsin(np.sqrt(0.94**2 - 1 / 32)))])
+def test_a_fixed_background_stops_just_before_the_limit(program, changes, scale_factor):
     run = program.run(GROWING, set=changes, status=1)
-    assert number_after("turns unstable for .* at t =", run.stderr) == pytest.approx(time, rel=1e-3)
     assert 0.93 * scale_factor < number_after("at the scale factor", run.stderr) < scale_factor
     assert len(run.checkpoints) == 1 and np.max(run.series["phi_variance"]) < 1e-3
 
@@ -213,9 +252,8 @@ def test_cores_that_shrink_are_told_and_fat_ones_are_not(program):
     source = GROWING | {"scalar": {"field": "complex", "initial": [VEV]}}
     changes = {"time.end": 20, "time.step": 0.1}
     thin = program.run(source, set=changes | {"scalar.potential": {"formula": "(phi^2 - 1)^2/8"}})
-    told = re.findall(r"outgrows the lattice at t = (\S+)", thin.stderr)
-    foretold, seen = map(float, told)
-    assert "cores" in thin.stderr and foretold == pytest.approx(5) and 5 <= seen < 8.3
+    assert "cores" in thin.stderr
+    assert 5 <= number_after("outgrows the lattice at t =", thin.stderr) < 8.3
     for formula in ("(phi^2 - 1)^2/8/scale_factor^2", "(phi^2 - 1/scale_factor^2)^2/8"):
         assert program.run(source, set=changes | {"scalar.potential": {"formula": formula}}
                            ).stderr == ""
@@ -240,7 +278,7 @@ def test_the_stop_does_not_depend_on_the_units(program, length, field):
         return [float(time) / length for time in re.findall(r"at t = ([-+.e\d]+)", run.stderr)]
 
     plain = stop_in(1, 1)
-    assert len(plain) == 4 and stop_in(length, field) == pytest.approx(plain, rel=1e-3)
+    assert len(plain) == 2 and stop_in(length, field) == pytest.approx(plain, rel=1e-3)
 
 
 def test_ordinary_runs_are_not_nagged(program):

@@ -182,12 +182,12 @@ def test_results_do_not_depend_on_the_units(program, seed):
 
 
 def mistakes(u):
-    kick = {"type": "homogeneous", "velocity": 40 * u.velocity}
+    far = {"type": "homogeneous", "value": 40 * u.field}
     return {
         "unstable": {"time": {"end": 2 * u.length, "step": u.length}},
-        "swings too far": {"time": {"end": u.length, "step": 0.5 * u.length},
+        "starts too far": {"time": {"end": u.length, "step": 0.5 * u.length},
                            "scalar": {"potential": {"lambda": 3 / (u.length * u.field)**2},
-                                      "initial": [kick]}},
+                                      "initial": [far]}},
         "off the step": {"time": {"end": 0.123 * u.length}},
         "crowded": {"scalar": {"potential": potential("quartic", u), "initial": [
             {"type": "oscillons", "count": 9, "radius": "auto"}]}},

@@ -227,17 +227,14 @@ TEST_F(InputTest, RefusesOnlyUnstableSteps) {
   EXPECT_EQ(refusal(kFree, {"time.step=0.707"}), "accepted");
   expect_one_fault(refusal(kFree, {"time.step=0.708"}), {"time.step", "scalar", "works is 0.7."});
   expect_one_fault(refusal(kFree, {"time.step=0.6", "time.order=4"}), {"works is 0.55."});
-  // With the matched mass, the highest level is stable while h / 2 < cos(10 h / 2), whether the
-  // field starts at 10 or swings there.
-  for (const char* start : {"value: 10", "velocity: 20"}) {
-    Words heavy{"fermions.coupling=1",
-                fmt::format("scalar.initial={{type: homogeneous, {}}}", start), "time.step=0.285"};
-    EXPECT_EQ(refusal(kFree, heavy), "accepted");
-    heavy.back() = "time.step=0.287";
-    expect_one_fault(refusal(kFree, heavy), {"fermions", "limit is 0.286.", "works is 0.14."});
-    heavy.emplace_back("fermions.back_reaction=false");
-    expect_one_fault(refusal(kFree, heavy), {"works is 0.23."});
-  }
+  // With the matched mass, the highest level is stable while h / 2 < cos(10 h / 2).
+  Words heavy{"fermions.coupling=1", "scalar.initial={type: homogeneous, value: 10}",
+              "time.step=0.285"};
+  EXPECT_EQ(refusal(kFree, heavy), "accepted");
+  heavy.back() = "time.step=0.287";
+  expect_one_fault(refusal(kFree, heavy), {"fermions", "limit is 0.286.", "works is 0.14."});
+  heavy.emplace_back("fermions.back_reaction=false");
+  expect_one_fault(refusal(kFree, heavy), {"works is 0.23."});
 }
 
 TEST_F(InputTest, ASingularCurvatureIsNamedAndGivesNoStepOfZero) {

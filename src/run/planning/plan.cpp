@@ -7,7 +7,6 @@
 
 #include "base/error.hpp"
 #include "evolve/scalar_starts.hpp"
-#include "evolve/stability.hpp"
 #include "io/checkpoint.hpp"
 #include "lattice/vector_target.hpp"
 #include "run/log/log.hpp"
@@ -86,9 +85,8 @@ std::string describe_memory(const RunPlan& plan) {
                      format_bytes(plan.results_bytes));
 }
 
-/// Advice if the step is needlessly short, or if a classical run has the long step that is meant
-/// for fermions. Empty otherwise.
-std::string step_hint(const Settings& settings, const RunPlan& plan) {
+/// Advice if a classical run has the long step that is meant for fermions. Empty otherwise.
+std::string step_hint(const Settings& settings) {
   const double tenths = 10 * settings.stepping.step / settings.geometry.spacing;
   if (!settings.has_fermions() && settings.stepping.order == 2 && tenths > 3.01) {
     return fmt::format(
@@ -96,18 +94,7 @@ std::string step_hint(const Settings& settings, const RunPlan& plan) {
         "time.step: auto",
         tenths * tenths);
   }
-  const std::optional<double> step = longer_step(settings);
-  if (!step) return "";
-  Settings longer = settings;
-  longer.stepping.step = *step;
-  longer.stepping.substeps.reset();
-  const double saved =
-      1 - RunPlan(longer, plan.layout.ranks()).relative_cost() / plan.relative_cost();
-  if (saved < 0.01) return "";
-  return fmt::format(
-      "a longer step would do: time.step: {:.6g}{} saves about {:.0f} % of the time in steps",
-      *step, settings.stepping.substeps ? " with time.substeps: auto" : "",
-      std::floor(100 * saved));
+  return "";
 }
 
 }  // namespace
@@ -202,7 +189,7 @@ std::string describe_plan(const Settings& settings, const RunPlan& plan) {
   for (const SectorPlan& sector : plan.sectors) {
     for (const std::string& hint : sector.hints) add("hint", hint);
   }
-  if (const std::string hint = step_hint(settings, plan); !hint.empty()) add("hint", hint);
+  if (const std::string hint = step_hint(settings); !hint.empty()) add("hint", hint);
   return text;
 }
 

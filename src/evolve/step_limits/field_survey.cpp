@@ -1,4 +1,4 @@
-#include "evolve/field_survey.hpp"
+#include "evolve/step_limits/field_survey.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 namespace diracsea {
 namespace {
 
-/// Two values side by side, which every processor takes at once.
+/// Two values in one vector register, which every processor has.
 using Lanes = double __attribute__((vector_size(16)));
 
 /// The range and the first two moments of a stream of values.
@@ -27,8 +27,8 @@ class Tally {
     }
   }
 
-  Reach range() const {
-    Reach own{kInfinity, -kInfinity};
+  FieldRange range() const {
+    FieldRange own{kInfinity, -kInfinity};
     for (const Part& part : parts_) {
       own = {std::min({own.low, part.low[0], part.low[1]}),
              std::max({own.high, part.high[0], part.high[1]})};
@@ -46,7 +46,7 @@ class Tally {
   }
 
  private:
-  static constexpr int kAbreast = 3;  // lest each operation wait for the one before
+  static constexpr int kAbreast = 3;  // independent sums, which the processor overlaps
   static constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
   struct Part {
@@ -93,8 +93,9 @@ struct FieldTally {
   }
 };
 
-/// |m - g phi|^2 grows with |phi|, and is linear in the real part. A real field has `norm` 0.
-std::array<Complex, 2> extremes_of(Reach real, double norm) {
+/// |m - g phi|^2 = m^2 - 2 m g Re phi + g^2 |phi|^2 is largest at an end of the range of Re phi,
+/// with the largest |phi|^2, which is `norm`. A real field passes 0 for that.
+std::array<Complex, 2> extremes_of(FieldRange real, double norm) {
   const auto with_real = [&](double x) {
     return Complex(x, std::sqrt(std::max(norm - x * x, 0.0)));
   };
@@ -103,32 +104,45 @@ std::array<Complex, 2> extremes_of(Reach real, double norm) {
 
 }  // namespace
 
-FieldSurvey survey_fields(const ProcessGrid& grid, const ScalarSector& scalars) {
-  const auto over_ranks = [&](Reach own) {
-    return Reach{grid.all().min(own.low), grid.all().max(own.high)};
+FieldSurvey survey_fields(const ProcessGrid& grid, const ScalarSector& scalars, FieldPeaks peaks) {
+  const auto over_ranks = [&](FieldRange own) {
+    return FieldRange{grid.all().min(own.low), grid.all().max(own.high)};
   };
+  const auto sites = static_cast<double>(grid.geometry().sites());
   FieldSurvey survey;
   Index first = 0;
   for (const NamedField& field : scalars.model().fields()) {
-    const FieldTally tally(scalars.fields().values(), first, field.representation.is_complex());
+    const bool is_complex = field.representation.is_complex();
+    const FieldTally tally(scalars.fields().values(), first, is_complex);
     std::array<double, 2> sums = tally.reals.moments();
-    if (field.representation.is_complex()) sums[1] = tally.norms.moments()[0];
+    if (is_complex) sums[1] = tally.norms.moments()[0];
     if (!grid.ensemble().is_root()) sums = {};
     grid.all().sum(sums);
-    const double rms = std::sqrt(sums[1] / static_cast<double>(grid.geometry().sites()));
+    const double mean = sums[0] / sites;
+    const double rms = std::sqrt(sums[1] / sites);
     survey.is_finite = survey.is_finite && std::isfinite(rms);
-    survey.typical.push_back(sums[0] < 0 ? -rms : rms);
+    survey.typical.push_back(mean < 0 && !is_complex ? -rms : rms);
 
-    const Reach real = over_ranks(tally.reals.range());
-    const Reach norm =
-        field.representation.is_complex() ? over_ranks(tally.norms.range()) : Reach{};
-    survey.reach.push_back(field.representation.is_complex()
-                               ? Reach{std::sqrt(norm.low), std::sqrt(norm.high)}
-                               : real);
-    if (first == 0) survey.phi = extremes_of(real, norm.high);
+    FieldRange real = over_ranks(tally.reals.range());
+    const FieldRange norm = is_complex ? over_ranks(tally.norms.range()) : FieldRange{};
+    FieldRange modulus{std::sqrt(norm.low), std::sqrt(norm.high)};
+    if (peaks == FieldPeaks::kLeftOut) {
+      const double spread = std::sqrt(2 * std::max(rms * rms - mean * mean, 0.0));
+      real = {std::max(real.low, mean - spread), std::min(real.high, mean + spread)};
+      modulus.high = std::min(modulus.high, std::abs(mean) + spread);
+    }
+    survey.ranges.push_back(is_complex ? modulus : real);
+    if (first == 0) survey.phi = extremes_of(real, modulus.high * modulus.high);
     first += field.components();
   }
   return survey;
+}
+
+FieldBounds FieldSurvey::bounds(const ScalarMasses& masses, double scale_factor) const {
+  FieldBounds all = masses.within(ranges, scale_factor);
+  all.scalar_mass2 = std::max(all.scalar_mass2, masses.at(typical, scale_factor).scalar_mass2);
+  all.phi = phi;
+  return all;
 }
 
 std::array<Complex, 2> own_extremes_of_phi(const ScalarSector& scalars) {
