@@ -36,7 +36,22 @@ add_io_hint() {
     export DIRACSEA_IO_HINTS=${DIRACSEA_IO_HINTS:+$DIRACSEA_IO_HINTS,}$1=$2
 }
 
+# srun's status when it fails itself. Its default, 1, is also the program's status after an error.
+srun_error=69
+
+# A job that plain sbatch submitted from within another has the settings of both, and srun refuses
+# those that contradict each other. Without them, srun takes what the job was given.
+drop_contradictory_settings() {
+  local memory=("${!SLURM_MEM_PER_@}")
+  ((${#memory[@]} < 2)) || unset "${memory[@]}"
+  if [[ ${SLURM_TRES_PER_TASK:-} =~ cpu[=:]([0-9]+) ]]; then
+    ((BASH_REMATCH[1] == ${SLURM_CPUS_PER_TASK:-1})) || unset SLURM_TRES_PER_TASK
+  fi
+}
+
 if [[ -n ${SLURM_JOB_ID:-} ]]; then
+  drop_contradictory_settings
+  export SLURM_EXIT_ERROR=$srun_error
   add_io_hint striping_factor "${stripe_count:-}"
   add_io_hint striping_unit "${stripe_bytes:-}"
   export SLURM_EXPORT_ENV=ALL # or after sbatch --export=NONE, srun drops the modules and the hints
@@ -79,5 +94,9 @@ job_ranks() {
   echo "${SLURM_NTASKS:-$ranks}"
 }
 
+# shellcheck source=jobscripts/slurm.sh
+. "$DIRACSEA_JOBSCRIPTS/slurm.sh"
+# shellcheck source=jobscripts/launch.sh
+. "$DIRACSEA_JOBSCRIPTS/launch.sh"
 # shellcheck source=jobscripts/requeue.sh
 . "$DIRACSEA_JOBSCRIPTS/requeue.sh"

@@ -14,7 +14,8 @@
 
 # SLURM runs a copy of this script, so ask it where the original is.
 if [[ -z ${DIRACSEA_JOBSCRIPTS:-} ]]; then
-  submitted=$(squeue --noheader --jobs="${SLURM_JOB_ID:?submit this with sbatch}" --format=%o)
+  submitted=$(unset "${!SQUEUE_@}" SLURM_CLUSTERS # the user's filters could hide this job
+    squeue --noheader --jobs="${SLURM_JOB_ID:?submit this with sbatch}" --format=%o)
   DIRACSEA_JOBSCRIPTS=$(dirname -- "${submitted%%.sbatch*}")
 fi
 # shellcheck source=jobscripts/common.sh

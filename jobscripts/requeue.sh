@@ -1,52 +1,44 @@
 # shellcheck shell=bash disable=SC2154
-# Keeps a job going across time limits and crashes. Part of common.sh.
+# Keeps a job going across time limits, pre-emptions and crashes. Part of common.sh.
+# Each start of the job by SLURM is a "try".
 
-# In an array, SLURM_JOB_ID of the last task stands for all the tasks.
-this_job() {
-  if [[ -n ${SLURM_ARRAY_JOB_ID:-} ]]; then
-    echo "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
-  else
-    echo "$SLURM_JOB_ID"
-  fi
+# Prints a checksum of the names of the run's checkpoints. It changes when a new one is written.
+# A task of an array looks only at its own point, since other tasks write to the same DIR.
+checkpoint_names() {
+  local folders=("$output" "$output"/point-*) folder
+  [[ -z ${point:-} ]] || folders=("$output/$(printf point-%04d "$point")")
+  for folder in "${folders[@]}"; do
+    printf '%s\n' "$folder"/checkpoints/*.h5
+  done | grep -v '/\*\.h5$' | cksum | tr ' ' -
 }
 
-# SLURM sends SIGTERM to all of a job that it ends or requeues, and the answer must outlast that.
-# For use within $(...) alone, whose own shell must outlast it too.
-shielded() { trap '' TERM "${warnings[@]}"; exec "$@"; }
-ask_slurm() { shielded squeue --noheader --states=all --jobs="$(this_job)" --format="$1"; }
-
-# Prints the job's remaining time as H:MM:SS, or nothing where it has no limit.
-time_left() {
-  [[ $(ask_slurm %L) =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]] || return 0
-  local part=("${BASH_REMATCH[@]}")
-  printf '%d:%02d:%s\n' $((10#0${part[2]} * 24 + 10#0${part[4]})) $((10#${part[5]})) "${part[6]}" |
-    sed 's/^0:00:00$/0:00:01/'
+# A new checkpoint is progress, however the try that wrote it ended, and clears the count of
+# crashes. Succeeds if there has been one since the last call.
+note_progress() {
+  local before=$checkpoints
+  checkpoints=$(checkpoint_names)
+  [[ $checkpoints != "$before" ]] && crashes=0
 }
 
-# What one try of a job leaves for the next: its crashes in a row, and how many of its points have
-# ended and failed.
+# What one try leaves for the next: the crashes in a row, how many of a task's points have ended and
+# how many of those failed, and which checkpoints there were.
 progress_file() { echo "${SLURM_SUBMIT_DIR:-.}/.diracsea-progress-$(this_job)"; }
-load_progress() { [[ ! -f $(progress_file) ]] || read -r crashes ended failed <"$(progress_file)"; }
+load_progress() {
+  [[ ! -f $(progress_file) ]] || read -r crashes ended failed checkpoints <"$(progress_file)"
+}
 save_progress() {
   ((crashes || ended)) || { drop_progress; return; }
-  echo "$crashes $ended $failed" >"$(progress_file)"
+  echo "$crashes $ended $failed $checkpoints" >"$(progress_file)"
 }
 drop_progress() { rm -f -- "$(progress_file)"; }
 
-# A request that timed out may have been carried out all the same.
-is_requeued() {
-  local shown
-  shown=$(shielded scontrol show job "$(this_job)" 2>/dev/null)
-  [[ $shown =~ JobState=(PENDING|REQUEUE) ]] ||
-    { [[ $shown =~ Restarts=([0-9]+) ]] && ((BASH_REMATCH[1] > ${SLURM_RESTART_COUNT:-0})); }
-}
-
 # Asks until SLURM agrees, for a busy controller does not answer at once. Sets `answer`.
+# A request that timed out may have been carried out all the same.
 ask_for_requeue() {
   local pause
   terminated=false
   for pause in 1 2 4 8 16 32 0; do
-    answer=$(shielded scontrol requeue "$(this_job)" 2>&1) && return
+    answer=$(slurm scontrol requeue "$(this_job)" 2>&1) && return
     is_requeued && return
     [[ $answer != *disabled* && $answer != *denied* ]] && ((pause)) || return
     say "no requeue yet (${answer:-no answer}); asking again in $pause s"
@@ -67,7 +59,10 @@ requeue() {
   fi
   save_progress
   say "$1; requeueing"
-  if ask_for_requeue; then
+  if is_preempted && is_requeued_on_exit; then
+    requeued=true
+    say "SLURM requeues a pre-empted job itself"
+  elif ask_for_requeue; then
     requeued=true
     say "requeued"
   else
@@ -75,9 +70,11 @@ requeue() {
   fi
 }
 
-# Fails where the run is given up.
+# Requeues unless too many tries in a row have crashed without progress. Fails in that case.
 requeue_after_crash() {
-  if ((++crashes < max_crashes)); then
+  if note_progress; then
+    requeue "$1, but wrote a new checkpoint"
+  elif ((++crashes < max_crashes)); then
     requeue "$1"
   else
     say "$1; giving up after $crashes crashes in a row"
@@ -85,43 +82,33 @@ requeue_after_crash() {
   fi
 }
 
-ask_for_checkpoint() {
-  say "asking for a checkpoint"
-  [[ -z ${child:-} ]] || kill -USR1 "$child" 2>/dev/null # every launcher passes this one on
-}
-
-# SLURM has signalled the ranks too, and may kill us before they end, so this cannot wait for them.
-# After scancel nothing may follow, and after a pre-emption SLURM requeues the job itself.
+# The trap on SIGTERM. If SLURM is ending the job, it has signalled the ranks too, and may kill this
+# script before they end, so this cannot wait for them. After scancel nothing may follow, and after
+# a pre-emption without grace time SLURM has requeued the job already.
 on_termination() {
   trap '' TERM
   terminated=true
-  case $(ask_slurm '%T %r') in
+  case $(ask_squeue --format='%T %r') in
   *TimeLimit) requeue_after_crash "overran the time limit" ;;
-  RUNNING*) ask_for_checkpoint ;; # a mere signal, which the ranks may not have had
+  RUNNING*) # only a signal, which the ranks may not have had
+    ask_for_checkpoint
+    if is_preempted; then # the grace time has begun: go on as after any other warning
+      terminated=false warned=true
+      trap on_termination TERM
+      return
+    fi
+    ;;
   CANCELLED*) drop_progress ;;
   esac
   terminated=true
 }
 
-# Runs a command, passes warnings on to it, and sets status and saw_stop_file. The program removes
-# the STOP file that it obeys, so only its output tells of it.
-run_with_signals() {
-  local child copy copier pipe
-  copy=$(mktemp) || die "cannot make a temporary file"
-  exec {pipe}> >(trap '' TERM INT "${warnings[@]}"; exec tee -p "$copy")
-  copier=$!
-  "$@" >&"$pipe" {pipe}>&- & # Bash runs no trap while a command is in the foreground
-  child=$!
-  trap 'warned=true; ask_for_checkpoint' "${warnings[@]}"
-  while kill -0 "$child" 2>/dev/null; do wait "$child"; done
-  trap 'warned=true' "${warnings[@]}"
-  wait "$child"
-  status=$?
-  exec {pipe}>&-
-  while kill -0 "$copier" 2>/dev/null; do wait "$copier"; done
-  saw_stop_file=false
-  grep -Eq '^(point-[0-9]+: )?stopped .*on the STOP file' "$copy" && saw_stop_file=true
-  rm -f -- "$copy"
+# Whether the program itself ended with an error, so that another try would end in the same way.
+# It then returns 1 or 2, but so may a launcher or an MPI library that could not start it.
+has_failed_for_good() {
+  ((status == 1 || status == 2)) || return
+  ! $saw_error || return 0
+  [[ $(checkpoint_names) == "$checkpoints" ]] && { ((status == 2)) || ! $saw_other_fault; }
 }
 
 end_job() {
@@ -135,8 +122,13 @@ run_once() {
   local walltime
   walltime=$(time_left)
   ! $terminated || { say "ended by SLURM"; end_job 0; }
-  run_with_signals "${launcher[@]}" -n "$(job_ranks)" "$diracsea" run "$input" -o "$output" \
+  note_progress # of an earlier try that was killed before it could take note
+  run_launcher "${launcher[@]}" -n "$(job_ranks)" "$diracsea" run "$input" -o "$output" \
     --resume ${walltime:+--walltime "$walltime"} "$@"
+  # SLURM signals the ranks before this script, and a requeue would bring a cancelled job back.
+  if ((status != 0)) && ! $terminated; then
+    [[ ! $(ask_squeue --format=%T) =~ ^(CANCELLED|COMPLETING) ]] || on_termination
+  fi
 
   if ((status == 0)); then
     say "done"
@@ -150,11 +142,15 @@ run_once() {
   elif ((status == 75)); then
     crashes=0
     requeue "stopped with a checkpoint"
-  elif ((status <= 2)); then
+  elif has_failed_for_good; then
     say "failed with status $status, which another try would not mend"
     return
   elif $saw_stop_file; then
     say "crashed with status $status while it stopped on request"
+  elif is_preempted; then
+    requeue "pre-empted, with status $status"
+  elif ((status == srun_error)); then
+    requeue_after_crash "srun itself failed" || return 0
   else
     requeue_after_crash "crashed with status $status" || return 0
   fi
@@ -162,13 +158,14 @@ run_once() {
 }
 
 begin_job() {
-  terminated=false requeued=false crashes=0 ended=0 failed=0
+  terminated=false requeued=false crashes=0 ended=0 failed=0 checkpoints=
   load_progress
   trap on_termination TERM
 }
 
 # Runs `input` in `output` with the given flags, and ends the job.
 run_until_done() {
+  point=
   begin_job
   run_once "$@"
   end_job "$status"
@@ -178,8 +175,9 @@ run_until_done() {
 run_points_until_done() {
   begin_job
   while :; do
-    ((${#points[@]} == 1)) || say "point ${points[ended]}, number $((ended + 1)) of ${#points[@]}"
-    run_once --point "${points[ended]}" "$@"
+    point=${points[ended]}
+    ((${#points[@]} == 1)) || say "point $point, number $((ended + 1)) of ${#points[@]}"
+    run_once --point "$point" "$@"
     ((status == 0)) || ((++failed))
     crashes=0
     ((++ended < ${#points[@]})) || break

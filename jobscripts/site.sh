@@ -26,6 +26,7 @@ stripe_bytes=
 # The tasks of a larger scan run several points each.
 max_array_tasks=
 
-# A job gives up after this many requeues in all, or this many crashes in a row.
+# A job gives up after this many requeues in all, or this many crashes in a row that wrote no
+# new checkpoint.
 max_requeues=200
 max_crashes=3

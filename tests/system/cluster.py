@@ -13,6 +13,13 @@ from harness import EXECUTABLE, MPI_ENVIRONMENT, ROOT, TIMEOUT, Output, Program,
 
 SANDBOX = ROOT / "tests" / "slurm-sandbox"
 ENDS = ("COMPLETED", "FAILED", "CANCELLED", "TIMEOUT")
+# A job of the default partition pre-empts those in the partition `spare`.
+CONFIGURATION = """
+MaxArraySize=3
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
+PartitionName=spare Nodes=ALL PriorityTier=0 GraceTime=120
+"""
 
 
 def obstacle():
@@ -52,7 +59,7 @@ def running_cluster():
     keeper = ["sh", "-c", 'read -r _; "$0" down "$1" && rm -rf "$1"', SANDBOX, state]
     with subprocess.Popen(keeper, stdin=subprocess.PIPE, start_new_session=True):
         subprocess.run([SANDBOX, "up", state], check=True, timeout=TIMEOUT,
-                       env={**os.environ, "SANDBOX_CPUS": "16", "SANDBOX_CONF": "MaxArraySize=3"})
+                       env={**os.environ, "SANDBOX_CPUS": "16", "SANDBOX_CONF": CONFIGURATION})
         yield Cluster(state)
 
 
@@ -132,7 +139,9 @@ class User:
                                  cwd=self.folder, **options)
 
     def submit(self, job, source, *flags, options=(), env=None, plain_sbatch=False):
-        options = ["--parsable", "--job-name=test", "--ntasks-per-node=1", *options]
+        has_total = any(option.startswith("--ntasks=") for option in options)
+        layout = [] if has_total else ["--ntasks-per-node=1"]
+        options = ["--parsable", "--job-name=test", *layout, *options]
         command = (["sbatch", *options, self.scripts / f"{job}.sbatch"] if plain_sbatch
                    else [self.scripts / "submit", *options, job])
         return Job(self, int(self.call(command, source, *flags, env=env).stdout))

@@ -4,6 +4,7 @@ import os
 import shlex
 import signal
 import subprocess
+import time
 
 import pytest
 import yaml
@@ -224,3 +225,129 @@ def test_a_scaling_study_keeps_the_density_of_oscillons(site):
     for name, count in {"strong-1": 6, "strong-3": 6, "weak-1": 2, "weak-3": 6}.items():
         run = yaml.safe_load((site.folder / "out" / name / "input.yaml").read_text())
         assert [term.get("count") for term in run["scalar"]["initial"]] == [None, 0, count]
+
+
+def run_tries(site, statuses, *arguments, name="run", **env):
+    """Starts the job as SLURM would after each requeue, and returns the last log."""
+    for restarts, status in enumerate(statuses):
+        log = site.job(name, *arguments, status=status, SLURM_RESTART_COUNT=str(restarts), **env)
+    return log
+
+
+def count_requeues(site):
+    return sum(call.startswith("requeue") for call in site.calls("scontrol"))
+
+
+NEW_CHECKPOINT = "mkdir -p {0}/checkpoints; touch {0}/checkpoints/step-$SLURM_RESTART_COUNT.h5"
+
+
+@pytest.mark.parametrize("script, status, is_retried", [
+    ("exit $SLURM_EXIT_ERROR", 69, True),
+    ("echo 'srun: fatal: no plugin' >&2; exit 1", 1, True),
+    ("echo 'ORTE was unable to reliably start one or more daemons.' >&2; exit 1", 1, True),
+    (NEW_CHECKPOINT.format("in") + "; exit 1", 1, True),
+    ("echo 'srun: error: n1: task 0: Exited with exit code 1' >&2; exit 1", 1, False),
+    (NEW_CHECKPOINT.format("in") + "; printf 'error: NaN\\nmpirun: 1\\n' >&2; exit 1", 1, False),
+], ids=["srun", "srun-fatal", "mpirun", "progress", "silent-program", "program"])
+def test_only_the_programs_own_error_ends_the_job(site, script, status, is_retried):
+    site.command("srun", script)
+    run_tries(site, [status], "in.yaml")
+    assert count_requeues(site) == is_retried
+
+
+def test_the_real_programs_error_is_recognised(site):
+    site.command("srun", 'shift 2; "$@"; status=$?; echo "a rank failed" >&2; exit $status')
+    site.write(SMALL | {"time": {"end": 100}, "scalar": {
+        "potential": {"formula": "-phi^4"}, "initial": [{"type": "homogeneous", "value": 1}]}})
+    assert "another try would not mend" in site.job("run", "in.yaml", status=1)
+
+
+@pytest.mark.parametrize("name, folder, is_progress", [
+    ("run", "in", True), ("run", "in/point-0003", True),
+    ("scan", "in/point-0001", True), ("scan", "in/point-0003", False)])
+def test_a_new_checkpoint_is_progress_whatever_the_status(site, name, folder, is_progress):
+    site.configure("max_crashes=2")
+    site.use_program(NEW_CHECKPOINT.format(folder) + "; exit 205")
+    run_tries(site, [205] * (4 if is_progress else 2), "in.yaml", name=name,
+              SLURM_ARRAY_JOB_ID="5", SLURM_ARRAY_TASK_ID="1")
+    assert count_requeues(site) == (4 if is_progress else 1)
+
+
+def test_the_checkpoint_of_a_killed_try_clears_the_count_of_crashes(site):
+    site.configure("max_crashes=2")
+    site.use_program(f"[[ $SLURM_RESTART_COUNT != 1 ]] || {{ {NEW_CHECKPOINT.format('in')}; "
+                     "kill -KILL $PPID; }; exit 139")
+    assert "after 2 crashes" in run_tries(site, [139, -9, 139, 139], "in.yaml")
+    assert count_requeues(site) == 2
+
+
+@pytest.mark.parametrize("script", [
+    'srun "$@"; exit $?', 'trap "echo clean" EXIT; srun "$@"', 'srun "$@" | cat',
+    'sh -c \'srun "$@"; exit $?\' sh "$@"; exit $?', 'srun "$@"; exit 205',
+    'timeout 200 srun "$@"; exit $?',
+], ids=["plain", "exit-trap", "pipe", "nested", "other-status", "timeout"])
+def test_a_warning_reaches_the_program_through_a_launcher_that_is_a_script(site, script):
+    site.command("mpirun", script)
+    site.configure("launcher=(mpirun)")
+    site.write(SMALL | {"time": {"end": 1e9}, "output": {"series_every": 1e5, "spectra_every": 0}})
+    job = site.start_job("run", "in.yaml")
+    wait_until((site.folder / "in" / "results.h5").exists, "the program")
+    job.send_signal(signal.SIGUSR1)
+    assert "job: stopped with a checkpoint" in text_of(job, status=75)
+    assert count_requeues(site) == 1
+
+
+def test_a_warning_waits_until_the_program_can_take_it(site):
+    site.use_program("""kill -USR1 $PPID; until [[ -e sleep.calls ]]; do /bin/sleep .02; done
+                        trap 'exit 75' USR1; for _ in {1..999}; do /bin/sleep .02; done""")
+    assert "stopped with a checkpoint" in site.job("run", "in.yaml", status=75)
+
+
+PREEMPTED = "case $* in *Preempt*) echo 2026-01-02T03:04:05;; *%T*) echo RUNNING None;; esac"
+
+
+@pytest.mark.parametrize("version, kind, mode, requests", [
+    ("23.11.4", "partition_prio", "REQUEUE", 1), ("24.05.0", "partition_prio", "REQUEUE", 0),
+    ("25.05.1", "partition_prio", "CANCEL", 1), ("25.05.1", "qos", "requeue", 0),
+    ("25.05.1", "qos", "cancel", 1), ("25.05.1", "qos", "cluster", 0)])
+def test_a_preempted_job_is_requeued_once_and_has_not_crashed(site, version, kind, mode, requests):
+    site.configure("max_crashes=1")
+    site.use_program("exit 205")
+    site.command("squeue", PREEMPTED)
+    site.command("sacctmgr", f"echo {mode}")
+    site.command("scontrol", f"""case $2 in partition) echo OverTimeLimit=NONE PreemptMode={mode};;
+        config) printf '%s\\n' 'PreemptMode = REQUEUE' 'PreemptType = preempt/{kind}' \\
+                               'SLURM_VERSION = {version}';; esac""")
+    assert "pre-empted, with status 205; requeueing" in site.job("run", "in.yaml", status=205)
+    assert count_requeues(site) == requests
+
+
+def test_sigterm_in_the_grace_time_leads_to_a_requeue(site):
+    site.command("squeue", PREEMPTED)
+    site.use_program("trap 'exit 75' USR1; kill $PPID; for _ in {1..999}; do /bin/sleep .02; done")
+    site.job("run", "in.yaml", status=75)
+    assert count_requeues(site) == 1
+
+
+def test_a_cancelled_job_is_not_requeued_when_its_ranks_end_first(site):
+    site.use_program("exit 143")
+    assert "ended by SLURM" in site.job("run", "in.yaml", status=143, STATE="CANCELLED")
+    assert count_requeues(site) == 0
+
+
+def test_the_time_left_is_known_when_squeue_does_not_answer(site):
+    site.command("squeue", "exit 1")
+    site.use_program("")
+    site.job("run", "in.yaml", SLURM_JOB_END_TIME=str(int(time.time()) + 9000))
+    assert "--walltime 2:" in site.calls("program")[0]
+
+
+def test_a_job_inherits_nothing_of_the_job_that_submits_it(site):
+    outer = ["SLURM_JOB_ID", "SLURM_MEM_PER_NODE", "SLURM_MEM_PER_GPU", "SLURM_TRES_PER_TASK",
+             "SLURM_NPROCS", "SLURM_NTASKS_PER_NODE", "SLURM_CPU_BIND", "SLURM_STEP_ID",
+             "PMIX_RANK"]
+    own = ["SLURM_CONF", "SLURM_MPI_TYPE", "PMIX_MCA_gds"]
+    site.use_program("")
+    site.command("sbatch", "compgen -e")
+    passed = site.submit("run in.yaml", **dict.fromkeys(outer + own, "1")).split()
+    assert set(passed) & {*outer, *own} == set(own)

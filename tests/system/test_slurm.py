@@ -196,6 +196,45 @@ def test_site_options_and_the_time_left_reach_the_job(user):
     assert re.search(r"--resume --walltime 26:0\d:\d\d$", job.log, re.MULTILINE)
 
 
+def test_an_error_of_srun_itself_leads_to_another_try(user):
+    user.configure("[[ $SLURM_RESTART_COUNT ]] || launcher+=(--nodelist=n1,n2 --nodes=2)")
+    user.use_program("")
+    job = user.submit("run", gas(1), options=["--nodes=1", "--ntasks-per-node=2"])
+    job.wait("COMPLETED", requeues=[1])
+    assert "srun itself failed" in job.log
+
+
+@pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
+def test_a_warning_passes_a_launcher_that_is_a_script(user, launcher):
+    user.configure(f"""launcher=(sh -c '{launcher} "$@"; exit $?' sh) max_requeues=0""")
+    job = user.submit("run", gas(ENDLESS))
+    job.wait_until(has_begun(user.output))
+    job.signal("USR1")
+    job.wait("FAILED", requeues=[0])
+    assert job.field("ExitCode") == ["75:0"]
+    assert re.search("stopped at t = .* on a signal", job.log)
+
+
+@pytest.mark.parametrize("options, ranks", [
+    (["--ntasks=19"], 19), (["--ntasks=1"], 1), (["--ntasks=9", "--nodes=1"], 9),
+    (["--ntasks=12", "--ntasks-per-node=6"], 12)])
+def test_ntasks_gives_that_many_ranks(user, options, ranks):
+    user.use_program("echo a rank")
+    job = user.submit("run", gas(1), options=[*options, "--export=NONE"])
+    job.wait("COMPLETED", requeues=[0])
+    assert job.log.count("a rank") == ranks
+
+
+@pytest.mark.parametrize("plain_sbatch", [False, True])
+def test_an_outer_jobs_memory_and_the_users_filters_do_no_harm(user, plain_sbatch):
+    user.use_program('echo "$*"')
+    env = {"SLURM_MEM_PER_NODE": "2048", "SQUEUE_ACCOUNT": "other", "SQUEUE_PARTITION": "spare"}
+    job = user.submit("run", gas(1), options=["--mem-per-cpu=100"], env=env,
+                      plain_sbatch=plain_sbatch)
+    job.wait("COMPLETED", requeues=[0])
+    assert "--walltime 1" in job.log
+
+
 def test_the_scaling_study_ends_in_a_table(user):
     job = user.submit("scaling", gas(1), options=["--ntasks-per-node=2"],
                       env={"STRONG_SIZE": "48x40", "WEAK_SIZE": "32x24", "DURATION": "1"})
@@ -229,3 +268,31 @@ def test_a_job_that_overruns_its_limit_is_requeued(near_their_limit):
     job.wait_until(lambda: "job: done" in job.log)
     job.wait("COMPLETED", requeues=[1])
     assert "DUE TO TIME LIMIT" in job.log
+
+
+def preempt(cluster):
+    """This needs both nodes whole, so its tests come after the jobs that are near their limit."""
+    cluster.call("sbatch", "--job-name=test", "--nodes=2", "--exclusive", "--output=/dev/null",
+                 "--wrap=true")
+
+
+def test_a_preemption_without_a_checkpoint_is_no_crash(user):
+    user.configure("max_crashes=1")
+    user.use_program("[[ $SLURM_RESTART_COUNT ]] || { echo sleeping; exec sleep 600; }")
+    job = user.submit("run", gas(1), options=["--partition=spare"])
+    job.wait_until(lambda: "sleeping" in job.log)
+    preempt(user.cluster)
+    job.wait("COMPLETED", requeues=[1])
+    assert "pre-empted, with status" in job.log
+
+
+def test_a_run_that_is_preempted_under_mpirun_goes_on(user):
+    user.configure(f"launcher=(mpirun) max_crashes=1\n{GATE}")
+    job = user.submit("run", gas(ENDLESS), options=["--partition=spare"])
+    job.wait_until(has_begun(user.output))
+    preempt(user.cluster)
+    job.wait_until(lambda: "requeueing" in job.log)
+    (user.output.directory / "STOP").touch()
+    (user.folder / "go").touch()
+    job.wait("COMPLETED", requeues=[1])
+    assert "crashed" not in job.log and "stopped on request" in job.log
