@@ -1,4 +1,4 @@
-"""Compares a run with a solution of the independent solver, tests/reference/exact.py."""
+"""Compares a run with a solution of the independent solvers in tests/reference."""
 
 import sys
 
@@ -9,12 +9,24 @@ from harness import ROOT
 REFERENCE = ROOT / "tests" / "reference"
 sys.path.insert(0, str(REFERENCE))
 
+import gauged  # noqa: E402
 from exact import solve  # noqa: E402
 
-__all__ = ["REFERENCE", "assert_solves", "solve"]
+__all__ = ["REFERENCE", "assert_solves", "quantities", "solve", "solve_gauged"]
 
 TOLERANCE = 1e-4  # of each quantity's own largest value
 FLOOR = 1e-7  # for those that vanish, in inputs whose scales are near 1; the waves get none
+
+
+def solve_gauged(source):
+    """Like `solve`, for inputs with gauge fields, a complex mass or currents too."""
+    return gauged.solve(source)[0]
+
+
+def quantities(run):
+    """All of a run's series and spectra, and its last snapshot, by a solution's names."""
+    groups = {"series": run.series, "spectra": run.spectra, "snapshot": [{}, *run.snapshots][-1]}
+    return {f"{group}/{name}": data for group in groups for name, data in groups[group].items()}
 
 
 def mismatch(name, found, expected, floor):
@@ -33,8 +45,7 @@ def mismatch(name, found, expected, floor):
 
 
 def assert_solves(run, solution, floor=FLOOR):
-    groups = {"series": run.series, "spectra": run.spectra, "snapshot": run.snapshots[-1]}
-    found = {f"{group}/{name}": data for group in groups for name, data in groups[group].items()}
+    found = quantities(run)
     faults = [f"{name} {fault}" for name, expected in solution.items()
               if (fault := mismatch(name, found.get(name), expected, floor))]
     assert not faults, "\n".join([" ".join(run.command), *faults])

@@ -1,5 +1,6 @@
 """Files that earlier versions wrote still resume and open."""
 
+import json
 import shutil
 
 import numpy as np
@@ -11,6 +12,11 @@ from long_runs import datasets
 CASES = sorted(ROOT.glob("tests/formats/v*/*.yaml"))
 # The single-precision spinors of `full` round differently on other vector instructions.
 TOLERANCES = {"staggered": 1e-8, "full": 1e-5, "cosmology": 1e-8, "classical": 1e-12}
+# Release 1 had another time step, so a run that it began may end apart from its unbroken one by the
+# error of that run, plus those of the two steps that the resumed run has taken. This file has each
+# quantity's largest error with releases 1 and 2, against release 2 at `step: 0.01, order: 4`. The
+# numbers are fixed, so a step that has become less accurate cannot excuse itself.
+STEP_ERRORS = json.loads((ROOT / "tests" / "formats" / "v1-step-errors.json").read_text())
 
 old_runs = pytest.mark.parametrize("case", CASES, ids=lambda p: f"{p.parent.name}-{p.stem}")
 
@@ -27,16 +33,13 @@ def test_an_old_run_goes_on_as_it_would_have(program, case):
         np.testing.assert_array_equal(found[name][:len(rows)], rows, err_msg=name)
 
     unbroken = datasets(case.with_name(f"{case.stem}-unbroken.h5"))
-    jolts = dict.fromkeys(unbroken, 0)
-    if case.parent.name == "v1":  # its step was another, so the two steps' own errors may show
-        exact, today = (datasets(program.run(case, set=step).directory / "results.h5")
-                        for step in ({"time.step": 0.01, "time.order": 4}, {}))
-        jolts = {name: 2 * abs(values - exact[name]).max() + abs(today[name] - exact[name]).max()
-                 for name, values in unbroken.items()}
     tolerance = TOLERANCES[case.stem]
     for name, values in unbroken.items():
-        np.testing.assert_allclose(found[name], values, tolerance, tolerance + jolts[name],
-                                   err_msg=name)
+        allowed = tolerance
+        if case.parent.name == "v1":
+            of_release_1, of_release_2 = STEP_ERRORS[case.stem].get(name, (0, 0))
+            allowed += 2 * of_release_1 + of_release_2
+        np.testing.assert_allclose(found[name], values, tolerance, allowed, err_msg=name)
 
 
 @old_runs

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import yaml
 
-from solutions import REFERENCE, assert_solves, mismatch, solve
+from solutions import REFERENCE, assert_solves, mismatch, solve, solve_gauged
 
 CASES = sorted(REFERENCE.rglob("*.yaml"))
 FERMION_CASES = [case for case in CASES if "fermions" in yaml.safe_load(case.read_text())]
@@ -35,8 +35,8 @@ def test_one_rank(program, case):
 def test_several_ranks(program, case):
     if case in FERMION_CASES:
         ranks, shares = LAYOUTS[FERMION_CASES.index(case) % len(LAYOUTS)]
-    else:  # CosmoLattice's case has many steps, which crawl on more ranks than cores
-        ranks, shares = 2 if case.parent.name == "cosmolattice" else 6, 1
+    else:  # CosmoLattice's cases have many steps, which crawl on more ranks than cores
+        ranks, shares = 2 if "cosmolattice" in case.parent.name + case.name else 6, 1
     run = program.run(case, ranks=ranks, set={"parallel.ensemble": shares})
     assert_solves(run, solution(case))
 
@@ -63,6 +63,13 @@ def test_the_solver_still_gives_its_solutions(case):
     for name, values in solution(case).items():
         np.testing.assert_allclose(found[name], values, rtol=0, err_msg=name,
                                    atol=1e-8 * np.abs(values).max() + 1e-12)
+
+
+@for_each([REFERENCE / "1d-wilson-complex.yaml", REFERENCE / "cosmology" / "1d-fixed.yaml"])
+def test_the_two_solvers_agree(case):
+    found, expected = solve_gauged(yaml.safe_load(case.read_text())), solution(case)
+    for name in ("snapshot/phi", "series/energy_total", "series/condensate"):
+        np.testing.assert_allclose(found[name], expected[name], rtol=0, atol=1e-8, err_msg=name)
 
 
 @pytest.mark.parametrize("name, found, expected", [
