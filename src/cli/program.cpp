@@ -6,6 +6,7 @@
 #include <set>
 
 #include "base/error.hpp"
+#include "cli/check.hpp"
 #include "cli/reports.hpp"
 #include "io/io_hints.hpp"
 #include "io/library.hpp"
@@ -100,15 +101,16 @@ Outcome carry_out(const Communicator& world, const Command& command, const Exten
     if (!world.is_root()) return;
     report_input(input, points, files, first_run, need,
                  command.action != Action::kTable && !command.prints_input, log);
+    if (command.action == Action::kTable) return;
+    const IoHints checked;  // refuses a mistake now, and not at the first checkpoint
     if (command.action != Action::kRun) return;
-    const IoHints checked;  // now, and not at the first checkpoint
     folder.require_usable(command.existing == Existing::kOverwrite);
   });
 
   Job job{command, extensions, files, first_run, deadline, tightest_node(world)};
-  if (command.action == Action::kCheck) print_check(world, job, input, log);
+  if (command.action == Action::kCheck) check_input(world, job, input, log);
   if (command.action == Action::kTable) print_table(command, input, log);
-  if (command.is_dry_run) print_dry_run(world, job, input, points, log);
+  if (command.is_dry_run) dry_run(world, job, input, points, log);
   if (command.action != Action::kRun || command.is_dry_run) return Outcome::kDone;
   if (command.point) return run_scan_point(world, job, input, points.begin, log);
   if (input.is_scan()) return run_scan(world, job, input, log);
@@ -152,6 +154,20 @@ int exit_status_of(const Command& command, const Extensions& extensions) {
   }
 }
 
+/// The exit status, once a failed write to standard output is taken into account.
+int status_with_output(const Command& command, int status) {
+  const std::error_code error = Log::output_error();
+  if (!error) return status;
+  const bool is_run = command.action == Command::Action::kRun && !command.is_dry_run;
+  // A run's log is not its product, and the user may close it, as `| head` does.
+  const bool is_closed = error == std::errc::broken_pipe || error == std::errc::bad_file_descriptor;
+  if (is_run && is_closed) return status;
+  Log(true).error(
+      fmt::format("cannot write to standard output: {}{}", error.message(),
+                  is_run ? ". Only the log is incomplete; the run was not affected." : ""));
+  return status == kStatusDone ? kStatusFailed : status;
+}
+
 }  // namespace
 
 struct Program::Additions : Extensions {};
@@ -171,7 +187,9 @@ void Program::add_observable(const std::string& name, Observable density) {
 
 int Program::main(int argc, const char* const* argv) const {
   try {
-    return exit_status_of(read_command_line(argc, argv), *additions_);
+    Log::prepare_output();
+    const Command command = read_command_line(argc, argv);
+    return status_with_output(command, exit_status_of(command, *additions_));
   } catch (const std::exception& error) {  // from before MPI was up
     Log(true).error(error.what());
     return kStatusFailed;

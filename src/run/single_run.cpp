@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "input/changes.hpp"
-#include "run/folder/resume.hpp"
 #include "run/folder/review.hpp"
 #include "run/start.hpp"
 #include "run/time_loop.hpp"
@@ -37,7 +36,7 @@ void prepare_folder(OutputFolder& folder, const RunInput& input, Existing existi
 Outcome run_one(const Communicator& ranks, Job& job, RunInput input,
                 const std::filesystem::path& path, Log& log) {
   const TimeAccount account;
-  const double start = wall_seconds();
+  const double began = wall_seconds();
   std::optional<Timed> set_up(std::in_place, Task::kSetup);
   const Settings& settings = input.settings;
   const Existing existing = job.command.existing;
@@ -63,33 +62,31 @@ Outcome run_one(const Communicator& ranks, Job& job, RunInput input,
   job.memory.require(plan.rank_bytes);
   log.line(describe_plan(settings, plan));
 
-  const ProcessGrid grid(ranks, settings.geometry, plan.layout);
-  System system(grid, settings.stepping, plan.sectors);
-  std::optional<Results> resumed;
-  if (ranks.any(existing == Existing::kResume && folder.is_locked())) {
-    resumed = resume_system(system, folder, input, log);
-    if (!resumed) log.line("there is no checkpoint, so the run starts afresh");
-  }
+  const bool resumes = ranks.any(existing == Existing::kResume && folder.is_locked());
+  RunStart start(ranks, job, input, plan.layout, plan.sectors, resumes ? &folder : nullptr, log);
+  System& system = start.system;
   if (system.steps() > plan.steps) {
     log.warning(
         fmt::format("the run is past time.end already, and ends at t = {:g}", system.time()));
   }
-  const bool from_checkpoint = resumed.has_value();
-  if (!from_checkpoint) {
-    start_system(system, input, job.first_run, log);
-    if (!input.scan_values.empty()) job.files.require_unchanged(ranks, input);
-  }
+  const bool from_checkpoint = start.resumed.has_value();
+  if (!from_checkpoint && !input.scan_values.empty()) job.files.require_unchanged(ranks, input);
   if (input.scan_values.empty() || job.command.point) job.first_run.let_go();
-  Recorder recorder(system, input, job.extensions, folder, std::move(resumed).value_or(Results()));
-  on_root([&] { prepare_folder(folder, input, existing, earlier, recorder.snapshots(), log); });
+  Resumed resumed = std::move(start.resumed).value_or(Resumed());
+  Recorder recorder(system, input, job.extensions, folder, std::move(resumed.results));
+  on_root([&] {
+    // Left in place, a damaged checkpoint would count as the newest when older ones are removed.
+    for (const auto& file : resumed.damaged_checkpoints) OutputFolder::set_aside(file);
+    prepare_folder(folder, input, existing, earlier, recorder.snapshots(), log);
+  });
   set_up.reset();
-  job.deadline.note_set_up(wall_seconds() - start);
+  job.deadline.note_set_up(wall_seconds() - began);
 
   std::vector stop_files{folder.stop_file()};
   if (path != job.command.folder)
     stop_files.push_back(OutputFolder(job.command.folder, {}).stop_file());
-  TimeLoop loop(
-      {system, recorder, input, plan, folder, job.deadline, log, stop_files, from_checkpoint});
+  TimeLoop loop({system, recorder, input, plan, folder, job.deadline, log, stop_files,
+                 from_checkpoint, start.concerns});
   const Outcome outcome = loop.run();
   on_root([&] {
     folder.mark_before_first_checkpoint(false);

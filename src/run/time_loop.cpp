@@ -29,6 +29,8 @@ TimeLoop::TimeLoop(Parts parts)
       checkpointed_step_(parts_.from_checkpoint ? first_step_ : -1),
       last_checkpoint_(wall_seconds()),
       finite_at_(system_.time()),
+      concerns_(parts_.first_concerns),
+      reviewed_scale_factor_(system_.clock().scale_factor),
       paused_step_(first_step_),
       paused_at_(last_checkpoint_) {}
 
@@ -114,7 +116,7 @@ StopReason TimeLoop::attend() {
   const auto root_says = [&](bool view) { return ranks_.any(ranks_.is_root() && view); };
   if (ranks_.any(!system_.is_finite())) throw NonFiniteData("the scalar is not finite");
   finite_at_ = system_.time();
-  if (system_.steps() == first_step_) review_state();
+  if (system_.steps() == first_step_) act_on_concerns();
   plan_next_pause();
   if (const StopReason reason = requested_stop(ranks_, parts_.stop_files);
       reason != StopReason::kNone) {
@@ -142,6 +144,10 @@ StopReason TimeLoop::attend() {
 void TimeLoop::review_state() {
   reviewed_scale_factor_ = system_.clock().scale_factor;
   system_.review_state(concerns_);
+  act_on_concerns();
+}
+
+void TimeLoop::act_on_concerns() {
   tell_warnings();
   if (concerns_.reason_to_stop.empty() || system_.steps() == parts_.plan.steps) return;
   checkpoint(parts_.recorder.results());

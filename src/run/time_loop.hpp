@@ -24,6 +24,7 @@ class TimeLoop {
     Log& log;
     std::vector<std::filesystem::path> stop_files;
     bool from_checkpoint = false;
+    Concerns first_concerns;  // from the review of the fields that the loop begins with
   };
 
   explicit TimeLoop(Parts parts);
@@ -40,8 +41,10 @@ class TimeLoop {
   StopReason step_until_stop();
   /// A pause between steps, to look at clocks, signals and files.
   StopReason attend();
-  /// Throws RunError, after a checkpoint, where a sector says that the run cannot go on.
   void review_state();
+  /// Shows new warnings. If a sector says that the run cannot go on, writes a checkpoint and throws
+  /// RunError.
+  void act_on_concerns();
   void tell_warnings();
   void plan_next_pause();
   void take_outputs(Recorder::Due due);
@@ -61,7 +64,7 @@ class TimeLoop {
 
   Concerns concerns_;
   std::set<std::string> warned_of_;
-  double reviewed_scale_factor_ = 1;
+  double reviewed_scale_factor_;
 
   // Between two pauses, the ranks only step and measure.
   Index paused_step_;

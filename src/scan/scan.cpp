@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+#include <limits>
+
 #include "base/error.hpp"
 #include "run/planning/plan.hpp"
 #include "run/single_run.hpp"
@@ -58,6 +61,25 @@ std::vector<double> work_through(const Communicator& group, Job& job, const Inpu
   return states;
 }
 
+/// Each group tries the starts of some of the points. If one is refused, all ranks throw.
+void require_sound_starts(const Communicator& world, const Communicator& group, int group_number,
+                          const Job& job, const Input& input, const ScanPlan& plan) {
+  Log silent(false);  // each point shows its warnings when it runs
+  StartTrials trials(group, job, std::numeric_limits<double>::infinity(), silent);
+  std::string refusal;
+  try {
+    for (Index point = 0; point < input.points(); ++point) {
+      if (point % plan.groups != group_number) continue;
+      try_scan_point(trials, job, input, point, OutputFolder::point_name(point));
+    }
+  } catch (const InputError& error) {
+    refusal = error.what();
+  }
+  world.together([&] {
+    if (!refusal.empty()) throw InputError(refusal + "\nNothing was overwritten.");
+  });
+}
+
 Outcome report_scan(const std::vector<double>& states, const Job& job, const ScanFolder& folder,
                     Log& log) {
   std::vector<std::string> failed;
@@ -78,15 +100,37 @@ Outcome report_scan(const std::vector<double>& states, const Job& job, const Sca
 
 }  // namespace
 
+void try_scan_point(StartTrials& trials, const Job& job, const Input& input, Index point,
+                    const std::string& name) {
+  const OutputFolder folder(job.command.folder / name, job.command.input);
+  try {
+    trials.try_run(job.files.described(input.point(point)), folder);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", name, error.what()));
+  } catch (const RunError& error) {
+    throw InputError(fmt::format("{}: {}", name, error.what()));
+  }
+}
+
 Outcome run_scan(const Communicator& world, Job& job, const Input& input, Log& log) {
   const ScanPlan plan = plan_scan(input, world.size(), job.memory.per_rank());
   ScanFolder folder(job, input);
-  std::vector<double> states(input.points(), kPointOpen);
+  // Ranks that are left over form one more group, which has no work.
+  const int number = std::min(world.rank() / plan.group_size, plan.groups);
+  const Communicator group = world.split(number, world.rank());
+  bool replaces_work = false;
   world.together([&] {
     if (!world.is_root()) return;
     for (Index point = 0; point < input.points(); ++point) {
       job.memory.require(RunPlan(input.point(point).settings, plan.point_ranks[point]).rank_bytes);
     }
+    replaces_work = job.command.existing == Existing::kOverwrite && folder.is_taken();
+  });
+  if (world.any(replaces_work)) require_sound_starts(world, group, number, job, input, plan);
+
+  std::vector<double> states(input.points(), kPointOpen);
+  world.together([&] {
+    if (!world.is_root()) return;
     for (const Index point : folder.open_for_all(log)) states[point] = kPointDone;
   });
   world.broadcast(states);
@@ -94,8 +138,6 @@ Outcome run_scan(const Communicator& world, Job& job, const Input& input, Log& l
   log.line(fmt::format("scan of {} on {} of {}", counted(input.points(), "point"),
                        counted(plan.groups, "group"), counted(plan.group_size, "rank")));
 
-  const int number = std::min(world.rank() / plan.group_size, plan.groups);
-  const Communicator group = world.split(number, world.rank());
   std::vector<double> news(states.size(), kPointOpen);
   if (number < plan.groups) news = work_through(group, job, input, plan, folder, states);
   world.sum(news);

@@ -2,6 +2,7 @@
 
 #include "run/job.hpp"
 #include "run/log/log.hpp"
+#include "run/start_trials.hpp"
 
 namespace diracsea {
 
@@ -13,5 +14,10 @@ Outcome run_scan(const Communicator& world, Job& job, const Input& input, Log& l
 /// `point` is the input's point that has the number of `--point` in the index.
 Outcome run_scan_point(const Communicator& world, Job& job, const Input& input, Index point,
                        Log& log);
+
+/// Collective. Tries the start of one point, whose folder has this `name`. Any refusal is thrown as
+/// an InputError that names the point.
+void try_scan_point(StartTrials& trials, const Job& job, const Input& input, Index point,
+                    const std::string& name);
 
 }  // namespace diracsea

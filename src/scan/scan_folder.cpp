@@ -19,7 +19,9 @@ ScanFolder::ScanFolder(const Job& job, const Input& input)
 std::vector<Index> ScanFolder::review(Log& log) {
   require_no_other_run();
   index_.emplace(command_, job_.extensions, input_);
-  return command_.point ? review_one(*command_.point, log) : review_all(log);
+  std::vector<Index> open = command_.point ? review_one(*command_.point, log) : review_all(log);
+  if (!open.empty()) folder_.require_writable();
+  return open;
 }
 
 std::vector<Index> ScanFolder::open_for_all(Log& log) {

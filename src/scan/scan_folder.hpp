@@ -16,6 +16,8 @@ class ScanFolder {
  public:
   ScanFolder(const Job& job, const Input& input);
 
+  bool is_taken() const { return folder_.is_taken(); }
+
   /// Reads the index and throws whatever keeps the job from running here, with no change to the
   /// disk. Returns the numbers of the job's points that are not finished, in order.
   std::vector<Index> review(Log& log);

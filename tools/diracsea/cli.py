@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 import re
 import sys
 import warnings
@@ -48,8 +49,28 @@ def _times(text: str) -> tuple[float, float]:
     raise argparse.ArgumentTypeError(f"'{text}' is not a time like 50, or a range like 50:100")
 
 
+def _print(text: str) -> bool:
+    """Writes to standard output, and returns whether that worked."""
+    try:
+        print(text, end="", flush=True)
+    except OSError as error:
+        print(f"diracsea-plot: cannot write to standard output: {error.strerror}", file=sys.stderr)
+        # Python would try the unwritten text again as it exits, and fail with a status of its own.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return False
+    return True
+
+
+class _Parser(argparse.ArgumentParser):
+    """argparse itself ignores a failure to write its help."""
+
+    def print_help(self, file: Any = None) -> None:
+        if not _print(self.format_help()):
+            self.exit(1)
+
+
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="diracsea-plot",
         description="Draw a one-page summary of a run, or compare the points of a scan or several "
                     "folders. The runs need not have finished.")
@@ -170,6 +191,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         print(f"diracsea-plot: {error}; -o chooses another place to write", file=sys.stderr)
         return 1
-    for path in written:
-        print("wrote", str(path).encode(errors="replace").decode())
-    return 0
+    report = "".join(f"wrote {path}\n" for path in written)
+    return 0 if _print(report.encode(errors="replace").decode()) else 1

@@ -7,6 +7,7 @@
 #include "gravity/background.hpp"
 #include "input/changes.hpp"
 #include "run/branch/branch_rules.hpp"
+#include "run/branch/separation.hpp"
 #include "run/folder/folder.hpp"
 #include "run/folder/review.hpp"
 
@@ -30,6 +31,17 @@ std::optional<fs::path> owner_of(const fs::path& folder) {
   const fs::path run = folder.parent_path();
   if (OutputFolder(run, {}).checkpoint_folder() != folder) return std::nullopt;
   return full_path(run);
+}
+
+/// Throws InputError if the command would write to the run that has this checkpoint.
+void require_first_run_safe(const fs::path& checkpoint, const Command& command) {
+  if (command.action != Command::Action::kRun) return;
+  const OutputFolder branch(command.folder, command.input);
+  // The checkpoint may have been named through a link that lies outside its run.
+  for (const fs::path& name : {checkpoint, full_path(checkpoint)}) {
+    if (const auto run = owner_of(name.parent_path())) require_separate({*run, {}}, branch);
+  }
+  branch.require_to_spare(checkpoint);
 }
 
 /// What `--from` names.
@@ -56,17 +68,6 @@ struct NamedSource {
   std::optional<fs::path> file;
 };
 
-void require_apart(const fs::path& run, const Command& command) {
-  const fs::path output = full_path(command.folder);
-  const bool is_inside = std::ranges::mismatch(run, output).in1 == run.end() &&
-                         is_present(OutputFolder(run, {}).results());
-  if (output != run && !is_inside) return;
-  throw InputError(fmt::format(
-      "--from never changes the first run, and the output folder {} {} that run. Name another one "
-      "with -o; to go on with the run itself, use --resume without --from.",
-      command.folder.string(), output == run ? "is" : "lies inside"));
-}
-
 fs::path newest_checkpoint_in(const OutputFolder& run, const std::string& typed) {
   if (run.holds_scan()) {
     throw InputError(fmt::format("--from: {} holds a scan; name one of its points, such as {}",
@@ -84,11 +85,10 @@ fs::path newest_checkpoint_in(const OutputFolder& run, const std::string& typed)
 /// What the folder's run or scan began from. `--from` may still move a run that has recorded
 /// nothing.
 std::optional<Origin> recorded_origin(const OutputFolder& folder, const Command& command) {
-  std::vector<fs::path> runs = folder.point_folders();
-  runs.push_back(folder.path());
-  for (const fs::path& run : runs) {
-    if (const auto text = stored_input(OutputFolder(run, {}))) return origin_in(*text);
+  for (const OutputFolder& point : folder.points()) {
+    if (const auto text = stored_input(point)) return origin_in(*text);
   }
+  if (const auto text = stored_input(folder)) return origin_in(*text);
   if (!folder.holds_scan() && !command.first_run.empty()) return std::nullopt;
   return origin_in(read_text(folder.input_copy()));
 }
@@ -130,6 +130,7 @@ FirstRun::FirstRun(const Communicator& ranks, const Command& command) {
 void FirstRun::find(const Command& command) {
   origin_.reset();
   input_.clear();
+  held_.reset();
   const OutputFolder folder(command.folder, command.input);
   std::optional<Origin> recorded;
   if ((command.existing == Existing::kResume || command.point) && folder.is_taken()) {
@@ -144,6 +145,7 @@ void FirstRun::find(const Command& command) {
     origin_ = recorded;
     origin_->fault = "the run's checkpoints have just gone; put them back";
   }
+  if (origin_ && held_) require_first_run_safe(origin_->checkpoint, command);
 }
 
 void FirstRun::open_named(const Command& command) {
@@ -151,8 +153,6 @@ void FirstRun::open_named(const Command& command) {
   if (!is_present(typed))
     throw InputError(fmt::format("--from: there is no run or checkpoint {}", typed));
   const NamedSource source(typed);
-  const bool writes = command.action == Command::Action::kRun;
-  if (writes && source.run) require_apart(*source.run, command);
   const OutputFolder run(source.run.value_or(""), {});
   for (int tries = 1; !origin_; ++tries) {
     const fs::path file = source.file ? *source.file : newest_checkpoint_in(run, typed);
@@ -162,7 +162,6 @@ void FirstRun::open_named(const Command& command) {
       if (is_present(file) || tries == kMostOpenings) throw InputError(damage_of(file, error));
     }
   }
-  if (writes) OutputFolder(command.folder, command.input).require_to_spare(origin_->checkpoint);
   if (source.file) return;
   const std::optional<RunSummary> summary = read_summary(run.results());
   if (!summary) return;
@@ -224,7 +223,7 @@ void FirstRun::review(RunInput& run) const {
   review_branch(input_, run);
 }
 
-void FirstRun::start(System& system, const RunInput& run, Log& log) const {
+void FirstRun::start(System& system, Log& log) const {
   const fs::path checkpoint = origin_.value_or(Origin()).checkpoint;
   try {
     for (const std::string& remark : system.branch(checkpoint, settings_in(input_)))
@@ -232,12 +231,6 @@ void FirstRun::start(System& system, const RunInput& run, Log& log) const {
   } catch (const DamagedFile& error) {
     throw InputError(damage_of(checkpoint, error));
   }
-  // The input's own checks did not know the fields.
-  Concerns concerns;
-  system.review_state(concerns);
-  if (concerns.reason_to_stop.empty()) return;
-  throw InputError(fmt::format("{}the run cannot begin from {}: {}", run.prefix_for("time.step"),
-                               checkpoint.string(), concerns.reason_to_stop));
 }
 
 }  // namespace diracsea

@@ -24,7 +24,7 @@ class FirstRun {
   /// On the root. Throws InputError for what a branch cannot change, and adds warnings and notes.
   void review(RunInput& run) const;
   /// Collective. Puts a new system in the checkpoint's state.
-  void start(System& system, const RunInput& run, Log& log) const;
+  void start(System& system, Log& log) const;
   /// Closes the checkpoint, whose space on the disk would else stay taken.
   void let_go() { held_.reset(); }
 

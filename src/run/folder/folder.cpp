@@ -1,8 +1,10 @@
 #include "run/folder/folder.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <chrono>
 #include <thread>
 
@@ -97,7 +99,8 @@ bool OutputFolder::holds_run() const {
 }
 
 bool OutputFolder::holds_scan() const {
-  return read_text(scan_index()).starts_with("point,directory") || !point_folders().empty();
+  return read_text(scan_index()).starts_with("point,directory") ||
+         !kPointName.find_in(path_).empty();
 }
 
 bool OutputFolder::is_taken() const {
@@ -136,6 +139,18 @@ void OutputFolder::require_reachable() const {
   }
 }
 
+void OutputFolder::require_writable() const {
+  std::error_code unknown;
+  Path existing = fs::absolute(path_);
+  while (!fs::exists(existing, unknown) && existing.has_relative_path()) {
+    existing = existing.parent_path();
+  }
+  if (access((existing / ".").c_str(), W_OK | X_OK) == 0) return;
+  const std::string reason = std::generic_category().message(errno);
+  throw RunError(fmt::format("cannot write {}: {}: {}; name another folder with -o", path_.string(),
+                             existing.string(), reason));
+}
+
 void OutputFolder::require_to_spare(const Path& start_file) const {
   for (const Path& file : own_files()) {
     if (!is_same_file(file, start_file)) continue;
@@ -145,9 +160,7 @@ void OutputFolder::require_to_spare(const Path& start_file) const {
                     "name another folder with -o",
                     start_file.string(), path_.string()));
   }
-  for (const Path& point : point_folders()) {
-    OutputFolder(point, input_file_).require_to_spare(start_file);
-  }
+  for (const OutputFolder& point : points()) point.require_to_spare(start_file);
 }
 
 void OutputFolder::lock(Log& log, FileLock::Kind kind) {
@@ -177,9 +190,9 @@ void OutputFolder::consume_stop_file() {
 }
 
 void OutputFolder::clear(Log& log) const {
-  // Checkpoints that are away would come back as this run's.
-  for (const Path& path : point_folders()) OutputFolder(path, input_file_).require_reachable();
-  for (const Path& path : point_folders()) {
+  // Checkpoints on a disk that is not mounted now would later pass for those of the new run.
+  for (const OutputFolder& point : points()) point.require_reachable();
+  for (const Path& path : kPointName.find_in(path_)) {
     OutputFolder point(path, input_file_);
     point.lock(log);
     point.clear(log);
@@ -187,7 +200,6 @@ void OutputFolder::clear(Log& log) const {
     remove_if_empty(path);
   }
   remove_unfinished();
-  remove_snapshots_from(0);
   for (const Path& file : own_files()) remove_file(file);
   remove_if_empty(snapshots());
   remove_if_empty(checkpoint_folder());
@@ -281,10 +293,15 @@ void OutputFolder::set_aside(const Path& damaged_checkpoint) {
 
 bool OutputFolder::input_copy_is_source() const { return is_same_file(input_copy(), input_file_); }
 
-std::vector<fs::path> OutputFolder::point_folders() const { return kPointName.find_in(path_); }
+std::deque<OutputFolder> OutputFolder::points() const {
+  std::deque<OutputFolder> points;
+  for (const Path& path : kPointName.find_in(path_)) points.emplace_back(path, input_file_);
+  return points;
+}
 
 std::vector<fs::path> OutputFolder::own_files() const {
-  std::vector<Path> files{results(), stop_file(), path_ / kYoungMarkName};
+  std::vector<Path> files{results(), stop_file(), path_ / kYoungMarkName,
+                          snapshots() / kSnapshotIndexName, snapshots() / kSnapshotMeshName};
   for (const auto& more : {checkpoints(), kSnapshotName.find_in(snapshots()),
                            kCheckpointName.find_in(checkpoint_folder(), kDamagedEnding)}) {
     files.insert(files.end(), more.begin(), more.end());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -31,7 +32,10 @@ class OutputFolder {
   static Index steps_of(const Path& checkpoint);
   static std::string point_name(Index number);
 
-  std::vector<Path> point_folders() const;
+  /// The folders of a scan's points that exist.
+  std::deque<OutputFolder> points() const;
+  /// The files that `clear` would remove here, without those of a scan's points.
+  std::vector<Path> own_files() const;
 
   bool holds_run() const;
   bool holds_scan() const;
@@ -43,6 +47,8 @@ class OutputFolder {
   void require_usable(bool overwrite) const;
   /// Throws RunError where a part of the folder is a link that leads nowhere.
   void require_reachable() const;
+  /// Throws RunError if this user can neither write in the folder nor create it.
+  void require_writable() const;
   /// Throws InputError if `clear` would remove this file.
   void require_to_spare(const Path& start_file) const;
 
@@ -83,7 +89,6 @@ class OutputFolder {
 
  private:
   bool input_copy_is_source() const;
-  std::vector<Path> own_files() const;
 
   Path path_;
   Path input_file_;

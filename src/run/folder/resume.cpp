@@ -7,7 +7,7 @@
 
 namespace diracsea {
 
-std::optional<Results> resume_system(System& system, const OutputFolder& folder,
+std::optional<Resumed> resume_system(System& system, const OutputFolder& folder,
                                      const RunInput& input, Log& log) {
   const ProcessGrid& grid = system.grid();
   const Communicator& ranks = grid.all();
@@ -28,12 +28,9 @@ std::optional<Results> resume_system(System& system, const OutputFolder& folder,
         if (tried > 0) require_no_loss(folder, input, OutputFolder::steps_of(path));
       });
       Results results = system.resume(path);
-      // Left in place, a damaged one would count as newest when older ones are pruned.
-      ranks.together([&] {
-        for (Index i = 0; i < tried && ranks.is_root(); ++i) OutputFolder::set_aside(files[i]);
-      });
       log.line(fmt::format("resuming at t = {:g} from {}", system.time(), path));
-      return results;
+      files.resize(tried);
+      return Resumed{std::move(results), files};
     } catch (const DamagedFile& error) {
       log.warning(fmt::format("the checkpoint {} is damaged: {}", path, error.what()));
     }

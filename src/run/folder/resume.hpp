@@ -1,6 +1,8 @@
 #pragma once
 
+#include <filesystem>
 #include <optional>
+#include <vector>
 
 #include "evolve/system.hpp"
 #include "input/input.hpp"
@@ -9,9 +11,15 @@
 
 namespace diracsea {
 
-/// Collective. Restores the newest good checkpoint and returns its results, or nothing where there
-/// is no checkpoint. Throws RunError, with the folder untouched, where all are damaged.
-std::optional<Results> resume_system(System& system, const OutputFolder& folder,
+struct Resumed {
+  Results results;
+  /// On the root: the newer checkpoints that were passed over.
+  std::vector<std::filesystem::path> damaged_checkpoints;
+};
+
+/// Collective. Restores the newest good checkpoint, and changes nothing on the disk. Returns
+/// nothing if there is no checkpoint, and throws RunError if all are damaged.
+std::optional<Resumed> resume_system(System& system, const OutputFolder& folder,
                                      const RunInput& input, Log& log);
 
 }  // namespace diracsea

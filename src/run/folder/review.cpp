@@ -24,11 +24,6 @@ std::optional<std::string> checkpointed_input(const OutputFolder& folder) {
   return std::nullopt;
 }
 
-void require_start_files(const RunInput& input) {
-  if (input.missing_files.empty()) return;
-  throw InputError(fmt::format("{}", fmt::join(input.missing_files, "\n")));
-}
-
 void require_no_loss_of(const std::optional<RunSummary>& summary, const OutputFolder& folder,
                         const RunInput& input, std::optional<Index> checkpoint_steps) {
   const auto refuse = [&](const std::string& why, std::string_view remedy) {
@@ -113,6 +108,11 @@ EarlierRun review_to_resume(const OutputFolder& folder, const RunInput& input) {
 
 }  // namespace
 
+void require_start_files(const RunInput& input) {
+  if (input.missing_files.empty()) return;
+  throw InputError(fmt::format("{}", fmt::join(input.missing_files, "\n")));
+}
+
 std::optional<std::string> stored_input(const OutputFolder& folder) {
   if (auto text = checkpointed_input(folder)) return text;
   const std::optional<RunSummary> summary = read_summary(folder.results());
@@ -129,7 +129,9 @@ EarlierRun review_folder(const OutputFolder& folder, const RunInput& input, Exis
     folder.require_reachable();
     require_start_files(input);
   }
-  if (is_taken && !earlier.is_finished) {
+  if (earlier.is_finished) return earlier;
+  folder.require_writable();
+  if (is_taken) {
     for (const auto& file : start_file_paths(input.settings)) folder.require_to_spare(file);
   }
   return earlier;

@@ -11,6 +11,9 @@
 // Whether a run may begin, or go on, in a folder. Nothing here communicates or changes the disk.
 namespace diracsea {
 
+/// Throws InputError if a file that the run needs for its start is gone or faulty.
+void require_start_files(const RunInput& input);
+
 /// The input of the folder's run, if it can be read.
 std::optional<std::string> stored_input(const OutputFolder& folder);
 

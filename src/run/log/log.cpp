@@ -1,9 +1,13 @@
 #include "run/log/log.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <array>
+#include <cerrno>
 #include <chrono>
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
@@ -13,6 +17,8 @@ namespace diracsea {
 namespace {
 
 constexpr std::string_view kClearLine = "\r\033[K";
+
+int first_output_errno = 0;
 
 bool output_is_terminal() {
   const char* const terminal = std::getenv("TERM");
@@ -31,8 +37,9 @@ bool output_is_terminal() {
 }
 
 void put_text(std::FILE* stream, std::string_view text) {
-  std::fwrite(text.data(), 1, text.size(), stream);
-  std::fflush(stream);
+  const bool is_written =
+      std::fwrite(text.data(), 1, text.size(), stream) == text.size() && std::fflush(stream) == 0;
+  if (!is_written && stream == stdout && first_output_errno == 0) first_output_errno = errno;
 }
 
 }  // namespace
@@ -42,7 +49,25 @@ Log::Log(bool speaks, std::string prefix)
       prefix_(std::move(prefix)),
       live_(speaks && prefix_.empty() && output_is_terminal()) {}
 
-void Log::line(std::string_view text) { write(false, "", text); }
+void Log::prepare_output() {
+  first_output_errno = 0;
+  // open() returns the lowest free descriptor. As it is read-only, writes to it still fail.
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) == -1) open("/dev/null", O_RDONLY);
+  }
+}
+
+std::error_code Log::output_error() { return {first_output_errno, std::generic_category()}; }
+
+Log Log::for_warnings_only() const {
+  Log copy = *this;
+  copy.shows_lines_ = false;
+  return copy;
+}
+
+void Log::line(std::string_view text) {
+  if (shows_lines_) write(false, "", text);
+}
 
 void Log::warning(std::string_view text) { write(true, "warning: ", text); }
 

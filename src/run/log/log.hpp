@@ -2,17 +2,28 @@
 
 #include <string>
 #include <string_view>
+#include <system_error>
 
 #include "base/words.hpp"
 #include "lattice/geometry.hpp"
 
 namespace diracsea {
 
-/// What the user reads. It is silent on all ranks but one, and a closed output does not end a run.
+/// What the user reads. It is silent on all ranks but one. A write that fails does not throw, so a
+/// run never loses its work for the sake of its log.
 class Log {
  public:
   /// Every line starts with `prefix`.
   explicit Log(bool speaks, std::string prefix = "");
+
+  /// Call this first in a command. It forgets earlier errors, and keeps a data file from taking the
+  /// place of a standard stream that was closed.
+  static void prepare_output();
+  /// Why the first failed write to standard output failed, or no error.
+  static std::error_code output_error();
+
+  /// A copy that drops ordinary lines, and shows warnings and errors.
+  Log for_warnings_only() const;
 
   void line(std::string_view text);
   void warning(std::string_view text);
@@ -29,6 +40,7 @@ class Log {
   bool speaks_;
   std::string prefix_;
   bool live_;
+  bool shows_lines_ = true;
   bool status_shown_ = false;
 };
 

@@ -3,10 +3,13 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "base/error.hpp"
 #include "evolve/scalar_starts.hpp"
+#include "fermion/sea/counterterms.hpp"
 #include "io/checkpoint.hpp"
 #include "lattice/vector_target.hpp"
 #include "run/log/log.hpp"
@@ -83,6 +86,16 @@ std::string describe_memory(const RunPlan& plan) {
   if (plan.results_bytes < plan.rank_bytes / 100) return text;
   return fmt::format("{}; by the end, rank 0 needs {} more for the results", text,
                      format_bytes(plan.results_bytes));
+}
+
+std::string describe_renormalisation(const Settings& settings) {
+  // Z is a sum over all momenta. It has converged by this size, and a larger one would be slow.
+  constexpr Index kWidest = 512;
+  Geometry geometry = settings.geometry;
+  for (Index& extent : geometry.size) extent = std::min(extent, kWidest + extent % 4);
+  const double z =
+      wave_function_renormalisation(geometry, settings.fermions, *make_potential(settings.scalar));
+  return fmt::format("Z = {:.4g}, the wave-function renormalisation of phi", z);
 }
 
 /// Advice if a classical run has the long step that is meant for fermions. Empty otherwise.
@@ -163,6 +176,7 @@ std::string describe_plan(const Settings& settings, const RunPlan& plan) {
   for (const SectorPlan& sector : plan.sectors) {
     if (!sector.description.empty()) add(sector.name, sector.description);
   }
+  if (settings.has_fermions()) add("Dirac sea", describe_renormalisation(settings));
   const Stepping& stepping = settings.stepping;
   const std::string substeps =
       fmt::format("; the scalar takes {} in each half",
