@@ -129,8 +129,13 @@ class Run:
                 for group in groups]
 
     def _histories(self) -> dict[str, tuple[Array, Array]]:
-        return {prefix + name: (table.time, values) for prefix, table in self._named()
-                for name, values in table.numbers().items()}
+        histories = {prefix + name: (table.time, values) for prefix, table in self._named()
+                     for name, values in table.numbers().items()}
+        if self.setting("gravity.expansion", "none") == "none":
+            # In flat space, the spectra of waves still come with a = 1 and H = 0.
+            for name in {"scale_factor", "hubble"} - set(self.series):
+                histories.pop(name, None)
+        return histories
 
     def _spectra(self) -> dict[str, tuple[Table, str]]:
         return {prefix + name: (table, name) for prefix, table in self._named()

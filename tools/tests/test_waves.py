@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import constants
 
 import diracsea
+from diracsea.plot.spectra import spectrum_panels
 
 K, OMEGA = np.array([0, 1e-5, 3e-5]), np.array([0, 1e-6, 4e-6])  # in Planck units
 HUBBLE, SCALE = 1e-6, 20
@@ -71,3 +72,32 @@ def test_an_impossible_history_is_refused(tmp_path):
         diracsea.waves_today(run, equation_of_state=0, reheating_temperature=1e17)
     with pytest.raises(diracsea.DataError, match="add a constant"):
         diracsea.waves_today(waves(tmp_path / "well", share=-1, expanding=False))
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_background_is_the_spectrum_s_own_and_older_rows_draw_a_warning(tmp_path):
+    """As in a run that an older release began: its first spectrum has no background."""
+    waves(tmp_path)
+    with h5py.File(tmp_path / "results.h5", "r+") as file:
+        for name in ("energy_total", "scale_factor", "hubble"):
+            file[f"spectra/{name}"] = [np.nan, file[f"series/{name}"][-1]]
+        del file["series/time"]
+        file["series/time"] = [-1.0, 9.0]
+    run = diracsea.Run(tmp_path)
+    today = diracsea.waves_today(run)
+    assert_allclose([today.frequency, today.omega_h2], in_radiation(106.75), rtol=2e-4)
+    with pytest.warns(UserWarning, match="no row at t = 0"):
+        diracsea.waves_today(run, time=0)
+
+
+@pytest.mark.parametrize("expanding, label", [(True, "dΩ/d ln k"), (False, "dρ/d ln k")])
+def test_the_summary_draws_the_spectrum_that_has_a_meaning(tmp_path, expanding, label):
+    waves(tmp_path, expanding=expanding)
+    with h5py.File(tmp_path / "results.h5", "r+") as file:
+        file["spectra/gw_energy_spectrum"] = [0 * OMEGA, OMEGA]
+        file["spectra/gw_energy_spectrum"].attrs["axis"] = "scalar_k"
+        file["spectra/scale_factor"] = [1.0, 1.0]
+    run = diracsea.Run(tmp_path)
+    panel, = spectrum_panels(run)
+    assert panel.ylabel.startswith(label)
+    assert ("scale_factor" in run.history_names()) == expanding

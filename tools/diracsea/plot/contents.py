@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..oscillons import fills_lattice
-from ..quantities import dimensions
+from ..quantities import dimensions, expands
 from ..run import Run, nearest
 from .labels import label
 
@@ -23,6 +23,12 @@ def scalar_names(run: Run) -> list[str]:
 
 def is_detail(run: Run, name: str) -> bool:
     """Whether a history or a spectrum is left out of the standard pictures."""
+    # Ω = ρ / energy_total means something only where the universe expands. In flat space a constant
+    # in the potential changes it, so dρ/d ln k is drawn there, if the run has that.
+    if name == "gw_energy_spectrum":
+        return expands(run)
+    if name == "gw_spectrum":
+        return not expands(run) and "gw_energy_spectrum" in run.spectra
     return (name in _DETAILS or name.endswith("_error") or name.startswith("oscillons/")
             or any(name == field + ending for field in ("scalar", *scalar_names(run))
                    for ending in _DETAILS_OF_A_FIELD))

@@ -30,6 +30,7 @@ _LABELS = {
     "equation_of_state": "equation of state w",
     "friedmann_violation": "violation of Friedmann's constraint",
     "gw_energy": "energy density of the waves",
+    "gw_energy_spectrum": "dρ/d ln k of the waves",
     "gw_spectrum": "dΩ/d ln k of the waves",
     "phi": "Φ",
     "pi": "∂Φ/∂t",

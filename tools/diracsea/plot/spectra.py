@@ -14,7 +14,7 @@ from .style import COLOURS, NOISE, ordered_colours
 
 TIMES_SHOWN = 5
 _TITLES = {"scalar_occupation": "Scalar spectrum", "fermion_occupation": "Fermion spectrum",
-           "gw_spectrum": "Spectrum of the waves"}
+           "gw_spectrum": "Spectrum of the waves", "gw_energy_spectrum": "Spectrum of the waves"}
 
 
 def _all_rows(run: Run, name: str) -> Array:
@@ -40,7 +40,7 @@ def is_only_round_off(run: Run, name: str) -> bool:
 
 
 def log_axes(run: Run, name: str) -> str:
-    if name == "gw_spectrum":
+    if name in ("gw_spectrum", "gw_energy_spectrum"):
         return "xy"
     if name.endswith("fermion_occupation"):
         return ""
