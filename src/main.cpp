@@ -5,7 +5,8 @@
 #ifdef __GLIBC__
 namespace {
 
-// The loader calls this before it starts any shared library.
+// The loader calls this before it starts any shared library, and so before one can change how
+// signals are handled.
 [[gnu::used,
   gnu::section(".preinit_array")]] void (*const kFirstOfAll)() = diracsea::note_ignored_signals;
 

@@ -24,7 +24,8 @@ constexpr int kStatusFailed = 1;
 constexpr int kStatusBadInput = 2;
 constexpr int kStatusStopped = 75;  // EX_TEMPFAIL: try again
 
-/// For text that needs no MPI, which some login nodes cannot start.
+/// Whether this is rank 0, judged without starting MPI. Help and templates are printed that way,
+/// since some login nodes cannot start MPI.
 bool is_first_launched() {
   for (const char* const name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
     if (const char* const rank = std::getenv(name)) return std::string_view(rank) == "0";
@@ -56,7 +57,8 @@ Range points_of_job(const Communicator& world, const Command& command, const Ext
   return {point, point + 1};
 }
 
-/// Shows each warning once, and throws the faults of the start files where these are needed.
+/// Shows the warnings of all these points, each only once. If the start files are needed, throws
+/// InputError for those that are faulty.
 void report_input(const Input& input, Range points, const InputFiles& files,
                   const FirstRun& first_run, StartFiles need, bool shows_notes, Log& log) {
   std::set<std::string> seen;
@@ -117,7 +119,8 @@ Outcome carry_out(const Communicator& world, const Command& command, const Exten
   return run_one(world, job, files.described(input.point(0)), command.folder, log);
 }
 
-/// An error that the other ranks know nothing of: they may be waiting for this one.
+/// Reports an error that only this rank has met. The others may be waiting for it, so all are
+/// aborted.
 int fail_alone(const Communicator& world, std::string_view message) {
   Log(true).error(message);
   if (world.size() > 1) world.abort(kStatusFailed);
@@ -145,7 +148,8 @@ int exit_status_of(const Command& command, const Extensions& extensions) {
     return kStatusBadInput;
   } catch (const RunError& error) {
     log.error(error.what());
-    // A script must be able to tell a dry run's verdict from a node that cannot start MPI.
+    // A dry run gives status 2 for every refusal, so that a script can tell a refusal from a node
+    // that cannot start MPI.
     return command.is_dry_run ? kStatusBadInput : kStatusFailed;
   } catch (const std::bad_alloc&) {
     return fail_alone(world, "out of memory; `diracsea check` tells what the run needs");

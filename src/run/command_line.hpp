@@ -16,7 +16,7 @@ struct Command {
   enum class Action { kPrint, kMistake, kVersion, kRun, kCheck, kTable };
 
   Action action = Action::kPrint;
-  std::string text;  // to print, or the mistake
+  std::string text;  // kPrint: the text to print; kMistake: the error message
   std::filesystem::path input;
   std::vector<std::string> overrides;
 
@@ -28,7 +28,7 @@ struct Command {
   bool is_dry_run = false;
   std::vector<Range> array;  // of a dry run: points that are to run as the tasks of a job array
 
-  std::optional<int> ranks;  // check, and a dry run
+  std::optional<int> ranks;  // to plan for, in check or a dry run
   bool prints_input = false;
 
   double from = -1;  // table
@@ -36,7 +36,8 @@ struct Command {
   Index points = 101;
 };
 
-/// Does not throw for a mistake, since MPI must be up before one rank can report it for all.
+/// A mistake is returned as Action::kMistake and not thrown. It is reported once MPI has started,
+/// so that only one rank prints it.
 Command read_command_line(int argc, const char* const* argv);
 
 }  // namespace diracsea

@@ -12,7 +12,8 @@
 namespace diracsea {
 namespace {
 
-/// A later column gives way to a program's own, which may be older. So this list never grows.
+/// The names that a program's own observable may not take. Columns that were added after release 1
+/// are not listed: a program may already use such a name, and then its own column wins.
 constexpr std::array kSeriesOfRelease1{"time",
                                        "phi_mean",
                                        "phi_mean_imag",

@@ -18,7 +18,7 @@ class Extensions {
 
   const CustomStartTypes& start_types() const { return start_types_; }
 
-  /// Collective.
+  /// Collective. Adds the lattice mean of each of the program's observables to a row of the series.
   void measure(const System& system, Record& record) const;
 
  private:

@@ -16,7 +16,7 @@
 namespace diracsea {
 namespace {
 
-/// A term of one scalar's start, with the key that its file would have.
+/// A term of one scalar's start, with the input key of its `path`.
 template <class Term>
 struct KeyedTerm {
   std::string key;
@@ -48,7 +48,7 @@ std::vector<NamedField> readers_of(const std::filesystem::path& path, const Sett
   return readers;
 }
 
-/// All that the faults and the checksum depend on.
+/// A key for the findings: two terms with the same key have the same faults and checksum.
 std::string use_of(const KeyedTerm<FileStart>& file, const Geometry& geometry) {
   return fmt::format("{} {} {} {} {} {}", file.field.name, file.field.representation.is_complex(),
                      geometry.dims, fmt::join(geometry.size, " "), geometry.spacing,

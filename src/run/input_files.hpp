@@ -12,13 +12,14 @@
 
 namespace diracsea {
 
-/// What a job found in the start files of its input when it began. Only the root has the warnings.
+/// The checksums, faults and warnings of the files that an input's starts read, as they were when
+/// the job began. Only the root has the warnings.
 class InputFiles {
  public:
-  /// Collective. Each rank reads a share of each start file of these points.
+  /// Collective. Reads the start files of these points, a part on each rank.
   InputFiles(const Communicator& ranks, const Input& input, Range points);
 
-  /// Adds to a run the checksums of its files and tables, their warnings and their faults.
+  /// Returns the run with the checksums, warnings and faults of its files and tables added.
   RunInput described(RunInput run) const;
   /// Collective. Reads the run's start files again, and throws InputError if one has changed.
   void require_unchanged(const Communicator& ranks, const RunInput& run) const;

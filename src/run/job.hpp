@@ -12,7 +12,7 @@
 
 namespace diracsea {
 
-/// What all the runs of one `diracsea run` share.
+/// One call of the program, which may run many points of a scan. These parts serve all of them.
 struct Job {
   const Command& command;
   const Extensions& extensions;

@@ -11,9 +11,10 @@ namespace {
 constexpr double kLeastSavePause = 1;     // seconds
 constexpr double kSavePausePerCost = 50;  // so that saving takes 2 % of the run at most
 
-/// The energy that moves: the scalars' kinetic plus gradient energy, or what the fermions have
-/// gained since the first row. The total itself has an arbitrary zero. Rows of format 1 lack the
-/// parts.
+/// The scale against which a drift of the energy is judged: the larger of the scalars' kinetic plus
+/// gradient energy, and the energy that the fermions have gained since the first row. The total
+/// energy would not do, since its zero is arbitrary. Rows of file format 1 lack the first of the
+/// two.
 double energy_in_play(const Results& results, Index row) {
   const std::vector<double>& fermions = results.column("series/energy_fermion");
   const std::vector<double>& kinetic = results.column("series/energy_kinetic");
@@ -78,7 +79,7 @@ Recorder::Due Recorder::due_at_end() const {
 void Recorder::take(Due due, Concerns& concerns) {
   if (!due.any()) return;
   const Timed timed(Task::kSeries);
-  // A row of the series shows a fault by itself, without another pass over the fields.
+  // If a row of the series is due, its energy shows a field that is not finite, at no extra cost.
   if (!due.series) require_finite(ranks_, system_.is_finite());
   has_news_ = true;
   if (due.series) take_series(concerns);
@@ -167,7 +168,7 @@ std::optional<Drift> Recorder::drift() const {
   const bool is_conserved =
       !settings.gravity.expands() && (!settings.has_fermions() || settings.fermions.back_reaction);
   if (energy.empty() || !is_conserved) return std::nullopt;
-  // A field at rest in its vacuum has nothing in play but round-off.
+  // For a field at rest in its vacuum the scale would be mere round-off, so it has a floor.
   const double scale = std::max(energy_in_play_, 1e-6 * std::abs(energy.front()));
   return Drift{"energy", scale > 0 ? (energy.back() - energy.front()) / scale : 0};
 }

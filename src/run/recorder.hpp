@@ -11,8 +11,9 @@
 
 namespace diracsea {
 
-/// Takes a run's series, spectra and snapshots, and keeps its results, which only the root holds.
-/// Calls that take or save are collective, and throw NonFiniteData rather than record such a field.
+/// Measures a run's series, spectra and snapshots. The results are kept on rank 0 alone. `take` and
+/// `save` are collective, and `take` throws NonFiniteData rather than record a field that is not
+/// finite.
 class Recorder {
  public:
   /// Which outputs to take.
@@ -29,21 +30,23 @@ class Recorder {
 
   /// The outputs whose interval ends at this step.
   Due due_now() const;
-  /// The outputs that the end of the run adds to those taken.
+  /// The outputs that are switched on, but were not due at the last step of the run.
   Due due_at_end() const;
-  /// Adds to `concerns` what the sectors make of a new row of the series.
+  /// Takes the outputs. If a new row of the series gives a sector cause to warn, that goes into
+  /// `concerns`.
   void take(Due due, Concerns& concerns);
 
   /// Writes results.h5 and the index of the snapshots.
   void save(bool finished);
-  /// On the root: whether there is news, and the last save is long enough ago for its cost.
+  /// On the root: whether there are unsaved results, and enough time has passed since the last
+  /// save.
   bool wants_saving() const;
 
   const Results& results() const { return results_; }
   Index snapshots() const { return snapshots_; }
-  /// On the root: the change of the total energy since the first row, relative to the energy that
-  /// is in play. Nothing where it is not conserved. With Friedmann's expansion, his constraint's
-  /// drift.
+  /// On the root: (E - E at the first row) / (the largest `energy_in_play` so far), for the total
+  /// energy E. Under Friedmann's equation, the violation of the constraint instead. Empty for any
+  /// other run that does not conserve its energy.
   std::optional<Drift> drift() const;
 
  private:
@@ -51,7 +54,7 @@ class Recorder {
   void take_spectra();
   void take_snapshot();
   void note_energies(Index first_row);
-  /// Keeps the index to the fields that every snapshot has.
+  /// The XDMF index lists only the fields that every snapshot has. This drops the others.
   void note_snapshot_fields(std::vector<std::string> names);
 
   const System& system_;

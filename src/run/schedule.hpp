@@ -5,8 +5,8 @@
 
 #include "evolve/settings.hpp"
 
-// Time is the start's plus steps times the step. Anything that is set for a time happens at the
-// first step at or after it, give or take the round-off in numbers such as 0.1.
+// time = start_time + steps * step. Whatever is scheduled for a time happens at the first step at
+// or after that time. A small tolerance allows for the round-off in numbers such as 0.1.
 namespace diracsea {
 
 inline double time_at_step(const Settings& settings, Index steps) {
@@ -24,8 +24,9 @@ inline Index last_step_of(const Settings& settings) {
   return first_step_at(settings, settings.end_time);
 }
 
-/// Whether this step is the start, or serves one of the times every, 2 every, ...; `every` = 0 is
-/// never. So a branch has its rows where its first run would have had them.
+/// Whether an output with the interval `every` is taken at this step: at the start, and at the
+/// first step that reaches each multiple of `every`. An interval of 0 means never. The multiples
+/// count from t = 0, so a branch has its rows at the times where its first run would have had them.
 inline bool is_due(const Settings& settings, Index steps, double every) {
   if (every <= 0) return false;
   if (every <= settings.stepping.step) return true;

@@ -10,7 +10,7 @@
 namespace diracsea {
 namespace {
 
-/// The first change to the disk.
+/// Makes the folder ready for the run. Nothing is written or removed before this.
 void prepare_folder(OutputFolder& folder, const RunInput& input, Existing existing,
                     const EarlierRun& earlier, Index snapshots, Log& log) {
   if (!folder.is_locked()) {
@@ -53,7 +53,7 @@ Outcome run_one(const Communicator& ranks, Job& job, RunInput input,
     if (existing != Existing::kRefuse && folder.is_taken()) folder.lock(log);
     earlier = review_folder(folder, input, existing);
     for (const std::string& warning : earlier.warnings) log.warning(warning);
-    add_file_checksums(input.text, file_checksums(earlier.input));  // of files that are gone
+    add_file_checksums(input.text, file_checksums(earlier.input));  // for start files that are gone
   });
   if (ranks.any(earlier.is_finished)) {
     log.line(fmt::format("the run in {} is finished: nothing to do", path.string()));

@@ -47,7 +47,8 @@ void reclaim_stop_signals() {
   for (std::size_t i = 0; i < kIgnorable.size(); ++i) {
     sigaction(kIgnorable[i], were_ignored && (*were_ignored)[i] ? &ignore : &action, nullptr);
   }
-  // A closed pipe or a limit on file size then fails one call, not the process.
+  // With these ignored, a closed pipe or a limit on file size makes one write fail, and does not
+  // kill the process.
   for (const int number : {SIGPIPE, SIGXFSZ}) sigaction(number, &ignore, nullptr);
 }
 
@@ -81,7 +82,7 @@ bool Deadline::bars_another_run() const {
 }
 
 bool Deadline::leaves_less_than(double seconds) const {
-  // For the launcher's start and end, which our clock does not see.
+  // The launcher takes time to start and end the program, which our clock does not see.
   const double slack = 0.5 + std::min(*limit_ / 100, 60.0);
   return wall_seconds() - start_ + kSafetyFactor * seconds + slack > *limit_;
 }

@@ -12,9 +12,10 @@
 namespace diracsea {
 namespace {
 
-// After SIGTERM, mpirun leaves its ranks a second or two.
+// After SIGTERM, mpirun gives its ranks only a second or two before it kills them.
 constexpr double kSecondsBetweenPauses = 0.1;
-// Too few for round-off to grow, and enough to hide the cost of a pass over the scalars.
+// How often the ranks that share a block compare their copies of the scalars. Round-off hardly
+// grows in this many steps, and the comparison costs little beside them.
 constexpr Index kStepsBetweenComparisons = 32;
 
 }  // namespace
@@ -101,17 +102,18 @@ StopReason TimeLoop::step_until_stop() {
     const bool checkpoint_due = is_due(settings, system_.steps(), settings.checkpoint.every);
     take_outputs(due);
     if (checkpoint_due) checkpoint(parts_.recorder.results());
-    // Not by the wall clock, so that a run warns and stops at the same step on any machine.
+    // Reviews go by the step count and the scale factor, not by the wall clock, so that a run warns
+    // and stops at the same step on any machine.
     if (system_.steps() % kStepsBetweenReviews == 0 ||
         std::abs(std::log(system_.clock().scale_factor / reviewed_scale_factor_)) > 0.01) {
       review_state();
     }
-    pause_now = due.spectra || due.snapshot || checkpoint_due;  // they can take many steps' time
+    pause_now = due.spectra || due.snapshot || checkpoint_due;  // these can be slow
   }
   return StopReason::kNone;
 }
 
-// Clocks differ between ranks, so the root's decides.
+// The ranks' wall clocks differ, so rank 0 decides by its own.
 StopReason TimeLoop::attend() {
   const auto root_says = [&](bool view) { return ranks_.any(ranks_.is_root() && view); };
   if (ranks_.any(!system_.is_finite())) throw NonFiniteData("the scalar is not finite");
@@ -122,14 +124,14 @@ StopReason TimeLoop::attend() {
       reason != StopReason::kNone) {
     return reason;
   }
-  // Every job takes a step, however short its time, so that a chain of them ends.
+  // Every job takes at least one step, so that a chain of very short jobs still reaches the end.
   const auto time_is_up = [&] {
     return root_says(system_.steps() > first_step_ &&
                      parts_.deadline.is_near(parts_.plan.checkpoint_bytes));
   };
   if (time_is_up()) {
     if (parts_.deadline.has_timed_checkpoint()) return StopReason::kWalltime;
-    checkpoint(parts_.recorder.results());  // replaces the guess at its cost
+    checkpoint(parts_.recorder.results());  // to measure how long one takes
     if (time_is_up()) return StopReason::kWalltime;
   }
   const double period = 60 * parts_.input.settings.checkpoint.wall_minutes;
@@ -193,14 +195,14 @@ void TimeLoop::checkpoint(const Results& results) {
   parts_.deadline.note_checkpoint(last_checkpoint_ - start, parts_.plan.checkpoint_bytes);
 }
 
-// The checkpoint leaves out what is taken only because this is the end, so that a run which goes
-// on from it equals an unbroken one.
+// The last step gets outputs even if none is due. The checkpoint leaves those out, so that a run
+// which is extended from it equals one that was never interrupted.
 void TimeLoop::finish() {
   Recorder& recorder = parts_.recorder;
   if (ranks_.any(!system_.is_finite())) throw NonFiniteData("the scalar is not finite");
   const Results on_schedule = recorder.results();
   take_outputs(recorder.due_at_end());
-  // A run that records no series must still hear what a row would have shown.
+  // Some warnings come from a row of the series, so a run without a series measures one here.
   if (parts_.input.settings.output.series_every == 0) {
     system_.review_row(system_.series(), concerns_);
   }
@@ -220,12 +222,6 @@ std::optional<double> TimeLoop::seconds_per_unit_time() const {
 std::string TimeLoop::describe_blow_up() const {
   const std::string kept =
       fmt::format("The results so far are in {}.", parts_.folder.path().string());
-  if (system_.steps() == 0) {
-    return fmt::format(
-        "the energy is not finite at t = {:g}. Likely cause: the start is too large, or lies where "
-        "the potential is not defined.",
-        system_.time());
-  }
   return fmt::format(
       "a field turned non-finite by t = {:g}; the scalar was finite at t = {:g}. Likely cause: "
       "time.step = {:g} is too large for the values that the field reached, so try half of it; or "

@@ -11,7 +11,8 @@
 
 namespace diracsea {
 
-/// Steps a system that is set up, with its outputs and checkpoints, to its end or to an early stop.
+/// Advances a system that has been started, and takes its outputs and checkpoints, until time.end
+/// or an early stop.
 class TimeLoop {
  public:
   struct Parts {
@@ -29,7 +30,7 @@ class TimeLoop {
 
   explicit TimeLoop(Parts parts);
 
-  /// Collective. A RunError leaves the results so far on the disk, where the disk allows it.
+  /// Collective. Before it throws a RunError, it tries to save the results so far.
   Outcome run();
 
   /// The wall time of the steps alone, for each unit of simulated time; empty without a step.
@@ -39,7 +40,7 @@ class TimeLoop {
   void begin();
   void keep_copies_equal();
   StopReason step_until_stop();
-  /// A pause between steps, to look at clocks, signals and files.
+  /// A pause between two steps, in which the ranks check the wall clock, signals and the STOP file.
   StopReason attend();
   void review_state();
   /// Shows new warnings. If a sector says that the run cannot go on, writes a checkpoint and throws
@@ -66,7 +67,7 @@ class TimeLoop {
   std::set<std::string> warned_of_;
   double reviewed_scale_factor_;
 
-  // Between two pauses, the ranks only step and measure.
+  // Pauses need communication, so they come only every few steps. These hold the latest one.
   Index paused_step_;
   double paused_at_;  // in wall seconds
   Index steps_between_pauses_ = 1;

@@ -15,12 +15,14 @@
 namespace diracsea {
 namespace {
 
-// Numbers, so that a sum over the groups gathers them. Several groups can fail to claim one point.
+// The state of a point. These are numbers so that a sum over all ranks collects them: only the
+// group that ran a point adds to its entry. If several groups meet an error in claiming one point,
+// the sum passes kPointFailed, and is cut back to that.
 constexpr double kPointOpen = 0;
 constexpr double kPointDone = 1;
 constexpr double kPointFailed = 2;
 
-/// Runs a point unless another group has claimed it, and then returns nothing.
+/// Runs a point and returns its state. Returns nothing if another group has claimed it.
 std::optional<double> try_point(const Communicator& group, Job& job, const Input& input,
                                 const ScanPlan& plan, const ScanFolder& folder, Index point) {
   const std::string name = folder.name_of(point);
@@ -93,7 +95,7 @@ Outcome report_scan(const std::vector<double>& states, const Job& job, const Sca
   if (!failed.empty()) {
     const std::string message = fmt::format("these points failed: {}", fmt::join(failed, ", "));
     if (open == 0) throw RunError(message);
-    log.error(message);  // the status asks for a requeue, which the other points need
+    log.error(message);  // no throw: status 75 must requeue the job for the open points
   }
   return open == 0 ? Outcome::kDone : Outcome::kStopped;
 }

@@ -6,12 +6,12 @@
 
 namespace diracsea {
 
-/// Collective. Runs all points, on groups of ranks. Once no point is left to run, failed ones are
-/// a RunError.
+/// Collective. Runs all points, on groups of ranks. A point that fails does not stop the others. If
+/// any has failed, a RunError is thrown once no point is left to run.
 Outcome run_scan(const Communicator& world, Job& job, const Input& input, Log& log);
 
-/// Collective. Runs one point on all ranks, beside other jobs that do the same for theirs.
-/// `point` is the input's point that has the number of `--point` in the index.
+/// Collective. Runs one point on all ranks, while other jobs may run other points in the same
+/// folder. `point` counts in the input's order, whereas --point gives its row in index.csv.
 Outcome run_scan_point(const Communicator& world, Job& job, const Input& input, Index point,
                        Log& log);
 

@@ -149,11 +149,12 @@ std::vector<Index> ScanFolder::review_one(Index number, Log& log) const {
     for (Index other = 0; other < index().size(); ++other) {
       if (other != number) others.push_back(other);
     }
-    // The points that have run agree with each other and with the folder's input.
+    // If the input and the index are unchanged, only a start file can differ from the earlier
+    // points.
     const bool same_input = same_points && read_text(folder_.input_copy()) == input_.text();
     require_alike(same_input ? one_reader_of_each_file(others) : others, log);
   }
-  // The point's own refusals come before the files that all points share change.
+  // Review the point's own folder now, so that a refusal comes before the scan's index is changed.
   const bool is_finished =
       review_folder(folder_at(number), run_at(number), command_.existing).is_finished;
   return is_finished ? std::vector<Index>() : std::vector{number};

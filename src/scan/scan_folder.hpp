@@ -10,16 +10,17 @@
 
 namespace diracsea {
 
-/// The top folder of a scan. A "point" counts in the input's order, a "number" in the index's. Only
-/// `share_numbers` communicates.
+/// The top folder of a scan. Each run of the scan has two indices. Its `point` is its place in the
+/// input's list of combinations. Its `number` is its row in index.csv, and names its folder. They
+/// differ once a scan has gained values. Only `share_numbers` communicates.
 class ScanFolder {
  public:
   ScanFolder(const Job& job, const Input& input);
 
   bool is_taken() const { return folder_.is_taken(); }
 
-  /// Reads the index and throws whatever keeps the job from running here, with no change to the
-  /// disk. Returns the numbers of the job's points that are not finished, in order.
+  /// Reads the index, and throws if the job may not run in this folder. Changes nothing on the
+  /// disk. Returns the numbers of the job's points that are not finished, in rising order.
   std::vector<Index> review(Log& log);
   /// After `review`.
   const ScanIndex& index() const { return index_.value(); }
@@ -45,8 +46,11 @@ class ScanFolder {
   void require_no_other_run() const;
   std::vector<Index> review_all(Log& log) const;
   std::vector<Index> review_one(Index number, Log& log) const;
-  /// The index labels all points, so this job's may not bring other physics than these have.
+  /// Throws InputError if this input gives other physics than those with which these points were
+  /// run. Otherwise index.csv would list runs that differ in more than its columns.
   void require_alike(const std::vector<Index>& numbers, Log& log) const;
+  /// For each set of start files, one point that has read it. Comparing with those finds a changed
+  /// file without opening the results of every point.
   std::vector<Index> one_reader_of_each_file(const std::vector<Index>& numbers) const;
   void write_index(Log& log) const;
   std::filesystem::path claims() const { return folder_.path() / ".claims"; }

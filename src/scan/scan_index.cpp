@@ -47,7 +47,8 @@ ScanIndex::ScanIndex(const Command& command, const Extensions& extensions, const
   }
   add_keys(command, input);
   match_rows(command, extensions, input);
-  // A task leaves them, since other tasks may be about to run them.
+  // Drop the last rows if the input no longer lists them and they were never run. A job with
+  // --point keeps them, since other tasks of its array may be about to run them.
   while (!command.point && !rows_.empty() && !rows_.back().point &&
          !is_present(folder_of_row(command, size() - 1).path())) {
     rows_.pop_back();
@@ -99,8 +100,9 @@ ScanIndex::Cells ScanIndex::cells_of(const RunInput& run) const {
   return cells;
 }
 
-// First by the values as they are written; then, for 0.50 against 0.5 and the like, by the run
-// that they give. Equal points take equal rows in their order.
+// Finds the input's point for each row of the index. The values are first compared as text. Rows
+// that remain are compared by the whole input that they give, which matches 0.50 with 0.5. Repeated
+// points are matched to repeated rows in order.
 void ScanIndex::match_rows(const Command& command, const Extensions& extensions,
                            const Input& input) {
   const auto match = [&](const auto& sign_of_point, const auto& sign_of_row) {

@@ -6,8 +6,9 @@
 
 namespace diracsea {
 
-/// How one job shares a scan among groups of ranks. It depends on the whole scan, never on what is
-/// left of it, so that a resumed point keeps its layout.
+/// How one job divides its ranks into groups, each of which runs one point at a time. The plan
+/// depends on the whole scan, and not on which points are left, so a resumed point keeps its
+/// layout.
 struct ScanPlan {
   int group_size = 1;
   int groups = 1;
@@ -18,8 +19,9 @@ struct ScanPlan {
   std::vector<Index> order;
 };
 
-/// Picks the group size that a simple cost model says ends soonest, among those that fit in
-/// `rank_bytes` of memory where any do. Throws InputError where a point fits no number of ranks.
+/// Picks the group size with which the scan should end soonest, by the cost of its steps. Sizes
+/// that fit in `rank_bytes` of memory on each rank come first. Throws InputError if a point's
+/// `parallel` fits no group size.
 ScanPlan plan_scan(const Input& input, int ranks, double rank_bytes);
 
 }  // namespace diracsea

@@ -13,8 +13,9 @@
 namespace diracsea {
 namespace {
 
-/// Any other key is refused, so a new one is safe until it is listed. `physics_changes` leaves out
-/// the keys of fermions or of an expansion that only one of the runs has.
+/// The keys that a branch may change. All others are refused, so a new key is safe until it is
+/// listed here. If only one of the two runs has fermions or expansion, `physics_changes` does not
+/// report their keys at all.
 constexpr std::array kFreeInBranch{"time.step",
                                    "time.order",
                                    "time.substeps",
@@ -38,7 +39,7 @@ bool is_start_of_a_scalar(const std::string& key, const Settings& first, const S
   return has_it(first) || has_it(ours);
 }
 
-/// Empty where the key may change.
+/// The reason why a branch cannot change this key, or nothing if it can.
 std::string_view why_it_stays(const std::string& key, const Settings& first, const Settings& ours) {
   const auto is = [&](std::string_view section) { return config::is_within(key, section); };
   if (std::ranges::any_of(kFreeInBranch, is)) return "";

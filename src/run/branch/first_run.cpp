@@ -26,7 +26,8 @@ fs::path full_path(const fs::path& path) {
   return full.has_filename() ? full : full.parent_path();
 }
 
-/// The run whose `checkpoints` is this folder, which may be a link to another disk.
+/// If `folder` is called `checkpoints`, the run that it belongs to. It may be a link to another
+/// disk.
 std::optional<fs::path> owner_of(const fs::path& folder) {
   const fs::path run = folder.parent_path();
   if (OutputFolder(run, {}).checkpoint_folder() != folder) return std::nullopt;
@@ -58,7 +59,8 @@ struct NamedSource {
     file = run ? OutputFolder(*run, {}).checkpoint_folder() / path.filename() : full_path(path);
   }
 
-  /// Goes by the names alone, so it holds also once the first run is gone.
+  /// Whether this is the named checkpoint, or one of the named run. Only paths are compared, so it
+  /// works also when the first run has been removed.
   bool includes(const fs::path& checkpoint) const {
     return file == checkpoint ||
            file.value_or(run.value_or("")) == owner_of(checkpoint.parent_path());
@@ -82,8 +84,8 @@ fs::path newest_checkpoint_in(const OutputFolder& run, const std::string& typed)
                       : "run"));
 }
 
-/// What the folder's run or scan began from. `--from` may still move a run that has recorded
-/// nothing.
+/// The origin that the run or scan in this folder has recorded. A run that has no results yet may
+/// be given another origin with --from.
 std::optional<Origin> recorded_origin(const OutputFolder& folder, const Command& command) {
   for (const OutputFolder& point : folder.points()) {
     if (const auto text = stored_input(point)) return origin_in(*text);

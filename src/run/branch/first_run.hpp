@@ -14,9 +14,9 @@ namespace diracsea {
 /// The run from whose checkpoint a branch begins. It may still be running, and is only ever read.
 class FirstRun {
  public:
-  /// Collective. Finds the checkpoint that `--from` names, or that the output folder records, and
-  /// keeps it open. Throws InputError where `--from` names none, or the output lies in the first
-  /// run.
+  /// Collective. Finds the checkpoint that --from names, or that the output folder records as its
+  /// origin. It stays open, so it can be read even if the first run removes it. Throws InputError
+  /// if --from names no checkpoint, or if the branch could change the first run's files.
   FirstRun(const Communicator& ranks, const Command& command);
 
   /// Empty where the job is no branch.
@@ -25,7 +25,7 @@ class FirstRun {
   void review(RunInput& run) const;
   /// Collective. Puts a new system in the checkpoint's state.
   void start(System& system, Log& log) const;
-  /// Closes the checkpoint, whose space on the disk would else stay taken.
+  /// Closes the checkpoint. A removed file keeps its disk space for as long as it is open.
   void let_go() { held_.reset(); }
 
  private:

@@ -200,6 +200,7 @@ void OutputFolder::clear(Log& log) const {
     remove_if_empty(path);
   }
   remove_unfinished();
+  remove_snapshots_from(0);
   for (const Path& file : own_files()) remove_file(file);
   remove_if_empty(snapshots());
   remove_if_empty(checkpoint_folder());

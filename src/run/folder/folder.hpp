@@ -12,8 +12,9 @@
 
 namespace diracsea {
 
-/// The files of a run or a scan. Only the root of a group touches the disk through it. What
-/// cannot be read now is a RunError, and never counts as absent.
+/// The output folder of a run or a scan. Only the root of a group of ranks uses it to touch the
+/// disk. A file that exists but cannot be read now gives a RunError, and is never taken to be
+/// absent.
 class OutputFolder {
  public:
   using Path = std::filesystem::path;
@@ -42,8 +43,8 @@ class OutputFolder {
   /// Whether a new run or scan would replace anything.
   bool is_taken() const;
   [[noreturn]] void refuse_as_taken() const;
-  /// Throws InputError where a file has the folder's name, or, unless it is to be overwritten, the
-  /// folder has an input.yaml that is not a run's.
+  /// Throws InputError if the path is a file. Without `overwrite`, also if the folder has an
+  /// input.yaml that no run wrote, since a run would replace it.
   void require_usable(bool overwrite) const;
   /// Throws RunError where a part of the folder is a link that leads nowhere.
   void require_reachable() const;
@@ -52,12 +53,12 @@ class OutputFolder {
   /// Throws InputError if `clear` would remove this file.
   void require_to_spare(const Path& start_file) const;
 
-  /// Creates the folder and keeps other jobs out of it, or throws RunError. Jobs that ask for a
-  /// shared lock admit each other.
+  /// Creates the folder and locks it against other jobs, or throws RunError. Several jobs can hold
+  /// a shared lock at once, as the tasks of a job array do.
   void lock(Log& log, FileLock::Kind kind = FileLock::Kind::kExclusive);
   bool is_locked() const { return lock_.has_value(); }
-  /// Removes the stop file, unless another job that shares the lock has yet to see it. Call it
-  /// last.
+  /// Removes the STOP file, unless another job that shares the lock has yet to see it. This gives
+  /// up the lock, so call it last.
   void consume_stop_file();
 
   /// Removes all that runs and scans wrote here, and nothing else.
@@ -65,24 +66,27 @@ class OutputFolder {
   /// Removes the files that a killed job left unfinished.
   void remove_unfinished() const;
   Index snapshot_count() const;
-  /// Of the last snapshot that is sound.
+  /// The time of the last snapshot that is not damaged.
   std::optional<double> last_snapshot_time() const;
   void remove_snapshots_from(Index number) const;
-  /// Has the results and snapshots of an earlier job stay until this one is past their last step.
+  /// A resumed job repeats the steps since the checkpoint. This keeps the earlier job's results and
+  /// snapshots on the disk until the new job has passed step `steps`, where they end.
   void keep_results_until(Index steps) { kept_until_ = steps; }
   /// Whether results of this many steps may replace those on the disk. If so, removes the snapshots
   /// that they do not list.
   bool make_way(Index steps, bool finished, Index snapshots) const;
   void write_input_copy(const std::string& text, Log& log) const;
 
-  /// Whether the run has neither written a checkpoint nor ended, so that its results are only the
-  /// leavings of a killed job. A mark says so, and a folder without it is never taken for one.
+  /// Whether the run was killed before its first checkpoint, so that --resume may start it again
+  /// and discard its results. A marker file says so. Without the marker, results are never
+  /// discarded.
   bool is_before_first_checkpoint() const;
   void mark_before_first_checkpoint(bool is_so) const;
 
   /// The newest first.
   std::vector<Path> checkpoints() const;
-  /// First makes sure that the newest one's name, and its snapshots', would outlast a power cut.
+  /// Removes all but the newest `keep` checkpoints. It first syncs the folders, so that the newest
+  /// checkpoint and its snapshots would survive a power cut.
   void prune_checkpoints(int keep) const;
   /// Renames a checkpoint, so that it no longer counts.
   static void set_aside(const Path& damaged_checkpoint);

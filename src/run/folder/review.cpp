@@ -12,7 +12,7 @@
 namespace diracsea {
 namespace {
 
-/// Unlike results.h5, a checkpoint vouches for its input with a checksum.
+/// The input of the newest readable checkpoint. It has a checksum, unlike the input in results.h5.
 std::optional<std::string> checkpointed_input(const OutputFolder& folder) {
   for (const auto& path : folder.checkpoints()) {
     try {

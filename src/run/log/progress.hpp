@@ -9,7 +9,7 @@
 
 namespace diracsea {
 
-/// How far a conserved quantity has moved.
+/// How much a quantity that should be conserved has changed.
 struct Drift {
   const char* of;
   double relative;
@@ -23,7 +23,7 @@ class Progress {
   Progress(Log& log, double start_time, double first_time, double end_time);
 
   void update(double time, std::optional<Drift> drift);
-  /// Leaves a last line that stays.
+  /// Prints a last line, which is not overwritten.
   void finish(double time, std::optional<Drift> drift);
 
  private:
@@ -39,7 +39,7 @@ class Progress {
   int tenths_shown_;
 };
 
-/// Where a run's wall time goes, from the moment that this is made.
+/// Counts the wall time that goes to each task, from the moment that this object is made.
 class TimeAccount {
  public:
   /// Collective: a table of the means over the ranks.

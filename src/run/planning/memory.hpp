@@ -17,7 +17,8 @@ struct NodeMemory {
   void require(double rank_bytes) const;
 };
 
-/// Collective: the node with the least for each rank, by its own size, its cgroup and SLURM.
+/// Collective. Returns the node that has the least memory for each rank. A node's limit is the
+/// lowest of its physical memory, its cgroup's limit and SLURM's.
 NodeMemory tightest_node(const Communicator& world);
 
 }  // namespace diracsea
