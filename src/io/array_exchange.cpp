@@ -46,7 +46,7 @@ ArrayPart batch_of(ArrayPart part, Index number, Index batch_rows) {
   return part;
 }
 
-/// The elements of `held` that also lie in `other`, as a type of message. Null where there is none.
+/// The MPI datatype that picks the elements of `held` that also lie in `other`. Null if none do.
 MPI_Datatype common_part(const ArrayPart& held, const ArrayPart& other, MPI_Datatype real) {
   const auto overlap = [&](std::size_t axis) {
     return Range{
@@ -119,8 +119,9 @@ double ArrayExchange::buffer_bytes(double row_bytes, int ranks) {
          (ranks > ranks_per_writer() ? kMpiIoBytes : 0);
 }
 
-// Each rank holds a batch of its rows at a time. All batches together are cut into pieces, of which
-// each rank at the file takes one in a round.
+// To keep the buffers small, each rank takes only a few of its rows at a time: a batch. The batches
+// of all ranks together are cut into pieces. These are moved in rounds, with one piece in each
+// round for each rank that touches the file.
 void ArrayExchange::move(const SharedArray& array, Direction direction, const PieceWork& work) {
   const bool to_file = direction == Direction::kToFile;
   const std::vector<RankPart> parts =

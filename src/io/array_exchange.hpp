@@ -8,9 +8,10 @@
 
 namespace diracsea {
 
-/// Moves shared arrays between the ranks that hold them and the few that touch the file, in pieces
-/// that lie unbroken in it. So the file system sees large transfers from few processes, whichever
-/// axes the lattice is cut along.
+/// Moves shared arrays between the ranks that hold them and the few ranks that *touch the file*,
+/// that is, open it. Each of those handles *pieces*: parts of the array that are contiguous in the
+/// file. So the file system sees large transfers from few processes, whichever axes the lattice is
+/// cut along. For an array of two rows, whose columns are spread over four ranks:
 ///
 ///     held by ranks     0 1 2 3        in the file     piece 0
 ///                       0 1 2 3   <->                  piece 1
@@ -23,18 +24,18 @@ class ArrayExchange {
   explicit ArrayExchange(const Communicator& ranks);
 
   bool touches_file() const { return touches_file_; }
-  /// The ranks that give the same answer to `touches_file`.
+  /// On a rank that touches the file, all the ranks that do.
   const Communicator& peers() const { return peers_; }
 
-  /// Called equally often on all ranks that touch the file, so at times with an empty piece.
+  /// All ranks that touch the file call this equally often, so some pieces are empty.
   using PieceWork = std::function<void(const ArrayPart& piece, std::span<std::byte> values)>;
 
-  /// Hands `store` all that the ranks `give`.
+  /// Collects the ranks' parts through `array.give`, and passes each piece to `store`.
   void gather(const SharedArray& array, const PieceWork& store);
-  /// Has `load` fill in the whole array, for the ranks that `take` it.
+  /// Has `load` fill each piece, and passes the ranks their parts through `array.take`.
   void scatter(const SharedArray& array, const PieceWork& load);
 
-  /// What a rank holds at most for arrays with rows of this size.
+  /// The most memory that a rank needs for arrays with rows of this size.
   static double buffer_bytes(double row_bytes, int ranks);
 
  private:

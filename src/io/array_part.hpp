@@ -6,7 +6,7 @@
 
 namespace diracsea {
 
-/// The extents of an array in C order.
+/// The extents of an array in C order: the last index runs fastest.
 using Shape = std::vector<Index>;
 
 Index element_count(const Shape& shape);
@@ -25,8 +25,8 @@ ArrayPart part_of(const Geometry& geometry, const Block& block);
 /// Cuts a part into parts of at most `limit` elements that follow each other in its C order.
 std::vector<ArrayPart> cut_part(const ArrayPart& part, Index limit);
 
-/// Calls `visit(first, count)` for each unbroken run of the part, in order. `first` counts the
-/// elements of the whole array.
+/// Calls `visit(first, count)` for each stretch of the part that is contiguous in the whole array,
+/// in order. `first` is the stretch's place among the elements of the whole array.
 template <class Visit>
 void for_each_run(const Shape& shape, const ArrayPart& part, Visit&& visit) {
   if (part.elements() == 0) return;

@@ -10,7 +10,7 @@ namespace diracsea {
 namespace {
 
 constexpr const char* kStateGroup = "state";
-// The input is judged before the fields are read, so it has a checksum of its own.
+// The input is used before the fields are read, so it has a checksum of its own.
 constexpr const char* kInputChecksum = "input_checksum";
 
 Index input_checksum(const std::string& input) {
@@ -19,7 +19,7 @@ Index input_checksum(const std::string& input) {
   return static_cast<Index>(sum.value());
 }
 
-/// The root's names, on every rank.
+/// Gives every rank the root's set of names.
 std::set<std::string> shared_names(const Communicator& ranks, const std::set<std::string>& own) {
   std::string text;
   for (const std::string& name : own) text += name + '\n';
@@ -30,7 +30,8 @@ std::set<std::string> shared_names(const Communicator& ranks, const std::set<std
   return names;
 }
 
-/// A field that nobody takes still counts in the checksum. The ranks share its longest axis.
+/// A field that the run does not need must still be read for the checksum. The ranks divide the
+/// work along its longest axis.
 SharedArray field_to_check(const std::filesystem::path& path, const Communicator& ranks,
                            const std::string& name) {
   std::vector<double> form;  // the shape, then the bytes of a number
@@ -38,7 +39,7 @@ SharedArray field_to_check(const std::filesystem::path& path, const Communicator
     try {
       const hdf5::Handle dataset = hdf5::open_dataset(*hdf5::open_to_read(path), name);
       const Shape shape = hdf5::dataset_shape(*dataset);
-      if (shape.empty()) throw DamagedFile("/" + name + " is no array");
+      if (shape.empty()) throw DamagedFile("/" + name + " is not an array");
       form.assign(shape.begin(), shape.end());
       form.push_back(H5Tget_size(*hdf5::Handle(H5Dget_type(*dataset))) == 4 ? 4 : 8);
     } catch (const hdf5::Error& error) {

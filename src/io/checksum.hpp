@@ -9,12 +9,13 @@
 
 namespace diracsea {
 
-/// A sum, modulo 2^64, of one hash for each number, its array's name and its place in that array.
-/// Ranks can add their parts in any order, and a changed, moved or zeroed number shows.
-/// It is part of the file format: it must never change.
+/// checksum = sum over all numbers of hash(array's name, place in the array, number), modulo 2^64.
+///
+/// Being a sum, it does not depend on how the numbers are spread over ranks. A number that was
+/// changed, moved or zeroed alters it. It is part of the file format, and must never change.
 class Checksum {
  public:
-  /// Adds the numbers of 4 or 8 bytes that stand from element `first` on.
+  /// Adds numbers of `width` bytes (4 or 8), which begin at element `first` of the array `name`.
   void add(std::string_view name, Index first, std::span<const std::byte> numbers, int width);
   void add_text(std::string_view name, std::string_view text);
 

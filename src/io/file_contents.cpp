@@ -2,11 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
 #include <span>
 
 #include "io/checksum.hpp"
 #include "io/hdf5.hpp"
 #include "io/library.hpp"
+#include "io/read_guard.hpp"
 
 namespace diracsea {
 namespace {
@@ -24,7 +27,33 @@ Handle text_type(std::size_t size) {
   return type;
 }
 
-void write_contents(hid_t file, const FileContents& contents) {
+// The checksums of single datasets leave out the name, so that a user may copy or rename one.
+std::uint64_t checksum_of(const std::string& text) {
+  Checksum sum;
+  sum.add_text("text", text);
+  return sum.value();
+}
+
+std::uint64_t checksum_of(const Array& array) {
+  Checksum sum;
+  sum.add("values", 0, std::as_bytes(std::span(array.values)), sizeof(double));
+  return sum.value();
+}
+
+/// Does nothing for a dataset without a checksum.
+template <class Content>
+void require_own_checksum(hid_t dataset, const std::string& name, const Content& content) {
+  if (check(H5Aexists(dataset, kChecksumName)) == 0) return;
+  const Handle attribute(H5Aopen(dataset, kChecksumName, H5P_DEFAULT));
+  if (H5Sget_simple_extent_npoints(*Handle(H5Aget_space(*attribute))) != 1) return;
+  std::uint64_t stored = 0;
+  check(H5Aread(*attribute, H5T_NATIVE_UINT64, &stored));
+  if (stored != checksum_of(content)) {
+    throw DamagedFile(fmt::format("the checksum of /{} does not match", name));
+  }
+}
+
+void write_contents(hid_t file, const FileContents& contents, DatasetChecksums checksums) {
   hdf5::write_attribute(file, "format_version", H5T_NATIVE_INT64, &kFormatVersion);
   const std::string version = code_version();
   const char* const letters = version.c_str();
@@ -36,18 +65,22 @@ void write_contents(hid_t file, const FileContents& contents) {
     hdf5::write_attribute(file, name, H5T_NATIVE_DOUBLE, &value);
   }
   const auto write = [&](const std::string& name, hid_t type, const Shape& shape, const void* data,
-                         const std::string& axis = "") {
+                         std::uint64_t checksum, const std::string& axis = "") {
     const Handle dataset = hdf5::create_dataset(file, name, type, shape);
     if (!axis.empty()) {
       hdf5::write_attribute(*dataset, kAxisName, *text_type(axis.size()), axis.data());
+    }
+    if (checksums == DatasetChecksums::kYes) {
+      hdf5::write_attribute(*dataset, kChecksumName, H5T_NATIVE_UINT64, &checksum);
     }
     if (element_count(shape) == 0) return;
     check(H5Dwrite(*dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
   };
   write("input", *text_type(std::max<std::size_t>(contents.input.size(), 1)), {},
-        contents.input.c_str());
+        contents.input.c_str(), checksum_of(contents.input));
   for (const auto& [name, array] : contents.arrays) {
-    write(name, H5T_NATIVE_DOUBLE, array.shape, array.values.data(), array.axis);
+    write(name, H5T_NATIVE_DOUBLE, array.shape, array.values.data(), checksum_of(array),
+          array.axis);
   }
 }
 
@@ -59,7 +92,8 @@ herr_t collect_name(hid_t /*place*/, const char* name, const Info* /*info*/, voi
 
 void read_attributes(hid_t file, FileContents& contents) {
   std::vector<std::string> names;
-  check(H5Aiterate2(file, H5_INDEX_NAME, H5_ITER_INC, nullptr, collect_name<H5A_info_t>, &names));
+  check(
+      H5Aiterate2(file, H5_INDEX_NAME, hdf5::kUnsorted, nullptr, collect_name<H5A_info_t>, &names));
   for (const std::string& name : names) {
     const Handle attribute(H5Aopen(file, name.c_str(), H5P_DEFAULT));
     if (H5Sget_simple_extent_npoints(*Handle(H5Aget_space(*attribute))) != 1) continue;
@@ -78,6 +112,7 @@ std::string read_input(hid_t file) {
   std::string text(H5Tget_size(*type), '\0');
   check(H5Dread(*dataset, *type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text.data()));
   text.erase(text.find_last_not_of('\0') + 1);
+  require_own_checksum(*dataset, "input", text);
   return text;
 }
 
@@ -102,6 +137,7 @@ void read_group(hid_t file, const std::string& group, Arrays& arrays) {
     array.values.resize(element_count(array.shape));
     if (array.values.empty()) continue;
     check(H5Dread(*dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.values.data()));
+    require_own_checksum(*dataset, path, array);
   }
 }
 
@@ -124,37 +160,20 @@ std::uint64_t FileContents::checksum() const {
   return sum.value();
 }
 
-// H5Fget_file_image spoils the superblock's checksum in HDF5 1.10. So HDF5 writes straight into our
-// string, which outlives the closed file.
-std::string file_image(const FileContents& contents) {
-  constexpr std::size_t kGrowth = 1 << 12;
-  std::string image;
-  H5FD_file_image_callbacks_t memory{};
-  memory.udata = &image;
-  memory.udata_copy = [](void* text) { return text; };
-  memory.udata_free = [](void* /*text*/) -> herr_t { return 0; };
-  memory.image_free = [](void*, H5FD_file_image_op_t, void*) -> herr_t { return 0; };
-  memory.image_realloc = [](void*, std::size_t size, H5FD_file_image_op_t, void* text) -> void* {
-    static_cast<std::string*>(text)->resize(size);
-    return static_cast<std::string*>(text)->data();
-  };
-  const Handle access = hdf5::file_access();
-  check(H5Pset_fapl_core(*access, kGrowth, false));
-  check(H5Pset_file_image_callbacks(*access, &memory));
-  Handle file(H5Fcreate("diracsea file image", H5F_ACC_TRUNC, H5P_DEFAULT, *access));
-  write_contents(*file, contents);
-  check(H5Fclose(file.release()));
-  return image;
+std::string file_image(const FileContents& contents, DatasetChecksums checksums) {
+  return hdf5::image_of([&](hid_t file) { write_contents(file, contents, checksums); });
 }
 
 std::vector<std::string> dataset_paths(const std::filesystem::path& path) {
   try {
+    const ReadGuard guard(path);
     const Handle file = hdf5::open_to_read(path);
     std::vector<std::string> names;
-    check(H5Lvisit(*file, H5_INDEX_NAME, H5_ITER_INC, collect_name<H5L_info_t>, &names));
+    check(H5Lvisit(*file, H5_INDEX_NAME, hdf5::kUnsorted, collect_name<H5L_info_t>, &names));
     std::erase_if(names, [&](const std::string& name) {
       return H5Iget_type(*Handle(H5Oopen(*file, name.c_str(), H5P_DEFAULT))) != H5I_DATASET;
     });
+    std::ranges::sort(names);
     return names;
   } catch (const hdf5::Error& error) {
     hdf5::throw_unreadable(path, error);
@@ -169,6 +188,7 @@ std::string group_of(const std::string& dataset_path) {
 FileContents read_contents(const std::filesystem::path& path,
                            const std::vector<std::string>& groups) {
   try {
+    const ReadGuard guard(path);
     const Handle file = hdf5::open_to_read(path);
     FileContents contents;
     read_attributes(*file, contents);

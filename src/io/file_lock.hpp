@@ -1,12 +1,13 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 
 namespace diracsea {
 
-/// A lock that the system drops when its process ends, however that happens. It is two locks on
-/// one file: fcntl's, which holds between nodes even where flock's is local, as on GPFS; and
-/// flock's, which is the only one that diracsea 1 takes and sees.
+/// A lock that the system drops when its process ends, however that happens. It takes two kinds of
+/// lock on one file. That of `fcntl` holds between nodes even where that of `flock` does not, as on
+/// GPFS. That of `flock` is the only one that diracsea 1 takes and sees.
 class FileLock {
  public:
   enum class Kind { kShared, kExclusive };
@@ -17,15 +18,22 @@ class FileLock {
   FileLock(const FileLock&) = delete;
   FileLock& operator=(const FileLock&) = delete;
 
-  /// False where another process is in the way. True where the file system has no locks.
+  /// False where another process holds the lock. True also where the file system has no locks.
   bool try_lock(Kind kind);
   void unlock() const;
-  /// False once the file system has turned out to have no lock that holds between nodes.
-  bool is_supported() const { return supported_; }
+  /// Why a lock that was taken may not keep out every other job, in words that follow "the file
+  /// system", such as "has no locks". Empty where it does keep them out.
+  std::string weakness() const;
 
  private:
+  std::filesystem::path path_;
   int descriptor_;
   bool supported_ = true;
 };
+
+/// The mount option, if any, that confines locks on `file` to one node. `mount_table` is in the
+/// form of /proc/self/mounts, and `file` is an absolute path without links.
+std::string local_lock_option(const std::filesystem::path& file,
+                              const std::filesystem::path& mount_table);
 
 }  // namespace diracsea

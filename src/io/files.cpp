@@ -56,7 +56,7 @@ class OpenFile {
     while (fallocate(descriptor_, 0, from, bytes) != 0) {
       if (errno == EINTR) continue;
       if (errno != EOPNOTSUPP && errno != ENOSYS) check(-1);
-      // This file system cannot promise space; it can still say that there is none.
+      // This file system cannot reserve space, but we can still ask how much is free.
       std::error_code unknown;
       if (std::cmp_less(fs::space(path_, unknown).available, bytes)) {
         throw_file_error("write", path_, ENOSPC);
@@ -69,7 +69,7 @@ class OpenFile {
     if (fsync(descriptor_) != 0 && errno != EINVAL) check(-1);
   }
 
-  /// Network file systems report failed writes as late as this.
+  /// Closes the file. A network file system may report a failed write only now.
   void finish() { check(close(std::exchange(descriptor_, -1))); }
 
  private:

@@ -15,10 +15,10 @@ namespace diracsea {
 /// A file has this ending until it is whole.
 inline constexpr std::string_view kPartialEnding = ".partial";
 
-/// STEM.TOKEN.EXTENSION.partial, with a token that no other call, process or node draws.
+/// STEM.TOKEN.EXTENSION.partial, with a random token, so that no two writers share a name.
 std::filesystem::path partial_name(const std::filesystem::path& path);
 
-/// For a file that may well be sound, but that the system does not let us read.
+/// Throws RunError for a file that may well be sound, but that the system does not let us read.
 [[noreturn]] void throw_unavailable(const std::filesystem::path& path, std::string_view reason);
 
 /// Whether there is such a name, even as a link that leads nowhere. Throws where that is unknown.
@@ -32,7 +32,7 @@ void remove_file(const std::filesystem::path& path);
 /// Empty where there is no such file.
 std::string read_text(const std::filesystem::path& path);
 
-/// Writes a new file, and claims disk space for `reserve` more bytes after the content.
+/// Writes a new file, and reserves disk space for `reserve` more bytes after the content.
 void write_file(const std::filesystem::path& path, std::string_view content, Index reserve = 0);
 /// Returns once the disk holds what this node has written to a file, or the names in a folder.
 void sync_file(const std::filesystem::path& path);
@@ -40,11 +40,13 @@ void rename_file(const std::filesystem::path& from, const std::filesystem::path&
 
 enum class Sync { kNo, kYes };
 
-/// Readers see the old file or the new one, whole, at every moment.
+/// Writes under a temporary name and renames, so a reader sees either the whole old file or the
+/// whole new one. With `Sync::kYes` it also waits for the disk.
 void replace_file(const std::filesystem::path& path, std::string_view content, Sync sync);
 
 /// A name for a file that MPI-IO can take. Open MPI 4 overruns a buffer on paths of some 250
-/// bytes, and ROMIO reads a colon as the name of a file system. Such paths go through a descriptor.
+/// bytes, and ROMIO reads a colon as the name of a file system. For such a path this opens the
+/// folder, and gives the short name /proc/self/fd/N/FILE.
 class PlainName {
  public:
   explicit PlainName(const std::filesystem::path& path);

@@ -1,5 +1,6 @@
 #include "io/hdf5.hpp"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <system_error>
@@ -13,13 +14,8 @@ namespace {
 
 std::vector<hsize_t> unsigned_sizes(const Shape& shape) { return {shape.begin(), shape.end()}; }
 
-Handle space_of(const Shape& shape) {
-  if (shape.empty()) return Handle(H5Screate(H5S_SCALAR));
-  const int rank = static_cast<int>(shape.size());
-  return Handle(H5Screate_simple(rank, unsigned_sizes(shape).data(), nullptr));
-}
-
-/// HDF5 gives the system's error number only in its text. Empty where the cause lies in the file.
+/// What kept HDF5 from the file, or empty where the cause lies in the file itself. HDF5 gives the
+/// system's error number only in the text of its message.
 std::string obstacle_in(const std::string& reason) {
   constexpr std::string_view kNumber = "errno = ";
   if (const std::size_t at = reason.rfind(kNumber); at != std::string::npos) {
@@ -78,6 +74,29 @@ Handle open_to_read(const std::filesystem::path& path) {
   return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, *access));
 }
 
+// H5Fget_file_image spoils the superblock's checksum in HDF5 1.10. So HDF5 writes straight into our
+// string, which outlives the closed file.
+std::string image_of(const std::function<void(hid_t file)>& write) {
+  constexpr std::size_t kGrowth = 1 << 12;
+  std::string image;
+  H5FD_file_image_callbacks_t memory{};
+  memory.udata = &image;
+  memory.udata_copy = [](void* text) { return text; };
+  memory.udata_free = [](void* /*text*/) -> herr_t { return 0; };
+  memory.image_free = [](void*, H5FD_file_image_op_t, void*) -> herr_t { return 0; };
+  memory.image_realloc = [](void*, std::size_t size, H5FD_file_image_op_t, void* text) -> void* {
+    static_cast<std::string*>(text)->resize(size);
+    return static_cast<std::string*>(text)->data();
+  };
+  const Handle access = file_access();
+  check(H5Pset_fapl_core(*access, kGrowth, false));
+  check(H5Pset_file_image_callbacks(*access, &memory));
+  Handle file(H5Fcreate("diracsea file image", H5F_ACC_TRUNC, H5P_DEFAULT, *access));
+  write(*file);
+  check(H5Fclose(file.release()));
+  return image;
+}
+
 bool has_link(hid_t file, const std::string& name) {
   return check(H5Lexists(file, name.c_str(), H5P_DEFAULT)) > 0;
 }
@@ -88,8 +107,9 @@ std::vector<std::string> link_names(hid_t file, const std::string& group) {
     static_cast<std::vector<std::string>*>(list)->emplace_back(name);
     return herr_t{0};
   };
-  check(H5Literate_by_name(file, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, nullptr, keep, &names,
+  check(H5Literate_by_name(file, group.c_str(), H5_INDEX_NAME, kUnsorted, nullptr, keep, &names,
                            H5P_DEFAULT));
+  std::ranges::sort(names);
   return names;
 }
 
@@ -113,15 +133,25 @@ Shape dataset_shape(hid_t dataset) {
   return {sizes.begin(), sizes.end()};
 }
 
-Selection::Selection(hid_t dataset, const ArrayPart& part)
-    : in_file(H5Dget_space(dataset)), in_memory(space_of(part.extent)) {
+Handle space_of(const Shape& shape) {
+  if (shape.empty()) return Handle(H5Screate(H5S_SCALAR));
+  const int rank = static_cast<int>(shape.size());
+  return Handle(H5Screate_simple(rank, unsigned_sizes(shape).data(), nullptr));
+}
+
+void select_part(hid_t space, const ArrayPart& part) {
   if (part.elements() == 0) {
-    check(H5Sselect_none(*in_file));
-    check(H5Sselect_none(*in_memory));
+    check(H5Sselect_none(space));
   } else {
-    check(H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, unsigned_sizes(part.origin).data(), nullptr,
+    check(H5Sselect_hyperslab(space, H5S_SELECT_SET, unsigned_sizes(part.origin).data(), nullptr,
                               unsigned_sizes(part.extent).data(), nullptr));
   }
+}
+
+Selection::Selection(hid_t dataset, const ArrayPart& part)
+    : in_file(H5Dget_space(dataset)), in_memory(space_of(part.extent)) {
+  select_part(*in_file, part);
+  if (part.elements() == 0) check(H5Sselect_none(*in_memory));
 }
 
 void write_attribute(hid_t file, const std::string& name, hid_t type, const void* value) {

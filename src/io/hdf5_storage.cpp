@@ -7,6 +7,8 @@
 #include <cstdlib>
 
 #include "base/error.hpp"
+#include "io/library.hpp"
+#include "io/lzf.hpp"
 
 namespace diracsea::hdf5 {
 namespace {
@@ -36,7 +38,7 @@ void require_filters(hid_t creation) {
     });
     if (H5Zfilter_avail(filter) > 0) continue;
     throw InputError(fmt::format(
-        "needs the HDF5 filter {}{}, which is not here; save it plain or with gzip, or set "
+        "needs the HDF5 filter {}{}, which is not installed; save it plain or with gzip, or set "
         "HDF5_PLUGIN_PATH",
         filter, name.empty() ? "" : " (" + name + ")"));
   }
@@ -48,6 +50,7 @@ void require_chunks(hid_t dataset, hid_t creation) {
   check(H5Pget_chunk(creation, H5S_MAX_RANK, chunk.data()));
   hsize_t needed = 1;
   for (std::size_t axis = 0; axis < shape.size(); ++axis) {
+    if (chunk[axis] == 0) throw InputError("is damaged: its chunks have no size");
     needed *= (shape[axis] + chunk[axis] - 1) / chunk[axis];
   }
   hsize_t held = 0;
@@ -80,7 +83,7 @@ void require_external_files(hid_t dataset, hid_t creation) {
   }
 }
 
-/// Looks where HDF5 does, in its order.
+/// Searches for the file in the same places as HDF5, and in the same order.
 Handle open_virtual_source(hid_t dataset, const fs::path& name) {
   if (name == ".") return Handle(H5Iget_file_id(dataset));
   const fs::path holder =
@@ -127,7 +130,7 @@ void require_virtual_source(hid_t dataset, hid_t creation, std::size_t number, i
   } catch (const InputError& error) {
     fault = error.what();
   } catch (const Error& error) {
-    fault = fmt::format("cannot be read ({})", error.what());
+    fault = fmt::format("cannot be read ({})", explained(error));
   }
   throw InputError(fmt::format("takes values from {} in {}, which {}", name, file_name, fault));
 }
@@ -173,5 +176,28 @@ void require_stored(hid_t dataset, int depth) {
 }  // namespace
 
 void require_all_stored(hid_t dataset) { require_stored(dataset, 0); }
+
+bool may_have_shrunk_chunks(hid_t dataset) {
+  const Handle creation(H5Dget_create_plist(dataset));
+  if (H5Pget_layout(*creation) == H5D_VIRTUAL) return true;  // its sources have their own filters
+  const int last = check(H5Pget_nfilters(*creation)) - 1;
+  for (int i = 0; i < last; ++i) {
+    const H5Z_filter_t filter =
+        H5Pget_filter2(*creation, i, nullptr, nullptr, nullptr, 0, nullptr, nullptr);
+    if (filter != H5Z_FILTER_SHUFFLE && filter != H5Z_FILTER_FLETCHER32 && filter != kLzfFilter) {
+      return true;
+    }
+  }
+  return false;
+}
+
+std::string explained(const Error& error) {
+  const std::string_view reason = error.what();
+  if (reason.find("version") == std::string_view::npos) return error.what();
+  return fmt::format(
+      "{}: it is damaged, or needs a newer HDF5 than this program's {}; save it again without "
+      "h5py's libver=\"latest\"",
+      reason, hdf5_version());
+}
 
 }  // namespace diracsea::hdf5

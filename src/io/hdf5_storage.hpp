@@ -4,9 +4,16 @@
 
 namespace diracsea::hdf5 {
 
-/// HDF5 answers with a fill value, as a rule zero, for what a dataset does not hold. This throws
-/// InputError, with the cause alone, for storage that was never written, lies in a file that is
-/// away or short, or needs a filter that is not here.
+/// Where a dataset lacks values, HDF5 silently gives a fill value, as a rule zero. So this throws
+/// InputError if values were never written, lie in another file that is missing or too short, or
+/// need a filter that is not installed.
 void require_all_stored(hid_t dataset);
+
+/// Whether the dataset may pass through a filter that shrinks its chunks before they are
+/// compressed.
+bool may_have_shrunk_chunks(hid_t dataset);
+
+/// HDF5's reason for failing on a user's file, with the likely causes where it names a version.
+std::string explained(const Error& error);
 
 }  // namespace diracsea::hdf5

@@ -5,7 +5,7 @@
 namespace diracsea {
 
 /// Keeps an HDF5 file open on this rank. While it lives, all reading of `path` reaches that file,
-/// even if its owner removes or replaces it.
+/// even if the job that wrote it removes or replaces it.
 class HeldFile {
  public:
   /// Throws DamagedFile, also for a missing one, or RunError for one that cannot be read now.

@@ -6,7 +6,7 @@
 
 namespace diracsea {
 
-/// The site's hints for MPI-IO, from DIRACSEA_IO_HINTS="striping_factor=16,striping_unit=4194304".
+/// Settings for MPI-IO, from DIRACSEA_IO_HINTS="striping_factor=16,striping_unit=4194304".
 class IoHints {
  public:
   /// Throws InputError where the variable is not of that form.

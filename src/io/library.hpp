@@ -4,8 +4,8 @@
 
 namespace diracsea {
 
-/// Call this before MPI starts. It keeps HDF5 from shutting down with MPI or at exit, where it
-/// crashes on any file that a full disk kept from closing.
+/// Call this before MPI starts. It keeps HDF5 from shutting down with MPI or at exit, because that
+/// crashes if a full disk has kept a file from being closed.
 void start_hdf5();
 
 std::string hdf5_version();

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 #include <memory>
 #include <sstream>
 
@@ -23,18 +24,41 @@ struct NpyFile {
 
   ReadOnlyFile bytes;
   Index data_start = 0;
+  bool header_ends_in_newline = false;
   std::string type;  // byte order, kind, bytes
   bool fortran_order = false;
   Shape shape;
 };
 
+[[noreturn]] void refuse_npy_header() {
+  throw InputError("has a damaged .npy header; save or copy it again");
+}
+
 /// The text between `open` and `close` that follows a key.
-std::string npy_entry(const std::string& header, const std::string& key, char open, char close) {
+std::string npy_entry(const std::string& header, const std::string& key, char open,
+                      const char* close) {
   const std::size_t name = header.find("'" + key + "'");
   const std::size_t begin = header.find(open, std::min(name, header.size()) + key.size() + 2);
-  const std::size_t end = header.find(close, std::min(begin, header.size()) + 1);
-  if (end == std::string::npos) throw InputError("has a damaged .npy header");
+  const std::size_t end = header.find_first_of(close, std::min(begin, header.size()) + 1);
+  if (end == std::string::npos) refuse_npy_header();
   return header.substr(begin + 1, end - begin - 1);
+}
+
+/// Reads a list such as "8, 6". Python 2 wrote "8L, 6L".
+Shape npy_shape(std::string list) {
+  // The array's size in bytes must fit an Index, with room to spare.
+  constexpr Index kMostValues = std::numeric_limits<Index>::max() / 64;
+  std::ranges::replace_if(
+      list, [](char c) { return c == ',' || c == 'L'; }, ' ');
+  std::istringstream extents(list);
+  Shape shape;
+  for (Index values = 1; !(extents >> std::ws).eof();) {
+    Index extent = 0;
+    if (!(extents >> extent) || extent < 0 || extent > kMostValues / values) refuse_npy_header();
+    values *= std::max<Index>(extent, 1);
+    shape.push_back(extent);
+  }
+  return shape;
 }
 
 /// `lead` is the start of the file: six magic bytes, two of the version, and the header's length.
@@ -43,13 +67,17 @@ void read_npy_header(NpyFile& file, const std::string& lead) {
   const Index length_bytes = lead[6] == 1 ? 2 : 4;
   Index length = 0;
   for (Index i = 0; i < length_bytes; ++i) length += Index{lead[8 + i] & 0xff} << (8 * i);
-  std::string header(std::min(length, kLongestHeader), ' ');
+  if (length > kLongestHeader) refuse_npy_header();
+  std::string header(length, ' ');
   file.bytes.read(8 + length_bytes, header);
+  file.header_ends_in_newline = header.ends_with('\n');
   file.data_start = 8 + length_bytes + length;
-  file.type = npy_entry(header, "descr", '\'', '\'');
-  file.fortran_order = npy_entry(header, "fortran_order", ':', ',').find('T') != std::string::npos;
-  std::istringstream extents(npy_entry(header, "shape", '(', ')'));
-  for (Index extent = 0; extents >> extent; extents.ignore()) file.shape.push_back(extent);
+  file.type = npy_entry(header, "descr", '\'', "'");
+  std::string order = npy_entry(header, "fortran_order", ':', ",}");
+  std::erase(order, ' ');
+  if (order != "True" && order != "False") refuse_npy_header();
+  file.fortran_order = order == "True";
+  file.shape = npy_shape(npy_entry(header, "shape", '(', ")"));
 }
 
 /// The HDF5 type of one real number of the file, so that HDF5 can convert it.
@@ -62,8 +90,9 @@ hdf5::Handle npy_real_type(const std::string& type) {
       {"u8", H5T_STD_U64LE}};
   for (const auto& [name, model] : known) {
     if (type.empty() || type.substr(1) != name) continue;
+    if (std::string_view("<>|=").find(type[0]) == std::string_view::npos) refuse_npy_header();
     hdf5::Handle real(H5Tcopy(model));
-    if (name == "f2") {
+    if (name == "f2") {  // half precision: a sign, 5 bits of exponent and 10 of mantissa
       check(H5Tset_fields(*real, 15, 10, 5, 0, 10));
       check(H5Tset_size(*real, 2));
       check(H5Tset_ebias(*real, 15));
@@ -74,7 +103,7 @@ hdf5::Handle npy_real_type(const std::string& type) {
   throw InputError("does not hold real or complex numbers of up to double precision");
 }
 
-/// In the order of the file.
+/// Reads a part of an array of this shape, in the order in which the file holds it.
 ComplexField read_npy_part(NpyFile& file, const Shape& shape, const ArrayPart& part) {
   const hdf5::Handle real = npy_real_type(file.type);
   const Index parts = file.type[1] == 'c' ? 2 : 1;
@@ -100,12 +129,16 @@ ComplexField read_npy_in_c_order(NpyFile& file, const ArrayPart& part) {
   const auto reversed = [](const Shape& shape) { return Shape(shape.rbegin(), shape.rend()); };
   const ComplexField stored =
       read_npy_part(file, reversed(file.shape), {reversed(part.origin), reversed(part.extent)});
-  Block block;
-  std::copy(part.extent.begin(), part.extent.end(), block.extent.begin());
   ComplexField values(stored.size());
-  for_each_site(block, [&](Index site, const Coord& x) {
-    values[site] = stored[(x[2] * block.extent[1] + x[1]) * block.extent[0] + x[0]];
-  });
+  for (Index place = 0; place < std::ssize(values); ++place) {
+    // Take the indices off `place`, the last first, and put them together in the other order.
+    Index stored_place = 0;
+    Index rest = place;
+    for (std::size_t axis = part.extent.size(); axis-- > 0; rest /= part.extent[axis]) {
+      stored_place = stored_place * part.extent[axis] + rest % part.extent[axis];
+    }
+    values[place] = stored[stored_place];
+  }
   return values;
 }
 
@@ -114,18 +147,19 @@ void require_whole_npy(const NpyFile& file) {
   const Index needed = element_count(file.shape) * width * (file.type[1] == 'c' ? 2 : 1);
   const Index held = std::max<Index>(file.bytes.size() - file.data_start, 0);
   if (held < needed) {
-    throw InputError(
-        fmt::format("ends before its data do, after {} of {} bytes; save or copy it "
-                    "again",
-                    held, needed));
+    throw InputError(fmt::format(
+        "ends before its data do, after {} of {} bytes; save or copy it again", held, needed));
   }
   std::string rest(kNpyMagic.size(), ' ');
   file.bytes.read(file.data_start + needed, rest);
   if (rest == kNpyMagic) {
     throw InputError(
-        "holds a second array, which would be passed over; save a field with its "
+        "holds a second array, which would be ignored; save a field with its "
         "velocity as HDF5");
   }
+  // Other writers may leave out the newline, or add bytes at the end. Both together mean that the
+  // header's length is wrong, and the values would be read from the wrong place.
+  if (held > needed && !file.header_ends_in_newline) refuse_npy_header();
 }
 
 }  // namespace

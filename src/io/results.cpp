@@ -42,7 +42,7 @@ void Results::append(const std::string& table, double time, const Record& record
     row[name] = {{1, std::ssize(spectrum.values)}, spectrum.values, spectrum.axis};
   }
   for (const auto& [name, axis] : record.axes) {
-    // After a resume on other ranks, the same axis differs by round-off.
+    // Keep an axis that is already stored: on another number of ranks it differs by round-off.
     Array& stored = arrays_[column_path(table, name)];
     stored = {{std::ssize(axis)}, stored.values.size() == axis.size() ? stored.values : axis, name};
   }
@@ -93,7 +93,7 @@ void write_results(const std::filesystem::path& path, const RunSummary& summary,
   contents.input = summary.input;
   contents.integers = {{"steps", summary.steps}, {"finished", summary.finished ? 1 : 0}};
   contents.arrays = results.arrays();
-  replace_file(path, file_image(contents), sync);
+  replace_file(path, file_image(contents, DatasetChecksums::kYes), sync);
 }
 
 std::optional<RunSummary> read_summary(const std::filesystem::path& path) {

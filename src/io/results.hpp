@@ -15,11 +15,11 @@ namespace diracsea {
 class Results {
  public:
   Results() = default;
-  /// Takes the tables among a file's arrays.
+  /// Takes those of a file's arrays whose group has a column `time`.
   explicit Results(const Arrays& arrays);
 
-  /// Adds a row, and the rows of its catalogues to their own tables. A column holds NaN in the rows
-  /// that lack it.
+  /// Adds a row to `table`. Each of the record's catalogues, such as the oscillons, adds rows to a
+  /// table of its own. A column holds NaN in the rows for which it was not measured.
   void append(const std::string& table, double time, const Record& record);
 
   /// Empty where there is no such column.
@@ -27,7 +27,7 @@ class Results {
   const Arrays& arrays() const { return arrays_; }
 
  private:
-  /// Adds rows of one time. `columns` have this many rows each.
+  /// Adds `rows` rows that all have the same time. Each of `columns` holds that many.
   void append_rows(const std::string& table, double time, Index rows, const Arrays& columns);
 
   Arrays arrays_;

@@ -99,7 +99,7 @@ class ArrayWriter {
     });
   }
 
-  /// Closes the file. Only the root's `header` counts.
+  /// Stores the checksum and closes the file. The `header` is taken from the root.
   void finish(const FileContents& header) {
     attempt([&] {
       close_dataset();
@@ -114,8 +114,9 @@ class ArrayWriter {
   bool is_finite() const { return is_finite_; }
 
  private:
-  /// A lone writer notes its failure and goes on taking pieces, so that no rank waits for it. Among
-  /// several, the others may be inside a collective call: the file stays open, and the job aborts.
+  /// Runs `work` on a writer that has not failed yet. A single writer notes a failure and goes on
+  /// receiving pieces, so that no rank waits for it. One of several cannot, because the others may
+  /// be waiting inside a collective call of HDF5: it leaves the file open, and aborts the job.
   void attempt(const std::function<void()>& work) {
     if (!is_writer_ || !failure_.empty()) return;
     try {
@@ -211,7 +212,7 @@ void check_structure(const fs::path& path, const std::vector<SharedArray>& array
 
 void read_checked(const Communicator& ranks, ArrayExchange& exchange, const fs::path& path,
                   const FileContents& header, const std::vector<SharedArray>& arrays) {
-  std::uint64_t expected = 0;  // of the arrays
+  std::uint64_t expected = 0;  // the stored checksum, less the header's part of it
   read_on_root(ranks, [&] {
     const auto whole = header.integers.find(kChecksumName);
     if (whole == header.integers.end()) throw DamagedFile("it has no checksum");
@@ -234,8 +235,9 @@ void read_back(const Communicator& ranks, ArrayExchange& exchange, const fs::pat
     for (SharedArray& array : arrays) array.take = nullptr;
     read_checked(ranks, exchange, path, header, arrays);
   } catch (const DamagedFile& error) {
-    throw RunError(fmt::format("cannot write {}: it does not read back ({}). Is the disk full?",
-                               path.string(), error.what()));
+    throw RunError(
+        fmt::format("cannot write {}: reading it back gave other data ({}). Is the disk full?",
+                    path.string(), error.what()));
   }
 }
 
@@ -284,7 +286,7 @@ void read_on_root(const Communicator& ranks, const std::function<void()>& work) 
 }
 
 // On a full disk a collective write can lose data and report success, or fail on some ranks only.
-// So the root claims the space first, and only reading back counts as proof.
+// So the root reserves the space first, and the file is read back before it is trusted.
 void write_shared_file(const Communicator& ranks, const fs::path& path, const FileContents& header,
                        const std::vector<SharedArray>& arrays) {
   const Timed timed(Task::kIo);
@@ -302,9 +304,9 @@ void write_shared_file(const Communicator& ranks, const fs::path& path, const Fi
       hints.emplace();
       if (!ranks.is_root()) return;
       make_folder(path.parent_path());
-      // A site may also give hints in its MPI's own way.
+      // Several writers may also have hints from the cluster's own settings of MPI.
       if (!hints->is_empty() || exchange.peers().size() > 1) hints->create_file(partial);
-      write_file(partial, file_image(header), bytes);
+      write_file(partial, file_image(header, DatasetChecksums::kNo), bytes);
     });
     write_arrays(ranks, exchange, hints.value(), partial, header, arrays);
     read_back(ranks, exchange, partial, header, arrays);

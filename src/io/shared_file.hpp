@@ -10,8 +10,11 @@
 #include "io/file_contents.hpp"
 #include "lattice/process_grid.hpp"
 
-// Files that all ranks write and read together through parallel HDF5. They hold FileContents,
-// arrays in global order, and the attribute `checksum` of both.
+// HDF5 files with arrays that are spread over the ranks: checkpoints and snapshots. All ranks call
+// these functions together, but only a few of them open the file (see array_exchange.hpp). Several
+// writers use parallel HDF5; a single writer, and every reader, opens the file on its own. A file
+// holds a FileContents, the arrays in global order, and the attribute `checksum`, which covers
+// both.
 namespace diracsea {
 
 /// The data to be written hold a NaN or an infinity.
@@ -21,8 +24,8 @@ class NonFiniteData : public RunError {
 };
 
 /// An array of real numbers of which each rank holds a part. It passes through a small buffer, a
-/// few rows at a time; a row is one step along the first axis. Two ranks hold the same rows, or
-/// none in common.
+/// few rows at a time; a row is all elements with the same first index. Any two ranks hold either
+/// the same rows or none in common.
 struct SharedArray {
   std::string name;
   Shape shape;
@@ -44,11 +47,12 @@ struct SharedArray {
 /// An array with one value for each site, in the blocks of the grid.
 SharedArray lattice_array(const std::string& name, const ProcessGrid& grid);
 
-/// What a rank holds at most while it writes or reads arrays with rows of this size.
+/// The most memory that a rank needs for buffers to write or read arrays with rows of this size.
 double shared_file_buffer_bytes(double row_bytes, int ranks);
 
-/// Writes under a temporary name, syncs, reads all back against the checksum, and renames. Only
-/// the root's `header` counts. A failure leaves no file and is a RunError on every rank.
+/// Writes under a temporary name, waits for the disk, reads everything back to compare the
+/// checksum, and only then renames. The `header` is taken from the root. A failure leaves no file,
+/// and is a RunError on every rank.
 void write_shared_file(const Communicator& ranks, const std::filesystem::path& path,
                        const FileContents& header, const std::vector<SharedArray>& arrays);
 
@@ -57,7 +61,8 @@ void write_shared_file(const Communicator& ranks, const std::filesystem::path& p
 void read_shared_file(const Communicator& ranks, const std::filesystem::path& path,
                       const FileContents& header, const std::vector<SharedArray>& arrays);
 
-/// Runs `work` on the root. All ranks throw what it throws, a DamagedFile as such.
+/// Runs `work` on the root, and has all ranks throw what it throws. Unlike
+/// `Communicator::together`, it keeps a DamagedFile apart from other RunErrors.
 void read_on_root(const Communicator& ranks, const std::function<void()>& work);
 
 }  // namespace diracsea

@@ -1,43 +1,15 @@
 #include "io/snapshot.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
+#include <array>
 #include <cstring>
 #include <sstream>
 
 #include "io/shared_file.hpp"
+#include "io/snapshot_index.hpp"
 
 namespace diracsea {
-namespace {
-
-/// Xdmf3 counts the values of an array in 32 bits, and positions have three for each site.
-bool has_explicit_positions(const Geometry& geometry) {
-  return 3 * geometry.sites() < Index{1} << 32;
-}
-
-std::string mesh_description(const Geometry& geometry) {
-  if (has_explicit_positions(geometry)) {
-    return fmt::format(R"(    <Topology TopologyType="3DSMesh" Dimensions="{}"/>
-    <Geometry GeometryType="XYZ">
-      <DataItem Format="HDF" NumberType="Float" Precision="4" Dimensions="{} 3">{}:/position</DataItem>
-    </Geometry>
-)",
-                       fmt::join(geometry.size, " "), fmt::join(shape_of(geometry), " "),
-                       kSnapshotMeshName);
-  }
-  return fmt::format(
-      R"(    <!-- Too large for explicit positions: x is the lattice's axis 2, and z its axis 0. -->
-    <Topology TopologyType="3DCoRectMesh" Dimensions="{0}"/>
-    <Geometry GeometryType="ORIGIN_DXDYDZ">
-      <DataItem Format="XML" NumberType="Float" Precision="8" Dimensions="3">0 0 0</DataItem>
-      <DataItem Format="XML" NumberType="Float" Precision="8" Dimensions="3">{1} {1} {1}</DataItem>
-    </Geometry>
-)",
-      fmt::join(geometry.size, " "), geometry.spacing);
-}
-
-}  // namespace
 
 std::string snapshot_name(Index number) { return fmt::format("{:06}.h5", number); }
 
@@ -52,6 +24,14 @@ void write_snapshot(const std::filesystem::path& path, const ProcessGrid& grid,
   arrays.reserve(fields.size());
   for (const auto& [name, field] : fields) arrays.push_back(lattice_array(name, grid).from(field));
   write_shared_file(grid.all(), path, header, arrays);
+  grid.all().together([&] {
+    if (grid.all().is_root()) remove_file(mirror_of(path));  // it may show other fields
+  });
+}
+
+void remove_snapshot(const std::filesystem::path& path) {
+  remove_file(mirror_of(path));
+  remove_file(path);
 }
 
 bool is_changed_snapshot(const Communicator& ranks, const std::filesystem::path& path,
@@ -67,7 +47,8 @@ bool is_changed_snapshot(const Communicator& ranks, const std::filesystem::path&
       }
     });
   } catch (const DamagedFile&) {
-    return false;  // it is a file of the user's own
+    // Without our checksum it is a file of the user's own.
+    return ranks.any(header.integers.contains(kChecksumName));
   }
   ranks.broadcast(names);
   const Range rows = share_of(geometry.size[0], ranks.size(), ranks.rank());
@@ -112,31 +93,6 @@ void write_snapshot_mesh(const std::filesystem::path& path, const ProcessGrid& g
   FileContents header;
   header.input = input;
   write_shared_file(grid.all(), path, header, {array});
-}
-
-std::string snapshot_index(const Geometry& geometry, const std::map<Index, double>& times,
-                           const std::vector<std::string>& fields) {
-  const std::string extents = fmt::format("{}", fmt::join(shape_of(geometry), " "));
-  std::string text = R"(<?xml version="1.0" encoding="UTF-8"?>
-<Xdmf Version="2.0">
-<Domain>
-<Grid Name="snapshots" GridType="Collection" CollectionType="Temporal">
-)";
-  for (const auto& [number, time] : times) {
-    text += fmt::format(R"(  <Grid Name="lattice" GridType="Uniform">
-    <Time Value="{}"/>
-{})",
-                        time, mesh_description(geometry));
-    for (const std::string& field : fields) {
-      text += fmt::format(R"(    <Attribute Name="{0}" AttributeType="Scalar" Center="Node">
-      <DataItem Format="HDF" NumberType="Float" Precision="8" Dimensions="{1}">{2}:/{0}</DataItem>
-    </Attribute>
-)",
-                          field, extents, snapshot_name(number));
-    }
-    text += "  </Grid>\n";
-  }
-  return text + "</Grid>\n</Domain>\n</Xdmf>\n";
 }
 
 }  // namespace diracsea

@@ -10,7 +10,8 @@
 
 #include "io/array_part.hpp"
 
-// Arrays in a user's files. A fault of a file is an InputError with the cause alone.
+// Arrays in a user's files. A fault of a file is an InputError whose message, such as "ends before
+// its data do", is meant to follow the name of the file or dataset.
 namespace diracsea {
 namespace hdf5 {
 class Handle;
@@ -32,16 +33,17 @@ class StoredHdf5File {
 
   bool has(const std::string& name) const;
   StoredArray array(const std::string& name) const;
-  /// Of all datasets, by their paths, down to a few groups deep.
+  /// The shapes of all datasets, by their paths, down to a few groups deep.
   std::map<std::string, Shape> shapes() const;
   /// An attribute of the file, where it is one number.
   std::optional<double> number(const std::string& name) const;
-  /// The values of an attribute of `object`, or nothing where it holds no numbers.
+  /// The values of an attribute of `object`, or nothing where it is not a short list of numbers.
   std::vector<double> numbers(const std::string& name, const std::string& object) const;
   /// The same for a small dataset.
   std::vector<double> numbers_in(const std::string& dataset) const;
 
  private:
+  std::filesystem::path path_;
   std::shared_ptr<hdf5::Handle> file_;
 };
 

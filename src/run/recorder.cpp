@@ -3,6 +3,7 @@
 #include "base/timing.hpp"
 #include "io/shared_file.hpp"
 #include "io/snapshot.hpp"
+#include "io/snapshot_index.hpp"
 #include "run/schedule.hpp"
 
 namespace diracsea {
@@ -144,11 +145,8 @@ void Recorder::save(bool finished) {
   ranks_.together([&] {
     if (!ranks_.is_root() || !folder_.make_way(system_.steps(), finished, snapshots_)) return;
     if (snapshots_ > 0 && (finished || snapshots_ != snapshots_indexed_)) {
-      make_folder(folder_.snapshots());
-      replace_file(folder_.snapshots() / kSnapshotIndexName,
-                   snapshot_index(input_.settings.geometry, snapshot_times_,
-                                  snapshot_fields_.value_or(std::vector<std::string>())),
-                   sync);
+      write_snapshot_index(folder_.snapshots(), input_.settings.geometry, snapshot_times_,
+                           snapshot_fields_.value_or(std::vector<std::string>()), sync);
     }
     write_results(folder_.results(), {input_.text, system_.steps(), finished}, results_, sync);
     snapshots_indexed_ = snapshots_;

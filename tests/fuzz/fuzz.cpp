@@ -1,7 +1,6 @@
-// libFuzzer targets for inputs, --set words and tables; DIRACSEA_FUZZ names one. Whatever is
+// libFuzzer targets for inputs and --set words; DIRACSEA_FUZZ names one. Whatever is
 // accepted must keep the reader's promises, and all else must be refused in the ordinary way.
 
-#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <iostream>
@@ -10,7 +9,6 @@
 #include "base/error.hpp"
 #include "config/text.hpp"
 #include "input/changes.hpp"
-#include "input/occupation_file.hpp"
 
 namespace diracsea {
 namespace {
@@ -47,19 +45,6 @@ void fuzz_overrides(std::string_view lines) {
       {words.begin(), words.end()});
 }
 
-void fuzz_table(std::string_view bytes) {
-  try {
-    for (const OccupationTable& table : parse_occupations(bytes, Species::kFermions).tables) {
-      const auto& p = table.momentum;
-      insist(!p.empty() && std::adjacent_find(p.begin(), p.end(), std::greater_equal()) == p.end(),
-             "momenta rise", bytes);
-      for (const double n : table.occupation) insist(n >= 0 && n <= 1, "n is from 0 to 1", bytes);
-    }
-  } catch (const config::BadText& fault) {
-    insist(fault.line >= 0, "a refusal has a line", bytes);
-  }
-}
-
 }  // namespace
 }  // namespace diracsea
 
@@ -67,9 +52,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   static const char* const chosen = std::getenv("DIRACSEA_FUZZ");
   const std::string_view target = chosen == nullptr ? "input" : chosen;
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
-  if (target == "table") {
-    diracsea::fuzz_table(bytes);
-  } else if (target == "set") {
+  if (target == "set") {
     diracsea::fuzz_overrides(bytes);
   } else {
     diracsea::fuzz_input(bytes, {});

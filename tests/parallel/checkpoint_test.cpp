@@ -17,7 +17,7 @@
 #include "io/checksum.hpp"
 #include "io/csv.hpp"
 #include "io/hdf5.hpp"
-#include "io/snapshot.hpp"
+#include "io/snapshot_index.hpp"
 #include "lattice/random.hpp"
 
 namespace diracsea {
@@ -245,7 +245,7 @@ TEST(SnapshotIndex, HasNoPositionsWhereXdmfCannotCountThem) {
     Geometry cube;
     cube.dims = 3;
     cube.size = {extent, extent, extent};
-    return snapshot_index(cube, {{0, 0.0}}, {"phi"}).find(kSnapshotMeshName) != std::string::npos;
+    return snapshot_index(cube, {{0, 0.0}}, {"phi"}).find("position<") != std::string::npos;
   };
   EXPECT_TRUE(has_positions(1127));
   EXPECT_FALSE(has_positions(1128));

@@ -132,6 +132,17 @@ def test_a_file_that_cannot_be_read_now_is_not_damaged(program, call, name, erro
     assert "resuming at t = 10" in resume(program, set=LONGER).stdout
 
 
+@pytest.mark.parametrize("option", ["localflock", "local_lock=all", "flock"])
+def test_locks_that_hold_on_one_node_get_a_warning(program, option):
+    table = program.folder / "mounts"
+    table.write_text(f"a / ext4 rw 0 0\nb {program.folder.resolve()} lustre rw,{option} 0 0\n")
+    env = preloading(program.folder, """
+        #include <stdio.h>
+        FILE* setmntent(const char* path, const char* mode) { return fopen("%s", mode); }
+        """ % table)
+    assert (f"mounted with `{option}`" in resume(program, env=env).stderr) == (option != "flock")
+
+
 def test_a_dry_run_changes_nothing_and_tells_what_is_open(program):
     flags = ["--dry-run", "--walltime", "1:00:00"]
     assert resume(program, *flags).stdout.split() == ["open", "run"]

@@ -42,7 +42,8 @@ def test_files_of_every_kind_add_up(program):
         phi, pi = phi + 3 * values.astype(complex), pi + values[::-1].astype(complex)
     for options in [{"compression": "gzip", "shuffle": True, "chunks": (3, 2, 4)},
                     {"compression": "lzf"}, {"compression": "lzf", "shuffle": True},
-                    {"fletcher32": True}]:
+                    {"compression": "lzf", "scaleoffset": 0},
+                    {"compression": "lzf", "fletcher32": True}, {"fletcher32": True}]:
         paths.append(save(program.folder / f"{len(paths)}.h5", options, phi=1.0 * VALUES,
                           phi_imag=2.0 * VALUES, pi_imag=3.0 * VALUES))
         phi, pi = phi + (1 + 2j) * VALUES, pi + 3j * VALUES
@@ -140,6 +141,16 @@ def test_values_that_a_file_does_not_hold_are_never_read_as_zeros(program):
     save(place("rename it to /pi"), phi=VALUES, Pi=VALUES)
     save(place("rename it to /phi_imag"), phi=VALUES, phi_im=VALUES)
     save(place("has no /phi, but /Phi"), Phi=VALUES)
+    save(place("/inflaton, /c0, /c1, /c2, /c3, /c4, /c5, /c6 and 2 more"), inflaton=VALUES,
+         **{f"c{number}": [1] for number in range(9)})
+    save(place("is no dataset"), **{"phi/values": VALUES})
+    with h5py.File(place("cannot be read (filter returned failure"), "w") as file:
+        short = file.create_dataset("phi", SHAPE, "f8", chunks=SHAPE, compression="lzf")
+        short.id.write_direct_chunk((0, 0, 0), b"\x07" + bytes(8))
+    newer = save(place("needs a newer HDF5"), phi=1.0 * VALUES)
+    with h5py.File(newer) as file:  # the message that gives the data's place begins with a version
+        layout = b"\x01" + file["phi"].id.get_offset().to_bytes(8, "little")
+    newer.write_bytes(newer.read_bytes().replace(b"\x03" + layout, b"\x05" + layout))
     with open(place("second array"), "wb") as file:
         np.save(file, VALUES)
         np.save(file, VALUES)

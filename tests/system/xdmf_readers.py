@@ -1,6 +1,7 @@
-"""Prints, as JSON, what a real XDMF reader finds: time, positions and phi of each snapshot.
+"""Prints, as JSON, what a real XDMF reader finds: time, positions and phi of each snapshot,
+and for ParaView also the gradient of phi, its integral, and the mesh's volume.
 
-    python3 xdmf_readers.py READER INDEX
+    python3 xdmf_readers.py READER INDEX...
 
 It runs as a process of its own, since these readers bring their own HDF5. The status is 77 where
 the reader is not installed.
@@ -8,7 +9,6 @@ the reader is not installed.
 
 import ctypes
 import ctypes.util
-import importlib
 import json
 import sys
 
@@ -17,27 +17,35 @@ import numpy as np
 MISSING = 77
 
 
-def read_with_paraview(version, path):
+def read_with_paraview(path):
+    """With each of its three readers in turn, since it takes seconds to start."""
     try:
-        module = importlib.import_module(f"vtkmodules.vtkIOXdmf{version}")
+        from paraview import servermanager, simple
     except ImportError:
         sys.exit(MISSING)
     from vtkmodules.util.numpy_support import vtk_to_numpy
-    from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-    reader = module.vtkXdmfReader() if version == 2 else module.vtkXdmf3Reader()
-    reader.SetFileName(path)
-    reader.UpdateInformation()
-    for time in reader.GetOutputInformation(0).Get(Pipeline.TIME_STEPS()):
-        reader.UpdateTimeStep(time)
-        grid = reader.GetOutputDataObject(0)
-        while grid.IsA("vtkMultiBlockDataSet"):
-            grid = grid.GetBlock(0)
-        extents = [0, 0, 0]
-        grid.GetDimensions(extents)
-        assert np.prod(extents) == grid.GetNumberOfPoints() and grid.GetNumberOfCells() > 0
-        yield (time, vtk_to_numpy(grid.GetPoints().GetData()),
-               vtk_to_numpy(grid.GetPointData().GetArray("phi")))
+    def copied(array):
+        return vtk_to_numpy(array).copy()
+
+    def result(source, time):
+        source.UpdatePipeline(time)
+        return servermanager.Fetch(source)
+
+    for reader in (simple.XDMFReader(FileNames=[path]), simple.Xdmf3ReaderS(FileName=[path]),
+                   simple.Xdmf3ReaderT(FileName=[path])):
+        reader.UpdatePipeline()
+        slopes = simple.Gradient(Input=reader, ScalarArray=["POINTS", "phi"])
+        integrals = simple.IntegrateVariables(Input=reader)
+        for time in reader.TimestepValues:
+            grid, sums = result(slopes, time), result(integrals, time)
+            [volume] = [size.GetValue(0) for name in ("Length", "Area", "Volume")
+                        if (size := sums.GetCellData().GetArray(name))]
+            yield {"reader": reader.GetXMLName(), "time": time, "volume": volume,
+                   "positions": copied(grid.GetPoints().GetData()),
+                   "phi": copied(grid.GetPointData().GetArray("phi")),
+                   "gradient": copied(grid.GetPointData().GetArray("Gradient")),
+                   "integral": sums.GetPointData().GetArray("phi").GetValue(0)}
 
 
 def read_with_libxdmf(path):
@@ -66,17 +74,13 @@ def read_with_libxdmf(path):
         time = call("XdmfCurvilinearGridGetTime", grid)
         geometry = call("XdmfCurvilinearGridGetGeometry", grid)
         phi = call("XdmfCurvilinearGridGetAttributeByName", grid, b"phi")
-        yield (call("XdmfTimeGetValue", time, result=ctypes.c_double),
-               values("Geometry", geometry, ctypes.c_float).reshape(-1, 3),
-               values("Attribute", phi, ctypes.c_double))
+        yield {"reader": "libxdmf3", "time": call("XdmfTimeGetValue", time, result=ctypes.c_double),
+               "positions": values("Geometry", geometry, ctypes.c_float).reshape(-1, 3),
+               "phi": values("Attribute", phi, ctypes.c_double)}
 
 
-READERS = {
-    "libxdmf3": read_with_libxdmf,
-    "paraview-xdmf2": lambda path: read_with_paraview(2, path),
-    "paraview-xdmf3": lambda path: read_with_paraview(3, path),
-}
+READERS = {"libxdmf3": read_with_libxdmf, "paraview": read_with_paraview}
 
 if __name__ == "__main__":
-    print(json.dumps([(time, positions.tolist(), phi.tolist())
-                      for time, positions, phi in READERS[sys.argv[1]](sys.argv[2])]))
+    found = [list(READERS[sys.argv[1]](path)) for path in sys.argv[2:]]
+    print(json.dumps(found, default=np.ndarray.tolist))

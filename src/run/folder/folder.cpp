@@ -177,9 +177,9 @@ void OutputFolder::lock(Log& log, FileLock::Kind kind) {
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
   }
-  if (!lock.is_supported()) {
-    log.warning(fmt::format("the file system of {} has no locks: start no second job there",
-                            path_.string()));
+  if (const std::string weakness = lock.weakness(); !weakness.empty()) {
+    log.warning(fmt::format("the file system of {} {}: start no second job there", path_.string(),
+                            weakness));
   }
 }
 
@@ -232,7 +232,7 @@ std::optional<double> OutputFolder::last_snapshot_time() const {
 
 void OutputFolder::remove_snapshots_from(Index number) const {
   for (const Path& file : kSnapshotName.find_in(snapshots())) {
-    if (kSnapshotName.number_in(file) >= number) remove_file(file);
+    if (kSnapshotName.number_in(file) >= number) remove_snapshot(file);
   }
   if (number == 0) {
     remove_file(snapshots() / kSnapshotIndexName);

@@ -26,7 +26,7 @@ struct StartArray {
   bool is_imaginary;
 };
 
-/// The field itself comes first.
+/// The four datasets that a scalar may have. The field itself comes first.
 std::vector<StartArray> start_arrays(const std::string& field) {
   const std::string velocity = NamedField{field}.velocity_name();
   return {{field, false, false},
@@ -35,6 +35,7 @@ std::vector<StartArray> start_arrays(const std::string& field) {
           {velocity + "_imag", true, true}};
 }
 
+/// The coordinates of the box's site with this number, counted in C order.
 Shape site_in(const ArrayPart& box, Index number) {
   Shape site = box.origin;
   for (std::size_t axis = site.size(); axis-- > 0; number /= box.extent[axis]) {
@@ -43,7 +44,8 @@ Shape site_in(const ArrayPart& box, Index number) {
   return site;
 }
 
-/// Pieces of a box that lie together in the file, as far as the box does.
+/// Cuts a box into pieces of at most `limit` sites, along the axes that run slowest in the file, so
+/// that each piece takes few reads.
 std::vector<ArrayPart> start_pieces(const StoredArray& stored, ArrayPart box, Index limit) {
   const auto turn = [&](ArrayPart& part) {
     if (!stored.is_in_fortran_order) return;
@@ -81,24 +83,35 @@ ComplexField read_start_piece(const StoredArray& stored, const StartArray& role,
   return values;
 }
 
-[[noreturn]] void refuse_without_field(const StoredHdf5File& file, const std::string& field) {
+[[noreturn]] void refuse_without_field(const StoredHdf5File& file, const std::string& field,
+                                       const Geometry& geometry) {
   if (file.number("format_version") && file.number("steps")) {
     throw InputError(fmt::format(
         "is {}, not a start file. To go on from a run's state, remove this term and give the run "
         "or its checkpoint to `--from`; for the scalar alone, name one of the run's snapshots",
         file.number("finished") ? "the results of a run" : "a checkpoint"));
   }
+  // Those that fit the lattice come first, since the field is likely among them.
   std::vector<std::string> names;
-  for (const auto& entry : file.shapes()) names.push_back("/" + entry.first);
+  const std::map<std::string, Shape> shapes = file.shapes();
+  for (const bool fits : {true, false}) {
+    for (const auto& [name, shape] : shapes) {
+      if ((shape == shape_of(geometry)) == fits) names.push_back("/" + name);
+    }
+  }
   constexpr std::size_t kMostNamed = 8;
-  names.resize(std::min(names.size(), kMostNamed));
+  if (const std::size_t count = names.size(); count > kMostNamed) {
+    names.resize(kMostNamed);
+    names.back() += fmt::format(" and {} more", count - kMostNamed);
+  }
   throw InputError(fmt::format("has no /{}{}{}; save the field by that name", field,
                                names.empty() ? "" : ", but ", fmt::join(names, ", ")));
 }
 
 using ArrayVisit = std::function<void(const StoredArray&, const StartArray&)>;
 
-/// Visits an HDF5 file as a whole, then each of the field's arrays, and names the place of a fault.
+/// Calls `visit_file` for an HDF5 file, and then `visit_array` for each of the field's arrays. An
+/// InputError gets the name of the file or dataset put in front of its message.
 void visit_start_file(const fs::path& path, const std::string& field, const Geometry& geometry,
                       const ArrayVisit& visit_array,
                       const std::function<void(const StoredHdf5File&)>& visit_file = {}) {
@@ -120,7 +133,7 @@ void visit_start_file(const fs::path& path, const std::string& field, const Geom
       return;
     }
     const StoredHdf5File file(path);
-    if (!file.has(field)) refuse_without_field(file, field);
+    if (!file.has(field)) refuse_without_field(file, field, geometry);
     if (visit_file) visit_file(file);
     for (const StartArray& role : roles) {
       subject = fmt::format("/{} of {}", role.name, path.string());
@@ -131,8 +144,9 @@ void visit_start_file(const fs::path& path, const std::string& field, const Geom
   }
 }
 
-/// Whether a name differs from a role's only in case, in punctuation, or by `im` for `imag`.
-bool is_slip_for(const std::string& name, const StartArray& role) {
+/// Whether a name differs from the expected one only in case, in punctuation, or by `im` for
+/// `imag`.
+bool is_misspelling_of(const std::string& name, const StartArray& role) {
   const auto letters = [](const std::string& text) {
     std::string kept;
     for (const unsigned char letter : text) {
@@ -156,23 +170,26 @@ std::vector<std::string> unread_datasets(const StoredHdf5File& file, const std::
   for (const auto& [name, shape] : file.shapes()) {
     if (known.contains(name) || shape.empty()) continue;
     for (const StartArray& role : start_arrays(field)) {
-      if (!is_slip_for(name, role) || file.has(role.name)) continue;
+      if (!is_misspelling_of(name, role) || file.has(role.name)) continue;
       throw InputError(
-          fmt::format("has /{}, which would be passed over; rename it to /{}", name, role.name));
+          fmt::format("has /{}, which would be ignored; rename it to /{}", name, role.name));
     }
     if (shape == shape_of(geometry)) unread.push_back("/" + name);
   }
   return unread;
 }
 
-/// A snapshot also holds maps that follow from the fields. Those have no velocity.
+/// Whether a snapshot's dataset may be a scalar or its velocity, and so deserves a warning if
+/// unread. The others, such as energy densities, follow from the fields. They have no velocity
+/// beside them.
 bool is_snapshot_of_scalar(const StoredHdf5File& file, const std::string& path) {
   const std::string name = path.substr(1);
   if (name.find('/') != std::string::npos) return true;  // no run wrote that
   return name == "pi" || name.ends_with("_pi") || file.has(NamedField{name}.velocity_name());
 }
 
-/// Wherever people note the spacing: as an attribute of the file or the field, or as a dataset.
+/// The lattice spacing that the file notes, if any: as an attribute of the file or the field, or as
+/// a dataset.
 std::vector<double> stored_spacings(const StoredHdf5File& file, const std::string& field) {
   constexpr Index kMostAxes = 3;
   const std::map<std::string, Shape> shapes = file.shapes();
@@ -259,11 +276,11 @@ std::uint64_t check_start_file_share(const fs::path& path, const NamedField& fie
   const ArrayPart lattice = part_of(geometry, Block{{0, 0, 0}, geometry.size});
   Checksum sum;
   visit_start_file(path, field.name, geometry, [&](const auto& stored, const auto& role) {
-    // Several pieces for each rank keep the shares near equal.
+    // Several pieces for each rank keep their amounts of work nearly equal.
     const Index limit = std::max<Index>(geometry.sites() / (Index{8} * count), 1);
     const std::vector<ArrayPart> pieces = start_pieces(stored, lattice, limit);
-    const Range share = share_of(std::ssize(pieces), count, number);
-    for (Index i = share.begin; i < share.end; ++i) {
+    const Range own = share_of(std::ssize(pieces), count, number);
+    for (Index i = own.begin; i < own.end; ++i) {
       const ComplexField values =
           read_start_piece(stored, role, pieces[i], field.representation.is_complex());
       std::span<const Complex> rest = values;

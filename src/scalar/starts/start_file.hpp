@@ -7,10 +7,10 @@
 
 #include "potential/model.hpp"
 
-// Start files: HDF5 with /phi and, at will, /pi, /phi_imag and /pi_imag, or with the names that
-// snapshots give to another scalar; or NumPy's .npy with the field alone. Nothing here
-// communicates. A fault is an InputError that names the file and the cause, and a file that cannot
-// be read now may be a RunError.
+// A start file is either HDF5 or NumPy's .npy. HDF5 holds /phi, and optionally /pi, /phi_imag and
+// /pi_imag; an extra scalar has the names that it has in a snapshot. A .npy file holds the field
+// alone. Nothing here communicates. A faulty file gives an InputError that names it and the cause.
+// One that cannot be read now may give a RunError.
 namespace diracsea {
 
 /// Adds the file's values of the scalar `field_name` on a block to `state`.
@@ -23,8 +23,8 @@ std::vector<std::string> inspect_start_file(const std::filesystem::path& path,
                                             const std::string& field_name, const Geometry& geometry,
                                             const std::vector<NamedField>& readers);
 
-/// Checks share `number` of `count` of the values. The shares' results add up to a checksum that
-/// depends on the values alone.
+/// Divides the values into `count` parts, and checks that those of part `number` are finite and
+/// suit the field. The results of all parts add up to a checksum that depends on the values alone.
 std::uint64_t check_start_file_share(const std::filesystem::path& path, const NamedField& field,
                                      const Geometry& geometry, int count, int number);
 
