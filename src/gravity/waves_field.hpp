@@ -1,22 +1,14 @@
 #pragma once
 
-#include <vector>
-
 #include "lattice/halo.hpp"
 #include "scalar/scalar_field.hpp"
 
 namespace diracsea {
 
-/// One real component of a scalar, as the source of the waves takes it through a patch.
-struct WaveSource {
-  Stencil<double> stencil;  // moves on with each row
-  double weight;            // 2 Z / M_P^2
-};
-
 /// The tensor u_ij whose transverse traceless part is the waves, and its momentum a^3 du/dt:
 ///
-///     d^2u/dt^2 + 3 H du/dt - Laplacian(u) / a^2 = 2 / (M_P a)^2 sum of Z Re(conj(D_i phi) D_j
-///     phi)
+///     d^2u/dt^2 + 3 H du/dt - Laplacian(u) / a^2
+///         = 2 / (M_P a)^2 times the sum over scalars of Z Re(conj(D_i phi) D_j phi)
 ///
 /// D is the forward difference. The projection removes the trace, so u is kept without one.
 class WaveField {
@@ -26,8 +18,8 @@ class WaveField {
 
   WaveField(const ProcessGrid& grid, const ScalarField& scalars, double planck_mass);
 
-  /// The drift, the Laplacian and the source in one pass over memory, once the scalars have made
-  /// the same move. Collective.
+  /// The drift and the kick in one pass over memory. The scalars must have made their leapfrog
+  /// first. Collective.
   void leapfrog(const Leapfrog& move);
   /// u += factor * momentum
   void drift(double factor);
@@ -48,7 +40,6 @@ class WaveField {
   HaloArray<double> values_;
   RowArray<double> momenta_;
   Sweep sweep_;
-  std::vector<WaveSource> sources_;
 };
 
 }  // namespace diracsea

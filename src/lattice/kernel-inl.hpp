@@ -49,8 +49,8 @@ struct SitesOf {
 
   /// Zero in the padding. A sum over sites needs this, unless its terms vanish there anyway.
   HWY_INLINE R without_padding(R value) const {
-    if (!at_end) return value;
-    return hn::IfThenElseZero(lanes_before(length), value.raw);
+    if (!ends_row) return value;
+    return hn::IfThenElseZero(lanes.is_site, value.raw);
   }
 
   /// The sites' number along an axis of the whole lattice.
@@ -61,15 +61,20 @@ struct SitesOf {
     return hn::Iota(typename R::Tag(), static_cast<T>(origin[direction] + along));
   }
 
-  /// The lanes whose place in the row is less than `end`, which must be `along` or more.
-  HWY_INLINE typename R::Mask lanes_before(Index end) const {
-    return hn::FirstN(typename R::Tag(), HWY_MIN(end - along, R::kLanes));
-  }
+  /// The special lanes of a row's first and last vector.
+  struct EndLanes {
+    typename R::Mask is_first;
+    typename R::Mask is_before_last;
+    typename R::Mask is_site;
+  };
 
-  int dims;     // a constant to the compiler, so that loops over the axes unroll
-  bool at_end;  // whether it may hold the first or the last site of the row; also a constant
+  // The compiler knows the first three, so loops over the axes unroll, and only the ends of a row
+  // pay for the boundary.
+  int dims;
+  bool ends_row;
+  bool starts_row;
+  const EndLanes& lanes;
   const Coord& origin;  // of the patch's first row, in the whole lattice
-  Index length;         // of the row
   Index row;            // within the patch
   bool is_last_row;
   Index along;  // the place of its first site in the row
@@ -89,19 +94,26 @@ HWY_INLINE void for_each_vector(const RowShape& shape, const Patch& patch, const
     constexpr Index kLanes = RealVector<T>::kLanes;
     const Coord origin{shape.origin[0] + patch.plane, shape.origin[1] + patch.rows.begin,
                        shape.origin[2]};
-    const Index length = shape.length();
     const Index rows = patch.rows.count();
     const Range sites = patch.sites;
-    const Index inner_end = HWY_MIN(sites.end, (length - 1) & -kLanes);
+    const Index last = (shape.length() - 1) & -kLanes;  // where the row's last vector begins
+    const Index inner_end = HWY_MIN(sites.end, last);
+    const hn::ScalableTag<T> tag;
+    const typename SitesOf<T>::EndLanes lanes{hn::FirstN(tag, 1),
+                                              hn::FirstN(tag, shape.length() - 1 - last),
+                                              hn::FirstN(tag, shape.length() - last)};
     for (Index row = 0; row < rows; ++row) {
-      for (Index along = sites.begin; along < sites.end;) {
-        if (along == 0 || along >= inner_end) {
-          update(SitesOf<T>{kDims, true, origin, length, row, row + 1 == rows, along});
-          along += kLanes;
-        }
-        for (; along < inner_end; along += kLanes) {
-          update(SitesOf<T>{kDims, false, origin, length, row, row + 1 == rows, along});
-        }
+      const bool is_last_row = row + 1 == rows;
+      Index along = sites.begin;
+      if (along == 0 && last > 0) {
+        update(SitesOf<T>{kDims, false, true, lanes, origin, row, is_last_row, 0});
+        along = kLanes;
+      }
+      for (; along < inner_end; along += kLanes) {
+        update(SitesOf<T>{kDims, false, false, lanes, origin, row, is_last_row, along});
+      }
+      if (sites.end > last) {
+        update(SitesOf<T>{kDims, true, last == 0, lanes, origin, row, is_last_row, last});
       }
     }
   }
@@ -276,11 +288,11 @@ class StencilView {
 #else
     const R inside = R::load_unaligned(here + 2 * side - 1);
 #endif
-    if (!x.at_end) return inside;
+    if (!(side == 0 ? x.starts_row : x.ends_row)) return inside;
     const R outside =
         at_.end_sign * at_.ends[side][x.row * at_.end_stride + number * at_.end_pitch];
-    return side == 0 ? where(x.lanes_before(HWY_MAX(x.along, 1)), outside, inside)
-                     : where(x.lanes_before(x.length - 1), inside, outside);
+    return side == 0 ? where(x.lanes.is_first, outside, inside)
+                     : where(x.lanes.is_before_last, inside, outside);
   }
 
   Stencil<T> at_;

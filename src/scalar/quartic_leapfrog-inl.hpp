@@ -6,79 +6,61 @@
 #define DIRACSEA_QUARTIC_LEAPFROG_INL
 #endif
 
-#include "lattice/stencil-inl.hpp"
+#include "lattice/kernel-inl.hpp"
 #include "potential/quartic_form-inl.hpp"
 #include "scalar/scalar_field.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 
-/// A whole leapfrog of real fields in a quartic form, in three dimensions: the drift of the patch
-/// ahead, the Laplacian, the potential and the sums. The stencil's components are the fields.
+/// A whole leapfrog in one loop, for real fields in three dimensions whose potential is a
+/// QuarticForm: the drift of the leading patch, the Laplacian, the potential and the sums. The sums
+/// are in lattice units, and leave out the form's constant. `z` weights the first field.
 template <int kFields>
-struct QuarticLeapfrog {
-  static constexpr hn::ScalableTag<double> kTag{};
-  using Sums = std::array<Vector<double>, kFields>;
+LeapfrogSums quartic_leapfrog_of(const FusedLeapfrog& pass, const QuarticForm& form,
+                                 const PotentialKick& potential_kick, double z) {
+  const StencilView<Real> phi(pass.values, pass.trailing, 0, PartsAre::kFields);
+  LocalView<Real> pi(pass.momenta, pass.trailing, 0, PartsAre::kFields);
+  LocalView<Real> leading_phi(pass.values, pass.leading, 0, PartsAre::kFields);
+  const LocalView<Real> leading_pi(pass.momenta, pass.leading, 0, PartsAre::kFields);
+  const local::HWY_NAMESPACE::QuarticVectors<kFields> potential(form, potential_kick);
+  const Index ahead = pass.ahead;
+  const Index field_stride = pass.values.shape().member_stride;
+  const double drift = pass.drift;
+  const double gradient_kick = pass.gradient_kick;
+  Real before[kFields], after[kFields], gradients[kFields], energies[kFields];
+  for (int c = 0; c < kFields; ++c) before[c] = after[c] = gradients[c] = energies[c] = 0;
 
-  DriftAhead drift;
-  double* pi;
-  double gradient_kick;
-  local::HWY_NAMESPACE::QuarticVectors<kFields> potential;
-  Sums before{};
-  Sums after{};
-  Sums gradients{};
-  Sums energies{};
-
-  template <class Neighbours>
-  HWY_INLINE void operator()(const Neighbours& sites) {
-    Vector<double> squares[kFields];
+  for_each_vector<3>(pass.values.shape(), pass.trailing, [&](const Sites& x) DIRACSEA_INLINE {
+    Real here[kFields];
+    Real::Raw squares[kFields];
 #pragma GCC unroll 4
     for (int c = 0; c < kFields; ++c) {
-      const Index at = sites.row.at(sites.x, c);
-      hwy::Prefetch(drift.values + drift.ahead + at);
-      hwy::Prefetch(drift.momenta + drift.ahead + at);
-      const auto momentum = sites.load(drift.momenta, c);
-      sites.store(hn::MulAdd(hn::Set(kTag, drift.factor), momentum, sites.load(drift.values, c)),
-                  drift.values, c);
-      before[c] = hn::MulAdd(momentum, momentum, before[c]);
-      squares[c] = hn::Mul(sites.centre(c), sites.centre(c));
+      leading_phi.prefetch(x, ahead + c * field_stride);
+      leading_pi.prefetch(x, ahead + c * field_stride);
+      const Real momentum = leading_pi(x, c);
+      leading_phi.set(x, c, leading_phi(x, c) + drift * momentum);
+      before[c] += momentum * momentum;
+      here[c] = phi(x, c);
+      squares[c] = Real(here[c] * here[c]).raw;
     }
 #pragma GCC unroll 4
     for (int c = 0; c < kFields; ++c) {
-      const auto phi = sites.centre(c);
-      const auto laplacian =
-          sites.without_padding(hn::NegMulAdd(hn::Set(kTag, 6), phi, sites.template around<3>(c)));
-      const auto momentum =
-          hn::NegMulAdd(potential.factor(c, squares, energies[c]), phi,
-                        hn::MulAdd(hn::Set(kTag, gradient_kick), laplacian, sites.load(pi, c)));
-      sites.store(momentum, pi, c);
-      gradients[c] = hn::NegMulAdd(phi, laplacian, gradients[c]);
-      after[c] = hn::MulAdd(momentum, momentum, after[c]);
+      const Real laplacian = x.without_padding(phi.sum_of_neighbours(x, c) - 6 * here[c]);
+      const Real restoring = potential.factor(c, squares, energies[c].raw);
+      const Real momentum = pi(x, c) + gradient_kick * laplacian - restoring * here[c];
+      pi.set(x, c, momentum);
+      gradients[c] -= here[c] * laplacian;
+      after[c] += momentum * momentum;
     }
-  }
+  });
 
-  HWY_INLINE void next_row(Index stride) {
-    drift.values += stride;
-    drift.momenta += stride;
-    pi += stride;
-  }
-};
-
-/// The sums are in lattice units, and leave out the form's constant. `z` weights the first field.
-template <int kFields>
-LeapfrogSums quartic_leapfrog_of(const DriftAhead& drift, const Stencil<double>& fields, double* pi,
-                                 double gradient_kick, const QuarticForm& form,
-                                 const PotentialKick& kick, double z) {
-  QuarticLeapfrog<kFields> update{drift, pi, gradient_kick, {form, kick}};
-  for_each_vector<kFields>(fields, update);
-  const auto total = [](auto sums, double first_weight) HWY_ATTR {
-    const hn::ScalableTag<double> tag;
-    auto sum = hn::Mul(sums[0], hn::Set(tag, first_weight));
-    for (int c = 1; c < kFields; ++c) sum = hn::Add(sum, sums[c]);
-    return hn::GetLane(hn::SumOfLanes(tag, sum));
+  const auto total = [](const Real* sums, double first_weight) DIRACSEA_INLINE {
+    Real sum = first_weight * sums[0];
+    for (int c = 1; c < kFields; ++c) sum += sums[c];
+    return sum_of_lanes(sum);
   };
-  return {total(update.before, z), total(update.after, z), total(update.gradients, z),
-          total(update.energies, 1) / 4};
+  return {total(before, z), total(after, z), total(gradients, z), total(energies, 1) / 4};
 }
 
 }  // namespace diracsea::HWY_NAMESPACE

@@ -10,7 +10,7 @@
 
 namespace diracsea {
 
-/// Sums over this rank's sites during one leapfrog. Those over the fields carry their Z.
+/// Sums over this rank's sites during one leapfrog. The first three are weighted by each field's Z.
 struct LeapfrogSums {
   double momenta_before = 0;  // of momentum^2, on either side of the kick
   double momenta_after = 0;
@@ -18,21 +18,25 @@ struct LeapfrogSums {
   double potential = 0;
 };
 
-/// The drift of a patch, from its first row, for the kick that goes in step with it.
-struct DriftAhead {
-  double* values;
-  const double* momenta;
-  Index ahead;
-  double factor;
+/// The drift of one patch and the kick of another, for a loop that does both. In lattice units.
+struct FusedLeapfrog {
+  HaloArray<double>& values;
+  RowArray<double>& momenta;
+  const Patch& leading;  // drifts
+  double drift;
+  const Patch& trailing;  // is kicked
+  double gradient_kick;
+  Index ahead;  // how far ahead to prefetch
 };
 
-/// All scalars in the time loop, as one array whose members are their real components. The momenta
-/// are a^d times the velocities. The moves are collective.
+/// All scalars in the time loop, as one array with a field for each real component. The momenta
+/// are a^d times the velocities. `leapfrog` is collective.
 class ScalarField {
  public:
   ScalarField(const ProcessGrid& grid, const ScalarModel& model, const JointPotential& potential);
 
-  /// phi obeys z (its free equation) = -dV/dphi. The extra scalars have z = 1.
+  /// phi obeys z (d^2phi/dt^2 - Laplacian(phi)) = -dV/dphi in flat space. The extra scalars have z
+  /// = 1.
   void set_z(double z) { z_ = z; }
   double z_of(Index component) const { return component < phi_components_ ? z_ : 1; }
 
@@ -54,14 +58,12 @@ class ScalarField {
   /// Calls `update(offset, count)` for each unbroken run of the patch's sites.
   template <class Update>
   void each_span(const Patch& patch, Update&& update) const;
-  /// These two add to `sums` unless it is null. A kick also drifts the `leading` patch, if given.
+  /// These two add to `sums` unless it is null.
   void drift(const Patch& patch, double factor, LeapfrogSums* sums);
-  void kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* sums,
-            const Patch* leading = nullptr);
-  /// The same in one loop, where there is a `fused_form_`.
+  void kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* sums);
+  /// Drifts `leading` and kicks `patch` in one loop. It needs a `fused_form_`.
   void fused_kick(const Patch& patch, const Leapfrog& move, LeapfrogSums& sums,
                   const Patch& leading);
-  DriftAhead drift_ahead(Index component, const Patch& patch, double factor);
 
   const ProcessGrid& grid_;
   const JointPotential& potential_;

@@ -1,5 +1,6 @@
-// What a pass does with an operator's terms. Highway includes this once for each target. It takes
-// minutes to compile, so each precision has a source file of its own.
+// The kicks and measurements of DiracKernel, built from an operator's terms. Highway includes this
+// once for each instruction set. It is slow to compile, so each precision has a source file of its
+// own.
 #if defined(DIRACSEA_DIRAC_KERNEL_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef DIRACSEA_DIRAC_KERNEL_INL
 #undef DIRACSEA_DIRAC_KERNEL_INL
@@ -13,10 +14,10 @@ HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 
 template <class T, DiracForm kForm>
-class AddSquares {
+class AddBilinears {
  public:
-  HWY_INLINE AddSquares(const Kick<T>& kick, Bilinears<T> squares)
-      : squares_(squares), stride_(kick.mass_stride), ahead_(kick.ahead) {}
+  HWY_INLINE AddBilinears(const Kick<T>& kick, Bilinears<T> bilinears)
+      : bilinears_(bilinears), stride_(kick.mass_stride), ahead_(kick.ahead) {}
 
   template <class Neighbours>
   HWY_INLINE void operator()(const Neighbours& sites) const {
@@ -31,33 +32,32 @@ class AddSquares {
     if constexpr (kForm.complex_mass) add_one<true>(sites, psi);
   }
 
-  HWY_INLINE void next_row(Index /*stride*/) { squares_.sums += stride_; }
+  HWY_INLINE void next_row(Index /*stride*/) { bilinears_.sums += stride_; }
 
  private:
   using Terms = DiracTerms<T, kForm>;
 
   template <bool kPseudo, class Neighbours>
   HWY_INLINE void add_one(const Neighbours& sites, const typename Terms::Components& psi) const {
-    const auto scale =
-        hn::Set(Terms::kTag, squares_.weights[0] * Terms::template multiplicity<kPseudo>());
-    sites.store(hn::MulAdd(scale, Terms::template bilinear<kPseudo>(psi),
-                           sites.load(squares_.sums, kPseudo)),
-                squares_.sums, kPseudo);
+    const T scale = bilinears_.weights[0] * Terms::template multiplicity<kPseudo>();
+    sites.store(
+        sites.load(bilinears_.sums, kPseudo) + scale * Terms::template bilinear<kPseudo>(psi),
+        bilinears_.sums, kPseudo);
   }
 
-  Bilinears<T> squares_;
+  Bilinears<T> bilinears_;
   Index stride_;
   Index ahead_;
 };
 
-template <class T, DiracForm kForm, bool kSquares>
+template <class T, DiracForm kForm, bool kBilinears>
 class KickUpdate {
  public:
   static constexpr int kCount = kForm.reals();
 
-  HWY_INLINE KickUpdate(const Kick<T>& kick, Bilinears<T> squares)
+  HWY_INLINE KickUpdate(const Kick<T>& kick, Bilinears<T> bilinears)
       : terms_(kick, kick.factor),
-        squares_(kick, squares),
+        bilinears_(kick, bilinears),
         base_(kick.base),
         out_(kick.out),
         mass_(kick.mass),
@@ -74,7 +74,7 @@ class KickUpdate {
     base_ += stride;
     out_ += stride;
     mass_ += mass_stride_;
-    if constexpr (kSquares) squares_.next_row(stride);
+    if constexpr (kBilinears) bilinears_.next_row(stride);
   }
 
  private:
@@ -86,12 +86,12 @@ class KickUpdate {
     typename Terms::Components psi = Terms::load(sites, base_, rows);
     terms_.add_all(sites, mass_, psi);
     psi = {sites.without_padding(psi[kRow])...};
-    if constexpr (kSquares) squares_.add(sites, psi);
+    if constexpr (kBilinears) bilinears_.add(sites, psi);
     (sites.store(psi[kRow], out_, kRow), ...);
   }
 
   Terms terms_;
-  AddSquares<T, kForm> squares_;
+  AddBilinears<T, kForm> bilinears_;
   const T* base_;
   T* out_;
   const T* mass_;
@@ -99,16 +99,17 @@ class KickUpdate {
   Index ahead_;
 };
 
-/// KickUpdate with squares on each field of a bundle in turn, with the same bits.
+/// Kicks each field of a bundle in turn and adds its bilinear. It gives the same bits as
+/// KickUpdate.
 template <class T, DiracForm kForm>
 class BundleUpdate {
  public:
   static constexpr int kCount = kBundle;
 
-  HWY_INLINE BundleUpdate(const Kick<T>& kick, const Bilinears<T>& squares)
+  HWY_INLINE BundleUpdate(const Kick<T>& kick, const Bilinears<T>& bilinears)
       : terms_(kick, kick.factor),
-        weights_(squares.weights.data()),
-        sums_(squares.sums),
+        weights_(bilinears.weights.data()),
+        sums_(bilinears.sums),
         out_(kick.out),
         mass_(kick.mass),
         mass_stride_(kick.mass_stride),
@@ -123,7 +124,7 @@ class BundleUpdate {
     for (int field = 0; field < kBundle; ++field) {
       const auto psi =
           sites.without_padding(terms_.plus_all(sites, field, mass, sites.load(out_, field)));
-      sums = hn::MulAdd(hn::Set(Neighbours::kTag, weights_[field]), hn::Mul(psi, psi), sums);
+      sums += weights_[field] * (psi * psi);
       sites.store(psi, out_, field);
     }
     sites.store(sums, sums_);
@@ -146,8 +147,9 @@ class BundleUpdate {
   Index ahead_;
 };
 
-/// Sees each vector of sites twice: first with the neighbours of q, then with those of p. Since H
-/// is symmetric, p.H(p ahead) needs H of q and of the stored p alone.
+/// Adds up PatchSums. It visits each vector of sites twice: first with the neighbours of q, then
+/// with those of p. H is symmetric, so p.H(p ahead) = (p ahead).H p, and H is applied only to the
+/// stored halves.
 template <class T, DiracForm kForm>
 class Measurement {
  public:
@@ -157,7 +159,7 @@ class Measurement {
         mass_(kick.mass),
         mass_stride_(kick.mass_stride),
         ahead_(kick.ahead),
-        factor_(hn::Set(Terms::kTag, kick.factor)) {}
+        factor_(kick.factor) {}
 
   template <bool kIsP>
   struct Pass {
@@ -174,11 +176,11 @@ class Measurement {
   };
 
   HWY_INLINE void add_to(PatchSums& sums) const {
-    sums.energy += total(energy_);
-    sums.scalar += total(condensate_[0]);
-    sums.mass_term += total(mass_term_);
-    if constexpr (kForm.complex_mass) sums.pseudoscalar += total(condensate_[1]);
-    if constexpr (!kForm.staggered) sums.overlap += total(overlap_);
+    sums.energy += sum_of_lanes(energy_);
+    sums.scalar += sum_of_lanes(condensate_[0]);
+    sums.mass_term += sum_of_lanes(mass_term_);
+    if constexpr (kForm.complex_mass) sums.pseudoscalar += sum_of_lanes(condensate_[1]);
+    if constexpr (!kForm.staggered) sums.overlap += sum_of_lanes(overlap_);
   }
 
  private:
@@ -194,47 +196,41 @@ class Measurement {
 
   template <bool kIsP, class Neighbours, int... kRow>
   HWY_INLINE void take(const Neighbours& sites, std::integer_sequence<int, kRow...> /*rows*/) {
-    Components generated{(static_cast<void>(kRow), hn::Zero(Terms::kTag))...};
+    Components generated{(static_cast<void>(kRow), V(0))...};
     const Components psi = terms_.add_all(sites, mass_, generated);
     generated = {sites.without_padding(generated[kRow])...};
     if constexpr (kIsP) {
-      const Components p{hn::MulAdd(factor_, of_q_[kRow], psi[kRow])...};
-      const Components ahead{hn::MulAdd(factor_, of_q_[kRow], p[kRow])...};
-      add(sites, 0, hn::Add(Terms::energy(q_, of_q_), Terms::energy(ahead, generated)), energy_);
-      const Components half_kick{hn::Mul(factor_, of_q_[kRow])...};
+      const Components p{(psi[kRow] + factor_ * of_q_[kRow])...};
+      const Components ahead{(p[kRow] + factor_ * of_q_[kRow])...};
+      add(sites, 0, Terms::energy(q_, of_q_) + Terms::energy(ahead, generated), energy_);
+      const Components half_kick{(factor_ * of_q_[kRow])...};
       add_condensate<false>(sites, p, half_kick);
       if constexpr (kForm.complex_mass) add_condensate<true>(sites, p, half_kick);
-      if constexpr (!kForm.staggered) ((overlap_ = hn::MulAdd(q_[kRow], p[kRow], overlap_)), ...);
+      if constexpr (!kForm.staggered) ((overlap_ += q_[kRow] * p[kRow]), ...);
     } else {
       q_ = psi;
       of_q_ = generated;
     }
   }
 
-  /// Reads p as the force on phi does: the mean of its squares half a kick before and after.
+  /// As in the force on phi, p's bilinear is the mean of its values half a kick before and after.
   template <bool kPseudo, class Neighbours>
   HWY_INLINE void add_condensate(const Neighbours& sites, const Components& p,
                                  const Components& half_kick) {
     const V of_p =
-        hn::Add(Terms::template bilinear<kPseudo>(p), Terms::template bilinear<kPseudo>(half_kick));
-    V density =
-        hn::Mul(terms_.on_site(sites), hn::Add(Terms::template bilinear<kPseudo>(q_), of_p));
-    if constexpr (Terms::template multiplicity<kPseudo>() == 2) density = hn::Add(density, density);
+        Terms::template bilinear<kPseudo>(p) + Terms::template bilinear<kPseudo>(half_kick);
+    V density = terms_.on_site(sites) * (Terms::template bilinear<kPseudo>(q_) + of_p);
+    if constexpr (Terms::template multiplicity<kPseudo>() == 2) density += density;
     add(sites, kPseudo ? 2 : 1, density, condensate_[kPseudo]);
-    mass_term_ = hn::MulAdd(sites.load(mass_, kPseudo), density, mass_term_);
+    mass_term_ += sites.load(mass_, kPseudo) * density;
   }
 
   template <class Neighbours>
   HWY_INLINE void add(const Neighbours& sites, int component, V density, V& sum) const {
-    sum = hn::Add(sum, density);
+    sum += density;
     if (densities_.stride == 0) return;
-    sites.store(hn::MulAdd(hn::Set(Terms::kTag, densities_.weight), density,
-                           sites.load(densities_.sums, component)),
+    sites.store(sites.load(densities_.sums, component) + densities_.weight * density,
                 densities_.sums, component);
-  }
-
-  static HWY_INLINE double total(V lanes) {
-    return hn::GetLane(hn::SumOfLanes(Terms::kTag, lanes));
   }
 
   Terms terms_;
@@ -245,7 +241,7 @@ class Measurement {
   V factor_;
   Components q_;
   Components of_q_;  // 2 dx G q
-  V energy_ = hn::Zero(Terms::kTag);
+  V energy_ = V(0);
   std::array<V, 2> condensate_{energy_, energy_};
   V mass_term_ = energy_;
   V overlap_ = energy_;
@@ -254,29 +250,29 @@ class Measurement {
 template <class T, DiracForm kForm>
 void kick(const Kick<T>& kick) {
   KickUpdate<T, kForm, false> update(kick, {});
-  for_each_vector<kForm.reals()>(kick.source, update);
+  walk_through<kForm.reals()>(kick.source, update);
 }
 
 template <class T, class Update>
-void kick_and_square(const Kick<T>& kick, Bilinears<T> squares) {
-  Update update(kick, squares);
-  for_each_vector<Update::kCount>(kick.source, update);
+void kick_and_square(const Kick<T>& kick, Bilinears<T> bilinears) {
+  Update update(kick, bilinears);
+  walk_through<Update::kCount>(kick.source, update);
 }
 
 template <class T, class Update>
-void kick_both(const Kick<T>& leading, Bilinears<T> its_squares, const Kick<T>& trailing,
-               Bilinears<T> other_squares) {
-  Update first(leading, its_squares);
-  Update second(trailing, other_squares);
+void kick_both(const Kick<T>& leading, Bilinears<T> leading_bilinears, const Kick<T>& trailing,
+               Bilinears<T> trailing_bilinears) {
+  Update first(leading, leading_bilinears);
+  Update second(trailing, trailing_bilinears);
   Walk<Update::kCount, T, Update> ahead(leading.source, first);
   Walk<Update::kCount, T, Update> behind(trailing.source, second);
   walk_in_step(leading.source, ahead, behind);
 }
 
 template <class T, DiracForm kForm>
-void square(const Kick<T>& kick, Bilinears<T> squares) {
-  AddSquares<T, kForm> update(kick, squares);
-  for_each_vector<kForm.reals()>(kick.source, update);
+void square(const Kick<T>& kick, Bilinears<T> bilinears) {
+  AddBilinears<T, kForm> update(kick, bilinears);
+  walk_through<kForm.reals()>(kick.source, update);
 }
 
 template <class T, DiracForm kForm>

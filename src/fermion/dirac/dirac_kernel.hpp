@@ -6,10 +6,10 @@
 namespace diracsea {
 
 /// Fields of one real component can be kicked in bundles of so many, stored as the components of
-/// one array. They then share the loads of the mass and the updates of the squares:
+/// one array. They then share the loads of the mass and the updates of the bilinears:
 ///
-///     row y:      field 0 | field 1 | field 2 | field 3         mass, squares
-///     row y + 1:  field 0 | field 1 | field 2 | field 3         mass, squares
+///     row y:      field 0 | field 1 | field 2 | field 3         mass, bilinears
+///     row y + 1:  field 0 | field 1 | field 2 | field 3         mass, bilinears
 inline constexpr int kBundle = 4;
 /// In three dimensions a bundle's planes would outgrow the cache.
 constexpr bool can_bundle(const DiracForm& form) { return form.reals() == 1 && form.dims == 2; }
@@ -22,7 +22,7 @@ struct Kick {
   const T* base;
   T* out;
   const T* mass;      // 2 dx M, with the Wilson term's diagonal
-  Index mass_stride;  // between the rows of masses and of squares
+  Index mass_stride;  // between the rows of masses and of bilinears
   Index ahead;        // from `base` to what is needed next, which the kernel prefetches
   T factor;
   T wilson_r;
@@ -37,7 +37,8 @@ struct Bilinears {
   std::array<T, kBundle> weights;
 };
 
-/// Sums over a field, whose p lags: p + factor 2 dx G q is at the time of q.
+/// Sums over the sites of one member. Its stored p lags in time: p + factor 2 dx G q is at the time
+/// of q.
 struct PatchSums {
   double energy = 0;  // q.Hq + p.H(p as far ahead of q as it lags), in units of 1 / 2 dx
   double scalar = 0;
@@ -54,23 +55,24 @@ struct Densities {
   T weight = 0;
 };
 
-/// An operator's updates, on the vector instructions in use.
+/// The functions of one operator, compiled for the vector instructions in use.
 template <class T>
 struct DiracKernel {
   void (*kick)(const Kick<T>& kick);
-  /// Also adds the squares of `out`.
-  void (*kick_and_square)(const Kick<T>& kick, Bilinears<T> squares);
-  /// Two of those in one loop, which keeps memory evenly busy. Null where registers run short.
-  void (*kick_both)(const Kick<T>& leading, Bilinears<T> its_squares, const Kick<T>& trailing,
-                    Bilinears<T> other_squares);
-  /// Adds the squares of the source, with the same bits as the kick that made it.
-  void (*square)(const Kick<T>& kick, Bilinears<T> squares);
+  /// Also adds the bilinears of `out`.
+  void (*kick_and_square)(const Kick<T>& kick, Bilinears<T> bilinears);
+  /// Two such kicks in one loop, so that memory is read at an even rate. Null for an operator
+  /// that would run out of registers.
+  void (*kick_both)(const Kick<T>& leading, Bilinears<T> leading_bilinears, const Kick<T>& trailing,
+                    Bilinears<T> trailing_bilinears);
+  /// Adds the bilinears of the source, with the same bits as the kick that made it.
+  void (*square)(const Kick<T>& kick, Bilinears<T> bilinears);
   /// Adds to the sums of the field whose q is the kick's source. It writes neither half.
   void (*measure)(const Kick<T>& kick, const Stencil<T>& p, Densities<T> densities,
                   PatchSums& sums);
 };
 
-/// With `bundles`, the two kicks that add squares take a bundle in place of one field.
+/// With `bundles`, the two kicks that add bilinears take a bundle in place of one field.
 template <class T>
 DiracKernel<T> dirac_kernel(const DiracForm& form, bool bundles);
 template <>

@@ -10,47 +10,49 @@
 
 #include "fermion/dirac/dirac_kernel.hpp"
 #include "fermion/dirac/dirac_matrices.hpp"
-#include "lattice/stencil-inl.hpp"
+#include "lattice/sliding_stencil-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 
-/// The terms of one operator. Loops over components unroll through index packs, so each matrix
-/// costs no more than the choice of a load and of a sign.
+/// The terms of 2 dx G psi for one operator (see Kick), with the Wilson term's diagonal inside M:
+///
+///     full:       G psi = -i H psi = -alpha_j (psi(x + j) - psi(x - j)) / 2 dx - i beta M psi
+///                                    + i beta r (the sum of psi's neighbours) / 2 dx
+///     staggered:  G psi = H psi, with signs that depend on the site in place of alpha and beta
+///
+/// A complex mass adds a term in beta5. Each matrix has one entry in a row, known when compiling,
+/// so a product with it only picks a component and a sign.
 template <class T, DiracForm kForm>
 class DiracTerms {
  public:
-  using V = Vector<T>;
+  using V = RealVector<T>;
   static constexpr int kReals = kForm.reals();
   using Components = std::array<V, kReals>;
   using EachComponent = std::make_integer_sequence<int, kReals>;
 
-  static constexpr hn::ScalableTag<T> kTag{};
   static constexpr DiracBasis kBasis = dirac_basis(kForm.dims, kForm.complex_mass, kForm.staggered);
 
   /// The terms of `factor` 2 dx G, at the kick's first row.
-  HWY_INLINE DiracTerms(const Kick<T>& kick, T factor)
-      : wilson_factor_(hn::Set(kTag, factor * kick.wilson_r)) {
+  HWY_INLINE DiracTerms(const Kick<T>& kick, T factor) : wilson_factor_(factor * kick.wilson_r) {
     static constexpr std::array<T, 17> kSigns{1,  -1, 1,  -1, 1,  -1, 1,  -1, 1,
                                               -1, 1,  -1, 1,  -1, 1,  -1, 1};
-    factors_.fill(hn::Set(kTag, factor));
+    factors_.fill(factor);
     if constexpr (kForm.staggered) {
-      factors_ = {hn::Set(kTag, factor * kSigns[kick.odd[0]]),
-                  hn::Set(kTag, factor * kSigns[kick.odd[1]]),
-                  hn::Mul(factors_[2], hn::LoadU(kTag, &kSigns[kick.odd[2]]))};
+      factors_ = {factor * kSigns[kick.odd[0]], factor * kSigns[kick.odd[1]],
+                  factor * V::load_unaligned(&kSigns[kick.odd[2]])};
     }
   }
 
   HWY_INLINE void next_row() {
-    if constexpr (kForm.staggered)
-      factors_ = {factors_[0], hn::Neg(factors_[1]), hn::Neg(factors_[2])};
+    if constexpr (kForm.staggered) factors_ = {factors_[0], -factors_[1], -factors_[2]};
   }
 
   /// The factor, times (-1)^(x0 + x1 + x2) in the staggered form. That sign is the same for all
   /// vectors of a row, unless they have one lane.
   template <class Neighbours>
   HWY_INLINE V on_site(const Neighbours& sites) const {
-    return kForm.staggered && Neighbours::kLanes == 1 && sites.x % 2 != 0 ? hn::Neg(factors_[2])
+    return kForm.staggered && Neighbours::kLanes == 1 && sites.x % 2 != 0 ? -factors_[2]
                                                                           : factors_[2];
   }
 
@@ -63,22 +65,21 @@ class DiracTerms {
   HWY_INLINE void add_mass(const Neighbours& sites, const T* mass, const Components& psi,
                            Components& sum) const {
     constexpr int kPhase = kForm.staggered ? 0 : 3;
-    add_product<kBasis.beta.times_i(kPhase)>(hn::Mul(on_site(sites), sites.load(mass)), psi, sum,
+    add_product<kBasis.beta.times_i(kPhase)>(on_site(sites) * sites.load(mass), psi, sum,
                                              EachComponent{});
     if constexpr (kForm.complex_mass) {
-      add_product<kBasis.beta5.times_i(kPhase)>(hn::Mul(on_site(sites), sites.load(mass, 1)), psi,
-                                                sum, EachComponent{});
+      add_product<kBasis.beta5.times_i(kPhase)>(on_site(sites) * sites.load(mass, 1), psi, sum,
+                                                EachComponent{});
     }
   }
 
-  /// `sum` plus both of the above, for a field of one real component. Its mass shares a sign with
-  /// the last axis, which saves a product.
+  /// `sum` plus the hopping and mass terms, for a field of one real component. The mass term has
+  /// the same sign as the hop along the last axis, which saves a product.
   template <class Neighbours>
   HWY_INLINE V plus_all(const Neighbours& sites, int field, V mass, V sum) const {
-    if constexpr (kForm.dims > 2) sum = hn::MulAdd(factors_[0], sites.difference(0, field), sum);
-    if constexpr (kForm.dims > 1) sum = hn::MulAdd(factors_[1], sites.difference(1, field), sum);
-    return hn::MulAdd(on_site(sites),
-                      hn::MulAdd(mass, sites.centre(field), sites.difference(2, field)), sum);
+    if constexpr (kForm.dims > 2) sum += factors_[0] * sites.difference(0, field);
+    if constexpr (kForm.dims > 1) sum += factors_[1] * sites.difference(1, field);
+    return sum + on_site(sites) * (mass * sites.centre(field) + sites.difference(2, field));
   }
 
   /// Adds the hopping and the mass. Returns the source.
@@ -98,14 +99,14 @@ class DiracTerms {
   /// Re psi^+ H chi, given G chi.
   static HWY_INLINE V energy(const Components& psi, const Components& generated) {
     constexpr DiracMatrix kIdentity{kForm.components(), {0, 1, 2, 3}};
-    return sandwich<kIdentity.times_i(kForm.staggered ? 0 : 1), false>(psi, generated,
-                                                                       EachComponent{});
+    return quadratic_form<kIdentity.times_i(kForm.staggered ? 0 : 1), false>(psi, generated,
+                                                                             EachComponent{});
   }
 
-  /// psi^+ beta psi, or psi^+ beta5 psi, without the staggered sign and over `multiplicity`.
+  /// psi^+ beta psi, or psi^+ beta5 psi, divided by `multiplicity` and without the staggered sign.
   template <bool kPseudo>
   static HWY_INLINE V bilinear(const Components& psi) {
-    return sandwich<(kPseudo ? kBasis.beta5 : kBasis.beta), true>(psi, psi, EachComponent{});
+    return quadratic_form<(kPseudo ? kBasis.beta5 : kBasis.beta), true>(psi, psi, EachComponent{});
   }
 
   /// A symmetric matrix has each entry off the diagonal twice, and `bilinear` takes one of them.
@@ -137,8 +138,8 @@ class DiracTerms {
 
   template <bool kNegative>
   static HWY_INLINE V multiply_add(V a, V b, V sum) {
-    if constexpr (kNegative) return hn::NegMulAdd(a, b, sum);
-    return hn::MulAdd(a, b, sum);
+    if constexpr (kNegative) return sum - a * b;
+    return sum + a * b;
   }
 
   template <DiracMatrix kMatrix, int... kColumn>
@@ -175,19 +176,20 @@ class DiracTerms {
 
   /// left . matrix right, or just the terms on and above the diagonal.
   template <DiracMatrix kMatrix, bool kUpper, int... kRow>
-  static HWY_INLINE V sandwich(const Components& left, const Components& right,
-                               std::integer_sequence<int, kRow...> /*rows*/) {
-    V sum = hn::Zero(kTag);
-    (add_to_sandwich<kMatrix, kUpper, kRow>(left, right, sum), ...);
+  static HWY_INLINE V quadratic_form(const Components& left, const Components& right,
+                                     std::integer_sequence<int, kRow...> /*rows*/) {
+    V sum = 0;
+    (add_to_quadratic_form<kMatrix, kUpper, kRow>(left, right, sum), ...);
     return sum;
   }
 
   template <DiracMatrix kMatrix, bool kUpper, int kRow>
-  static HWY_INLINE void add_to_sandwich(const Components& left, const Components& right, V& sum) {
+  static HWY_INLINE void add_to_quadratic_form(const Components& left, const Components& right,
+                                               V& sum) {
     constexpr int kColumn = kMatrix.real_column(kRow);
     constexpr bool kNegative = kMatrix.real_is_negative(kRow);
     if constexpr (kRow == 0 && !kNegative) {
-      sum = hn::Mul(left[kRow], right[kColumn]);
+      sum = left[kRow] * right[kColumn];
     } else if constexpr (!kUpper || kColumn >= kRow) {
       sum = multiply_add<kNegative>(left[kRow], right[kColumn], sum);
     }

@@ -1,55 +1,51 @@
-// Vector loads of a site's neighbours. Highway includes this once for each target.
-#if defined(DIRACSEA_STENCIL_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef DIRACSEA_STENCIL_INL
-#undef DIRACSEA_STENCIL_INL
+// A faster walk for a light stencil on a single array, such as a Dirac operator or the
+// Laplacian. It keeps the neighbours along the row in registers. Start from kernel-inl.hpp for any
+// new kernel. Highway reads this file once for each instruction set, so its guard toggles.
+#if defined(DIRACSEA_SLIDING_STENCIL_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef DIRACSEA_SLIDING_STENCIL_INL
+#undef DIRACSEA_SLIDING_STENCIL_INL
 #else
-#define DIRACSEA_STENCIL_INL
+#define DIRACSEA_SLIDING_STENCIL_INL
 #endif
 
-#include "lattice/vector_target.hpp"
-// The list of targets must come first.
-#include <hwy/cache_control.h>
-#include <hwy/highway.h>
+#include <array>
 
 #include "lattice/halo.hpp"
+#include "lattice/real_vector-inl.hpp"
+// Keep this after the choice of targets.
+#include <hwy/cache_control.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
-template <class T>
-using Vector = hn::Vec<hn::ScalableTag<T>>;
-
-/// One row of a stencil, as the loop along it keeps it in registers.
+/// Where one row and its neighbours lie in memory.
 template <class T>
 struct StencilRow {
-  static constexpr hn::ScalableTag<T> kTag{};
-
   const T* centre;
   std::array<std::array<const T*, 2>, 3> sides;  // in each direction, below and above
   Index pitch;
   Index end_pitch;
-  Vector<T> end_sign;
+  RealVector<T> end_sign;
 
   HWY_INLINE Index at(Index x, int component) const {
     Index index = component * pitch + x;
-    // Hidden from the optimiser, which would else keep an address for each row and component on the
-    // stack.
+    // This hides the sum from the optimiser, which would otherwise keep one address for each row
+    // and component, and run out of registers.
     if (component != 0) asm("" : "+r"(index));
     return index;
   }
 
   /// The site before or after the row, in every lane.
-  HWY_INLINE Vector<T> outside(int side, int component) const {
-    return hn::Mul(end_sign, hn::Set(kTag, sides[RowShape::kSites][side][component * end_pitch]));
+  HWY_INLINE RealVector<T> outside(int side, int component) const {
+    return end_sign * sides[RowShape::kSites][side][component * end_pitch];
   }
 };
 
 // A Window gives a vector of a row and its neighbours along the row, for each of `kCount`
 // components.
 #if HWY_TARGET <= HWY_AVX3
-/// With AVX-512 every unaligned load crosses two cache lines, so it slides along in registers.
+/// With AVX-512 every unaligned load crosses two cache lines, so the neighbours are made by
+/// shifting lanes between the previous, the present and the next vector.
 template <class T, int kCount>
 class Window {
  public:
@@ -74,31 +70,22 @@ class Window {
     }
   }
 
-  HWY_INLINE Vector<T> centre(int c) const { return here_[c]; }
-  HWY_INLINE Vector<T> below(int c) const { return straddle<kLanes - 1>(previous_[c], here_[c]); }
-  HWY_INLINE Vector<T> above(int c) const { return straddle<1>(here_[c], next_[c]); }
+  HWY_INLINE RealVector<T> centre(int c) const { return here_[c]; }
+  HWY_INLINE RealVector<T> below(int c) const {
+    return shifted_lanes<kLanes - 1>(previous_[c], here_[c]);
+  }
+  HWY_INLINE RealVector<T> above(int c) const { return shifted_lanes<1>(here_[c], next_[c]); }
 
  private:
-  static constexpr hn::ScalableTag<T> kTag{};
-  static constexpr int kLanes = hn::MaxLanes(kTag);
+  static constexpr int kLanes = RealVector<T>::kLanes;
 
-  static HWY_INLINE Vector<T> load(const StencilRow<T>& row, Index x, int c) {
-    return hn::Load(kTag, row.centre + row.at(x, c));
+  static HWY_INLINE RealVector<T> load(const StencilRow<T>& row, Index x, int c) {
+    return RealVector<T>::load(row.centre + row.at(x, c));
   }
 
-  /// The lanes of `low` from `kFirst` on, then those of `high`. Highway 1.0 has no such operation.
-  template <int kFirst>
-  static HWY_INLINE Vector<T> straddle(Vector<T> low, Vector<T> high) {
-    constexpr hn::ScalableTag<std::uint32_t> kWords{};
-    const __m512i joined =
-        _mm512_maskz_alignr_epi32(0xFFFF, hn::BitCast(kWords, high).raw,
-                                  hn::BitCast(kWords, low).raw, kFirst * sizeof(T) / 4);
-    return hn::BitCast(kTag, Vector<std::uint32_t>{joined});
-  }
-
-  std::array<Vector<T>, kCount> previous_;
-  std::array<Vector<T>, kCount> here_;
-  std::array<Vector<T>, kCount> next_;
+  std::array<RealVector<T>, kCount> previous_;
+  std::array<RealVector<T>, kCount> here_;
+  std::array<RealVector<T>, kCount> next_;
 };
 #else
 template <class T, int kCount>
@@ -114,13 +101,11 @@ class Window {
     x_ = x;
   }
 
-  HWY_INLINE Vector<T> centre(int c) const { return hn::Load(kTag, site(c)); }
-  HWY_INLINE Vector<T> below(int c) const { return hn::LoadU(kTag, site(c) - 1); }
-  HWY_INLINE Vector<T> above(int c) const { return hn::LoadU(kTag, site(c) + 1); }
+  HWY_INLINE RealVector<T> centre(int c) const { return RealVector<T>::load(site(c)); }
+  HWY_INLINE RealVector<T> below(int c) const { return RealVector<T>::load_unaligned(site(c) - 1); }
+  HWY_INLINE RealVector<T> above(int c) const { return RealVector<T>::load_unaligned(site(c) + 1); }
 
  private:
-  static constexpr hn::ScalableTag<T> kTag{};
-
   HWY_INLINE const T* site(int c) const { return row_->centre + row_->at(x_, c); }
 
   const StencilRow<T>* row_;
@@ -128,7 +113,7 @@ class Window {
 };
 #endif
 
-/// What sets apart a vector that holds the first or the last site of a row.
+/// For a vector that holds the first or the last site of a row: which lanes are which.
 template <class T>
 struct RowEnd {
   using Mask = hn::Mask<hn::ScalableTag<T>>;
@@ -139,12 +124,11 @@ struct RowEnd {
   Mask is_site;
 };
 
-/// One vector of sites. Only those at a row's ends (`kAtEnd`) pay for the boundary and for the
-/// padding, which they keep at zero. Of two that share a cache line, only one prefetches.
+/// One vector of sites, with their neighbours. Only a vector at an end of the row (`kAtEnd`) has to
+/// handle the boundary and the padding. Where two vectors share a cache line, only one prefetches.
 template <class T, int kCount, bool kAtEnd, bool kPrefetches = true>
 struct Neighbours {
-  static constexpr hn::ScalableTag<T> kTag{};
-  static constexpr auto kLanes = static_cast<Index>(hn::MaxLanes(kTag));
+  static constexpr Index kLanes = RealVector<T>::kLanes;
 
   const StencilRow<T>& row;
   const Window<T, kCount>& window;
@@ -152,51 +136,51 @@ struct Neighbours {
   const RowEnd<T>* end = nullptr;
 
   /// A component of any row with this one's pitch.
-  HWY_INLINE Vector<T> load(const T* values, int component = 0) const {
-    return hn::Load(kTag, values + row.at(x, component));
+  HWY_INLINE RealVector<T> load(const T* values, int component = 0) const {
+    return RealVector<T>::load(values + row.at(x, component));
   }
-  HWY_INLINE void store(Vector<T> vector, T* values, int component = 0) const {
-    hn::Store(vector, kTag, values + row.at(x, component));
+  HWY_INLINE void store(RealVector<T> vector, T* values, int component = 0) const {
+    vector.store(values + row.at(x, component));
   }
-  /// This vector's share of a row, in the order of memory.
+  /// Called for every vector in turn, it asks for a whole row in the order of memory.
   HWY_INLINE void prefetch(const T* values) const {
     for (Index i = 0; kPrefetches && i < kCount * kLanes; i += kCacheLine / sizeof(T)) {
       hwy::Prefetch(values + kCount * x + i);
     }
   }
 
-  HWY_INLINE Vector<T> without_padding(Vector<T> vector) const {
-    if constexpr (kAtEnd) return hn::IfThenElseZero(end->is_site, vector);
+  HWY_INLINE RealVector<T> without_padding(RealVector<T> vector) const {
+    if constexpr (kAtEnd) return hn::IfThenElseZero(end->is_site, vector.raw);
     return vector;
   }
 
-  HWY_INLINE Vector<T> centre(int component) const { return window.centre(component); }
+  HWY_INLINE RealVector<T> centre(int component) const { return window.centre(component); }
 
-  HWY_INLINE Vector<T> below(int direction, int component) const {
+  HWY_INLINE RealVector<T> below(int direction, int component) const {
     if (direction != RowShape::kSites) return load(row.sides[direction][0], component);
     const auto inside = window.below(component);
     if constexpr (!kAtEnd || Window<T, kCount>::kSlides) return inside;
-    return hn::IfThenElse(end->is_first, row.outside(0, component), inside);
+    return where(end->is_first, row.outside(0, component), inside);
   }
 
-  HWY_INLINE Vector<T> above(int direction, int component) const {
+  HWY_INLINE RealVector<T> above(int direction, int component) const {
     if (direction != RowShape::kSites) return load(row.sides[direction][1], component);
     const auto inside = window.above(component);
     if constexpr (!kAtEnd) return inside;
-    return hn::IfThenElse(end->is_before_last, inside, row.outside(1, component));
+    return where(end->is_before_last, inside, row.outside(1, component));
   }
 
   /// The sum of all 2 `kDims` neighbours.
   template <int kDims>
-  HWY_INLINE Vector<T> around(int component) const {
-    auto sum = hn::Add(below(2, component), above(2, component));
-    if constexpr (kDims > 1) sum = hn::Add(sum, hn::Add(below(1, component), above(1, component)));
-    if constexpr (kDims > 2) sum = hn::Add(sum, hn::Add(below(0, component), above(0, component)));
+  HWY_INLINE RealVector<T> around(int component) const {
+    auto sum = below(2, component) + above(2, component);
+    if constexpr (kDims > 1) sum += below(1, component) + above(1, component);
+    if constexpr (kDims > 2) sum += below(0, component) + above(0, component);
     return sum;
   }
 
-  HWY_INLINE Vector<T> difference(int direction, int component) const {
-    return hn::Sub(above(direction, component), below(direction, component));
+  HWY_INLINE RealVector<T> difference(int direction, int component) const {
+    return above(direction, component) - below(direction, component);
   }
 };
 
@@ -212,7 +196,7 @@ class Walk {
              {patch.planes, patch.rows, patch.ends},
              patch.pitch,
              patch.end_pitch,
-             hn::Set(hn::ScalableTag<T>(), patch.end_sign)} {}
+             patch.end_sign} {}
 
   HWY_INLINE void begin_row(Index x, Index stride, bool is_last) {
     row_.sides[RowShape::kRows][1] = is_last ? patch_.rows[1] : row_.centre + stride;
@@ -241,7 +225,8 @@ class Walk {
   Window<T, kCount> window_;
 };
 
-/// Takes the walks through patches of this one's shape in step, one vector at a time.
+/// Runs several walks in one loop, a vector of each in turn. Their patches have the shape of
+/// `patch`.
 template <int kCount, class T, class... Updates>
 HWY_INLINE void walk_in_step(const Stencil<T>& patch, Walk<kCount, T, Updates>&... walks) {
   constexpr hn::ScalableTag<T> kTag{};
@@ -281,7 +266,7 @@ HWY_INLINE void walk_in_step(const Stencil<T>& patch, Walk<kCount, T, Updates>&.
 }
 
 template <int kCount, class T, class Update>
-HWY_INLINE void for_each_vector(const Stencil<T>& patch, Update& update) {
+HWY_INLINE void walk_through(const Stencil<T>& patch, Update& update) {
   Walk<kCount, T, Update> walk(patch, update);
   walk_in_step(patch, walk);
 }
