@@ -136,7 +136,7 @@ std::optional<SectorPlan> plan_background(const Geometry& geometry, const Steppi
                               ? fmt::format("Friedmann, Planck mass {:g}", model.planck_mass)
                               : fmt::format("fixed, from H = {:g} with w = {:.4g}", model.hubble,
                                             model.w(geometry.dims));
-  // Each leapfrog pulls on H, and so do the fermions' three pushes.
+  // H takes a kick in each leapfrog, and three more from the fermions.
   const int pulls =
       stepping.stages() * (has_fermions ? 2 * stepping.substeps_at(geometry.spacing) + 3 : 1);
   const auto work = [=](const Layout& layout) {

@@ -17,7 +17,7 @@ struct Stencil {
   std::array<const T*, 2> ends;    // the sites before and after a row
   Index end_pitch;                 // of `ends`, between components
   Index end_stride;                // and between rows
-  T end_sign;
+  T end_sign;                      // -1 where `ends` lie across an antiperiodic edge of this block
   Index pitch;
   Index row_stride;
   Index length;
@@ -47,17 +47,17 @@ class HaloArray : public RowArray<T> {
   HaloArray(const HaloArray&) = delete;
   HaloArray& operator=(const HaloArray&) = delete;
 
-  /// Copies a member's faces into the messages, best while they are still in the cache.
+  /// Copies one field's faces into the messages. Call it while they are still in the cache.
   void pack(Index member);
-  /// Starts one message for each neighbour, with all members in it.
+  /// Starts one message for each neighbour, with all fields in it.
   void send();
   /// Lets MPI move the messages on during other work.
   void progress() const;
   void receive() const;
-  /// Packs every member, sends and receives.
+  /// Packs every field, sends and receives.
   void exchange();
 
-  /// Valid until the next call.
+  /// For an antiperiodic array it is valid only until the next call.
   Stencil<T> stencil(Index member, const Patch& patch) const;
 
   /// The bytes of such an array, with its buffers.

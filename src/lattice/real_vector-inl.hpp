@@ -37,7 +37,12 @@ struct RealVector {
     Raw b;
   };
 
+#if HWY_ARCH_ARM
+  // NEON's vectors have a constructor, which GCC cannot call from one that it has generated itself.
+  RealVector() {}
+#else
   RealVector() = default;
+#endif
   HWY_INLINE RealVector(Raw lanes) : raw(lanes) {}
   HWY_INLINE RealVector(T number) : raw(hn::Set(Tag(), number)) {}
   HWY_INLINE RealVector(Product p) : raw(hn::Mul(p.a, p.b)) {}

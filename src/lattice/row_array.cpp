@@ -17,7 +17,8 @@ constexpr Index kHugePage = Index{2} << 20;
 
 Index rounded_up(Index count, Index unit) { return (count + unit - 1) / unit * unit; }
 
-/// Streams that lie whole pages apart would fight over the same few cache sets.
+/// Lengthens a stride of whole pages, since addresses that far apart evict each other from the
+/// cache.
 Index off_the_page_grid(Index stride, int real_bytes) {
   return stride * real_bytes % kPage == 0 ? stride + kCacheLine / real_bytes : stride;
 }
@@ -33,7 +34,7 @@ std::shared_ptr<std::byte> allocate(Index bytes) {
   return {memory, [](std::byte* unused) { std::free(unused); }};
 }
 
-/// Masses and messages gain from a huge page too, but one each would waste most of it.
+/// Arrays of middling size share a huge page. They gain from one, but would each waste most of it.
 std::shared_ptr<std::byte> part_of_huge_page(Index bytes) {
   static std::weak_ptr<std::byte> newest;
   static Index taken = 0;
@@ -64,7 +65,8 @@ RowShape::RowShape(const Block& block, int dims, int reals, int real_bytes)
 }
 
 AlignedBytes::AlignedBytes(std::size_t count) {
-  // Successive arrays start at different places in a page, lest loads seem to depend on stores.
+  // Successive arrays start at different places in a page. Otherwise the processor takes a load
+  // from one array to depend on a store to another ("4K aliasing").
   static Index arrays = 0;
   const Index lead = kCacheLine * (1 + 23 * arrays++ % (kPage / kCacheLine));
   const Index used = lead + static_cast<Index>(count) + kCacheLine;

@@ -58,7 +58,8 @@ class AlignedBytes {
   std::byte* data_;
 };
 
-/// `members` fields in the order [member][plane][row][component][site].
+/// Several fields of one shape, in the order [field][plane][row][component][site]. `members` is
+/// their number, as each is a member of the ensemble in the fermions' arrays.
 template <class T>
 class RowArray {
  public:
@@ -76,13 +77,13 @@ class RowArray {
   T* row(Index member, Index plane, Index row) { return locate(member, plane, row); }
   const T* row(Index member, Index plane, Index row) const { return locate(member, plane, row); }
 
-  /// Sets one component of a member to `value(index into a Field)`.
+  /// Sets one component of a field to `value(index into a Field)`.
   template <class Value>
   void fill(Index member, int component, Value&& value) {
     each_site(member, component, [&](Index site, T& held) { held = static_cast<T>(value(site)); });
   }
 
-  /// Calls `take(index into a Field, value)` for one component of a member.
+  /// Calls `take(index into a Field, value)` for one component of a field.
   template <class Take>
   void read(Index member, int component, Take&& take) const {
     each_site(member, component, [&](Index site, T held) { take(site, held); });

@@ -9,11 +9,12 @@
 
 namespace diracsea {
 
-/// Hands `face` to the next block on `side` of `axis`, and takes that of the block opposite.
+/// Sends `face` to the next block on `side` of `axis`, and replaces it by the face that arrives
+/// from the other side.
 void pass_face(const ProcessGrid& grid, int axis, int side, std::span<double> face);
 
-/// The fields `values + time * rates`, which need never be stored whole. The members of the
-/// arrays are their real components.
+/// The fields `values + time * rates`, which need never be stored whole. The arrays have one
+/// field for each real component.
 struct DriftedFields {
   const RowArray<double>& values;
   const RowArray<double>& rates;

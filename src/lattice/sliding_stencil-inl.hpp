@@ -237,7 +237,9 @@ HWY_INLINE void walk_in_step(const Stencil<T>& patch, Walk<kCount, T, Updates>&.
   const Index inner_begin = HWY_MAX(patch.sites.begin, kSlides ? 0 : kLanes);
   const Index inner_end = HWY_MIN(patch.sites.end, last);
 
-  std::array<RowEnd<T>, 2> ends;
+  const auto none = hn::FirstN(kTag, 0);
+  const RowEnd<T> unused{0, none, none, none};
+  std::array<RowEnd<T>, 2> ends{unused, unused};
   int end_count = 0;
   for (Index x = kSlides ? last : 0; x <= last; x += HWY_MAX(last, 1)) {
     if (x < patch.sites.begin || x >= patch.sites.end) continue;

@@ -16,7 +16,7 @@
 //     leads in band    a a a a   b b b b   c c  c  c
 //     trails in band   c a a b   b b b c   c c  c  c      row 0 needs row 11, round the edge
 //
-// The sites next to another rank, the shell, lead before all of this and trail after it.
+// The boundary sites, those next to another rank, lead before all of this and trail after it.
 #include "lattice/sweep.hpp"
 
 #include <algorithm>
@@ -24,12 +24,13 @@
 namespace diracsea {
 namespace {
 
-// Two patches fit the first cache. Across planes seven are live, and they fit the second; they are
-// wider because the rows between two bands are read from memory twice.
+// With one plane, two patches are in use at a time, and should fit the L1 cache. With many planes
+// seven are, and should fit the L2 cache. Those patches are larger, because the rows at the edge of
+// a band are read from memory twice.
 constexpr Index kPatchBytes = 8 << 10;
 constexpr Index kBandBytes = 32 << 10;
-// Paired moves read memory all the time, so they need only a short lead. But a row of several
-// components is not read in the order of memory.
+// Paired moves read memory at an even rate, so they need prefetch only a short way ahead. A row of
+// several components is not read in the order of memory, and needs twice as much.
 constexpr Index kPairedAheadBytes = 2 << 10;
 
 std::vector<Range> bands_of(Range rows, Index most) {
@@ -87,7 +88,8 @@ void Sweep::cover(const Ranges& box, std::vector<Patch>& patches) const {
   }
 }
 
-// Rows are paired where the trailing one has all its neighbours, or gets the last from its partner.
+// A leading and a trailing row can share a loop if all neighbours of the trailing row have led
+// already, or if the only one that has not is that leading row.
 void Sweep::add_moves(Patch leading, Patch trailing) {
   const auto add = [&](Patch patch, Range rows, bool leads, bool is_paired = false) {
     patch.rows = rows;

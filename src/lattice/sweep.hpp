@@ -17,14 +17,14 @@ struct Patch {
 /// The order in which two updates that read each other's neighbours cover a block in one pass.
 ///
 /// The leading update runs a plane or a row ahead of the trailing one, which needs its results. The
-/// shell is the sites next to another rank: lead there first, send the faces, cover the interior
-/// while they travel, then trail on the shell.
+/// boundary sites are those next to another rank. Lead there first and send the faces, cover the
+/// interior while they travel, and then trail on the boundary.
 class Sweep {
  public:
   struct Move {
     Patch patch;
     bool leads;
-    /// Whether the next move trails on a patch of this shape, so closely that they may go in step.
+    /// Whether the next move trails on a patch of the same shape, and may share a loop with this.
     bool is_paired = false;
   };
 
@@ -32,6 +32,7 @@ class Sweep {
   Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves = false, int widening = 1);
 
   const std::vector<Patch>& whole() const { return whole_; }
+  /// The boundary sites.
   const std::vector<Patch>& shell() const { return shell_; }
   const std::vector<Move>& interior() const { return interior_; }
 

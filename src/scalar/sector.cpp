@@ -96,7 +96,7 @@ std::vector<SharedArray> ScalarSector::state() {
   std::vector<SharedArray> arrays;
   Index member = 0;
   for (const NamedField& field : model_.fields()) {
-    // A user's names stand apart from those of the other sectors.
+    // Extra scalars get a group of their own, so that a user's name cannot clash with ours.
     const std::string group = member == 0 ? "" : "extra_scalars/";
     for (int c = 0; c < field.components(); ++c, ++member) {
       const char* const part = c == 0 ? "" : "_imag";
@@ -118,14 +118,15 @@ void ScalarSector::measure_series(Record& row, Stress& stress) const {
   stress.energy += row.values["energy_scalar"];
   stress.gravitating += row.values["energy_scalar"];
   const int d = grid_.geometry().dims;
-  // The energy of Z - 1 is booked with the fermions, whose loops it stands for.
+  // The part Z - 1 of phi's derivative energy is a counterterm, so `energy_fermion` holds it.
   const double renormalised = (fields_.z_of(0) - 1) * (series.phi_gradient - series.phi_kinetic);
   stress.trace +=
       (d - 1) * (row.values["energy_gradient"] - row.values["energy_kinetic"] + renormalised) +
       (d + 1) * row.values["energy_potential"];
 }
 
-// The input's check knows the lowest vacuum alone, and that only at the start.
+// Warns if the fields have settled in a vacuum that lies above the oscillon threshold. The check of
+// the input cannot know that, since it sees only the lowest vacuum, and only at the start.
 void ScalarSector::review_row(const Record& row, Concerns& concerns) const {
   if (output_.series_every == 0) return;
   if (2 * row.values.at("oscillon_sites") <= static_cast<double>(grid_.geometry().sites())) return;

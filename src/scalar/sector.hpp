@@ -52,7 +52,7 @@ class ScalarSector final : public ClassicalSector {
 
  private:
   ScalarView view() const;
-  /// The field's real part among the members of the array.
+  /// Where the field's real part lies in the array of all components.
   Index first_component(int field) const;
 
   const ProcessGrid& grid_;

@@ -7,7 +7,7 @@
 
 namespace diracsea {
 
-/// One component of one member of an array of the time loop, as `state/name` of a checkpoint.
+/// One component of one field of an array of the time loop, as `state/name` of a checkpoint.
 SharedArray row_state(const std::string& name, const ProcessGrid& grid, RowArray<double>& array,
                       Index member, int component = 0);
 

@@ -19,7 +19,7 @@ struct Stepping {
   /// between them, which goes backwards.
   double outer_stage() const { return order == 4 ? step / (2 - std::cbrt(2.0)) : step; }
   int stages() const { return order == 4 ? 3 : 1; }
-  /// The automatic number makes none longer than a tenth of the spacing.
+  /// By default there are so many that each substep is at most a tenth of the lattice spacing.
   int substeps_at(double spacing) const {
     const double needed = std::ceil(5 * step / spacing * (1 - 1e-9));
     return substeps.value_or(static_cast<int>(std::clamp(needed, 1.0, 1e6)));

@@ -153,7 +153,7 @@ void check_gauge_kernels(const ProcessGrid& grid) {
   }
   double expected_gradients = 0;
   double largest_error = 0;
-  for_each_site(grid.block(), [&](Index site, const Coord& x) {
+  for_each_site(grid.block(), [&](Index site, const Coord& x) HWY_ATTR {
     for (int j = 0; j < dims; ++j) {
       const Coord ahead = moved(geometry, x, j, 1);
       Su2<double> sum{};
