@@ -33,7 +33,7 @@ def test_help_and_version(program):
     for word in ["run", "check", "table", "template", "--resume", "--walltime", "--ranks", "75"]:
         assert word in text
     text = program("--version", ranks=2).stdout
-    for word in ["diracsea 1.", "commit", "vector instructions", "HDF5", "FFTW"]:
+    for word in ["diracsea 1.", "commit", "vector instructions", "HDF5", "FFTW "]:
         assert text.count(word) == 1
 
 
