@@ -20,7 +20,7 @@ SIZES = {1: [48], 2: [12, 12], 3: [6, 6, 8]}
 OPERATORS: dict[str, tuple[str, Settings]] = {
     "staggered": ("real", {}), "full": ("real", {"operator": "full"}),
     "complex": ("complex", {}), "Wilson": ("real", {"discretisation": "wilson"})}
-SHARES = np.arange(0.3, 0.96, 0.05)  # of the step that is surely unstable
+FRACTIONS = np.arange(0.3, 0.96, 0.05)  # of the step that is surely unstable
 
 
 @dataclass
@@ -64,7 +64,7 @@ def stability(program: str, order: int, dims: int, operator: str, coupling: floa
     limit = float(refusal[1])
     reference, _ = heat(0.2 * limit)
     found: dict[str, float] = {}
-    for step in SHARES * limit:
+    for step in FRACTIONS * limit:
         energy, is_warned = heat(step)
         for name, happens in [("warned", is_warned), ("heats", energy > 2.5 * reference),
                               ("blows up", energy > 1000 * reference)]:
@@ -78,7 +78,7 @@ def stability(program: str, order: int, dims: int, operator: str, coupling: floa
 
 
 def phase(program: str, order: int, frequency: float) -> str:
-    """The fermions' mass swings from 4 through zero and back, in one period of the scalar."""
+    """The fermions' mass goes from 4 through zero and back, in one period of the scalar."""
     period = 2 * math.pi / frequency
     source: Settings = {
         "lattice": {"size": [32]}, "time": {"end": period, "order": order},

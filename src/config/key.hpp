@@ -10,8 +10,9 @@
 
 namespace diracsea::config {
 
-/// One row of a schema, bound to the member that it sets. Its default is that member's first value.
-/// Checkpoints hold their input, so a new key's default must leave older runs as they were.
+/// One input key, bound to the variable that receives its value. The variable's initial value is
+/// the key's default. Checkpoints hold their input, so a new key's default must leave older runs as
+/// they were.
 struct Key {
   std::string name;  // dotted
   std::string_view help;
@@ -20,9 +21,10 @@ struct Key {
   std::function<std::string()> kind;
   /// Whether `kind` lists the names that the key takes.
   bool is_choice = false;
-  /// Set for a key that has no default.
+  /// A value to suggest. Only a key that must be given has one.
   std::string_view example{};
-  /// Why the key has no effect, given the values when the row was made; else empty.
+  /// Why the key has no effect, judged by the other keys' values when this Key was made. Empty if
+  /// it has an effect.
   std::string_view idle_because{};
 
   Key&& required(std::string_view value) && {
@@ -37,7 +39,7 @@ struct Key {
 
 using Keys = std::vector<Key>;
 
-/// A row that reads and writes `target` as one of the types in values.hpp.
+/// A key that reads and writes `target` as one of the types in values.hpp.
 template <class T, class Type>
 Key key(std::string name, T& target, const Type& type, std::string_view help) {
   return {std::move(name), help,
@@ -48,7 +50,8 @@ Key key(std::string name, T& target, const Type& type, std::string_view help) {
 };  // namespace diracsea::config
 }
 
-/// A row that is written as `text` and reads nothing: the reader has dealt with it beforehand.
+/// A key such as `type`, which decides what other keys exist, and so is read before them all. This
+/// Key only writes `text`.
 inline Key settled_key(std::string name, const std::string& text, std::string_view kind,
                        std::string_view help) {
   return {std::move(name), help, [](const Node&) {}, [text] { return text; },

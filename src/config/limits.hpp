@@ -13,10 +13,10 @@ constexpr Index kMaxTableRows = 200'000;
 constexpr std::size_t kMaxNesting = 32;
 /// Keys and values of one document, with its aliases expanded.
 constexpr Index kMaxValues = 200'000;
-/// Reading stops at this many.
+/// Reading stops after this many mistakes.
 constexpr std::size_t kMaxFaults = 50;
 constexpr Index kMaxScanPoints = 100'000;
-/// Scan points times the values of the input.
+/// The number of scan points times the number of values in the input.
 constexpr Index kMaxScanValues = 20'000'000;
 
 }  // namespace diracsea::config

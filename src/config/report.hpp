@@ -15,7 +15,7 @@ using Line = int;
 
 /// Whether dotted `key` is `section` or lies inside it.
 bool is_within(std::string_view key, std::string_view section);
-/// The dotted key of `name` in `section`, which is empty at the top.
+/// `section.name`, or just `name` if the section is empty.
 std::string joined(std::string_view section, std::string_view name);
 /// The section that holds dotted `key`.
 std::string_view parent_of(std::string_view key);
@@ -39,15 +39,15 @@ struct Remark {
   bool operator==(const Remark&) const = default;
 };
 
-/// All that reading an input has to say.
+/// The mistakes (`faults`), warnings and notes that come from reading an input.
 struct Report {
   std::vector<Remark> faults;
   std::vector<Remark> warnings;
   /// How something was understood, for the log.
   std::vector<Remark> notes;
-  /// Faults that count only if the run has to begin.
+  /// Start files that are gone. That is a fault only if the run has no checkpoint to resume from.
   std::vector<Remark> missing_files;
-  /// Keys whose values are unknown through a fault elsewhere.
+  /// Keys whose values are unknown because of a fault elsewhere, such as a misspelt name.
   std::vector<std::string> doubtful;
   /// The dotted keys and sections that the user wrote.
   std::map<std::string, Line, std::less<>> lines;
@@ -56,12 +56,12 @@ struct Report {
   Line line_of(std::string_view key) const;
   void fault(Line line, std::string_view key, std::string message);
   void fault(std::string_view key, std::string message);
-  /// A refusal from the physics, under its own key or else under `key`.
+  /// Records an error thrown by the physics code, under the key that it names or else under `key`.
   void fault(const InputError& error, std::string_view key);
   void warn(std::string_view key, std::string message);
   /// Whether no fault touches any of these keys or sections, so that a check may rely on them.
   bool is_sound(std::initializer_list<std::string_view> keys) const;
-  /// Whether there are more faults than anyone will read.
+  /// Whether kMaxFaults is reached. Further faults are dropped.
   bool is_full() const;
   /// Throws one InputError with every fault, if there is any.
   void throw_faults(const Sources& sources) const;

@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <set>
 
 #include "config/limits.hpp"
 #include "config/values.hpp"
@@ -11,7 +13,7 @@
 namespace diracsea::config {
 namespace {
 
-/// With NumPy's names too, to have them refused as a range.
+/// NumPy's `start` and `stop` count too, so that the message about them names the right keys.
 bool is_range(const Node& node) {
   constexpr std::array kNames{"from", "to", "start", "stop"};
   return std::any_of(kNames.begin(), kNames.end(),
@@ -75,11 +77,53 @@ std::vector<Node> range_values(const Node& range, Index most) {
   return values;
 }
 
+constexpr std::size_t kMostScannedKeys = 100;
+
+/// The items of `scan.cases`, with their keys in the standard spelling.
+std::vector<Node> read_cases(const Node& list) {
+  if (!list.is_list() || list.children.empty()) {
+    throw expected("a list of cases, such as [{seed: 1, time.step: 0.1}, {seed: 2}]", list);
+  }
+  std::vector<Node> cases = list.children;
+  std::set<std::string> all_keys;
+  for (Node& one : cases) {
+    if (!one.is_map()) {
+      throw expected("each case as a map of dotted keys, such as {seed: 1, time.step: 0.1}", one);
+    }
+    std::set<std::string> keys;
+    for (Node& entry : one.children) {
+      entry.key = dotted_key(entry.key);
+      if (is_within(entry.key, "scan") || is_within(entry.key, Scan::kCases)) {
+        throw BadText("a case cannot hold a scan. List the other keys beside `cases`.", entry.line);
+      }
+      if (!keys.insert(entry.key).second) {
+        throw BadText(fmt::format("one case sets {} twice. Keep one of the two.", shown(entry.key)),
+                      entry.line);
+      }
+    }
+    all_keys.merge(keys);
+  }
+  if (all_keys.empty()) throw BadText("no case sets a key. Give some, or remove `cases`.");
+  if (all_keys.size() > kMostScannedKeys) {
+    throw BadText(fmt::format("is past the limit of {} scanned keys.", kMostScannedKeys));
+  }
+  return cases;
+}
+
+const Node* value_in_case(const Node& one, const std::string& key) {
+  const auto found = std::ranges::find(one.children, key, &Node::key);
+  return found == one.children.end() ? nullptr : &*found;
+}
+
 }  // namespace
 
 void Scan::add(const std::string& key, const Node& node, Report& report) {
   try {
-    if (node.is_map() && (key.empty() || !is_range(node))) {
+    const bool is_cases = key == kCases;
+    if (!is_cases && is_within(key, kCases)) {
+      throw BadText("the cases can only be given as a whole: `scan.cases=[{...}, {...}]`.");
+    }
+    if (node.is_map() && !is_cases && (key.empty() || !is_range(node))) {
       for (const Node& entry : node.children) {
         add(dotted_key(joined(key, entry.key)), entry, report);
       }
@@ -91,23 +135,24 @@ void Scan::add(const std::string& key, const Node& node, Report& report) {
     }
     if (key.empty()) throw expected("a map of dotted keys, such as `seed: [1, 2]`", node);
     if (is_within(key, "scan")) throw BadText("a scan cannot vary itself. Remove this key.");
-    if (node.children.empty() && !node.is_scalar()) {
+    if (!is_cases && node.children.empty() && !node.is_scalar()) {
       throw expected("a list of values, or {from: A, to: B}", node);
     }
 
     auto axis =
         std::find_if(axes_.begin(), axes_.end(), [&](const Axis& a) { return a.key == key; });
     if (axis != axes_.end() && node.line > 0) throw BadText("duplicate key. Keep one of the two.");
-    constexpr std::size_t kMostAxes = 100;
-    if (axes_.size() == kMostAxes) {
-      throw BadText(fmt::format("is past the limit of {} scanned keys.", kMostAxes));
+    if (axes_.size() == kMostScannedKeys) {
+      throw BadText(fmt::format("is past the limit of {} scanned keys.", kMostScannedKeys));
     }
     const Index others = axis == axes_.end() ? points() : 1;
-    std::vector<Node> values = node.is_map()    ? range_values(node, kMaxScanPoints / others)
+    std::vector<Node> values = is_cases         ? read_cases(node)
+                               : node.is_map()  ? range_values(node, kMaxScanPoints / others)
                                : node.is_list() ? node.children
                                                 : std::vector{node};
     if (axis == axes_.end()) axis = axes_.emplace(axis);
     *axis = {key, node.line, std::move(values)};
+    list_case_keys();
   } catch (const BadText& fault) {
     report.fault(fault.line != 0 ? fault.line : node.line, key.empty() ? "scan" : "scan." + key,
                  fault.what());
@@ -115,12 +160,44 @@ void Scan::add(const std::string& key, const Node& node, Report& report) {
 }
 
 void Scan::drop(std::string_view section) {
-  std::erase_if(axes_, [&](const Axis& axis) { return is_within(axis.key, section); });
+  const auto is_dropped = [&](const auto& entry) { return is_within(entry.key, section); };
+  for (Axis& axis : axes_) {
+    if (axis.key != kCases) continue;
+    for (Node& one : axis.values) std::erase_if(one.children, is_dropped);
+  }
+  std::erase_if(axes_, is_dropped);
+  list_case_keys();
+  if (!case_keys_.empty()) return;
+  std::erase_if(axes_, [](const Axis& axis) { return axis.key == kCases; });
+}
+
+void Scan::check_cases(Report& report) const {
+  for (const std::string& key : case_keys_) {
+    const auto axis = std::ranges::find(axes_, key, &Axis::key);
+    if (axis == axes_.end()) continue;
+    report.fault(axis->line, "scan." + key,
+                 "is also set by scan.cases. Scan it in one of the two places only.");
+  }
+}
+
+const std::vector<Node>& Scan::cases() const {
+  static const std::vector<Node> none;
+  const auto axis = std::ranges::find(axes_, kCases, &Axis::key);
+  return axis == axes_.end() ? none : axis->values;
+}
+
+void Scan::list_case_keys() {
+  case_keys_.clear();
+  for (const Node& one : cases()) {
+    for (const Node& entry : one.children) {
+      if (std::ranges::count(case_keys_, entry.key) == 0) case_keys_.push_back(entry.key);
+    }
+  }
 }
 
 bool Scan::varies(std::string_view key) const {
-  return std::any_of(axes_.begin(), axes_.end(),
-                     [&](const Axis& axis) { return is_within(key, axis.key); });
+  return std::ranges::any_of(settings_at(0),
+                             [&](const Setting& setting) { return is_within(key, setting.key); });
 }
 
 Index Scan::points() const {
@@ -141,14 +218,38 @@ Index Scan::with_first_seed(Index point) const {
   return point;
 }
 
-std::vector<const Node*> Scan::values_at(Index point) const {
+std::vector<Scan::Setting> Scan::settings_at(Index point) const {
   std::vector<const Node*> values(axes_.size());
   for (auto i = std::ssize(axes_) - 1; i >= 0; --i) {
     const auto count = std::ssize(axes_[i].values);
     values[i] = &axes_[i].values[point % count];
     point /= count;
   }
-  return values;
+  std::vector<Setting> settings;
+  for (std::size_t i = 0; i < axes_.size(); ++i) {
+    if (axes_[i].key != kCases) {
+      settings.push_back({axes_[i].key, values[i]});
+      continue;
+    }
+    for (const std::string& key : case_keys_) {
+      settings.push_back({key, value_in_case(*values[i], key)});
+    }
+  }
+  return settings;
+}
+
+std::vector<Scan::Setting> Scan::common_settings() const {
+  std::vector<Setting> settings = settings_at(0);
+  for (Setting& setting : settings) {
+    if (std::ranges::count(case_keys_, setting.key) == 0) continue;
+    const bool every_case_replaces_it = std::ranges::all_of(cases(), [&](const Node& one) {
+      if (setting.value == nullptr) setting.value = value_in_case(one, setting.key);
+      return std::ranges::any_of(
+          one.children, [&](const Node& entry) { return is_within(setting.key, entry.key); });
+    });
+    if (!every_case_replaces_it) setting.value = nullptr;
+  }
+  return settings;
 }
 
 }  // namespace diracsea::config

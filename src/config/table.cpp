@@ -21,7 +21,7 @@ struct TextLine {
   bool is_comment = false;
 };
 
-/// A failed formula would pass for a comment, and its row would be lost.
+/// A spreadsheet's error, such as #DIV/0!, would look like a comment, and its row would be lost.
 void refuse_spreadsheet_error(std::string_view comment, int line) {
   for (const char* error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}) {
     if (!comment.starts_with(error)) continue;
@@ -29,7 +29,8 @@ void refuse_spreadsheet_error(std::string_view comment, int line) {
   }
 }
 
-/// The lines that hold anything. A comment counts where it is the whole line, without its mark.
+/// The lines that are not blank. A line that is only a comment may be a header, so it is kept,
+/// without its `#`.
 std::vector<TextLine> filled_lines(std::string_view text) {
   std::vector<TextLine> lines;
   for (int line = 1; !text.empty(); ++line) {
@@ -84,7 +85,7 @@ Cells cells_of(std::string_view row, char separator) {
   bool quoted = false;
   for (const char c : row) {
     const bool separates = !quoted && (c == separator || (is_spaced && (c == ' ' || c == '\t')));
-    // Blanks that line columns up count once, but a leading tab is an empty cell.
+    // Several blanks in a row are one separator, but a leading tab marks an empty cell.
     const bool is_padding = cells.back().empty() && (is_spaced || (c == '\t' && cells.size() > 1));
     if (c == '"') quoted = !quoted;
     if (separates && !is_padding && cells.size() < kMostCells) cells.emplace_back();
@@ -127,7 +128,8 @@ HeadLine head_line(const TextLine& text, char separator) {
   return head;
 }
 
-/// Whether a row that starts with no number is data with a bad first cell, and no title.
+/// Whether a row that does not start with a number is still data, with a bad first cell, and not a
+/// header.
 bool is_spoilt_data(const Cells& cells, const Cells& header) {
   if (cells.size() < 2 || !cell_number(cells.back())) return false;
   const std::string first = folded(cells[first_filled(cells)]);

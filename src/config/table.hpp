@@ -30,7 +30,7 @@ struct TableRow {
 struct TextTable {
   std::vector<HeadLine> head;
   std::vector<TableRow> rows;  // at least one
-  bool is_spaced = false;      // so that a row cannot end in empty cells
+  bool is_spaced = false;      // blanks separate the columns, so a row cannot end in empty cells
 };
 
 /// `is_header` tells whether some cells are surely the columns' titles.
@@ -39,7 +39,7 @@ TextTable read_table(std::string_view bytes, const std::function<bool(const Cell
 /// Takes a decimal comma and a percentage too.
 std::optional<double> cell_number(std::string cell);
 
-/// Refuses a table where `1,234` might be a thousand and more.
+/// Refuses a table in which `1,234` could mean either 1.234 or 1234.
 class DecimalMarks {
  public:
   void note(const std::string& cell, int line);

@@ -38,7 +38,7 @@ char32_t take_utf8(std::string_view& bytes) {
     code = code << 6 | (byte(i) & 0x3F);
   }
   constexpr std::array<char32_t, 4> kSmallest{0, 0x80, 0x800, 0x10000};
-  valid = valid && code >= kSmallest[trailing];
+  valid = valid && code >= kSmallest[trailing] && code <= 0x10FFFF && (code >> 11) != 0xD800 >> 11;
   bytes.remove_prefix(valid ? trailing + 1 : 1);
   if (valid) return code;
   if (lead == 0x93 || lead == 0x94) return U'\u201C';
@@ -46,12 +46,30 @@ char32_t take_utf8(std::string_view& bytes) {
   return lead == 0x96 ? U'\u2013' : lead;
 }
 
+/// YAML holds Unicode only, but a file's name may hold any bytes. So in YAML text, the private
+/// character kRawBytes + b stands for the byte b, from 0x80 to 0xFF.
+constexpr char32_t kRawBytes = 0x10FE00;
+
+bool is_raw_byte(char32_t code) { return code >= kRawBytes + 0x80 && code <= kRawBytes + 0xFF; }
+
+/// As `take_utf8`, but a byte that is not UTF-8 gives the character that stands for it. So does
+/// each byte of such a character itself.
+char32_t take_exactly(std::string_view& bytes) {
+  const std::string_view before = bytes;
+  const auto lead = static_cast<unsigned char>(bytes.front());
+  const char32_t code = take_utf8(bytes);
+  if (lead < 0x80 || (before.size() - bytes.size() > 1 && !is_raw_byte(code))) return code;
+  bytes = before.substr(1);
+  return kRawBytes + lead;
+}
+
 struct Encoding {
   std::size_t width = 1;
   bool big_endian = false;
 };
 
-/// By the byte-order mark, or else by the zero bytes of a first character in ASCII.
+/// Recognises UTF-16 and UTF-32 by the byte-order mark, or else by the zero bytes of a first ASCII
+/// character.
 Encoding encoding_of(std::string_view bytes) {
   using std::string_view_literals::operator""sv;
   if (bytes.size() < 4) return {};
@@ -78,7 +96,7 @@ char32_t take_character(std::string_view& bytes, Encoding encoding) {
   return 0x10000 + ((unit & 0x3FF) << 10 | (take_unit() & 0x3FF));
 }
 
-/// What a typographic character stands for; 0 for one that cannot be seen.
+/// The plain character for a typographic one, such as a curly quote. 0 for an invisible one.
 char32_t plain_character(char32_t code) {
   if (code == '\r' || code == 0x85 || code == 0x2028 || code == 0x2029) return '\n';
   if (code == '\f' || code == 0xA0 || (code >= 0x2000 && code <= 0x200A) || code == 0x202F ||
@@ -104,7 +122,7 @@ void replace_all(std::string& text, std::string_view from, std::string_view to) 
   text = result.append(text, done);
 }
 
-/// Insertions, deletions, changes and swaps of neighbours.
+/// The fewest insertions, deletions, changes and swaps of neighbouring letters that turn a into b.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -131,7 +149,7 @@ void require_readable(const std::filesystem::path& file) {
   const auto status = std::filesystem::status(file, error);
   if (error) throw BadText(fmt::format("cannot be read ({}). Check the path.", error.message()));
   if (is_directory(status)) throw BadText("is a folder. Name a file.");
-  // Opening a pipe just to look would lose its text.
+  // Only a regular file is opened: opening a pipe would use up its text.
   if (is_regular_file(status) && !std::ifstream(file)) {
     throw BadText(fmt::format("cannot be read ({}).", std::generic_category().message(errno)));
   }
@@ -221,16 +239,37 @@ std::string number_text(double number) {
 std::string string_text(std::string_view text) {
   std::string result = "\"";
   while (!text.empty()) {
-    const char32_t code = take_utf8(text);
+    const char32_t code = take_exactly(text);
     if (code == '"' || code == '\\') result += '\\';
-    if (code < ' ' || (code >= 0x7F && code < 0xA0) ||
-        (code <= 0xFFFF && plain_character(code) != code)) {
+    if (is_raw_byte(code)) {
+      result += fmt::format("\\U{:08X}", static_cast<unsigned>(code));
+    } else if (code < ' ' || (code >= 0x7F && code < 0xA0) || code == 0xFFFE || code == 0xFFFF ||
+               (code <= 0xFFFF && plain_character(code) != code)) {
       result += fmt::format("\\u{:04X}", static_cast<unsigned>(code));
     } else {
       append_utf8(result, code);
     }
   }
   return result + '"';
+}
+
+std::string with_bytes_protected(std::string_view text) {
+  std::string result;
+  while (!text.empty()) append_utf8(result, take_exactly(text));
+  return result;
+}
+
+std::string with_bytes_restored(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const std::string_view before = text;
+    if (const char32_t code = take_utf8(text); is_raw_byte(code)) {
+      result += static_cast<char>(code - kRawBytes);
+    } else {
+      result += before.substr(0, before.size() - text.size());
+    }
+  }
+  return result;
 }
 
 std::string shown(std::string_view text) {

@@ -10,7 +10,8 @@
 // Text as people save it: encodings, numbers and names.
 namespace diracsea::config {
 
-/// What is wrong with a piece of text, and how to mend it. The catcher knows the file and the key.
+/// What is wrong with a piece of text, and how to mend it. Whoever catches it adds the file and the
+/// key.
 struct BadText : std::runtime_error {
   explicit BadText(const std::string& message, int at = 0) : runtime_error(message), line(at) {}
   int line;  // 0 where the thrower does not know it
@@ -35,14 +36,18 @@ bool is_digits(std::string_view text);
 std::optional<double> parse_number(std::string_view text);
 /// The shortest text that reads back as exactly `number`, in any YAML reader.
 std::string number_text(double number);
-/// `text` as a YAML string in double quotes.
+/// `text` as a YAML string in double quotes. `parse_yaml` gives back the same bytes, UTF-8 or not.
 std::string string_text(std::string_view text);
+/// Replaces each byte that is not UTF-8 by a private character, which `decode` leaves alone.
+std::string with_bytes_protected(std::string_view text);
+/// Undoes that. `parse_yaml` does so for each value.
+std::string with_bytes_restored(std::string_view text);
 /// The start of `text` in backquotes, for a message.
 std::string shown(std::string_view text);
 
 /// A name in lower case and British spelling, with `_` for `-`.
 std::string folded(std::string_view name);
-/// The candidate that `name` is most likely a slip for, if any is close.
+/// The candidate of which `name` is most likely a misspelling, if any is close.
 std::optional<std::string> nearest(std::string_view name,
                                    const std::vector<std::string>& candidates);
 

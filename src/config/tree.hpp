@@ -19,7 +19,7 @@ struct Node {
   std::string key;  // in a map, as it was written
   std::string text;
   std::vector<Node> children;
-  bool has_anchor = false;  // here or further in
+  bool has_anchor = false;  // whether this node, or one inside it, has a YAML `&anchor`
 
   bool is_empty() const { return kind == Kind::kEmpty; }
   bool is_scalar() const { return kind == Kind::kScalar; }
@@ -28,7 +28,8 @@ struct Node {
   /// Whether this is `word`, however it is spelt.
   bool is_word(std::string_view word) const;
 
-  /// What `name` is compared as among this map's keys: only own names tell letter cases apart.
+  /// The form in which this map compares keys. Letter case counts only in names that the user
+  /// chooses: constants and extra scalars.
   std::string spelling_of(std::string_view name) const;
   /// The entry `name` of a map, or null.
   const Node* find(std::string_view name) const;
@@ -37,18 +38,18 @@ struct Node {
   /// Puts `value` at a dotted key, where numbers count a list's items from 0. Throws BadText.
   void assign(std::string_view dotted_key, Node value);
 
-  /// What this counts towards kMaxValues.
+  /// How many values this counts as, for the limit kMaxValues. A long text counts as several.
   Index weight() const;
   /// As YAML on one line.
   std::string flow_text() const;
 };
 
-/// A key as a user types it, such as `Scalar.initial[1].count`, as `scalar.initial.1.count`.
+/// The standard spelling of a key: `Scalar.initial[1].count` gives `scalar.initial.1.count`.
 /// Throws BadText.
 std::string dotted_key(std::string_view typed);
 
 /// Reads one YAML document from the bytes of a file, or of the `--set` of `key` at `line`. Adds its
-/// faults to `report`, and is empty where they leave nothing to go on with.
+/// faults to `report`, and returns nothing if the text cannot be parsed at all.
 std::optional<Node> parse_yaml(std::string_view bytes, Report& report, Line line = 0,
                                std::string_view key = "");
 

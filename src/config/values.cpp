@@ -10,7 +10,7 @@
 namespace diracsea::config {
 namespace {
 
-/// The likely slip in something that should be a number.
+/// A hint at the likely mistake in a text that should be a number.
 std::string number_advice(const std::string& text) {
   std::string pointed = text;
   std::replace(pointed.begin(), pointed.end(), ',', '.');
@@ -150,7 +150,7 @@ std::filesystem::path Path::read(const Node& node) const {
   if (node.is_word("none")) return {};
   const char* home = std::getenv("HOME");
   const bool from_home = node.text.starts_with("~/") && home != nullptr;
-  // `..` stays, since it may follow a link.
+  // `..` is kept: after a symbolic link, removing it would change the file that is meant.
   std::filesystem::path path;
   for (const auto& part : folder / (from_home ? home + node.text.substr(1) : node.text)) {
     if (part != ".") path /= part;

@@ -20,9 +20,9 @@
 // that reads back the same, and `kind`, which describes it in the manual.
 namespace diracsea::config {
 
-/// The fault of a value that is not `wanted`.
+/// The error for a value of the wrong kind. `wanted` describes the right kind.
 BadText expected(const std::string& wanted, const Node& given);
-/// The place of `given` among `names`.
+/// The index of `given` in `names`.
 std::size_t read_choice(const Node& given, const std::vector<std::string>& names);
 std::string comma_list(const std::vector<std::string>& items, std::string_view separator = ", ");
 
@@ -145,7 +145,8 @@ struct ListOf {
   std::string kind() const { return fmt::format("list, each a {}", type.kind()); }
 };
 
-/// Throws unless `count` numbers suit a lattice of `dims` axes; 0 axes stands for a faulty lattice.
+/// Throws unless `count` numbers suit a lattice of `dims` axes; `dims` is 0 if lattice.size is
+/// itself faulty.
 void require_one_per_axis(const Node& node, std::size_t count, int dims);
 
 /// One number for each axis of the lattice.

@@ -1,5 +1,5 @@
-// YAML text to a Node. This takes yaml-cpp's events, not its nodes, which hide duplicate keys,
-// leave merges undone and may hold loops.
+// YAML text to a Node. This uses yaml-cpp's parser events. Its own tree of nodes hides duplicate
+// keys, does not carry out `<<` merges, and may contain loops.
 
 #include <fmt/format.h>
 #include <yaml-cpp/eventhandler.h>
@@ -45,7 +45,7 @@ class TreeBuilder : public YAML::EventHandler {
 
   void OnDocumentStart(const YAML::Mark& mark) override {
     if (mark.pos == document_start_) {
-      // After a stray comma yaml-cpp finds empty documents without end.
+      // After a stray comma yaml-cpp would report empty documents for ever.
       throw BadText("has a stray character after its last value. Remove it.", mark.line + 1);
     }
     document_start_ = mark.pos;
@@ -59,7 +59,7 @@ class TreeBuilder : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                 const std::string& value) override {
     Node node = start(Node::Kind::kScalar, mark);
-    node.text = value;
+    node.text = with_bytes_restored(value);
     finish(std::move(node), anchor);
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
@@ -86,7 +86,7 @@ class TreeBuilder : public YAML::EventHandler {
   struct Open {
     Node node;
     YAML::anchor_t anchor = YAML::NullAnchor;
-    std::optional<Node> key;  // that waits for its value
+    std::optional<Node> key;  // in a map: the key whose value comes next
   };
 
   void count(Index values, Line line) {
@@ -213,20 +213,20 @@ std::optional<Node> parse_yaml(std::string_view bytes, Report& report, Line line
   TreeBuilder builder(report, line, last_name(key));
   try {
     text = decode(bytes);
-    const YamlLint lint(text);
-    for (const BadText& slip : lint.slips()) complain(slip);
+    const YamlLint lint = lint_yaml(text);
+    for (const BadText& slip : lint.slips) complain(slip);
     try {
-      std::istringstream stream(lint.mended());
+      std::istringstream stream(lint.text);
       YAML::Parser parser(stream);
       while (parser.HandleNextDocument(builder)) {
       }
     } catch (const YAML::Exception& error) {
-      if (lint.has_tabs()) return {};
+      if (lint.has_tabs) return {};
       throw lint.explain(error.msg, std::max(error.mark.line, 0) + 1);
     }
   } catch (const BadText& fault) {
     complain(fault);
-    // Past a whole first document, its own mistakes can still be found.
+    // If the fault came after a complete first document, that one can still be checked.
     if (!builder.has_root()) return {};
   }
   return builder.take_root();

@@ -30,6 +30,30 @@ bool has_decimal_commas(std::string_view list) {
   return groups > 1 && (has_fraction || pairs == groups);
 }
 
+bool is_one_of(char c, std::string_view set) { return set.find(c) != std::string_view::npos; }
+
+/// `quote` is the one that is open, or 0, both before the row and after it.
+std::string without_quotes_and_comment(std::string_view row, char& quote) {
+  std::string code;
+  for (std::size_t i = 0; i < row.size(); ++i) {
+    const char c = row[i];
+    const char before = i == 0 ? ' ' : row[i - 1];
+    if (quote != 0) {
+      if (quote == '"' ? c == '\\' : row.substr(i, 2) == "''") {
+        ++i;
+      } else if (c == quote) {
+        quote = 0;
+      }
+    } else if (c == '#' && is_one_of(before, " \t")) {
+      break;
+    } else {
+      if (is_one_of(c, "\"'") && is_one_of(before, " \t[{,:")) quote = c;
+      code += c;
+    }
+  }
+  return code;
+}
+
 }  // namespace
 
 BadText too_deep(Line line) {
@@ -42,19 +66,60 @@ BadText too_many_values(Line line) {
       line);
 }
 
-YamlLint::YamlLint(std::string_view text) {
-  for (; !text.empty(); ++line_) {
-    const std::size_t end = std::min(text.find('\n'), text.size());
-    read_line(text.substr(0, end));
-    text.remove_prefix(std::min(end + 1, text.size()));
+YamlLint lint_yaml(std::string_view text) {
+  constexpr std::size_t kDeepest = 1000;  // the parser refuses from kMaxNesting, once it gets there
+  YamlLint lint;
+  std::vector<Line> brackets;  // the open ones
+  Index separators = 0;
+  Line line = 0;
+  char quote = 0;
+  const auto note_slip = [&](const std::string& message) {
+    if (lint.slips.size() < kMaxFaults) lint.slips.emplace_back(message, line);
+  };
+  for (std::string_view rest = text; !rest.empty();) {
+    ++line;
+    std::string_view row = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(std::min(row.size() + 1, rest.size()));
+    const std::string_view indent = row.substr(0, row.find_first_not_of(" \t"));
+    row.remove_prefix(indent.size());
+    for (const char c : indent) lint.text += c == '\t' ? "  " : " ";
+    lint.text.append(row) += '\n';
+    const bool is_continued = quote != 0 || !brackets.empty();
+    const std::string code = without_quotes_and_comment(row, quote);
+    if (quote != 0 && lint.open_quote == 0) lint.open_quote = line;
+    if (!is_continued && !code.empty() && indent.find('\t') != std::string_view::npos) {
+      lint.has_tabs = true;
+      note_slip("the line is indented with a tab. Indent with spaces.");
+    }
+    for (std::size_t i = 0; i < code.size(); ++i) {
+      const char c = code[i];
+      if (c == '[' || c == '{') brackets.push_back(line);
+      if ((c == ']' || c == '}') && !brackets.empty()) brackets.pop_back();
+      if (brackets.size() > kDeepest) throw too_deep(line);
+      const bool is_separator =
+          is_one_of(c, "[{,:") ||
+          (is_one_of(c, "-?") && (i + 1 == code.size() || code[i + 1] == ' '));
+      if (is_separator && ++separators > 2 * kMaxValues) throw too_many_values(line);
+      if (c != '[') continue;
+      const std::string list = code.substr(i + 1, code.find_first_of("[]", i + 1) - i - 1);
+      if (!has_decimal_commas(list)) continue;
+      note_slip(fmt::format(
+          "{} seems to have decimal commas. Write decimal points, and a space after each comma.",
+          shown(list)));
+    }
   }
-  if (quote_ != 0) throw unclosed_quote();
+  if (!brackets.empty()) lint.open_bracket = brackets.front();
+  // yaml-cpp notices a quote that never closes only if no line end comes last.
+  if (quote != 0) lint.text.erase(lint.text.find_last_not_of(" \t\n") + 1);
+  return lint;
 }
 
 BadText YamlLint::explain(const std::string& error, Line line) const {
-  if (long_quote_line_ != 0 && long_quote_line_ <= line) return unclosed_quote();
-  if (!brackets_.empty() && brackets_.front() <= line) {
-    return BadText("a bracket opens here and never closes. Add its `]` or `}`.", brackets_.front());
+  if (open_quote != 0 && open_quote <= line) {
+    return BadText("a quote opens here and is not closed. Add the closing quote.", open_quote);
+  }
+  if (open_bracket != 0 && open_bracket <= line) {
+    return BadText("a bracket opens here and never closes. Add its `]` or `}`.", open_bracket);
   }
   const char* fix =
       "Check the indent, the brackets and the space after each colon, here and on the line above.";
@@ -65,69 +130,7 @@ BadText YamlLint::explain(const std::string& error, Line line) const {
     fix = "Put text with backslashes in single quotes.";
   }
   return BadText(fmt::format("is not valid YAML ({}). {}", shown(error), fix),
-                 std::min(line, line_ - 1));
-}
-
-BadText YamlLint::unclosed_quote() const {
-  return BadText("a quote opens here and is not closed. Add the closing quote.", long_quote_line_);
-}
-
-void YamlLint::note_slip(const std::string& message) {
-  if (slips_.size() < kMaxFaults) slips_.emplace_back(message, line_);
-}
-
-void YamlLint::read_line(std::string_view row) {
-  const std::size_t indent = std::min(row.find_first_not_of(" \t"), row.size());
-  const bool in_block = brackets_.empty() && quote_ == 0;
-  for (const char c : row.substr(0, indent)) mended_ += c == '\t' ? "  " : " ";
-  if (in_block && row.find('\t') < indent && indent < row.size() && row[indent] != '#') {
-    has_tabs_ = true;
-    note_slip("the line is indented with a tab. Indent with spaces.");
-  }
-  row.remove_prefix(indent);
-  mended_.append(row) += '\n';
-  if (in_block) at_value_ = true;
-  for (std::size_t i = 0; i < row.size(); ++i) {
-    const char next = i + 1 < row.size() ? row[i + 1] : ' ';
-    if (quote_ != 0) {
-      if (quote_ == '"' ? row[i] == '\\' : row[i] == '\'' && next == '\'') {
-        ++i;
-      } else if (row[i] == quote_) {
-        quote_ = 0;
-      }
-    } else if (row[i] == '#' && (i == 0 || row[i - 1] == ' ' || row[i - 1] == '\t')) {
-      break;
-    } else if (at_value_ && (row[i] == '&' || row[i] == '!')) {
-      i = std::min(row.find_first_of(" \t,[]{}", i), row.size()) - 1;
-    } else {
-      if (row[i] == '[' && at_value_) {
-        const std::string_view list = row.substr(i + 1, row.find_first_of("[]", i + 1) - i - 1);
-        if (has_decimal_commas(list)) {
-          note_slip(
-              fmt::format("{} seems to have decimal commas. Write decimal points, and a space "
-                          "after each comma.",
-                          shown(list)));
-        }
-      }
-      read_unquoted(row[i], next);
-    }
-  }
-  if (quote_ != 0 && long_quote_line_ == 0) long_quote_line_ = line_;
-}
-
-void YamlLint::read_unquoted(char c, char next) {
-  if (c == ' ' || c == '\t') return;
-  const bool in_flow = !brackets_.empty();
-  const bool spaced = next == ' ' || next == '\t';
-  const bool opens = (c == '[' || c == '{') && (at_value_ || in_flow);
-  if (opens) brackets_.push_back(line_);
-  if (brackets_.size() > kMaxNesting) throw too_deep(line_);
-  if ((c == ']' || c == '}') && in_flow) brackets_.pop_back();
-  if ((c == '"' || c == '\'') && at_value_) quote_ = c;
-  at_value_ = opens || (c == ',' && in_flow) || (c == ':' && (spaced || in_flow)) ||
-              ((c == '-' || c == '?') && spaced && at_value_);
-  const bool is_token = at_value_ || c == '[' || c == '{' || c == ',';
-  if (is_token && ++tokens_ > 2 * kMaxValues) throw too_many_values(line_);
+                 std::min(line, static_cast<Line>(std::ranges::count(text, '\n'))));
 }
 
 }  // namespace diracsea::config

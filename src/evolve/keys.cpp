@@ -38,7 +38,8 @@ bool ends_on_a_step(const Settings& settings) {
          1e-6 + 1e-14 * settings.end_time / settings.stepping.step;
 }
 
-/// The default is a time in the paper's units, and so is meaningless in others.
+/// The default of output.series_every suits a spacing near 1. In other units it may give far too
+/// few rows, or too many.
 void check_default_series(const Settings& settings, config::Report& report) {
   if (report.lines.contains("output.series_every")) return;
   const double every = settings.output.series_every;

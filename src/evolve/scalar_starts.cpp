@@ -22,12 +22,6 @@ double homogeneous_hubble(const Settings& settings, double energy) {
   return std::sqrt(2 * energy / (d * (d - 1))) / gravity.planck_mass;
 }
 
-bool is_perturbation(const ScalarStart& term) {
-  const std::string name = term.name();
-  return name == "wave" || name == "noise" || name == "thermal" || name == "vacuum" ||
-         name == "oscillons";
-}
-
 /// The sum of all fields' `homogeneous` terms.
 struct HomogeneousPart {
   std::vector<double> values;  // moduli, for complex fields
@@ -51,7 +45,7 @@ HomogeneousPart homogeneous_part(const Settings& settings, const JointPotential&
         velocity += flat->velocity;
       } else {
         part.is_everything = false;
-        part.is_background = part.is_background && is_perturbation(term);
+        part.is_background = part.is_background && term.is_perturbation();
       }
     }
     part.values.push_back(fields[f].representation.is_complex() ? std::abs(value) : value.real());

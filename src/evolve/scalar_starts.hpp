@@ -24,7 +24,7 @@ struct StartBackground {
 std::optional<StartBackground> start_background(const Settings& settings,
                                                 const JointPotential& potential);
 
-/// Checks each term whose keys are sound.
+/// Runs the check of each term whose keys were read without a fault.
 void check_starts(const Settings& settings, const JointPotential& potential,
                   config::Report& report);
 
@@ -37,7 +37,7 @@ void check_first_energy(const Settings& settings, const JointPotential& potentia
 std::vector<ScalarState> start_scalars(const Settings& settings, const JointPotential& potential,
                                        double z, const ProcessGrid& grid);
 
-/// The most that this holds on a rank, besides its result.
+/// The most memory that `start_scalars` needs on one rank, besides the fields that it returns.
 double start_work_bytes(const Settings& settings, const Layout& layout);
 
 }  // namespace diracsea

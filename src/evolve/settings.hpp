@@ -41,11 +41,11 @@ struct Settings {
   LayoutRequest parallel;
   OutputSettings output;
   CheckpointSettings checkpoint;
-  /// By section of the input, for the sectors whose keys nobody else reads. See `with_own_keys`.
+  /// The settings of sectors that were added by `with_own_keys`, by their section of the input.
   std::map<std::string, std::any> sector_models;
 
   bool has_fermions() const { return fermions.coupling != 0; }
-  /// The terms of one of `scalar.fields()`.
+  /// The list `initial` of one of `scalar.fields()`.
   std::vector<ScalarStart>& start_of(int field) {
     return field == 0 ? scalar_start : extra_starts[field - 1];
   }

@@ -24,8 +24,8 @@ struct ClockValue {
   static std::string kind() { return "cosmic | conformal | number"; }
 };
 
-/// On a fixed background a = (1 + (eps - alpha) H tau)^(1 / (eps - alpha)), with eps = d (1 + w)
-/// / 2.
+/// a = (1 + p H tau)^(1/p) on a fixed background, with p = d (1 + w) / 2 - alpha. For p < 0 the
+/// scale factor is infinite at a finite time tau, and the run must end before that.
 void check_fixed_clock(const GravityModel& gravity, int dims, double clock, double first_time,
                        double last_time, config::Report& report) {
   const double power = dims * (1 + gravity.w(dims)) / 2 - clock;
@@ -39,7 +39,7 @@ void check_fixed_clock(const GravityModel& gravity, int dims, double clock, doub
     return;
   }
   const double e_folds = power == 0 ? hubble_times : std::log1p(power * hubble_times) / power;
-  // The equations hold a^(d + 1).
+  // The equations contain a^(d + 1), which must fit in a double.
   const double most = std::log(std::numeric_limits<double>::max()) / (dims + 1);
   if (e_folds > most) {
     report.fault("time.end", fmt::format("takes {:.3g} e-folds, and numbers overflow after {:.0f}. "
@@ -91,6 +91,14 @@ void check_gravity(const GravityModel& gravity, int dims, double clock, double f
                  fmt::format("there are no gravitational waves in {}+1 dimensions. Give "
                              "lattice.size three axes, or leave the key out.",
                              dims));
+  }
+  // With Friedmann's equation the Planck mass also sets H, so it cannot have been overlooked.
+  if (gravity.waves && gravity.expansion != Expansion::kFriedmann &&
+      !report.lines.contains("gravity.planck_mass")) {
+    report.warn("gravity.planck_mass",
+                "is not given, so it is 1, and the waves' energy goes as 1 / planck_mass^2. Give "
+                "the reduced Planck mass in your units, or write `planck_mass: 1` if you work in "
+                "Planck units.");
   }
   if (gravity.expansion == Expansion::kFriedmann && dims == 1) {
     report.fault("gravity.expansion",

@@ -22,7 +22,8 @@ using config::Entry;
 
 constexpr std::string_view kContentsComment = "# contents of ";
 
-/// Reading the text again gives one spelling, and today's defaults to keys that it predates.
+/// Reads a stored input again. That gives every value one spelling, and fills in the defaults of
+/// keys that were added since it was written.
 config::Draft draft_in(const std::string& text) {
   config::Report report;
   config::Node root = config::parse_yaml(text, report).value_or(config::Node{});
@@ -37,7 +38,7 @@ std::vector<Entry> entries_in(const std::string& text) {
   return config::entries_of(draft_in(text));
 }
 
-/// `auto` may stand for the very number that the other input gives.
+/// The oscillon threshold as a number, since `auto` in one input may equal a number in the other.
 double threshold_in(const std::string& text) {
   const Settings settings = draft_in(text).settings;
   return oscillon_threshold(make_joint_potential(settings.scalar)->through_vacuum(),
@@ -54,8 +55,8 @@ std::filesystem::path path_in(const Entry& entry) {
   return config::parse_yaml(entry.value, unused).value_or(config::Node{}).text;
 }
 
-/// Where a checksum is lacking: a file may move or be copied, but not give way to another one of
-/// its name.
+/// For inputs with no checksum of the file. It may have moved, but must keep its name, and its
+/// contents if the old one is still there to compare.
 bool is_same_start_file(const std::filesystem::path& was, const std::filesystem::path& now) {
   if (was == now) return true;
   if (was.filename() != now.filename()) return false;
@@ -75,7 +76,8 @@ bool is_same_physics(const Entry& was, const Entry& now) {
   return without_spaces(was.value) == without_spaces(now.value);
 }
 
-/// In their order, which fixes their random numbers and their place in a checkpoint.
+/// The names of the extra scalars, in order. The order fixes their random numbers and their place
+/// in a checkpoint.
 std::string extra_scalars_in(const std::vector<Entry>& entries) {
   std::vector<std::string_view> names;
   for (const Entry& entry : entries) {
@@ -119,7 +121,8 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
   const std::string old_fields = extra_scalars_in(old_entries);
   const std::string new_fields = extra_scalars_in(new_entries);
   if (old_fields != new_fields) note(std::string(kExtraScalarsSection), old_fields, new_fields);
-  // A key that only one side has, or uses, follows from a change of the key that governs it.
+  // If only one input has or uses a key, then another key, such as `type`, has changed too. Only
+  // that one is reported.
   for (const Entry& was : old_entries) {
     const auto found = new_index.find(was.key);
     if (found == new_index.end()) {

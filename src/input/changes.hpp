@@ -11,14 +11,15 @@
 // "key: was A, now B".
 namespace diracsea {
 
-/// What a resumed run may not change. `time.end` and output, checkpoint and parallel keys are free.
+/// The changes that a resumed run must refuse: all but those of `time.end`, `output`, `checkpoint`
+/// and `parallel`.
 std::vector<std::string> physics_changes(const std::string& before, const std::string& after);
 
 std::vector<std::string> output_changes(const std::string& before, const std::string& after);
 /// The changes of `output` that bear on what is recorded, and not only on when.
 std::vector<std::string> meaning_changes(const std::string& before, const std::string& after);
 
-/// As the text gives them, unchecked and without the contents of files.
+/// The settings in a stored input. They are not checked, and no file that they name is read.
 Settings settings_in(const std::string& text);
 
 /// The value of a dotted key, or of a section, as YAML on one line.
@@ -29,7 +30,7 @@ std::optional<std::string> value_in(const std::string& text, const std::string& 
 using FileChecksums = std::map<std::string, std::string>;
 
 FileChecksums file_checksums(const std::string& text);
-/// Adds those that the text lacks.
+/// Appends the checksums that the text does not have yet.
 void add_file_checksums(std::string& text, const FileChecksums& sums);
 
 }  // namespace diracsea

@@ -75,7 +75,8 @@ class FilesOfTerm final : public TermFiles {
   }
 
  private:
-  /// Notes a file that is gone and may be, and keeps checks off its term.
+  /// A resumed run does not need its start files. If this one is gone, notes that and skips the
+  /// checks of its term.
   bool excuse_if_gone(const std::string& key, const std::filesystem::path& file) {
     std::error_code unknown;
     if (memo_.start_files == StartFiles::kNeeded || file.empty() || exists(file, unknown)) {
@@ -131,7 +132,7 @@ const JointPotential* checked_potential(const ScalarModel& scalar, Report& repor
   }
 }
 
-/// Z, or 1 where it is faulty.
+/// The wave-function renormalisation Z of phi. Where it is refused, reports that and returns 1.
 double checked_renormalisation(const Settings& settings, const Potential& potential, Report& report,
                                Memo& memo) {
   const FermionModel& f = settings.fermions;
@@ -140,8 +141,8 @@ double checked_renormalisation(const Settings& settings, const Potential& potent
                         "fermions.renormalisation_mass"})) {
     return 1;
   }
-  // Z has all but converged by then, and a lattice too large to run must not delay its refusal.
-  // The run itself sums over the whole lattice.
+  // Z is a sum over momenta, and has nearly converged at this extent. Stopping there keeps the
+  // check quick on any lattice. The run itself sums over all momenta.
   constexpr Index kWidest = 512;
   Geometry geometry = settings.geometry;
   for (Index& extent : geometry.size) extent = std::min(extent, kWidest + extent % 4);
@@ -171,7 +172,8 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
     settings.is_branch = true;
     settings.start_time = memo.origin->time;
     for (int f = 0; f <= std::ssize(settings.extra_starts); ++f) settings.start_of(f).clear();
-    // From here on, a fixed expansion is that of a = 1 at this rate on the run's clock.
+    // check_gravity takes a = 1 at the first time, so it needs the checkpoint's d ln a / d tau =
+    // a^alpha H.
     const double rate = std::pow(memo.origin->scale_factor, settings.stepping.clock_exponent);
     if (has_expanded) gravity.hubble = memo.origin->hubble * rate;
   }

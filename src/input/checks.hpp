@@ -14,7 +14,7 @@
 
 namespace diracsea::config {
 
-/// What the points of a scan share: above all, what is slow to load or work out.
+/// What the points of a scan share, including a cache of what is slow to load or compute.
 struct Memo {
   StartFiles start_files = StartFiles::kNeeded;
   std::optional<Origin> origin;
@@ -23,8 +23,9 @@ struct Memo {
   std::map<std::string, double> renormalisations;
 };
 
-/// Loads a draft's tables, works out what it leaves open, and checks its keys against each other.
-/// Checks that rest on a faulty key are left out. The settings hold only if `report` has no fault.
+/// Loads a draft's tables, fills in its `auto` values, and checks its keys against each other.
+/// Checks that rest on a faulty key are left out. The settings are valid only if `report` has no
+/// fault.
 Settings checked_settings(Draft& draft, Report& report, Memo& memo);
 
 }  // namespace diracsea::config

@@ -12,6 +12,7 @@
 #include "config/values.hpp"
 #include "config/writer.hpp"
 #include "fermion/keys.hpp"
+#include "input/changes.hpp"
 #include "input/checks.hpp"
 #include "input/reader.hpp"
 #include "scalar/keys.hpp"
@@ -43,7 +44,7 @@ struct Input::ParsedFile {
   config::Scan scan;
   /// `--set`s of one key inside a scanned section, which hold at every point.
   std::vector<std::pair<std::string, Node>> pinned;
-  std::set<Line> lines_marked_idle;
+  std::set<Line> lines_marked_idle;       // those that end in `# no effect`
   std::optional<Origin> recorded_origin;  // where the file is a branch's copy of its input
   mutable config::Memo memo;
   /// Points with the first seed, from which those with the other seeds are copied.
@@ -51,7 +52,7 @@ struct Input::ParsedFile {
 
   void parse(std::string_view bytes, Report& report);
   void apply_override(Line line, Report& report);
-  Draft read_point(Index number, Report& report) const;
+  Draft read_with(const std::vector<config::Scan::Setting>& settings, Report& report) const;
   void check_points(Report& report) const;
   UnwrittenRun make_point(Index number) const;
   void warn_of_idle_keys(const std::vector<Entry>& entries, Report& report) const;
@@ -77,7 +78,7 @@ void put_lone_terms_in_lists(Node& root) {
   }
 }
 
-/// `key` is the one that `node` is the value of.
+/// `node` is the value of `key`.
 void make_paths_absolute(Node& node, std::string_view key, const std::filesystem::path& folder) {
   const std::string name = config::folded(config::last_name(key));
   if (node.is_scalar() && (name == "path" || name == "table") && !node.is_word("none")) {
@@ -137,20 +138,28 @@ void Input::ParsedFile::apply_override(Line line, Report& report) {
       throw BadText("has no `=`. Write KEY=VALUE, with no space around it.");
     }
     key = config::dotted_key(config::decode(word.substr(0, equals)));
-    // An unset shell variable would else clear a whole section.
+    // Otherwise an unset shell variable would clear a whole section.
     if (config::trimmed(word.substr(equals + 1)).empty() && !config::is_within(key, "scan")) {
       throw BadText("has no value after the `=`. Give one.");
     }
-    const std::optional<Node> value =
-        config::parse_yaml(word.substr(equals + 1), report, line, key);
+    // A shell names a file by its bytes, so those must not be read as Latin-1.
+    const bool names_file =
+        word.find("path") != std::string_view::npos || word.find("table") != std::string_view::npos;
+    const std::string typed(word.substr(equals + 1));
+    const std::optional<Node> value = config::parse_yaml(
+        names_file ? config::with_bytes_protected(typed) : typed, report, line, key);
     if (!value) return;
     Node node = *value;
     node.line = line;
     if (config::is_within(key, "scan")) {
       if (key == "scan") scan = {};
       const std::string axis = key == "scan" ? "" : key.substr(key.find('.') + 1);
-      std::erase_if(pinned, [&](const auto& pin) { return config::is_within(pin.first, axis); });
       scan.add(axis, node, report);
+      for (const std::string& section :
+           axis == config::Scan::kCases ? scan.case_keys() : std::vector{axis}) {
+        std::erase_if(pinned,
+                      [&](const auto& pin) { return config::is_within(pin.first, section); });
+      }
       return;
     }
     scan.drop(key);
@@ -166,7 +175,8 @@ void Input::ParsedFile::apply_override(Line line, Report& report) {
   }
 }
 
-Draft Input::ParsedFile::read_point(Index number, Report& report) const {
+Draft Input::ParsedFile::read_with(const std::vector<config::Scan::Setting>& settings,
+                                   Report& report) const {
   Node tree = root;
   const auto assign = [&](const std::string& key, const Node& value) {
     try {
@@ -176,9 +186,11 @@ Draft Input::ParsedFile::read_point(Index number, Report& report) const {
       report.fault(value.line, key, fault.what());
     }
   };
-  // Sections go in before the keys inside them.
+  // The map sorts a section before the keys inside it, so that those are not overwritten.
   std::map<std::string, const Node*> values;
-  for (const Node* value : scan.values_at(number)) values[scan.axes()[values.size()].key] = value;
+  for (const auto& [key, value] : settings) {
+    if (value != nullptr) values[key] = value;
+  }
   for (const auto& [key, value] : values) assign(key, *value);
   for (const auto& [key, value] : pinned) assign(key, value);
   return config::read_draft(tree, folder, &custom, report);
@@ -200,12 +212,12 @@ void Input::ParsedFile::check_points(Report& report) const {
   }
   std::set<std::pair<Line, std::string>> crossed;
   for (Index number = 0; number < points && !report.is_full(); ++number) {
-    // A seed bears on no other key, so each needs one look.
+    // No check depends on the seed, so each seed is read at one point only.
     const Index twin = scan.with_first_seed(number);
     if (twin != number && twin != 0) continue;
 
     Report found;
-    Draft draft = read_point(number, found);
+    Draft draft = read_with(scan.settings_at(number), found);
     const std::size_t of_single_keys = found.faults.size();
     if (twin == number) config::checked_settings(draft, found, memo);
     for (std::size_t i = 0; i < found.faults.size(); ++i) {
@@ -213,9 +225,9 @@ void Input::ParsedFile::check_points(Report& report) const {
       if (i >= of_single_keys && !scan.axes().empty()) {
         if (!crossed.emplace(line, key).second) continue;
         std::vector<std::string> settings;
-        for (const Node* value : scan.values_at(number)) {
-          settings.push_back(scan.axes()[settings.size()].key + " = " +
-                             config::shown(value->flow_text()));
+        for (const auto& [name, value] : scan.settings_at(number)) {
+          if (value != nullptr)
+            settings.push_back(name + " = " + config::shown(value->flow_text()));
         }
         message +=
             fmt::format(" (First at scan point {}: {}.)", number, config::comma_list(settings));
@@ -238,7 +250,7 @@ void Input::ParsedFile::warn_of_idle_keys(const std::vector<Entry>& entries, Rep
       report.warn(entry.key, fmt::format("has no effect, since {}.", entry.idle_because));
     }
   }
-  // A scan over the coupling has its classical twin on purpose.
+  // A scan over the coupling includes 0 on purpose, for comparison.
   if (!classical.empty() && !scan.varies("fermions.coupling")) {
     report.warn("fermions.coupling",
                 fmt::format("is 0, so the run is classical and these have no effect: {}.",
@@ -249,7 +261,7 @@ void Input::ParsedFile::warn_of_idle_keys(const std::vector<Entry>& entries, Rep
 UnwrittenRun Input::ParsedFile::make_point(Index number) const {
   if (const auto kept = first_seeds.find(number); kept != first_seeds.end()) return kept->second;
   Report report;
-  Draft draft = read_point(number, report);
+  Draft draft = read_with(scan.settings_at(number), report);
   RunInput run;
   run.settings = config::checked_settings(draft, report, memo);
   report.throw_faults(sources);
@@ -270,8 +282,8 @@ UnwrittenRun Input::ParsedFile::make_point(Index number) const {
   }
   for (const auto& [key, line] : report.lines) run.places[key] = sources.place(line);
   constexpr std::size_t kMostKept = 2000;
-  // Tables may be too large to keep many copies of.
   UnwrittenRun point{std::move(run), std::move(entries)};
+  // A point with tables is not kept, since they may be large.
   if (first_seeds.size() < kMostKept && memo.tables.empty()) first_seeds.emplace(number, point);
   return point;
 }
@@ -296,6 +308,7 @@ Input::Input(const std::filesystem::path& file, const std::vector<std::string>& 
   for (Line line = -1; line >= -std::ssize(overrides); --line) {
     parsed->apply_override(line, report);
   }
+  parsed->scan.check_cases(report);
   parsed->check_points(report);
   report.throw_faults(parsed->sources);
   parsed_ = parsed;
@@ -310,6 +323,8 @@ const std::optional<Origin>& Input::origin() const { return parsed_->memo.origin
 
 bool Input::is_scan() const { return !parsed_->scan.axes().empty(); }
 
+const std::vector<std::string>& Input::case_keys() const { return parsed_->scan.case_keys(); }
+
 Index Input::points() const { return parsed_->scan.points(); }
 
 RunInput Input::point(Index number) const {
@@ -319,14 +334,17 @@ RunInput Input::point(Index number) const {
                                  number, points() - 1));
   }
   auto [run, entries] = parsed.make_point(parsed.scan.with_first_seed(number));
-  for (const Node* value : parsed.scan.values_at(number)) {
-    const std::string& key = parsed.scan.axes()[run.scan_values.size()].key;
-    run.scan_values.emplace_back(key, value->flow_text());
-    if (key != "seed") continue;
+  const std::vector<config::Scan::Setting> settings = parsed.scan.settings_at(number);
+  for (const auto& [key, value] : settings) {
+    if (key != "seed" || value == nullptr) continue;
     run.settings.seed = config::Seed::read(*value);
     std::ranges::find(entries, key, &Entry::key)->value = config::Seed::write(run.settings.seed);
   }
   run.text = config::nested_text(entries);
+  for (const auto& [key, value] : settings) {
+    run.scan_values.emplace_back(
+        key, value != nullptr ? value->flow_text() : value_in(run.text, key).value_or("null"));
+  }
   if (origin()) run.text += origin()->comment();
   return std::move(run);
 }
@@ -335,15 +353,17 @@ std::string Input::text() const {
   if (!is_scan()) return point(0).text;
   const ParsedFile& parsed = *parsed_;
   Report report;
-  std::vector<Entry> entries = config::entries_of(parsed.read_point(0, report));
+  std::vector<Entry> entries =
+      config::entries_of(parsed.read_with(parsed.scan.common_settings(), report));
   // A default of the first point may not suit another point's type.
   std::erase_if(entries, [&](const Entry& entry) {
     const std::string type = config::joined(config::parent_of(entry.key), "type");
     return !report.lines.contains(entry.key) && parsed.scan.varies(type);
   });
-  // A key that is idle at the first point may well count at others.
+  // A key with no effect at the first point may have one at others, and then gets no comment.
   std::set<std::string> idle_at_last;
-  for (const Entry& entry : config::entries_of(parsed.read_point(points() - 1, report))) {
+  const Draft last = parsed.read_with(parsed.scan.settings_at(points() - 1), report);
+  for (const Entry& entry : config::entries_of(last)) {
     if (!entry.idle_because.empty()) idle_at_last.insert(entry.key);
   }
   for (Entry& entry : entries) {

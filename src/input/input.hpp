@@ -23,19 +23,20 @@ enum class StartFiles { kNeeded, kMayBeGone };
 /// One run of an input file: the only one, or one point of its scan.
 struct RunInput {
   Settings settings;
-  /// With one, the settings have no starts of the scalars.
+  /// Set in a branch. The settings then have no starts of the scalars.
   std::optional<Origin> origin;
   /// The input with every default filled in and no scan. It runs as it is, from any folder.
   std::string text;
-  /// The scanned keys with this point's values as YAML text, in the order of the file.
+  /// The scanned keys with this point's values as YAML text, in the order of the file. A key that
+  /// only other cases set has the value that this run uses, or `null` if it has no such key.
   std::vector<std::pair<std::string, std::string>> scan_values;
   std::vector<std::string> warnings;
   /// How its tables were read.
   std::vector<std::string> notes;
   /// "file:line" for each dotted key that the user wrote, for faults that show up later.
   std::map<std::string, std::string> places;
-  /// The faults of start files, or an origin, that are gone. With any, the run can go on but
-  /// cannot begin.
+  /// Messages about start files, or a branch's origin, that are gone. With any, the run can resume
+  /// from a checkpoint but cannot begin afresh.
   std::vector<std::string> missing_files;
 
   /// "file:line: " where the user wrote this key, else nothing.
@@ -51,6 +52,8 @@ class Input {
 
   const std::optional<Origin>& origin() const;
   bool is_scan() const;
+  /// The keys that `scan.cases` sets.
+  const std::vector<std::string>& case_keys() const;
   /// 1 without a scan.
   Index points() const;
   RunInput point(Index number) const;

@@ -1,4 +1,4 @@
-// The schema for people: the template and the manual's key list.
+// Writes the list of keys for people to read: `diracsea template`, and the tables of docs/input.md.
 
 #include "input/manual.hpp"
 

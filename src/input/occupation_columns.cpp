@@ -15,7 +15,7 @@ using config::BadText;
 using config::Cells;
 using Vocabulary = std::initializer_list<std::string_view>;
 
-/// The first three are the places in `OccupationColumns::taken`.
+/// The values of the first three are indices into `OccupationColumns::taken`.
 enum class ColumnRole { kMomentum, kParticles, kAntiparticles, kAside, kOtherQuantity, kUnknown };
 
 bool mentions(const std::string& title, Vocabulary parts) {
@@ -30,7 +30,7 @@ bool mentions_errors(const std::string& text) {
   return mentions(text, {"err", "sigma", "std", "uncertain", "+/-", "\u00B1", "\u03C3"});
 }
 
-/// The runs of letters in a title.
+/// The words of a column's title, without digits or punctuation.
 std::vector<std::string> words_of(const std::string& title) {
   std::vector<std::string> words(1);
   for (const char c : title) {
@@ -112,7 +112,8 @@ struct TableHeader {
   int line = 0;
 };
 
-/// Tells the titles `n q` and `x y dy` from the sentence `occupation table`.
+/// Distinguishes column titles, such as `n q` or `x y dy`, from a caption such as `occupation
+/// table`.
 bool are_symbols(const Cells& cells) {
   const auto is_symbol = [](const std::string& cell) {
     const std::string title = config::folded(cell);
@@ -125,8 +126,9 @@ bool are_symbols(const Cells& cells) {
   return std::ranges::any_of(cells, is_symbol) || std::ranges::all_of(cells, is_short);
 }
 
-/// The last line above the numbers that names two of their columns in known words; or else the
-/// last one with as many cells that is no comment, or that holds symbols.
+/// Finds the header: the last line above the numbers that names two columns in known words. Failing
+/// that, the last line with one cell for each column, if it is not a comment or its cells look like
+/// symbols.
 std::optional<TableHeader> header_of(const config::TextTable& table) {
   const std::size_t count = table.rows.front().cells.size();
   for (auto line = table.head.rbegin(); line != table.head.rend(); ++line) {

@@ -16,7 +16,7 @@ struct OccupationColumns {
   std::vector<std::size_t> taken;
   bool is_guessed = false;
 
-  /// Throws config::BadText where that is not settled.
+  /// Throws config::BadText if the header leaves open which column is which.
   OccupationColumns(const config::TextTable& table, Species species);
 
   std::string description(Species species) const;

@@ -16,7 +16,7 @@ struct OccupationFile {
   std::vector<OccupationTable> tables;
   /// Which columns were taken, for the log.
   std::string columns;
-  /// Whether the file has text above its numbers, and yet their order alone has settled that.
+  /// Whether the columns were taken by their order alone, although the file has text above them.
   bool is_guessed = false;
 };
 

@@ -16,10 +16,10 @@ struct Origin {
   bool expands = false;
   double scale_factor = 1;
   double hubble = 0;
-  /// Why the checkpoint cannot be read now, if so; not recorded.
+  /// Why the checkpoint cannot be read now, or empty. The comment leaves this out.
   std::string fault{};
 
-  /// One line.
+  /// The line `# origin: {...}`, which `origin_in` reads back.
   std::string comment() const;
 };
 

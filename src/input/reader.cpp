@@ -39,7 +39,8 @@ bool takes_keys(ScalarStart type, const Node& map) {
   });
 }
 
-/// A term of a stored input that must be a program's own, since no built-in start reads it.
+/// A stored input may have a start that a user's program defined. A term counts as one if no
+/// built-in start can read it.
 std::optional<CustomStart> stored_custom_start(const Node& map) {
   const Node* type = map.find("type");
   if (type == nullptr) return {};
@@ -94,7 +95,8 @@ class Reader {
     start_types_[place] = &type;
   }
 
-  /// The place of a map's `type` among `names`. Where it is faulty, the other keys mean nothing.
+  /// The index of a map's `type` in `names`. If `type` is faulty, the map's other keys are not
+  /// checked.
   std::optional<std::size_t> read_type(const Node& map, const std::string& section,
                                        const std::vector<std::string>& names) {
     try {
@@ -245,7 +247,8 @@ class Reader {
       const std::string key = joined(section, folded(previous->key));
       const std::string pointed = previous->text + "." + entry.key;
       if (parse_number(pointed)) {
-        if (given_.contains(key)) given_[key] = nullptr;  // its first half is no value of its own
+        if (given_.contains(key))
+          given_[key] = nullptr;  // do not also check the part before the comma
         report_.fault(
             entry.line, key,
             fmt::format("has a decimal comma. Write a decimal point: {}.", shown(pointed)));

@@ -1,4 +1,4 @@
-// Assembles the keys of all subjects, each of which stands in a keys.cpp of its own folder.
+// Gathers all input keys. Each subject defines its own, in the keys.cpp of its folder.
 
 #include "input/schema.hpp"
 
@@ -29,7 +29,8 @@ void add_start_keys(Keys& all, const NamedField& field, const Representation& re
   }
 }
 
-/// `draft` with its fields, its types and its dimension, and all else at the default.
+/// A draft with the same fields, types of potential and start, and dimension, and so with the same
+/// keys. All other values are the defaults.
 Draft defaults_of(const Draft& draft) {
   Draft defaults;
   defaults.settings.geometry.dims = draft.settings.geometry.dims;

@@ -34,13 +34,13 @@ std::optional<std::string> fixed_value(const std::string& text, const std::strin
 }  // namespace
 
 ScanIndex::ScanIndex(const Input& input)
-    : origin_(input.origin()), numbers_(input.points(), kNoRow) {
+    : origin_(input.origin()), case_keys_(input.case_keys()), numbers_(input.points(), kNoRow) {
   for (const auto& entry : input.point(0).scan_values) keys_.push_back(entry.first);
   append_new_points(input);
 }
 
 ScanIndex::ScanIndex(const Command& command, const Extensions& extensions, const Input& input)
-    : origin_(input.origin()), numbers_(input.points(), kNoRow) {
+    : origin_(input.origin()), case_keys_(input.case_keys()), numbers_(input.points(), kNoRow) {
   const OutputFolder folder(command.folder, command.input);
   if ((command.existing != Existing::kOverwrite || command.point) && folder.holds_scan()) {
     read(folder.scan_index());
@@ -165,7 +165,9 @@ RunInput ScanIndex::input_at(Index number, const Command& command,
   std::map<std::string, std::string> values;  // sections go in before the keys inside them
   for (std::size_t i = 0; i < keys_.size(); ++i) values[keys_[i]] = rows_[number].cells[i];
   std::vector<std::string> overrides = command.overrides;
+  overrides.emplace_back("scan.cases=");  // the row holds all that its case has set
   for (const auto& [key, value] : values) {
+    if (value == "null" && std::ranges::count(case_keys_, key) > 0) continue;  // not in this case
     overrides.push_back(fmt::format("{}={}", key, value));
     // A `--set` inside a scanned section holds at every point.
     for (const std::string& word : command.overrides) {

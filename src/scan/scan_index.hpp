@@ -47,6 +47,7 @@ class ScanIndex {
   void append_new_points(const Input& input);
 
   std::optional<Origin> origin_;
+  std::vector<std::string> case_keys_;  // of the present input
   std::vector<std::string> keys_;
   std::vector<Row> rows_;
   std::vector<Index> numbers_;

@@ -1,9 +1,14 @@
 """Input as users write it, through the whole program."""
 
+import os
 import re
+import subprocess
 
 import numpy as np
 import pytest
+
+import diracsea
+from harness import EXECUTABLE
 
 CLEAN = """\
 lattice:
@@ -77,3 +82,68 @@ def test_check_counts_results_that_grow_large(program):
 
 def test_the_template_is_an_input(program):
     assert program.check(program("template").stdout).stderr == ""
+
+
+def test_names_that_are_not_utf8_survive_the_stored_input(program):
+    folder = program.folder / os.fsdecode(b"m\xfcller \xed\xa0\x80")
+    folder.mkdir()
+    table = os.fsdecode(b"\xe4.csv")
+    (folder / table).write_text("k,n\n0,0.5\n1.5,0\n")
+    (folder / "in.yaml").write_text(CLEAN)
+
+    def run(*words):
+        done = subprocess.run([EXECUTABLE, "run", *words], cwd=folder,
+                              capture_output=True)
+        assert done.returncode == 0, done.stderr
+
+    run("in.yaml", "-o", "first",
+        "--set", f"scalar.initial.2={{type: noise, spectrum: table, path: {table}}}")
+    run("first/input.yaml", "-o", "again")
+    run("first/input.yaml", "-o", "branch", "--from", "first", "--set", "time.end=2")
+    run("branch/input.yaml", "-o", "branch", "--resume", "--set", "time.end=3")
+    first, again, branch = (diracsea.load(folder / name) for name in ("first", "again", "branch"))
+    np.testing.assert_array_equal(first.series["energy_total"], again.series["energy_total"])
+    assert branch.origin.time == 1 and branch.series["time"][-1] == pytest.approx(3)
+
+
+def test_one_scan_of_cases_is_a_convergence_study(program):
+    def case(sites, **more):
+        return {"lattice.size": [sites], "lattice.spacing": 8 / sites, "time.step": 0.8 / sites,
+                **more}
+
+    def scan(cases, *words):
+        source = {"time": {"end": 2}, "scalar": {"initial": [{"type": "wave", "mode": [1],
+                                                              "value": 1}]},
+                  "scan": {"cases": cases, "scalar.potential.mu2": [0, 1]}}
+        path = program.write_input(source, "cases.yaml")
+        return program("run", path, "-o", "study", *words)
+
+    scan([case(8), case(16)])
+    first = (program.folder / "study" / "point-0000" / "results.h5").read_bytes()
+    # New cases take the next numbers wherever they stand, and may set further keys.
+    more = [case(32, **{"output.oscillon_count": False}), case(8), case(16)]
+    scan(more, "--point", "5", "--resume")
+    assert "does not list the points 2-3" in scan(more[:2], "--resume").stderr
+    assert (program.folder / "study" / "point-0000" / "results.h5").read_bytes() == first
+
+    study = diracsea.load(program.folder / "study")
+    assert study.finished and study.values("output.oscillon_count") == [True, False]
+    assert [point.values["lattice.size"][0] for point in study.points] == [8, 8, 16, 16, 32, 32]
+    curve = diracsea.average_against(study, "lattice.spacing", "phi_variance",
+                                     where={"scalar.potential.mu2": 1})
+    errors = curve.mean - np.cos(2 * np.hypot(1, np.pi / 4))**2 / 2
+    assert list(curve.x) == [0.25, 0.5, 1]
+    assert errors[1:] / errors[:-1] == pytest.approx(4, rel=0.15)
+    lines = diracsea.plot_against(study, "time.step", "phi_variance").axes[0].lines
+    assert [len(line.get_xdata()) for line in lines] == [3, 3]
+    with pytest.raises(diracsea.DataError, match="also scans lattice.size"):
+        diracsea.average_against(study, "scalar.potential.mu2", "phi_variance")
+
+
+@pytest.mark.parametrize("gravity, is_warned", [
+    ({}, True), ({"expansion": "fixed", "hubble": 0.1}, True), ({"planck_mass": 1}, False),
+    ({"expansion": "friedmann"}, False), ({"waves": False}, False)])
+def test_waves_without_a_planck_mass_are_warned_of(program, gravity, is_warned):
+    source = {"lattice": {"size": [4, 4, 4]}, "time": {"end": 1},
+              "gravity": {"waves": True} | gravity, "output": {"spectra_every": 1}}
+    assert ("gravity.planck_mass: is not given" in program.check(source).stderr) == is_warned

@@ -61,6 +61,67 @@ TEST_F(InputTest, ScanRunsEveryCombinationWithTheLastKeyFastest) {
   expect_one_fault(refusal(text, {"scan.seed=[]"}), {"list of values"});
 }
 
+constexpr std::string_view kCases = R"(scan:
+  cases:
+    - {lattice.size: [8, 8], lattice.spacing: 1, fermions.mass: 0.5}
+    - {Lattice.Size: [16, 16], lattice.spacing: 0.5, 'scalar.initial[1].value': 0.2}
+  seed: [1, 2, 3]
+)";
+
+TEST_F(InputTest, EachCaseSetsSeveralKeysAndCombinesWithTheOtherAxes) {
+  const std::string text = edited_input({}) + std::string(kCases);
+  const Input input = read(text);
+  ASSERT_EQ(input.points(), 6);
+  const RunInput run = input.point(4);
+  EXPECT_EQ(run.scan_values, (decltype(run.scan_values){{"lattice.size", "[16, 16]"},
+                                                        {"lattice.spacing", "0.5"},
+                                                        {"fermions.mass", "0"},
+                                                        {"scalar.initial.1.value", "0.2"},
+                                                        {"seed", "2"}}));
+  EXPECT_EQ(run.text,
+            run_with({"lattice.size=[16, 16]", "scalar.initial.1.value=0.2", "seed=2"}).text);
+  // The first case's mass must not leak into the second through the filled-in input.
+  const Input again = read(input.text());
+  for (Index i = 0; i < 6; ++i) EXPECT_EQ(again.point(i).text, input.point(i).text);
+
+  const Input fixed = read(text, {"lattice.spacing=2"});
+  EXPECT_EQ(fixed.point(0).settings.geometry.spacing, 2);
+  EXPECT_EQ(fixed.point(5).settings.geometry.spacing, 2);
+  EXPECT_EQ(fixed.point(5).settings.geometry.size[0], 16);
+  EXPECT_EQ(read(text, {"scan.cases="}).points(), 3);
+  const Input seeded = read(kCleanInput, {"scan.cases=[{seed: 5}, {}]"});
+  EXPECT_EQ(seeded.point(0).settings.seed, 5);
+  EXPECT_EQ(seeded.point(1).settings.seed, 1000);
+  EXPECT_FALSE(read(kCleanInput, {"scan.cases=[{seed: 5}, {}]", "seed=2"}).is_scan());
+}
+
+TEST_F(InputTest, FaultyCasesAreNamed) {
+  const std::string text = edited_input({}) + std::string(kCases);
+  const std::vector<std::pair<std::string, Words>> slips{
+      {"scan.cases={time.end: 1}", {"scan.cases", "a list of cases"}},
+      {"scan.cases=[]", {"a list of cases"}},
+      {"scan.cases=[1, 2]", {"each case as a map"}},
+      {"scan.cases=[{}]", {"no case sets a key"}},
+      {"scan.cases=[{scan.seed: 1}]", {"cannot hold a scan"}},
+      {"scan.cases=[{scalar.initial.1.value: 1, 'scalar.initial[1].value': 2}]", {"twice"}},
+      {"scan.cases.0={time.end: 1}", {"as a whole"}},
+      {"scan.lattice.spacing=[1, 2]", {"scan.lattice.spacing", "also set by scan.cases"}},
+      {"scan.cases=[{time.end: 1}, {time.stepp: 1}]", {"`step`?"}},
+      {"scan.cases=[{time.end: 1}, {time.step: 7}]", {"unstable", "point 3: time.step = `7`"}}};
+  for (const auto& [word, parts] : slips) expect_one_fault(refusal(text, {word}), parts);
+}
+
+RC_GTEST_PROP(InputText, AnyBytesSurviveAsAStringAndAsAnOrigin, ()) {
+  const auto pieces = *rc::gen::container<std::vector<std::string>>(
+      rc::gen::oneOf(rc::gen::arbitrary<std::string>(),
+                     rc::gen::element<std::string>("\xED\xA0\x80", "\xF4\x90\x80\x80", "\U0010FEFC",
+                                                   "\u00A0", "\xFC", "\u201C", "\u2028", "\uFEFF",
+                                                   "\uFFFF", "\u0085", "[0,5, 0,25]")));
+  const std::string bytes = fmt::format("/{}", fmt::join(pieces, ""));
+  const Origin origin{.checkpoint = bytes, .checksum = "0"};
+  RC_ASSERT(origin_in(origin.comment()).value_or(Origin()).checkpoint.string() == bytes);
+}
+
 TEST_F(InputTest, AScansTextGivesTheSamePointsFromAnyFolder) {
   write("a.csv", "0 1\n1 0");
   write("b \"1\".csv", "0 0.5\n1 0");

@@ -72,7 +72,10 @@ def _has_reached(run: Run, end: Any) -> bool:
 
 
 class Scan:
-    """What a scan had written when it was loaded. `keys` are the scanned input keys."""
+    """What a scan had written when it was loaded. `keys` are the scanned input keys.
+
+    `case_keys` are those of them that ``scan.cases`` sets together.
+    """
 
     def __init__(self, directory: PathLike) -> None:
         self.directory = Path(directory)
@@ -89,19 +92,45 @@ class Scan:
             raise DataError(f"{index} is not the index of a scan")
         self.keys = rows[0][2:]
         self.points = [self._point(row) for row in rows[1:]]
+        self._input = self._read_input()
         self._end = self._shared_end()
+        self.case_keys = self._case_keys()
+
+    def _read_input(self) -> Any:
+        path = self.directory / "input.yaml"
+        try:
+            return parse_yaml(path.read_text(encoding="utf-8", errors="replace"))
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise unavailable(path, error) from None
+
+    def _case_keys(self) -> list[str]:
+        try:
+            named = {re.sub(r"\[(\d+)\]", r".\1", key).lower()
+                     for case in self._input["scan"]["cases"] for key in case}
+        except (KeyError, TypeError):
+            return []
+        return [key for key in self.keys if key.lower() in named]
+
+    def keys_set_with(self, key: str) -> list[str]:
+        """The other keys that the cases change along with `key`: one value for each of its own."""
+        def follows(other: str) -> bool:
+            pairs = {(identity(point.values[key]), identity(point.values[other]))
+                     for point in self.points}
+            return len(pairs) == len(self.values(key))
+
+        return [other for other in self.case_keys
+                if key in self.case_keys and other != key and follows(other)]
 
     def _shared_end(self) -> Any:
         """The present end of the points that scan none, or None where the folder does not say."""
         if self.points and _scanned_end(self.points[0]) is not None:
             return None  # input.yaml then shows the first point's
-        path = self.directory / "input.yaml"
         try:
-            return parse_yaml(path.read_text(encoding="utf-8", errors="replace"))["time"]["end"]
-        except (FileNotFoundError, KeyError, TypeError):
+            return self._input["time"]["end"]
+        except (KeyError, TypeError):
             return None
-        except OSError as error:
-            raise unavailable(path, error) from None
 
     def _point(self, row: list[str]) -> Point:
         folder = self.directory / row[1]

@@ -118,8 +118,10 @@ def trends(scan: Scan, key: str, quantity: Quantity, where: Mapping[str, Any] | 
         raise DataError(f"there is no series '{quantity}'; choose from "
                         + ", ".join([*known, LIFETIME]))
 
+    along_the_curve = {key, "seed", *scan.keys_set_with(key)}
+
     def others(point: Point) -> dict[str, Any]:
-        return {name: value for name, value in point.values.items() if name not in (key, "seed")}
+        return {name: value for name, value in point.values.items() if name not in along_the_curve}
 
     sets: dict[Any, tuple[dict[str, Any], dict[float, list[Estimate]]]] = {}
     for point in scan.points:
@@ -150,6 +152,7 @@ def average_against(scan: Scan, key: str, quantity: Quantity, *,
     is taken at `time`, or averaged over a pair of times, and by default at the end. Runs that give
     NaN, or have not come so far, are not counted. With a single seed the error is the run's own.
     `where` fixes the other keys. For a key that is no number, `x` counts through its values.
+    Keys that ``scan.cases`` changes along with `key` need not be fixed.
     """
     curves = trends(scan, key, quantity, where, settle_time(scan, quantity, time))
     if len(curves) > 1:

@@ -151,32 +151,6 @@ struct ExpressionStart {
     }
   }
 
-  void outline(const TermContext& context, StartOutline& all) const {
-    const SiteBatch sites = sample_of_sites(context.geometry);
-    std::array<Field, 4> values;
-    for (int part = 0; part < 4; ++part) {
-      values[part] = is_zero(part)
-                         ? Field(sites.size())
-                         : sites.values_of(formula_of(part, context), context.geometry.dims);
-    }
-    std::array<double, 2> largest{};
-    for (Index i = 0; i < sites.size(); ++i) {
-      for (const int part : {0, 1}) {
-        largest[part] = std::fmax(largest[part], std::hypot(values[part][i], values[part + 2][i]));
-      }
-    }
-    const auto [low, high] = std::ranges::minmax(values[0]);
-    // A real formula whose values all have one sign is described as a constant, its value nearest
-    // to zero, plus the rest. Otherwise the step limit would be evaluated at phi = 0, which this
-    // field does not reach and where the potential may be singular.
-    const double base = is_zero(2) && low <= high ? std::clamp(0.0, low, high) : 0;
-    all.mean += base;
-    all.below = std::max(all.below, base - low);
-    all.above = std::max(all.above, high - base);
-    all.most += largest[0] - std::abs(base);
-    all.most_velocity += largest[1];
-  }
-
   void add(const TermContext& context, const TermTarget& target) const {
     for (int part = 0; part < 4; ++part) {
       if (is_zero(part)) continue;

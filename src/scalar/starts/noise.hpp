@@ -9,6 +9,7 @@ namespace diracsea {
 
 struct NoiseStart {
   static constexpr std::string_view kName = "noise";
+  static constexpr bool kIsPerturbation = true;
   static constexpr std::string_view kHelp = "Gaussian noise with a chosen occupation number n(k)";
 
   enum class Spectrum { kFlat, kPeak, kTable };
@@ -32,6 +33,7 @@ struct NoiseStart {
 
 struct ThermalStart {
   static constexpr std::string_view kName = "thermal";
+  static constexpr bool kIsPerturbation = true;
   static constexpr std::string_view kHelp = "Gaussian noise at a temperature";
 
   enum class Statistics { kBose, kClassical };

@@ -174,11 +174,6 @@ void OscillonStart::check(const TermContext& context) const {
                                       count, size, fitting));
 }
 
-void OscillonStart::outline(const TermContext& context, StartOutline& all) const {
-  all.deepest_dip =
-      std::max(all.deepest_dip, std::abs(amplitude.value_or(context.potential.vev())));
-}
-
 void OscillonStart::add(const TermContext& context, const TermTarget& target) const {
   const Index number = oscillon_number(*this);
   if (number == 0) return;

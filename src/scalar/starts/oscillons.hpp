@@ -11,6 +11,7 @@ namespace diracsea {
 /// its own velocity. Either `count` of them are placed at random, or one at each of `positions`.
 struct OscillonStart {
   static constexpr std::string_view kName = "oscillons";
+  static constexpr bool kIsPerturbation = true;
   static constexpr std::string_view kHelp = "dips to add to a field at its minimum";
   /// The default R, from Borsanyi and Hindmarsh's run with a scalar of mass sqrt(1/2).
   static constexpr double kPaperRadius = 5.8;
@@ -26,7 +27,6 @@ struct OscillonStart {
 
   config::Keys keys(const TermKeys& types);
   void check(const TermContext& context) const;
-  void outline(const TermContext& context, StartOutline& all) const;
   void add(const TermContext& context, const TermTarget& target) const;
 };
 

@@ -11,7 +11,6 @@
 
 namespace diracsea {
 
-struct StartOutline;
 struct TermContext;
 struct TermKeys;
 struct TermTarget;
@@ -33,7 +32,10 @@ class TermFiles;
 ///     load(files)                   reads the files that its keys name
 ///     check(context)                refuses bad settings, or warns. No field exists yet, and it
 ///                                   must not communicate
-///     outline(context, outline)     adds the range of its values, for the limit on the time step
+///     kIsPerturbation = true        it leaves the field near the sum of its `homogeneous` terms,
+///     on
+///                                   average or at most sites, so `check` can judge the step by
+///                                   those
 ///     work_bytes(geometry, layout)  the memory that `add` allocates on one rank
 class ScalarStart {
  public:
@@ -60,9 +62,7 @@ class ScalarStart {
   config::Keys keys(const TermKeys& types);
   void load(TermFiles& files) { held_->load(files); }
   void check(const TermContext& context) const { held_->check(context); }
-  void outline(const TermContext& context, StartOutline& all) const {
-    held_->outline(context, all);
-  }
+  bool is_perturbation() const { return held_->is_perturbation(); }
   double work_bytes(const Geometry& geometry, const Layout& layout) const {
     return held_->work_bytes(geometry, layout);
   }
@@ -79,7 +79,7 @@ class ScalarStart {
     virtual config::Keys keys(const TermKeys& types) = 0;
     virtual void load(TermFiles& files) = 0;
     virtual void check(const TermContext& context) const = 0;
-    virtual void outline(const TermContext& context, StartOutline& all) const = 0;
+    virtual bool is_perturbation() const = 0;
     virtual double work_bytes(const Geometry& geometry, const Layout& layout) const = 0;
     virtual void add(const TermContext& context, const TermTarget& target) const = 0;
   };
@@ -103,9 +103,8 @@ class ScalarStart {
     void check([[maybe_unused]] const TermContext& context) const override {
       if constexpr (requires { &Start::check; }) start.check(context);
     }
-    void outline([[maybe_unused]] const TermContext& context,
-                 [[maybe_unused]] StartOutline& all) const override {
-      if constexpr (requires { &Start::outline; }) start.outline(context, all);
+    bool is_perturbation() const override {
+      return requires { requires Start::kIsPerturbation; };
     }
     double work_bytes([[maybe_unused]] const Geometry& geometry,
                       [[maybe_unused]] const Layout& layout) const override {

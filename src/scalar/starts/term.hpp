@@ -54,28 +54,6 @@ class TermFiles {
   virtual OccupationTable table(std::string_view key, const std::filesystem::path& file) = 0;
 };
 
-/// An estimate of the range of an initial field, from the settings of its terms alone. It lets the
-/// limit on the time step be found before any field is allocated. Files and noise are not counted.
-struct StartOutline {
-  /// The homogeneous part of the field and of its time derivative. A formula that stays on one side
-  /// of zero contributes its value nearest to zero.
-  Complex mean;
-  Complex velocity;
-  /// The sum of the waves' squared amplitudes. The field is taken to reach mean +- its square root.
-  double spread_squared = 0;
-  /// How far the real part is known to reach below and above `mean`.
-  double below = 0;
-  double above = 0;
-  /// Upper bounds on |phi - mean| and |pi - velocity|, leaving out oscillons and defects.
-  double most = 0;
-  double most_velocity = 0;
-  /// The largest amplitude of an oscillon. Oscillons lie apart, so their amplitudes do not add.
-  double deepest_dip = 0;
-  /// Whether there are walls or vortices. The field then spans the range between the vacua, and
-  /// does not roll from `mean` as a homogeneous field would.
-  bool has_defects = false;
-};
-
 /// The background on which fluctuations start: the sum of the homogeneous terms of all fields.
 struct HomogeneousBackground {
   double curvature = 0;  // the second derivative of V with respect to this term's field

@@ -16,6 +16,7 @@ namespace {
 /// an expanding universe are those of the rescaled field a^((d-1)/2) phi, in d space dimensions.
 struct VacuumStart {
   static constexpr std::string_view kName = "vacuum";
+  static constexpr bool kIsPerturbation = true;
   static constexpr std::string_view kHelp =
       "Gaussian noise with the variance of the quantum vacuum";
 

@@ -194,10 +194,6 @@ void VortexStart::check(const TermContext& context) const {
                       StringFrame(*this, context.geometry).shortest());
 }
 
-void VortexStart::outline(const TermContext& /*context*/, StartOutline& all) {
-  all.has_defects = true;
-}
-
 void VortexStart::add(const TermContext& context, const TermTarget& target) const {
   const auto add_shape = shape == Shape::kLoop ? add_string_loop : add_straight_strings;
   add_shape(*this, context, target);

@@ -25,7 +25,6 @@ struct VortexStart {
 
   config::Keys keys(const TermKeys& types);
   void check(const TermContext& context) const;
-  static void outline(const TermContext& context, StartOutline& all);
   void add(const TermContext& context, const TermTarget& target) const;
 };
 

@@ -176,10 +176,6 @@ void WallStart::check(const TermContext& context) const {
   context.require_slower_than_light("speed", speed);
 }
 
-void WallStart::outline(const TermContext& /*context*/, StartOutline& all) {
-  all.has_defects = true;
-}
-
 void WallStart::add(const TermContext& context, const TermTarget& target) const {
   const double outside = outer_vacuum(context);
   HomogeneousStart{outside, 0}.add(context, target);

@@ -26,7 +26,6 @@ struct WallStart {
 
   config::Keys keys(const TermKeys& types);
   void check(const TermContext& context) const;
-  static void outline(const TermContext& context, StartOutline& all);
   void add(const TermContext& context, const TermTarget& target) const;
 };
 

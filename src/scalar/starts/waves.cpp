@@ -45,11 +45,6 @@ Complex HomogeneousStart::value_in(const Potential& potential) const {
   return value.value_or(minus_vev ? -potential.vev() : potential.vev());
 }
 
-void HomogeneousStart::outline(const TermContext& context, StartOutline& all) const {
-  all.mean += value_in(context.potential);
-  all.velocity += velocity;
-}
-
 void HomogeneousStart::add(const TermContext& context, const TermTarget& target) const {
   const Complex phi = value_in(context.potential);
   const Index sites = target.grid.block().sites();
@@ -66,12 +61,6 @@ config::Keys WaveStart::keys(const TermKeys& types) {
       key("value", value, types.amplitude, "the amplitude of the field"),
       key("velocity", velocity, types.amplitude, "the amplitude of its time derivative"),
       key("phase", phase, kNumber, "the phase, in radians")};
-}
-
-void WaveStart::outline(const TermContext& /*context*/, StartOutline& all) const {
-  all.spread_squared += std::norm(value);
-  all.most += std::abs(value);
-  all.most_velocity += std::abs(velocity);
 }
 
 void WaveStart::add(const TermContext& context, const TermTarget& target) const {

@@ -16,13 +16,13 @@ struct HomogeneousStart {
 
   config::Keys keys(const TermKeys& types);
   void check(const TermContext& context) const;
-  void outline(const TermContext& context, StartOutline& all) const;
   void add(const TermContext& context, const TermTarget& target) const;
   Complex value_in(const Potential& potential) const;
 };
 
 struct WaveStart {
   static constexpr std::string_view kName = "wave";
+  static constexpr bool kIsPerturbation = true;
   static constexpr std::string_view kHelp = "an amplitude times cos(2 pi mode.x / size + phase)";
 
   Coord mode{};
@@ -31,7 +31,6 @@ struct WaveStart {
   double phase = 0;
 
   config::Keys keys(const TermKeys& types);
-  void outline(const TermContext& context, StartOutline& all) const;
   void add(const TermContext& context, const TermTarget& target) const;
 };
 
