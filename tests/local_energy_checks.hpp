@@ -6,7 +6,7 @@
 #include <random>
 
 #include "lattice/vector_target.hpp"
-#include "potential/potential.hpp"
+#include "potential/local_energy.hpp"
 
 // Keep this after the choice of targets.
 #include <hwy/targets.h>
@@ -16,7 +16,8 @@ namespace diracsea {
 using EnergyFactory = std::function<std::shared_ptr<const LocalEnergy>()>;
 
 /// A derivative of fourth order along `direction`.
-inline double difference_quotient(const LocalEnergy& energy, Complex phi, Complex direction) {
+template <class Energy>
+double difference_quotient(const Energy& energy, Complex phi, Complex direction) {
   const auto across = [&](double steps) {
     return energy.value(phi + steps * direction) - energy.value(phi - steps * direction);
   };

@@ -116,31 +116,6 @@ std::string FormulaString::read(const Node& node) const {
   return formula;
 }
 
-std::map<std::string, double> Constants::read(const Node& node) {
-  if (!node.is_map() && !node.is_empty()) throw expected("a map such as {f: 1, m: 0.5}", node);
-  std::map<std::string, double> constants;
-  for (const Node& entry : node.children) {
-    if (entry.is_empty() && is_digits(entry.key)) {
-      throw BadText("has a decimal comma. Write a decimal point.", entry.line);
-    }
-    try {
-      constants[std::string(trimmed(entry.key))] = kNumber.read(entry);
-    } catch (const BadText& fault) {
-      throw BadText(fmt::format("{} {}", shown(entry.key), fault.what()), entry.line);
-    }
-  }
-  return constants;
-}
-
-std::string Constants::write(const std::map<std::string, double>& value) {
-  std::vector<std::string> entries;
-  entries.reserve(value.size());
-  for (const auto& [name, number] : value) {
-    entries.push_back(string_text(name) + ": " + number_text(number));
-  }
-  return fmt::format("{{{}}}", comma_list(entries));
-}
-
 std::filesystem::path Path::read(const Node& node) const {
   constexpr std::size_t kLongestPath = 4096;
   if (node.text.empty() || node.text.size() > kLongestPath ||

@@ -73,12 +73,6 @@ struct FormulaString {
   static std::string kind() { return "text"; }
 };
 
-struct Constants {
-  static std::map<std::string, double> read(const Node& node);
-  static std::string write(const std::map<std::string, double>& value);
-  static std::string kind() { return "{name: number, ...}"; }
-};
-
 /// Read as an absolute path; `none` is the empty one.
 struct Path {
   const std::filesystem::path& folder;

@@ -66,7 +66,14 @@ bool is_same_start_file(const std::filesystem::path& was, const std::filesystem:
   return !old_file || !new_file || std::equal(Bytes(old_file), Bytes(), Bytes(new_file), Bytes());
 }
 
+FormulaConstants::Values constants_in(const Entry& entry) {
+  config::Report unused;
+  return ConstantsType::read(config::parse_yaml(entry.value, unused).value_or(config::Node{}))
+      .values;
+}
+
 bool is_same_physics(const Entry& was, const Entry& now) {
+  if (was.key.ends_with(".constants")) return constants_in(was) == constants_in(now);
   if (was.key.ends_with(".path")) return is_same_start_file(path_in(was), path_in(now));
   if (was.key == kFermionTableKey) return path_in(was).filename() == path_in(now).filename();
   const auto without_spaces = [](std::string value) {  // for formulas

@@ -120,7 +120,8 @@ std::string markdown_limits() {
   return fmt::format(
       "\n## Limits\n\n| what | at most |\n|---|---|\n"
       "| input file | {} MiB |\n| nesting | {} levels |\n| values, with aliases expanded | {} |\n"
-      "| terms of one start | {} |\n| extra scalars | {} |\n| table | {} MiB, {} rows |\n"
+      "| terms of one start | {} |\n| extra scalars | {} |\n"
+      "| one formula | 19998 characters |\n| table | {} MiB, {} rows |\n"
       "| scan points | {}, and {} values over all points |\n"
       "| lattice | {} sites along an axis, {} in all |\n| `pairs` | {} |\n| time steps | {} |\n",
       kMaxInputBytes >> 20, kMaxNesting, kMaxValues, kMaxStartTerms, kMaxExtraScalars,

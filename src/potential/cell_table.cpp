@@ -28,7 +28,6 @@ CellTable::CellTable(Curve exact, const Design& design)
       force_{design.argument,
              design.bits,
              design.terms,
-             design.skip_up_to,
              std::vector<std::uint16_t>(std::size_t{1} << (kSignAndExponentBits + design.bits)),
              std::vector(kFirstFreeSlot * design.terms, std::numeric_limits<double>::quiet_NaN()),
              std::vector(kFirstFreeSlot * (design.terms + 2),

@@ -8,10 +8,11 @@
 
 namespace diracsea {
 
-/// An energy tabulated in cells whose width is a fixed fraction of the argument, so that they cover
-/// every scale. A cell is filled when a site first lands in it, from its key alone: a polynomial
-/// through the exact force, and its integral for the energy. Where that misses the tolerance (a
-/// kink, an edge of the domain, an overflow), the cell's sites take the exact curve instead.
+/// The table of a smooth energy that is slow to compute: the counterterm, a sum over all modes.
+/// The width of a cell is a fixed fraction of the argument, so the cells cover every scale. A cell
+/// is filled when a site first lands in it, with a polynomial through the exact force and its
+/// integral for the energy. Where that misses the tolerance, as at a kink, the cell's sites use the
+/// exact curve instead.
 class CellTable final : public LocalEnergy {
  public:
   struct Design {
@@ -20,8 +21,6 @@ class CellTable final : public LocalEnergy {
     int bits = 0;  // an octave has 2^bits cells
     int terms = 0;
     double tolerance = 0;  // relative to the largest force in the cell
-    /// `kick` and `add_values` leave out the sites with |phi|^2 up to this. It needs M = phi.
-    double skip_up_to = -1;
   };
 
   /// `exact` takes M + offset, or |M| where the argument is squared.

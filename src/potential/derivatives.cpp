@@ -3,7 +3,7 @@
 namespace diracsea {
 namespace {
 
-/// A term of a derivative. Zero beats infinity, as in sqrt(max(x, 0)) for negative x.
+/// a b, with 0 * infinity = 0: sqrt(max(x, 0)) has the slope 0 at a negative x.
 double term(double a, double b) { return a == 0 || b == 0 ? 0 : a * b; }
 
 double spread(double factor, double error) { return term(std::abs(factor), error); }
@@ -47,8 +47,10 @@ Derivatives operator/(const Derivatives& a, const Derivatives& b) {
 Derivatives power(const Derivatives& base, const Derivatives& exponent) {
   const double x = base.value;
   const double n = exponent.value;
+  const bool is_fixed = exponent.slope == 0 && exponent.curvature == 0;
+  if (is_fixed && n == 2) return compose({x * x, 2 * x, 2}, base);  // far faster than std::pow
   const double value = std::pow(x, n);
-  if (exponent.slope == 0 && exponent.curvature == 0) {
+  if (is_fixed) {
     const auto raised = [&](double y, double result) {
       return compose({result, term(n, std::pow(y, n - 1)), term(n * (n - 1), std::pow(y, n - 2))},
                      base);

@@ -6,8 +6,8 @@
 
 namespace diracsea {
 
-/// A function at one point, with its first two derivatives. The errors bound its rounding, so that
-/// a table can tell a poor fit from noise.
+/// A function at one point, with its first two derivatives. The errors are bounds on rounding,
+/// by which a true slope or a poor fit can be told from noise.
 struct Derivatives {
   static constexpr double kRounding = std::numeric_limits<double>::epsilon() / 2;
 

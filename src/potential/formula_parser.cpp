@@ -26,11 +26,15 @@ std::string names_in(const Map& map) {
 
 [[noreturn]] void refuse_formula(const FormulaSource& formula, std::size_t place,
                                  const std::string& reason) {
-  place = std::min(place, formula.text.size());
+  constexpr std::size_t kShown = 100;  // characters to each side of the mistake
+  const std::string& text = formula.text;
+  place = std::min(place, text.size());
+  const std::size_t first = place > kShown ? place - kShown : 0;
+  const std::string before = (first > 0 ? "..." : "") + text.substr(first, place - first);
   throw InputError(
-      fmt::format("{}'s formula has a mistake at character {}: {}\n"
-                  "    {}\n    {}^",
-                  formula.subject, place + 1, reason, formula.text, std::string(place, ' ')));
+      fmt::format("{}'s formula has a mistake at character {}: {}\n    {}{}{}\n    {}^",
+                  formula.subject, place + 1, reason, before, text.substr(place, kShown),
+                  text.size() > place + kShown ? "..." : "", std::string(before.size(), ' ')));
 }
 
 void check_formula_names(const FormulaSource& formula) {
@@ -62,10 +66,15 @@ bool follows_name(const std::string& text, std::size_t place) {
   return before != text.npos && kNameCharacters.find(text[before]) != std::string_view::npos;
 }
 
-/// Refuses what muParser takes though it is no formula, and what it reports without a place.
+/// Refuses what muParser would wrongly accept (such as `phi = 3`), or refuse without saying where.
 void check_formula_characters(const FormulaSource& formula) {
   const std::string& text = formula.text;
   if (text.find_first_not_of(' ') == std::string::npos) refuse_formula(formula, 0, "it is empty");
+  constexpr std::size_t kLongest = mu::MaxLenExpression - 2;  // muParser appends a space
+  if (text.size() > kLongest) {
+    throw InputError(fmt::format("{}'s formula has {} characters, past the limit of {}",
+                                 formula.subject, text.size(), kLongest));
+  }
   std::vector<std::size_t> open;
   for (std::size_t i = 0; i < text.size(); ++i) {
     const std::string_view pair = std::string_view(text).substr(i, 2);
@@ -140,7 +149,8 @@ void check_formula_characters(const FormulaSource& formula) {
   }
 }
 
-/// muParser only checks the calls. Each carries the address of its rule into the byte code.
+/// muParser only parses, so its functions are dummies. Each carries the address of our own rule,
+/// which `call_step` reads back from muParser's byte code.
 void declare_formula_functions(mu::Parser& parser, std::map<std::string, FormulaFunction>& rules) {
   parser.ClearFun();
   for (auto& entry : rules) {
@@ -265,7 +275,7 @@ std::vector<FormulaStep> parse_formula(const FormulaSource& formula) {
 
 std::vector<FormulaStep> parse_potential(const ScalarModel& model) {
   const auto& expression = std::get<ExpressionPotential>(model.potential);
-  FormulaSource formula{"the potential", expression.formula, {}, expression.constants};
+  FormulaSource formula{"the potential", expression.formula, {}, expression.constants.values};
   const std::string scale_factor(kScaleFactorName);
   for (const NamedField& field : model.fields()) {
     if (field.name == scale_factor) throw InputError("a field cannot be named 'scale_factor'");

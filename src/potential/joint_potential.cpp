@@ -3,26 +3,30 @@
 #include <algorithm>
 #include <utility>
 
-#include "potential/formula_curve.hpp"
+#include "potential/point_formula.hpp"
+#include "potential/polynomial.hpp"
 #include "potential/quartic_form.hpp"
 #include "potential/tape/runner.hpp"
+#include "potential/typed_polynomial.hpp"
 
 namespace diracsea {
 namespace {
 
-/// A potential of phi alone. Any other scalars are free and massless.
-class LonePotential final : public JointPotential {
+/// A polynomial of phi alone. Any other scalars are free and massless.
+class PolynomialOfPhi final : public JointPotential {
  public:
-  using JointPotential::JointPotential;
+  PolynomialOfPhi(const ScalarModel& model, std::vector<FormulaStep> formula,
+                  std::vector<double> coefficients)
+      : JointPotential(model, std::move(formula)),
+        polynomial_(std::move(coefficients)),
+        phi_components_(model.components()) {}
 
   double kick(const FieldsSpan& span, const PotentialKick& kick) const override {
-    if (kick.sums_energy) return along(0).kick_and_sum(phi_of(span), kick.phi_scale);
-    along(0).kick(phi_of(span), kick.phi_scale);
-    return 0;
+    return kick_by_polynomial(polynomial_, phi_components_, span, kick.phi_scale, kick.sums_energy);
   }
 
   void add_values(const FieldsSpan& span, double /*scale_factor*/, double* out) const override {
-    along(0).add_values(phi_of(span), out);
+    add_polynomial(polynomial_, phi_components_, span, out);
   }
 
   double curvature(int field, std::span<const double> values,
@@ -31,15 +35,23 @@ class LonePotential final : public JointPotential {
   }
 
  private:
-  KickSpan phi_of(const FieldsSpan& span) const {
-    KickSpan own{{span.phi}, {span.pi}, span.count, span.ahead};
-    if (along(0).is_complex()) {
-      own.phi[1] = span.phi + span.stride;
-      if (span.pi != nullptr) own.pi[1] = span.pi + span.stride;
-    }
-    return own;
-  }
+  Polynomial polynomial_;
+  int phi_components_;
 };
+
+/// The c_n, if the formula was typed as a sum of terms c_n phi^n.
+std::optional<std::vector<double>> typed_coefficients(const std::vector<FormulaStep>& formula) {
+  const auto terms = typed_polynomial(formula);
+  if (!terms) return std::nullopt;
+  std::vector<double> coefficients;
+  for (const auto& [powers, coefficient] : *terms) {
+    if (powers.size() > powers.count(0)) return std::nullopt;
+    const std::size_t n = powers.empty() ? 0 : powers.at(0);
+    coefficients.resize(std::max(coefficients.size(), n + 1));
+    coefficients[n] = coefficient;
+  }
+  return coefficients;
+}
 
 std::vector<int> components_by_field(const ScalarModel& model) {
   std::vector<int> components;
@@ -47,15 +59,15 @@ std::vector<int> components_by_field(const ScalarModel& model) {
   return components;
 }
 
-/// A formula of several fields, or of the scale factor.
+/// Any other formula. It runs on the tape, unless it was typed as a `QuarticForm`.
 class JointFormula final : public JointPotential {
  public:
-  JointFormula(const ScalarModel& model, std::vector<FormulaStep> steps)
-      : JointPotential(model),
-        steps_(std::move(steps)),
+  JointFormula(const ScalarModel& model, const std::vector<FormulaStep>& steps)
+      : JointPotential(model, steps),
+        at_point_(steps),
         components_(components_by_field(model)),
-        quartic_(QuarticForm::of(steps_, components_)),
-        tape_(steps_, components_),
+        quartic_(QuarticForm::of(steps, components_)),
+        tape_(steps, components_),
         phi_(model.all_components()),
         pi_(phi_.size()),
         scales_(phi_.size()) {}
@@ -85,15 +97,15 @@ class JointFormula final : public JointPotential {
   double curvature(int field, std::span<const double> values, double scale_factor) const override {
     std::vector<double> point(components_.size() + 1, scale_factor);
     for (std::size_t i = 0; i < components_.size(); ++i) {
-      point[i] = components_[i] == 2 ? std::abs(values[i]) : values[i];
+      point[i] = components_[i] > 1 ? std::abs(values[i]) : values[i];
     }
-    return FormulaCurve(steps_, point, field).curvature(point[field]);
+    return at_point_.curvature(point, field);
   }
 
   const QuarticForm* quartic_form() const override { return quartic_ ? &*quartic_ : nullptr; }
 
  private:
-  std::vector<FormulaStep> steps_;
+  PointFormula at_point_;
   std::vector<int> components_;  // by field
   std::optional<QuarticForm> quartic_;
   TapeRunner tape_;
@@ -104,24 +116,23 @@ class JointFormula final : public JointPotential {
 
 }  // namespace
 
-JointPotential::JointPotential(const ScalarModel& model)
-    : model_(model), slices_(model.extras.size() + 1) {
-  slices_[0] = make_potential(model);
-}
+JointPotential::JointPotential(const ScalarModel& model, std::vector<FormulaStep> formula)
+    : model_(model),
+      formula_(std::move(formula)),
+      components_(components_by_field(model)),
+      slices_(components_.size()) {}
 
 const Potential& JointPotential::along(int field) const {
-  if (!slices_[field]) slices_[field] = make_potential(model_, field);
+  if (!slices_[field]) slices_[field] = make_potential(model_, formula_, field);
   return *slices_[field];
 }
 
 std::shared_ptr<const JointPotential> make_joint_potential(const ScalarModel& model) {
-  if (std::holds_alternative<ExpressionPotential>(model.potential)) {
-    std::vector<FormulaStep> steps = parse_potential(model);
-    if (std::ranges::any_of(steps, [](const FormulaStep& step) { return step.variable > 0; })) {
-      return std::make_shared<JointFormula>(model, std::move(steps));
-    }
-  }
-  return std::make_shared<LonePotential>(model);
+  const std::vector<FormulaStep> formula = checked_formula(model);
+  const auto coefficients =
+      formula.empty() ? std::optional(builtin_coefficients(model)) : typed_coefficients(formula);
+  if (coefficients) return std::make_shared<PolynomialOfPhi>(model, formula, *coefficients);
+  return std::make_shared<JointFormula>(model, formula);
 }
 
 }  // namespace diracsea

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "potential/formula_parser.hpp"
 #include "potential/model.hpp"
 #include "potential/potential.hpp"
 
@@ -12,9 +13,9 @@ namespace diracsea {
 
 struct QuarticForm;
 
-/// A run of sites of all scalars. Their real components lie `stride` apart, in the order of
-/// `ScalarModel::fields`, each real part before its imaginary one. The arrays have no particular
-/// alignment, and nothing past `count` may be touched.
+/// Consecutive sites of all scalars. Their real components (1, 2 or 4 for each field) lie `stride`
+/// apart, in the order of `ScalarModel::fields`. The arrays need no alignment, and nothing past
+/// `count` is read.
 struct FieldsSpan {
   const double* phi = nullptr;
   double* pi = nullptr;  // null where nothing is kicked
@@ -34,23 +35,25 @@ struct PotentialKick {
 /// fields alone: not on the span, the rank or earlier calls.
 class JointPotential {
  public:
-  explicit JointPotential(const ScalarModel& model);
+  /// `formula` is the model's `checked_formula`.
+  JointPotential(const ScalarModel& model, std::vector<FormulaStep> formula);
   virtual ~JointPotential() = default;
 
   /// Returns the sum of V over the span if `sums_energy`, and else anything.
   virtual double kick(const FieldsSpan& span, const PotentialKick& kick) const = 0;
   /// out[site] += V
   virtual void add_values(const FieldsSpan& span, double scale_factor, double* out) const = 0;
-  /// The second derivative by one field at one site. A complex field's value is its modulus.
+  /// d^2V/d(field)^2 at one site. `values` has one number for each field: the modulus, unless the
+  /// field is real.
   virtual double curvature(int field, std::span<const double> values,
                            double scale_factor) const = 0;
-  /// For a caller that works the force into a loop of its own. Null for any other potential.
+  /// The coefficients, for a kernel that computes the force itself. Null if V has no such form.
   virtual const QuarticForm* quartic_form() const { return nullptr; }
 
-  /// V, and its derivative by each field, at one value of each. A complex field is taken as real.
+  /// V, and its derivative by each field, at such `values`.
   double value(std::span<const double> values, double scale_factor) const;
   std::vector<double> slopes(std::span<const double> values, double scale_factor) const;
-  /// Moves `values` to the minimum next to them, or clears them where there is none.
+  /// Moves `values` to the nearby minimum, or clears them where there is none.
   void settle(std::vector<double>& values, double scale_factor) const;
   /// The minimum at a = 1, or nothing where we find none. An extra scalar leaves zero only if it
   /// is unstable there.
@@ -71,9 +74,13 @@ class JointPotential {
 
  private:
   std::vector<double> components_of(std::span<const double> values) const;
+  bool is_at_rest(int field, std::span<const double> values, double slope,
+                  double scale_factor) const;
 
-  // Surveying a slice of the potential takes some time, so all but phi's wait until asked for.
   ScalarModel model_;
+  std::vector<FormulaStep> formula_;
+  std::vector<int> components_;  // by field
+  // These are computed when first asked for.
   mutable std::vector<std::shared_ptr<const Potential>> slices_;
   mutable std::shared_ptr<const Potential> through_vacuum_;
   mutable std::optional<std::vector<double>> vacuum_;

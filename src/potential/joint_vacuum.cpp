@@ -1,6 +1,8 @@
-// Where all scalars come to rest together.
+// The vacuum: the minimum of the potential in all scalars together.
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <limits>
 
 #include "potential/joint_potential.hpp"
 
@@ -16,10 +18,9 @@ bool has_displaced_extra(std::span<const double> values) {
 
 std::vector<double> JointPotential::components_of(std::span<const double> values) const {
   std::vector<double> components;
-  std::size_t f = 0;
-  for (const NamedField& field : model_.fields()) {
-    components.push_back(values[f++]);
-    if (field.representation.is_complex()) components.push_back(0);
+  for (std::size_t f = 0; f < components_.size(); ++f) {
+    components.push_back(values[f]);
+    components.insert(components.end(), components_[f] - 1, 0.0);
   }
   return components;
 }
@@ -39,32 +40,54 @@ std::vector<double> JointPotential::slopes(std::span<const double> values,
        {.phi_scale = -1, .extra_scale = -1, .scale_factor = scale_factor});
   std::vector<double> by_field;
   std::size_t first = 0;
-  for (const NamedField& field : model_.fields()) {
+  for (const int count : components_) {
     by_field.push_back(forces[first]);
-    first += field.components();
+    first += count;
   }
   return by_field;
 }
 
-// Newton's method, one field at a time.
+// Along a flat direction, as of a Goldstone boson, rounding decides the sign of the curvature. So
+// it counts as negative only if it stays so when the fields change in their last digits.
+bool JointPotential::is_at_rest(int field, std::span<const double> values, double slope,
+                                double scale_factor) const {
+  if (slope != 0) return false;
+  return std::ranges::any_of(std::array{1.0, 1 + 1e-14, 1 - 1e-14}, [&](double factor) {
+    std::vector<double> near(values.begin(), values.end());
+    for (double& value : near) value *= factor;
+    return curvature(field, near, scale_factor) >= 0;
+  });
+}
+
+// Newton's method, one field at a time, until rounding or the number of rounds ends its progress.
 void JointPotential::settle(std::vector<double>& values, double scale_factor) const {
   constexpr int kMostRounds = 50;
+  if (values.empty()) return;
   double scale = 0;
-  for (int round = 0; round < kMostRounds && !values.empty(); ++round) {
+  double moved_before = std::numeric_limits<double>::infinity();
+  bool is_close = false;
+  std::vector<double> slope = slopes(values, scale_factor);
+  for (int round = 0; round < kMostRounds; ++round) {
     double moved = 0;
-    for (std::size_t f = 0; f < values.size(); ++f) {
-      const double slope = slopes(values, scale_factor)[f];
-      const double stiffness = curvature(static_cast<int>(f), values, scale_factor);
+    for (int f = 0; f < std::ssize(values); ++f) {
       scale = std::max(scale, std::abs(values[f]));
-      if (slope == 0 && stiffness >= 0) continue;
-      if (!(stiffness > 0) || !std::isfinite(slope)) return values.clear();
-      values[f] -= slope / stiffness;
-      moved = std::max(moved, std::abs(slope / stiffness));
+      if (is_at_rest(f, values, slope[f], scale_factor)) continue;
+      const double stiffness = curvature(f, values, scale_factor);
+      if (!(stiffness > 0) || !std::isfinite(slope[f])) {
+        if (!is_close) values.clear();
+        return;
+      }
+      const double step = slope[f] / stiffness;
+      values[f] -= step;
+      moved = std::max(moved, std::abs(step));
       scale = std::max(scale, std::abs(values[f]));
+      slope = slopes(values, scale_factor);
     }
-    if (moved <= 1e-5 * scale) return;
+    is_close = moved <= 1e-5 * scale;
+    if (is_close && (moved <= 1e-15 * scale || moved >= moved_before)) return;
+    moved_before = moved;
   }
-  values.clear();
+  if (!is_close) values.clear();
 }
 
 const std::vector<double>& JointPotential::vacuum() const {
@@ -72,10 +95,10 @@ const std::vector<double>& JointPotential::vacuum() const {
   std::vector<double> values(slices_.size());
   values[0] = along(0).vev();
   for (int f = 1; f < std::ssize(values); ++f) {
-    const bool is_at_rest = slopes(values, 1)[f] == 0 && curvature(f, values, 1) >= 0;
-    if (!is_at_rest) values[f] = make_potential(model_, f, values)->vev();
+    if (is_at_rest(f, values, slopes(values, 1)[f], 1)) continue;
+    values[f] = make_potential(model_, formula_, f, values)->vev();
   }
-  if (has_displaced_extra(values)) values[0] = make_potential(model_, 0, values)->vev();
+  if (has_displaced_extra(values)) values[0] = make_potential(model_, formula_, 0, values)->vev();
   settle(values, 1);
   return vacuum_.emplace(std::move(values));
 }
@@ -83,7 +106,8 @@ const std::vector<double>& JointPotential::vacuum() const {
 const Potential& JointPotential::through_vacuum() const {
   if (!through_vacuum_) {
     const bool is_displaced = slices_.size() > 1 && has_displaced_extra(vacuum());
-    through_vacuum_ = is_displaced ? make_potential(model_, 0, vacuum()) : slices_[0];
+    along(0);  // fills slices_[0]
+    through_vacuum_ = is_displaced ? make_potential(model_, formula_, 0, vacuum()) : slices_[0];
   }
   return *through_vacuum_;
 }

@@ -22,7 +22,7 @@ config::Keys own_keys(ExpressionPotential& v) {
   return {key("formula", v.formula, FormulaString{"`phi`"},
               "in the fields, the constants and, on a fixed background, scale_factor")
               .required("\"1 - cos(phi)\""),
-          key("constants", v.constants, Constants{}, "named numbers of the formula")};
+          key("constants", v.constants, ConstantsType{}, "named numbers of the formula")};
 }
 
 }  // namespace

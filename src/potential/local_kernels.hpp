@@ -7,41 +7,18 @@
 #include <span>
 #include <vector>
 
-#include "potential/potential.hpp"
+#include "potential/local_energy.hpp"
 
-// The vector loops behind LocalEnergy::kick. A site gets the same bits wherever it lies in a span.
+// The vector loops behind the counterterm's tables. A site gets the same bits wherever it lies in a
+// span.
 
 namespace diracsea::local {
 
-/// std::abs, which is slow, only where the square leaves the range of a double.
+/// |z|. The slow std::abs is needed only where |z|^2 leaves the range of a double.
 inline double modulus_of(Complex z) {
   const double square = std::norm(z);
   return std::isnormal(square) ? std::sqrt(square) : std::abs(z);
 }
-
-/// A polynomial in x, which is the field or its modulus, or their square if it is even.
-/// The force on phi is at_zero phi / |phi| + phi ratio(x), and at_zero + phi ratio(x) if it is
-/// real.
-struct PolynomialEnergy {
-  std::vector<double> energy;  // an even number of coefficients, two at least
-  double at_zero = 0;
-  std::vector<double> ratio;  // likewise
-  bool is_even = false;
-  /// The sites with a larger |phi|^2 are left out.
-  double reach2 = std::numeric_limits<double>::infinity();
-  /// With a finite reach, x is multiplied by this, or its high powers would overflow in some units.
-  double zoom = 1;
-};
-
-struct PolynomialPass {
-  double sum = 0;  // of the energy, if asked
-  bool left_any = false;
-};
-
-PolynomialPass kick_by_polynomial(const PolynomialEnergy& polynomial, const KickSpan& span,
-                                  double scale, bool sums_energy);
-/// Returns whether it left any site out.
-bool add_polynomial(const PolynomialEnergy& polynomial, const KickSpan& span, double* out);
 
 /// A table's argument: M + offset, or |M|^2 + offset if squared, with M = mass - coupling * phi.
 /// A complex field needs the square.
@@ -52,8 +29,9 @@ struct TableArgument {
   bool is_squared = false;
 };
 
-/// A force in polynomial pieces. The argument's sign, exponent and first `bits` binary digits are
-/// the key of its cell. The polynomial's variable is the rest of the mantissa, less half its range.
+/// A force in polynomial pieces, one for each cell of the argument. The argument's sign, exponent
+/// and first `bits` binary digits are the key of its cell. The remaining digits give the
+/// polynomial's variable: the distance from the middle of the cell, in units of 2^exponent.
 struct CellForce {
   static constexpr int kFewTerms = 6;
   static constexpr int kManyTerms = 8;
@@ -61,7 +39,6 @@ struct CellForce {
   TableArgument argument;
   int bits = 0;
   int terms = 0;                     // kFewTerms or kManyTerms
-  double skip_up_to = -1;            // leaves out the sites with |phi|^2 up to this, if M = phi
   std::vector<std::uint16_t> slots;  // by key
   std::vector<double> slopes;        // [slot][term]; NaN for a cell that has no polynomial
   std::vector<double> energies;      // [slot][terms + 2], of which the last is 0; NaN likewise

@@ -44,8 +44,9 @@ HWY_INLINE Vector evaluate_cells(const double* const* cells, Vector z) {
   return sum;
 }
 
-/// Takes the sites in chunks and in three passes, since a single pass would wait on the long chain
-/// from the field to its cell's coefficients. With `kValues` it adds energies to pi[0] instead.
+/// Makes three passes over a group of sites: it finds their cells, evaluates the polynomials, and
+/// kicks. In a single pass the processor would wait for each load of coefficients.
+/// With `kValues` it adds energies to pi[0] instead.
 template <int kComponents, bool kSquared, int kTerms, bool kValues>
 struct CellKernel {
   static constexpr int kWritten = std::min(kComponents, kValues ? 1 : 2);  // V is one number
@@ -55,7 +56,6 @@ struct CellKernel {
   TableArgument argument;
   int shift;
   double middle;  // of the first cell of [1, 2)
-  double skip_up_to;
   const std::uint16_t* slots;
   const double* coefficients;
   double scale;  // times the derivative of the argument, but for a factor M if it is squared
@@ -89,23 +89,16 @@ struct CellKernel {
     }
   }
 
-  HWY_INLINE Mask is_skipped(Vector x) const {
-    return (kSquared ? x : x * x) <= hn::Set(kTag, skip_up_to);
-  }
-
   template <int kGroup>
-  HWY_INLINE void kick(const KickSpan& span, Index site, Index first_site) {
+  HWY_INLINE void apply(const KickSpan& span, Index site, Index first_site) {
     constexpr Index kSites = kGroup * kLanes;
     HWY_ALIGN double arguments[kSites];
     HWY_ALIGN std::uint64_t keys[kSites];
-    Mask all_skipped = hn::FirstN(kTag, kLanes);
     for (Index i = 0; i < kSites; i += kLanes) {
       const Vector x = argument_at(span, site + i);
-      all_skipped = hn::And(all_skipped, is_skipped(x));
       hn::Store(x, kTag, arguments + i);
       hn::Store(hn::ShiftRightSame(hn::BitCast(Bits(), x), shift), Bits(), keys + i);
     }
-    if (hn::AllTrue(kTag, all_skipped)) return;
 
     HWY_ALIGN double results[kSites];
     const Vector rest = hn::BitCast(kTag, hn::Set(Bits(), (std::uint64_t{1} << shift) - 1));
@@ -124,7 +117,7 @@ struct CellKernel {
     for (Index i = 0; i < kSites; i += kLanes) {
       const Vector x = hn::Load(kTag, arguments + i);
       const Vector result = hn::Load(kTag, results + i);
-      const Mask lost = hn::AndNot(is_skipped(x), hn::IsNaN(result));
+      const Mask lost = hn::IsNaN(result);
       if (HWY_UNLIKELY(!hn::AllFalse(kTag, lost))) {
         note_missed(x, hn::IfThenElseZero(lost, hn::Set(kTag, 1)), first_site + i, sites, *missed);
       }
@@ -132,9 +125,8 @@ struct CellKernel {
         const Vector factor = kSquared && !kValues ? hn::Set(kTag, scale) * mass(span, c, site + i)
                                                    : hn::Set(kTag, scale);
         const Vector pi = hn::LoadU(kTag, span.pi[c] + site + i);
-        hn::StoreU(
-            hn::IfThenElse(hn::Or(is_skipped(x), lost), pi, hn::NegMulAdd(factor, result, pi)),
-            kTag, span.pi[c] + site + i);
+        hn::StoreU(hn::IfThenElse(lost, pi, hn::NegMulAdd(factor, result, pi)), kTag,
+                   span.pi[c] + site + i);
       }
     }
   }
@@ -147,7 +139,6 @@ void sweep_cells(const CellForce& force, const KickSpan& span, double scale,
       force.argument,
       force.shift(),
       1 + force.half_cell(),
-      force.skip_up_to,
       force.slots.data(),
       kValues ? force.energies.data() : force.slopes.data(),
       kValues ? -1 : (kSquared ? -2 : -1) * force.argument.coupling * scale,

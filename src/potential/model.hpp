@@ -1,12 +1,11 @@
 #pragma once
 
-#include <map>
-#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
 
 #include "lattice/scalar_state.hpp"
+#include "potential/constants.hpp"
 #include "potential/representation.hpp"
 
 namespace diracsea {
@@ -17,7 +16,7 @@ struct QuarticPotential {
   double lambda = 0;
 };
 
-/// V = sum of coefficients[n] phi^n. For a complex field, phi stands for its modulus.
+/// V = sum of coefficients[n] phi^n. Unless the field is real, phi stands for its modulus.
 struct PolynomialPotential {
   std::vector<double> coefficients;
 };
@@ -25,7 +24,7 @@ struct PolynomialPotential {
 /// A formula in the fields and the constants. A complex field's name stands for its modulus.
 struct ExpressionPotential {
   std::string formula;
-  std::map<std::string, double> constants;
+  FormulaConstants constants;
 };
 
 /// One scalar, by the name that it has in formulas and outputs.

@@ -12,16 +12,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::local::HWY_NAMESPACE {
 
-/// A form's arithmetic on vectors, so that every kernel gives a site the same bits. It copies the
-/// numbers, which no store can then alias.
+/// The arithmetic of a `QuarticForm` on vectors. Kernels share it, and so give a site the same
+/// bits. It holds a copy of the coefficients, which the compiler may then keep in registers.
 template <int kFields>
 class QuarticVectors {
  public:
   QuarticVectors(const QuarticForm& form, const PotentialKick& kick)
       : mass2_(form.mass2), coupling_(form.coupling), kick_(kick) {}
 
-  /// Returns what multiplies a component of field i in its kick, and adds that field's part of
-  /// 4 (V - constant) to `energy`.
+  /// Returns G_i times the scale of the kick, and adds s_i (mass2_i + G_i) to `energy`.
   HWY_INLINE Vector factor(int i, const Vector (&squares)[kFields], Vector& energy) const {
     Vector ratio = hn::Set(kTag, mass2_[i]);
     HWY_UNROLL(4)

@@ -1,8 +1,6 @@
 #include "potential/quartic_form.hpp"
 
-#include <cmath>
-
-#include "potential/formula_expansion.hpp"
+#include "potential/typed_polynomial.hpp"
 
 namespace diracsea {
 
@@ -10,20 +8,16 @@ std::optional<QuarticForm> QuarticForm::of(const std::vector<FormulaStep>& steps
                                            const std::vector<int>& components) {
   const int fields = static_cast<int>(components.size());
   if (fields < 2 || fields > kMostFields) return std::nullopt;
-  const auto terms = expand_formula(steps, fields + 1);
+  const auto terms = typed_polynomial(steps);
   if (!terms) return std::nullopt;
   QuarticForm form{components};
-  bool has_negative_term = false;
   for (const auto& [powers, coefficient] : *terms) {
-    if (coefficient == 0) continue;
-    if (!std::isfinite(coefficient) || powers[fields] != 0) return std::nullopt;
-    std::vector<int> squares;
-    for (int field = 0; field < fields; ++field) {
-      if (powers[field] % 2 != 0) return std::nullopt;
-      squares.insert(squares.end(), powers[field] / 2, field);
+    std::vector<int> squares;  // the fields i of the term's factors s_i
+    for (const auto& [field, power] : powers) {
+      if (field == fields || power % 2 != 0) return std::nullopt;  // the scale factor, or odd
+      squares.insert(squares.end(), power / 2, field);
     }
     if (squares.size() > 2) return std::nullopt;
-    has_negative_term |= coefficient < 0;
     if (squares.empty()) form.constant = coefficient;
     if (squares.size() == 1) form.mass2[squares[0]] = 2 * coefficient;
     if (squares.size() == 2) {
@@ -31,8 +25,6 @@ std::optional<QuarticForm> QuarticForm::of(const std::vector<FormulaStep>& steps
       form.coupling[squares[1]][squares[0]] += 2 * coefficient;
     }
   }
-  // Multiplied out, (phi^2 - v^2)^2 would lose the energy of small waves about the vacuum.
-  if (form.constant != 0 && has_negative_term) return std::nullopt;
   return form;
 }
 

@@ -9,14 +9,15 @@
 
 namespace diracsea {
 
-/// Masses, quartic couplings and portals, the commonest joint potential. With s the squared moduli,
+/// Masses, quartic couplings and portals, the commonest joint potential. With s_i = |field i|^2,
 ///     force on a component f of field i = f G_i        G_i = mass2_i + sum_j coupling_ij s_j
 ///     V = constant + sum_i s_i (mass2_i + G_i) / 4
 /// All of it fits the registers, which makes it several times as fast as a tape.
 struct QuarticForm {
   static constexpr int kMostFields = 4;
 
-  /// If the formula has this form. `components` has 1 or 2 for each field.
+  /// If the formula was typed in this form, term by term. `components` has 1, 2 or 4 for each
+  /// field.
   static std::optional<QuarticForm> of(const std::vector<FormulaStep>& steps,
                                        const std::vector<int>& components);
 

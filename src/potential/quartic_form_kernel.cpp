@@ -13,43 +13,39 @@
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::local::HWY_NAMESPACE {
 
-/// Over whole vectors, kicks and returns the sum of 4 (V - constant), or adds V to `out`.
-template <int kFields, bool kAnyComplex, bool kKicks>
+/// Kicks and returns the sum of 4 (V - constant), or adds V to `out`. It takes whole vectors only.
+template <int kFields, bool kAllReal, bool kKicks>
 HWY_NOINLINE double quartic_vectors(const QuarticForm& form, FieldsSpan span,
                                     const PotentialKick& kick, double* out) {
   const QuarticVectors<kFields> terms(form, kick);
   const double constant = form.constant;
-  Index real[kFields];
-  bool is_complex[kFields];
+  Index first[kFields];  // where each field's first component lies
+  int components[kFields];
   Vector sums[kFields];
   for (int i = 0; i < kFields; ++i) {
-    real[i] = i == 0 ? 0 : real[i - 1] + form.components[i - 1] * span.stride;
-    is_complex[i] = kAnyComplex && form.components[i] == 2;
+    first[i] = i == 0 ? 0 : first[i - 1] + form.components[i - 1] * span.stride;
+    components[i] = kAllReal ? 1 : form.components[i];
     sums[i] = hn::Zero(kTag);
   }
 
   for (Index site = 0; site < span.count; site += kLanes) {
-    Vector re[kFields];
-    Vector im[kFields];
     Vector square[kFields];
     HWY_UNROLL(4)
     for (int i = 0; i < kFields; ++i) {
-      re[i] = hn::LoadU(kTag, span.phi + real[i] + site);
-      im[i] =
-          is_complex[i] ? hn::LoadU(kTag, span.phi + real[i] + span.stride + site) : hn::Zero(kTag);
-      square[i] = kAnyComplex ? hn::MulAdd(re[i], re[i], im[i] * im[i]) : re[i] * re[i];
+      square[i] = hn::Zero(kTag);
+      for (int c = components[i] - 1; c >= 0; --c) {
+        const Vector phi = hn::LoadU(kTag, span.phi + first[i] + c * span.stride + site);
+        square[i] = hn::MulAdd(phi, phi, square[i]);
+      }
     }
     Vector energy = hn::Zero(kTag);
     HWY_UNROLL(4)
     for (int i = 0; i < kFields; ++i) {
-      [[maybe_unused]] const Vector factor = terms.factor(i, square, kKicks ? sums[i] : energy);
-      if constexpr (kKicks) {
-        double* pi = span.pi + real[i] + site;
-        hn::StoreU(hn::NegMulAdd(factor, re[i], hn::LoadU(kTag, pi)), kTag, pi);
-        if (is_complex[i]) {
-          hn::StoreU(hn::NegMulAdd(factor, im[i], hn::LoadU(kTag, pi + span.stride)), kTag,
-                     pi + span.stride);
-        }
+      const Vector factor = terms.factor(i, square, kKicks ? sums[i] : energy);
+      for (int c = 0; kKicks && c < components[i]; ++c) {
+        const Index at = first[i] + c * span.stride + site;
+        const Vector pi = hn::LoadU(kTag, span.pi + at);
+        hn::StoreU(hn::NegMulAdd(factor, hn::LoadU(kTag, span.phi + at), pi), kTag, span.pi + at);
       }
     }
     if constexpr (!kKicks) {
@@ -68,7 +64,7 @@ HWY_INLINE double quartic_for_fields(const QuarticForm& form, const FieldsSpan& 
     if (form.components.size() < kFields)
       return quartic_for_fields<kKicks, kFields - 1>(form, span, kick, out);
   }
-  return std::ranges::max(form.components) == 2
+  return std::ranges::max(form.components) == 1
              ? quartic_vectors<kFields, true, kKicks>(form, span, kick, out)
              : quartic_vectors<kFields, false, kKicks>(form, span, kick, out);
 }
@@ -81,8 +77,8 @@ HWY_INLINE double quartic_span(const QuarticForm& form, const FieldsSpan& span,
   const Index whole = span.count - rest;
   double sum = quartic_for_fields<kKicks>(form, {span.phi, span.pi, span.stride, whole}, kick, out);
   if (rest > 0) {
-    double phi[2 * QuarticForm::kMostFields * kLanes] = {};
-    double results[2 * QuarticForm::kMostFields * kLanes] = {};
+    double phi[4 * QuarticForm::kMostFields * kLanes] = {};
+    double results[4 * QuarticForm::kMostFields * kLanes] = {};
     const int components = std::reduce(form.components.begin(), form.components.end());
     const int outputs = kKicks ? components : 1;
     double* target = (kKicks ? span.pi : out) + whole;

@@ -23,7 +23,7 @@ std::optional<double> first_onset(const Potential& potential,
   constexpr int kOctaves = 200;
   constexpr double kGrowth = 1.25;
   const double least =
-      potential.vev() == 0 ? std::exp2(-kOctaves) : std::abs(potential.vev()) * 1e-9;
+      potential.vev() == 0 ? std::exp2(-kOctaves) : std::abs(potential.vev()) * 1e-14;
   if (holds(least)) return std::nullopt;
   for (double distance = least; distance < std::exp2(kOctaves);) {
     const double next = distance * kGrowth;
@@ -66,7 +66,7 @@ std::optional<double> next_minimum(const Potential& potential, double vacuum, do
     if (!std::isfinite(here)) break;
     const double height = potential.value(vacuum + direction * high) - floor;
     barrier = std::max(barrier, height);
-    // It must fall by more than a plateau's noise.
+    // Rounding errors on a plateau do not count as a fall.
     if (here < 0 && height < barrier * (1 - 1e-6)) has_fallen = true;
     if (!has_fallen || here <= 0) continue;
     const double distance = onset_between(low, high, [&](double at) { return slope(at) > 0; });
@@ -111,7 +111,7 @@ WallLevels::WallLevels(const Potential& potential)
 }
 
 void WallLevels::advance(Front& front, double direction) {
-  constexpr int kMostVacua = 1000;  // a field that runs away must not hold up its own refusal
+  constexpr int kMostVacua = 1000;  // or a field that blows up would keep us searching
   if (!front.scale) return;
   const auto next = next_minimum(potential_, front.vacuum, direction, *front.scale,
                                  front.found == 0 ? kNearestToVev : 1e-2);

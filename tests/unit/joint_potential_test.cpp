@@ -9,7 +9,7 @@
 
 #include "base/error.hpp"
 #include "local_energy_checks.hpp"
-#include "potential/formula_curve.hpp"
+#include "potential/point_formula.hpp"
 #include "potential/quartic_form.hpp"
 #include "potential/tape/runner.hpp"
 
@@ -38,16 +38,10 @@ SiteResult result_at(const JointPotential& potential, const Field& components, d
   return result;
 }
 
-/// The tape itself, without a potential's survey.
+/// The tape itself, whatever the form of the formula.
 SiteResult tape_result(const TapeRunner& tape, const Field& components, double a = 1) {
-  SiteResult result{0, Field(components.size())};
-  std::vector<const double*> phi;
-  std::vector<double*> pi;
-  for (const double& component : components) phi.push_back(&component);
-  for (double& force : result.forces) pi.push_back(&force);
-  const Field scales(components.size(), -1);
-  result.value = tape.run({phi.data(), pi.data(), scales.data(), nullptr, true, 1}, a);
-  return result;
+  const auto [value, slopes] = tape.at_site(components, a);
+  return {value, slopes};
 }
 
 template <class Check>
@@ -105,6 +99,7 @@ TEST(JointPotential, FunctionsMatchLongDoubleOverTheirWholeRange) {
       {"1 - cos(x)", [](Real x) { return 2 * pow(sin(x / 2), 2); }, sinl},
       {"exp(x) - 1", expm1l, expl},
       {"cosh(x) - 1", [](Real x) { return 2 * pow(sinh(x / 2), 2); }, sinhl, 700},
+      {"log(1 - x)", [](Real x) { return log1pl(-x); }, [](Real x) { return -1 / (1 - x); }},
       {"log(1 + x)", log1pl, [](Real x) { return 1 / (1 + x); }},
       {"sqrt(1 + x^2) - 1", [](Real x) { return x * x / (1 + sqrt(1 + x * x)); },
        [](Real x) { return x / sqrt(1 + x * x); }}};
@@ -162,6 +157,7 @@ TEST(JointPotential, RandomFormulasMatchForwardDifferentiation) {
     const std::vector<int> components{1 + draw / 4 % 2, 1 + draw / 8 % 2};
     const auto steps = parse_potential(two_fields(text));
     const TapeRunner tape(steps, components);
+    const PointFormula forwards(steps);
     for (int trial = 0; trial < 4; ++trial) {
       Field fields(components[0] + components[1]);
       for (double& component : fields) component = uniform(random);
@@ -170,8 +166,7 @@ TEST(JointPotential, RandomFormulasMatchForwardDifferentiation) {
       for (int f = 0; f < 2; ++f) {
         point[f] = components[f] == 1 ? own[f][0] : std::hypot(own[f][0], own[f][1]);
       }
-      const std::array exact{FormulaCurve(steps, point, 0)(point[0]),
-                             FormulaCurve(steps, point, 1)(point[1])};
+      const std::array exact{forwards(point, 0), forwards(point, 1)};
       if (!exact[0].is_finite() || !exact[1].is_finite()) continue;
       // How far rounding in any variable can move the results.
       double value_error = 0;
@@ -180,7 +175,7 @@ TEST(JointPotential, RandomFormulasMatchForwardDifferentiation) {
         Field near = point;
         near[moved] *= 1 + 1e-12;
         for (int f = 0; f < 2; ++f) {
-          const Derivatives other = FormulaCurve(steps, near, f)(near[f]);
+          const Derivatives other = forwards(near, f);
           value_error += std::abs(other.value - exact[f].value) + 100 * exact[f].value_error;
           slope_error[f] += std::abs(other.slope - exact[f].slope) + 100 * exact[f].slope_error;
         }
@@ -223,10 +218,12 @@ TEST(JointPotential, QuarticFormsMatchTheTape) {
   std::mt19937_64 random(3);
   std::uniform_real_distribution<double> uniform(-1, 1);
   for (int draw = 0; draw < 12; ++draw) {
-    ScalarModel model{real_or_complex(random() % 2 == 0), {}};
+    const auto any_kind = [&] {
+      return Representation{static_cast<Representation::Kind>(random() % 3)};
+    };
+    ScalarModel model{any_kind(), {}};
     for (int extra = 0; extra <= draw % 3; ++extra) {
-      model.extras.push_back(
-          {fmt::format("f{}", extra), real_or_complex(draw >= 3 && random() % 2 == 0)});
+      model.extras.push_back({fmt::format("f{}", extra), draw >= 3 ? any_kind() : kRealScalar});
     }
     std::string text = "0";
     std::vector<int> components;
@@ -234,6 +231,7 @@ TEST(JointPotential, QuarticFormsMatchTheTape) {
       components.push_back(field.components());
       text += fmt::format(" + ({})*{}^2", uniform(random), field.name);
       for (const NamedField& other : model.fields()) {
+        if (other.name < field.name) continue;
         text += fmt::format(" + ({})*({}*{})^2", uniform(random), field.name, other.name);
       }
     }
@@ -244,7 +242,7 @@ TEST(JointPotential, QuarticFormsMatchTheTape) {
     for (double& component : phi) component = uniform(random);
     const SiteResult exact = tape_result(TapeRunner(parse_potential(model), components), phi);
     EXPECT_NEAR(make_joint_potential(model)->kick({phi.data(), pi.data(), 1, 1}, {2, 3, 1, true}),
-                exact.value, 1e-14);
+                exact.value, 1e-14 * (1 + std::abs(exact.value)));
     for (int c = 0; c < std::ssize(phi); ++c) {
       EXPECT_NEAR(pi[c], (c < components[0] ? -2 : -3) * exact.forces[c], 1e-13) << text;
     }
@@ -285,7 +283,7 @@ TEST(JointPotential, BuiltInTypesActOnPhiAlone) {
   EXPECT_EQ(result.forces, (Field{12, 0, 0}));
   EXPECT_EQ(potential->curvature(1, Field{2, 5}, 1), 0);
   EXPECT_EQ(potential->along(1).value(3), 7);
-  EXPECT_TRUE(potential->along(1).is_complex());
+  EXPECT_TRUE(potential->along(1).representation().is_complex());
 }
 
 TEST(JointPotential, ForcesAreRightAtAndNearZero) {
@@ -348,10 +346,12 @@ TEST(JointPotential, SitesAreIndependentAndTheSumIsOfTheValues) {
   for (const char* text :
        {"phi^4/4 + 3*phi^2*chi^2", "(phi^2 - 1)^2 + chi^2*(1 + phi^2 + chi^2)",
         "tanh(phi/2)^2 + phi^2*chi^2/scale_factor", "sin(chi)/chi + abs(phi)^1.3", "phi^3*chi + 2",
-        "phi - phi^2 + phi^4", "erf(phi)^2", "1 + phi^2 + (phi*chi)^2", "tanh(phi)^2"}) {
-    for (int twice = 0; twice < 2; ++twice, ++count) {
+        "phi - phi^2 + phi^4", "erf(phi)^2", "1 + phi^2 + (phi*chi)^2", "tanh(phi)^2",
+        "phi^4/8 - phi^2"}) {
+    for (int kind = 0; kind < 3; ++kind, ++count) {
       SCOPED_TRACE(text);
-      const ScalarModel model = two_fields(text, count % 2 == 1, count % 3 == 1);
+      ScalarModel model = two_fields(text, false, count % 2 == 1);
+      model.representation.kind = static_cast<Representation::Kind>(kind);
       const auto potential = make_joint_potential(model);
       Field phi(model.all_components() * kSites);
       Field start(phi.size());
@@ -376,6 +376,109 @@ TEST(JointPotential, SitesAreIndependentAndTheSumIsOfTheValues) {
         EXPECT_EQ(whole, pieces);
         EXPECT_EQ(values, piece_values);
       });
+    }
+  }
+}
+
+TEST(JointPotential, LogOfOnePlusXHoldsDownToMinusOne) {
+  const TapeRunner tape(parse_formula({"a test", "log(1 + x)", {"x"}}), {1});
+  on_every_target([&] {
+    for (double gap = 0.9; gap > 2e-16; gap *= 0.93) {
+      for (const double x : {-gap, gap - 1}) {
+        ASSERT_NEAR(tape_result(tape, {x}).value / std::log1p(x), 1, 4 * kUnitRounding) << x;
+      }
+    }
+  });
+}
+
+// With m = 1, a displacement d from v costs d^2/2.
+TEST(JointPotential, NothingCancelsThatWouldNotAsTyped) {
+  constexpr double kVev = 1e8;
+  for (const char* text : {"(phi^2 - v^2)^2/(8*v^2)", "(phi - v)^2*(phi + v)^2/(8*v^2)",
+                           "v^2*((phi/v)^2 - 1)^2/8", "(phi^2 - v^2)^2/(8*v^2) + phi^2*chi^2",
+                           "(phi^2 + chi^2 - v^2)^2/(8*v^2)", "(phi - v)^2/2"}) {
+    for (const bool is_complex : {false, true}) {
+      SCOPED_TRACE(text);
+      const auto potential =
+          make_joint_potential(two_fields(text, is_complex, false, {{"v", kVev}}));
+      const SiteResult result =
+          result_at(*potential, is_complex ? Field{kVev + 0.5, 0, 0} : Field{kVev + 0.5, 0});
+      EXPECT_NEAR(result.value, 0.125, 1e-7);
+      EXPECT_NEAR(result.forces[0], 0.5, 1e-7);
+      ASSERT_EQ(potential->vacuum().size(), 2);
+      EXPECT_NEAR(potential->vacuum()[0], kVev, 1e-7);
+      EXPECT_NEAR(potential->vacuum_energy(), 0, 1e-14);
+      EXPECT_NEAR(potential->through_vacuum().mass(), 1, 1e-12);
+    }
+  }
+  const auto valley = make_joint_potential(two_fields("(phi^2 - chi^2)^2"));
+  EXPECT_NEAR(result_at(*valley, {kVev + 0.5, kVev}).value / 1e16, 1, 1e-7);
+  const auto barrier = make_joint_potential(two_fields("phi^2 + exp(-((phi - 4.995)/1e-4)^2)"));
+  EXPECT_NEAR(result_at(*barrier, {4.995, 0}).value, 4.995 * 4.995 + 1, 1e-12);
+}
+
+TEST(JointPotential, TheVacuumOfCoupledFieldsIsFoundToRounding) {
+  const auto potential = make_joint_potential(
+      two_fields("(phi - v)^2 + (chi - 2*v)^2 + (phi - chi + v)^2/2", false, false, {{"v", 1e8}}));
+  ASSERT_EQ(potential->vacuum().size(), 2);
+  EXPECT_NEAR(potential->vacuum()[0], 1e8, 1e-6);
+  EXPECT_NEAR(potential->vacuum()[1], 2e8, 1e-6);
+}
+
+TEST(JointPotential, AHundredFieldsHaveTheirVacuumAndMasses) {
+  ScalarModel model;
+  std::string squares = "phi^2";
+  for (int i = 0; i < 100; ++i) {
+    model.extras.push_back({fmt::format("c{}", i)});
+    squares += fmt::format(" + c{}^2", i);
+  }
+  for (const double v2 : {2, 3, 5}) {  // rounding gives the Goldstone bosons either sign of V''
+    model.potential = ExpressionPotential{fmt::format("({} - {})^2/4", squares, v2), {}};
+    const auto potential = make_joint_potential(model);
+    ASSERT_EQ(potential->vacuum().size(), 101);
+    EXPECT_DOUBLE_EQ(potential->vacuum()[0], std::sqrt(v2));
+    for (int field = 1; field <= 100; ++field) {
+      EXPECT_EQ(potential->vacuum()[field], 0);
+      EXPECT_NEAR(potential->along(field).mass(), std::sqrt(2 * v2), 1e-14);
+    }
+  }
+}
+
+TEST(JointPotential, AFieldAtZeroTakesItsLimitAlongAnother) {
+  const auto potential = make_joint_potential(
+      two_fields("(phi > 0 ? sin(chi*phi)/chi - 3 : 5)^2 + (exp(chi) - 1)/chi"));
+  EXPECT_NEAR(result_at(*potential, {2, 0}).forces[1], 0.5, 1e-9);
+  EXPECT_NEAR(potential->along(0).value(2), 2, 1e-10);
+  EXPECT_NEAR(potential->along(0).derivative(2).real(), -2, 1e-10);
+}
+
+// A doublet (1, 2, 2, 4) r/5 must act as a real field r, with its force along itself.
+TEST(JointPotential, ADoubletActsThroughItsModulus) {
+  const Field direction{0.2, -0.4, 0.4, 0.8};
+  for (const auto& form : std::vector<decltype(ScalarModel::potential)>{
+           QuarticPotential{-2, 3}, PolynomialPotential{{1, -2, 3, 4, 5}},
+           ExpressionPotential{"phi^4/4 - phi^2 + 3*phi^2*chi^2 + chi^2", {}},
+           ExpressionPotential{"(phi^2 - 4)^2 + (chi^2 - 1)^2 + phi^2*chi^2/8", {}},
+           ExpressionPotential{"cos(phi) + abs(phi)*chi^2/99 + sin(chi)/chi + chi^4", {}}}) {
+    const Representation doublet{Representation::Kind::kDoublet};
+    const auto real = make_joint_potential({kRealScalar, form, {{"chi"}}});
+    const auto both = make_joint_potential({doublet, form, {{"chi", doublet}}});
+    for (const Field& moduli : {Field{1.5, 0.7}, Field{0.3, 0}}) {
+      Field components;
+      for (int c = 0; c < 8; ++c) components.push_back(moduli[c / 4] * direction[c % 4]);
+      const SiteResult expected = result_at(*real, moduli);
+      const SiteResult result = result_at(*both, components);
+      EXPECT_NEAR(result.value, expected.value, 1e-13);
+      EXPECT_NEAR(both->value(moduli, 1), expected.value, 1e-13);
+      for (int c = 0; c < 8; ++c) {
+        EXPECT_NEAR(result.forces[c], expected.forces[c / 4] * direction[c % 4], 1e-13);
+        EXPECT_EQ(both->curvature(c / 4, moduli, 1), real->curvature(c / 4, moduli, 1));
+      }
+    }
+    EXPECT_NEAR(both->along(0).vev(), real->along(0).vev(), 1e-14);
+    ASSERT_EQ(both->vacuum().size(), real->vacuum().size());
+    for (std::size_t f = 0; f < real->vacuum().size(); ++f) {
+      EXPECT_NEAR(both->vacuum()[f], real->vacuum()[f], 1e-12);
     }
   }
 }

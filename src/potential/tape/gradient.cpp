@@ -14,6 +14,14 @@
 namespace diracsea {
 namespace {
 
+/// A real field itself, or the modulus of two or four components.
+Symbol modulus_of(std::span<const Symbol> components) {
+  const std::size_t half = components.size() / 2;
+  if (half == 0) return components[0];
+  const Symbol first = modulus_of(components.first(half));
+  return call(TapeOperation::kModulus, first, modulus_of(components.last(half)));
+}
+
 class ReverseMode {
  public:
   ReverseMode(FormulaGraph& graph, const std::vector<int>& components, bool is_careful)
@@ -22,9 +30,7 @@ class ReverseMode {
     for (const int count : components) {
       FieldLeaves field;
       for (int c = 0; c < count; ++c) field.components.push_back(symbol(graph_.input(next++)));
-      field.value = count == 1
-                        ? field.components[0]
-                        : call(TapeOperation::kModulus, field.components[0], field.components[1]);
+      field.value = modulus_of(field.components);
       parts_[field.value.node] = {.name = "field"};
       parts_[(field.value * field.value).node] = {"square", {field.value}};
       fields_.push_back(field);
@@ -86,7 +92,7 @@ class ReverseMode {
     std::string name{};
     std::vector<Symbol> arguments{};
     std::vector<Symbol> partials{};
-    bool is_logarithmic = false;  // so any power beats its infinity
+    bool is_logarithmic = false;  // then its product with a power of 0 is 0
   };
 
   Symbol symbol(int node) const { return {&graph_, node}; }
@@ -173,7 +179,7 @@ class ReverseMode {
     }
     if (is_uniform(value) || parts_.contains(value.node)) return value;
 
-    // A multiple of a known part hangs on that, which is how r * r comes to hang on s.
+    // A multiple of a known part is differentiated through that part. So 3 * r * r goes through s.
     const auto [factor, rest] = graph_.factors_of(value.node);
     if (parts_.contains(rest)) {
       part = {"", {symbol(rest)}, {symbol(factor)}, parts_.at(rest).is_logarithmic};
@@ -184,13 +190,13 @@ class ReverseMode {
   }
 
   FormulaGraph& graph_;
-  bool is_careful_;
+  bool is_careful_;  // whether 0 * infinity = 0 in the chain rule, which costs some time
   std::vector<FieldLeaves> fields_;
   std::map<int, Part> parts_;  // by the node of their value
   std::vector<int> order_;     // each part after its arguments
 };
 
-/// A branch that is not taken may be undefined, and phi^4 log(phi^2) must be fast at 0.
+/// Whether 0 * infinity is to be expected: in a branch not taken, or in phi^4 log(phi^2) at 0.
 bool needs_care(const FormulaStep& step) {
   return step.kind == FormulaStep::Kind::kEndOfChoice || step.name == "min" || step.name == "max" ||
          step.name == "ln" || step.name.starts_with("log");
@@ -199,10 +205,9 @@ bool needs_care(const FormulaStep& step) {
 }  // namespace
 
 FormulaGradient differentiate(const std::vector<FormulaStep>& steps,
-                              const std::vector<int>& components, bool is_careful) {
+                              const std::vector<int>& components) {
   FormulaGradient gradient;
-  ReverseMode reverse(gradient.graph, components,
-                      is_careful || std::ranges::any_of(steps, needs_care));
+  ReverseMode reverse(gradient.graph, components, std::ranges::any_of(steps, needs_care));
   const Symbol value = reverse.read(steps);
   gradient.value = value.node;
   gradient.forces = reverse.forces_of(value);

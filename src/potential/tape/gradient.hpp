@@ -14,9 +14,9 @@ struct FormulaGradient {
   std::vector<int> forces;  // by component
 };
 
-/// Differentiates in reverse mode. `components` has 1 or 2 for each field, and any further variable
-/// is the scale factor. If `is_careful`, 0 beats infinity in the chain rule, which costs some time.
+/// Differentiates in reverse mode. `components` has 1, 2 or 4 for each field, and any further
+/// variable is the scale factor.
 FormulaGradient differentiate(const std::vector<FormulaStep>& steps,
-                              const std::vector<int>& components, bool is_careful);
+                              const std::vector<int>& components);
 
 }  // namespace diracsea

@@ -10,7 +10,8 @@
 namespace diracsea {
 
 /// Arithmetic as a graph that simplifies while it grows: numbers fold, equal nodes are one node,
-/// and factors that are the same at all sites collect in front of a product.
+/// and factors that are the same at all sites collect in front of a product. It never multiplies
+/// out a sum, nor reorders one, so nothing cancels that would not cancel as typed.
 class FormulaGraph {
  public:
   static constexpr int kNone = -1;

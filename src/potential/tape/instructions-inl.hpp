@@ -126,7 +126,7 @@ void run_instruction(const Operands& operands) {
       run_at<kOperation>(x, i);
     }
   }
-  // In one pass, the processor would wait on the long chain of steps.
+  // tanh takes a second pass: in one long pass each step would wait for the one before.
   for (Index i = 0; kOperation == TapeOperation::kTanh && i < x.count; i += kLanes) {
     prefetch_fields(x, x.pi, i);
     Vector tanh;

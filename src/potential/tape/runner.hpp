@@ -1,42 +1,39 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
+#include "potential/point_formula.hpp"
 #include "potential/tape/tape.hpp"
 
 namespace diracsea {
 
-/// Any formula, with its exact forces, on vectors. Sites where the fast tape gives no finite result
-/// go through a careful one, and then take the limit in those fields that are all but 0.
+/// Evaluates any formula and its derivatives on many sites. The tape does nearly all of them; those
+/// where it gives no finite result, as at 0/0, go through a `PointFormula`.
 /// It owns scratch memory, so threads must not share one.
 class TapeRunner {
  public:
-  /// `components` has 1 or 2 for each field, and any further variable is the scale factor.
+  /// `components` has 1, 2 or 4 for each field, and any further variable is the scale factor.
   TapeRunner(const std::vector<FormulaStep>& steps, const std::vector<int>& components);
 
-  /// Returns the sum of the values, if asked. Where the formula is undefined, they and all forces
-  /// are not finite.
+  /// Returns the sum of the values, if asked. Where the formula is undefined, neither the value nor
+  /// the forces are finite.
   double run(const TapeJob& job, double scale_factor) const;
-  int cost() const { return fast_.cost; }
+
+  struct SiteResult {
+    double value = 0;
+    std::vector<double> slopes;  // by component
+  };
+  SiteResult at_site(std::span<const double> components, double scale_factor) const;
 
  private:
-  /// Some sites' fields, or their forces and then their value: [row][site].
-  using Table = std::vector<Field>;
-
-  double mend_failed_sites(const TapeJob& job) const;
-  Table careful_results(const Table& fields, bool has_forces) const;
-  /// Replaces the results that are not finite by their limits, as seen from `distance`.
-  void take_limits(const Table& fields, double distance, Table& results) const;
-  /// The mean over those sides of 0 where the formula is defined.
-  Table results_around(const Table& fields, double threshold, double distance,
-                       bool has_forces) const;
+  SiteResult without_tape(const std::vector<double>& components, bool needs_slopes) const;
 
   std::vector<int> components_;
-  Tape fast_;
-  Tape careful_;
+  Tape tape_;
+  PointFormula formula_;
   mutable double scale_factor_ = 1;
-  mutable TapeWorkspace fast_workspace_;
-  mutable TapeWorkspace careful_workspace_;
+  mutable TapeWorkspace workspace_;
   mutable std::vector<Index> failed_;
 };
 

@@ -25,7 +25,7 @@ class TapeWriter {
   const std::vector<TapeInstruction>& instructions() const { return instructions_; }
   int slots() const { return next_slot_; }
 
-  /// A product that nothing else needs is left for its user to form.
+  /// The node as k a or k a b. A product with one use is formed by the instruction that uses it.
   TapeResult term_of(int node, bool may_be_product = true) {
     if (node == FormulaGraph::kZero) return {};
     const auto [factor, rest] = graph_.factors_of(node);
@@ -137,7 +137,7 @@ std::vector<int> share_tiles(const TapeWriter& writer, std::span<const TapeResul
       if (slot != kNoSlot) last_use[slot] = i;
     }
     for (const int slot : instructions[i].results) {
-      if (slot != kNoSlot) last_use[slot] = i + 1;  // two results must not meet, even if unread
+      if (slot != kNoSlot) last_use[slot] = i + 1;  // two results need two tiles, even if unread
     }
   }
   for (const TapeResult& result : results) {
@@ -168,20 +168,6 @@ bool can_fail(const TapeInstruction& instruction) {
   return std::ranges::find(kSingular, instruction.operation) != kSingular.end();
 }
 
-int cost_of(const TapeInstruction& instruction) {
-  using enum TapeOperation;
-  // clang-format off
-  switch (instruction.operation) {
-    case kInverse: case kInverseOrZero: case kDivide: case kSqrt: return 3;
-    case kModulus: return 6;
-    case kSin: case kTanh: case kExp: return 9;
-    case kLog: case kLog1p: case kAtan: return 13;
-    case kErf: case kPower: return 30;
-    default: return 1;
-  }
-  // clang-format on
-}
-
 }  // namespace
 
 Tape::Tape(FormulaGradient gradient) : graph(std::move(gradient.graph)) {
@@ -195,8 +181,6 @@ Tape::Tape(FormulaGradient gradient) : graph(std::move(gradient.graph)) {
   for_value = needed_for(std::span(results).last(1), writer);
   for_both = needed_for(results, writer);
   may_fail = std::ranges::any_of(for_both, can_fail);
-  for (const TapeInstruction& step : may_fail ? for_both : for_forces) cost += cost_of(step);
-  if (may_fail) cost += inputs + 1;  // for the checks
 
   const std::vector<int> shared = share_tiles(writer, results, inputs);
   scratch_tiles = std::ranges::max(shared) + 1 - inputs;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "lattice/geometry.hpp"
@@ -8,15 +7,16 @@
 
 namespace diracsea {
 
-/// One operation on a whole tile of sites. Arrays are named by slots: first the components of the
-/// fields, then scratch tiles. Uniform numbers are named by their nodes.
+/// One operation on a whole tile of sites. `arguments` and `results` are slots, which number the
+/// arrays: first the components of the fields, then scratch tiles. k and l are nodes of the graph
+/// whose values are the same at all sites.
 struct TapeInstruction {
   TapeOperation operation = TapeOperation::kFill;
   std::array<int, 3> arguments{};
   std::array<int, 2> results{};
   int k = FormulaGraph::kOne;
   int l = FormulaGraph::kZero;
-  bool prefetches = false;  // it is slow, and memory would lie idle meanwhile
+  bool prefetches = false;  // it is slow, which leaves time to fetch the next sites
 };
 
 /// The result k a b, or k a if there is no b, or 0 if there is no a.
@@ -26,8 +26,8 @@ struct TapeResult {
   int b = FormulaGraph::kNone;
 };
 
-/// A formula and its forces as a list of instructions. Each loops over a tile that stays in the
-/// first cache, so that the cost of reading it is shared by many sites.
+/// A formula and its forces as a list of instructions. Each instruction loops over a tile of 256
+/// sites: enough to hide the cost of interpreting it, and few enough to stay in the fastest cache.
 struct Tape {
   static constexpr Index kTileSites = 256;
 
@@ -43,8 +43,6 @@ struct Tape {
   int scratch_tiles = 0;
   /// Whether it has a pole, a root or an exponential, and so may fail at a finite field.
   bool may_fail = false;
-  /// Roughly the time of a kick, in units of one product's.
-  int cost = 0;
 };
 
 /// What to do with a run of sites.
@@ -56,8 +54,6 @@ struct TapeJob {
   bool sums_values = false;
   Index count = 0;
   Index ahead = 0;
-  /// For a lone field: leaves out the sites with |phi|^2 up to this, and fails at a non-finite phi.
-  std::optional<double> skip_up_to{};
 };
 
 /// The memory that a tape runs in.
@@ -68,9 +64,9 @@ struct TapeWorkspace {
   std::vector<double*> velocities;
 };
 
-/// Returns the sum of the values, if asked. If `failed` is given, it gains the sites where a result
-/// is not finite, and those are left out. A site gets the same bits wherever it lies in a job.
+/// Returns the sum of the values, if asked. Sites where a result is not finite are left out, and
+/// appended to `failed`. A site gets the same bits wherever it lies in a job.
 double run_tape(const Tape& tape, const TapeJob& job, TapeWorkspace& workspace,
-                std::vector<Index>* failed);
+                std::vector<Index>& failed);
 
 }  // namespace diracsea

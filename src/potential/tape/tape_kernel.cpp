@@ -22,7 +22,7 @@ struct TileResult {
   const double* b;
   const double* flags;
 
-  /// k times this, added to `old`.
+  /// old + k a b
   HWY_INLINE Vector added_to(Vector old, Index i) const {
     const Vector x = hn::LoadU(kTag, a + i);
     const Vector sum =
@@ -54,12 +54,11 @@ struct TileResult {
 class TapePass {
  public:
   TapePass(const Tape& tape, const TapeJob& job, TapeWorkspace& workspace,
-           std::vector<Index>* failed)
+           std::vector<Index>& failed)
       : tape_(tape),
         job_(job),
         failed_(failed),
         components_(static_cast<int>(tape.forces.size())),
-        checks_results_(failed != nullptr && tape.may_fail),
         uniforms_(workspace.uniforms.data()) {
     const Index doubles =
         (tape.scratch_tiles + 1) * Tape::kTileSites + (2 * components_ + 1) * kLanes;
@@ -80,30 +79,19 @@ class TapePass {
   double run() {
     Vector sum = hn::Zero(kTag);
     const Index whole = job_.count - job_.count % kLanes;
-    for (Index first = 0; first < whole;) {
-      const Stretch stretch = next_stretch(job_.phi, first, whole);
-      first = stretch.first + stretch.count;
-      if (stretch.count == 0) break;
+    for (Index first = 0; first < whole; first += Tape::kTileSites) {
       for (int c = 0; c < components_; ++c) {
-        slots_[c] = job_.phi[c] + stretch.first;
-        if (job_.pi != nullptr) pi_[c] = job_.pi[c] + stretch.first;
+        slots_[c] = job_.phi[c] + first;
+        if (job_.pi != nullptr) pi_[c] = job_.pi[c] + first;
       }
-      sum = sum +
-            run_tile(stretch, stretch.count, job_.values ? job_.values + stretch.first : nullptr);
+      sum = sum + run_tile(first, std::min(Tape::kTileSites, whole - first),
+                           job_.values != nullptr ? job_.values + first : nullptr);
     }
     if (whole < job_.count) sum = sum + run_rest(whole, job_.count - whole);
     return hn::GetLane(hn::SumOfLanes(kTag, sum));
   }
 
  private:
-  /// The sites of one tile.
-  struct Stretch {
-    Index first;
-    Index count;
-    bool is_masked = false;  // some are flagged as skipped
-    bool is_sound = true;
-  };
-
   HWY_INLINE Vector run_rest(Index first, Index sites) {
     double* next = flags_ + Tape::kTileSites;
     const auto padded = [&](const double* source) {
@@ -117,10 +105,7 @@ class TapePass {
       if (job_.pi != nullptr) pi_[c] = padded(job_.pi[c]);
     }
     double* values = job_.values != nullptr ? padded(job_.values) : nullptr;
-    Stretch stretch = next_stretch(slots_, 0, kLanes);
-    if (stretch.count == 0) return hn::Zero(kTag);
-    stretch.first = first;
-    const Vector sum = run_tile(stretch, sites, values);
+    const Vector sum = run_tile(first, sites, values);
     for (int c = 0; c < components_ && job_.pi != nullptr; ++c) {
       std::copy_n(pi_[c], sites, job_.pi[c] + first);
     }
@@ -128,26 +113,18 @@ class TapePass {
     return hn::IfThenElseZero(hn::FirstN(kTag, sites), sum);
   }
 
-  /// Only the first `sites` are real.
-  HWY_NOINLINE Vector run_tile(const Stretch& stretch, Index sites, double* values) {
-    auto [first, count, is_masked, is_sound] = stretch;
-    const bool needs_value = values != nullptr || job_.sums_values || checks_results_;
+  HWY_NOINLINE Vector run_tile(Index first, Index sites, double* values) {
+    const Index count = std::max(sites, kLanes);  // with the padding
+    const bool needs_value = values != nullptr || job_.sums_values || tape_.may_fail;
     execute(job_.pi == nullptr ? tape_.for_value
             : needs_value      ? tape_.for_both
                                : tape_.for_forces,
             count);
-    if (checks_results_) {
-      is_sound = is_sound && is_finite(tape_.value, count);
-      for (int c = 0; c < components_ && job_.pi != nullptr; ++c) {
-        is_sound = is_sound && is_finite(tape_.forces[c], count);
-      }
+    const double* flags = nullptr;
+    if (tape_.may_fail && !are_results_finite(count)) {
+      flag_failed(first, sites, count);
+      flags = flags_;
     }
-    if (!is_sound && failed_ != nullptr) {
-      if (!is_masked) std::fill_n(flags_, count, 0);
-      is_masked = true;
-      flag_failed(first, sites);
-    }
-    const double* flags = is_masked ? flags_ : nullptr;
     for (int c = 0; c < components_ && job_.pi != nullptr; ++c) {
       deliver(tape_.forces[c], -job_.scales[c], flags, pi_[c], count);
     }
@@ -168,43 +145,11 @@ class TapePass {
     }
   }
 
-  Stretch next_stretch(const double* const* phi, Index from, Index end) const {
-    if (!job_.skip_up_to) return {from, std::min(Tape::kTileSites, end - from)};
-    return components_ == 2 ? next_unskipped<true>(phi, from, end)
-                            : next_unskipped<false>(phi, from, end);
-  }
-
-  /// Leaves out the skipped vectors at both ends, since they are most of a gas of oscillons.
-  template <bool kComplex>
-  Stretch next_unskipped(const double* const* phi, Index from, Index end) const {
-    const double* re = phi[0];
-    const double* im = phi[kComplex ? 1 : 0];
-    double* flags = flags_;
-    const Vector up_to = all(job_.skip_up_to.value_or(0));
-    while (from < end && hn::AllTrue(kTag, norm_at<kComplex>(re, im, from) <= up_to))
-      from += kLanes;
-    end = std::min(end, from + Tape::kTileSites);
-    while (from < end && hn::AllTrue(kTag, norm_at<kComplex>(re, im, end - kLanes) <= up_to))
-      end -= kLanes;
-    Vector any = hn::Zero(kTag);
-    Vector faults = hn::Zero(kTag);
-    for (Index i = from; i < end; i += kLanes) {
-      const Vector norm = norm_at<kComplex>(re, im, i);
-      const Vector flag = hn::IfThenElseZero(norm <= up_to, all(1));
-      hn::StoreU(flag, kTag, flags + (i - from));
-      any = hn::Or(any, flag);
-      faults = hn::Or(faults, norm * hn::Zero(kTag));
+  bool are_results_finite(Index count) const {
+    for (int c = 0; c < components_ && job_.pi != nullptr; ++c) {
+      if (!is_finite(tape_.forces[c], count)) return false;
     }
-    return {from, end - from, !hn::AllTrue(kTag, any == hn::Zero(kTag)),
-            hn::AllTrue(kTag, faults == hn::Zero(kTag))};
-  }
-
-  /// With the bits that the central polynomial gives it.
-  template <bool kComplex>
-  static HWY_INLINE Vector norm_at(const double* re, const double* im, Index site) {
-    const Vector x = hn::LoadU(kTag, re + site);
-    const Vector y = hn::LoadU(kTag, im + site);
-    return kComplex ? hn::MulAdd(x, x, y * y) : x * x;
+    return is_finite(tape_.value, count);
   }
 
   bool is_finite(const TapeResult& result, Index count) const {
@@ -218,20 +163,17 @@ class TapePass {
     return hn::AllTrue(kTag, faults == hn::Zero(kTag));
   }
 
-  void flag_failed(Index first, Index sites) const {
+  void flag_failed(Index first, Index sites, Index count) const {
+    std::fill_n(flags_, count, 0);
     for (Index i = 0; i < sites; ++i) {
-      const auto fails = [&](int slot) {
-        return slot != FormulaGraph::kNone && !std::isfinite(slots_[slot][i]);
+      const auto fails = [&](const TapeResult& result) {
+        return (result.a != FormulaGraph::kNone && !std::isfinite(slots_[result.a][i])) ||
+               (result.b != FormulaGraph::kNone && !std::isfinite(slots_[result.b][i]));
       };
-      bool has_failed = checks_results_ && (fails(tape_.value.a) || fails(tape_.value.b));
-      for (int c = 0; c < components_; ++c) {
-        has_failed |= fails(c);
-        has_failed |= checks_results_ && job_.pi != nullptr &&
-                      (fails(tape_.forces[c].a) || fails(tape_.forces[c].b));
+      if (fails(tape_.value) || (job_.pi != nullptr && std::ranges::any_of(tape_.forces, fails))) {
+        flags_[i] = 1;
+        failed_.push_back(first + i);
       }
-      if (!has_failed || flags_[i] != 0) continue;
-      flags_[i] = 1;
-      failed_->push_back(first + i);
     }
   }
 
@@ -251,9 +193,8 @@ class TapePass {
 
   const Tape& tape_;
   const TapeJob& job_;
-  std::vector<Index>* failed_;
+  std::vector<Index>& failed_;
   int components_;
-  bool checks_results_;
   const double* uniforms_;
   double* tiles_ = nullptr;
   double* flags_ = nullptr;  // non-zero for the sites to leave out
@@ -262,7 +203,7 @@ class TapePass {
 };
 
 double tape_pass(const Tape& tape, const TapeJob& job, TapeWorkspace& workspace,
-                 std::vector<Index>* failed) {
+                 std::vector<Index>& failed) {
   return TapePass(tape, job, workspace, failed).run();
 }
 
@@ -286,7 +227,7 @@ HWY_EXPORT(function_results);
 }  // namespace local
 
 double run_tape(const Tape& tape, const TapeJob& job, TapeWorkspace& workspace,
-                std::vector<Index>* failed) {
+                std::vector<Index>& failed) {
   using namespace local;
   return HWY_DYNAMIC_DISPATCH(tape_pass)(tape, job, workspace, failed);
 }

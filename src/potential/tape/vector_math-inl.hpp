@@ -115,7 +115,7 @@ HWY_INLINE void tanh_and_slope(Vector r, Vector signed_power, Vector& tanh, Vect
   slope = (above * inverse) * (below * inverse) * (power * all(4));
 }
 
-/// The maths library takes the few angles that three parts of pi/2 cannot reduce.
+/// Angles above `largest` would lose digits in x - n pi/2, so the maths library takes them.
 HWY_NOINLINE inline void mend_large_angles(const double* x, double largest, double* sin,
                                            double* cos) {
   for (Index lane = 0; lane < kLanes; ++lane) {
@@ -157,16 +157,17 @@ HWY_INLINE void sin_and_cos(Vector x, Vector& sin, Vector& cos) {
   }
 }
 
-/// Mends a logarithm of x where x is not positive and finite.
+/// `log` where x is positive and finite; elsewhere -infinity, infinity or NaN, as std::log gives.
 HWY_INLINE Vector with_log_limits(Vector x, Vector log) {
   const Vector undefined = hn::IfThenElse(x == hn::Zero(kTag), all(-kInfinity), all(kNotANumber));
   return hn::IfThenElse(x > hn::Zero(kTag), hn::IfThenElse(x == all(kInfinity), x, log), undefined);
 }
 
 HWY_INLINE Vector log_of(Vector x) { return with_log_limits(x, hn::Log(kTag, x)); }
+/// Highway documents Log1p for x >= 0 only. It is as good down to -1, which a test makes sure of.
 HWY_INLINE Vector log1p_of(Vector x) { return with_log_limits(x + all(1), hn::Log1p(kTag, x)); }
 
-/// Its relative error is that of the exponent y ln|x|.
+/// x^y = exp(y ln|x|). Its relative error is the absolute error of y ln|x|.
 HWY_INLINE Vector power_of(Vector x, Vector y) {
   const Vector size = exp_of(y * log_of(hn::Abs(x)));
   const Vector half = y * all(0.5);
@@ -198,7 +199,7 @@ HWY_INLINE Vector erf_of(Vector x) {
   return hn::CopySign(hn::IfThenElse(size < all(1), size * series(kInner, square), outer), x);
 }
 
-/// Right even where the squares underflow.
+/// sqrt(re^2 + im^2), even where the squares underflow.
 HWY_INLINE Vector modulus_of(Vector re, Vector im) {
   const Mask is_tiny = hn::MulAdd(re, re, im * im) < all(0x1p-900);
   const Vector zoom = hn::IfThenElse(is_tiny, all(0x1p600), all(1));

@@ -102,7 +102,7 @@ struct ExpressionStart {
                                                      "velocity_imag"};
 
   std::array<std::string, 4> texts{"0", "0", "0", "0"};
-  std::map<std::string, double> constants;
+  FormulaConstants constants;
 
   config::Keys keys(const TermKeys& /*types*/) {
     using namespace config;
@@ -111,14 +111,16 @@ struct ExpressionStart {
             key(kParts[1], texts[1], formula, "its time derivative"),
             key(kParts[2], texts[2], formula, "a complex field's imaginary part"),
             key(kParts[3], texts[3], formula, "its time derivative"),
-            key("constants", constants, Constants{}, "named numbers of the formulas")};
+            key("constants", constants, ConstantsType{}, "named numbers of the formulas")};
   }
 
   bool is_zero(int part) const { return config::parse_number(texts[part]) == 0.0; }
 
   NumericFormula formula_of(int part, const TermContext& context) const {
-    FormulaSource formula{
-        .subject = "the start", .text = texts[part], .variables = {}, .constants = constants};
+    FormulaSource formula{.subject = "the start",
+                          .text = texts[part],
+                          .variables = {},
+                          .constants = constants.values};
     for (int axis = 0; axis < 3; ++axis) {
       const char* name = kCoordinateNames[axis];
       if (axis < context.geometry.dims) {

@@ -1,15 +1,23 @@
-#include "potential/potential_survey.hpp"
+#include "potential/minimum_search.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
+#include <vector>
 
 namespace diracsea {
 namespace {
 
-using SurveyPoint = PotentialSurvey::Point;
+struct SurveyPoint {
+  double phi = 0;
+  Derivatives exact;
+};
 
-/// A periodic potential has thousands of valleys. This many of the nearest, and of the lowest,
-/// count.
+/// Outwards from 0: the positive side, and for a real field the negative one.
+using SurveySides = std::vector<std::vector<SurveyPoint>>;
+
+/// A periodic potential has thousands of valleys. We search this many of the nearest to 0, and as
+/// many of the lowest.
 constexpr std::size_t kValleysSearched = 32;
 
 /// The potential falls outwards at one point and rises at the next.
@@ -24,7 +32,7 @@ double outward_slope(const SurveyPoint& point) {
   return point.phi < 0 ? -point.exact.slope : point.exact.slope;
 }
 
-bool is_level(const Derivatives& exact) { return std::abs(exact.slope) <= 4 * exact.slope_error; }
+bool is_flat(const Derivatives& exact) { return std::abs(exact.slope) <= 4 * exact.slope_error; }
 
 bool is_clearly_lower(const Derivatives& a, const Derivatives& b) {
   return a.value + 4 * (a.value_error + b.value_error) < b.value;
@@ -36,7 +44,7 @@ std::vector<Valley> valleys_of(const std::vector<SurveyPoint>& side) {
   for (const SurveyPoint& point : side) {
     if (!point.exact.is_finite()) {
       falling = nullptr;
-    } else if (is_level(point.exact)) {
+    } else if (is_flat(point.exact)) {
       continue;
     } else if (outward_slope(point) < 0) {
       falling = &point;
@@ -66,10 +74,10 @@ SurveyPoint bottom_of(const Valley& valley, const Curve& curve) {
 }
 
 /// Whether the potential rises from 0 on some side and falls on none.
-bool rises_from_origin(const PotentialSurvey& survey) {
+bool rises_from_origin(const SurveySides& sides) {
   bool rises = false;
-  for (const auto& side : survey.sides) {
-    const auto first = std::ranges::find_if_not(side, is_level, &SurveyPoint::exact);
+  for (const auto& side : sides) {
+    const auto first = std::ranges::find_if_not(side, is_flat, &SurveyPoint::exact);
     if (first == side.end() || !first->exact.is_finite()) continue;
     if (outward_slope(*first) < 0) return false;
     rises = true;
@@ -77,11 +85,10 @@ bool rises_from_origin(const PotentialSurvey& survey) {
   return rises;
 }
 
-}  // namespace
-
-PotentialSurvey::PotentialSurvey(Curve potential, bool is_complex)
-    : curve(std::move(potential)), sides(is_complex ? 1 : 2) {
-  constexpr int kLast = kOctaves * kPointsPerOctave;
+SurveySides survey_of(const Curve& curve, Representation representation) {
+  constexpr int kPointsPerOctave = 64;
+  constexpr int kLast = kSearchedOctaves * kPointsPerOctave;
+  SurveySides sides(representation.is_complex() ? 1 : 2);
   double sign = 1;
   for (auto& side : sides) {
     side.reserve(2 * kLast + 1);
@@ -91,32 +98,31 @@ PotentialSurvey::PotentialSurvey(Curve potential, bool is_complex)
     }
     sign = -1;
   }
+  return sides;
 }
 
-bool PotentialSurvey::is_defined_anywhere() const {
-  return std::ranges::any_of(sides, [](const auto& side) {
-    return std::ranges::any_of(side, &Derivatives::is_finite, &Point::exact);
-  });
-}
+}  // namespace
 
-std::optional<double> PotentialSurvey::minimum() const {
-  std::vector<Point> minima;
-  if (rises_from_origin(*this)) minima.push_back({0, curve(0)});
+std::optional<double> lowest_minimum(const Curve& potential, Representation representation) {
+  const SurveySides sides = survey_of(potential, representation);
+  std::vector<SurveyPoint> minima;
+  if (rises_from_origin(sides)) minima.push_back({0, potential(0)});
   for (const auto& side : sides) {
-    for (const Valley& valley : valleys_of(side)) minima.push_back(bottom_of(valley, curve));
+    for (const Valley& valley : valleys_of(side)) minima.push_back(bottom_of(valley, potential));
   }
-  std::erase_if(minima, [](const Point& point) { return !std::isfinite(point.exact.value); });
+  std::erase_if(minima, [](const SurveyPoint& point) { return !std::isfinite(point.exact.value); });
   if (minima.empty()) return std::nullopt;
 
   // Rounding must not put the negative one of a pair first.
-  std::ranges::sort(
-      minima, {}, [](const Point& point) { return std::max(point.phi, -point.phi * (1 + 1e-9)); });
-  Point lowest = minima.front();
-  for (const Point& point : minima) {
+  std::ranges::sort(minima, {}, [](const SurveyPoint& point) {
+    return std::max(point.phi, -point.phi * (1 + 1e-9));
+  });
+  SurveyPoint lowest = minima.front();
+  for (const SurveyPoint& point : minima) {
     if (is_clearly_lower(point.exact, lowest.exact)) lowest = point;
   }
   for (const auto& side : sides) {
-    for (const Point& point : side) {
+    for (const SurveyPoint& point : side) {
       if (is_clearly_lower(point.exact, lowest.exact)) return minima.front().phi;
     }
   }
