@@ -17,6 +17,12 @@ namespace {
 using hdf5::check;
 using hdf5::Handle;
 
+constexpr std::size_t kLargestNumberBytes = 1024;
+
+[[noreturn]] void refuse_as_not_numbers() {
+  throw InputError("does not hold real or complex numbers");
+}
+
 bool is_number_class(H5T_class_t kind) { return kind == H5T_INTEGER || kind == H5T_FLOAT; }
 
 /// The type in memory of a complex number that is stored as a pair of numbers, under any names.
@@ -37,6 +43,8 @@ Handle complex_type_for(hid_t stored) {
 ComplexField read_numbers(hid_t dataset, const ArrayPart& part) {
   register_lzf_filter(hdf5::may_have_shrunk_chunks(dataset));
   const Handle stored(H5Dget_type(dataset));
+  // HDF5 would allocate and clear a buffer of this size, even if damage has made it gigabytes.
+  if (H5Tget_size(*stored) > kLargestNumberBytes) refuse_as_not_numbers();
   const hdf5::Selection selection(dataset, part);
   const auto read = [&](hid_t type, auto values) {
     check(H5Dread(dataset, type, *selection.in_memory, *selection.in_file, H5P_DEFAULT,
@@ -50,7 +58,7 @@ ComplexField read_numbers(hid_t dataset, const ArrayPart& part) {
       is_number_class(H5Tget_member_class(*stored, 1))) {
     return read(*complex_type_for(*stored), ComplexField(part.elements()));
   }
-  throw InputError("does not hold real or complex numbers");
+  refuse_as_not_numbers();
 }
 
 /// Does `work` on a user's file, and turns a failure of HDF5 into an InputError.
@@ -70,7 +78,8 @@ auto reading(const std::filesystem::path& path, const Work& work,
 std::vector<double> room_for_list(hid_t type, hid_t space) {
   constexpr hssize_t kLongestList = 1 << 12;
   const hssize_t count = check(H5Sget_simple_extent_npoints(space));
-  const bool is_list = is_number_class(H5Tget_class(type)) && count <= kLongestList;
+  const bool is_list = is_number_class(H5Tget_class(type)) &&
+                       H5Tget_size(type) <= kLargestNumberBytes && count <= kLongestList;
   return std::vector<double>(is_list ? count : 0);
 }
 

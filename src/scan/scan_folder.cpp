@@ -90,10 +90,11 @@ RunInput ScanFolder::run_at(Index number) const {
   try {
     return job_.files.described(index().input_at(number, command_, job_.extensions));
   } catch (const InputError& error) {
-    throw InputError(fmt::format(
-        "the values of {} do not suit this input, so it cannot be of the same scan; name another "
-        "folder with -o, or start again with --overwrite.\n{}",
-        folder_at(number).path().string(), error.what()));
+    throw InputError(
+        fmt::format("the values that index.csv gives for {} do not suit this input. Mend that file "
+                    "if it is damaged. Otherwise this is another scan: name another "
+                    "folder with -o, or start again with --overwrite.\n{}",
+                    folder_at(number).path().string(), error.what()));
   }
 }
 
@@ -170,7 +171,8 @@ void ScanFolder::require_alike(const std::vector<Index>& numbers, Log& log) cons
     if (const auto changes = physics_changes(*before, now); !changes.empty()) {
       throw InputError(fmt::format(
           "{} cannot change the physics of the scan's other runs, such as {}:\n  {}\nUndo that, "
-          "name another folder with -o, or --overwrite the whole scan, without --point.",
+          "name another folder with -o, or --overwrite the whole scan, without --point. If you "
+          "changed nothing, look for damage in index.csv.",
           command_.point ? "--point" : "--resume", path, fmt::join(changes, "\n  ")));
     }
     for (const std::string& change : meaning_changes(*before, now)) {

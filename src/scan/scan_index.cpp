@@ -58,6 +58,7 @@ ScanIndex::ScanIndex(const Command& command, const Extensions& extensions, const
 
 void ScanIndex::read(const std::filesystem::path& file) {
   const std::vector<Cells> lines = csv_rows(read_text(file));
+  if (lines.size() < 2) return;  // it was cut short, perhaps in the middle of a key
   for (Index line = 0; line < std::ssize(lines); ++line) {
     const Cells& cells = lines[line];
     if (cells.size() < 2 || cells.size() != lines.front().size() ||

@@ -49,19 +49,20 @@ inline std::string broken_by_lzf(std::string_view bytes) {
 /// Writes the bytes to `scratch` first.
 inline std::string broken_by_npy(std::string_view bytes, const std::filesystem::path& scratch) {
   write_file(scratch, bytes);
-  std::optional<StoredArray> array;
+  StoredArray array;
   try {
-    array = open_npy_array(scratch);
-    if (!array) return "";
-    array->require_whole();
+    const std::optional<StoredArray> opened = open_npy_array(scratch);
+    if (!opened) return "";
+    array = *opened;
+    array.require_whole();
   } catch (const InputError& error) {
     return *error.what() == 0 ? "a refusal has a message" : "";
   }
-  const Shape& shape = array->shape;
+  const Shape& shape = array.shape;
   if (std::ranges::any_of(shape, [](Index n) { return n < 0; })) return "no extent is negative";
   if (element_count(shape) > std::ssize(bytes)) return "the file holds every value";
   if (shape.empty() || element_count(shape) == 0) return "";  // no lattice has such a shape
-  const ComplexField values = array->read({Shape(shape.size()), shape});
+  const ComplexField values = array.read({Shape(shape.size()), shape});
   return std::ssize(values) == element_count(shape) ? "" : "every value is read";
 }
 

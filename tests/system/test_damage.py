@@ -9,6 +9,7 @@ import h5py
 import numpy as np
 import pytest
 
+from harness import ROOT
 from long_runs import TINY, assert_same_run, contents
 
 INPUT = TINY + """scalar: {initial: [{type: wave, mode: [1], value: 1}]}
@@ -57,6 +58,13 @@ def test_results_with_a_changed_value_are_rebuilt(program, folder, finished, dat
     assert_same_run(folder, finished)
 
 
+def test_older_results_with_a_garbled_input_are_rebuilt(program):
+    old = ROOT / "tests" / "formats" / "v2" / "classical"
+    results = shutil.copytree(old, program.folder / "run") / "results.h5"
+    flip(results, offset_of(results, "input") + 1, 7)
+    assert "resuming" in program.run(old.with_suffix(".yaml"), "--resume", output="run").stdout
+
+
 def test_a_users_own_dataset_in_the_results_is_no_damage(program, folder):
     with h5py.File(folder / "results.h5", "r+") as file:
         file["mine/fit"] = [1.0, 2.0]
@@ -71,8 +79,12 @@ def test_a_changed_value_in_the_index_of_a_scan_is_refused(program):
     index = program.run(scan, output="scan").directory / "index.csv"
     flip(index, index.read_bytes().rindex(b"4"))
     before = contents(index.parent)
-    assert "point-0001" in program.run(scan, "--resume", output="scan", status=2).stderr
+    refusal = program.run(scan, "--resume", output="scan", status=2).stderr
+    assert "point-0001" in refusal and "index.csv" in refusal
     assert contents(index.parent) == before
+    index.write_text("point,directory,see")
+    program.run(scan, "--resume", output="scan")
+    assert index.read_text() == "point,directory,seed\n0,point-0000,2\n1,point-0001,4\n"
 
 
 def test_a_start_file_that_crashes_hdf5_gets_a_message(program):

@@ -12,6 +12,18 @@
 namespace diracsea {
 namespace {
 
+/// Empty where results.h5 is missing or damaged. Releases 1 and 2 stored no checksum of its input,
+/// so an input that no longer reads counts as damage.
+std::optional<RunSummary> sound_summary(const OutputFolder& folder) {
+  std::optional<RunSummary> summary = read_summary(folder.results());
+  try {
+    if (summary) settings_in(summary->input);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+  return summary;
+}
+
 /// The input of the newest readable checkpoint. It has a checksum, unlike the input in results.h5.
 std::optional<std::string> checkpointed_input(const OutputFolder& folder) {
   for (const auto& path : folder.checkpoints()) {
@@ -66,7 +78,7 @@ EarlierRun review_to_resume(const OutputFolder& folder, const RunInput& input) {
                     folder.path().string()));
   }
   EarlierRun earlier;
-  const std::optional<RunSummary> summary = read_summary(folder.results());
+  const std::optional<RunSummary> summary = sound_summary(folder);
   const std::optional<std::string> checkpointed = checkpointed_input(folder);
   earlier.input = checkpointed.value_or(summary ? summary->input : "");
   if (!earlier.input.empty()) require_same_physics(folder, earlier.input, input);
@@ -115,7 +127,7 @@ void require_start_files(const RunInput& input) {
 
 std::optional<std::string> stored_input(const OutputFolder& folder) {
   if (auto text = checkpointed_input(folder)) return text;
-  const std::optional<RunSummary> summary = read_summary(folder.results());
+  const std::optional<RunSummary> summary = sound_summary(folder);
   return summary ? std::optional(summary->input) : std::nullopt;
 }
 
@@ -149,7 +161,7 @@ void require_same_physics(const OutputFolder& folder, const std::string& before,
 
 void require_no_loss(const OutputFolder& folder, const RunInput& input,
                      std::optional<Index> checkpoint_steps) {
-  require_no_loss_of(read_summary(folder.results()), folder, input, checkpoint_steps);
+  require_no_loss_of(sound_summary(folder), folder, input, checkpoint_steps);
 }
 
 void refuse_as_damaged(const OutputFolder& folder) {
