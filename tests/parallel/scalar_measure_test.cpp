@@ -193,6 +193,26 @@ TEST(ScalarSeries, RegionsMatchAFloodFill) {
         std::vector<Index> sizes;
         for (const Oscillon& region : scalar.catalogue()) sizes.push_back(region.sites);
         EXPECT_EQ(sizes, grid.all().is_root() ? expected : std::vector<Index>());
+
+        // Each marked site holds the same energy, so a least energy is a least number of sites.
+        const double density = 0.5 + scalar.potential->value(0) - scalar.joint->vacuum_energy();
+        for (const double least_sites : {0.0, 2.5}) {
+          std::vector<Index> kept = expected;
+          std::erase_if(kept, [&](Index size) { return static_cast<double>(size) < least_sites; });
+          const auto kept_sites = static_cast<double>(std::reduce(kept.begin(), kept.end()));
+          for (const bool lists : {false, true}) {
+            Record record;
+            const OscillonSearch search{
+                .threshold = {},
+                .catalogue = lists,
+                .min_energy = least_sites * density * geometry.cell_volume()};
+            const ScalarSeries found = scalar.observed(search).series(record);
+            EXPECT_EQ(record.values.at("oscillon_count"), kept.size());
+            EXPECT_EQ(found.oscillons.size(), lists && grid.all().is_root() ? kept.size() : 0);
+            EXPECT_NEAR(record.values.at("oscillon_energy"),
+                        density * kept_sites / static_cast<double>(geometry.sites()), 1e-12);
+          }
+        }
       }
     });
   }

@@ -17,6 +17,7 @@ struct OscillonSearch {
   std::optional<double> threshold;  // see `oscillon_threshold`
   bool catalogue = false;
   bool count = true;
+  double min_energy = 0;  // regions with less are neither counted nor listed
 };
 
 /// What a measurement of the series returns besides the columns that it writes to the Record.

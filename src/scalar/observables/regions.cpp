@@ -21,9 +21,12 @@ double periodic_mean(Complex on_circle, double sites, double length) {
 
 }  // namespace
 
-Regions::Regions(const ProcessGrid& grid, double threshold, Detail detail)
+Regions::Regions(const ProcessGrid& grid, double threshold, double background, double min_energy,
+                 Detail detail)
     : grid_(grid),
       threshold_(threshold),
+      background_(background),
+      min_energy_(min_energy),
       detail_(detail),
       shape_(grid.block(), grid.geometry().dims, 1, sizeof(double)),
       stretches_(shape_, detail != Detail::kSites) {
@@ -79,6 +82,10 @@ RegionSums Regions::sums_of(const Extent& extent) const {
   return sums;
 }
 
+double Regions::energy_of(const RegionSums& region) const {
+  return (region.density - region.sites * background_) * site_volume_;
+}
+
 void Regions::label_face(int direction, int side, std::vector<double>& labels) {
   Block face{{0, 0, 0}, shape_.extent};
   face.origin[direction] = side * (face.extent[direction] - 1);
@@ -119,8 +126,9 @@ std::vector<RegionContact> Regions::find_contacts() {
   return contacts;
 }
 
-void Regions::connect() {
+void Regions::connect(double site_volume) {
   if (detail_ == Detail::kSites) return;
+  site_volume_ = site_volume;
   for (int direction = 3 - grid_.geometry().dims; direction < 3; ++direction) {
     if (!grid_.is_split(shape_.axis[direction])) stretches_.wrap(direction);
   }
@@ -156,9 +164,21 @@ void Regions::connect() {
   const std::vector<RegionSums> merged = merge_pieces(grid_, std::move(open));
   regions_here_ += std::ssize(merged);
   complete_.insert(complete_.end(), merged.begin(), merged.end());
+
+  if (min_energy_ == 0) {
+    energy_here_ = energy_of(
+        {.sites = static_cast<double>(stretches_.sites()), .density = stretches_.density()});
+    return;
+  }
+  // Each whole region is now on exactly one rank.
+  std::erase_if(complete_,
+                [&](const RegionSums& region) { return energy_of(region) < min_energy_; });
+  regions_here_ = std::ssize(complete_);
+  energy_here_ = 0;
+  for (const RegionSums& region : complete_) energy_here_ += energy_of(region);
 }
 
-std::vector<Oscillon> Regions::catalogue(double background, double site_volume) const {
+std::vector<Oscillon> Regions::catalogue() const {
   constexpr std::array<double, 3> kUnitBall{2, std::numbers::pi, 4 * std::numbers::pi / 3};
   const Geometry& geometry = grid_.geometry();
   std::vector<Oscillon> oscillons;
@@ -167,7 +187,7 @@ std::vector<Oscillon> Regions::catalogue(double background, double site_volume) 
     oscillon.sites = static_cast<Index>(region.sites);
     oscillon.radius = geometry.spacing *
                       std::pow(region.sites / kUnitBall[geometry.dims - 1], 1.0 / geometry.dims);
-    oscillon.energy = (region.density - region.sites * background) * site_volume;
+    oscillon.energy = energy_of(region);
     for (int axis = 0; axis < geometry.dims; ++axis) {
       oscillon.position[axis] = periodic_mean({region.cosines[axis], region.sines[axis]},
                                               region.sites, geometry.length(axis));

@@ -23,25 +23,28 @@ struct Oscillon {
 /// boundary of two blocks are merged into a region (region_merge.hpp).
 class Regions {
  public:
-  /// How much to find: the number of sites above the threshold; also the number of regions; or also
-  /// each region's position, size and energy.
+  /// How much to find: the number of sites above the threshold; also the number of regions and
+  /// their total energy; or also each region's position, size and energy.
   enum class Detail { kSites, kCount, kCatalogue };
 
-  Regions(const ProcessGrid& grid, double threshold, Detail detail);
+  /// A region's energy is the sum of (density - `background`) times the volume of a site. Regions
+  /// with less than `min_energy` are left out. That needs Detail::kCatalogue; 0 leaves out none.
+  Regions(const ProcessGrid& grid, double threshold, double background, double min_energy,
+          Detail detail);
 
   /// Takes one row of the density. Rows must come in storage order, and the block's first row
   /// begins a new search. `density` must be padded to a whole number of SIMD vectors.
   void add_row(const WindowRow& row, const double* density);
   /// Joins the pieces across blocks. All ranks of `grid.domain()` call it once, after the last row.
-  void connect();
+  void connect(double site_volume);
 
   /// This rank's contributions. Their sums over `grid.domain()` are the totals for the lattice.
   Index sites_here() const { return stretches_.sites(); }
   Index regions_here() const { return regions_here_; }
+  double energy_here() const { return energy_here_; }
 
-  /// On the root of `grid.domain()`, every region, in the order of their first sites. Its energy is
-  /// the sum of the density less `background`, times `site_volume`. Collective.
-  std::vector<Oscillon> catalogue(double background, double site_volume) const;
+  /// On the root of `grid.domain()`, every region, in the order of their first sites. Collective.
+  std::vector<Oscillon> catalogue() const;
 
  private:
   /// What the catalogue needs of a stretch.
@@ -59,15 +62,20 @@ class Regions {
   /// OpenPieces.
   std::vector<RegionContact> find_contacts();
   RegionSums sums_of(const Extent& extent) const;
+  double energy_of(const RegionSums& region) const;
 
   const ProcessGrid& grid_;
   double threshold_;
+  double background_;
+  double min_energy_;
+  double site_volume_ = 1;
   Detail detail_;
   RowShape shape_;
   Stretches stretches_;
   std::array<std::vector<double>, 2> own_labels_;  // by side
   std::vector<double> facing_labels_;
   Index regions_here_ = 0;
+  double energy_here_ = 0;
 
   // For the catalogue.
   std::vector<Extent> extents_;

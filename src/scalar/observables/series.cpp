@@ -23,14 +23,21 @@ std::vector<std::unique_ptr<RowObservable>> make_row_observables(const ScalarRow
 
 namespace {
 
+/// All shares of the ensemble hold the same scalar, so only the first lists the oscillons.
+bool lists_oscillons(const ProcessGrid& grid, const OscillonSearch& search) {
+  return search.catalogue && grid.ensemble().is_root();
+}
+
 Regions::Detail region_detail(const ProcessGrid& grid, const OscillonSearch& search) {
-  if (search.catalogue && grid.ensemble().is_root()) return Regions::Detail::kCatalogue;
+  if (lists_oscillons(grid, search) || (search.count && search.min_energy > 0)) {
+    return Regions::Detail::kCatalogue;
+  }
   return search.count ? Regions::Detail::kCount : Regions::Detail::kSites;
 }
 
 /// Indices into the one array that is summed over ranks. It holds the LatticeSums, then the
 /// ComponentSums of each component, then one number for each RowObservable.
-enum LatticeSum { kPotentialSum, kSitesAbove, kRegionCount, kLatticeSums };
+enum LatticeSum { kPotentialSum, kSitesAbove, kRegionCount, kRegionEnergy, kLatticeSums };
 enum ComponentSum { kKineticSum, kGradientSum, kValueSum, kTimesPartnerSum, kComponentSums };
 
 /// The sum of (phi - mean)^2 over a block, as the sum of (phi - m)^2 plus sites * (m - mean)^2,
@@ -81,7 +88,8 @@ ScalarObservables::ScalarObservables(const ProcessGrid& grid, std::vector<NamedF
     : rows_(grid, std::move(fields), potential),
       search_(search),
       threshold_(diracsea::oscillon_threshold(potential.through_vacuum(), search.threshold)),
-      regions_(grid, threshold_, region_detail(grid, search)),
+      regions_(grid, threshold_, potential.vacuum_energy(), search.min_energy,
+               region_detail(grid, search)),
       row_observables_(make_row_observables(rows_)) {}
 
 double ScalarObservables::held_bytes(const Geometry& geometry, const Layout& layout,
@@ -104,10 +112,12 @@ ScalarSeries ScalarObservables::series(const ScalarView& view, Record& record) {
       of_observables[i] += row_observables_[i]->sum_over(row);
     }
   });
-  regions_.connect();
+  const double site_volume = geometry.cell_volume() * std::pow(view.scale_factor, geometry.dims);
+  regions_.connect(site_volume);
   sums[kPotentialSum] = rows_.sums().front().energy_before;
   sums[kSitesAbove] = static_cast<double>(regions_.sites_here());
   sums[kRegionCount] = static_cast<double>(regions_.regions_here());
+  sums[kRegionEnergy] = regions_.energy_here();
   for (std::size_t c = 0; c < components; ++c) {
     const ComponentSums& own = rows_.sums()[c];
     double* sum = &of_components[c * kComponentSums];
@@ -138,16 +148,15 @@ ScalarSeries ScalarObservables::series(const ScalarView& view, Record& record) {
   record.values["energy_potential"] = sums[kPotentialSum] / sites;
   record.values["energy_scalar"] = kinetic + gradient + sums[kPotentialSum] / sites;
   record.values["oscillon_sites"] = sums[kSitesAbove];
-  if (search_.count) record.values["oscillon_count"] = sums[kRegionCount];
+  if (search_.count) {
+    record.values["oscillon_count"] = sums[kRegionCount];
+    record.values["oscillon_energy"] = sums[kRegionEnergy] / (sites * site_volume);
+  }
   for (std::size_t i = 0; i < row_observables_.size(); ++i) {
     row_observables_[i]->report(of_observables[i], record);
   }
 
-  if (region_detail(grid, search_) == Regions::Detail::kCatalogue) {
-    series.oscillons =
-        regions_.catalogue(rows_.potential().vacuum_energy(),
-                           geometry.cell_volume() * std::pow(view.scale_factor, geometry.dims));
-  }
+  if (lists_oscillons(grid, search_)) series.oscillons = regions_.catalogue();
   return series;
 }
 

@@ -51,6 +51,20 @@ Index mark_row(const double* density, Index length, double threshold, Word* word
   return sites;
 }
 
+/// The sum of the density over the row's sites that are above the threshold.
+double sum_above(const double* density, Index length, double threshold) {
+  const hn::ScalableTag<double> tag;
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  const auto thresholds = hn::Set(tag, threshold);
+  auto sum = hn::Zero(tag);
+  for (Index x = 0; x < length; x += lanes) {
+    const auto values = hn::Load(tag, density + x);
+    const auto in_row = hn::FirstN(tag, static_cast<std::size_t>(HWY_MIN(length - x, lanes)));
+    sum = hn::Add(sum, hn::IfThenElseZero(hn::And(in_row, hn::Gt(values, thresholds)), values));
+  }
+  return hn::GetLane(hn::SumOfLanes(tag, sum));
+}
+
 /// Makes each stretch in [first, end) a piece of its own: parents[i] = i.
 void number_stretches(Number first, Number end, Number* parents) {
   const hn::ScalableTag<Number> tag;
@@ -149,6 +163,7 @@ HWY_AFTER_NAMESPACE();
 namespace diracsea {
 
 HWY_EXPORT(mark_row);
+HWY_EXPORT(sum_above);
 HWY_EXPORT(number_stretches);
 HWY_EXPORT(join_new_row);
 HWY_EXPORT(join_old_rows);
@@ -197,11 +212,15 @@ Stretches::Word* Stretches::words_of(Index plane, Index row) {
 }
 
 void Stretches::add_row(Index plane, Index row, const double* density, double threshold) {
-  if (plane == 0 && row == 0) sites_ = count_ = 0;
+  if (plane == 0 && row == 0) {
+    sites_ = count_ = 0;
+    density_ = 0;
+  }
   Word* words = joins_ ? words_of(plane, row) : words_.data();
   const Number first = count_;
   sites_ += HWY_DYNAMIC_DISPATCH(mark_row)(density, shape_.length(), threshold, words, count_);
   if (!joins_ || count_ == first) return;
+  density_ += HWY_DYNAMIC_DISPATCH(sum_above)(density, shape_.length(), threshold);
   HWY_DYNAMIC_DISPATCH(number_stretches)(first, count_, parents_.get());
   HWY_DYNAMIC_DISPATCH(join_new_row)
   (words, row_words_, row > 0, plane > 0 ? words_of(plane - 1, row) : nullptr, parents_.get(),

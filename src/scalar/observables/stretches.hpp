@@ -46,6 +46,8 @@ class Stretches {
   void wrap(int direction);
 
   Index sites() const { return sites_; }
+  /// The sum of the density over those sites.
+  double density() const { return density_; }
   Index count() const { return count_; }
   Index pieces() const;
   Number piece_of(Number stretch);
@@ -62,6 +64,7 @@ class Stretches {
   bool joins_;
   Index row_words_;
   Index sites_ = 0;
+  double density_ = 0;
   Number count_ = 0;
   std::vector<Word> words_;
   /// The parent of each stretch. The array is sized for the worst case but not initialised, so a
