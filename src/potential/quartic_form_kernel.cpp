@@ -30,13 +30,16 @@ HWY_NOINLINE double quartic_vectors(const QuarticForm& form, FieldsSpan span,
 
   for (Index site = 0; site < span.count; site += kLanes) {
     Vector square[kFields];
+    Vector leading[kFields];  // each first component stays in a register
     HWY_UNROLL(4)
     for (int i = 0; i < kFields; ++i) {
       square[i] = hn::Zero(kTag);
-      for (int c = components[i] - 1; c >= 0; --c) {
+      for (int c = components[i] - 1; c > 0; --c) {
         const Vector phi = hn::LoadU(kTag, span.phi + first[i] + c * span.stride + site);
         square[i] = hn::MulAdd(phi, phi, square[i]);
       }
+      leading[i] = hn::LoadU(kTag, span.phi + first[i] + site);
+      square[i] = hn::MulAdd(leading[i], leading[i], square[i]);
     }
     Vector energy = hn::Zero(kTag);
     HWY_UNROLL(4)
@@ -44,8 +47,8 @@ HWY_NOINLINE double quartic_vectors(const QuarticForm& form, FieldsSpan span,
       const Vector factor = terms.factor(i, square, kKicks ? sums[i] : energy);
       for (int c = 0; kKicks && c < components[i]; ++c) {
         const Index at = first[i] + c * span.stride + site;
-        const Vector pi = hn::LoadU(kTag, span.pi + at);
-        hn::StoreU(hn::NegMulAdd(factor, hn::LoadU(kTag, span.phi + at), pi), kTag, span.pi + at);
+        const Vector phi = c == 0 ? leading[i] : hn::LoadU(kTag, span.phi + at);
+        hn::StoreU(hn::NegMulAdd(factor, phi, hn::LoadU(kTag, span.pi + at)), kTag, span.pi + at);
       }
     }
     if constexpr (!kKicks) {
