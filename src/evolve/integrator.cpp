@@ -22,7 +22,7 @@ void Integrator::advance() {
   const Timed timed(Task::kScalar);
   const Stepping& stepping = clock_.stepping;
   const double outer = stepping.outer_stage();
-  double lag = fermions_ != nullptr ? fermions_->levels().lag : 0;
+  double lag = fermions_ != nullptr ? fermions_->stored_form().lag : 0;
   for (int stage = 0; stage < stepping.stages(); ++stage) {
     const double h = stage == 1 ? stepping.step - 2 * outer : outer;
     if (fermions_ != nullptr) {
@@ -34,34 +34,34 @@ void Integrator::advance() {
   ++clock_.steps;
 }
 
-// Q(h/2) S(h/2) P(h) S(h/2) Q(h/2). In Q the spinors' half q kicks their half p and pushes phi, in
-// P the half p kicks q and pushes phi, and S moves the scalars alone.
+// Q(h/2) S(h/2) P(h) S(h/2) Q(h/2). In Q the spinors' half q kicks their half p and the momentum of
+// phi. In P the half p kicks q and the momentum of phi. S moves the classical fields alone.
 //
 //     time     t - h/2        t         t + h/2       t + h
 //     p           o-----------Q----------->o                       the Qs on either side of t merge
 //     q                       o------------P----------->o
 //     phi                     o-----S----->o-----S----->o
 //
-// Q leaves q alone, so its push is known from the pass before. Its kick of p can then wait until
-// phi(t + h/2) is known, and shares one pass over the spinors with P.
+// Q leaves q alone, so its force on phi is known from the pass before. Its kick of p can then wait
+// until phi(t + h/2) is known, and shares one pass over the spinors with P.
 double Integrator::stage_with_fermions(double h, double lag) {
   const double kick_of_p = lag + h / 2 * clock_.conformal_rate();
-  fermions_push(Half::kQ, h / 2);
+  back_react(Half::kQ, h / 2);
 
   classical_flow(h / 2);
-  fermions_->take_mass(Half::kP);
+  fermions_->update_background(Half::kP);
   fermions_->kick_spinors(kick_of_p, h * clock_.conformal_rate());
-  fermions_push(Half::kP, h);
+  back_react(Half::kP, h);
 
   classical_flow(h / 2);
-  fermions_->take_mass(Half::kQ);
-  fermions_push(Half::kQ, h / 2);
+  fermions_->update_background(Half::kQ);
+  back_react(Half::kQ, h / 2);
   return h / 2 * clock_.conformal_rate();
 }
 
-void Integrator::fermions_push(Half half, double time) {
+void Integrator::back_react(Half source, double time) {
   if (!fermions_->model().back_reaction) return;
-  const double trace = fermions_->push(half, time * clock_.cosmic_rate());
+  const double trace = fermions_->back_react(source, time * clock_.cosmic_rate());
   if (background_ != nullptr && background_->is_self_consistent())
     background_->kick_hubble(time, trace);
 }

@@ -27,7 +27,7 @@ class Integrator {
  private:
   /// `lag` is the conformal time by which p lags behind q. Returns it for the end of the stage.
   double stage_with_fermions(double h, double lag);
-  void fermions_push(Half half, double time);
+  void back_react(Half source, double time);
   void classical_flow(double time);
   void leapfrog(double h);
   void finish_drift();

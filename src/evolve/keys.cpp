@@ -75,7 +75,7 @@ config::Keys time_keys(Settings& settings, std::optional<double>& step) {
       key("substeps", stepping.substeps, OrAuto{Whole{1, 1'000'000}},
           "the scalar's leapfrogs in each half of a step with fermions; auto: none longer "
           "than a tenth of the spacing")
-          .idle_if(!settings.has_fermions(), kClassicalRun),
+          .idle_if(!settings.has_fermions(), why_classical(settings.fermions)),
       clock_key(stepping.clock_exponent, settings.gravity)};
 }
 

@@ -44,7 +44,7 @@ struct Settings {
   /// The settings of sectors that were added by `with_own_keys`, by their section of the input.
   std::map<std::string, std::any> sector_models;
 
-  bool has_fermions() const { return fermions.coupling != 0; }
+  bool has_fermions() const { return fermions.is_enabled(); }
   /// The list `initial` of one of `scalar.fields()`.
   std::vector<ScalarStart>& start_of(int field) {
     return field == 0 ? scalar_start : extra_starts[field - 1];

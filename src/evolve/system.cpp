@@ -98,12 +98,14 @@ Results System::restore(const std::filesystem::path& path, const Settings* their
   if (header.format == 1) {
     const Stepping& stepping = is_branch ? theirs->stepping : clock_.stepping;
     clock_.pending_drift = header.steps == 0 ? 0 : stepping.outer_stage() / 2;
-    if (is_branch) add_format_1_levels(stepping, theirs->fermions, header.numbers);
   } else {
     clock_.first_time = header.numbers.at(kFirstTimePath).at(0);
     clock_.pending_drift = header.numbers.at(kPendingDriftPath).at(0);
   }
-  if (is_branch) clock_.first_time = header.time;
+  if (is_branch) {
+    clock_.first_time = header.time;
+    add_first_run_fermions(theirs->stepping, theirs->fermions, header.format, header.numbers);
+  }
 
   const Restoration from{header.numbers, header.format, is_branch};
   std::for_each(context_.sectors.rbegin(), context_.sectors.rend(),

@@ -5,13 +5,15 @@
 #include <optional>
 
 #include "base/timing.hpp"
+#include "fermion/bilinear_sums.hpp"
 #include "fermion/member_copy.hpp"
-#include "fermion/square_sums.hpp"
 
 namespace diracsea {
 namespace {
 
-/// All members cross this much of the masses and squares before the next, so those stay cached.
+/// The masses and the bilinears are shared by all members. To keep them in the cache, all members
+/// are kicked on a stretch of the block with this many bytes of them before the next stretch
+/// begins.
 constexpr Index kStretchBytes = Index{2} << 20;
 
 /// How many members the pass kicks at once; see kBundle. That pays while a bundle's rows in use fit
@@ -24,6 +26,7 @@ Index bundle_size(const ProcessGrid& grid, const EnsemblePlan& plan, const Fermi
   return pays && grid.members(plan.members).count() % kBundle == 0 ? kBundle : 1;
 }
 
+/// The ensemble in precision T, with the halves q and p of all members in two arrays.
 template <class T>
 class SplitEnsemble final : public Ensemble {
  public:
@@ -35,11 +38,11 @@ class SplitEnsemble final : public Ensemble {
         dirac_(grid, form_, model, bundle_ > 1),
         q_(grid, bundle_ * form_.reals(), local().count() / bundle_, model.boundary),
         p_(grid, bundle_ * form_.reals(), local().count() / bundle_, model.boundary),
-        masses_{dirac_.new_mass(), dirac_.new_mass()},
+        backgrounds_{dirac_.new_background(), dirac_.new_background()},
         sweep_(grid, q_.shape(), model.back_reaction && dirac_.kernel.kick_both != nullptr),
-        copy_(grid, form_, model.boundary, dirac_, masses_[0]) {
-    if (model.back_reaction) squares_.emplace(grid, form_);
-    if (plan.checks_noise) even_squares_.emplace(grid, form_);
+        copy_(grid, form_, model.boundary, dirac_, backgrounds_[0]) {
+    if (model.back_reaction) bilinears_.emplace(grid, form_);
+    if (plan.checks_noise) even_bilinears_.emplace(grid, form_);
   }
 
   void export_member(Index member, std::span<std::byte> bytes) const override {
@@ -69,12 +72,12 @@ class SplitEnsemble final : public Ensemble {
   void members_changed() override {
     q_.exchange();
     p_.exchange();
-    if (squares_) sum_squares(*squares_, 1);
-    if (even_squares_) sum_squares(*even_squares_, 2);
+    if (bilinears_) sum_bilinears(*bilinears_, 1);
+    if (even_bilinears_) sum_bilinears(*even_bilinears_, 2);
   }
 
-  void set_masses(Half half, Index plane, Index row, ConstRowOf masses) override {
-    RowArray<T>& target = masses_[number_of(half)];
+  void set_masses(Half source, Index plane, Index row, ConstRowOf masses) override {
+    RowArray<T>& target = backgrounds_[number_of(source)].mass;
     const RowShape& shape = target.shape();
     for (int c = 0; c < shape.components; ++c) {
       dirac_.convert_masses(masses[c], shape.length(), c,
@@ -85,10 +88,10 @@ class SplitEnsemble final : public Ensemble {
   void kick(double time_of_q, double time_of_p) override {
     const Timed timed(Task::kKernel);
     times_ = {form_.staggered ? -time_of_q : time_of_q, time_of_p};
-    if (squares_) squares_->clear();
-    kick_shell(Half::kP);
+    if (bilinears_) bilinears_->clear();
+    kick_boundary(Half::kP);
     const auto moves = std::ssize(sweep_.interior());
-    const auto bytes = static_cast<Index>(4 * masses_[0].values().size_bytes());
+    const auto bytes = static_cast<Index>(4 * backgrounds_[0].mass.values().size_bytes());
     const Index stretches = std::min<Index>(1 + bytes / kStretchBytes, 1 + moves / 32);
     for (Index stretch = 0; stretch < stretches; ++stretch) {
       for (Index bundle = 0; bundle < q_.members(); ++bundle) {
@@ -96,21 +99,21 @@ class SplitEnsemble final : public Ensemble {
         p_.progress();
       }
     }
-    kick_shell(Half::kQ);
-    if (squares_) squares_->sum_over_shares();
-    // A pass of its own, so that the whole sum keeps its order and the trajectory its bits.
-    if (even_squares_) sum_squares(*even_squares_, 2);
+    kick_boundary(Half::kQ);
+    if (bilinears_) bilinears_->sum_over_shares();
+    // The noise check takes a separate pass, so that switching it on changes no bit of the run.
+    if (even_bilinears_) sum_bilinears(*even_bilinears_, 2);
   }
 
-  void get_squares(Half half, bool noise, Index plane, Index row, double scale,
-                   RowOf out) const override {
+  void get_bilinears(Half source, bool noise, Index plane, Index row, double scale,
+                     RowOf out) const override {
     const RowShape& shape = q_.shape();
     const Coord first{shape.origin[0] + plane, shape.origin[1] + row, shape.origin[2]};
     const double on_even = form_.staggered ? staggered_sign(first) * scale : scale / 2;
     const double on_odd = form_.staggered ? -on_even : on_even;
     const Index length = shape.length();
     for (int c = 0; c < form_.mass_components(); ++c) {
-      const T* all = squares_.value().row(half, plane, row, c);
+      const T* all = bilinears_.value().row(source, plane, row, c);
       double* values = out[c];
       Index x = 0;
       for (; x + 1 < length; x += 2) {
@@ -119,20 +122,22 @@ class SplitEnsemble final : public Ensemble {
       }
       if (x < length) values[x] = on_even * all[x];
       if (!noise) continue;
+      // The even samples, scaled up by `enlarged`, differ from the sum over all samples by
+      // sqrt(enlarged - 1) times that sum's standard error.
       const Index samples = plan().members / 2;
       const Index evens = (samples + 1) / 2;
       const double enlarged = static_cast<double>(samples) / static_cast<double>(evens);
       const double to_error = 1 / std::sqrt(enlarged - 1);
-      const T* even = even_squares_.value().row(half, plane, row, c);
+      const T* even = even_bilinears_.value().row(source, plane, row, c);
       for (x = 0; x < length; ++x) {
         values[x] = to_error * ((x % 2 == 0 ? on_even : on_odd) * enlarged * even[x] - values[x]);
       }
     }
   }
 
-  void set_levels(const TimeLevels& levels, double top) const override {
-    levels_ = levels;
-    copy_.set_levels(levels, top);
+  void set_stored_form(const StoredForm& stored, double top) const override {
+    stored_ = stored;
+    copy_.set_stored_form(stored, top);
   }
 
   void set_member(Index member, ConstSpinorView psi) override {
@@ -144,10 +149,10 @@ class SplitEnsemble final : public Ensemble {
       copy_.p.fill(0, real, [for_p](Index site) { return for_p[2 * site]; });
     }
     copy_.make_stored();
-    put_back(member - local().begin);
+    copy_back(member - local().begin);
   }
 
-  void make_plain() override { change_all(&MemberCopy<T>::make_plain); }
+  void make_physical() override { change_all(&MemberCopy<T>::make_physical); }
   void make_stored() override { change_all(&MemberCopy<T>::make_stored); }
 
   std::vector<MemberSums> sums(std::vector<Field>* densities) const override {
@@ -174,8 +179,8 @@ class SplitEnsemble final : public Ensemble {
 
   void get_member(Index member, SpinorView psi, SpinorView doubler) const override {
     const int count = form_.components();
-    take_out(member - local().begin);
-    copy_.make_plain();
+    copy_out(member - local().begin);
+    copy_.make_physical();
     for (int real = 0; real < form_.reals(); ++real) {
       double* values = parts_of(psi[real % count]) + real / count;
       double* rest = doubler.empty() ? nullptr : parts_of(doubler[real % count]) + real / count;
@@ -203,7 +208,7 @@ class SplitEnsemble final : public Ensemble {
     return std::span(weights).subspan(bundle * bundle_, bundle_);
   }
 
-  void take_out(Index member) const {
+  void copy_out(Index member) const {
     q_.shape().each_row([&](Index plane, Index row) {
       const auto [bundle, first] = place_of(member);
       const Index pitch = q_.shape().pitch;
@@ -214,7 +219,7 @@ class SplitEnsemble final : public Ensemble {
     });
   }
 
-  void put_back(Index member) {
+  void copy_back(Index member) {
     q_.shape().each_row([&](Index plane, Index row) {
       const auto [bundle, first] = place_of(member);
       const Index pitch = q_.shape().pitch;
@@ -227,31 +232,32 @@ class SplitEnsemble final : public Ensemble {
 
   void change_all(void (MemberCopy<T>::*change)()) {
     for (Index member = 0; member < local().count(); ++member) {
-      take_out(member);
+      copy_out(member);
       (copy_.*change)();
-      put_back(member);
+      copy_back(member);
     }
   }
 
-  /// The kick that changes a patch of one half.
-  Kick<T> kick_on(Half half, Index bundle, const Patch& patch, Index ahead) {
-    const bool on_p = half == Half::kP;
-    Kick<T> kick = dirac_.kick_of(times_[on_p ? 0 : 1], on_p ? q_ : p_, bundle,
-                                  masses_[on_p ? 0 : 1], (on_p ? p_ : q_).row(bundle, 0, 0), patch);
+  /// The kick that changes `target` on one patch. The other half is its source.
+  Kick<T> kick_on(Half target, Index bundle, const Patch& patch, Index ahead) {
+    const bool on_p = target == Half::kP;
+    Kick<T> kick =
+        dirac_.kick_of(times_[on_p ? 0 : 1], on_p ? q_ : p_, bundle, backgrounds_[on_p ? 0 : 1],
+                       (on_p ? p_ : q_).row(bundle, 0, 0), patch);
     kick.ahead = on_p ? ahead : ahead + 2 * sweep_.lag();
     return kick;
   }
 
-  void kick_patch(Half half, Index bundle, const Patch& patch) {
-    const Kick<T> kick = kick_on(half, bundle, patch, sweep_.ahead());
-    if (squares_) {
-      dirac_.kernel.kick_and_square(kick, squares_->at(half, patch, weights_of(bundle)));
+  void kick_patch(Half target, Index bundle, const Patch& patch) {
+    const Kick<T> kick = kick_on(target, bundle, patch, sweep_.ahead());
+    if (bilinears_) {
+      dirac_.kernel.kick_and_square(kick, bilinears_->at(target, patch, weights_of(bundle)));
     } else {
       dirac_.kernel.kick(kick);
     }
   }
 
-  /// Makes the interior's moves that begin in `part`. p leads, and q trails.
+  /// Does a part of the sweep over the interior, in which the kick of p runs ahead of that of q.
   void make_moves(Index bundle, Range part) {
     const std::vector<Sweep::Move>& moves = sweep_.interior();
     for (Index i = part.begin; i < part.end; ++i) {
@@ -259,35 +265,35 @@ class SplitEnsemble final : public Ensemble {
       if (is_paired) {
         const Patch& behind = moves[i + 1].patch;
         dirac_.kernel.kick_both(kick_on(Half::kP, bundle, patch, sweep_.paired_ahead()),
-                                squares_->at(Half::kP, patch, weights_of(bundle)),
+                                bilinears_->at(Half::kP, patch, weights_of(bundle)),
                                 kick_on(Half::kQ, bundle, behind, sweep_.paired_ahead()),
-                                squares_->at(Half::kQ, behind, weights_of(bundle)));
+                                bilinears_->at(Half::kQ, behind, weights_of(bundle)));
       } else if (leads || !moves[i - 1].is_paired) {
         kick_patch(leads ? Half::kP : Half::kQ, bundle, patch);
       }
     }
   }
 
-  /// Kicks a half on the sites next to other ranks, and sends its faces on their way.
-  void kick_shell(Half half) {
+  /// Kicks `target` on the block's boundary sites, and starts to send them to the neighbours.
+  void kick_boundary(Half target) {
     if (sweep_.shell().empty()) return;
-    HaloArray<T>& target = half == Half::kP ? p_ : q_;
-    (half == Half::kP ? q_ : p_).receive();
+    HaloArray<T>& kicked = target == Half::kP ? p_ : q_;
+    (target == Half::kP ? q_ : p_).receive();
     for (Index bundle = 0; bundle < q_.members(); ++bundle) {
-      for (const Patch& patch : sweep_.shell()) kick_patch(half, bundle, patch);
-      target.pack(bundle);
+      for (const Patch& patch : sweep_.shell()) kick_patch(target, bundle, patch);
+      kicked.pack(bundle);
     }
-    target.send();
+    kicked.send();
   }
 
-  /// Over every `stride`th sample, of two members each.
-  void sum_squares(SquareSums<T>& sums, Index stride) {
+  /// Sums the bilinears of both halves over every `stride`th sample. A sample is two members.
+  void sum_bilinears(BilinearSums<T>& sums, Index stride) {
     sums.clear();
     for (Index bundle = 0; bundle < q_.members(); ++bundle) {
       for (const Half half : {Half::kQ, Half::kP}) {
         for (const Patch& patch : sweep_.whole()) {
-          Kick<T> kick =
-              dirac_.kick_of(0, half == Half::kQ ? q_ : p_, bundle, masses_[0], nullptr, patch);
+          Kick<T> kick = dirac_.kick_of(0, half == Half::kQ ? q_ : p_, bundle, backgrounds_[0],
+                                        nullptr, patch);
           kick.ahead = sweep_.paired_ahead();
           for (Index member = bundle * bundle_; member < (bundle + 1) * bundle_; ++member) {
             if ((local().begin + member) / 2 % stride == 0) {
@@ -301,20 +307,21 @@ class SplitEnsemble final : public Ensemble {
     sums.sum_over_shares();
   }
 
-  /// For each member.
+  /// The sums of each member. `densities`, unless null, gains their weighted values at each site.
   std::vector<PatchSums> measure(RowArray<T>* densities) const {
     std::vector<PatchSums> sums(local().count());
+    const double passes = stored_.step == 0 ? 1 : 2;  // that add to the densities; see below
     const auto add = [&](Range members, const HaloArray<T>& q, const HaloArray<T>& p, Index bundle,
                          double lag, const Sweep& sweep) {
       for (const Patch& patch : copy_.sweep().whole()) {
-        Kick<T> kick = dirac_.kick_of(lag, q, bundle, masses_[0], nullptr, patch);
+        Kick<T> kick = dirac_.kick_of(lag, q, bundle, backgrounds_[0], nullptr, patch);
         kick.ahead = sweep.paired_ahead() + sweep.lag();
         Stencil<T> of_p = p.stencil(bundle, patch);
         for (Index member = members.begin; member < members.end; ++member) {
           Densities<T> target;
           if (densities != nullptr) {
             target = {densities->row(0, patch.plane, patch.rows.begin),
-                      densities->shape().row_stride, static_cast<T>(weights[member])};
+                      densities->shape().row_stride, static_cast<T>(weights[member] / passes)};
           }
           dirac_.kernel.measure(kick, of_p, target, sums[member]);
           kick.source = kick.source.of_component(form_.reals());
@@ -322,20 +329,33 @@ class SplitEnsemble final : public Ensemble {
         }
       }
     };
-    // Only a matched step conserves the form with a lagging p. Without it, p must first catch up.
-    if (levels_.step != 0) {
-      const double lag = form_.staggered ? -levels_.lag : levels_.lag;
+    // A matched step conserves q.Hq + p(t - lag).H p(t + lag), which needs the stored halves alone.
+    const double lag = form_.staggered ? -stored_.lag : stored_.lag;
+    if (stored_.step != 0 && densities == nullptr) {
       for (Index bundle = 0; bundle < q_.members(); ++bundle) {
         add({bundle * bundle_, (bundle + 1) * bundle_}, q_, p_, bundle, lag, sweep_);
       }
       return sums;
     }
     for (Index member = 0; member < local().count(); ++member) {
-      take_out(member);
-      copy_.make_plain();
-      copy_.q.exchange();
-      copy_.p.exchange();
-      add({member, member + 1}, copy_.q, copy_.p, 0, 0, copy_.sweep());
+      copy_out(member);
+      const auto add_copy = [&](double its_lag) {
+        copy_.q.exchange();
+        copy_.p.exchange();
+        add({member, member + 1}, copy_.q, copy_.p, 0, its_lag, copy_.sweep());
+      };
+      if (stored_.step == 0) {
+        copy_.make_physical();
+        add_copy(0);
+        continue;
+      }
+      // At one site, it matters on which p the H acts: either choice is wrong at first order in the
+      // step, by opposite amounts. So the densities take the mean of both.
+      add_copy(lag);
+      const PatchSums once = sums[member];
+      copy_.kick_p(2 * stored_.lag);
+      add_copy(-lag);
+      sums[member] = once;
     }
     return sums;
   }
@@ -346,12 +366,12 @@ class SplitEnsemble final : public Ensemble {
   DiracOperator<T> dirac_;
   HaloArray<T> q_;
   HaloArray<T> p_;
-  std::array<RowArray<T>, 2> masses_;  // in which q and p kick
-  std::array<double, 2> times_{};      // of their kicks in this pass, with the sign of G
+  std::array<DiracBackground<T>, 2> backgrounds_;  // with q as the source, and with p
+  std::array<double, 2> times_{};  // the lengths of those two kicks, with the sign of G
   Sweep sweep_;
-  std::optional<SquareSums<T>> squares_;       // with back-reaction
-  std::optional<SquareSums<T>> even_squares_;  // of the even samples, to check the noise
-  mutable TimeLevels levels_;
+  std::optional<BilinearSums<T>> bilinears_;       // with back-reaction
+  std::optional<BilinearSums<T>> even_bilinears_;  // of the even samples, to check the noise
+  mutable StoredForm stored_;
   mutable MemberCopy<T> copy_;
 };
 
@@ -359,8 +379,8 @@ template <class T>
 double split_ensemble_bytes(const Geometry& geometry, const Layout& layout,
                             const EnsemblePlan& plan) {
   const Index members = share_of(plan.members, layout.ensemble, 0).count();
-  const int copies_of_squares = layout.ensemble > 1 ? 3 : 1;  // the sum, and MPI's own
-  const int mass_arrays = 2 + 2 * copies_of_squares * (plan.checks_noise ? 2 : 1);
+  const int copies_of_bilinears = layout.ensemble > 1 ? 3 : 1;  // the sum, and MPI's own
+  const int mass_arrays = 2 + 2 * copies_of_bilinears * (plan.checks_noise ? 2 : 1);
   return HaloArray<T>::bytes(geometry, layout, plan.form.reals(), 2 * members + 4) +
          HaloArray<T>::bytes(geometry, layout, plan.form.mass_components(), mass_arrays);
 }

@@ -9,13 +9,17 @@
 #include "fermion/dirac/spinor.hpp"
 #include "fermion/ensemble_plan.hpp"
 #include "fermion/mass.hpp"
-#include "fermion/time_levels.hpp"
+#include "fermion/stored_form.hpp"
 #include "lattice/process_grid.hpp"
 
 namespace diracsea {
 
-/// Each field is two halves that drive each other: dq/dt = G p, and dp/dt = -G q in the staggered
-/// form, where G = H, or +G q for the full operator, where G = -iH.
+/// Each member is stored as two halves, q and p, that drive each other:
+///
+///     staggered form    dq/dt = G p    dp/dt = -G q    G = H      psi = q + i p
+///     full operator     dq/dt = G p    dp/dt = +G q    G = -iH    psi = (q + p) / 2
+///
+/// A kick changes one half, its target, by G times the other, its source.
 enum class Half { kQ, kP };
 
 /// Sums over this rank's block for one member, before its weight.
@@ -27,9 +31,10 @@ struct MemberSums {
   double norm = 0;          // the conserved form of psi^+ psi; full operator only
 };
 
-/// The fermion state as weighted fields that obey the Dirac equation. This rank holds the members
-/// `local()` on its block; a member is always named by its global number. Calls that do not work on
-/// one row or on a member's bytes are collective.
+/// The fermion state C = c + sum of w psi psi^+, as spinor fields psi that obey the Dirac equation.
+/// Each is a member of the ensemble, and has a weight w. This rank holds the members `local()` on
+/// its block; a member is always named by its global number. All calls are collective, except those
+/// on one row or on a member's bytes.
 class Ensemble {
  public:
   virtual ~Ensemble() = default;
@@ -45,34 +50,36 @@ class Ensemble {
   /// precision.
   virtual void export_member(Index member, std::span<std::byte> bytes) const = 0;
   virtual void import_member(Index member, std::span<const std::byte> bytes) = 0;
-  /// Call it after the last change of a member. It renews the halos and the squares of q.
+  /// Call it after the last change of a member. It renews the halos and the bilinears.
   virtual void members_changed() = 0;
 
-  /// The mass in which a half kicks the other. That of Q is also the one of the present moment.
-  virtual void set_masses(Half half, Index plane, Index row, ConstRowOf masses) = 0;
-  /// One pass: q kicks p for `time_of_q`, and then p kicks q for `time_of_p`. With back-reaction it
-  /// sums the squares of each new half over all shares.
+  /// Sets one row of the mass in which `source` kicks the other half. Between steps q is at the
+  /// present time, so starts and observables use the mass of q.
+  virtual void set_masses(Half source, Index plane, Index row, ConstRowOf masses) = 0;
+  /// One pass over the members: q kicks p for `time_of_q`, and then p kicks q for `time_of_p`. With
+  /// back-reaction it also sums the bilinears of the new halves over all shares.
   virtual void kick(double time_of_q, double time_of_p) = 0;
-  /// Writes `scale` times a half's part of the sum of w psi^+ beta psi, and of w psi^+ beta5 psi.
-  /// With `noise`, it writes how far half the samples lie from all, scaled to the whole's error.
-  virtual void get_squares(Half half, bool noise, Index plane, Index row, double scale,
-                           RowOf out) const = 0;
+  /// Writes `scale` times one half's part of the sums of w psi^+ beta psi and of w psi^+ beta5 psi.
+  /// With `noise` it writes instead a random number of the size of their sampling error, found by
+  /// comparing half of the samples with all.
+  virtual void get_bilinears(Half source, bool noise, Index plane, Index row, double scale,
+                             RowOf out) const = 0;
 
-  /// Says how the members are stored, for the calls below. Levels reach up to `top`.
-  virtual void set_levels(const TimeLevels& levels, double top) const = 0;
-  /// Starts a member as psi.
+  /// Says how the members are stored, for the calls below. `top` bounds the energy levels.
+  virtual void set_stored_form(const StoredForm& stored, double top) const = 0;
+  /// Sets a member to the physical field psi.
   virtual void set_member(Index member, ConstSpinorView psi) = 0;
   /// Copies a member's field psi. The full operator also has a time doubler (q - p) / 2, which is
   /// copied unless `doubler` is empty.
   virtual void get_member(Index member, SpinorView psi, SpinorView doubler) const = 0;
-  /// These two take all members from those levels to plain ones, and back.
-  virtual void make_plain() = 0;
+  /// These two convert all members from the stored form to the physical one, and back.
+  virtual void make_physical() = 0;
   virtual void make_stored() = 0;
 
-  /// For each local member. `densities`, unless null, gets the weighted sums of the first three at
-  /// each site, for this share.
+  /// The sums of each local member. `densities`, unless null, gets the energy and the bilinears at
+  /// each site, summed with their weights over this share.
   virtual std::vector<MemberSums> sums(std::vector<Field>* densities = nullptr) const = 0;
-  /// Shows every `stride`th member as `get_member` gives it, in a copy that the visitor may spoil.
+  /// Shows every `stride`th member as `get_member` gives it, in a copy that the visitor may change.
   using Visitor = std::function<void(Index member, Spinor& psi, Spinor& doubler)>;
   void visit(const Visitor& visitor, bool with_doubler = false, Index stride = 1) const;
 

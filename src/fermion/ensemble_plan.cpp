@@ -25,7 +25,7 @@ void refuse_impossible_starts(const DiracForm& form, const FermionStart& start) 
   if (start.polarisation != 0 && form.full_components() != 4) {
     throw InputError("fermions.initial.polarisation",
                      "needs four-component spinors (3+1, or 2+1 with a complex "
-                     "scalar): two-component ones have a single spin state. Leave it out.");
+                     "scalar or mass): two-component ones have a single spin state. Leave it out.");
   }
   if (start.vacuum == Vacuum::kExact && (start.has_table() || start.polarisation != 0)) {
     throw InputError(
@@ -46,7 +46,7 @@ EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const 
                            const FermionStart& start) {
   EnsemblePlan plan;
   plan.form = {
-      geometry.dims, complex_scalar,
+      geometry.dims, model.has_complex_mass(complex_scalar),
       model.dirac_operator == OperatorChoice::kAuto && staggered_is_exact(geometry, model, start),
       model.is_wilson()};
   refuse_impossible_starts(plan.form, start);

@@ -4,12 +4,54 @@
 
 #include "base/error.hpp"
 #include "config/values.hpp"
+#include "fermion/dirac/level_filter.hpp"
 #include "fermion/ensemble_plan.hpp"
 
 namespace diracsea {
 namespace {
 
-/// The check compares two halves of the sample, each of which must be a fair sample by itself.
+/// A real number, or a complex one as [re, im].
+struct RealOrComplex {
+  static Complex read(const config::Node& node) {
+    if (!node.is_list()) return config::kNumber.read(node);
+    if (node.children.size() != 2) {
+      throw config::expected("a number, or [re, im] for a complex one", node);
+    }
+    return {config::kNumber.read(node.children[0]), config::kNumber.read(node.children[1])};
+  }
+  static std::string write(Complex value) {
+    const std::string real = config::number_text(value.real());
+    if (value.imag() == 0) return real;
+    return fmt::format("[{}, {}]", real, config::number_text(value.imag()));
+  }
+  static std::string kind() { return "number, or [re, im]"; }
+};
+
+/// Refuses a Fermi surface so sharp that its Chebyshev series would be too long to compute.
+void check_resolution(const FermionStart& start, const FermionModel& model,
+                      const Geometry& geometry, ParticleLevels particles, config::Report& report) {
+  if (!start.resolution) return;
+  const double top = highest_fermion_level(geometry, model, std::abs(model.mass));
+  const bool is_exact = start.vacuum == Vacuum::kExact;
+  const bool is_thermal = LevelFilter::resolves_temperature(start.temperature, *start.resolution);
+  const bool has_step = (is_exact && !is_thermal) || particles == ParticleLevels::kExact;
+  const auto refuse_below = [&](const char* key, double value, double terms_per_width) {
+    const double least = terms_per_width * top / LevelFilter::kMostKeptTerms;
+    if (value >= least) return;
+    report.fault(key, fmt::format("{:g} is too small: a Fermi surface this sharp needs over {:.2g} "
+                                  "Chebyshev terms. Take more than {:.1e}; the cost falls as it "
+                                  "grows.",
+                                  value, LevelFilter::kMostKeptTerms, least));
+  };
+  if (has_step) {
+    refuse_below("fermions.initial.resolution", *start.resolution, LevelFilter::kTermsPerWidth);
+  } else if (is_exact) {
+    refuse_below("fermions.initial.temperature", start.temperature,
+                 LevelFilter::kTermsPerTemperature);
+  }
+}
+
+/// The noise check compares half of the samples with all, so that half must be unbiased by itself.
 void check_noise_check(const FermionStart& start, config::Report& report) {
   if (!start.noise_check) return;
   if (start.sampling == Sampling::kInterlaced) {
@@ -43,8 +85,10 @@ config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesys
   const bool empty = !has_table && start.temperature == 0 && start.chemical_potential == 0;
   constexpr std::string_view kHasTable = "the table gives the occupation numbers";
   Keys keys{
+      key("enabled", model.enabled, OrAuto{Flag{}},
+          "auto: if the coupling is not 0; true with no coupling gives free fermions"),
       key("coupling", model.coupling, kNumber, "g in M = mass - g phi; 0 is a classical run"),
-      key("mass", model.mass, kNumber, "the bare mass"),
+      key("mass", model.mass, RealOrComplex{}, "the bare mass"),
       key("flavours", model.flavours, kPositive, "physical flavours, with the doublers taken out"),
       key("discretisation", model.discretisation,
           Choice<Discretisation>{{"naive", Discretisation::kNaive},
@@ -73,7 +117,7 @@ config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesys
               {"mean", Vacuum::kMean}, {"free", Vacuum::kFree}, {"exact", Vacuum::kExact}},
           "the Dirac sea of the mean of phi, of phi = 0, or of phi(x)"),
       key("initial.resolution", start.resolution, OrAuto{kPositive},
-          "exact vacuum and exact particles: levels this close to the Fermi level blur")
+          "exact vacuum and exact particles: the width over which the Fermi surface is smoothed")
           .idle_if(start.vacuum != Vacuum::kExact && particles != ParticleLevels::kExact,
                    "the vacuum is not `exact`, and neither is output.particles"),
       key("initial.temperature", start.temperature, kNotNegative, "T of a Fermi-Dirac gas")
@@ -98,33 +142,40 @@ config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesys
           "record phi_noise and energy_noise, the error that sampling gives phi")
           .idle_if(start.sampling == Sampling::kModes,
                    "the sampling is `modes`, which has no noise")
+          .idle_if(model.coupling == 0, "without a coupling no noise reaches phi")
           .idle_if(!model.back_reaction, "without back-reaction no noise reaches phi")};
-  if (model.coupling == 0) {
-    for (std::size_t i = 1; i < keys.size(); ++i) keys[i].idle_because = kClassicalRun;
+  if (!model.is_enabled()) {
+    for (Key& row : keys) {
+      const bool decides = row.name == "enabled" || (row.name == "coupling" && !model.enabled);
+      if (!decides) row.idle_because = why_classical(model);
+    }
   }
   return keys;
 }
 
 config::Key particles_key(ParticleLevels& levels, const FermionModel& model) {
   const config::Choice<ParticleLevels> choice{{"mean", ParticleLevels::kMean},
-                                              {"exact", ParticleLevels::kExact}};
-  return config::key("particles", levels, choice,
-                     "count fermions against the levels of the mean of phi, or of phi(x)")
-      .idle_if(model.coupling == 0, kClassicalRun);
+                                              {"exact", ParticleLevels::kExact},
+                                              {"none", ParticleLevels::kNone}};
+  return config::key(
+             "particles", levels, choice,
+             "count fermions against the levels of the mean of phi, or of phi(x), or not at all")
+      .idle_if(!model.is_enabled(), why_classical(model));
 }
 
 void settle_fermion_start(FermionStart& start, const FermionModel& model, const Geometry& geometry,
-                          bool complex_scalar, config::Report& report) {
+                          bool complex_scalar, ParticleLevels particles, config::Report& report) {
   if (start.has_table()) start.temperature = start.chemical_potential = 0;
   if (start.is_vacuum()) start.polarisation = 0;
   if (model.coupling == 0 || !model.back_reaction || start.sampling == Sampling::kModes) {
     start.noise_check = false;
   }
-  if (model.coupling == 0 ||
+  if (!model.is_enabled() ||
       !report.is_sound({"lattice.size", "scalar.field", "fermions.initial", "fermions.ensemble"})) {
     return;
   }
   check_noise_check(start, report);
+  if (report.is_sound({"lattice"})) check_resolution(start, model, geometry, particles, report);
   try {
     warn_of_costly_sample(start, model, geometry, complex_scalar, report);
   } catch (const InputError& error) {

@@ -46,11 +46,12 @@ struct MassLanes {
 template <bool kComplex>
 HWY_INLINE MassLanes mass_at(const MassLaw& law, const ConstRowOf& phi, Index site) {
   const V coupling = hn::Set(kTag, law.coupling);
-  const V real = hn::NegMulAdd(coupling, hn::LoadU(kTag, phi[0] + site), hn::Set(kTag, law.bare));
+  const V real =
+      hn::NegMulAdd(coupling, hn::LoadU(kTag, phi[0] + site), hn::Set(kTag, law.bare.real()));
   V imag = hn::Zero(kTag);
   V square = hn::Mul(real, real);
   if constexpr (kComplex) {
-    imag = hn::Neg(hn::Mul(coupling, hn::LoadU(kTag, phi[1] + site)));
+    imag = hn::NegMulAdd(coupling, hn::LoadU(kTag, phi[1] + site), hn::Set(kTag, law.bare.imag()));
     square = hn::MulAdd(imag, imag, square);
   }
   return {real, imag, hn::Mul(hn::Set(kTag, law.step * law.step / 4), square)};
@@ -66,7 +67,8 @@ void masses_of(const MassLaw law, const ConstRowOf phi, Index count, const RowOf
   }
 }
 
-// J = f S + (h^2 / 2) f' M Re(conj(M) S), which is cos(h M / 2) S for a real mass.
+// With the source S, J = f S + (h^2 / 2) f' M Re(conj(M) S), which is cos(h M / 2) S for a real
+// mass.
 template <bool kComplex>
 double force_of(const MassLaw law, const ConstRowOf phi, const ConstRowOf source, Index count,
                 double scale, const RowOf force) {
@@ -136,7 +138,7 @@ void add_scaled_row(const double* values, Index count, double factor, double* su
 }
 
 ConstantMass MassLaw::operator()(Complex phi) const {
-  const Complex mass = plain(phi);
+  const Complex mass = unmatched(phi);
   const double angle = step * std::abs(mass) / 2;
   return {mass, angle == 0 ? mass : mass * (std::sin(angle) / angle)};
 }

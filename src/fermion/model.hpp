@@ -13,8 +13,8 @@ enum class Precision { kDouble, kSingle };
 enum class OperatorChoice { kAuto, kFull };
 
 struct FermionModel {
-  double coupling = 0;
-  double mass = 0;
+  double coupling = 0;  // g in the mass M = m - g phi
+  Complex mass = 0;     // m
   double flavours = 1;
   Discretisation discretisation = Discretisation::kNaive;
   double wilson_r = 1;
@@ -23,18 +23,24 @@ struct FermionModel {
   bool back_reaction = true;
   Precision precision = Precision::kDouble;
   OperatorChoice dirac_operator = OperatorChoice::kAuto;
+  std::optional<bool> enabled{};  // empty: wherever the fermions couple to a field
 
+  bool is_enabled() const { return enabled.value_or(coupling != 0); }
+  /// Whether M can have an imaginary part. That decides the spinors' components.
+  bool has_complex_mass(bool complex_scalar) const {
+    return mass.imag() != 0 || (complex_scalar && coupling != 0);
+  }
   bool is_wilson() const { return discretisation == Discretisation::kWilson; }
   /// The Wilson parameter in use: 0 for naive fermions.
   double r() const { return is_wilson() ? wilson_r : 0; }
-  /// The flavour number with the doublers taken out.
+  /// N, the factor on every sum over the lattice's levels. Naive fermions have 2^d doublers.
   double multiplicity(int dims) const { return is_wilson() ? flavours : flavours / (1 << dims); }
   Complex mass_at(Complex phi) const { return mass - coupling * phi; }
 };
 
 /// The complex components of a Dirac spinor.
-constexpr int spinor_components(int dims, bool complex_scalar) {
-  return dims == 3 || (dims == 2 && complex_scalar) ? 4 : 2;
+constexpr int spinor_components(int dims, bool complex_mass) {
+  return dims == 3 || (dims == 2 && complex_mass) ? 4 : 2;
 }
 
 enum class Vacuum { kMean, kFree, kExact };
@@ -42,7 +48,7 @@ enum class Sampling { kGaussian, kModes, kInterlaced };
 
 struct FermionStart {
   Vacuum vacuum = Vacuum::kMean;
-  std::optional<double> resolution;  // exact vacuum: levels this close to the Fermi level blur
+  std::optional<double> resolution;  // exact vacuum: the width of the smoothed Fermi surface
   double temperature = 0;
   double chemical_potential = 0;
   double polarisation = 0;    // (n+ - n-) / (n+ + n-) of the two helicities

@@ -10,7 +10,7 @@
 namespace diracsea {
 namespace {
 
-constexpr double kToleratedNoiseShare = 0.1;
+constexpr double kToleratedNoiseFraction = 0.1;
 
 }  // namespace
 
@@ -36,10 +36,12 @@ std::vector<SharedArray> NoiseTwin::state() {
     arrays.push_back(
         row_state(fmt::format("noise_twin/momentum_{}", c), grid_, twin_.momenta(), c));
   }
+  for (SharedArray& array : arrays) array.must_be_finite = false;
   return arrays;
 }
 
-// The error's energy is that of a small wave about the vacuum.
+// energy_noise is the energy that the difference twin - phi would have as a free wave in the
+// vacuum.
 void NoiseTwin::measure_series(Record& row, Stress& /*stress*/) const {
   const Geometry& geometry = grid_.geometry();
   enum Sum { kError, kMomentum, kLinks };
@@ -78,7 +80,15 @@ void NoiseTwin::review_row(const Record& row, Concerns& concerns) const {
   const double above_vacuum =
       row.values.at("energy_scalar") - scalars_.potential().rest_at(clock_.scale_factor).energy;
   const double noise = row.values.at("energy_noise");
-  if (noise == 0 || noise < kToleratedNoiseShare * std::abs(above_vacuum)) return;
+  if (!std::isfinite(noise)) {
+    concerns.warnings["noise twin"] = fmt::format(
+        "by t = {:g}, the noise check's copy of the scalars has run away, so phi_noise and "
+        "energy_noise are not finite from here on. The run itself is not affected. But noise of "
+        "this size can carry phi over a barrier, so take more fermions.ensemble.pairs.",
+        clock_.time());
+    return;
+  }
+  if (noise == 0 || noise < kToleratedNoiseFraction * std::abs(above_vacuum)) return;
   concerns.warnings["noise"] = fmt::format(
       "at t = {:g}, sampling noise holds more than a tenth of the scalar's energy above its vacuum "
       "(energy_noise is {:.2g} of {:.2g}). It falls as 1 / fermions.ensemble.pairs, so take more.",
@@ -86,7 +96,7 @@ void NoiseTwin::review_row(const Record& row, Concerns& concerns) const {
 }
 
 std::optional<SectorPlan> plan_noise_twin(const FermionSetup& setup) {
-  if (setup.model.coupling == 0 || !setup.ensemble().checks_noise) return std::nullopt;
+  if (!setup.model.is_enabled() || !setup.ensemble().checks_noise) return std::nullopt;
   const Geometry geometry = setup.geometry;
   const int components = setup.scalar.all_components();
   const int leapfrogs = 2 * setup.stepping.stages() * setup.stepping.substeps_at(geometry.spacing);
@@ -99,14 +109,14 @@ std::optional<SectorPlan> plan_noise_twin(const FermionSetup& setup) {
   const auto work = [=](const Layout& layout) {
     const BlockWork block(geometry, layout);
     const Work leapfrog = components * block.sweep(0.6, 16) + block.faces(components);
-    // Half the members are read once more, for their squares.
+    // Half the members are read once more, for their bilinears.
     const int real_bytes = ensemble.bytes_per_real;
     const double state =
         1.0 * ensemble.form.reals() * real_bytes *
         static_cast<double>(share_of(ensemble.members, layout.ensemble, 0).count());
-    const Work squares = block.sweep(0.03 * state + 4, state, real_bytes) +
-                         block.share_sum(2 * ensemble.form.mass_components(), real_bytes);
-    return leapfrogs * leapfrog + setup.stepping.stages() * squares;
+    const Work bilinears = block.sweep(0.03 * state + 4, state, real_bytes) +
+                           block.share_sum(2 * ensemble.form.mass_components(), real_bytes);
+    return leapfrogs * leapfrog + setup.stepping.stages() * bilinears;
   };
   return SectorPlan{
       .name = "noise check",

@@ -55,15 +55,20 @@ Work fermion_work(const FermionSetup& setup, const EnsemblePlan& plan, const Lay
 /// The step's Hamiltonian holds the matched mass, which is at most 2 / step.
 Oscillation fastest_fermion(const FermionSetup& setup, const FieldBounds& bounds, double step) {
   const FermionModel& model = setup.model;
-  const double mass = bounds.scale_factor * std::max(std::abs(model.mass_at(bounds.phi[0])),
-                                                     std::abs(model.mass_at(bounds.phi[1])));
+  // The bounds hold for a real m. A complex phi may add Im m to the modulus of M in full.
+  const auto modulus = [&](Complex phi) {
+    if (!setup.scalar.representation.is_complex()) return std::abs(model.mass_at(phi));
+    return std::abs(model.mass.real() - model.coupling * phi) + std::abs(model.mass.imag());
+  };
+  const double mass =
+      bounds.scale_factor * std::max(modulus(bounds.phi[0]), modulus(bounds.phi[1]));
   const double matched = setup.stepping.order == 2 && std::isfinite(mass)
                              ? 2 / step * std::sin(std::min(step * mass, std::numbers::pi) / 2)
                              : mass;
   return {.name = "the fermions' highest level",
           .kind = Oscillation::Kind::kSpinors,
           .frequency = highest_fermion_level(setup.geometry, model, matched),
-          .back_reacts = model.back_reaction,
+          .back_reacts = model.back_reaction && model.coupling != 0,
           .mass = mass,
           .resolved_mass = 1 / setup.geometry.spacing,
           .mass_name = "the fermions' mass",
@@ -73,7 +78,7 @@ Oscillation fastest_fermion(const FermionSetup& setup, const FieldBounds& bounds
 }  // namespace
 
 std::optional<SectorPlan> plan_fermions(const FermionSetup& setup) {
-  if (setup.model.coupling == 0) return std::nullopt;
+  if (!setup.model.is_enabled()) return std::nullopt;
   const EnsemblePlan ensemble = setup.ensemble();
   SectorPlan plan{
       .name = "fermions",
@@ -90,7 +95,8 @@ std::optional<SectorPlan> plan_fermions(const FermionSetup& setup) {
           [=](const SectorContext& context) {
             return std::make_unique<FermionSector>(context, setup);
           }};
-  const bool could_check = ensemble.sampling == Sampling::kGaussian && setup.model.back_reaction;
+  const bool could_check = ensemble.sampling == Sampling::kGaussian && setup.model.back_reaction &&
+                           setup.model.coupling != 0;
   if (ensemble.form.wilson && could_check && !setup.start.noise_check) {
     plan.hints.emplace_back(
         "the noise of Wilson fermions can heat the scalar; fermions.ensemble.noise_check: true "

@@ -9,9 +9,20 @@
 namespace diracsea {
 namespace {
 
-constexpr const char* kNoisePath = "sampling/initial_noise";
-constexpr const char* kEnergyNoisePath = "sampling/initial_energy_noise";
-constexpr const char* kLevelsPath = "fermions/time_levels";
+constexpr const char* kStoredFormPath = "fermions/time_levels";
+constexpr const char* kFirstFlavoursPath = "fermions/first_flavours";  // never in a file
+
+/// How the members are stored and in which mass, as a checkpoint holds it.
+std::vector<double> stored_form_numbers(const StoredForm& stored, const MassLaw& law) {
+  std::vector<double> numbers{stored.step, stored.lag, law.bare.real(), law.coupling};
+  if (law.bare.imag() != 0) numbers.push_back(law.bare.imag());
+  return numbers;
+}
+
+MassLaw saved_mass_law(const NamedNumbers& numbers) {
+  const std::vector<double>& saved = numbers.at(kStoredFormPath);
+  return {{saved.at(2), saved.size() > 4 ? saved[4] : 0}, saved.at(3), saved.at(0)};
+}
 
 /// Fourth order needs no matching, and would be spoilt by it.
 double matched_step(const Stepping& stepping) { return stepping.order == 2 ? stepping.step : 0; }
@@ -57,35 +68,34 @@ FermionSector::FermionSector(const SectorContext& context, const FermionSetup& s
       setup_(setup),
       scalars_(*context.find<ScalarSector>()),
       ensemble_(make_ensemble(grid_, setup.ensemble(), setup.model)),
-      yukawa_(grid_, *ensemble_, scalars_.fields(), matched_step(clock_.stepping)) {
+      yukawa_(grid_, *ensemble_, scalars_.fields(), setup.scalar.components(),
+              matched_step(clock_.stepping)) {
   scalars_.fields().set_z(
       wave_function_renormalisation(grid_.geometry(), setup.model, scalars_.potential().along(0)));
 }
 
-TimeLevels FermionSector::levels() const {
+StoredForm FermionSector::stored_form() const {
   const double rate = clock_.conformal_rate();
   return {matched_step(clock_.stepping) * rate, clock_.stepping.outer_stage() / 2 * rate};
 }
 
-MassLaw FermionSector::mass_law() const {
-  const double a = clock_.scale_factor;
-  return {a * model().mass, a * model().coupling, levels().step};
-}
-
-void FermionSector::take_mass(Half half) {
-  yukawa_.give_masses(half, mass_law());
-  yukawa_.forget_force();
+void FermionSector::update_background(Half source) {
+  for (Coupling* const coupling : couplings_) coupling->update_background(source, step_scale());
 }
 
 void FermionSector::kick_spinors(double time_of_q, double time_of_p) {
   ensemble_->kick(time_of_q, time_of_p);
 }
 
-double FermionSector::push(Half half, double time) {
-  return yukawa_.push(half, mass_law(), time) * clock_.a_to_the(-grid_.geometry().dims - 1);
+double FermionSector::back_react(Half source, double time) {
+  double trace = 0;
+  for (Coupling* const coupling : couplings_) {
+    trace += coupling->back_react(source, step_scale(), time);
+  }
+  return trace * clock_.a_to_the(-grid_.geometry().dims - 1);
 }
 
-ConstantMass FermionSector::mean_mass() const {
+Complex FermionSector::mean_phi() const {
   std::array<double, 2> sums{};
   for (int c = 0; c < setup_.scalar.components(); ++c) {
     long double sum = 0;
@@ -93,7 +103,7 @@ ConstantMass FermionSector::mean_mass() const {
     sums[c] = static_cast<double>(sum);
   }
   grid_.domain().sum(sums);
-  return mass_law()(Complex(sums[0], sums[1]) / static_cast<double>(grid_.geometry().sites()));
+  return Complex(sums[0], sums[1]) / static_cast<double>(grid_.geometry().sites());
 }
 
 ConstantMass FermionSector::starting_mass() const {
@@ -110,15 +120,15 @@ double FermionSector::largest_mass(const MassLaw& law) const {
     const double* real = phi.row(0, plane, row);
     const double* imag = is_complex ? phi.row(1, plane, row) : nullptr;
     for (Index x = 0; x < phi.shape().length(); ++x) {
-      square = std::max(square, std::norm(law.plain({real[x], is_complex ? imag[x] : 0})));
+      square = std::max(square, std::norm(law.unmatched({real[x], is_complex ? imag[x] : 0})));
     }
   });
   return std::sqrt(grid_.all().max(square));
 }
 
-void FermionSector::announce(const TimeLevels& levels, const MassLaw& law) const {
-  ensemble_->set_levels(levels,
-                        highest_fermion_level(grid_.geometry(), model(), largest_mass(law)));
+void FermionSector::tell_ensemble(const StoredForm& stored, const MassLaw& law) const {
+  ensemble_->set_stored_form(stored,
+                             highest_fermion_level(grid_.geometry(), model(), largest_mass(law)));
 }
 
 std::string FermionSector::sample(const FermionStart& start) {
@@ -128,21 +138,18 @@ std::string FermionSector::sample(const FermionStart& start) {
 }
 
 std::string FermionSector::start(const LazyStress& /*so_far*/) {
-  take_mass(Half::kQ);
-  announce_levels();
+  update_background(Half::kQ);
+  prepare_to_observe();
   const FermionStart& start = setup_.start;
   const bool is_sampled = start.sampling != Sampling::kModes;
   const bool is_exact = start.vacuum == Vacuum::kExact;
   if (is_sampled && is_exact && setup_.expands) {
-    // The exact vacuum's energy has no closed form. But its noise comes from the short waves, where
-    // the same random numbers give the mean field's vacuum nearly the same.
-    FermionStart stand_in = start;
-    stand_in.vacuum = Vacuum::kMean;
-    sample(stand_in);
+    sample(in_constant_mass(start));
     initial_noise_.energy = energy_noise(*this);
   }
   std::string remark = sample(start);
   if (is_sampled && !is_exact) initial_noise_.energy = energy_noise(*this);
+  if (is_sampled) initial_noise_.sampled_mass = starting_mass();
   initial_noise_.by_group = charge_noise(*this);
   std::ranges::copy(occupation_noise(*this), std::back_inserter(initial_noise_.by_group));
   return remark;
@@ -153,70 +160,75 @@ std::vector<SharedArray> FermionSector::state() {
 }
 
 void FermionSector::save(NamedNumbers& numbers, const LazyStress& /*total*/) const {
-  numbers[kNoisePath] = initial_noise_.by_group;
-  numbers[kEnergyNoisePath] = {initial_noise_.energy};
-  numbers[kLevelsPath] = {levels().step, levels().lag, mass_law().bare, mass_law().coupling};
+  initial_noise_.save(numbers);
+  numbers[kStoredFormPath] = stored_form_numbers(stored_form(), mass_law());
 }
 
-void add_format_1_levels(const Stepping& stepping, const FermionModel& model,
-                         NamedNumbers& numbers) {
-  numbers[kLevelsPath] = {matched_step(stepping), stepping.outer_stage() / 2, model.mass,
-                          model.coupling};
+void add_first_run_fermions(const Stepping& stepping, const FermionModel& model, Index format,
+                            NamedNumbers& numbers) {
+  numbers[kFirstFlavoursPath] = {model.flavours};
+  if (format > 1) return;
+  numbers[kStoredFormPath] = stored_form_numbers(
+      {matched_step(stepping), stepping.outer_stage() / 2}, {model.mass, model.coupling});
 }
 
-// Spinors that were stored for another step or mass are made plain here, in the field that they
-// knew, and `restore` stores them our way.
+// The stored form depends on the step and the mass. If the checkpoint's differ from ours, the
+// spinors are converted to the physical form here, with its step and mass, and `restore` converts
+// them to our stored form.
 void FermionSector::prepare(const Restoration& from) {
   step_to_match_.reset();
-  if (!from.numbers.contains(kNoisePath)) return;  // a classical run's, so we start afresh
-  TimeLevels theirs;
+  if (!InitialNoise::is_in(from.numbers)) return;  // a classical run's, so we start afresh
+  StoredForm theirs;
   MassLaw law;
   if (from.format == 1) {
-    // Its p lags as far as its phi does, and nothing is matched. Spinors that have taken steps have
-    // settled on that step's own levels, which lie nearer to matched ones than to plain ones.
+    // In format 1, p lags as far as phi does, and the start was not matched to the step. But after
+    // some steps the spinors are closer to the matched form than to the physical one.
     theirs = {0, clock_.pending_drift};
     law = {model().mass, model().coupling, 0};
     step_to_match_ = theirs.lag == 0 ? matched_step(clock_.stepping) : 0;
     if (from.is_branch) {
-      const std::vector<double>& saved = from.numbers.at(kLevelsPath);
+      const std::vector<double>& saved = from.numbers.at(kStoredFormPath);
       law = {saved.at(2), saved.at(3), 0};
-      if (theirs.lag != 0 && saved.at(0) != levels().step) {
+      if (theirs.lag != 0 && saved.at(0) != stored_form().step) {
         theirs.step = saved.at(0);
-        step_to_match_ = levels().step;
+        step_to_match_ = stored_form().step;
       }
     }
   } else if (from.is_branch) {
-    const std::vector<double>& saved = from.numbers.at(kLevelsPath);
+    const std::vector<double>& saved = from.numbers.at(kStoredFormPath);
     theirs = {saved.at(0), saved.at(1)};
-    law = {saved.at(2), saved.at(3), theirs.step};
-    if (theirs == levels() && law == mass_law()) return;
-    step_to_match_ = levels().step;
+    law = saved_mass_law(from.numbers);
+    if (theirs == stored_form() && law == mass_law()) return;
+    step_to_match_ = stored_form().step;
   } else {
     return;
   }
-  yukawa_.give_masses(Half::kQ, law);
-  announce(theirs, law);
-  ensemble_->make_plain();
+  yukawa_.set_masses(Half::kQ, law);
+  tell_ensemble(theirs, law);
+  ensemble_->make_physical();
 }
 
 void FermionSector::restore(const Restoration& from, const LazyStress& /*so_far*/) {
-  initial_noise_.by_group = from.numbers.at(kNoisePath);
-  if (from.format > 1) initial_noise_.energy = from.numbers.at(kEnergyNoisePath).at(0);
-  take_mass(Half::kQ);
+  initial_noise_ = InitialNoise::read(from.numbers);
+  if (from.is_branch) {
+    initial_noise_.adapt_to_branch(*this, from.numbers.at(kFirstFlavoursPath).at(0),
+                                   saved_mass_law(from.numbers));
+  }
+  update_background(Half::kQ);
   if (step_to_match_) {
-    announce({*step_to_match_, levels().lag}, mass_law());
+    tell_ensemble({*step_to_match_, stored_form().lag}, mass_law());
     ensemble_->make_stored();
   }
   ensemble_->members_changed();
 }
 
 void FermionSector::measure_series(Record& row, Stress& stress) const {
-  announce_levels();
+  prepare_to_observe();
   measure_fermion_series(*this, row, stress);
 }
 
 void FermionSector::add_snapshot(SnapshotFields& fields) const {
-  announce_levels();
+  prepare_to_observe();
   add_fermion_densities(*this, fields);
 }
 

@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <vector>
 
+#include "fermion/initial_noise.hpp"
 #include "fermion/yukawa.hpp"
 #include "scalar/sector.hpp"
 
@@ -25,26 +27,22 @@ struct FermionSetup {
   }
 };
 
-/// How far the sampled start lay from the exact one, which observables take out.
-struct InitialNoise {
-  std::vector<double> by_group;  // the charge, then the occupation numbers where they need it
-  double energy = 0;             // comoving; it does not gravitate
-};
-
-/// The fermions. With expansion they are the flat lattice's, at the mass aM, in conformal time.
+/// The fermions. In an expanding universe the rescaled spinors obey the Dirac equation of flat
+/// space, in conformal time and with the mass aM.
 class FermionSector final : public Sector {
  public:
   FermionSector(const SectorContext& context, const FermionSetup& setup);
 
-  // The integrator's moves.
-  /// Takes from phi the mass in which a half kicks the other.
-  void take_mass(Half half);
+  // What the integrator calls.
+  /// Takes from the classical fields the background in which `source` will kick the other half.
+  void update_background(Half source);
   /// The times are conformal; see Ensemble::kick.
   void kick_spinors(double time_of_q, double time_of_p);
-  /// One half pushes phi for a cosmic `time`. Returns its rho - d p, summed over this block.
-  double push(Half half, double time);
+  /// Kicks the classical fields' momenta with the force of `source`, for a cosmic `time`. Returns
+  /// that half's rho - d p, summed over this block.
+  double back_react(Half source, double time);
   /// How the spinors are stored between steps.
-  TimeLevels levels() const;
+  StoredForm stored_form() const;
 
   // For starts and observables.
   const ProcessGrid& grid() const { return grid_; }
@@ -56,14 +54,16 @@ class FermionSector final : public Sector {
   Yukawa& yukawa() { return yukawa_; }
   const Yukawa& yukawa() const { return yukawa_; }
   const InitialNoise& initial_noise() const { return initial_noise_; }
-  MassLaw mass_law() const;
-  /// The mass of the constant field mean(phi), and that whose levels a start fills. Collective.
-  ConstantMass mean_mass() const;
+  MassLaw mass_law() const { return yukawa_.mass_law(step_scale()); }
+  /// The mean of phi over the lattice, and the mass that this constant field gives. Collective.
+  Complex mean_phi() const;
+  ConstantMass mean_mass() const { return mass_law()(mean_phi()); }
+  /// The constant mass whose levels a start at this moment would fill. Collective.
   ConstantMass starting_mass() const;
   /// The largest comoving |M| on the lattice, before it is matched to the step. Collective.
   double largest_mass() const;
   /// Tells the ensemble how its members are stored now; observers call it first. Collective.
-  void announce_levels() const { announce(levels(), mass_law()); }
+  void prepare_to_observe() const { tell_ensemble(stored_form(), mass_law()); }
 
   std::string start(const LazyStress& so_far) override;
   std::vector<SharedArray> state() override;
@@ -74,8 +74,9 @@ class FermionSector final : public Sector {
   void add_snapshot(SnapshotFields& fields) const override;
 
  private:
-  /// Tells the ensemble how its members are stored, before it changes their form.
-  void announce(const TimeLevels& levels, const MassLaw& law) const;
+  StepScale step_scale() const { return {clock_.scale_factor, stored_form().step}; }
+  /// Tells the ensemble that its members are stored in this form, and in this law's masses.
+  void tell_ensemble(const StoredForm& stored, const MassLaw& law) const;
   double largest_mass(const MassLaw& law) const;
   std::string sample(const FermionStart& start);
 
@@ -85,14 +86,16 @@ class FermionSector final : public Sector {
   ScalarSector& scalars_;
   std::unique_ptr<Ensemble> ensemble_;
   Yukawa yukawa_;
+  std::vector<Coupling*> couplings_{&yukawa_};
   InitialNoise initial_noise_;
-  /// Set while a checkpoint's spinors are plain: the step that they must still be matched to.
+  /// Set between `prepare` and `restore` if the spinors are in the physical form. It is the step
+  /// that they must then be matched to.
   std::optional<double> step_to_match_;
 };
 
-/// Adds what a branch must know of its first run, and format 1 did not store.
-void add_format_1_levels(const Stepping& stepping, const FermionModel& model,
-                         NamedNumbers& numbers);
+/// Adds to a checkpoint's numbers what a branch needs of the first run's input.
+void add_first_run_fermions(const Stepping& stepping, const FermionModel& model, Index format,
+                            NamedNumbers& numbers);
 
 /// Nothing for a classical run.
 std::optional<SectorPlan> plan_fermions(const FermionSetup& setup);

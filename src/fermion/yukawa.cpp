@@ -6,30 +6,42 @@
 namespace diracsea {
 namespace {
 
-/// A real field's second part is empty, and so null.
+/// For a real mass the second part is empty, and so null.
 RowOf parts_in(std::array<Field, 2>& parts) {
   return {parts[0].data(), parts[1].empty() ? nullptr : parts[1].data()};
 }
 
 ConstRowOf to_read(const RowOf& row) { return {row[0], row[1]}; }
 
-RowOf members_in(RowArray<double>& array, Index plane, Index row) {
+RowOf parts_in(RowArray<double>& array, Index plane, Index row) {
   return {array.row(0, plane, row), array.members() > 1 ? array.row(1, plane, row) : nullptr};
 }
 
 }  // namespace
 
-Yukawa::Yukawa(const ProcessGrid& grid, Ensemble& ensemble, ScalarField& scalars, double first_step)
+Yukawa::Yukawa(const ProcessGrid& grid, Ensemble& ensemble, ScalarField& scalars,
+               int phi_components, double first_step)
     : grid_(grid),
       ensemble_(ensemble),
       scalars_(scalars),
       shape_(scalars.values().shape()),
       components_(ensemble.plan().form.mass_components()),
+      phi_components_(std::min(phi_components, components_)),
       factor_(-ensemble.model().multiplicity(grid.geometry().dims) * ensemble.plan().form.copies() /
               grid.geometry().cell_volume()),
       sea_(grid.geometry(), ensemble.model(), components_ == 2, first_step),
       row_(components_, shape_.pitch),
+      zeros_(shape_.pitch),
       force_(grid.block(), grid.geometry().dims, 1, components_) {}
+
+MassLaw Yukawa::mass_law(const StepScale& now) const {
+  const FermionModel& model = ensemble_.model();
+  return {now.scale_factor * model.mass, now.scale_factor * model.coupling, now.matched_step};
+}
+
+void Yukawa::update_background(Half source, const StepScale& now) {
+  set_masses(source, mass_law(now));
+}
 
 void Yukawa::add_twin(ScalarField& twin) {
   twin_ = &twin;
@@ -38,17 +50,19 @@ void Yukawa::add_twin(ScalarField& twin) {
 
 ConstRowOf Yukawa::phi_row(Index plane, Index row) const {
   const RowArray<double>& phi = scalars_.values();
-  return {phi.row(0, plane, row), components_ == 2 ? phi.row(1, plane, row) : nullptr};
+  if (components_ == 1) return {phi.row(0, plane, row), nullptr};
+  return {phi.row(0, plane, row), phi_components_ == 2 ? phi.row(1, plane, row) : zeros_.data()};
 }
 
 void Yukawa::find_masses(const MassLaw& law, Index plane, Index row) const {
   matched_masses(law, phi_row(plane, row), shape_.length(), parts_in(row_.phi));
 }
 
-void Yukawa::give_masses(Half half, const MassLaw& law) {
+void Yukawa::set_masses(Half source, const MassLaw& law) {
+  force_of_.reset();
   shape_.each_row([&](Index plane, Index row) {
     find_masses(law, plane, row);
-    ensemble_.set_masses(half, plane, row, to_read(parts_in(row_.phi)));
+    ensemble_.set_masses(source, plane, row, to_read(parts_in(row_.phi)));
   });
 }
 
@@ -83,29 +97,30 @@ void Yukawa::add_sea_source(const MassLaw& law, Index plane, Index row, double s
   }
 }
 
-double Yukawa::find_force(Half half, const MassLaw& law, Index plane, Index row) {
-  const RowOf source = parts_in(row_.pi);
-  const auto chain_into = [&](RowArray<double>& force) {
-    return force_from_source(law, phi_row(plane, row), to_read(source), shape_.length(),
+double Yukawa::find_force(Half source, const MassLaw& law, Index plane, Index row) {
+  const RowOf by_matched_mass = parts_in(row_.pi);
+  const auto chain_rule_into = [&](RowArray<double>& force) {
+    return force_from_source(law, phi_row(plane, row), to_read(by_matched_mass), shape_.length(),
                              ensemble_.model().coupling / scalars_.z_of(0),
-                             members_in(force, plane, row));
+                             parts_in(force, plane, row));
   };
   if (noise_force_) {
-    ensemble_.get_squares(half, true, plane, row, factor_, source);
-    chain_into(*noise_force_);
+    ensemble_.get_bilinears(source, true, plane, row, factor_, by_matched_mass);
+    chain_rule_into(*noise_force_);
   }
   find_masses(law, plane, row);
-  ensemble_.get_squares(half, false, plane, row, factor_, source);
+  ensemble_.get_bilinears(source, false, plane, row, factor_, by_matched_mass);
   add_sea_source(law, plane, row, 0.5);
-  return chain_into(force_);
+  return chain_rule_into(force_);
 }
 
-double Yukawa::push(Half half, const MassLaw& law, double time) {
-  const bool is_known = force_of_ == half;
+double Yukawa::back_react(Half source, const StepScale& now, double time) {
+  const MassLaw law = mass_law(now);
+  const bool is_known = force_of_ == source;
   if (!is_known) mass_term_ = 0;
   shape_.each_row([&](Index plane, Index row) {
-    if (!is_known) mass_term_ += find_force(half, law, plane, row);
-    for (int c = 0; c < components_; ++c) {
+    if (!is_known) mass_term_ += find_force(source, law, plane, row);
+    for (int c = 0; c < phi_components_; ++c) {
       const auto add = [&](const RowArray<double>& force, ScalarField& target) {
         add_scaled_row(force.row(c, plane, row), shape_.length(), time,
                        target.momenta().row(c, plane, row));
@@ -116,8 +131,28 @@ double Yukawa::push(Half half, const MassLaw& law, double time) {
       add(*noise_force_, *twin_);
     }
   });
-  force_of_ = half;
+  force_of_ = source;
   return mass_term_;
+}
+
+// The identity's energy density is +-M times the mean of s(omega), whose value at M = 0 is in
+// `for_each_sea_row`. The rest follows from ds/d(M^2) = -h^2 / 8s and the series for the mean of
+// 1/s.
+Field Yukawa::nonlinear_identity_energy(const MassLaw& law) const {
+  if (identity_at(0, 0) == 0) return {};
+  const std::array<double, 3> series = sea_.identity_weight(law.step).in_source;
+  Field energy(grid_.block().sites());
+  shape_.each_row([&](Index plane, Index row) {
+    find_masses(law, plane, row);
+    double factor = -identity_at(plane, row) * law.step * law.step / 8;
+    for (Index x = 0; x < shape_.length(); ++x, factor = -factor) {
+      const double mass = row_.phi[0][x];
+      const double square = mass * mass;
+      energy[shape_.site(plane, row) + x] =
+          factor * mass * square * (series[0] + square * (series[1] / 2 + square * series[2] / 3));
+    }
+  });
+  return energy;
 }
 
 double Yukawa::counterterm_sum(const MassLaw& law) const {

@@ -37,6 +37,7 @@ class WaveSector final : public ClassicalSector {
       arrays.push_back(row_state("waves/pi_" + name, grid_, field_.momenta(), 0, component));
       ++component;
     }
+    for (SharedArray& array : arrays) array.must_be_finite = false;  // the waves only observe
     return arrays;
   }
 

@@ -190,7 +190,8 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
     settings.fermion_start.antiparticles = tables.back();
   }
   settle_fermion_start(settings.fermion_start, settings.fermions, settings.geometry,
-                       settings.scalar.representation.is_complex(), report);
+                       settings.scalar.representation.is_complex(), settings.output.particles,
+                       report);
   const JointPotential* potential = checked_potential(settings.scalar, report, memo);
   if (potential == nullptr) return settings;
   check_starts(settings, *potential, report);

@@ -239,22 +239,24 @@ void Input::ParsedFile::check_points(Report& report) const {
 
 void Input::ParsedFile::warn_of_idle_keys(const std::vector<Entry>& entries, Report& report) const {
   std::vector<std::string> classical;
+  bool is_disabled = false;
   for (const Entry& entry : entries) {
     if (entry.idle_because.empty() || entry.is_default ||
         lines_marked_idle.contains(report.line_of(entry.key))) {
       continue;
     }
-    if (entry.idle_because == kClassicalRun) {
+    if (entry.idle_because == kClassicalRun || entry.idle_because == kFermionsDisabled) {
+      is_disabled = entry.idle_because == kFermionsDisabled;
       classical.push_back(entry.key);
     } else {
       report.warn(entry.key, fmt::format("has no effect, since {}.", entry.idle_because));
     }
   }
   // A scan over the coupling includes 0 on purpose, for comparison.
-  if (!classical.empty() && !scan.varies("fermions.coupling")) {
-    report.warn("fermions.coupling",
-                fmt::format("is 0, so the run is classical and these have no effect: {}.",
-                            config::comma_list(classical)));
+  const std::string cause = is_disabled ? "fermions.enabled" : "fermions.coupling";
+  if (!classical.empty() && !scan.varies(cause)) {
+    report.warn(cause, fmt::format("is {}, so the run is classical and these have no effect: {}.",
+                                   is_disabled ? "false" : "0", config::comma_list(classical)));
   }
 }
 

@@ -89,8 +89,10 @@ class ArrayWriter {
 
   void write(const SharedArray& array, const ArrayPart& piece, std::span<const std::byte> values) {
     add_piece(checksum_, array, piece, values);
-    is_finite_ = is_finite_ && (array.bytes_per_real == 4 ? all_finite<float>(values)
-                                                          : all_finite<double>(values));
+    if (array.must_be_finite) {
+      is_finite_ = is_finite_ && (array.bytes_per_real == 4 ? all_finite<float>(values)
+                                                            : all_finite<double>(values));
+    }
     attempt([&] {
       const hdf5::Selection selection(dataset_, piece);
       const std::byte nothing{};  // HDF5 takes no null pointer

@@ -33,6 +33,8 @@ struct SharedArray {
   /// Another rank holds the same part, and is the one that writes it.
   bool is_copy = false;
   int bytes_per_real = 8;
+  /// False for a field that only observes: its overflow must not keep the file from being written.
+  bool must_be_finite = true;
   /// To write: fills the buffer with this rank's part of the rows.
   std::function<void(Range rows, std::span<std::byte> buffer)> give;
   /// To read: takes this rank's part of the rows. Without it they are only checked.

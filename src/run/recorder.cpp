@@ -1,5 +1,7 @@
 #include "run/recorder.hpp"
 
+#include <fmt/format.h>
+
 #include "base/timing.hpp"
 #include "io/shared_file.hpp"
 #include "io/snapshot.hpp"
@@ -26,6 +28,19 @@ double energy_in_play(const Results& results, Index row) {
 
 void require_finite(const Communicator& ranks, bool finite_here) {
   if (ranks.any(!finite_here)) throw NonFiniteData("a field is not finite");
+}
+
+/// A quantity that only observes cannot end the run. Returns whether all of them are finite.
+bool warn_unless_finite(const Record& observed, double time, Concerns& concerns) {
+  bool is_finite = true;
+  for (const auto& [name, value] : observed.values) {
+    if (std::isfinite(value) || name.ends_with("_error")) continue;  // one sample has no error
+    is_finite = false;
+    concerns.warnings["not finite: " + name] = fmt::format(
+        "{} is not finite at t = {:g}. It does not act on the fields, so the run goes on.", name,
+        time);
+  }
+  return is_finite;
 }
 
 }  // namespace
@@ -84,7 +99,7 @@ void Recorder::take(Due due, Concerns& concerns) {
   if (!due.series) require_finite(ranks_, system_.is_finite());
   has_news_ = true;
   if (due.series) take_series(concerns);
-  if (due.spectra) take_spectra();
+  if (due.spectra) take_spectra(concerns);
   if (due.snapshot) take_snapshot();
 }
 
@@ -92,16 +107,22 @@ void Recorder::take_series(Concerns& concerns) {
   Record row = system_.series();
   require_finite(ranks_, std::isfinite(row.values["energy_total"]));
   system_.review_row(row, concerns);
-  extensions_.measure(system_, row);
+  Record users;
+  extensions_.measure(system_, users);
+  warn_unless_finite(users, system_.time(), concerns);
+  for (const auto& [name, value] : users.values) row.values[name] = value;
   if (!ranks_.is_root()) return;
   results_.append("series", system_.time(), row);
   note_energies(std::ssize(results_.column("series/time")) - 1);
 }
 
-void Recorder::take_spectra() {
+void Recorder::take_spectra(Concerns& concerns) {
   const Timed timed(Task::kSpectra);
   Record row = system_.spectra();
-  require_finite(ranks_, std::isfinite(row.values["fermion_density"]));
+  if (ranks_.any(!warn_unless_finite(row, system_.time(), concerns))) {
+    // The energy tells whether the fields themselves are at fault.
+    require_finite(ranks_, std::isfinite(system_.series().values["energy_total"]));
+  }
   if (ranks_.is_root()) results_.append("spectra", system_.time(), row);
 }
 

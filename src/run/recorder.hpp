@@ -51,7 +51,7 @@ class Recorder {
 
  private:
   void take_series(Concerns& concerns);
-  void take_spectra();
+  void take_spectra(Concerns& concerns);
   void take_snapshot();
   void note_energies(Index first_row);
   /// The XDMF index lists only the fields that every snapshot has. This drops the others.

@@ -4,8 +4,8 @@
 
 namespace diracsea {
 
-/// Particles are counted against the levels of mean(phi), or of phi(x).
-enum class ParticleLevels { kMean, kExact };
+/// Particles are counted against the levels of mean(phi), or of phi(x), or not at all.
+enum class ParticleLevels { kMean, kExact, kNone };
 
 /// Intervals are in simulated time; 0 is never.
 struct OutputSettings {

@@ -250,3 +250,65 @@ def test_a_run_of_format_1_can_be_branched(program, name):
     for column in ("energy_total", "phi_variance", "condensate"):
         assert run.series[column][-1] == pytest.approx(resumed.series[column][-1], rel=1e-9)
         assert restepped.series[column][0] == pytest.approx(run.series[column][0], rel=1e-5)
+
+
+# A small sample of the vacuum, whose energy's noise is comparable to the scalar's energy.
+NOISY_VACUUM = """
+lattice: {size: [15]}
+time: {end: 1, step: 0.1}
+scalar: {potential: {type: polynomial, coefficients: [0.5, 0, 0.5]}}
+fermions: {coupling: 1.0e-4, mass: 1, ensemble: {pairs: 2}}
+gravity: {planck_mass: 1000}
+output: {series_every: 0.5, spectra_every: 0.5}
+"""
+SQUARE = {"lattice.size": [4, 4], "gravity.expansion": "friedmann"}
+SQUARE_HUBBLE = np.sqrt(0.5) / 1000  # in 2+1, rho = (M_P H)^2
+
+
+def test_a_branch_to_other_flavours_keeps_charge_and_occupations(program):
+    gas = {"fermions.initial": "{temperature: 0.7, chemical_potential: 0.5}"}
+    first = first_run(program, NOISY_VACUUM, **gas)
+    run = branch(program, NOISY_VACUUM, set={**gas, "time.end": 1.5, "fermions.flavours": 4})
+    for name in ("fermion_charge", "energy_fermion"):
+        assert run.series[name][0] == pytest.approx(4 * first.series[name][-1], 1e-10)
+    np.testing.assert_allclose(run.spectra["fermion_occupation"][0],
+                               first.spectra["fermion_occupation"][-1], atol=1e-12)
+
+
+@pytest.mark.parametrize("start, change", [
+    ({}, {"fermions.flavours": 4}),
+    ({}, {"time.step": 0.5}),
+    ({"fermions.discretisation": "wilson"}, {"time.order": 4, "fermions.flavours": 2}),
+    ({"fermions.back_reaction": False}, {"fermions.back_reaction": True}),
+    ({"fermions.initial.vacuum": "exact", "gravity.expansion": "none"},
+     {"gravity.expansion": "friedmann", "fermions.initial.vacuum": "exact"}),
+], ids=["flavours", "step", "order", "back-reaction", "expansion"])
+def test_the_sampling_noise_of_a_vacuum_does_not_gravitate_in_a_branch(program, start, change):
+    first = first_run(program, NOISY_VACUUM, **{**SQUARE, **start})
+    run = branch(program, NOISY_VACUUM, set={**SQUARE, **start, **change, "time.end": 1.5})
+    noise = abs(first.series["energy_fermion"][-1])
+    assert noise > 0.01
+    gravitating = 0.5 * (run.series["hubble"][0] / SQUARE_HUBBLE) ** 2
+    assert abs(gravitating - 0.5) < 2e-3
+
+
+def test_a_sudden_change_of_mass_gives_a_sample_the_hubble_rate_of_all_modes(program):
+    rates = []
+    for sampling in ("gaussian", "modes"):
+        settings = {**SQUARE, "fermions.ensemble.sampling": sampling, "fermions.operator": "full"}
+        program.run(NOISY_VACUUM, set=settings, output=sampling)
+        run = branch(program, NOISY_VACUUM, origin=sampling,
+                     set={**settings, "fermions.mass": 2, "time.end": 1.5})
+        rates.append(run.series["hubble"][0] / SQUARE_HUBBLE)
+    assert rates[1] > 1.01
+    assert rates[0] == pytest.approx(rates[1], 5e-4)
+
+
+def test_a_complex_mass_may_change_but_not_become_real(program):
+    first = first_run(program, NOISY_VACUUM, **{"fermions.mass": [0.6, 0.8]})
+    run = branch(program, NOISY_VACUUM,
+                 set={"fermions.mass": [0.6, 0.8], "time.step": 0.25, "time.end": 1.5})
+    assert first.spectra["fermion_density"][-1] < 1e-7
+    assert run.spectra["fermion_density"][-1] < 1e-7
+    refused = branch(program, NOISY_VACUUM, set={"time.end": 1.5}, status=2)
+    assert "different spinors" in refused.stderr

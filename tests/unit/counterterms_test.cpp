@@ -188,18 +188,19 @@ TEST(Renormalisation, MassComesFromThePotential) {
 }
 
 TEST(Counterterms, TablesThatShareMomentsEqualThoseSummedModeByMode) {
-  using Kind = LevelReading::Kind;
+  using Kind = SteppedEnergy::Kind;
   for (const SeaCase& sea : every_kind_on({2, {12, 7, 1}, 0.5})) {
-    if (sea.is_complex && sea.fermions.is_wilson()) continue;  // its patches take no moments
+    if (sea.is_complex && sea.fermions.is_wilson()) continue;  // its cells take no moments
     const auto moments = std::make_shared<SeaMoments>();
-    for (const LevelReading reading :
-         {LevelReading{0.02, Kind::kFrequency}, {0.1, Kind::kFrequency}, {0.1, Kind::kEnergy}}) {
-      const auto direct = make_counterterm(sea.geometry, sea.fermions, sea.is_complex, reading);
+    for (const SteppedEnergy stepped :
+         {SteppedEnergy{0.02, Kind::kFrequency}, {0.1, Kind::kFrequency}, {0.1, Kind::kEnergy}}) {
+      const auto direct = make_sea_table(sea.geometry, sea.fermions, sea.is_complex, stepped);
       const auto shared =
-          make_counterterm(sea.geometry, sea.fermions, sea.is_complex, reading, moments);
-      for (const double phi : {0.0, 0.01, -0.7, 3.0, 8.2, -25.0}) {  // the last is past the series
-        EXPECT_NEAR(shared->value(phi), direct->value(phi), 1e-13 * direct->value(phi));
-        EXPECT_LE(std::abs(shared->derivative(phi) - direct->derivative(phi)), 1e-12);
+          make_sea_table(sea.geometry, sea.fermions, sea.is_complex, stepped, moments);
+      for (const double mass :
+           {0.0, -0.005, 0.35, -1.5, -4.1, 12.5}) {  // the last is past the series
+        EXPECT_NEAR(shared->value(mass), direct->value(mass), 1e-13 * direct->value(mass));
+        EXPECT_LE(std::abs(shared->derivative(mass) - direct->derivative(mass)), 1e-12);
       }
     }
   }

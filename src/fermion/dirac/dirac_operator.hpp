@@ -8,6 +8,12 @@
 
 namespace diracsea {
 
+/// The classical fields that the Dirac operator depends on, in the form that the kernel takes.
+template <class T>
+struct DiracBackground {
+  RowArray<T> mass;  // 2 dx M, plus the Wilson term's diagonal
+};
+
 /// A Dirac operator on this rank's block: it hands patches of fields to the vector kernel.
 template <class T>
 class DiracOperator {
@@ -16,13 +22,15 @@ class DiracOperator {
                 bool bundles = false)
       : kernel(dirac_kernel<T>(form, bundles)), grid_(grid), form_(form), model_(model) {}
 
-  RowArray<T> new_mass() const { return {grid_.block(), form_.dims, form_.mass_components()}; }
+  DiracBackground<T> new_background() const {
+    return {RowArray<T>(grid_.block(), form_.dims, form_.mass_components())};
+  }
 
-  /// A single row, which stands for every row.
-  RowArray<T> new_uniform_mass() const {
+  /// For a constant mass. It holds a single row, which stands for every row.
+  DiracBackground<T> new_uniform_background() const {
     Block row = grid_.block();
     std::fill_n(row.extent.begin(), form_.dims - 1, 1);
-    return {row, form_.dims, form_.mass_components()};
+    return {RowArray<T>(row, form_.dims, form_.mass_components())};
   }
 
   /// The Wilson term's diagonal, which the kernel's mass includes.
@@ -35,9 +43,10 @@ class DiracOperator {
     for (Index x = 0; x < count; ++x) out[x] = static_cast<T>(offset + unit * masses[x]);
   }
 
-  /// The kick that adds `time` G source to a patch of the field at `target`, in place.
-  Kick<T> kick_of(double time, const HaloArray<T>& source, Index member, const RowArray<T>& mass,
-                  T* target, const Patch& patch) const {
+  /// Describes the kick target += time G source on one patch. See `Half` for G.
+  Kick<T> kick_of(double time, const HaloArray<T>& source, Index member,
+                  const DiracBackground<T>& background, T* target, const Patch& patch) const {
+    const RowArray<T>& mass = background.mass;
     const RowShape& shape = source.shape();
     T* first = target == nullptr ? nullptr : target + shape.offset(patch.plane, patch.rows.begin);
     const Index planes = shape.origin[0] + patch.plane;

@@ -1,5 +1,7 @@
 #include "fermion/dirac/free_dirac.hpp"
 
+#include "fermion/sea/stepped_energy.hpp"
+
 namespace diracsea {
 namespace {
 
@@ -15,7 +17,8 @@ double fermi(double energy, double fermi_level, double temperature) {
 
 /// Particles in band +1, antiparticles in band -1.
 double occupation(const FermionStart& start, const FreeMode& mode, int band, int helicity) {
-  const double energy = std::sqrt(std::max(mode.frequency * mode.frequency + mode.unmatching, 0.0));
+  const double energy =
+      std::sqrt(std::max(mode.frequency * mode.frequency + mode.matching_loss, 0.0));
   const double unpolarised =
       start.has_table() ? (band > 0 ? start.particles : start.antiparticles).at(mode.momentum)
                         : fermi(energy, band * start.chemical_potential, start.temperature);
@@ -36,6 +39,14 @@ FreeDirac::FreeDirac(const ProcessGrid& grid, const FermionModel& model, Constan
                              (model.is_wilson() ? angle : folded) / dx});
     }
   }
+}
+
+double energy_after_quench(const FreeMode& before, const FreeMode& after, double step) {
+  if (before.frequency == 0 || after.frequency == 0) return 0;
+  const double momentum2 = after.frequency * after.frequency - FreeDirac::square(after.mass);
+  const double overlap = momentum2 + (std::conj(before.mass) * after.mass).real();
+  const SteppedEnergy conserved{step, SteppedEnergy::Kind::kEnergy};
+  return overlap / before.frequency * (1 + conserved(after.frequency).excess / after.frequency);
 }
 
 double filling(const FermionStart& start, const FreeMode& mode, int band, int helicity) {

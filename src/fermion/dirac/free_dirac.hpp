@@ -9,13 +9,13 @@
 
 namespace diracsea {
 
-/// What the Dirac Hamiltonian of a constant field is at one momentum. H^2 = frequency^2.
+/// The Dirac Hamiltonian of a constant mass at one momentum. Its levels are +-frequency.
 struct FreeMode {
-  Point sines;        // sin(dx p) / dx; exactly 0 where only round-off tells it from 0
-  Complex mass;       // with the Wilson term
-  double frequency;   // exactly 0 for a zero mode
-  double momentum;    // |p|, with naive doublers folded in
-  double unmatching;  // what the squared frequency would gain if the mass were not matched
+  Point sines;           // sin(dx p) / dx; exactly 0 where only round-off tells it from 0
+  Complex mass;          // with the Wilson term
+  double frequency;      // exactly 0 for a zero mode
+  double momentum;       // |p|, with naive doublers folded in
+  double matching_loss;  // frequency^2 with the unmatched mass, less that with the matched one
 };
 
 /// Fermions of a constant mass, at the Fourier indices of this rank's block.
@@ -33,7 +33,7 @@ class FreeDirac {
       mode.momentum += terms.momentum * terms.momentum;
     }
     const double mass_squared = square(mode.mass);
-    mode.unmatching = square(mode.mass + (mass_.plain - mass_.matched)) - mass_squared;
+    mode.matching_loss = square(mode.mass + (mass_.unmatched - mass_.matched)) - mass_squared;
     mode.frequency = std::sqrt(mode.frequency + mass_squared);
     mode.momentum = std::sqrt(mode.momentum);
     if (mode.frequency < zero_) mode.frequency = 0;
@@ -56,7 +56,12 @@ class FreeDirac {
   std::array<std::vector<AxisTerms>, 3> axes_;
 };
 
-/// How full the start has the level of energy `band` x frequency. `helicity` is +1 or -1.
+/// The energy of a particle in the upper level of `before`, just after the mass has jumped to that
+/// of `after`. It is the form that a matched `step` conserves. The lower level has the opposite.
+double energy_after_quench(const FreeMode& before, const FreeMode& after, double step);
+
+/// The start's filling, from 0 to 1, of the level with the energy `band` * frequency. `band` and
+/// `helicity` are +1 or -1.
 double filling(const FermionStart& start, const FreeMode& mode, int band, int helicity);
 
 }  // namespace diracsea

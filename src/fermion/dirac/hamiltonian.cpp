@@ -8,7 +8,7 @@ Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, bool
     : grid_(grid),
       form_(ensemble.plan().form),
       operator_(grid, form_, ensemble.model()),
-      mass_(is_uniform ? operator_.new_uniform_mass() : operator_.new_mass()),
+      background_(is_uniform ? operator_.new_uniform_background() : operator_.new_background()),
       even_(grid, form_.reals(), 1, ensemble.model().boundary),
       odd_(grid, form_.reals(), 1, ensemble.model().boundary),
       sweep_(grid, even_.shape()) {}
@@ -16,11 +16,11 @@ Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, bool
 Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble,
                          const std::array<Field, 2>& masses)
     : Hamiltonian(grid, ensemble, false) {
-  const RowShape& shape = mass_.shape();
+  const RowShape& shape = background_.mass.shape();
   shape.each_row([&](Index plane, Index row) {
     for (int c = 0; c < shape.components; ++c) {
       operator_.convert_masses(&masses[c][shape.site(plane, row)], shape.length(), c,
-                               mass_.row(0, plane, row) + c * shape.pitch);
+                               background_.mass.row(0, plane, row) + c * shape.pitch);
     }
   });
 }
@@ -30,7 +30,7 @@ Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Comp
   for (int c = 0; c < form_.mass_components(); ++c) {
     double mass = part_of(constant_mass, c);
     operator_.convert_masses(&mass, 1, c, &mass);
-    mass_.fill(0, c, [mass](Index /*site*/) { return mass; });
+    background_.mass.fill(0, c, [mass](Index /*site*/) { return mass; });
   }
 }
 
@@ -59,7 +59,7 @@ void Hamiltonian::store(const RowArray<double>& rows, bool generated, bool add, 
 void Hamiltonian::kick(double time, HaloArray<double>& source, RowArray<double>& target) const {
   source.exchange();
   for (const Patch& patch : sweep_.whole()) {
-    Kick<double> kick = operator_.kick_of(time, source, 0, mass_, target.row(0, 0, 0), patch);
+    Kick<double> kick = operator_.kick_of(time, source, 0, background_, target.row(0, 0, 0), patch);
     kick.ahead = sweep_.paired_ahead();
     operator_.kernel.kick(kick);
   }

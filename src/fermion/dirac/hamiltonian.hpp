@@ -41,7 +41,7 @@ class Hamiltonian {
   const ProcessGrid& grid_;
   DiracForm form_;
   DiracOperator<double> operator_;
-  RowArray<double> mass_;
+  DiracBackground<double> background_;
   HaloArray<double> even_;
   HaloArray<double> odd_;
   Sweep sweep_;

@@ -13,7 +13,7 @@ namespace diracsea {
 namespace {
 
 constexpr double kSeriesTolerance = 2e-9;  // for the sum of all terms that are left out
-constexpr Index kMostTerms = Index{1} << 24;
+constexpr Index kMostTerms = LevelFilter::kMostTerms;
 
 /// The Chebyshev coefficients of a function on [-scale, scale].
 std::vector<double> chebyshev_series(const std::function<double(double)>& function, double scale,
@@ -60,8 +60,9 @@ MassRange mass_range(const ProcessGrid& grid, const std::array<Field, 2>& masses
           std::sqrt(grid.domain().sum(sum) / static_cast<double>(grid.geometry().sites()))};
 }
 
-/// An eighth of the problem's own scale, or finer where that takes only seconds. A power of two in
-/// lattice units, so that round-off between layouts does not change it.
+/// An eighth of the rms mass or of the lowest momentum, whichever is larger; or finer, where that
+/// takes only seconds. It is rounded to a power of two in lattice units, so that round-off between
+/// layouts does not change it.
 double automatic_resolution(const Geometry& geometry, const EnsemblePlan& plan, double rms_mass,
                             double scale) {
   constexpr double kAffordableUpdates = 2e9;
@@ -82,7 +83,7 @@ LevelFilter::LevelFilter(const ProcessGrid& grid, const Ensemble& ensemble,
     : grid_(grid), form_(ensemble.plan().form), hamiltonian_(grid, ensemble, masses) {
   const Geometry& geometry = grid.geometry();
   const MassRange range = mass_range(grid, masses);
-  // The norm of a sum is within the sum of the norms, however the mass varies.
+  // |H| <= |hopping term| + max |M|, however the mass varies.
   const double top = highest_fermion_level(geometry, ensemble.model(), 0) + range.largest;
   scale_ =
       std::exp2(std::ceil(16 * std::log2(top * geometry.spacing) + 0.3) / 16) / geometry.spacing;
@@ -100,20 +101,23 @@ LevelFilter::Series LevelFilter::series(const Function& function, double detail)
   return chebyshev_series(function, scale_, detail);
 }
 
-double LevelFilter::levels_in(const Function& window, double detail) {
-  const Random random(0, Stream::kLevelProbe, 0);
+double LevelFilter::levels_in(const Function& window, double detail, Index probes) {
+  const Series filter = series(window, detail);
   Spinor probe = new_spinor(form_, grid_.block());
-  for (int c = 0; c < form_.components(); ++c) {
-    for_each_site(grid_.block(), [&](Index site, const Coord& x) {
-      probe[c][site] = random.phase(grid_.geometry().site_number(x), c);
-    });
-  }
-  apply(series(window, detail), probe);
   double levels = 0;
-  for (const ComplexField& component : probe) {
-    for (const Complex value : component) levels += FreeDirac::square(value);
+  for (Index number = 0; number < probes; ++number) {
+    const Random random(0, Stream::kLevelProbe, number);
+    for (int c = 0; c < form_.components(); ++c) {
+      for_each_site(grid_.block(), [&](Index site, const Coord& x) {
+        probe[c][site] = random.phase(grid_.geometry().site_number(x), c);
+      });
+    }
+    apply(filter, probe);
+    for (const ComplexField& component : probe) {
+      for (const Complex value : component) levels += FreeDirac::square(value);
+    }
   }
-  return grid_.domain().sum(levels);
+  return grid_.domain().sum(levels) / static_cast<double>(probes);
 }
 
 double step_angle(double excess, double width) {

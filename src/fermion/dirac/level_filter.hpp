@@ -8,8 +8,9 @@
 
 namespace diracsea {
 
-/// Functions of the Hamiltonian in an uneven mass, as Chebyshev series. The exact vacuum and the
-/// exact particle numbers are both made of them. Calls are collective over `grid.domain()`.
+/// Functions of the Hamiltonian in a mass that varies in space, as Chebyshev series. The exact
+/// vacuum and the exact particle numbers are both made of them. Calls are collective over
+/// `grid.domain()`.
 class LevelFilter {
  public:
   using Function = std::function<double(double energy)>;
@@ -19,12 +20,22 @@ class LevelFilter {
   static constexpr double kNoLevel = 1e-8;
   /// A step of width w takes about this many terms, times the top of the spectrum over w.
   static constexpr double kTermsPerWidth = 40;
+  /// The same for a Fermi function, with the temperature in place of w.
+  static constexpr double kTermsPerTemperature = 8;
+  /// A series is computed with at most kMostTerms. It has converged if an eighth can be dropped.
+  static constexpr Index kMostTerms = Index{1} << 24;
+  static constexpr double kMostKeptTerms = 0.875 * kMostTerms;
+
+  /// Whether the Fermi function is smooth enough by itself. A lower temperature is treated as zero.
+  static bool resolves_temperature(double temperature, double resolution) {
+    return 20 * temperature > resolution;
+  }
 
   /// An empty `resolution` is chosen from the masses and the ensemble's size.
   LevelFilter(const ProcessGrid& grid, const Ensemble& ensemble, const std::array<Field, 2>& masses,
               std::optional<double> resolution);
 
-  /// The narrowest step that may be made, and the widest that is worth a try.
+  /// The least and the greatest width in energy that is tried for a step; see `step_angle`.
   double resolution() const { return resolution_; }
   double widest_step() const;
 
@@ -34,8 +45,9 @@ class LevelFilter {
   void apply(const Series& series, SpinorView psi, Spinor* odd = nullptr) {
     hamiltonian_.apply_series(series, scale_, psi, odd);
   }
-  /// Roughly the sum of window(E)^2 over all levels, from one random field.
-  double levels_in(const Function& window, double detail);
+  /// Estimates the sum of window(E)^2 over all levels from random fields. For a sum N, the relative
+  /// error is about 1 / sqrt(N probes).
+  double levels_in(const Function& window, double detail, Index probes = 1);
 
  private:
   const ProcessGrid& grid_;
@@ -45,8 +57,9 @@ class LevelFilter {
   double resolution_ = 0;
 };
 
-/// A smooth step from pi/2 to 0 at `excess` = 0. The filters for the levels below and above are its
-/// sine and cosine, so their squares add up to 1, and are sharp to 1e-8 beyond `width`.
+/// angle = (pi/4) erfc(3 excess / width), which falls smoothly from pi/2 to 0. Its sine selects the
+/// levels with excess < 0, and its cosine the others, to 1e-8 wherever |excess| > width. The
+/// squares of the two filters add up to 1.
 double step_angle(double excess, double width);
 
 }  // namespace diracsea

@@ -1,6 +1,18 @@
+#include <numeric>
+
 #include "fermion/observables/observables.hpp"
 
 namespace diracsea {
+namespace {
+
+/// Adds `factor` times `term` less its mean, so that the map keeps the mean of the series.
+void add_without_mean(const ProcessGrid& grid, double factor, const Field& term, Field& map) {
+  const double mean = grid.domain().sum(std::reduce(term.begin(), term.end())) /
+                      static_cast<double>(grid.geometry().sites());
+  for (std::size_t site = 0; site < term.size(); ++site) map[site] += factor * (term[site] - mean);
+}
+
+}  // namespace
 
 void add_fermion_densities(const FermionSector& fermions, SnapshotFields& fields) {
   const DiracForm& form = fermions.ensemble().plan().form;
@@ -26,6 +38,8 @@ void add_fermion_densities(const FermionSector& fermions, SnapshotFields& fields
       }
     }
   });
+  add_without_mean(fermions.grid(), redshift,
+                   fermions.yukawa().nonlinear_identity_energy(fermions.mass_law()), densities[0]);
   fields["energy_fermion"] = std::move(densities[0]);
   fields["current"] = std::move(densities[1]);
   if (form.complex_mass) fields["current_imag"] = std::move(densities[2]);

@@ -18,14 +18,14 @@ EnsembleSums::EnsembleSums(const EnsemblePlan& plan, Index quantities)
       groups_(std::min(samples_, kMostGroups)),
       sums_(quantities * groups_) {}
 
-double EnsembleSums::share(Index group) const {
+double EnsembleSums::fraction(Index group) const {
   return static_cast<double>(share_of(samples_, groups_, group).count()) /
          static_cast<double>(samples_);
 }
 
 void EnsembleSums::add_constant(Index quantity, double value) {
   for (Index group = 0; group < groups_; ++group)
-    sums_[quantity * groups_ + group] += share(group) * value;
+    sums_[quantity * groups_ + group] += fraction(group) * value;
 }
 
 void EnsembleSums::add_multiple(Index quantity, double factor, Index of) {
@@ -57,8 +57,8 @@ double EnsembleSums::error(Index quantity) const {
   const double total = value(quantity);
   double scatter = 0;
   for (Index group = 0; group < groups_; ++group) {
-    const double deviation = sums_[quantity * groups_ + group] - share(group) * total;
-    scatter += deviation * deviation / share(group);
+    const double deviation = sums_[quantity * groups_ + group] - fraction(group) * total;
+    scatter += deviation * deviation / fraction(group);
   }
   return std::sqrt(scatter / static_cast<double>(groups_ - 1));
 }

@@ -42,7 +42,7 @@ class EnsembleSums {
   Index groups() const { return groups_; }
 
  private:
-  double share(Index group) const;
+  double fraction(Index group) const;
 
   Sampling sampling_;
   Index samples_;

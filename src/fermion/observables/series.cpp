@@ -10,8 +10,8 @@ namespace {
 
 enum SeriesSum : Index { kEnergy, kScalar, kPseudoscalar, kMassTerm, kCharge, kSeriesSums };
 
-/// Undoing the step's matching costs several steps a member, so the time doubler is taken from
-/// every 17th. An odd number meets both kinds of gaussian member.
+/// To convert a member to its physical form costs several steps, so the time doubler is measured
+/// in every 17th member. An odd stride takes in both kinds of gaussian member, U and V.
 constexpr Index kDoublerStride = 17;
 
 /// Turns the members' sum over all sites into a mean per comoving volume.
@@ -56,17 +56,17 @@ EnsembleSums series_sums(const FermionSector& fermions) {
   return sums;
 }
 
-/// The mean per comoving volume that the start stands for, of a quantity that a level reads as
-/// `reading(k, its mode, its band)`.
-template <class Reading>
-double exact_mean(const FermionSector& fermions, const Reading& reading) {
+/// The exact start's mean, per comoving volume, of a quantity whose value in a level is
+/// `in_level(k, its mode, its band)`.
+template <class InLevel>
+double exact_mean(const FermionSector& fermions, const InLevel& in_level) {
   const ProcessGrid& grid = fermions.grid();
   const FreeDirac free(grid, fermions.model(), fermions.starting_mass());
   double sum = 0;
   for_each_site(grid.block(), [&](Index /*site*/, const Coord& k) {
     const FreeMode mode = free.mode(k);
     for (const int band : {-1, 1}) {
-      const double value = reading(k, mode, band);
+      const double value = in_level(k, mode, band);
       for (const int helicity : {-1, 1}) {
         sum += value * (0.5 - filling(fermions.setup().start, mode, band, helicity));
       }
@@ -99,7 +99,7 @@ double time_doubler(const FermionSector& fermions) {
 
 }  // namespace
 
-// The start is the same at every place, so it feels only the mean of the true mass.
+// The exact start is translation invariant, so its energy depends only on the mean of the mass.
 double energy_noise(const FermionSector& fermions) {
   const ProcessGrid& grid = fermions.grid();
   const MassLaw law = fermions.mass_law();
@@ -112,14 +112,8 @@ double energy_noise(const FermionSector& fermions) {
 
   const Complex mean(means[0], means[1]);
   const FreeDirac now(grid, fermions.model(), {mean, mean});
-  const LevelReading conserved{law.step, LevelReading::Kind::kEnergy};
   const double exact = exact_mean(fermions, [&](const Coord& k, const FreeMode& mode, int band) {
-    const FreeMode level = now.mode(k);
-    if (mode.frequency == 0 || level.frequency == 0) return 0.0;
-    const double momentum2 = level.frequency * level.frequency - FreeDirac::square(level.mass);
-    const double overlap = momentum2 + (std::conj(mode.mass) * level.mass).real();
-    return band * overlap / mode.frequency *
-           (1 + conserved(level.frequency).excess / level.frequency);
+    return band * energy_after_quench(mode, now.mode(k), law.step);
   });
   return series_sums(fermions).value(kEnergy) - exact - means[2];
 }

@@ -4,7 +4,7 @@ namespace diracsea {
 namespace {
 
 /// Even the narrowest step parts a level almost evenly if it lies this far inside.
-constexpr double kZeroModeShare = 3e-3;
+constexpr double kZeroModeFraction = 3e-3;
 /// The blur of less than this many levels is no zero mode's.
 constexpr double kLeastZeroModes = 1e-2;
 
@@ -26,7 +26,7 @@ bool Bands::blurs_only_zero_modes(double width) {
   if (levels < kLeastZeroModes) return levels < LevelFilter::kNoLevel;
   const double resolution = filter_.resolution();
   const auto distance = [&](double energy) { return blur(energy) * energy / resolution; };
-  return filter_.levels_in(distance, width) < kZeroModeShare * kZeroModeShare;
+  return filter_.levels_in(distance, width) < kZeroModeFraction * kZeroModeFraction;
 }
 
 // The lower band's filter is the upper one's at -H, so one series serves both.

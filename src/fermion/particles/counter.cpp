@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/error.hpp"
 #include "base/timing.hpp"
 #include "fermion/dirac/free_dirac.hpp"
 #include "fermion/dirac/level_filter.hpp"
@@ -15,14 +16,14 @@
 namespace diracsea {
 namespace {
 
-/// From this unevenness on, the levels of the mean mass are no guide to the true ones.
+/// Above this `unevenness`, a count in the levels of the mean mass is misleading.
 constexpr double kMisleadingUnevenness = 0.5;
 
-/// The largest distance of M from its mean, over the energy of the levels that it disturbs: those
-/// of the mean mass, at the rms wave number of M. So fine-grained noise counts for little.
+/// max |M - mean M| / sqrt(|mean M|^2 + k^2), where k is the rms wave number of M - mean M. The
+/// denominator is the energy of the levels that M mixes, so short-wave noise counts for little.
 double unevenness(const FermionSector& fermions) {
   const ProcessGrid& grid = fermions.grid();
-  const Complex mean = fermions.mean_mass().plain;
+  const Complex mean = fermions.mean_mass().unmatched;
   MassLaw law = fermions.mass_law();
   law.step = 0;
   ComplexField rest(grid.block().sites());
@@ -35,7 +36,7 @@ double unevenness(const FermionSector& fermions) {
     }
   }
   Fft(grid).forward(rest);
-  std::array<double, 2> power{};  // plain, and weighted by k^2
+  std::array<double, 2> power{};  // summed as it is, and weighted by k^2
   for_each_site(grid.block(), [&](Index site, const Coord& k) {
     const double own = FreeDirac::square(rest[site]);
     power[0] += own;
@@ -49,12 +50,26 @@ double unevenness(const FermionSector& fermions) {
   return power[1] > 0 ? std::sqrt(largest / (std::norm(mean) + power[1] / power[0])) : 0;
 }
 
+/// The scalars write both densities as zeros, for classical runs. Without a count those are wrong.
+void erase_densities(Record& row) {
+  row.values.erase("fermion_density");
+  row.values.erase("antifermion_density");
+}
+
+class NoCounter final : public Sector {
+ public:
+  void measure_spectra(Record& row, const LazyStress& /*total*/) const override {
+    erase_densities(row);
+  }
+};
+
+/// Counts in the levels of the constant field mean(phi).
 class MeanCounter final : public Sector {
  public:
   explicit MeanCounter(const SectorContext& context) : fermions_(*context.find<FermionSector>()) {}
 
   void measure_spectra(Record& row, const LazyStress& /*total*/) const override {
-    fermions_.announce_levels();
+    fermions_.prepare_to_observe();
     measure_fermion_spectra(fermions_, row);
     if (!misled_at_ && unevenness(fermions_) > kMisleadingUnevenness) {
       misled_at_ = fermions_.clock().time();
@@ -75,6 +90,7 @@ class MeanCounter final : public Sector {
   mutable std::optional<double> misled_at_;
 };
 
+/// Counts in the levels of phi(x).
 class ExactCounter final : public Sector {
  public:
   explicit ExactCounter(const SectorContext& context) : fermions_(*context.find<FermionSector>()) {}
@@ -89,6 +105,7 @@ class ExactCounter final : public Sector {
       Record unused;
       count(unused);
     }
+    if (maps_[0].empty()) return;  // the count failed
     auto [fermions, antifermions] = std::exchange(maps_, {});
     Field& charge = fields["fermion_charge"] = fermions;
     std::ranges::transform(charge, antifermions, charge.begin(), std::minus());
@@ -96,12 +113,23 @@ class ExactCounter final : public Sector {
     fields["antifermion_number"] = std::move(antifermions);
   }
 
+  void review_state(Concerns& concerns) const override {
+    if (!failure_.empty()) concerns.warnings["particles"] = failure_;
+  }
+
  private:
   void count(Record& row) const {
     const Timed timed(Task::kSpectra);
     maps_ = {};
-    fermions_.announce_levels();
-    maps_ = count_exact_particles(fermions_, row);
+    fermions_.prepare_to_observe();
+    try {
+      maps_ = count_exact_particles(fermions_, row);
+    } catch (
+        const InputError& error) {  // on all ranks: the mass has grown too large for the filter
+      erase_densities(row);
+      failure_ = fmt::format("at t = {:g} the fermions were not counted, and the run goes on: {}",
+                             fermions_.clock().time(), error.what());
+    }
     counted_step_ = fermions_.clock().steps;
   }
 
@@ -109,6 +137,7 @@ class ExactCounter final : public Sector {
   // A count is costly, so a snapshot takes the maps of the spectra of the same step.
   mutable ParticleMaps maps_;
   mutable Index counted_step_ = 0;
+  mutable std::string failure_;
 };
 
 SectorMemory exact_counter_memory(const FermionSetup& setup, const Layout& layout) {
@@ -124,7 +153,12 @@ SectorMemory exact_counter_memory(const FermionSetup& setup, const Layout& layou
 }  // namespace
 
 std::optional<SectorPlan> plan_particles(const FermionSetup& setup) {
-  if (setup.model.coupling == 0) return std::nullopt;
+  if (!setup.model.is_enabled()) return std::nullopt;
+  if (setup.output.particles == ParticleLevels::kNone) {
+    SectorPlan plan{.name = "particles"};
+    plan.build = [](const SectorContext&) { return std::make_unique<NoCounter>(); };
+    return plan;
+  }
   SectorPlan plan{.name = "particles", .spectra_columns = 4};
   if (setup.output.particles == ParticleLevels::kMean) {
     plan.build = [](const SectorContext& context) {

@@ -31,15 +31,15 @@ bool has_field_for_each_level(const FermionSector& fermions) {
 }
 
 enum class Estimator {
-  kStrayed,     // a pure sample: each field counts what has left its own band
-  kEveryLevel,  // each level has a field, so no large sums need to cancel
-  kMirrored,    // only filled levels are held, and the holes are the particles' image
-  kWholeBand,   // the weighted fields, and a multiple of each band as a whole
+  kOutsideOwnBand,  // a pure sample: each field counts what has left its own band
+  kEveryLevel,      // each level has a field, so no large sums need to cancel
+  kMirrored,        // only filled levels are held, and the holes are the particles' image
+  kWholeBand,       // the weighted fields, and a multiple of each band as a whole
 };
 
 Estimator choose_estimator(const FermionSector& fermions) {
   const EnsemblePlan& plan = fermions.ensemble().plan();
-  if (plan.complete) return Estimator::kStrayed;
+  if (plan.complete) return Estimator::kOutsideOwnBand;
   if (plan.sampling == Sampling::kModes && plan.identity_weight == 0) return Estimator::kEveryLevel;
   if (plan.identity_weight == 0 || fermions.setup().start.chemical_potential != 0) {
     return Estimator::kWholeBand;
@@ -110,7 +110,7 @@ class ExactCount {
   void add_member(Index member, Spinor& psi) {
     const double weight = ensemble_.weights[member - ensemble_.local().begin];
     std::array<double, 2> weights{-weight, estimator_ == Estimator::kMirrored ? 0 : weight};
-    if (estimator_ == Estimator::kStrayed) {
+    if (estimator_ == Estimator::kOutsideOwnBand) {
       for (double& own : weights) own = 2 * std::max(own, 0.0);
     } else if (estimator_ == Estimator::kEveryLevel) {
       for (double& own : weights) own += 0.5;

@@ -33,23 +33,24 @@ void shift_to_mean(const ProcessGrid& grid, double mean, Field& map) {
   for (double& value : map) value += shift;
 }
 
-// It is max(map - level, 0). Each round finds the level for the sites that are left above the last.
+// It is max(map - threshold, 0). Each round finds the threshold for the sites that are left above
+// the last.
 void make_nearest_density(const ProcessGrid& grid, double mean, Field& map) {
   const double total = std::max(mean, 0.0) * static_cast<double>(grid.geometry().sites());
-  double level = std::numeric_limits<double>::lowest();
+  double threshold = std::numeric_limits<double>::lowest();
   while (true) {
     std::array<double, 2> above{};  // sites, and their sum
     for (const double value : map) {
-      if (value <= level) continue;
+      if (value <= threshold) continue;
       above[0] += 1;
       above[1] += value;
     }
     grid.domain().sum(above);
-    const double next = above[0] > 0 ? (above[1] - total) / above[0] : level;
-    if (!(next > level)) break;
-    level = next;
+    const double next = above[0] > 0 ? (above[1] - total) / above[0] : threshold;
+    if (!(next > threshold)) break;
+    threshold = next;
   }
-  for (double& value : map) value = std::max(value - level, 0.0);
+  for (double& value : map) value = std::max(value - threshold, 0.0);
 }
 
 }  // namespace diracsea

@@ -4,7 +4,7 @@
 
 #include "fermion/sea/sea_modes.hpp"
 #include "fermion/sea/sea_moments.hpp"
-#include "fermion/sea/wilson_patches.hpp"
+#include "fermion/sea/wilson_cells.hpp"
 #include "potential/cell_table.hpp"
 
 namespace diracsea {
@@ -14,12 +14,12 @@ constexpr double kSeaTolerance = 1e-10;
 
 /// The weighted sum of omega over some modes, as a function of M plus their corner's Wilson term.
 struct SeaEnergy {
-  LevelReading reading;
+  SteppedEnergy stepped;
   std::shared_ptr<SeaMoments> moments;  // may be null
   std::vector<SeaMode> modes{};
 
   Derivatives operator()(double mass) const {
-    const auto by_series = moments ? moments->sum(modes, mass, reading) : std::nullopt;
+    const auto by_series = moments ? moments->sum(modes, mass, stepped) : std::nullopt;
     Derivatives sum = by_series ? *by_series : mode_by_mode(mass);
     const double rounding =
         Derivatives::kRounding * (4 + std::sqrt(static_cast<double>(modes.size())));
@@ -35,9 +35,9 @@ struct SeaEnergy {
       const double omega2 = mode.momentum2 + shifted * shifted;
       // Zero modes and huge masses would underflow and overflow.
       const double omega = std::isnormal(omega2) ? std::sqrt(omega2) : std::abs(shifted);
-      const LevelReading::Result read = reading(omega);
-      const double slope = omega == 0 ? 0 : mode.weight * read.slope * (shifted / omega);
-      sum.value += mode.weight * (omega + read.excess);
+      const SteppedEnergy::Result level = stepped(omega);
+      const double slope = omega == 0 ? 0 : mode.weight * level.slope * (shifted / omega);
+      sum.value += mode.weight * (omega + level.excess);
       sum.slope += slope;
       sum.slope_error += std::abs(slope);
     }
@@ -45,7 +45,8 @@ struct SeaEnergy {
   }
 };
 
-/// The modes around each corner bend the energy at their own M, so each corner gets its own table.
+/// Wilson fermions with a real mass. The modes near a corner of the Brillouin zone are massless at
+/// one M, round which their energy needs small cells. So each corner gets its own table.
 class WilsonCorners final : public LocalEnergy {
  public:
   WilsonCorners(const SeaModes& sea, std::vector<SeaEnergy> energies, const FermionModel& fermions)
@@ -53,18 +54,17 @@ class WilsonCorners final : public LocalEnergy {
     // A large r brings the singularities nearer to the real masses.
     const double extra_bits = std::clamp(std::ceil(std::log2(std::abs(fermions.r()))), 0.0, 5.0);
     for (int corner = 0; corner < sea.corners(); ++corner) {
-      tables_.emplace_back(
-          std::move(energies[corner]),
-          CellTable::Design{.argument = {fermions.mass, fermions.coupling, sea.corner_mass(corner)},
-                            .bits = 4 + static_cast<int>(extra_bits),
-                            .terms = local::CellForce::kManyTerms,
-                            .tolerance = kSeaTolerance});
+      tables_.emplace_back(std::move(energies[corner]),
+                           CellTable::Design{.argument = {0, -1, sea.corner_mass(corner)},
+                                             .bits = 4 + static_cast<int>(extra_bits),
+                                             .terms = local::CellForce::kManyTerms,
+                                             .tolerance = kSeaTolerance});
     }
   }
 
-  double value(Complex phi) const override {
+  double value(Complex mass) const override {
     double sum = 0;
-    for (const CellTable& table : tables_) sum += table.value(phi);
+    for (const CellTable& table : tables_) sum += table.value(mass);
     return sum;
   }
   void kick(const KickSpan& span, double scale) const override {
@@ -78,40 +78,70 @@ class WilsonCorners final : public LocalEnergy {
   std::vector<CellTable> tables_;
 };
 
-/// A function of |M|^2 + min p^2, whose singularities all lie at or below 0.
-std::shared_ptr<const LocalEnergy> naive_counterterm(SeaEnergy energy, const FermionModel& fermions,
-                                                     bool complex_scalar) {
+/// Naive fermions: a function of |M|^2 + min p^2, whose singularities all lie at or below 0.
+std::shared_ptr<const LocalEnergy> naive_counterterm(SeaEnergy energy, bool complex_mass) {
   const double least = std::ranges::min(energy.modes, {}, &SeaMode::momentum2).momentum2;
   const double offset = least == 0 ? 0 : std::ldexp(1, std::ilogb(least));
-  return std::make_shared<CellTable>(
-      std::move(energy),
-      CellTable::Design{.argument = {fermions.mass, fermions.coupling, offset, true},
-                        .is_complex = complex_scalar,
-                        .bits = 5,
-                        .terms = local::CellForce::kFewTerms,
-                        .tolerance = kSeaTolerance});
+  return std::make_shared<CellTable>(std::move(energy),
+                                     CellTable::Design{.argument = {0, -1, offset, true},
+                                                       .is_complex = complex_mass,
+                                                       .bits = 5,
+                                                       .terms = local::CellForce::kFewTerms,
+                                                       .tolerance = kSeaTolerance});
 }
+
+/// A function of M, evaluated at M = m - g phi.
+class FunctionOfPhi final : public LocalEnergy {
+ public:
+  FunctionOfPhi(std::shared_ptr<const LocalEnergy> of_mass, const FermionModel& fermions,
+                bool complex_scalar)
+      : LocalEnergy(complex_scalar), of_mass_(std::move(of_mass)), fermions_(fermions) {}
+
+  void kick(const KickSpan& span, double scale) const override {
+    for (Index site = 0; site < span.count; ++site) {
+      const Complex slope = of_mass_->derivative(fermions_.mass_at(span.phi_at(site)));
+      span.kick_site(site, -scale * fermions_.coupling * slope);
+    }
+  }
+  void add_values(const KickSpan& span, double* out) const override {
+    for (Index site = 0; site < span.count; ++site) {
+      out[site] += of_mass_->value(fermions_.mass_at(span.phi_at(site)));
+    }
+  }
+
+ private:
+  std::shared_ptr<const LocalEnergy> of_mass_;
+  FermionModel fermions_;
+};
 
 }  // namespace
 
 std::shared_ptr<const LocalEnergy> make_counterterm(const Geometry& geometry,
                                                     const FermionModel& fermions,
-                                                    bool complex_scalar, LevelReading reading,
-                                                    const std::shared_ptr<SeaMoments>& moments) {
+                                                    bool complex_scalar) {
+  return std::make_shared<FunctionOfPhi>(
+      make_sea_table(geometry, fermions, fermions.has_complex_mass(complex_scalar)), fermions,
+      complex_scalar);
+}
+
+std::shared_ptr<const LocalEnergy> make_sea_table(const Geometry& geometry,
+                                                  const FermionModel& fermions, bool complex_mass,
+                                                  SteppedEnergy stepped,
+                                                  const std::shared_ptr<SeaMoments>& moments) {
   const SeaModes sea(geometry, fermions);
   const double weight = fermions.multiplicity(geometry.dims) *
-                        spinor_components(geometry.dims, complex_scalar) / 2 / geometry.volume();
+                        spinor_components(geometry.dims, complex_mass) / 2 / geometry.volume();
   const bool has_wilson_term = sea.corners() > 1;
-  if (has_wilson_term && complex_scalar)
-    return std::make_shared<WilsonPatches>(sea, weight, fermions, reading);
+  if (has_wilson_term && complex_mass)
+    return std::make_shared<WilsonCells>(sea, weight, fermions, stepped);
 
-  std::vector<SeaEnergy> energies(sea.corners(), {reading, moments});
+  std::vector<SeaEnergy> energies(sea.corners(), {stepped, moments});
   sea.for_each([&](SeaMode mode) {
     mode.weight *= weight;
     energies[mode.corner].modes.push_back(mode);
   });
   if (has_wilson_term) return std::make_shared<WilsonCorners>(sea, std::move(energies), fermions);
-  return naive_counterterm(std::move(energies[0]), fermions, complex_scalar);
+  return naive_counterterm(std::move(energies[0]), complex_mass);
 }
 
 }  // namespace diracsea

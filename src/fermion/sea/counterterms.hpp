@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "fermion/model.hpp"
-#include "fermion/sea/level_reading.hpp"
+#include "fermion/sea/stepped_energy.hpp"
 #include "potential/model.hpp"
 #include "potential/potential.hpp"
 
@@ -11,12 +11,20 @@ namespace diracsea {
 
 class SeaMoments;
 
-/// The table of delta V, which cancels the energy of the Dirac sea in a constant field.
+/// The counterterm delta V = N (n/2) (sum of omega over the momenta) / volume, which cancels the
+/// energy of the Dirac sea in a constant mass. The table takes M as its field.
+///
 /// Each rank fills the cells that its own sites need, so this does not communicate. Tables of one
 /// sea for several steps fill far faster if they share `moments`.
-std::shared_ptr<const LocalEnergy> make_counterterm(
-    const Geometry& geometry, const FermionModel& fermions, bool complex_scalar,
-    LevelReading reading = {}, const std::shared_ptr<SeaMoments>& moments = {});
+std::shared_ptr<const LocalEnergy> make_sea_table(const Geometry& geometry,
+                                                  const FermionModel& fermions, bool complex_mass,
+                                                  SteppedEnergy stepped = {},
+                                                  const std::shared_ptr<SeaMoments>& moments = {});
+
+/// The same delta V as a function of phi, for a step of zero.
+std::shared_ptr<const LocalEnergy> make_counterterm(const Geometry& geometry,
+                                                    const FermionModel& fermions,
+                                                    bool complex_scalar);
 
 /// The mass at which Z is taken: the model's, or else the one that the potential gives.
 double renormalisation_mass(const FermionModel& fermions, const Potential& potential);

@@ -26,12 +26,9 @@ DiracSea::DiracSea(const Geometry& geometry, const FermionModel& model, bool com
           kNodesPerUnit * std::pow(first_step * highest_fermion_level(geometry, model, 0), 2) +
           0.37)),
       modes_(geometry, model),
-      moments_(std::make_shared<SeaMoments>()) {
-  model_.mass = 0;
-  model_.coupling = -1;
-}
+      moments_(std::make_shared<SeaMoments>()) {}
 
-const LocalEnergy& DiracSea::table(Index node, LevelReading::Kind kind) const {
+const LocalEnergy& DiracSea::table(Index node, SteppedEnergy::Kind kind) const {
   auto found = tables_.find({node, kind});
   if (found == tables_.end()) {
     std::erase_if(tables_, [&](const auto& entry) {
@@ -41,15 +38,15 @@ const LocalEnergy& DiracSea::table(Index node, LevelReading::Kind kind) const {
     const double step = first_step_ * std::sqrt(static_cast<double>(node) / first_node_);
     // A run whose step never changes has only these two, which would not repay the moments.
     const bool is_fixed = node == 0 || static_cast<double>(node) == first_node_;
-    auto made = make_counterterm(geometry_, model_, complex_mass_, {step, kind},
-                                 is_fixed ? nullptr : moments_);
+    auto made = make_sea_table(geometry_, model_, complex_mass_, {step, kind},
+                               is_fixed ? nullptr : moments_);
     found = tables_.emplace(std::pair(node, kind), std::move(made)).first;
   }
   return *found->second;
 }
 
 template <class Use>
-void DiracSea::blend(double step, LevelReading::Kind kind, const Use& use) const {
+void DiracSea::blend(double step, SteppedEnergy::Kind kind, const Use& use) const {
   constexpr double kFarPastStability = 1e9;  // also takes a step that is not a number
   const double ratio = step == 0 ? 0 : step / first_step_;
   const double place = std::fmin(first_node_ * ratio * ratio, kFarPastStability);
@@ -60,12 +57,12 @@ void DiracSea::blend(double step, LevelReading::Kind kind, const Use& use) const
 }
 
 void DiracSea::add_slope(double step, const KickSpan& span, double scale) const {
-  blend(step, LevelReading::Kind::kFrequency,
+  blend(step, SteppedEnergy::Kind::kFrequency,
         [&](const LocalEnergy& table, double weight) { table.kick(span, -scale * weight); });
 }
 
 void DiracSea::add_energy(double step, const ScalarState& masses, Field& out) const {
-  const auto kind = step == 0 ? LevelReading::Kind::kFrequency : LevelReading::Kind::kEnergy;
+  const auto kind = step == 0 ? SteppedEnergy::Kind::kFrequency : SteppedEnergy::Kind::kEnergy;
   blend(step, kind, [&](const LocalEnergy& table, double weight) {
     if (weight == 1) return table.add_values(masses, out);
     Field values(out.size());

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "fermion/model.hpp"
-#include "fermion/sea/level_reading.hpp"
 #include "fermion/sea/sea_modes.hpp"
+#include "fermion/sea/stepped_energy.hpp"
 #include "potential/potential.hpp"
 
 namespace diracsea {
@@ -40,17 +40,17 @@ class DiracSea {
  private:
   /// Calls `use(table, weight)` for the one or two tables that stand for a step.
   template <class Use>
-  void blend(double step, LevelReading::Kind kind, const Use& use) const;
-  const LocalEnergy& table(Index node, LevelReading::Kind kind) const;
+  void blend(double step, SteppedEnergy::Kind kind, const Use& use) const;
+  const LocalEnergy& table(Index node, SteppedEnergy::Kind kind) const;
 
   Geometry geometry_;
-  FermionModel model_;  // in which M = phi
+  FermionModel model_;
   bool complex_mass_;
   double first_step_;
   double first_node_;
   SeaModes modes_;
   std::shared_ptr<SeaMoments> moments_;
-  mutable std::map<std::pair<Index, LevelReading::Kind>, std::shared_ptr<const LocalEnergy>>
+  mutable std::map<std::pair<Index, SteppedEnergy::Kind>, std::shared_ptr<const LocalEnergy>>
       tables_;
   mutable std::optional<double> identity_step_;
   mutable IdentityWeight identity_{};

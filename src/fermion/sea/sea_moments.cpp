@@ -27,7 +27,7 @@ void SeaMoments::Moments::add(const SeaMode& mode, double mass) {
 }
 
 std::optional<Derivatives> SeaMoments::sum(std::span<const SeaMode> modes, double mass,
-                                           LevelReading reading) {
+                                           SteppedEnergy stepped) {
   constexpr std::size_t kMostKnown = 8192;  // any of them can be found again, with the same bits
   if (modes.empty() || !std::isfinite(mass)) return std::nullopt;
   if (known_.size() > kMostKnown) known_.clear();
@@ -38,7 +38,7 @@ std::optional<Derivatives> SeaMoments::sum(std::span<const SeaMode> modes, doubl
       moments.top2 = std::max(moments.top2, mode.momentum2 + shifted * shifted);
     }
   }
-  const double y2 = reading.step * reading.step / 4 * moments.top2;
+  const double y2 = stepped.step * stepped.step / 4 * moments.top2;
   if (!std::isnormal(y2) || y2 > kLargestSquare) return std::nullopt;
   if (!moments.is_summed) {
     for (const SeaMode& mode : modes) moments.add(mode, mass);
@@ -49,7 +49,7 @@ std::optional<Derivatives> SeaMoments::sum(std::span<const SeaMode> modes, doubl
   double term = 1;  // of the series for 1 / sqrt(1 - y^2)
   for (int n = 0; n < kTerms && term > Derivatives::kRounding / 16; ++n) {
     const double factor =
-        term / (reading.kind == LevelReading::Kind::kFrequency ? 1 + 2 * n : 1 - 2 * n);
+        term / (stepped.kind == SteppedEnergy::Kind::kFrequency ? 1 + 2 * n : 1 - 2 * n);
     sum.value += factor * moments.values[n];
     sum.slope += (2 * n + 1) * factor * moments.slopes[n];
     term *= y2 * ((2 * n + 1.0) / (2 * n + 2));

@@ -5,8 +5,8 @@
 #include <optional>
 #include <span>
 
-#include "fermion/sea/level_reading.hpp"
 #include "fermion/sea/sea_modes.hpp"
+#include "fermion/sea/stepped_energy.hpp"
 #include "potential/derivatives.hpp"
 
 namespace diracsea {
@@ -15,7 +15,7 @@ namespace diracsea {
 /// ask at the same masses. So the modes are summed once for each mass, into the moments of a
 /// series:
 ///
-///     sum of w reading(omega) = sum over n of c_n (h/2)^2n (sum of w omega^(2n+1))
+///     sum of w stepped(omega) = sum over n of c_n (h/2)^2n (sum of w omega^(2n+1))
 ///
 /// Here c_n are the coefficients of asin(y) / y or of sqrt(1 - y^2), in powers of y^2.
 class SeaMoments {
@@ -23,7 +23,8 @@ class SeaMoments {
   /// The sum and its slope by the mass, to round-off. Nothing where the series converges too
   /// slowly. Its `slope_error` is the scale of the slope's terms. `modes` must be all those of
   /// their corner.
-  std::optional<Derivatives> sum(std::span<const SeaMode> modes, double mass, LevelReading reading);
+  std::optional<Derivatives> sum(std::span<const SeaMode> modes, double mass,
+                                 SteppedEnergy stepped);
 
  private:
   static constexpr int kTerms = 48;

@@ -23,7 +23,7 @@ class GaussianSampler final : public Sampler {
     for_each_site(context.grid.block(), [&](Index site, const Coord& k) {
       const FreeMode mode = context.free.mode(k);
       const bool has_gap =
-          mode.frequency != 0 && mode.frequency * mode.frequency + mode.unmatching > 0;
+          mode.frequency != 0 && mode.frequency * mode.frequency + mode.matching_loss > 0;
       inverse_gaps_[site] = has_gap ? 1 / (2 * mode.frequency) : 0;
     });
   }

@@ -22,42 +22,111 @@ std::unique_ptr<Sampler> make_sampler(const SamplerContext& context) {
   return gaussian_sampler(context);
 }
 
+/// Draws this rank's members in the levels of a constant mass, a batch at a time.
+class MemberDraw {
+ public:
+  /// The two spinors that the batch holds for each member.
+  enum { kPsi, kSpare, kSpinors };
+
+  MemberDraw(const FermionSector& fermions, const FermionStart& start, ConstantMass mass)
+      : free(fermions.grid(), fermions.model(), mass),
+        hamiltonian(fermions.grid(), fermions.ensemble(), mass.matched),
+        batch(fermions.grid(), fermions.ensemble().plan(), kSpinors),
+        sampler_(make_sampler(
+            {fermions.grid(), fermions.ensemble().plan(), start, free, fermions.setup().seed})),
+        boundary_(fermions.model().boundary) {}
+
+  /// Leaves each member of `run` in the batch, in position space. Returns their weights.
+  std::vector<double> draw(Range run) {
+    std::vector<double> weights;
+    for (Index member = run.begin; member < run.end; ++member) {
+      for (const int part : {kPsi, kSpare}) {
+        for (ComplexField& component : batch.spinor(member, part)) std::ranges::fill(component, 0);
+      }
+      weights.push_back(
+          sampler_->sample(member, batch.spinor(member, kPsi), batch.spinor(member, kSpare)));
+    }
+    batch.backward(run, boundary_);
+    for (Index member = run.begin; member < run.end; ++member) {
+      hamiltonian.apply(batch.spinor(member, kSpare), true, batch.spinor(member, kPsi));
+    }
+    return weights;
+  }
+
+  FreeDirac free;
+  Hamiltonian hamiltonian;
+  SpinorBatch batch;
+
+ private:
+  std::unique_ptr<Sampler> sampler_;
+  Boundary boundary_;
+};
+
 }  // namespace
 
 std::string sample_ensemble(const FermionSector& fermions, const FermionStart& start,
                             Ensemble& ensemble) {
-  const ProcessGrid& grid = fermions.grid();
-  const ConstantMass constant = fermions.starting_mass();
   std::optional<ExactVacuum> exact;
   if (start.vacuum == Vacuum::kExact) {
-    exact.emplace(grid, ensemble, fermions.yukawa().masses(fermions.mass_law()), start);
+    exact.emplace(fermions.grid(), ensemble, fermions.yukawa().masses(fermions.mass_law()), start);
   }
-  const FreeDirac free(grid, ensemble.model(), constant);
-  const auto sampler = make_sampler({grid, ensemble.plan(), start, free, fermions.setup().seed});
-  Hamiltonian hamiltonian(grid, ensemble, constant.matched);
-  enum { kEven, kOdd, kSpinors };
-  SpinorBatch batch(grid, ensemble.plan(), kSpinors);
-  for (const Range run : batch.runs()) {
-    const auto weight = [&](Index member) -> double& {
-      return ensemble.weights[member - ensemble.local().begin];
-    };
+  MemberDraw members(fermions, start, fermions.starting_mass());
+  for (const Range run : members.batch.runs()) {
+    const std::vector<double> weights = members.draw(run);
     for (Index member = run.begin; member < run.end; ++member) {
-      for (const int part : {kEven, kOdd}) {
-        for (ComplexField& component : batch.spinor(member, part)) std::ranges::fill(component, 0);
-      }
-      weight(member) =
-          sampler->sample(member, batch.spinor(member, kEven), batch.spinor(member, kOdd));
-    }
-    batch.backward(run, ensemble.model().boundary);
-    for (Index member = run.begin; member < run.end; ++member) {
-      const SpinorView psi = batch.spinor(member, kEven);
-      hamiltonian.apply(batch.spinor(member, kOdd), true, psi);
-      if (exact && weight(member) < 0) exact->keep_filled(psi);
-      if (exact && weight(member) > 0) exact->keep_empty(psi);
+      const double weight = weights[member - run.begin];
+      const SpinorView psi = members.batch.spinor(member, MemberDraw::kPsi);
+      if (exact && weight < 0) exact->keep_filled(psi);
+      if (exact && weight > 0) exact->keep_empty(psi);
+      ensemble.weights[member - ensemble.local().begin] = weight;
       ensemble.set_member(member, psi);
     }
   }
   return exact ? exact->report() : "";
+}
+
+FermionStart in_constant_mass(FermionStart start) {
+  if (start.vacuum == Vacuum::kExact) start.vacuum = Vacuum::kMean;
+  return start;
+}
+
+// At each momentum, the weight in the upper band less that in the lower is psi^+ H psi / omega.
+Field band_imbalance(const FermionSector& fermions, ConstantMass mass) {
+  const ProcessGrid& grid = fermions.grid();
+  const FermionStart start = in_constant_mass(fermions.setup().start);
+  MemberDraw members(fermions, start, mass);
+  const auto psi = [&](Index member) { return members.batch.spinor(member, MemberDraw::kPsi); };
+  const auto h_psi = [&](Index member) { return members.batch.spinor(member, MemberDraw::kSpare); };
+  const int components = fermions.ensemble().plan().form.components();
+  Field imbalance(grid.block().sites());
+  for (const Range run : members.batch.runs()) {
+    const std::vector<double> weights = members.draw(run);
+    for (Index member = run.begin; member < run.end; ++member) {
+      members.hamiltonian.apply(psi(member), false, h_psi(member));
+    }
+    members.batch.forward(run, fermions.model().boundary);
+    for (Index member = run.begin; member < run.end; ++member) {
+      for (int c = 0; c < components; ++c) {
+        const ComplexField& left = psi(member)[c];
+        const ComplexField& right = h_psi(member)[c];
+        for (std::size_t site = 0; site < imbalance.size(); ++site) {
+          imbalance[site] +=
+              weights[member - run.begin] * (std::conj(left[site]) * right[site]).real();
+        }
+      }
+    }
+  }
+  grid.ensemble().sum(imbalance);
+  for_each_site(grid.block(), [&](Index site, const Coord& k) {
+    const FreeMode mode = members.free.mode(k);
+    double exact = 0;
+    for (const int helicity : {-1, 1}) {
+      exact += filling(start, mode, -1, helicity) - filling(start, mode, 1, helicity);
+    }
+    imbalance[site] =
+        mode.frequency > 0 ? imbalance[site] / mode.frequency - exact * components / 4 : 0;
+  });
+  return imbalance;
 }
 
 }  // namespace diracsea

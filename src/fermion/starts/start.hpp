@@ -11,4 +11,15 @@ namespace diracsea {
 std::string sample_ensemble(const FermionSector& fermions, const FermionStart& start,
                             Ensemble& ensemble);
 
+/// `start`, with the vacuum of the mean of phi in place of the exact one. The exact vacuum's energy
+/// has no closed form, so its noise cannot be measured. But that noise comes from the short waves,
+/// in which the same random numbers give both vacua nearly the same members.
+FermionStart in_constant_mass(FermionStart start);
+
+/// The sampling noise of the run's start at each Fourier index of this rank's block, in the levels
+/// of a constant `mass`: the weight in the upper band less that in the lower, minus its exact
+/// value. It draws the members again, one batch at a time, and leaves the ensemble alone.
+/// Collective.
+Field band_imbalance(const FermionSector& fermions, ConstantMass mass);
+
 }  // namespace diracsea

@@ -20,6 +20,7 @@ constexpr std::array kFreeInBranch{"time.step",
                                    "time.order",
                                    "time.substeps",
                                    "scalar.potential",
+                                   "fermions.enabled",
                                    "fermions.coupling",
                                    "fermions.mass",
                                    "fermions.flavours",
@@ -39,9 +40,17 @@ bool is_start_of_a_scalar(const std::string& key, const Settings& first, const S
   return has_it(first) || has_it(ours);
 }
 
+bool has_complex_mass(const Settings& settings) {
+  return settings.fermions.has_complex_mass(settings.scalar.representation.is_complex());
+}
+
 /// The reason why a branch cannot change this key, or nothing if it can.
 std::string_view why_it_stays(const std::string& key, const Settings& first, const Settings& ours) {
   const auto is = [&](std::string_view section) { return config::is_within(key, section); };
+  if ((is("fermions.mass") || is("fermions.coupling")) && first.has_fermions() &&
+      ours.has_fermions() && has_complex_mass(first) != has_complex_mass(ours)) {
+    return "a real and a complex mass M have different spinors, so give both runs a complex one";
+  }
   if (std::ranges::any_of(kFreeInBranch, is)) return "";
   if (is("lattice")) return "the fields are stored on the first run's lattice";
   if (is("fermions")) return "the fermions are the first run's ensemble";
@@ -61,7 +70,10 @@ void warn_of_what_is_not_taken(const Settings& first, RunInput& run) {
     run.warnings.push_back(fmt::format("{}{}: {}", run.prefix_for(key), key, text));
   };
   if (first.has_fermions() && !ours.has_fermions()) {
-    warn("fermions.coupling", "is 0, so the first run's fermions are left behind.");
+    const bool is_disabled = ours.fermions.enabled.has_value();
+    warn(is_disabled ? "fermions.enabled" : "fermions.coupling",
+         fmt::format("is {}, so the first run's fermions are left behind.",
+                     is_disabled ? "false" : "0"));
   }
   if (first.gravity.waves && !ours.gravity.waves) {
     warn("gravity.waves", "is false, so the first run's waves are left behind.");

@@ -1,4 +1,4 @@
-#include "fermion/time_levels.hpp"
+#include "fermion/stored_form.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,11 +7,11 @@
 
 namespace diracsea {
 
-std::vector<double> squeeze_series(double power, double reach, bool is_single) {
-  constexpr double kNearTheLimit = 0.9;  // of stability, where the function ends
+std::vector<double> s_power_series(double power, double reach, bool is_single) {
+  constexpr double kNearTheLimit = 0.9;  // the step turns unstable at x = 1
   constexpr double kCoarsest = 1e-7;
   constexpr int kMostTerms = 14;
-  // A coarse grid, so that round-off between layouts does not change the series.
+  // Round `reach` up coarsely, so that round-off between layouts does not change the series.
   reach = std::fmin(std::exp2(std::ceil(4 * std::log2(reach) + 0.3) / 4), kNearTheLimit);
   const double tolerance = is_single ? kCoarsest : std::clamp(std::pow(reach, 8), 1e-15, kCoarsest);
   // The fit's error peaks at the far end, next to the singularity.

@@ -1,4 +1,4 @@
-#include "fermion/sea/wilson_patches.hpp"
+#include "fermion/sea/wilson_cells.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -9,9 +9,9 @@ namespace {
 using local::kPatchTerms;
 using local::modulus_of;
 
-constexpr std::size_t kMostTiles = 16384;
+constexpr std::size_t kMostCells = 16384;
 constexpr int kMantissaBits = 52;
-constexpr int kTileIndexBits = 24;
+constexpr int kCellIndexBits = 24;
 
 /// From here on every omega equals |M| to the last bit, and squares may overflow.
 bool is_asymptotic(Complex mass) { return !(std::norm(mass) < 1e200); }
@@ -21,11 +21,10 @@ Index nearest_index(double x) { return static_cast<Index>(x + std::copysign(0.5,
 
 }  // namespace
 
-WilsonPatches::WilsonPatches(const SeaModes& sea, double weight, const FermionModel& fermions,
-                             LevelReading reading)
+WilsonCells::WilsonCells(const SeaModes& sea, double weight, const FermionModel& fermions,
+                         SteppedEnergy stepped)
     : LocalEnergy(true),
-      fermions_(fermions),
-      reading_(reading),
+      stepped_(stepped),
       last_corner_(sea.corners() - 1),
       corner_step_(sea.corner_mass(1)),
       least_momentum_(std::abs(corner_step_ / fermions.r())),
@@ -50,64 +49,63 @@ WilsonPatches::WilsonPatches(const SeaModes& sea, double weight, const FermionMo
 }
 
 template <class Source, class Use>
-void WilsonPatches::evaluate(Index sites, const Source& phi_at, const Use& use) const {
+void WilsonCells::evaluate(Index sites, const Source& mass_at, const Use& use) const {
   // Separate passes over a few sites let the processor overlap their look-ups.
   constexpr Index kBatch = 32;
-  std::array<const Tile*, kBatch> tiles{};
+  std::array<const Cell*, kBatch> cells{};
   std::array<local::PatchPoint, kBatch> points;
   std::array<local::PatchValue, kBatch> values;
   for (Index first = 0; first < sites; first += kBatch) {
     const Index count = std::min(kBatch, sites - first);
-    if (tiles_.size() > kMostTiles) tiles_.clear();  // a field that blows up leaves a long trail
+    if (cells_.size() > kMostCells) cells_.clear();  // a field that blows up visits ever more
     for (Index i = 0; i < count; ++i) {
-      const Complex mass = fermions_.mass_at(phi_at(first + i));
-      tiles[i] = is_asymptotic(mass) ? &locate(0, 0, points[i])
+      const Complex mass = mass_at(first + i);
+      cells[i] = is_asymptotic(mass) ? &locate(0, 0, points[i])
                                      : &locate(mass.real(), mass.imag(), points[i]);
     }
     local::evaluate_patches(std::span(points).first(count), values.data());
     for (Index i = 0; i < count; ++i) {
-      const Complex mass = fermions_.mass_at(phi_at(first + i));
+      const Complex mass = mass_at(first + i);
       if (is_asymptotic(mass)) {
         use(first + i, total_weight_ * std::abs(mass), total_weight_ * (mass / std::abs(mass)));
         continue;
       }
       const double side = mass.imag() == 0 ? 0 : std::copysign(1, mass.imag());
-      double energy = tiles[i]->centre + tiles[i]->radius * values[i].value;
+      double energy = cells[i]->centre + cells[i]->radius * values[i].value;
       Complex gradient(values[i].along_x, side * values[i].along_y);
       for (const Cone& cone : cones_) {
         const Complex shifted = mass + cone.wilson_mass;
         const double omega = modulus_of(shifted);
-        const LevelReading::Result read = reading_(omega);
-        energy += cone.weight * (omega + read.excess);
-        if (omega != 0) gradient += cone.weight * read.slope * (shifted / omega);
+        const SteppedEnergy::Result level = stepped_(omega);
+        energy += cone.weight * (omega + level.excess);
+        if (omega != 0) gradient += cone.weight * level.slope * (shifted / omega);
       }
       use(first + i, energy, gradient);
     }
   }
 }
 
-double WilsonPatches::value(Complex phi) const {
+double WilsonCells::value(Complex mass) const {
   double result = 0;
   evaluate(
-      1, [&](Index) { return phi; }, [&](Index, double energy, Complex) { result = energy; });
+      1, [&](Index) { return mass; }, [&](Index, double energy, Complex) { result = energy; });
   return result;
 }
 
-void WilsonPatches::kick(const KickSpan& span, double scale) const {
-  const double factor = -scale * fermions_.coupling;
+void WilsonCells::kick(const KickSpan& span, double scale) const {
   evaluate(
       span.count, [&](Index site) { return span.phi_at(site); },
-      [&](Index site, double, Complex gradient) { span.kick_site(site, factor * gradient); });
+      [&](Index site, double, Complex gradient) { span.kick_site(site, scale * gradient); });
 }
 
-void WilsonPatches::add_values(const KickSpan& span, double* out) const {
+void WilsonCells::add_values(const KickSpan& span, double* out) const {
   evaluate(
       span.count, [&](Index site) { return span.phi_at(site); },
       [&](Index site, double energy, Complex) { out[site] += energy; });
 }
 
-const WilsonPatches::Tile& WilsonPatches::locate(double real_mass, double imaginary_mass,
-                                                 local::PatchPoint& point) const {
+const WilsonCells::Cell& WilsonCells::locate(double real_mass, double imaginary_mass,
+                                             local::PatchPoint& point) const {
   const auto corner = static_cast<int>(
       std::min(std::max(0.5 - real_mass / corner_step_, 0.0), static_cast<double>(last_corner_)));
   const double x = real_mass + corner * corner_step_;
@@ -122,39 +120,39 @@ const WilsonPatches::Tile& WilsonPatches::locate(double real_mass, double imagin
   const auto centre_y = static_cast<double>(2 * row);
 
   std::uint64_t key = 4 * octave + corner;
-  key = (key << kTileIndexBits) + column + (Index{1} << (kTileIndexBits - 1));
-  key = (key << kTileIndexBits) + row;
-  auto found = tiles_.find(key);
-  if (found == tiles_.end()) {
-    found = tiles_.emplace(key, fill(corner, radius * Complex(centre_x, centre_y), radius)).first;
+  key = (key << kCellIndexBits) + column + (Index{1} << (kCellIndexBits - 1));
+  key = (key << kCellIndexBits) + row;
+  auto found = cells_.find(key);
+  if (found == cells_.end()) {
+    found = cells_.emplace(key, fill(corner, radius * Complex(centre_x, centre_y), radius)).first;
   }
-  point = {&found->second.patch, x * inverse - centre_x, y * inverse - centre_y};
+  point = {&found->second.polynomial, x * inverse - centre_x, y * inverse - centre_y};
   return found->second;
 }
 
-WilsonPatches::Tile WilsonPatches::fill(int corner, Complex centre, double radius) const {
+WilsonCells::Cell WilsonCells::fill(int corner, Complex centre, double radius) const {
   const std::vector<double>& nodes = fit_.nodes();
   std::array<double, kPatchTerms> gain_y{};
   for (int j = 0; j < kPatchTerms; ++j)
     gain_y[j] = nodes[j] * (2 * centre.imag() + radius * nodes[j]);
 
   // The change of omega comes from that of its square: a difference would lose the force on a
-  // small patch.
-  Tile tile{.radius = radius};
+  // small cell.
+  Cell cell{.radius = radius};
   local::PatchPolynomial change{};
   for (const SeaMode& mode : modes_) {
     const double x = centre.real() + (mode.corner - corner) * corner_step_ + mode.excess;
     const double omega2 = mode.momentum2 + x * x + centre.imag() * centre.imag();
     const double omega = std::sqrt(omega2);
-    const double excess = reading_(omega).excess;
-    tile.centre += mode.weight * (omega + excess);
+    const double excess = stepped_(omega).excess;
+    cell.centre += mode.weight * (omega + excess);
     for (int i = 0; i < kPatchTerms; ++i) {
       const double gain_x = nodes[i] * (2 * x + radius * nodes[i]);
       for (int j = 0; j < kPatchTerms; ++j) {
         const double gain = gain_x + gain_y[j];
         const double there = std::sqrt(omega2 + radius * gain);
         change[i][j] +=
-            mode.weight * (gain / (omega + there) + (reading_(there).excess - excess) / radius);
+            mode.weight * (gain / (omega + there) + (stepped_(there).excess - excess) / radius);
       }
     }
   }
@@ -163,11 +161,11 @@ WilsonPatches::Tile WilsonPatches::fill(int corner, Complex centre, double radiu
   for (int pass = 0; pass < 2; ++pass) {
     for (int i = 0; i < kPatchTerms; ++i) {
       const std::vector<double> coefficients = fit_.through(change[i], 0, 1);
-      for (int n = 0; n < kPatchTerms; ++n) tile.patch[n][i] = coefficients[n];
+      for (int n = 0; n < kPatchTerms; ++n) cell.polynomial[n][i] = coefficients[n];
     }
-    change = tile.patch;
+    change = cell.polynomial;
   }
-  return tile;
+  return cell;
 }
 
 }  // namespace diracsea

@@ -11,20 +11,21 @@ namespace diracsea {
 /// Where a half lies in an array that has both.
 constexpr Index number_of(Half half) { return half == Half::kQ ? 0 : 1; }
 
-/// The weighted squares of q and of p at each site, as two members of one array.
+/// At each site, the sum over the members of w q^+ beta q, and that of w p^+ beta p. A complex mass
+/// has a second component, with beta5.
 template <class T>
-class SquareSums {
+class BilinearSums {
  public:
-  SquareSums(const ProcessGrid& grid, const DiracForm& form)
+  BilinearSums(const ProcessGrid& grid, const DiracForm& form)
       : shares_(grid.ensemble()), own_(grid.block(), form.dims, form.mass_components(), 2) {
     if (shares_.size() > 1) all_.emplace(grid.block(), form.dims, form.mass_components(), 2);
   }
 
   void clear() { std::ranges::fill(own_.values(), 0); }
   Bilinears<T> at(Half half, const Patch& patch, std::span<const double> weights) {
-    Bilinears<T> squares{own_.row(number_of(half), patch.plane, patch.rows.begin), {}};
-    std::ranges::copy(weights, squares.weights.begin());
-    return squares;
+    Bilinears<T> bilinears{own_.row(number_of(half), patch.plane, patch.rows.begin), {}};
+    std::ranges::copy(weights, bilinears.weights.begin());
+    return bilinears;
   }
   void sum_over_shares() {
     if (all_) shares_.sum_into(own_.values(), all_->row(0, 0, 0));

@@ -11,7 +11,7 @@ namespace diracsea {
 ///     its conserved energy is    omega sqrt(1 - y^2).
 ///
 /// Both are omega at h = 0. See "Matching the vacuum to the step" in docs/equations.md.
-struct LevelReading {
+struct SteppedEnergy {
   enum class Kind { kFrequency, kEnergy };
 
   double step = 0;
