@@ -5,7 +5,8 @@
 
 namespace diracsea {
 
-/// Which Dirac operator a run uses.
+/// Which Dirac operator a run uses: the full one, or its staggered form. That form is one of the
+/// identical smaller problems into which naive fermions split; see docs/equations.md.
 struct DiracForm {
   int dims = 1;
   bool complex_mass = false;
@@ -13,17 +14,18 @@ struct DiracForm {
   bool wilson = false;
 
   constexpr int full_components() const { return spinor_components(dims, complex_mass); }
-  /// Complex components of one field.
+  /// The complex components of one member.
   constexpr int components() const {
     return staggered ? (complex_mass ? 2 : 1) : full_components();
   }
-  /// Real components of each of a field's two halves, q and p.
+  /// The real components of each of a member's two halves, q and p.
   constexpr int reals() const { return staggered ? components() : 2 * components(); }
   /// How many copies of this problem make up the full one.
   constexpr int copies() const { return full_components() / components(); }
   constexpr int mass_components() const { return complex_mass ? 2 : 1; }
-  /// Whether particles and antiparticles mirror each other in every background. In 1+1 a
-  /// pseudoscalar mass breaks that, and a winding field carries charge, unless doublers undo it.
+  /// Whether charge conjugation is a symmetry in every background. In 1+1 a complex mass breaks
+  /// it, and a mass whose phase winds binds a charge. In the staggered form the doublers cancel
+  /// that.
   constexpr bool conjugates_charge() const { return dims > 1 || !complex_mass || staggered; }
   bool operator==(const DiracForm&) const = default;
 };
@@ -40,7 +42,7 @@ struct EnsemblePlan {
   /// Whether the sum of |w| psi psi^+ averages to 1/2, as it does for a sampled pure state.
   bool complete = false;
   int bytes_per_real = 8;
-  /// Whether the source of half the samples is summed too.
+  /// Whether the bilinears of half the samples are also summed, for the noise check.
   bool checks_noise = false;
 
   /// The spinors' own size, over all ranks.

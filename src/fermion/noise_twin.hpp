@@ -6,10 +6,10 @@
 
 namespace diracsea {
 
-/// An error bar on phi from one run. A twin of the scalars moves under its own Laplacian and
-/// potential, but is pushed by half the samples alone; the fermions never see it. Its distance from
-/// phi is about as large as phi's from the exact solution. See "The noise check" in
-/// docs/equations.md.
+/// Estimates the sampling error of phi from a single run. The twin is a copy of the scalars with
+/// its own Laplacian and potential, which feels the force of only half of the samples. It does not
+/// act on the fermions. Its distance from phi is about as large as that of phi from the exact
+/// solution. See "The noise check" in docs/equations.md.
 class NoiseTwin final : public ClassicalSector {
  public:
   explicit NoiseTwin(const SectorContext& context);

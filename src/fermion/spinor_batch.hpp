@@ -7,14 +7,14 @@
 
 namespace diracsea {
 
-/// A few spinors for each of several members, which are Fourier transformed together and so share
-/// their all-to-alls. It takes as many members as a small part of the ensemble's memory allows, and
-/// one where the lattice is not split. The transforms are collective over `grid.domain()`.
+/// Work space of a few spinors for each of several members, which are Fourier transformed together
+/// to save messages. It takes as many members as fit in a small fraction of the ensemble's memory,
+/// and only one if the lattice is not split. The transforms are collective over `grid.domain()`.
 class SpinorBatch {
  public:
   SpinorBatch(const ProcessGrid& grid, const EnsemblePlan& plan, int spinors_each);
 
-  /// This rank's members, in runs that fit.
+  /// This rank's members, cut into runs of consecutive ones that each fit into the batch.
   const std::vector<Range>& runs() const { return runs_; }
   /// One of the spinors of a member of the run at hand.
   SpinorView spinor(Index member, int which);

@@ -261,7 +261,7 @@ fermions: {coupling: 1.0e-4, mass: 1, ensemble: {pairs: 2}}
 gravity: {planck_mass: 1000}
 output: {series_every: 0.5, spectra_every: 0.5}
 """
-SQUARE = {"lattice.size": [4, 4], "gravity.expansion": "friedmann"}
+SQUARE = {"lattice.size": [6, 4], "gravity.expansion": "friedmann"}
 SQUARE_HUBBLE = np.sqrt(0.5) / 1000  # in 2+1, rho = (M_P H)^2
 
 

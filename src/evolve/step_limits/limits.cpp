@@ -21,7 +21,7 @@ constexpr double kNearResonance = 0.9;
 /// spinors' limit of stability.
 constexpr double kSafeFraction = 0.68;
 constexpr double kSafeFractionAtFourthOrder = 0.5;
-/// Spinors can be converted to another step up to this fraction of it: see fermion/time_levels.cpp.
+/// Spinors can be converted to another step up to this fraction of it: see fermion/stored_form.cpp.
 constexpr double kConvertibleFraction = 0.94;
 
 /// 2 n asin(h omega / 2n): the phase that a mode gains in n leapfrogs, for the exact h omega.

@@ -42,10 +42,10 @@ void Hamiltonian::load(ConstSpinorView psi, int part, RowArray<double>& rows) co
   }
 }
 
-void Hamiltonian::store(const RowArray<double>& rows, bool generated, bool add, int part,
+void Hamiltonian::store(const RowArray<double>& rows, bool has_odd_power, bool add, int part,
                         SpinorView psi) const {
   const int count = form_.components();
-  const bool times_i = generated && !form_.staggered;
+  const bool times_i = has_odd_power && !form_.staggered;
   for (int real = 0; real < form_.reals(); ++real) {
     const int from = part + real / count;
     double* values = parts_of(psi[real % count]) + (times_i ? 1 - from : from);
@@ -74,7 +74,8 @@ void Hamiltonian::apply(ConstSpinorView psi, bool add, SpinorView result) {
   }
 }
 
-// With the signs + + - - taken out of T_0, T_1, ..., their recurrence is the integrator's kick.
+// Chebyshev's recurrence is T_k = 2 (H / scale) T_(k-1) - T_(k-2). If the terms are stored with the
+// signs + + - - + + ..., it becomes a kick of the even terms by the odd ones, and back.
 void Hamiltonian::apply_series(std::span<const double> coefficients, double scale, SpinorView psi,
                                Spinor* odd) {
   std::array<RowArray<double>, 2> sums{RowArray<double>(grid_.block(), form_.dims, form_.reals()),

@@ -19,7 +19,7 @@ class Hamiltonian {
 
   /// psi becomes H psi.
   void apply(SpinorView psi) { apply(psi, false, psi); }
-  /// result becomes H psi, or gains it with `add`.
+  /// result = H psi, or with `add`, result += H psi.
   void apply(ConstSpinorView psi, bool add, SpinorView result);
   /// psi becomes the sum of coefficients[k] T_k(H / scale) psi, with Chebyshev's T_k. Given
   /// `odd`, the terms of odd k go there instead.
@@ -32,8 +32,9 @@ class Hamiltonian {
   /// The staggered H is real, so it takes a field's real and imaginary parts one after the other.
   int parts() const { return form_.staggered ? 2 : 1; }
   void load(ConstSpinorView psi, int part, RowArray<double>& rows) const;
-  /// Writes `rows` into psi. `generated` rows hold an odd power of G in place of H.
-  void store(const RowArray<double>& rows, bool generated, bool add, int part,
+  /// Writes `rows` into psi. If `has_odd_power`, they hold an odd power of G where psi needs that
+  /// of H, so the full operator multiplies them by i.
+  void store(const RowArray<double>& rows, bool has_odd_power, bool add, int part,
              SpinorView psi) const;
   /// target += time G source
   void kick(double time, HaloArray<double>& source, RowArray<double>& target) const;

@@ -18,7 +18,7 @@ inline Spinor new_spinor(const DiracForm& form, const Block& block) {
   return psi;
 }
 
-/// Real and imaginary parts, in turns.
+/// The field as real numbers: Re, Im, Re, Im, ...
 inline double* parts_of(ComplexField& field) { return reinterpret_cast<double*>(field.data()); }
 inline const double* parts_of(const ComplexField& field) {
   return reinterpret_cast<const double*>(field.data());

@@ -10,7 +10,7 @@
 namespace diracsea {
 
 /// Quantities that are sums over the ensemble, with their statistical errors. The independent
-/// samples of `gaussian` are dealt into groups, whose scatter gives the error.
+/// samples of `gaussian` are divided into groups, and the scatter among those gives the error.
 class EnsembleSums {
  public:
   EnsembleSums(const EnsemblePlan& plan, Index quantities);
@@ -21,7 +21,7 @@ class EnsembleSums {
   /// Adds up all ranks' parts.
   void reduce(const ProcessGrid& grid) { grid.all().sum(sums_); }
 
-  // These follow `reduce`.
+  // Call these only after `reduce`.
   void add_constant(Index quantity, double value);
   /// Adds `factor` times one quantity to another, sample by sample.
   void add_multiple(Index quantity, double factor, Index of);
@@ -42,6 +42,7 @@ class EnsembleSums {
   Index groups() const { return groups_; }
 
  private:
+  /// The fraction of all samples that a group holds.
   double fraction(Index group) const;
 
   Sampling sampling_;

@@ -17,19 +17,20 @@ void measure_fermion_series(const FermionSector& fermions, Record& record, Stres
 /// the constant field mean(phi).
 void measure_fermion_spectra(const FermionSector& fermions, Record& record);
 /// Writes those from `sums`, which hold the fermions' occupation in each shell, then the
-/// antifermions', and two spare quantities. It takes out the initial noise.
+/// antifermions', and two spare quantities. It subtracts the initial noise.
 void write_occupations(const FermionSector& fermions, const MomentumShells& shells,
                        EnsembleSums& sums, Record& record);
 
-/// `energy_fermion`, `current` and, for a complex scalar, `current_imag`, on this rank's block.
+/// `energy_fermion`, the Yukawa source `current` and, for a complex mass, `current_imag`, on this
+/// rank's block.
 void add_fermion_densities(const FermionSector& fermions, SnapshotFields& fields);
 
-// How far a start that was just sampled lies from the exact one; see InitialNoise.
+// These give a start that was just sampled, less the exact one; see InitialNoise.
 
 /// For a start in the levels of a constant field.
 double energy_noise(const FermionSector& fermions);
 std::vector<double> charge_noise(const FermionSector& fermions);
-/// Empty where the estimator of the occupation numbers needs no help.
+/// Empty unless the start is a gaussian sample of a mixed state, such as a thermal one.
 std::vector<double> occupation_noise(const FermionSector& fermions);
 
 }  // namespace diracsea

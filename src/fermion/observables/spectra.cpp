@@ -8,11 +8,12 @@
 //     ensemble                 particles                      antiparticles
 //     any                      1/2 - c - sum of w upper       1/2 + c + sum of w lower
 //     complete                 2 sum over w < 0 of |w| upper  2 sum over w > 0 of w lower
-//     interlaced vacuum        - sum of w upper               the same, where charge is mirrored
+//     interlaced vacuum        - sum of w upper               the same, with charge conjugation
 //
 // The second row uses that the sum of |w| psi psi^+ averages to 1/2. It and the third count only
-// what has left its own band, so a vacuum gives zero with no noise. The staggered form holds states
-// that are alike for particles and antiparticles, and reports the mean of the two columns.
+// the part of a member that has left the band it started in, so a vacuum gives zero with no noise.
+// The staggered form holds states that are alike for particles and antiparticles, and reports the
+// mean of the two columns.
 #include "fermion/dirac/free_dirac.hpp"
 #include "fermion/dirac/hamiltonian.hpp"
 #include "fermion/observables/ensemble_sums.hpp"
@@ -40,7 +41,7 @@ class Occupations {
       inverse_frequencies_[site] = frequency > 0 ? 1 / frequency : 0;
     });
     Hamiltonian hamiltonian(grid_, ensemble_, mass.matched);
-    const bool with_doubler = plan_.sampling == Sampling::kInterlaced && !mirrors_particles();
+    const bool with_doubler = plan_.sampling == Sampling::kInterlaced && !is_charge_symmetric();
     enum { kPsi, kHPsi, kDoubler };
     SpinorBatch batch(grid_, plan_, with_doubler ? 3 : 2);
     const auto doubler = [&](Index member) {
@@ -55,7 +56,7 @@ class Occupations {
       for (Index member = run.begin; member < run.end; ++member) {
         add_member(member,
                    band_populations(batch.spinor(member, kPsi), batch.spinor(member, kHPsi)));
-        discount_doubler(member, doubler(member));
+        subtract_doubler(member, doubler(member));
       }
     }
     sums_.reduce(grid_);
@@ -109,7 +110,7 @@ class Occupations {
   }
 
   /// Interlaced fields hold a vacuum, which keeps its symmetry between particles and antiparticles.
-  bool mirrors_particles() const {
+  bool is_charge_symmetric() const {
     return plan_.sampling == Sampling::kInterlaced && plan_.form.conjugates_charge();
   }
 
@@ -123,7 +124,7 @@ class Occupations {
       if (plan_.complete) {
         particles = 2 * std::max(particles, 0.0);
         antiparticles = 2 * std::max(antiparticles, 0.0);
-      } else if (mirrors_particles()) {
+      } else if (is_charge_symmetric()) {
         antiparticles = particles;
       }
       if (plan_.form.staggered) particles = antiparticles = (particles + antiparticles) / 2;
@@ -132,9 +133,10 @@ class Occupations {
     }
   }
 
-  /// Antiparticles are then what the lower band lacks. The steps conserve the field's norm less its
-  /// time doubler's, so without this a vacuum would seem overfilled.
-  void discount_doubler(Index member, ConstSpinorView doubler) {
+  /// For interlaced members without charge conjugation, the antiparticles are the norm that the
+  /// lower band lacks. The steps conserve |psi|^2 - |time doubler|^2, so the doubler's norm must be
+  /// subtracted, or a vacuum would seem more than full.
+  void subtract_doubler(Index member, ConstSpinorView doubler) {
     const double weight = ensemble_.weights[member - ensemble_.local().begin];
     for (const ComplexField& component : doubler) {
       for (Index site = 0; site < std::ssize(component); ++site) {
@@ -147,7 +149,7 @@ class Occupations {
   }
 
   void add_identity() {
-    if (plan_.complete || mirrors_particles()) return;
+    if (plan_.complete || is_charge_symmetric()) return;
     for (const int band : {1, -1}) {
       const double constant = 0.5 - (plan_.form.staggered ? 0 : band * plan_.identity_weight);
       for (Index i = bins(band).begin; i < bins(band).end; ++i) sums_.add_constant(i, constant);

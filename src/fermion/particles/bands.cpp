@@ -3,9 +3,10 @@
 namespace diracsea {
 namespace {
 
-/// Even the narrowest step parts a level almost evenly if it lies this far inside.
+/// A level counts as a zero mode if |E| is below this fraction of the resolution. Even the
+/// narrowest step would split it almost evenly between the bands.
 constexpr double kZeroModeFraction = 3e-3;
-/// The blur of less than this many levels is no zero mode's.
+/// A zero mode adds about 1 to the sum of `in_step` squared, so a sum below this holds none.
 constexpr double kLeastZeroModes = 1e-2;
 
 }  // namespace
@@ -15,17 +16,17 @@ Bands::Bands(const FermionSector& fermions)
               fermions.setup().start.resolution) {
   // The cost goes as 1 / width.
   double width = filter_.widest_step();
-  while (width > filter_.resolution() && !blurs_only_zero_modes(width)) width /= 2;
+  while (width > filter_.resolution() && !splits_only_zero_modes(width)) width /= 2;
   upper_ =
       filter_.series([&](double energy) { return std::cos(step_angle(energy, width)); }, width);
 }
 
-bool Bands::blurs_only_zero_modes(double width) {
-  const auto blur = [&](double energy) { return std::sin(2 * step_angle(energy, width)); };
-  const double levels = filter_.levels_in(blur, width);
+bool Bands::splits_only_zero_modes(double width) {
+  const auto in_step = [&](double energy) { return std::sin(2 * step_angle(energy, width)); };
+  const double levels = filter_.levels_in(in_step, width);
   if (levels < kLeastZeroModes) return levels < LevelFilter::kNoLevel;
   const double resolution = filter_.resolution();
-  const auto distance = [&](double energy) { return blur(energy) * energy / resolution; };
+  const auto distance = [&](double energy) { return in_step(energy) * energy / resolution; };
   return filter_.levels_in(distance, width) < kZeroModeFraction * kZeroModeFraction;
 }
 

@@ -21,7 +21,7 @@ bool has_mirrored_levels(const DiracForm& form) {
   return form.staggered ? form.complex_mass : form.conjugates_charge();
 }
 
-/// Whether no sampling noise hides the holes of an ensemble that holds only filled levels.
+/// Whether there are as many members as `modes` would take, so that there is no sampling noise.
 bool has_field_for_each_level(const FermionSector& fermions) {
   const EnsemblePlan& plan = fermions.ensemble().plan();
   if (plan.sampling != Sampling::kInterlaced) return plan.sampling == Sampling::kModes;
@@ -30,11 +30,17 @@ bool has_field_for_each_level(const FermionSector& fermions) {
   return plan.members >= with_modes.ensemble().members;
 }
 
+/// How the particles and the holes follow from the members; see "The estimators" in
+/// docs/particles.md.
 enum class Estimator {
-  kOutsideOwnBand,  // a pure sample: each field counts what has left its own band
-  kEveryLevel,      // each level has a field, so no large sums need to cancel
-  kMirrored,        // only filled levels are held, and the holes are the particles' image
-  kWholeBand,       // the weighted fields, and a multiple of each band as a whole
+  /// A sampled pure state: a member counts by its part outside the band that it started in.
+  kOutsideOwnBand,
+  /// Every level has a member, which counts by its filling.
+  kEveryLevel,
+  /// The members are the filled levels. They give the particles, and charge conjugation the holes.
+  kMirrored,
+  /// The general case: the weighted members, plus a multiple of the projector on each band.
+  kWholeBand,
 };
 
 Estimator choose_estimator(const FermionSector& fermions) {
@@ -49,7 +55,7 @@ Estimator choose_estimator(const FermionSector& fermions) {
                                                                : Estimator::kWholeBand;
 }
 
-/// Sums the squares of the fields' two bands, by site and by shell of momentum.
+/// Sums |psi|^2 of the members' parts in the two bands, by site and by shell of momentum.
 class ExactCount {
  public:
   explicit ExactCount(const FermionSector& fermions)
@@ -76,8 +82,8 @@ class ExactCount {
   }
 
  private:
-  /// Adds the weighted squares of psi's bands to the maps, and returns them for each shell as
-  /// occupation numbers. It spoils psi.
+  /// Adds the weighted |psi|^2 of each band to the maps, and returns the same for each shell as
+  /// occupation numbers. It overwrites psi.
   std::vector<double> add_field(Spinor& psi, std::array<double, 2> weights) {
     bands_.split(psi, lower_);
     const int count = shells_.count();
@@ -130,7 +136,8 @@ class ExactCount {
     for (Index i = 0; i < std::ssize(whole_bands_); ++i) sums_.add_constant(i, whole_bands_[i]);
   }
 
-  /// Each band has half of every site and of every momentum.
+  /// With a symmetric spectrum, each band's projector has the diagonal 1/2, in position and
+  /// momentum.
   void add_even_bands(std::array<double, 2> weights) {
     for (const int kind : {kParticles, kHoles}) {
       std::fill_n(whole_bands_.begin() + kind * shells_.count(), shells_.count(),
@@ -140,7 +147,8 @@ class ExactCount {
     }
   }
 
-  /// Filters a point source for each site and component. The staggered H is real, so it takes two
+  /// Finds the projectors' diagonals by filtering a point source for each site and component.
+  /// The staggered H is real, so it takes two
   /// at once, as a real and an imaginary part; their cross terms cancel within a shell.
   void probe_bands(std::array<double, 2> weights) {
     const int components = plan_.form.components();
@@ -182,7 +190,7 @@ class ExactCount {
       make_nearest_density(grid_, densities[kHoles], holes);
       return;
     }
-    // The initial noise is known only as a total, which the densities are free of.
+    // The initial noise is known only as a total. The densities have it subtracted already.
     for (const int kind : {kParticles, kHoles}) shift_to_mean(grid_, densities[kind], maps_[kind]);
   }
 

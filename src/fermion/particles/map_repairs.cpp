@@ -33,8 +33,8 @@ void shift_to_mean(const ProcessGrid& grid, double mean, Field& map) {
   for (double& value : map) value += shift;
 }
 
-// It is max(map - threshold, 0). Each round finds the threshold for the sites that are left above
-// the last.
+// The result is max(map - threshold, 0). Each round finds the threshold that gives the right mean
+// if only the sites above the last threshold count.
 void make_nearest_density(const ProcessGrid& grid, double mean, Field& map) {
   const double total = std::max(mean, 0.0) * static_cast<double>(grid.geometry().sites());
   double threshold = std::numeric_limits<double>::lowest();

@@ -2,8 +2,8 @@
 
 #include "lattice/process_grid.hpp"
 
-// What makes up for the part of a map that a sample cannot give. All are collective over
-// `grid.domain()`.
+// Corrections to the maps of particles, where a sample alone cannot give them. All are collective
+// over `grid.domain()`.
 namespace diracsea {
 
 /// At each site, the mean of `map` over its nearest neighbours.
@@ -13,7 +13,7 @@ Field mean_of_neighbours(const ProcessGrid& grid, const Field& map);
 void shift_to_mean(const ProcessGrid& grid, double mean, Field& map);
 
 /// Replaces a noisy map by the nearest one that has this mean and is nowhere negative. The true map
-/// is such a one too, so the error can only fall.
+/// has both properties too, so the error can only fall.
 void make_nearest_density(const ProcessGrid& grid, double mean, Field& map);
 
 }  // namespace diracsea

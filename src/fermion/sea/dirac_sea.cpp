@@ -9,8 +9,8 @@
 namespace diracsea {
 namespace {
 
-/// Neighbouring tables differ by 1/64 in (h omega)^2 at the top of the band. The blend's force is
-/// then within 2e-6 of the sea's.
+/// Neighbouring tables differ by 1/64 in (h omega)^2 at the top of the band. The interpolated force
+/// is then within 2e-6 of the sea's.
 constexpr double kNodesPerUnit = 64;
 
 }  // namespace
@@ -21,7 +21,7 @@ DiracSea::DiracSea(const Geometry& geometry, const FermionModel& model, bool com
       model_(model),
       complex_mass_(complex_mass),
       first_step_(first_step),
-      // The odd offset keeps round-off between units from deciding the count.
+      // The arbitrary 0.37 avoids whole numbers, at which round-off would decide the ceiling.
       first_node_(std::ceil(
           kNodesPerUnit * std::pow(first_step * highest_fermion_level(geometry, model, 0), 2) +
           0.37)),
@@ -36,7 +36,7 @@ const LocalEnergy& DiracSea::table(Index node, SteppedEnergy::Kind kind) const {
       return node != 0 && other != 0 && std::abs(other - node) > 2;
     });
     const double step = first_step_ * std::sqrt(static_cast<double>(node) / first_node_);
-    // A run whose step never changes has only these two, which would not repay the moments.
+    // A run whose step never changes has only these two, for which direct sums are faster.
     const bool is_fixed = node == 0 || static_cast<double>(node) == first_node_;
     auto made = make_sea_table(geometry_, model_, complex_mass_, {step, kind},
                                is_fixed ? nullptr : moments_);
@@ -46,7 +46,7 @@ const LocalEnergy& DiracSea::table(Index node, SteppedEnergy::Kind kind) const {
 }
 
 template <class Use>
-void DiracSea::blend(double step, SteppedEnergy::Kind kind, const Use& use) const {
+void DiracSea::interpolate(double step, SteppedEnergy::Kind kind, const Use& use) const {
   constexpr double kFarPastStability = 1e9;  // also takes a step that is not a number
   const double ratio = step == 0 ? 0 : step / first_step_;
   const double place = std::fmin(first_node_ * ratio * ratio, kFarPastStability);
@@ -57,13 +57,13 @@ void DiracSea::blend(double step, SteppedEnergy::Kind kind, const Use& use) cons
 }
 
 void DiracSea::add_slope(double step, const KickSpan& span, double scale) const {
-  blend(step, SteppedEnergy::Kind::kFrequency,
-        [&](const LocalEnergy& table, double weight) { table.kick(span, -scale * weight); });
+  interpolate(step, SteppedEnergy::Kind::kFrequency,
+              [&](const LocalEnergy& table, double weight) { table.kick(span, -scale * weight); });
 }
 
 void DiracSea::add_energy(double step, const ScalarState& masses, Field& out) const {
   const auto kind = step == 0 ? SteppedEnergy::Kind::kFrequency : SteppedEnergy::Kind::kEnergy;
-  blend(step, kind, [&](const LocalEnergy& table, double weight) {
+  interpolate(step, kind, [&](const LocalEnergy& table, double weight) {
     if (weight == 1) return table.add_values(masses, out);
     Field values(out.size());
     table.add_values(masses, values);

@@ -13,11 +13,11 @@ namespace diracsea {
 
 class SeaMoments;
 
-/// The sums over the Dirac sea of a constant mass, as a step of conformal length h sees it. Here
-/// the tables take the matched mass in place of phi. Nothing communicates.
+/// Sums over the Dirac sea of a constant mass, for a conformal step h. They are tabulated as
+/// functions of the matched mass. Nothing communicates.
 ///
-/// Where h changes with the scale factor, it lies between two of the steps that have tables. Those
-/// are evenly spaced in h^2, and the sums are blended.
+/// In an expanding universe h may change with the scale factor. Tables are then made for steps that
+/// are evenly spaced in h^2, the nodes, and a sum is interpolated between two of them.
 class DiracSea {
  public:
   /// `first_step` gets a table of its own.
@@ -29,10 +29,10 @@ class DiracSea {
   /// out += minus the sea's conserved energy, for the masses in `masses.phi`.
   void add_energy(double step, const ScalarState& masses, Field& out) const;
 
-  /// An ensemble that holds the lower band alone leaves half the identity out. With s(omega) =
-  /// sqrt(1 - h^2 omega^2 / 4), the step weighs that by a mean over the levels.
+  /// If the members are the lower band alone, the state is C = 1/2 - sum of psi psi^+. The step
+  /// multiplies that 1/2 by a mean over the levels of a power of s = sqrt(1 - h^2 omega^2 / 4).
   struct IdentityWeight {
-    double in_energy = 1;             // the mean of s
+    double in_energy = 1;             // the mean of s, at M = 0
     std::array<double, 3> in_source;  // the mean of 1/s, as a series in the squared mass
   };
   const IdentityWeight& identity_weight(double step) const;
@@ -40,7 +40,7 @@ class DiracSea {
  private:
   /// Calls `use(table, weight)` for the one or two tables that stand for a step.
   template <class Use>
-  void blend(double step, SteppedEnergy::Kind kind, const Use& use) const;
+  void interpolate(double step, SteppedEnergy::Kind kind, const Use& use) const;
   const LocalEnergy& table(Index node, SteppedEnergy::Kind kind) const;
 
   Geometry geometry_;

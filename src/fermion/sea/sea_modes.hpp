@@ -9,15 +9,15 @@ namespace diracsea {
 
 /// A node of the sum over fermion momenta, with omega^2 = momentum2 + |M + Wilson term|^2.
 struct SeaMode {
-  double weight = 1;     // the momenta that it stands for
+  double weight = 1;     // the number of momenta that it stands for
   double momentum2 = 0;  // the sum of (sin(dx p) / dx)^2; exactly 0 for a zero mode
-  int corner = 0;        // the axes where p is nearer to pi / dx than to 0; 0 for naive fermions
+  int corner = 0;        // how many p_j lie nearer to pi / dx than to 0; 0 for naive fermions
   double excess = 0;     // the Wilson term, less its value at that corner
 };
 
 /// The sum over a lattice's fermion momenta, compressed without loss of accuracy for any M. The
-/// summands are smooth but near the corners of the Brillouin zone, so each axis keeps the momenta
-/// next to a corner and takes a Gauss rule on each octave of the rest.
+/// summands are smooth except near the corners of the Brillouin zone, so each axis keeps the
+/// momenta next to a corner and takes a Gauss rule on each octave of the rest.
 class SeaModes {
  public:
   SeaModes(const Geometry& geometry, const FermionModel& fermions);

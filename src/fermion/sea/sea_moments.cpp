@@ -13,7 +13,7 @@ void SeaMoments::Moments::add(const SeaMode& mode, double mass) {
   const double value = mode.weight * omega;
   const double slope = mode.weight * (shifted / omega);
   slope_scale += std::abs(slope);
-  // Four powers advance abreast, lest each product wait for the one before.
+  // Four independent chains of products are faster than one.
   const double ratio = omega2 / top2;
   std::array powers{1.0, ratio, ratio * ratio, ratio * ratio * ratio};
   const double stride = powers[2] * powers[2];

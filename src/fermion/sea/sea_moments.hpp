@@ -11,9 +11,9 @@
 
 namespace diracsea {
 
-/// The sums over one sea for many steps h. An expanding run needs a table for each, and all of them
-/// ask at the same masses. So the modes are summed once for each mass, into the moments of a
-/// series:
+/// The sums over one sea for many steps h. An expanding run needs a table for each step, and all
+/// tables need the sums at the same masses. So the modes are summed once for each mass, into the
+/// moments of a series:
 ///
 ///     sum of w stepped(omega) = sum over n of c_n (h/2)^2n (sum of w omega^(2n+1))
 ///

@@ -5,10 +5,10 @@
 
 namespace diracsea {
 
-/// What a step of length h makes of a level of energy omega. With y = h omega / 2:
+/// The energy of a level omega under time steps of length h. With y = h omega / 2,
 ///
-///     it turns at the frequency  (2/h) asin(y),    which sets the sea's force;
-///     its conserved energy is    omega sqrt(1 - y^2).
+///     kFrequency    (2/h) asin(y)          the rate of its phase, which sets the sea's force
+///     kEnergy       omega sqrt(1 - y^2)    the energy that the steps conserve
 ///
 /// Both are omega at h = 0. See "Matching the vacuum to the step" in docs/equations.md.
 struct SteppedEnergy {
@@ -18,13 +18,14 @@ struct SteppedEnergy {
   Kind kind = Kind::kFrequency;
 
   struct Result {
-    double excess;  // over omega
-    double slope;   // of the whole, by omega
+    double excess;  // that energy, less omega
+    double slope;   // d(that energy) / d omega
   };
 
   Result operator()(double omega) const {
     if (step == 0) return {0, 1};
-    // The step is unstable from y = 1. Tables reach past the field, so a tangent takes over there.
+    // The step is unstable from y = 1. A cell of a table may reach that far although the
+    // field does not, so the curve is continued by its tangent.
     constexpr double kLast = 0.99;
     const double y = std::min(step * omega / 2, kLast);
     const double beyond = omega - 2 * y / step;

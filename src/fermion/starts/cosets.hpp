@@ -4,7 +4,7 @@
 
 namespace diracsea {
 
-/// Deals the Fourier indices of a lattice into the cosets of a sublattice, chosen so that the
+/// Divides the Fourier indices of a lattice into the cosets of a sublattice, chosen so that the
 /// momenta within each lie as far apart as they can.
 class Cosets {
  public:

@@ -102,8 +102,8 @@ class GaussianSampler final : public Sampler {
     return {(upper + lower) / 2, mode.frequency > 0 ? (upper - lower) / (2 * mode.frequency) : 0};
   }
 
-  /// The two differ only for a level that is partly filled. A complete ensemble has it in both U
-  /// and V, and any other in just one of them, which is less noisy.
+  /// A level's amplitude in U (sign +1) or V (sign -1). A partly filled level is in both if the
+  /// ensemble is `complete`. Otherwise it is in just one of them, which is less noisy.
   double amplitude(double filled, double sign) const {
     const double weight = sign * (0.5 - filled);
     return std::sqrt(context_.plan.complete ? 0.25 + weight / 2 : std::max(weight, 0.0));

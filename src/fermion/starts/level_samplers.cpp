@@ -15,32 +15,34 @@ constexpr double kRootHalf = std::numbers::sqrt2 / 2;
 ///
 /// Let B be the mass term of H over its modulus, and v a spinor orthogonal to B v. Then
 /// s = (v + band B v) / sqrt 2 has B s = band s, and s + band H s / frequency is an eigenmode.
-/// The staggered H mixes the 2^d momenta that differ by pi/dx along some axes; they form one cell.
+/// The staggered H mixes the 2^d momenta that differ by pi/dx along some axes; they form one
+/// multiplet. For the full operator a multiplet is a single momentum.
 class Levels {
  public:
   explicit Levels(const SamplerContext& context)
       : form_(context.plan.form),
         basis_(dirac_basis(form_.dims, form_.complex_mass, form_.staggered)),
-        cells_(context.grid.geometry()) {
+        multiplets_(context.grid.geometry()) {
     if (!form_.staggered) return;
-    for (int axis = 0; axis < form_.dims; ++axis) cells_.size[axis] /= 2;
+    for (int axis = 0; axis < form_.dims; ++axis) multiplets_.size[axis] /= 2;
   }
 
-  const Geometry& cells() const { return cells_; }
-  Coord cell_of(const Coord& k) const {
-    return {k[0] % cells_.size[0], k[1] % cells_.size[1], k[2] % cells_.size[2]};
+  const Geometry& multiplets() const { return multiplets_; }
+  Coord multiplet_of(const Coord& k) const {
+    return {k[0] % multiplets_.size[0], k[1] % multiplets_.size[1], k[2] % multiplets_.size[2]};
   }
-  /// The levels of one cell in each band.
+  /// The levels of one multiplet in each band.
   int per_band() const { return (form_.components() << (form_.staggered ? form_.dims : 0)) / 2; }
   static int helicity(int level) { return level % 2 == 0 ? 1 : -1; }
 
-  /// Adds `amplitude` times the part that a level of k's cell has at k.
+  /// Adds `amplitude` times the part that a level of k's multiplet has at k.
   void add(const Coord& k, const FreeMode& mode, int band, int level, Complex amplitude, Index site,
            SpinorView even, SpinorView odd) const {
     bool has_v = true;
     bool has_bv = true;
-    if (form_.staggered) {  // v sits on one corner of the cell, and B moves it to the opposite one
-      const int corner = corner_of(cells_, k);
+    if (form_.staggered) {  // v sits on one corner of the multiplet, and B moves it to the opposite
+                            // one
+      const int corner = corner_of(multiplets_, k);
       has_v = corner == level;
       has_bv = corner == (level ^ ((1 << form_.dims) - 1));
       if (!has_v && !has_bv) return;
@@ -73,7 +75,7 @@ class Levels {
 
   DiracForm form_;
   DiracBasis basis_;
-  Geometry cells_;
+  Geometry multiplets_;
 };
 
 class ModesSampler final : public Sampler {
@@ -82,29 +84,31 @@ class ModesSampler final : public Sampler {
 
   /// The lower band comes first, so that a vacuum can stop after it.
   double sample(Index member, SpinorView even, SpinorView odd) const override {
-    const Geometry& cells = levels_.cells();
-    const Index cell = member % cells.sites();
-    const auto level = static_cast<int>(member / cells.sites() % levels_.per_band());
-    const int band = member / cells.sites() < levels_.per_band() ? -1 : 1;
-    const Coord first{cell / (cells.size[1] * cells.size[2]), cell / cells.size[2] % cells.size[1],
-                      cell % cells.size[2]};
+    const Geometry& multiplets = levels_.multiplets();
+    const Index multiplet = member % multiplets.sites();
+    const auto level = static_cast<int>(member / multiplets.sites() % levels_.per_band());
+    const int band = member / multiplets.sites() < levels_.per_band() ? -1 : 1;
+    const Coord first{multiplet / (multiplets.size[1] * multiplets.size[2]),
+                      multiplet / multiplets.size[2] % multiplets.size[1],
+                      multiplet % multiplets.size[2]};
     const Block& block = context_.grid.block();
-    const Geometry mine{cells.dims, block.extent};
+    const Geometry mine{multiplets.dims, block.extent};
     Block corners;
     for (int axis = 0; axis < 3; ++axis) {
-      corners.extent[axis] = context_.grid.geometry().size[axis] / cells.size[axis];
+      corners.extent[axis] = context_.grid.geometry().size[axis] / multiplets.size[axis];
     }
-    // A phase changes no state. But the staggered step leaves a ripple of step^2 times the sum of
-    // psi^2, in which these make a cell's levels nearly cancel and the cells add at random.
+    // A member's phase does not change the state. But the staggered step has an error of step^2
+    // times the sum of psi^2. With these phases the levels of one multiplet nearly cancel in that
+    // sum, and different multiplets add at random.
     const bool is_odd = std::popcount(static_cast<unsigned>(level)) % 2 == 1;
     const Complex phase =
-        Random(0, Stream::kEnsemble, 0).phase(cell) * (is_odd ? Complex(0, 1) : 1.0);
+        Random(0, Stream::kEnsemble, 0).phase(multiplet) * (is_odd ? Complex(0, 1) : 1.0);
     double weight = 0;
     for_each_site(corners, [&](Index corner, const Coord& shift) {
       Coord k{};
       Coord local{};
       for (int axis = 0; axis < 3; ++axis) {
-        k[axis] = first[axis] + shift[axis] * cells.size[axis];
+        k[axis] = first[axis] + shift[axis] * multiplets.size[axis];
         local[axis] = k[axis] - block.origin[axis];
         if (local[axis] < 0 || local[axis] >= block.extent[axis]) return;
       }
@@ -125,8 +129,8 @@ class InterlacedSampler final : public Sampler {
   explicit InterlacedSampler(const SamplerContext& context)
       : context_(context),
         levels_(context),
-        level_groups_(std::max<Index>(context.plan.members / levels_.cells().sites(), 1)),
-        cosets_(levels_.cells(), context.plan.members / level_groups_) {}
+        level_groups_(std::max<Index>(context.plan.members / levels_.multiplets().sites(), 1)),
+        cosets_(levels_.multiplets(), context.plan.members / level_groups_) {}
 
   double sample(Index member, SpinorView even, SpinorView odd) const override {
     const Random random(context_.seed, Stream::kEnsemble, member);
@@ -134,8 +138,8 @@ class InterlacedSampler final : public Sampler {
     const Index group = member / cosets_.count();
     if (group >= level_groups_) return -1;
     for_each_site(context_.grid.block(), [&](Index site, const Coord& k) {
-      const Coord cell = levels_.cell_of(k);
-      if (cosets_.of(seamless(cell)) != member % cosets_.count()) return;
+      const Coord multiplet = levels_.multiplet_of(k);
+      if (cosets_.of(seamless(multiplet)) != member % cosets_.count()) return;
       const FreeMode mode = context_.free.mode(k);
       for (const int band : {-1, 1}) {
         const double modulus = exact ? 1 : std::sqrt(filling(context_.start, mode, band, 1));
@@ -151,37 +155,39 @@ class InterlacedSampler final : public Sampler {
   }
 
  private:
-  /// For each level of one band in k's cell.
+  /// For each level of one band in k's multiplet.
   Corners phases(const Random& random, const Coord& k, const FreeMode& mode, int band,
                  Index group) const {
     const DiracForm& form = context_.plan.form;
     const bool paired = form.staggered && form.dims > 1 && level_groups_ == 1;
-    const Index cell = levels_.cells().site_number(levels_.cell_of(k));
+    const Index multiplet = levels_.multiplets().site_number(levels_.multiplet_of(k));
     Corners drawn{};
-    const Index below = band > 0 ? levels_.per_band() : 0;  // spare fields part the bands too
+    const Index below = band > 0 ? levels_.per_band() : 0;  // spare members separate the bands too
     for (Index level = 0; level < levels_.per_band(); level += paired ? 2 : 1) {
       if ((below + level) % level_groups_ != group) continue;
-      drawn[level] = random.phase(cell, 2 * level + (band + 1) / 2);
+      drawn[level] = random.phase(multiplet, 2 * level + (band + 1) / 2);
     }
-    const Index no_cell = levels_.cells().sites();
-    return paired ? pair_tastes(levels_.cells(), k, mode, drawn, random.phase(no_cell)) : drawn;
+    const Index no_multiplet = levels_.multiplets().sites();
+    return paired ? pair_tastes(levels_.multiplets(), k, mode, drawn, random.phase(no_multiplet))
+                  : drawn;
   }
 
-  /// Cosets that do not divide the lattice meet badly where the index wraps. This moves that seam
+  /// If the cosets do not divide the lattice, momenta of one coset come close where the index wraps
+  /// round. This moves that seam
   /// to the highest levels, which the scalar disturbs least.
-  Coord seamless(Coord cell) const {
+  Coord seamless(Coord multiplet) const {
     const DiracForm& form = context_.plan.form;
     const Index parts = form.staggered || form.wilson ? 2 : 4;
     for (int axis = 0; axis < form.dims; ++axis) {
-      const Index extent = levels_.cells().size[axis];
-      cell[axis] = (cell[axis] + extent / parts) % extent;
+      const Index extent = levels_.multiplets().size[axis];
+      multiplet[axis] = (multiplet[axis] + extent / parts) % extent;
     }
-    return cell;
+    return multiplet;
   }
 
   SamplerContext context_;
   Levels levels_;
-  Index level_groups_;  // above 1 where there are fields to spare for the levels of one cell
+  Index level_groups_;  // above 1 where there are fields to spare for the levels of one multiplet
   Cosets cosets_;
 };
 

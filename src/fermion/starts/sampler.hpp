@@ -13,8 +13,8 @@ class Sampler {
   virtual ~Sampler() = default;
 
   /// Gives a member as even + H odd in momentum space, with the H of the constant field, and
-  /// returns its weight. Both spinors come in as zeros. For the exact vacuum all levels are in,
-  /// and its filter comes afterwards. Collective over `grid.domain()`.
+  /// returns its weight. Both spinors come in as zeros. For the exact vacuum the member
+  /// holds both bands, and ExactVacuum filters it afterwards. Collective over `grid.domain()`.
   virtual double sample(Index member, SpinorView even, SpinorView odd) const = 0;
 };
 
@@ -26,7 +26,7 @@ struct SamplerContext {
   std::uint64_t seed;
 };
 
-/// The paper's male and female fields, as U (even members) and V (odd ones).
+/// The paper's male and female fields, as their half sum U (even members) and half difference V.
 std::unique_ptr<Sampler> gaussian_sampler(const SamplerContext& context);
 /// One field for each level.
 std::unique_ptr<Sampler> modes_sampler(const SamplerContext& context);

@@ -11,20 +11,20 @@ namespace diracsea {
 ///                  |       |                   the mass flips all bits
 ///     k            0 ----- 1  k + (pi, 0)      the shift S_j by one site flips bits from j on
 ///
-/// A cell of 2^d corners has 2^(d-1) levels in each band, all of one energy: the tastes.
+/// A multiplet of 2^d corners has 2^(d-1) levels in each band, all of one energy: the tastes.
 using Corners = std::array<Complex, 8>;
 
-/// The corner on which the Fourier index `k` sits, where `cells` is half the lattice.
-int corner_of(const Geometry& cells, const Coord& k);
+/// The corner on which the Fourier index `k` sits, where `multiplets` is half the lattice.
+int corner_of(const Geometry& multiplets, const Coord& k);
 
 /// Spreads amplitudes v, given on the even corners, over both tastes, so that the noise in their
 /// sources psi^+ beta psi cancels where the mass is small. Needs two or three dimensions.
 ///
 ///     first = (1 + i S_0 S_1) v / sqrt 2          result = first + phase (K / |K|) S_0 first
 ///
-/// A shift commutes with the hopping term K and turns the mass round. An eigenvector of it
-/// therefore has no source but what the mass makes. A random `phase` keeps the ensemble unbiased.
-Corners pair_tastes(const Geometry& cells, const Coord& k, const FreeMode& mode, Corners amplitudes,
-                    Complex phase);
+/// A shift commutes with the hopping term K and anticommutes with the mass term. So in its
+/// eigenvectors psi^+ beta psi vanishes at zero mass. A random `phase` keeps the ensemble unbiased.
+Corners pair_tastes(const Geometry& multiplets, const Coord& k, const FreeMode& mode,
+                    Corners amplitudes, Complex phase);
 
 }  // namespace diracsea
