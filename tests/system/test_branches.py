@@ -297,8 +297,8 @@ def test_a_sudden_change_of_mass_gives_a_sample_the_hubble_rate_of_all_modes(pro
     for sampling in ("gaussian", "modes"):
         settings = {**SQUARE, "fermions.ensemble.sampling": sampling, "fermions.operator": "full"}
         program.run(NOISY_VACUUM, set=settings, output=sampling)
-        run = branch(program, NOISY_VACUUM, origin=sampling,
-                     set={**settings, "fermions.mass": 2, "time.end": 1.5})
+        run = branch(program, NOISY_VACUUM, origin=sampling, ranks=4, set={
+            **settings, "fermions.mass": 2, "time.end": 1.5, "parallel.ensemble": 2})
         rates.append(run.series["hubble"][0] / SQUARE_HUBBLE)
     assert rates[1] > 1.01
     assert rates[0] == pytest.approx(rates[1], 5e-4)

@@ -24,7 +24,6 @@ def test_the_energy_map_is_of_second_order(program, settings):
         maps.append(run.snapshots[-1]["energy_fermion"])
         assert maps[-1].mean() == pytest.approx(run.series["energy_fermion"][-1], abs=1e-12)
     coarse, fine = (np.abs(maps[i] - maps[i + 1]).max() for i in (0, 1))
-    print(settings, coarse / fine, coarse / np.abs(maps[2]).max())
     assert coarse / fine > 3.5
     assert coarse < 0.1 * np.abs(maps[2]).max()
 
@@ -78,10 +77,10 @@ def test_an_extreme_resolution_is_refused_before_the_run(program, user):
 
 
 def test_the_log_counts_the_partly_filled_levels(program):
-    # The 4 lowest momenta have 2 levels each at |E| = 0.139, and the next lie at 0.305.
+    # The 4 lowest momenta have 2 levels each at |E| = 0.138, and the next lie at 0.294.
     run = program.run("""
 lattice: {size: [16, 16], spacing: 2}
 time: {end: 0.2}
-fermions: {coupling: 0.05, initial: {vacuum: exact, resolution: 0.22}, ensemble: {pairs: 16}}
+fermions: {coupling: 0.05, initial: {vacuum: exact, resolution: 0.28}, ensemble: {pairs: 32}}
 """)
     assert float(re.search(r"about (\S+) levels", run.stdout)[1]) == pytest.approx(8, 0.2)

@@ -14,7 +14,8 @@ def expands(run: Run) -> bool:
 
 
 def has_fermions(run: Run) -> bool:
-    return bool(run.setting("fermions.coupling", 0))
+    enabled = run.setting("fermions.enabled", "auto")
+    return bool(run.setting("fermions.coupling", 0) if enabled == "auto" else enabled)
 
 
 def dimensions(run: Run) -> int:

@@ -11,18 +11,21 @@ namespace {
 /// Tells how many physical levels lie within `width` of the Fermi level.
 std::string describe_partly_filled(LevelFilter& filter, const Geometry& geometry,
                                    const Ensemble& ensemble, double fermi_level, double width) {
+  // 1 up to 0.8 of the width, and 0 from the width on, both to a few per cent.
+  const double reach = 0.9 * width;
+  const double edge = width / 3;
   const auto window = [&](double energy) {
-    return std::sin(step_angle(energy - fermi_level - width, width)) *
-           std::cos(step_angle(energy - fermi_level + width, width));
+    return std::sin(step_angle(energy - fermi_level - reach, edge)) *
+           std::cos(step_angle(energy - fermi_level + reach, edge));
   };
-  // Each random field costs as much as a member's start, so many levels get only one.
+  // Each random field costs as much as the start of three members, so many levels get only one.
   constexpr double kLevelsToSee = 200;
   const double most_probes =
-      std::clamp(static_cast<double>(ensemble.plan().members) / 4, 4.0, 16.0);
-  double levels = filter.levels_in(window, width);
+      std::clamp(static_cast<double>(ensemble.plan().members) / 8, 4.0, 16.0);
+  double levels = filter.levels_in(window, edge);
   if (levels < kLevelsToSee) {
     const double probes = std::min(std::ceil(kLevelsToSee / std::max(levels, 1.0)), most_probes);
-    levels = filter.levels_in(window, width, static_cast<Index>(probes));
+    levels = filter.levels_in(window, edge, static_cast<Index>(probes));
   }
   levels *= ensemble.plan().form.copies() * ensemble.model().multiplicity(geometry.dims);
   return fmt::format(
