@@ -287,9 +287,9 @@ def test_the_sampling_noise_of_a_vacuum_does_not_gravitate_in_a_branch(program, 
     first = first_run(program, NOISY_VACUUM, **{**SQUARE, **start})
     run = branch(program, NOISY_VACUUM, set={**SQUARE, **start, **change, "time.end": 1.5})
     noise = abs(first.series["energy_fermion"][-1])
-    assert noise > 0.01
+    assert noise > 1e-3
     gravitating = 0.5 * (run.series["hubble"][0] / SQUARE_HUBBLE) ** 2
-    assert abs(gravitating - 0.5) < 2e-3
+    assert abs(gravitating - 0.5) < 0.01 * noise
 
 
 def test_a_sudden_change_of_mass_gives_a_sample_the_hubble_rate_of_all_modes(program):
