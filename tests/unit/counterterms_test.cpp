@@ -148,6 +148,17 @@ TEST(Counterterm, HoldsOnTheKinksAndAtExtremeMasses) {
   }
 }
 
+TEST(Counterterm, ARealScalarFeelsTheRealForceOfAComplexMass) {
+  for (SeaCase sea : every_kind_on({2, {6, 8, 1}, 1})) {
+    if (!sea.is_complex) continue;  // the direct sums need the spinors of a complex mass
+    sea.fermions.mass = {0.3, -0.4};
+    const auto table = make_counterterm(sea.geometry, sea.fermions, false);
+    const DirectSums exact = direct_sums(sea, sea.fermions.mass_at(1.7));
+    EXPECT_NEAR(table->value(1.7), exact.energy, 1e-11 * exact.energy);
+    EXPECT_LE(std::abs(table->derivative(1.7) - exact.force.real()), 1e-9);
+  }
+}
+
 TEST(Counterterm, ForceIsZeroWhereTheRoundedMassIs) {
   const FermionModel fermions{.coupling = 0.3,
                               .mass = 0.3 * 0.7,
