@@ -254,7 +254,7 @@ TEST(FermionPhysics, ASuddenChangeOfMassMakesTheKnownParticles) {
     setup.start = {.vacuum = Vacuum::kFree, .pairs = 16};
     setup.ripple = 0;
     const double expected = momentum_sum(setup, [&](double sines, double wilson) {
-      const double before = setup.model.mass + wilson;
+      const double before = setup.model.mass.real() + wilson;
       const Complex after = setup.model.mass_at(setup.mean) + wilson;
       return (1 - (sines + before * after.real()) /
                       std::sqrt((sines + before * before) * (sines + std::norm(after)))) /
