@@ -21,7 +21,7 @@ constexpr double kLeastTrialBytes = 1e6;
 /// scalars keep their Z, and the step is still judged by the limits that the fermions set.
 RunPlan plan_without_ensemble(const Settings& settings, int ranks) {
   Settings classical = settings;
-  classical.fermions.coupling = 0;
+  classical.fermions.enabled = false;
   RunPlan plan(classical, ranks);
   if (const std::optional<SectorPlan> watch = plan_step_watch(settings)) {
     std::ranges::replace(plan.sectors, watch->name, *watch, &SectorPlan::name);
