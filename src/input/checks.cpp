@@ -123,7 +123,7 @@ const JointPotential* checked_potential(const ScalarModel& scalar, Report& repor
   try {
     auto& potential = memo.potentials[text];
     if (!potential) potential = make_joint_potential(scalar);
-    for (int field = 0; field <= std::ssize(scalar.extras); ++field) potential->along(field);
+    potential->along(0);  // refuses a formula that is not finite anywhere
     return potential.get();
   } catch (const InputError& error) {
     const bool has_formula = std::holds_alternative<ExpressionPotential>(scalar.potential);

@@ -103,7 +103,7 @@ def test_names_that_are_not_utf8_survive_the_stored_input(program):
     run("branch/input.yaml", "-o", "branch", "--resume", "--set", "time.end=3")
     first, again, branch = (diracsea.load(folder / name) for name in ("first", "again", "branch"))
     np.testing.assert_array_equal(first.series["energy_total"], again.series["energy_total"])
-    assert branch.origin.time == 1 and branch.series["time"][-1] == pytest.approx(3)
+    assert branch.origin.checkpoint.is_file() and branch.series["time"][-1] == pytest.approx(3)
 
 
 def test_one_scan_of_cases_is_a_convergence_study(program):

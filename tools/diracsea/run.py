@@ -83,7 +83,9 @@ def _origin_in(source: str) -> Origin | None:
     record = parse_yaml(found[1]) if found else None
     if not isinstance(record, dict):
         return None
-    return Origin(Path(record["checkpoint"]), float(record["time"]))
+    # The program writes a byte b that is not UTF-8 as the private character U+10FE00 + b.
+    name = record["checkpoint"].translate({0x10FE00 + b: 0xDC00 + b for b in range(0x80, 0x100)})
+    return Origin(Path(name), float(record["time"]))
 
 
 class Run:
