@@ -92,6 +92,11 @@ void check_gravity(const GravityModel& gravity, int dims, double clock, double f
                              "lattice.size three axes, or leave the key out.",
                              dims));
   }
+  if (gravity.waves && dims == 3 && !gravity.expands()) {
+    report.warn("gravity.waves",
+                "in flat space, gw_spectrum is relative to energy_total, so it changes size and "
+                "sign with a constant in the potential. Use gw_energy_spectrum, which does not.");
+  }
   // With Friedmann's equation the Planck mass also sets H, so it cannot have been overlooked.
   if (gravity.waves && gravity.expansion != Expansion::kFriedmann &&
       !report.lines.contains("gravity.planck_mass")) {

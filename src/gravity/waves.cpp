@@ -41,7 +41,8 @@ class WaveSector final : public ClassicalSector {
     return arrays;
   }
 
-  /// The energy density is M_P^2 <|dh_ij/dt|^2> / 4, and the spectrum its dOmega / d ln k.
+  /// rho = M_P^2 <|dh_ij/dt|^2> / 4 is the waves' energy density. Its spectra are d rho / d ln k,
+  /// and d Omega / d ln k with Omega = rho / energy_total.
   void measure_spectra(Record& row, const LazyStress& total) const override {
     const MomentumShells shells(grid_);
     std::vector<double> energies = transverse_traceless_power(grid_, shells, field_.momenta());
@@ -50,12 +51,19 @@ class WaveSector final : public ClassicalSector {
     row.values["gw_energy"] = std::accumulate(energies.begin(), energies.end(), 0.0);
 
     const double total_energy = total().energy;
-    std::vector<double> spectrum(shells.count());
+    std::vector<double> per_log_k(shells.count());
+    std::vector<double> omega(shells.count());
     for (int bin = 0; bin < shells.count(); ++bin) {
-      if (energies[bin] == 0) continue;  // also in an empty universe
-      spectrum[bin] = energies[bin] / total_energy * shells.momenta()[bin] / shells.width();
+      if (energies[bin] == 0) continue;  // no 0 / 0 in an empty universe
+      per_log_k[bin] = energies[bin] * shells.momenta()[bin] / shells.width();
+      omega[bin] = energies[bin] / total_energy * shells.momenta()[bin] / shells.width();
     }
-    row.spectra["gw_spectrum"] = {"scalar_k", spectrum};
+    row.spectra["gw_energy_spectrum"] = {"scalar_k", per_log_k};
+    row.spectra["gw_spectrum"] = {"scalar_k", omega};
+    // Redshifting a spectrum until today takes these, and the series may have no row at this time.
+    row.values["energy_total"] = total_energy;
+    row.values["scale_factor"] = clock_.scale_factor;
+    row.values["hubble"] = clock_.hubble;
   }
 
  private:
@@ -92,7 +100,7 @@ std::optional<SectorPlan> plan_waves(const Geometry& geometry, const Stepping& s
                     .memory = memory,
                     .state_bytes = 2 * kSiteBytes * static_cast<double>(geometry.sites()),
                     .step_work = work,
-                    .spectra_columns = 1,
+                    .spectra_columns = 2,
                     .fastest = fastest,
                     .build = [=](const SectorContext& context) {
                       return std::make_unique<WaveSector>(context, model.planck_mass);

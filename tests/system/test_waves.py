@@ -1,8 +1,11 @@
 """Gravitational waves, beyond the cases of tests/reference."""
 
+import shutil
+
 import numpy as np
 import pytest
 
+from harness import ROOT
 from solutions import assert_solves, solve
 
 
@@ -76,3 +79,38 @@ def test_real_fields_get_the_same_bits_in_the_fused_loop_as_at_a_block_s_edge(pr
             split = program.run(source, ranks=max(domain), set={"parallel.domain": domain})
             for name in ["phi", "pi", *extras]:
                 np.testing.assert_allclose(split.snapshots[-1][name], whole[name], 0, tolerance)
+
+
+def test_a_constant_in_the_potential_leaves_the_energy_spectrum_alone(program):
+    source = crossed_waves([4, 3, 10])
+    plain = program.run(source)
+    source["scalar"]["potential"]["formula"] += " - 10"
+    lowered = program.run(source).spectra
+    spectra = plain.spectra
+    np.testing.assert_allclose(lowered["gw_energy_spectrum"], spectra["gw_energy_spectrum"],
+                               rtol=1e-10, atol=1e-30)
+    assert lowered["gw_spectrum"].min() < 0 < spectra["gw_spectrum"].max()
+    assert "Use gw_energy_spectrum" in plain.stderr
+    # The integral of d rho / d ln k, over shells of width 2 pi / L.
+    dlnk = 2 * np.pi / (10 * 0.7) / spectra["scalar_k"][1:]
+    np.testing.assert_allclose(spectra["gw_energy_spectrum"][:, 1:] @ dlnk, spectra["gw_energy"])
+
+
+def test_each_spectrum_has_the_background_of_its_own_time(program):
+    source = crossed_waves([4, 3, 10], expansion="friedmann")
+    dense = program.run(source)
+    bare = program.run(source, set={"output.series_every": 0})
+    for name in ("time", "scale_factor", "hubble", "energy_total"):
+        np.testing.assert_array_equal(bare.spectra[name], dense.series[name])
+    assert "gravity.waves" not in dense.stderr
+
+
+def test_a_run_of_release_2_gains_the_background_when_it_is_resumed(program):
+    old = ROOT / "tests" / "formats" / "v2" / "cosmology"
+    run = program.run(old.with_suffix(".yaml"), "--resume",
+                      output=shutil.copytree(old, program.folder / "old"))
+    is_new = run.spectra["time"] > 1
+    assert is_new.any() and not is_new.all()
+    for name in ("scale_factor", "hubble", "energy_total", "gw_energy_spectrum"):
+        assert np.isnan(run.spectra[name][~is_new]).all()
+        assert np.isfinite(run.spectra[name][is_new]).all()
