@@ -8,6 +8,7 @@ from typing import Any, Mapping
 from .files import DataError, UnavailableError
 from .fits import (DampingFit, PowerLawFit, ThermalFit, fit_damping, fit_power_law,
                    fit_temperature)
+from .lifetimes import averaged_energy, real_oscillons
 from .oscillons import Track, track_oscillons
 from .run import Origin, Run, Snapshot
 from .scan import Point, Scan, load
@@ -20,7 +21,7 @@ __all__ = [
     "average", "average_spectrum", "jackknife", "Average", "Estimate",
     "average_against", "plot_against",
     "fit_damping", "fit_power_law", "fit_temperature", "DampingFit", "PowerLawFit", "ThermalFit",
-    "track_oscillons", "Track", "waves_today", "WavesToday",
+    "track_oscillons", "real_oscillons", "averaged_energy", "Track", "waves_today", "WavesToday",
 ]
 
 

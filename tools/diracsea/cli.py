@@ -14,6 +14,7 @@ from .export import field_sheets, result_sheets, track_sheets, write_csv
 from .plot.against import against
 from .plot.animate import animate
 from .plot.compare import compare
+from .plot.single import alone, named_panels, single, volume
 from .plot.summary import summary
 from .plot.tracks import plot_tracks
 from .plot.view import AXIS_NAMES, View
@@ -37,6 +38,15 @@ def _length(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"'{text}' is not a length: write a positive number")
+
+
+def _number(text: str) -> float:
+    try:
+        if math.isfinite(float(text)):
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a number")
 
 
 def _times(text: str) -> tuple[float, float]:
@@ -78,10 +88,14 @@ def _parser() -> argparse.ArgumentParser:
                         help="a folder that 'diracsea run' wrote")
     parser.add_argument("-o", "--output", type=Path, metavar="PATH",
                         help="where to write; by default summary.png, comparison.png, "
-                             "against.png, tracks.png, animation.gif or csv/ in the first DIR")
+                             "against.png, tracks.png, animation.gif, csv/ and so on, in the "
+                             "first DIR")
     task = parser.add_mutually_exclusive_group()
     task.add_argument("--show", metavar="NAME", nargs="+", default=[],
                       help="draw only these series or spectra, such as phi_mean")
+    task.add_argument("--panel", metavar="NAME",
+                      help="draw one panel, field, series or spectrum as a figure for a slide; "
+                           "'all' writes every panel of the summary into panels/")
     task.add_argument("--animate", action="store_true", help="make a film of the snapshots")
     task.add_argument("--csv", action="store_true",
                       help="export every table; or the snapshots' --field; or the --tracks")
@@ -90,14 +104,22 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--against", metavar="KEY",
                         help="draw one number for each name of --show against this scanned key")
     parser.add_argument("--at", type=_times, metavar="TIME[:TIME]",
-                        help="when --against takes its numbers; a range gives the mean; by "
-                             "default at the end")
+                        help="the snapshot for --panel and --3d, or the time at which --against "
+                             "takes its numbers, where a range gives the mean; by default the end")
     parser.add_argument("--field", metavar="NAME",
                         help="the snapshots' field to draw; by default phi, or modulus for a "
                              "complex scalar, and energy_scalar in 3+1")
-    parser.add_argument("--slice", type=_slice, default=(None, None), metavar="AXIS[=SITE]",
-                        help="the plane to draw in 3+1, such as x=12; by default one through the "
-                             "peak of the energy density")
+    cut = parser.add_mutually_exclusive_group()
+    cut.add_argument("--slice", type=_slice, default=(None, None), metavar="AXIS[=SITE]",
+                     help="the plane to draw in 3+1, such as x=12; by default one through the "
+                          "peak of the energy density")
+    cut.add_argument("--profile", type=str.lower, choices=list(AXIS_NAMES), metavar="AXIS",
+                     help="draw the fields along x, y or z, averaged over the other axes")
+    cut.add_argument("--3d", dest="in_3d", action="store_true",
+                     help="draw the strings or walls in the whole box, or a surface of --field")
+    parser.add_argument("--level", type=_number, metavar="VALUE",
+                        help="the field's value on the surface of --3d; by default the middle of "
+                             "its range")
     parser.add_argument("--smooth", type=_length, default=0, metavar="LENGTH",
                         help="average the maps with a Gaussian of this width, in the input's units")
     return parser
@@ -117,11 +139,23 @@ def _check_use(options: argparse.Namespace) -> None:
     if len(options.directories) > 1 and (options.csv or options.animate or options.tracks
                                          or options.against):
         raise DataError("--csv, --animate, --tracks and --against take one folder at a time")
-    if options.against and not options.show:
+    if options.against and not (options.show or options.panel):
         raise DataError("--against needs --show with the numbers to draw, such as phi_variance")
-    if options.at and not options.against:
-        raise DataError("--at is the time for --against")
-    if options.tracks and (options.show or options.animate):
+    if options.at and not options.against and (options.animate
+                                               or not (options.panel or options.in_3d)):
+        raise DataError("--at is the time for --against, or for one picture of --panel or --3d")
+    if options.at and options.panel == "all":
+        raise DataError("--at needs the name of one field after --panel")
+    if options.level is not None and not options.in_3d:
+        raise DataError("--level is the field's value on the surface that --3d draws")
+    if options.in_3d and (options.show or options.panel or options.csv or options.tracks):
+        raise DataError("--3d stands alone, or with --animate")
+    if options.profile and (options.show or options.against or options.tracks):
+        raise DataError("--profile is for snapshots, and so not for --show, --against or --tracks")
+    if len(options.directories) > 1 and (options.in_3d or options.profile
+                                         or options.panel == "all"):
+        raise DataError("--3d, --profile and --panel all take one folder at a time")
+    if options.tracks and (options.show or options.animate or options.panel):
         raise DataError("--tracks stands alone, or with --csv")
 
 
@@ -132,6 +166,23 @@ def _one_run(source: Run | Scan, verb: str) -> Run:
     return source
 
 
+def _file_name(panel: str) -> str:
+    return re.sub(r"[^\w-]", "-", panel) + ".png"
+
+
+def _write_panels(run: Run, view: View, output: Path | None) -> list[Path]:
+    """`output` is a folder. With an ending such as .pdf, it also chooses the format."""
+    folder, ending = output or run.directory / "panels", ".png"
+    if folder.suffix.lower() in PICTURE_FORMATS:
+        folder, ending = folder.with_suffix(""), folder.suffix
+    figures = {folder / Path(_file_name(name)).with_suffix(ending): panel
+               for name, panel in named_panels(run, view).items()}
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, panel in figures.items():
+        alone(panel).savefig(path, bbox_inches="tight")
+    return list(figures)
+
+
 def _picture(options: argparse.Namespace, sources: list[Run | Scan], view: View) -> tuple[str, Any]:
     """The figure, with its default name."""
     first = sources[0]
@@ -140,7 +191,20 @@ def _picture(options: argparse.Namespace, sources: list[Run | Scan], view: View)
     if options.against:
         if isinstance(first, Run):
             raise DataError(f"{first.directory} is a single run, and --against needs a scan")
-        return "against.png", against(first, options.against, options.show, None, options.at)
+        return "against.png", against(first, options.against, options.show or [options.panel], None,
+                                      options.at, for_slide=bool(options.panel))
+    if options.in_3d:
+        return "3d.png", volume(_one_run(first, "draw"), view, options.at, options.level)
+    if options.profile:
+        first = _one_run(first, "draw")
+    if options.panel:
+        if len(sources) == 1 and isinstance(first, Run):
+            return _file_name(options.panel), single(first, options.panel, view, options.at)
+        if options.at:
+            raise DataError("--at chooses a snapshot, and so needs a single run")
+        return _file_name(options.panel), compare(sources, [options.panel], for_slide=True)
+    if options.profile and isinstance(first, Run):
+        return "profiles.png", summary(first, view)
     if len(sources) > 1 or options.show:
         return "comparison.png", compare(sources, options.show)
     return "summary.png", summary(first, view) if isinstance(first, Run) else compare(sources)
@@ -151,11 +215,12 @@ def _act(options: argparse.Namespace) -> list[Path]:
     sources = [_load(directory) for directory in options.directories]
     first = sources[0]
     axis, site = options.slice
-    view = View(options.field, axis, site, options.smooth)
+    view = View(options.field, axis, site, options.smooth,
+                AXIS_NAMES.index(options.profile) if options.profile else None)
     output: Path | None = options.output
     if options.csv:
         folder = output or first.directory / "csv"
-        if view.field and not options.tracks:
+        if (view.field or options.profile) and not options.tracks:
             written = write_csv(first, folder, partial(field_sheets, view))
         else:
             written = write_csv(first, folder, track_sheets if options.tracks else result_sheets)
@@ -168,15 +233,17 @@ def _act(options: argparse.Namespace) -> list[Path]:
         run = _one_run(first, "animate")
         output = output or first.directory / "animation.gif"
         output.parent.mkdir(parents=True, exist_ok=True)
-        animate(run, output, view)
+        animate(run, output, view, options.in_3d, options.level)
         return [output]
+    if options.panel == "all" and not options.against:
+        return _write_panels(_one_run(first, "draw"), view, output)
     if output and output.suffix.lower() not in PICTURE_FORMATS:
         raise DataError(f"cannot write a picture called {output}: end its name in one of "
                         + ", ".join(PICTURE_FORMATS))
     name, figure = _picture(options, sources, view)
     output = output or first.directory / name
     output.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(output)
+    figure.savefig(output, bbox_inches="tight" if options.panel or options.in_3d else None)
     return [output]
 
 

@@ -8,7 +8,7 @@ from typing import Any, Callable, Iterator
 import numpy as np
 
 from .oscillons import track_oscillons
-from .plot.view import AXIS_NAMES, View
+from .plot.view import View
 from .run import Array, DataError, Run
 from .scan import Scan
 from .tables import Table, modes_name
@@ -37,7 +37,7 @@ def result_sheets(run: Run) -> dict[str, Sheet]:
 
 
 def track_sheets(run: Run) -> dict[str, Sheet]:
-    """Each oscillon's life in one row, and its rows in time."""
+    """One sheet with a row for each track, and one with a row for each track and time."""
     tracks = track_oscillons(run)
     if not tracks:
         return {}
@@ -55,21 +55,24 @@ def track_sheets(run: Run) -> dict[str, Sheet]:
 
 def field_sheets(view: View, run: Run) -> dict[str, Sheet]:
     """What `view` shows of each snapshot, with one row for each time and site."""
-    snapshots = run.snapshots()
-    parts = []
+    snapshots, parts = run.snapshots(), []
+    if view.profile is not None:
+        view = view.suited_to(run)
     for snapshot in [one for one in snapshots if view.has_field(one)] or snapshots:
-        values = view.read(snapshot)
-        sites = list(np.indices(values.shape).reshape(values.ndim, -1))
-        if len(snapshot.shape) == 3:
-            axis, site = view.cut(snapshot)
-            sites.insert(axis, np.full(values.size, site))
+        values, shown = view.read(snapshot), view.shown_axes(snapshot)
+        grids = np.meshgrid(*(view.coordinates(snapshot, axis) for axis in shown), indexing="ij")
+        places = {axis: grid.ravel() for axis, grid in zip(shown, grids)}
+        if view.is_slice(snapshot):
+            places[view.cut(snapshot)[0]] = np.full(values.size, view.slice_position(snapshot))
+        name = view.field_name(snapshot)
         parts.append({"time": np.full(values.size, snapshot.time),
-                      **{name: snapshot.spacing * along for name, along in zip(AXIS_NAMES, sites)},
-                      view.field_name(snapshot): values.ravel()})
+                      **{view.axis_name(axis): places[axis] for axis in sorted(places)},
+                      name: values.ravel()})
     if not parts:
         raise DataError(f"{run.directory} has no snapshots: set output.snapshots_every")
-    return {f"snapshots_{view.field}": {name: np.concatenate([part[name] for part in parts])
-                                        for name in parts[0]}}
+    kind = "snapshots" if view.profile is None else "profiles"
+    return {f"{kind}_{name}": {column: np.concatenate([part[column] for part in parts])
+                               for column in parts[0]}}
 
 
 def _cell(value: Any) -> str:

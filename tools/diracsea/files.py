@@ -1,4 +1,4 @@
-"""Opening the program's files, and telling one that is damaged from one that is out of reach."""
+"""Opening the program's files, and telling a damaged file from one that cannot be read now."""
 
 import errno
 import os
@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 FORMAT_VERSION = 2
 RETRY_SECONDS = (0.05, 0.25)  # over NFS, a read fails when the running job replaces the file
 
-# The system's answers to a folder in a file's place, or to an address from a damaged file.
+# These errors mean damage: a folder stands where a file should, or the file holds a bad offset.
 _DAMAGE_ERRNOS = (None, errno.EISDIR, errno.EINVAL, errno.EOVERFLOW)
 
 
@@ -22,7 +22,7 @@ class DataError(ValueError):
 
 
 class UnavailableError(DataError):
-    """A file may well be sound, but cannot be read here and now."""
+    """A file cannot be read at present, for example for lack of permission. It may be intact."""
 
 
 def unavailable(path: Path, error: OSError) -> UnavailableError:
@@ -33,7 +33,7 @@ def unavailable(path: Path, error: OSError) -> UnavailableError:
 
 
 def exists(path: Path) -> bool:
-    """Unlike ``Path.exists``, never takes a file that is out of reach for one that is absent."""
+    """Like ``Path.exists``, but raises `UnavailableError` if the answer cannot be known."""
     try:
         path.stat()
     except (FileNotFoundError, NotADirectoryError):

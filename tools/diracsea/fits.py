@@ -1,8 +1,8 @@
 """Least-squares fits of damping rates, power laws and temperatures.
 
-Each takes the points inside `window` that its model can describe. Errors come from the points'
-`error`s where those are given, enlarged if the points scatter more than that, and otherwise from
-the scatter alone. They assume independent points; see `jackknife`.
+Each fit uses the points inside `window` that its model can describe. The errors of the parameters
+come from the points' errors, enlarged if the points scatter by more than these. If no errors are
+given, they come from the scatter alone. They assume independent points; see `jackknife`.
 """
 
 import math
@@ -77,7 +77,7 @@ def _damped(t: Array, rate: float, frequency: float, amplitude: float, phase: fl
 
 def _damped_jacobian(t: Array, rate: float, frequency: float, amplitude: float, phase: float,
                      offset: float) -> Array:
-    """Exact, since a finite difference needs a scale for each parameter, also one that is 0."""
+    """The derivatives of `_damped`. Finite differences would need a scale for each parameter."""
     wave = np.exp((1j * frequency - rate) * t + 1j * phase)
     return np.column_stack([-t * amplitude * wave.real, -t * amplitude * wave.imag, wave.real,
                             -amplitude * wave.imag, np.ones_like(t)])
@@ -152,7 +152,7 @@ def fit_temperature(energy: ArrayLike, occupation: ArrayLike, error: ArrayLike |
 
 
 def _guess_damping(t: Array, y: Array) -> list[float]:
-    """The strongest frequency, and the best of a ladder of rates with it. `t` starts at 0."""
+    """A first guess: the FFT's strongest frequency, and the best of a few rates. `t[0]` is 0."""
     even = np.interp(np.linspace(0, t[-1], t.size), t, y)
     padded = 16 * t.size
     peak = int(np.argmax(np.abs(np.fft.rfft(even - even.mean(), padded))))

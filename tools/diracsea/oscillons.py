@@ -1,12 +1,15 @@
-"""Following each oscillon through the catalogue, whose rows know nothing of each other.
+"""Follows each oscillon from one row of the catalogue to the next.
 
-A region above the threshold is a poor name tag. It shrinks, breaks up or vanishes for part of each
-period, and joins another while two oscillons touch. So each row's regions are shared out thus:
+The catalogue lists the regions above the threshold at each time, but not which is which. And an
+oscillon is not always one region: it shrinks, breaks up or drops below the threshold for part of
+each period, and two that touch form a single region. So the regions of a row are assigned in steps:
 
-1. Each open track takes the likeliest region within reach of where it was heading.
-2. A region left over is a fragment of the track whose body it touches, or else starts a track.
-3. A track that found nothing waits. If it never returns, it has decayed, or has merged with the
-   track whose body it was last seen to enter.
+1. Each open track takes the likeliest region near the place where its velocity would bring it.
+2. A region that is left over is a fragment of the oscillon that it touches, or else starts a track.
+3. A track that found no region stays open for a while. If it finds none in that time, it has
+   merged with the oscillon that covers its last place, or else it has decayed.
+
+Times here are conformal times, so that light covers a comoving distance of 1 in a time of 1.
 """
 
 from dataclasses import dataclass, field
@@ -15,16 +18,15 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .quantities import dimensions
 from .run import ROUND_OFF, Array, DataError, Run
 
-FULL_SHARE = 0.9
-PERIOD_IN_RADII = 4  # an oscillon's period is a few times its radius over c
-ROWS_MISSED = 2  # however far apart the rows are, so many may catch it below the threshold
-SLOWEST_CROSSING = 0.1  # of c; two that meet more slowly are given no longer to part
-ALIKE = 0.2  # the difference of two radii over their sum
-NEIGHBOURS = 6
-FEWEST_SIGHTS = 5  # a track with fewer rows is likely a crest of radiation
+FULL = 0.9  # regions that cover this fraction of the box are no oscillons
+PERIOD_IN_RADII = 4  # an oscillon's period is about this many times its radius
+ROWS_MISSED = 2  # an oscillon may be below the threshold in so many rows, however far apart
+SLOWEST_CROSSING = 0.1  # the least relative speed that is assumed when two pass through each other
+ALIKE = 0.2  # two radii are alike if |r1 - r2| / (r1 + r2) is at most this
+NEIGHBOURS = 6  # how many of the nearest regions are tried for each track
+FEWEST_SIGHTINGS = 5  # a track with fewer rows is probably a crest of radiation
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,13 @@ class Track:
 
     @property
     def lifetime(self) -> float:
-        """From its first sight to its last: a lower limit while it is alive."""
+        """From the first time it was seen to the last. For a survivor, this is a lower limit."""
         return float(self.time[-1] - self.time[0])
 
 
-class _Sight(NamedTuple):
+class _Sighting(NamedTuple):
+    """A region, or all fragments of one oscillon, in one row of the series."""
+
     row: int
     position: Array
     energy: float
@@ -60,11 +64,13 @@ class _Sight(NamedTuple):
 
 @dataclass(eq=False)
 class _Open:
-    sights: list[_Sight] = field(default_factory=list)
-    size: float = 0  # its largest radius of late, or its mean one if the region is fading
-    radii: float = 0  # their sum
+    """A track that is still being built."""
+
+    sights: list[_Sighting] = field(default_factory=list)
+    size: float = 0  # its largest radius in the last period, or its mean radius if that is more
+    radii: float = 0  # the sum of all its radii so far
     velocity: Array | float = 0
-    host: "_Open | None" = None
+    host: "_Open | None" = None  # the track whose region it has disappeared into
     crossing: float = 0  # how long it would need to pass through its host
 
 
@@ -99,12 +105,13 @@ class _Tracker:
     def _is_young(self, track: _Open) -> bool:
         return self._is_recent(track, track.sights[0].row, track.sights[-1].row)
 
-    def _see(self, track: _Open, parts: list[_Sight], near: Array) -> None:
+    def _see(self, track: _Open, parts: list[_Sighting], near: Array) -> None:
         row, sites = parts[0].row, sum(part.sites for part in parts)
         main = near + self._apart(parts[0].position, near)
         centre = main + sum(part.sites * self._apart(part.position, main) for part in parts) / sites
         radius = parts[0].radius * (sites / parts[0].sites) ** (1 / self.box.size)
-        track.sights.append(_Sight(row, centre, sum(part.energy for part in parts), sites, radius))
+        energy = sum(part.energy for part in parts)
+        track.sights.append(_Sighting(row, centre, energy, sites, radius))
         track.host, track.crossing, track.size = None, 0, max(track.size, radius)
         first = len(track.sights) - 1
         while first > 0 and self._is_recent(track, track.sights[first - 1].row, row):
@@ -116,19 +123,23 @@ class _Tracker:
             velocity = (centre - track.sights[first].position) / elapsed
             track.velocity = velocity / max(1, float(np.linalg.norm(velocity)))
 
-    def _cost(self, track: _Open, region: _Sight, share: float, travel: float) -> float | None:
-        """How unlikely a region is to be the track's, at that `share` of its reach. None: never."""
-        # The sizes decide who lives on after a merger, and keep a track off specks.
+    def _cost(self, track: _Open, region: _Sighting, fraction: float,
+              travel: float) -> float | None:
+        """How unlikely it is that the region is the track's, or None if that is impossible.
+
+        `fraction` is the region's distance, divided by the largest distance that is allowed.
+        """
+        # Comparing sizes lets the larger oscillon survive a merger, and keeps a track off specks.
         unlike = abs(track.size - region.radius) / (track.size + region.radius)
         if track.host and not self._is_recent(track, track.sights[-1].row, region.row):
-            # By now it can only come out of its host, and much as it went in.
+            # After so long it can only reappear beside its host, with about its old size.
             away = np.linalg.norm(self._apart(region.position, track.host.sights[-1].position))
             if unlike > ALIKE or away > track.host.size + track.size + region.radius + travel:
                 return None
-        # A splinter that has only just formed must not take the body from its parent.
-        return round(share + 2 * unlike + self._is_young(track), 9)
+        # A fragment that has just broken off must not take over its parent's region.
+        return round(fraction + 2 * unlike + self._is_young(track), 9)
 
-    def _match(self, regions: list[_Sight], expected: Array,
+    def _match(self, regions: list[_Sighting], expected: Array,
                travel: float) -> tuple[dict[int, int], list[list[int]]]:
         """The open track that each taken region goes to, and the regions in reach of each track."""
         if not (self.open and regions):
@@ -139,10 +150,10 @@ class _Tracker:
         for number, track in enumerate(self.open):
             in_reach.append([])
             for distance, index in zip(distances[number].tolist(), nearby[number].tolist()):
-                share = distance / (track.size + regions[index].radius + travel)
-                if share <= 1 + ROUND_OFF:
+                fraction = distance / (track.size + regions[index].radius + travel)
+                if fraction <= 1 + ROUND_OFF:
                     in_reach[-1].append(index)
-                    if (cost := self._cost(track, regions[index], share, travel)) is not None:
+                    if (cost := self._cost(track, regions[index], fraction, travel)) is not None:
                         pairs.append((cost, number, index))
         owners: dict[int, int] = {}
         served = set()
@@ -152,7 +163,7 @@ class _Tracker:
                 served.add(number)
         return owners, in_reach
 
-    def add_row(self, row: int, regions: list[_Sight]) -> None:
+    def add_row(self, row: int, regions: list[_Sighting]) -> None:
         self.open = [track for track in self.open
                      if self._is_recent(track, track.sights[-1].row, row, track.crossing)]
         regions = sorted(regions, key=lambda region: -region.sites)
@@ -190,34 +201,43 @@ class _Tracker:
 
 
 def fills_lattice(run: Run, sites: ArrayLike) -> NDArray[np.bool_]:
-    """Where so many sites are above the threshold that their regions are no oscillons."""
-    return np.asarray(np.asarray(sites) >= FULL_SHARE * np.prod(run.setting("lattice.size")))
+    """Whether so many sites are above the threshold that their regions are no oscillons."""
+    return np.asarray(np.asarray(sites) >= FULL * np.prod(run.setting("lattice.size")))
 
 
-def _rows(run: Run, times: Array) -> list[list[_Sight]]:
+def require_catalogue(run: Run) -> None:
+    if "position" not in run.oscillons or not len(run.series.get("time", ())):
+        raise DataError(f"{run.directory} has no catalogue of oscillons: set "
+                        "output.oscillon_catalogue and output.series_every")
+
+
+def light_time(run: Run) -> Array:
+    """The conformal time at each row of the series."""
+    return run.series.get("conformal_time", run.series["time"])
+
+
+def series_rows(run: Run) -> NDArray[np.intp]:
+    """For each region of the catalogue, the row of the series at which it was found."""
+    times = run.series["time"]
+    return np.rint(np.interp(run.oscillons["time"], times, np.arange(times.size))).astype(np.intp)
+
+
+def _rows(run: Run, chosen: NDArray[np.bool_], dims: int) -> list[list[_Sighting]]:
     table = run.oscillons
-    places = np.rint(np.interp(table["time"], times, np.arange(times.size))).astype(int).tolist()
-    rows: list[list[_Sight]] = [[] for _ in times]
-    for sight in map(_Sight, places, table["position"].reshape(-1, dimensions(run)),
-                     *(table[name].tolist() for name in ("energy", "sites", "radius"))):
+    rows: list[list[_Sighting]] = [[] for _ in run.series["time"]]
+    for sight in map(_Sighting, series_rows(run)[chosen].tolist(),
+                     table["position"].reshape(-1, dims)[chosen],
+                     *(table[name][chosen].tolist() for name in ("energy", "sites", "radius"))):
         rows[sight.row].append(sight)
     return [[] if fills_lattice(run, sum(sight.sites for sight in row)) else row for row in rows]
 
 
-def track_oscillons(run: Run, *, min_lifetime: float = 0,
-                    patience: float | None = None) -> list[Track]:
-    """The run's oscillons, in order of birth, less those that lasted under `min_lifetime`.
-
-    One that drops below the threshold is taken up again if it is back within `patience`, a
-    conformal time. The default is four times its radius, or two missed rows if that is longer.
-    """
-    if "position" not in run.oscillons or not len(run.series.get("time", ())):
-        raise DataError(f"{run.directory} has no catalogue of oscillons: set "
-                        "output.oscillon_catalogue and output.series_every")
+def follow(run: Run, chosen: NDArray[np.bool_], patience: float | None = None) -> list[Track]:
+    """The tracks through the `chosen` regions of the catalogue, in order of birth."""
     times = run.series["time"]
     box = np.ravel(run.setting("lattice.size")) * float(run.setting("lattice.spacing", 1))
-    tracker = _Tracker(box, run.series.get("conformal_time", times), patience)
-    for row, regions in enumerate(_rows(run, times)):
+    tracker = _Tracker(box, light_time(run), patience)
+    for row, regions in enumerate(_rows(run, chosen, box.size)):
         tracker.add_row(row, regions)
     numbers: dict[Any, int] = {track: number for number, track in enumerate(tracker.all)}
     waiting = set(tracker.open)
@@ -227,4 +247,17 @@ def track_oscillons(run: Run, *, min_lifetime: float = 0,
         tracks.append(Track(number, times[rows], position, energy, sites, radius,
                             "merged" if track.host else "alive" if track in waiting else "decayed",
                             numbers.get(track.host)))
+    return tracks
+
+
+def track_oscillons(run: Run, *, min_lifetime: float = 0,
+                    patience: float | None = None) -> list[Track]:
+    """All tracks that lasted for `min_lifetime` or more, in order of birth.
+
+    These include specks of radiation; `real_oscillons` leaves those out. An oscillon that drops
+    below the threshold keeps its track if it is back within `patience`, a conformal time. The
+    default is four times its radius, or two missed rows if that is longer.
+    """
+    require_catalogue(run)
+    tracks = follow(run, np.ones(run.oscillons["time"].size, dtype=bool), patience)
     return [track for track in tracks if track.lifetime >= min_lifetime * (1 - ROUND_OFF)]

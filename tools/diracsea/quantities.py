@@ -1,10 +1,13 @@
-"""Curves against time: those in the file, and those that follow from them."""
+"""Curves against time: those that a run wrote, and those that are worked out from them."""
 
 import numpy as np
 
+from .lifetimes import has_energies, total_energy
 from .run import ROUND_OFF, Array, DataError, Run
 
 DRIFT = "energy_drift"
+ABSORBED = "energy_absorbed"
+AVERAGED_ENERGY = "oscillon_energy_averaged"
 CHANGE = "_change"
 SCALAR_PARTS = ("energy_kinetic", "energy_gradient", "energy_potential")
 
@@ -15,7 +18,9 @@ def expands(run: Run) -> bool:
 
 def has_fermions(run: Run) -> bool:
     enabled = run.setting("fermions.enabled", "auto")
-    return bool(run.setting("fermions.coupling", 0) if enabled == "auto" else enabled)
+    if enabled != "auto":
+        return bool(enabled)
+    return any(run.setting("fermions." + key) for key in ("coupling", "charge", "doublet"))
 
 
 def dimensions(run: Run) -> int:
@@ -24,22 +29,33 @@ def dimensions(run: Run) -> int:
 
 def sector_energies(run: Run) -> list[str]:
     """The series that add up to ``energy_total``, the scalars' first."""
-    others = (*SCALAR_PARTS, "energy_total", "energy_noise",
+    others = (*SCALAR_PARTS, "energy_total", "energy_noise", ABSORBED,
               *(() if has_fermions(run) else ("energy_fermion",)))
     names = [name for name in run.series
              if name.startswith("energy_") and name not in others and not name.endswith("_error")]
+    if "phi_mean" not in run.series:  # a run without a scalar may still have the column
+        names = [name for name in names if name != "energy_scalar" or run.series[name].any()]
     return sorted(names, key=lambda name: name != "energy_scalar")
 
 
 def change(run: Run, name: str) -> tuple[Array, Array]:
-    """A history less its first value, which for the fermions holds the sample's own offset."""
+    """Times and values of a series minus its first value.
+
+    The first value of ``energy_fermion`` is the sampling error of the Dirac sea's energy.
+    """
     time, values = run.history(name)
     first = values[np.isfinite(values)][:1]
     if name == "energy_fermion" and "scale_factor" in run.series:
-        # The offset sits in the sea's modes near the cut-off, and so dilutes as radiation.
+        # That error comes from modes near the cut-off, so it dilutes as radiation does.
         a = run.series["scale_factor"]
         return time, values - values[0] * (a[0] / a) ** (dimensions(run) + 1)
     return time, values - (first if first.size else 0)
+
+
+def conserved_change(run: Run) -> tuple[Array, Array]:
+    """The change of the total energy, counting what an absorbing layer has taken out."""
+    time, total = change(run, "energy_total")
+    return time, total + (change(run, ABSORBED)[1] if ABSORBED in run.series else 0)
 
 
 def _vacuum_energy(run: Run) -> float | None:
@@ -50,19 +66,24 @@ def _vacuum_energy(run: Run) -> float | None:
 
 
 def reference_energy(run: Run) -> tuple[float, str]:
-    """The energy density that a drift is measured against, and its name.
+    """The energy density by which a drift is divided, and its name.
 
-    The total will not do: it holds the constant in V and the sample's offset, and may be 0.
+    The total energy would not do. It includes any constant in V and the sampling error of the
+    Dirac sea, and may be 0.
     """
     series = {name: values[np.isfinite(values)] for name, values in run.series.items()
               if name.startswith("energy_") and np.isfinite(values).any()}
-    scalar = series["energy_scalar"]
-    found = [(float(np.ptp(series[name])), "energy exchanged") for name in sector_energies(run)
-             if name in series and len(sector_energies(run)) > 1]
+    sectors = [name for name in sector_energies(run) if name in series]
+    found = [(float(np.ptp(series[name])), "energy exchanged") for name in sectors
+             if len(sectors) > 1]
+    if gauge := [name for name in sectors if name.endswith(("_electric", "_magnetic"))]:
+        in_fields = np.sum([run.series[name] for name in gauge], axis=0)
+        found.append((float(np.nanmax(in_fields)), "peak gauge energy"))
+    scalar = series.get("energy_scalar", np.zeros(1))
     if all(name in series for name in SCALAR_PARTS):
         motion = run.series["energy_kinetic"] + run.series["energy_gradient"]
         found.append((float(np.nanmax(motion)), "peak kinetic + gradient"))
-    elif (vacuum := _vacuum_energy(run)) is not None:
+    elif "energy_scalar" in sectors and (vacuum := _vacuum_energy(run)) is not None:
         found.append((float(scalar[0]) - vacuum, "energy above the vacuum"))
     largest = float(np.abs(scalar).max())
     best = max(found, default=(0.0, ""))
@@ -70,26 +91,31 @@ def reference_energy(run: Run) -> tuple[float, str]:
 
 
 def curve_names(run: Run) -> list[str]:
-    """What `curve` can give, besides NAME_change for each of them."""
+    """The names that `curve` takes. It also takes NAME_change for each that the run wrote."""
     names = [name for name in run.history_names() if run.history(name)[0].size]
-    conserves = "energy_total" in names and "energy_scalar" in names and not expands(run)
-    return names + [DRIFT] * (conserves and DRIFT not in names)
+    has_rows = len(run.series.get("time", ())) > 0
+    derived = {DRIFT: "energy_total" in run.series and sector_energies(run) and not expands(run),
+               AVERAGED_ENERGY: has_energies(run)}
+    return names + [name for name, exists in derived.items()
+                    if has_rows and exists and name not in names]
 
 
 def has_curve(run: Run, name: str) -> bool:
-    names = curve_names(run)
-    return name in names or (name.removesuffix(CHANGE) in names and name != DRIFT + CHANGE)
+    names, unchanged = curve_names(run), name.removesuffix(CHANGE)
+    return name in names or (unchanged in names and unchanged not in (DRIFT, AVERAGED_ENERGY))
 
 
 def curve(run: Run, name: str) -> tuple[Array, Array]:
-    """Times and values of a history, of NAME_change, or of the relative ``energy_drift``."""
+    """Times and values of a series, of NAME_change, of `DRIFT` or of `AVERAGED_ENERGY`."""
     stored = run.history_names()
     if name not in stored:
         if name == DRIFT:
             if expands(run):
                 raise DataError(f"{run.directory} expands, and so does not conserve its energy")
-            time, drift = change(run, "energy_total")
+            time, drift = conserved_change(run)
             return time, drift / (reference_energy(run)[0] or 1)  # with no energy, no drift
+        if name == AVERAGED_ENERGY and name in curve_names(run):
+            return total_energy(run)
         if name.removesuffix(CHANGE) in stored:
             return change(run, name.removesuffix(CHANGE))
     return run.history(name)

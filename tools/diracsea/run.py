@@ -1,5 +1,6 @@
 """One run's folder: its input, its tables of results and its snapshots."""
 
+import math
 import os
 import re
 from dataclasses import dataclass
@@ -21,7 +22,8 @@ PathLike: TypeAlias = str | os.PathLike[str]
 ROUND_OFF = 1e-9
 
 
-# PyYAML follows YAML 1.1, which takes 1e-05 for text. A loader of our own leaves its others alone.
+# PyYAML follows YAML 1.1, which reads 1e-05 as text. This subclass reads it as a number, without
+# changing PyYAML for the rest of the user's program.
 _Loader: Any = type("_Loader", (yaml.SafeLoader,), {})
 _Loader.add_implicit_resolver("tag:yaml.org,2002:float",
                               re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), "+-.0123456789")
@@ -41,7 +43,7 @@ def same(first: ArrayLike, second: ArrayLike) -> NDArray[np.bool_]:
 
 
 def within(values: Array, low: float, high: float) -> NDArray[np.bool_]:
-    """Where values lie in a range. Round-off, which differs between units, drops neither end."""
+    """Where values lie in a range. Both ends are included, with an allowance for round-off."""
     return np.asarray(((values >= low) | same(values, low))
                       & ((values <= high) | same(values, high)))
 
@@ -56,9 +58,11 @@ class Snapshot:
     def _read_header(self, file: Any) -> None:
         self.time = float(file.attrs["time"])
         self.spacing = float(file.attrs["spacing"])
-        self.shape: tuple[int, ...] = file["phi"].shape
-        self.fields: list[str] = [name for name, item in file.items()
-                                  if isinstance(item, h5py.Dataset) and item.shape == self.shape]
+        shapes = {name: item.shape for name, item in file.items()
+                  if isinstance(item, h5py.Dataset) and item.shape}
+        # A run of gauge fields may have no scalar.
+        self.shape: tuple[int, ...] = shapes.get("phi") or max(shapes.values(), key=math.prod)
+        self.fields: list[str] = [name for name, shape in shapes.items() if shape == self.shape]
 
     def read(self, name: str, where: Any = ()) -> Array:
         """A field, shaped as ``lattice.size``, or only a part such as ``numpy.s_[:, :, 0]``."""
@@ -125,7 +129,7 @@ class Run:
         return node
 
     def _named(self) -> list[tuple[str, Table]]:
-        """Each table with the prefix of its names. The series come last, to win a shared name."""
+        """Each table with the prefix of its names. The series are last, so their names prevail."""
         groups = sorted(self.tables, key=lambda group: group == "series")
         return [("" if group in ("series", "spectra") else group + "/", self.tables[group])
                 for group in groups]
@@ -144,11 +148,11 @@ class Run:
                 for name in table.axes if table.time.size}
 
     def history_names(self) -> list[str]:
-        """What `history` can give. A column of a further table is called ``table/column``."""
+        """The names that `history` takes. A column of another table is ``table/column``."""
         return sorted(self._histories())
 
     def spectrum_names(self) -> list[str]:
-        """What `spectrum` can give."""
+        """The names that `spectrum` takes."""
         return sorted(self._spectra())
 
     def _spectrum(self, name: str) -> tuple[Table, str]:
@@ -188,7 +192,7 @@ class Run:
                         f"it has {', '.join(self.history_names())}")
 
     def snapshots(self) -> list[Snapshot]:
-        """The snapshots on disk now, in order of time, less one that is still being written."""
+        """The snapshots on disk now, in order of time, without one that is still being written."""
         folder = self.directory / "snapshots"
         try:
             paths = [path for path in (folder.iterdir() if exists(folder) else ())
@@ -215,6 +219,6 @@ class Run:
 
 
 def nearest(times: Array, time: float) -> int:
-    """The row nearest to a time. Of two that tie but for round-off, the first."""
+    """The row nearest to a time. Of two that are equally near, the first."""
     distance = np.abs(times - time)
     return int(np.argmax(same(distance, distance.min())))

@@ -37,12 +37,16 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Average:
-    """The mean of `count` runs at each time or momentum `x`. One run has an `error` of NaN."""
+    """The mean of `count` runs at each time or momentum `x`. One run has an `error` of NaN.
+
+    For a lifetime, `is_lower_limit` marks where a run ended too soon to give the whole of it.
+    """
 
     x: Array
     mean: Array
     error: Array
     count: NDArray[np.int64]
+    is_lower_limit: NDArray[np.bool_] | None = None
 
 
 def _combine(curves: Sequence[tuple[Array, Array]]) -> Average:

@@ -1,4 +1,4 @@
-"""A group of results.h5, sorted into its kinds of column by what the file says of them."""
+"""One group of results.h5, with its datasets sorted into columns, spectra and their axes."""
 
 from dataclasses import dataclass
 from typing import Any, TypeAlias

@@ -5,7 +5,9 @@ from typing import Any, Callable, Mapping, Sequence, TypeAlias
 
 import numpy as np
 
-from .oscillons import FEWEST_SIGHTS, Track, track_oscillons
+from .lifetimes import (LowerLimit, half_life, has_energies, loss_rate, mean_lifetime,
+                        surviving_fraction)
+from .oscillons import require_catalogue
 from .quantities import curve, curve_names, has_curve
 from .run import DataError, Run, nearest, same, within
 from .scan import Point, Scan, identity
@@ -14,31 +16,18 @@ from .statistics import Average, Estimate
 Quantity: TypeAlias = str | Callable[[Run], float | Estimate]
 When: TypeAlias = float | tuple[float, float] | None
 
-LIFETIME = "oscillon_lifetime"
-
-
-def _first_oscillons(run: Run) -> list[Track]:
-    """Those of the first row. If that has none, all that are more than a flicker."""
-    tracks = track_oscillons(run)
-    return ([track for track in tracks if track.time[0] == run.series["time"][0]]
-            or [track for track in tracks if track.time.size >= FEWEST_SIGHTS] or tracks)
-
-
-def mean_lifetime(run: Run) -> float:
-    first = _first_oscillons(run)
-    return float(np.mean([track.lifetime for track in first])) if first else math.nan
-
-
-def survivors(run: Run) -> float:
-    """How many of the oscillons in `LIFETIME` outlive the run, and so make it a lower limit."""
-    first = _first_oscillons(run)
-    return sum(track.fate == "alive" for track in first) if first else math.nan
+LIFETIMES = {"oscillon_lifetime": mean_lifetime, "oscillon_survival": surviving_fraction}
+DECAYS = {"oscillon_half_life": half_life, "oscillon_loss_rate": loss_rate}
+OF_OSCILLONS = (*LIFETIMES, *DECAYS)
 
 
 def _value(run: Run, name: str, time: When) -> float:
+    """A series at a time, over a range or at its end. NaN if the run has not come so far."""
     if not has_curve(run, name):
         return math.nan
     times, values = curve(run, name)
+    if not times.size:
+        return math.nan
     if time is None:
         return float(values[same(times, times[-1])].mean())
     low, high = time if isinstance(time, Sequence) else (time, time)
@@ -50,12 +39,23 @@ def _value(run: Run, name: str, time: When) -> float:
     return float(np.interp((low + high) / 2, times, values))
 
 
+def _of_oscillons(run: Run, name: str, time: When) -> float:
+    if not len(run.series.get("time", ())) and not run.finished:
+        return math.nan
+    if not has_energies(run):
+        require_catalogue(run)
+    if name in LIFETIMES:
+        return LIFETIMES[name](run)
+    return DECAYS[name](run, time if time is None or isinstance(time, Sequence)
+                        else (time, math.inf))
+
+
 def _measure(run: Run, quantity: Quantity, time: When) -> Estimate:
     if not isinstance(quantity, str):
         found = quantity(run)
         return found if isinstance(found, Estimate) else Estimate(float(found), math.nan)
-    if quantity == LIFETIME and not has_curve(run, quantity):
-        return Estimate(mean_lifetime(run), math.nan)
+    if quantity in OF_OSCILLONS and not has_curve(run, quantity):
+        return Estimate(_of_oscillons(run, quantity, time), math.nan)
     return Estimate(_value(run, quantity, time), _value(run, quantity + "_error", time))
 
 
@@ -71,10 +71,11 @@ def is_numeric(values: list[Any]) -> bool:
 
 
 def settle_time(scan: Scan, quantity: Quantity, time: When) -> When:
-    """While some runs lag, their last rows cannot be compared: take a time that all have."""
+    """The time to use by default while a scan is running: the latest that all runs have reached."""
     if time is not None or not isinstance(quantity, str) or scan.finished:
         return time
     curves = [curve(run, quantity)[0] for run in scan.runs() if has_curve(run, quantity)]
+    curves = [times for times in curves if times.size]
     if not curves:
         return None
     return float(curves[0][nearest(curves[0], min(times[-1] for times in curves))])
@@ -89,7 +90,7 @@ def _entry(value: Any, path: str) -> Any:
 
 
 def abscissae(scan: Scan, key: str) -> tuple[str, list[Any]]:
-    """The scanned key that is or holds `key`, and what `key` is at each of its values.
+    """The scanned key that is `key` or a section around it, and the values that `key` takes.
 
     So a scan of whole lattices can be drawn against ``lattice.spacing``.
     """
@@ -105,18 +106,18 @@ def abscissae(scan: Scan, key: str) -> tuple[str, list[Any]]:
 
 def trends(scan: Scan, key: str, quantity: Quantity, where: Mapping[str, Any] | None,
            time: When) -> list[tuple[dict[str, Any], Average]]:
-    """A curve for each combination of the other keys, but for the seed, with their values."""
+    """For each combination of the other keys, their values and a curve. Seeds are averaged."""
     key, values = abscissae(scan, key)
     places = dict(zip(map(identity, scan.values(key)),
                       values if is_numeric(values) else range(len(values))))
     runs = scan.runs(where)
     if not runs:
         raise DataError(f"no run in {scan.directory} has written results yet")
-    if isinstance(quantity, str) and quantity != LIFETIME and not any(
+    if isinstance(quantity, str) and quantity not in OF_OSCILLONS and not any(
             has_curve(run, quantity) for run in runs):
         known = dict.fromkeys(name for run in runs for name in curve_names(run))
         raise DataError(f"there is no series '{quantity}'; choose from "
-                        + ", ".join([*known, LIFETIME]))
+                        + ", ".join([*known, *OF_OSCILLONS]))
 
     along_the_curve = {key, "seed", *scan.keys_set_with(key)}
 
@@ -133,14 +134,17 @@ def trends(scan: Scan, key: str, quantity: Quantity, where: Mapping[str, Any] | 
     if not sets:
         raise DataError(f"no run in {scan.directory} has a value"
                         + (f" of {quantity}" if isinstance(quantity, str) else "")
-                        + ("" if time is None else f" at t = {time}"))
+                        + ("" if time is None else f" at t = {time}")
+                        + ": no region lasts as an oscillon does" * (quantity in OF_OSCILLONS))
     curves = []
     for shared, at in sets.values():
         x = sorted(at)
         means = [_mean(at[place]) for place in x]
-        curves.append((shared, Average(np.array(x, dtype=float), np.array([m.value for m in means]),
-                                       np.array([m.error for m in means]),
-                                       np.array([len(at[place]) for place in x]))))
+        curves.append((shared, Average(
+            np.array(x, dtype=float), np.array([mean.value for mean in means]),
+            np.array([mean.error for mean in means]), np.array([len(at[place]) for place in x]),
+            np.array([any(isinstance(one.value, LowerLimit) for one in at[place])
+                      for place in x]))))
     return curves
 
 

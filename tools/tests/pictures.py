@@ -32,6 +32,8 @@ def assert_fit_to_show(figure):
     for axes, frame in zip(figure.axes, frames):
         left, bottom, right, top = frame.padded(-2).extents.astype(int)
         assert (pixels[bottom:top, left:right] < 200).any(), f"'{axes.get_title()}' is empty"
+        if not axes.axison:  # a view in three dimensions labels its own box
+            continue
         assert axes.get_xlabel() and axes.get_ylabel()
         low, high = axes.get_xlim()
         ticks = sorted(tuple(text.get_window_extent(renderer).intervalx)

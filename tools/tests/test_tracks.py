@@ -11,8 +11,8 @@ from pictures import assert_fit_to_show
 
 import diracsea
 from diracsea.cli import main
+from diracsea.lifetimes import mean_lifetime
 from diracsea.plot.tracks import plot_tracks
-from diracsea.trends import mean_lifetime
 
 TIME = np.arange(100.0, 201)
 BOX = 60

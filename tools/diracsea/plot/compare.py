@@ -4,13 +4,14 @@ from typing import Any, Callable, Mapping, Sequence
 
 import numpy as np
 
-from ..quantities import (CHANGE, DRIFT, SCALAR_PARTS, curve_names, expands, has_curve,
-                          sector_energies)
+from ..quantities import (AVERAGED_ENERGY, CHANGE, DRIFT, SCALAR_PARTS, curve_names, expands,
+                          has_curve, sector_energies)
 from ..run import DataError, Run, same
 from ..scan import Scan
 from ..statistics import average, average_spectrum
 from ..trends import is_numeric
-from .contents import defect_series, has_defects, has_oscillons, is_detail, label_in
+from .contents import (defect_series, has_defects, has_oscillons, is_detail, label_in,
+                       seeks_oscillons)
 from .histories import spans_decades
 from .labels import at_time, axis_label, describe, label, plain, time_label, what_differs
 from .layout import Curves, Line, lay_out
@@ -21,7 +22,7 @@ Group = tuple[str, list[Run]]
 
 
 def in_order(sets: list[tuple[dict[str, Any], Any]]) -> list[tuple[dict[str, Any], Any]]:
-    """Sets by their scanned values, since those that a scan gained later come last in its index."""
+    """Sorts sets of runs by their scanned values. The index has them in the order of adding."""
     def rank(key: str, value: Any) -> float:
         values = [shared[key] for shared, _ in sets]
         return float(value if is_numeric(values) else values.index(value))
@@ -63,15 +64,17 @@ def _has(run: Run, name: str) -> bool:
 
 
 def _standard_names(run: Run) -> list[str]:
-    """All but the details, with changes in place of the energies, and those first."""
+    """What a comparison draws by default: the changes of the energies, then all but the details."""
     sectors = sector_energies(run)
     energies = [name + CHANGE * (name == "energy_fermion" or not expands(run)) for name in sectors]
     structures = ["oscillon_sites", "oscillon_count"] if has_oscillons(run) else []
+    if structures and seeks_oscillons(run):
+        structures.append(AVERAGED_ENERGY)
     defects = defect_series(run) if has_defects(run) or not structures else None
     first = [*energies, DRIFT, "phi_mean", "phi_variance", *structures, *filter(None, [defects])]
     hidden = (*sectors, *SCALAR_PARTS, "energy_fermion", "energy_total", "oscillon_sites",
               "oscillon_count", "wall_area", "string_length", "phi_mean_imag", "phi_charge",
-              "antifermion_density", "antifermion_occupation")
+              "oscillon_energy", AVERAGED_ENERGY, "antifermion_density", "antifermion_occupation")
     spectra = [name for name in run.spectrum_names() if not is_only_round_off(run, name)]
     rest = [name for name in curve_names(run) + spectra[::-1]
             if name not in hidden and not is_detail(run, name)]
@@ -79,7 +82,7 @@ def _standard_names(run: Run) -> list[str]:
 
 
 def _panel(groups: list[Group], name: str, offered: Callable[[Run], bool]) -> Curves | None:
-    """None for spectra that share no time."""
+    """One curve for each set of runs, or None for spectra that have no time in common."""
     # A set is left out whole or not at all: choosing among its seeds would bias the mean.
     chosen = {index: [run for run in runs if _has(run, name)]
               for index, (_, runs) in enumerate(groups) if any(map(offered, runs))}
@@ -91,10 +94,11 @@ def _panel(groups: list[Group], name: str, offered: Callable[[Run], bool]) -> Cu
                  for index, mean in means.items()]
         is_log = not name.endswith(CHANGE) and name != DRIFT and all(
             spans_decades(line.y, 3) for line in lines)
-        speaker = next((run for run in everyone if not has_oscillons(run)), first)
-        # A variance grows from the vacuum's by twice the decades of the field.
-        return Curves("", time_label(*everyone), label_in(speaker, name), lines, "y" * is_log,
-                      decades=16 if name.endswith("_variance") else 8)
+        # If one run's dense regions are not oscillons, the label must not call them so.
+        labelled_by = next((run for run in everyone if not has_oscillons(run)), first)
+        # A variance is a square, so it spans twice as many decades as its field.
+        return Curves("", time_label(*everyone), label_in(labelled_by, name), lines,
+                      "y" * is_log, decades=16 if name.endswith("_variance") else 8)
     reached = [np.concatenate([run.spectrum_times(name) for run in runs])
                for runs in chosen.values()]
     time = next((float(time) for time in np.unique(reached[0])[::-1]
@@ -112,7 +116,8 @@ def _panel(groups: list[Group], name: str, offered: Callable[[Run], bool]) -> Cu
                   lines, log, {} if log else without_empty_tail(lines))
 
 
-def compare(sources: Sequence[Run | Scan], names: Sequence[str] = ()) -> Any:
+def compare(sources: Sequence[Run | Scan], names: Sequence[str] = (),
+            for_slide: bool = False) -> Any:
     """A panel for each name. Spectra are taken at the latest time that all sets have reached."""
     groups = _groups(sources)
     runs = [run for _, members in groups for run in members]
@@ -135,5 +140,9 @@ def compare(sources: Sequence[Run | Scan], names: Sequence[str] = ()) -> Any:
         panels = [one for one in panels if one.shows_something() and not one.is_flat()] or panels
     if not panels:
         raise DataError("the runs have nothing in common to compare")
+    if for_slide:
+        legend = [text.replace("fermions.coupling =", "g =") for text, _ in groups]
+        return lay_out("", panels, legend=legend * (len(groups) > 1),
+                       note="bands are standard errors" * (len(runs) > len(groups)))
     note = "in the input's units" + "; bands are standard errors" * (len(runs) > len(groups))
     return lay_out(title(sources), panels, legend=[text for text, _ in groups], note=note)

@@ -1,20 +1,30 @@
-"""What a run is about: its fields, its oscillons or defects, and which outputs are only detail."""
+"""What a run contains: its fields, its oscillons or defects, and which outputs are only details."""
+
+import re
 
 import numpy as np
 
+from ..lifetimes import CROWDED, starts_with
 from ..oscillons import fills_lattice
+from ..potential import may_have_strings
 from ..quantities import dimensions, expands
 from ..run import Run, nearest
 from .labels import label
 
-LASTING = 0.1  # of the rows, without a break; an oscillon's core crosses the barrier only briefly
-CROWDED = 0.3  # of the lattice; regions that always cover more have no vacuum between them
+# Defects must last for this fraction of the rows without a break. The core of an oscillon also
+# crosses the potential's barrier, but only briefly.
+LASTING = 0.1
 
-# Drawn only on request. Any other name is drawn, so a new output needs no entry here.
+# These are drawn only on request. Any other name is drawn, so a new output needs no entry here.
 _DETAILS = ("condensate", "pseudoscalar_condensate", "fermion_charge", "time_doubler",
             "cosmic_time", "conformal_time")
 _DETAILS_OF_A_FIELD = ("_power", "_frequency")
-_DETAILED_MAPS = ("pi", "pi_imag", "current", "current_imag", "energy_scalar", "energy_fermion")
+_DETAILED_MAPS = re.compile(r"(pi(_2)?|current)(_imag)?|energy_(scalar|fermion)"
+                            r"|u1_(potential|electric|magnetic)(_[xyz])?"
+                            r"|su2_(link|electric)_[xyz]\d|(vector|axial)_current_[xyz]")
+
+_STARTS_OF_DEFECTS = ("walls", "vortices", "bubbles")
+_STARTS_OF_LUMPS = ("oscillons", "q_ball")
 
 
 def scalar_names(run: Run) -> list[str]:
@@ -35,28 +45,31 @@ def is_detail(run: Run, name: str) -> bool:
 
 
 def is_detailed_map(run: Run, name: str) -> bool:
-    return name in _DETAILED_MAPS or any(name == field + ending for field in scalar_names(run)
-                                         for ending in ("_imag", "_pi", "_pi_imag"))
-
-
-def _starts_with(run: Run, *kinds: str) -> bool:
-    return any(term.get("type") in kinds for term in run.setting("scalar.initial") or ())
+    """Whether a field of the snapshots is left out of the summary."""
+    return name not in scalar_names(run) and bool(_DETAILED_MAPS.fullmatch(name) or any(
+        re.fullmatch(re.escape(field) + "(_pi)?(_2)?(_imag)?", name)
+        for field in scalar_names(run)))
 
 
 def defect_series(run: Run) -> str | None:
-    """The series that measures the run's walls or strings, if it has had any."""
-    if run.setting("scalar.potential.mu2", -1) >= 0:
-        return None  # with a single minimum, a zero of the field is no defect
-    if _starts_with(run, "oscillons") and not _starts_with(run, "walls", "vortices"):
-        return None  # nor is the core of an oscillon that swings over the barrier
-    return next((name for name in ("string_length", "wall_area")
+    """The series that measures the run's walls or strings, if it can have any and has had some."""
+    name = next((name for name in ("string_length", "wall_area")
                  if name in run.series and (run.series[name] > 0).any()), None)
+    if name is None or run.setting("scalar.potential.mu2", -1) >= 0:
+        return None  # with a single minimum, a zero of the field is no defect
+    if starts_with(run, *_STARTS_OF_LUMPS) and not starts_with(run, *_STARTS_OF_DEFECTS):
+        return None  # nor is the core of an oscillon that crosses the barrier
+    if run.setting("scalar.field") == "doublet":
+        return None  # its vacua form a 3-sphere, which allows neither walls nor strings
+    if name == "string_length" and (dimensions(run) == 1 or not may_have_strings(run)):
+        return None
+    return name
 
 
 def has_defects(run: Run) -> bool:
-    """Whether it is walls or strings that lie above the threshold, for long."""
+    """Whether the run has lasting walls or strings. Its dense regions are then no oscillons."""
     name = defect_series(run)
-    if name is None or _starts_with(run, "walls", "vortices"):
+    if name is None or starts_with(run, *_STARTS_OF_DEFECTS):
         return name is not None
     present = run.series[name] > 0
     breaks = np.flatnonzero(~np.pad(present, 1))
@@ -80,12 +93,14 @@ def has_oscillons_at(run: Run, time: float) -> bool:
 
 
 def seeks_oscillons(run: Run) -> bool:
-    """Where no one looks for oscillons, the regions above the threshold are mostly noise."""
-    return "position" in run.oscillons or _starts_with(run, "oscillons")
+    """Whether the input places or lists oscillons. If not, dense regions are mostly noise."""
+    return "position" in run.oscillons or starts_with(run, *_STARTS_OF_LUMPS)
 
 
 def lump_name(run: Run) -> str:
-    """A complex lump may be a Q-ball."""
+    """What the pictures call a dense region. That of a complex field may be a Q-ball."""
+    if starts_with(run, "q_ball"):
+        return "Q-ball"
     if not seeks_oscillons(run):
         return "dense region"
     return "lump" if "phi_mean_imag" in run.series else "oscillon"
@@ -95,5 +110,7 @@ def label_in(run: Run, name: str) -> str:
     """The label of a series, in the words that suit this run."""
     if name == "oscillon_count":
         return "number of " + (lump_name(run) + "s" if has_oscillons(run) else "dense regions")
+    if name.startswith("oscillon_") and lump_name(run) in ("lump", "Q-ball"):
+        return label(name).replace("oscillon", lump_name(run))
     return {("wall_area", 1): "number of kinks and antikinks", ("wall_area", 2): "wall length",
             ("string_length", 2): "number of vortices"}.get((name, dimensions(run)), label(name))

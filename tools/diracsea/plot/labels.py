@@ -1,10 +1,13 @@
 """The words on the pictures. A name that is not known here is drawn as it stands."""
 
+import re
 from typing import Any, Mapping, Sequence
 
 from ..quantities import CHANGE, DRIFT, SCALAR_PARTS, expands
 from ..run import Run
 from ..scan import identity
+
+GROUPS = {"u1": "U(1)", "su2": "SU(2)"}
 
 _LABELS = {
     "energy_scalar": "scalar energy density",
@@ -15,7 +18,25 @@ _LABELS = {
     DRIFT: "relative drift of the total energy",
     "oscillon_count": "number of oscillons",
     "oscillon_sites": "sites above the threshold",
-    "oscillon_lifetime": "mean lifetime of an oscillon",
+    "oscillon_energy": "energy density in oscillons",
+    "oscillon_energy_averaged": "energy in oscillons",
+    "oscillon_lifetime": "mean lifetime of the oscillons",
+    "oscillon_half_life": "half-life of the oscillons' energy",
+    "oscillon_loss_rate": "oscillons' rate of loss, −d ln E/dt",
+    "oscillon_survival": "fraction of oscillons that survive",
+    "energy_absorbed": "energy density absorbed",
+    "energy_gauge": "gauge energy density",
+    **{f"energy_{group}_{part}": f"{name} {part} energy density"
+       for group, name in GROUPS.items() for part in ("electric", "magnetic")},
+    "gauss_violation": "violation of Gauss's law",
+    **{f"{group}_chern_simons": f"{name} Chern–Simons number" for group, name in GROUPS.items()},
+    "u1_electric_power": "power of E",
+    "u1_magnetic_power": "power of B",
+    "u1_helicity_power": "power of the helicity",
+    "vector_density": "vector charge density",
+    "axial_density": "axial charge density",
+    "axial_charge": "axial charge density",
+    "antifermion_occupation": "antifermion occupation n(k)",
     "wall_area": "wall area",
     "string_length": "string length",
     "fermion_density": "fermion number density",
@@ -37,7 +58,14 @@ _LABELS = {
     "phi_noise": "rms error of Φ",
 }
 _OF_A_FIELD = {"_mean": "mean of {}", "_mean_imag": "mean of Im {}", "_variance": "variance of {}",
-               "_charge": "charge density of {}", "_occupation": "occupation n(k) of {}"}
+               "_charge": "charge density of {}", "_occupation": "occupation n(k) of {}",
+               "_squared": "mean of |{}|²", "_imag": "Im {}", "_2": "{}₂", "_2_imag": "Im {}₂"}
+_OF_AN_AXIS = {"u1_potential": "potential A", "u1_electric": "electric field",
+               "u1_magnetic": "magnetic field", "u1_electric_mean": "mean electric field",
+               "vector_current": "vector current", "axial_current": "axial current",
+               "su2_electric": "SU(2) electric field", "su2_link": "SU(2) link"}
+_VECTORS = {"u1_potential": "A", "u1_electric": "E", "u1_magnetic": "B", "su2_electric": "SU(2) E",
+            "vector_current": "vector current", "axial_current": "axial current"}
 _SYMBOLS = {"phi": "Φ", "chi": "χ", "sigma": "σ", "theta": "θ", "psi": "ψ", "eta": "η", "xi": "ξ"}
 
 
@@ -49,7 +77,7 @@ def plain(text: object) -> str:
 
 
 def symbol(field: str) -> str:
-    return _SYMBOLS.get(field, plain(field))
+    return _SYMBOLS.get(field) or _VECTORS.get(field) or plain(field)
 
 
 def label(name: str) -> str:
@@ -61,6 +89,8 @@ def label(name: str) -> str:
     for ending, pattern in _OF_A_FIELD.items():
         if name.endswith(ending) and name.removesuffix(ending) in _SYMBOLS:
             return pattern.format(symbol(name.removesuffix(ending)))
+    if (found := re.fullmatch(r"(\w+)_([xyz])(\d?)", name)) and found[1] in _OF_AN_AXIS:
+        return f"{_OF_AN_AXIS[found[1]]} along {found[2]}" + f", part {found[3]}" * bool(found[3])
     return symbol(name)
 
 
@@ -123,7 +153,7 @@ def _leaves(key: str, value: Any) -> dict[str, Any]:
 
 
 def what_differs(sets: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """Scanned values for a legend. A section that differs in one entry shrinks to that entry."""
+    """Scanned values for a legend. Where whole sections differ in one entry, only that entry."""
     shown = [dict(values) for values in sets]
     for key in sets[0] if sets else ():
         leaves = [_leaves(key, values[key]) for values in sets]

@@ -1,6 +1,7 @@
 """A page of panels. Legends lie outside the axes, so that none can cover data."""
 
 import math
+import re
 import textwrap
 from dataclasses import dataclass, field
 from typing import Any, Callable, Iterable, Sequence, TypeAlias
@@ -13,16 +14,17 @@ from matplotlib.ticker import LogLocator, NullLocator, ScalarFormatter
 from ..run import Array
 from .style import Axes, line_style, log_scale, marker_for, tick_formatter
 
-Panel: TypeAlias = Callable[[Axes], Any]
-
 # In inches. The margins are fixed, so that the layout is the same in any units.
 CELL_WIDTH, AXES_HEIGHT = 4.5, 2.45
 LEFT, RIGHT, COLOUR_BAR = 0.95, 0.2, 1.0
 BELOW, TITLE, LEGEND_ROW, TICK_ROW, HEADING = 0.62, 0.36, 0.2, 0.16, 0.45
-LEGEND_POINTS, LETTER, HANDLE = 9.5, 0.072, 0.42
+LEGEND_POINTS = 9.5  # the size of its font
+LETTER, HANDLE = 0.072, 0.42  # the widths of a letter and of a sample of line in a legend
 LEGEND_ENTRIES = 28  # beyond these the line styles repeat
 LOG_RANGE = 50  # a logarithmic axis over a smaller ratio would have hardly a label
-ERROR_BARS, FEW_POINTS = 25, 12
+ERROR_BARS = 25  # the most that are drawn on one curve
+FEW_POINTS = 12  # a curve with no more points than these gets a dot at each
+SLIDE_WIDTH, SLIDE_DPI = 5.2, 240  # a small figure at a high resolution has large lettering
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,10 @@ class Line:
 
 @dataclass(frozen=True)
 class Curves:
-    """A panel of lines. `log` names the logarithmic axes, and `options` go to ``Axes.set``."""
+    """A panel of lines. `log` names the logarithmic axes, and `options` go to ``Axes.set``.
+
+    `name` is for ``--panel``. By default it is the title up to its first comma or bracket.
+    """
 
     title: str
     xlabel: str
@@ -49,6 +54,12 @@ class Curves:
     options: dict[str, Any] = field(default_factory=dict)
     is_count: bool = False
     decades: float = 8  # the most that a logarithmic axis shows of one curve
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.name:
+            words = re.findall(r"\w+", re.split(r",| \(", self.title.replace("'s", ""))[0].lower())
+            object.__setattr__(self, "name", "-".join(words))
 
     def _values(self) -> Array:
         return np.concatenate([np.empty(0), *(line.y for line in self.lines)])
@@ -91,19 +102,33 @@ class Curves:
             axes.yaxis.get_major_locator().set_params(integer=True)
 
 
+@dataclass(frozen=True)
+class Picture:
+    """A panel that a function draws, such as a map. `name` is for ``--panel``."""
+
+    name: str
+    draw: Callable[[Axes], Any]
+
+    def __call__(self, axes: Axes) -> None:
+        self.draw(axes)
+
+
+Panel: TypeAlias = Curves | Picture
+
+
 def from_zero(values: Iterable[Array]) -> tuple[float, float]:
     """Limits of an axis that begins at 0, and leaves room beyond the highest value."""
     return 0, 1.08 * max((float(np.nanmax(some, initial=0)) for some in values), default=0) or 1
 
 
 def _rows(panels: Sequence[Panel], columns: int) -> list[list[Panel]]:
-    """As even as can be: a short row is stretched, and so leaves no hole."""
+    """Rows of nearly equal numbers of panels. A short row is stretched, so it leaves no hole."""
     parts = np.array_split(np.arange(len(panels)), math.ceil(len(panels) / columns) or 1)
     return [[panels[index] for index in part] for part in parts if part.size]
 
 
 def _arrange(groups: Sequence[Sequence[Panel]]) -> list[list[Panel]]:
-    """The rows that come nearest to a full slide. Each group begins a row, where that fits."""
+    """The rows that best fill a page of 3 by 2. Each group begins a row, where that fits."""
     panels = [panel for group in groups for panel in group]
 
     def badness(rows: list[list[Panel]]) -> float:
@@ -128,7 +153,7 @@ def _legend_columns(labels: Sequence[str], width: float) -> int:
 
 
 def _legend_above(axes: Axes, width: float) -> int:
-    """Returns its number of rows."""
+    """Puts the panel's legend above it, and returns the legend's number of rows."""
     labels = axes.get_legend_handles_labels()[1]
     if not labels:
         return 0
@@ -173,13 +198,16 @@ def _tidy_ticks(axes: Axes) -> None:
 
 def lay_out(heading: str, *groups: Sequence[Panel], legend: Sequence[str] = (),
             note: str = "") -> Any:
-    """Draws the panels on one figure, with a shared `legend` below them if there is one."""
+    """Draws the panels on one figure, with a shared `legend` below them if there is one.
+
+    Without a `heading`, the figure is made for a slide.
+    """
     rows = _arrange(groups)
-    width = max(CELL_WIDTH * max(map(len, rows)), 6.5)
-    figure = Figure(figsize=(width, 1), dpi=110)
+    width = max(CELL_WIDTH * max(map(len, rows)), 6.5 if heading else SLIDE_WIDTH)
+    figure = Figure(figsize=(width, 1), dpi=110 if heading else SLIDE_DPI)
     FigureCanvasAgg(figure)
     title = figure.suptitle(textwrap.fill(heading, int(width * 9)), fontsize=13, va="top")
-    top = HEADING + 0.22 * title.get_text().count("\n")
+    top = HEADING + 0.22 * title.get_text().count("\n") if heading else 0
     places = []
     for row in rows:
         cell = width / len(row)
@@ -192,6 +220,9 @@ def lay_out(heading: str, *groups: Sequence[Panel], legend: Sequence[str] = (),
         top += TITLE + room + height
         for column, axes in enumerate(drawn):
             axes.set_title(axes.get_title(), y=1, pad=6 + 72 * room)
+            if not axes.axison:  # a view in three dimensions also takes the room for the labels
+                places.append((axes, column * cell, top + BELOW - 0.1, cell, height + BELOW - 0.1))
+                continue
             places.append((axes, column * cell + LEFT, top,
                            cell - LEFT - RIGHT - COLOUR_BAR * bool(axes.child_axes), height))
         names = [name for panel in row

@@ -13,15 +13,15 @@ from ..statistics import Average
 
 Axes: TypeAlias = Any  # Matplotlib 3.6 has no type annotations
 
-# Okabe and Ito's palette, which all kinds of colour vision tell apart, less its faint yellow.
+# Okabe and Ito's palette for colour-blind readers, without its faint yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":")
-NOISE = 1e-16  # what is smaller than this share of its neighbours is round-off
+NOISE = 1e-16  # a value below this fraction of its neighbours is round-off
 _SUPERSCRIPTS = str.maketrans("−0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def line_style(index: int) -> dict[str, Any]:
-    """The first 28 differ in colour or in dashes."""
+    """The style of a panel's n-th line. The first 28 differ in colour or in dashes."""
     return {"color": COLOURS[index % len(COLOURS)],
             "linestyle": DASHES[index // len(COLOURS) % len(DASHES)]}
 
@@ -46,18 +46,18 @@ def band(axes: Axes, curve: Average, **style: Any) -> None:
 
 
 def legend_above(axes: Axes, columns: int = 3) -> None:
-    """Outside the frame of a `page`'s panel, where it can cover no data."""
+    """Puts the legend of a `page`'s panel above its frame, where it can cover no data."""
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncol=columns, frameon=False,
                 borderaxespad=0.1, columnspacing=1.2)
 
 
 def marker_for(x: Array) -> str:
-    """A line through one point would not show."""
+    """A dot for a curve of one point, which would otherwise be invisible."""
     return "o" if x.size == 1 else ""
 
 
 def tick_formatter(digits: int) -> Any:
-    """Ticks of that many digits at most. Their factor is plain text, which draws fast."""
+    """Tick labels of at most `digits` digits, with any power of ten as text, which draws fast."""
     formatter = ScalarFormatter()
     formatter.set_powerlimits((1 - digits, digits))
     offset = formatter.get_offset

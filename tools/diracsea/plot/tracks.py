@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..oscillons import FEWEST_SIGHTS, Track, track_oscillons
+from ..lifetimes import real_oscillons
+from ..oscillons import Track, track_oscillons
 from ..run import DataError, Run
 from .contents import has_defects, has_oscillons, lump_name
 from .histories import longest, track_energies
@@ -40,16 +41,16 @@ def plot_tracks(run: Run) -> Any:
         raise DataError(f"{run.directory} has no oscillons to follow: " + (
             "its dense regions are defects" if has_defects(run) else
             "none of the lattice, or all of it, is above output.oscillon_threshold"))
-    tracks = track_oscillons(run)
+    tracks = real_oscillons(run) or track_oscillons(run)
     shown = longest(tracks, MOST_TRACKS)
-    shown = [track for track in shown if track.time.size >= FEWEST_SIGHTS] or shown
     fates = []
     for (fate, (text, marker)), colour in zip(_FATES.items(), COLOURS):
         if some := [track for track in tracks if track.fate == fate]:
             fates.append(Line(np.array([np.median(track.energy) for track in some]),
                               np.array([track.lifetime for track in some]), text,
                               {"linestyle": "", "marker": marker, "color": colour}))
-    return lay_out(heading(run, run.series["time"][-1]), [
+    specks = "" if real_oscillons(run) else "; only specks of radiation were found"
+    return lay_out(heading(run, run.series["time"][-1]) + specks, [
         _paths(run, shown), track_energies(run, shown),
         Curves("Lifetimes", f"median energy of the {lump_name(run)}", "lifetime", fates,
                options={"xlim": from_zero(line.x for line in fates),
