@@ -34,7 +34,7 @@ class Units:
                  r"|friedmann_violation|gw_spectrum|(anti)?fermion_occupation.*|steps", 1),
                 (r".*time|spacing|position|radius", length),
                 (r".*_k|.*_frequency|hubble", self.rate),
-                (r"energy.*|gw_energy.*", self.density),
+                (r"energy.*|gw_energy.*|oscillon_energy", self.density),
                 (r"(anti)?fermion_.*|.*condensate.*|.*_charge", self.action / length**d),
                 (r"current.*", self.density / field),
                 (r"wall_area", length**(d - 1)),

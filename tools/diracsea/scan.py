@@ -22,7 +22,7 @@ class Point:
 
 
 def _unguarded(cell: str) -> str:
-    """A cell less the apostrophe that the program puts before a formula, but not a number."""
+    """A cell of index.csv, without the apostrophe that stops a spreadsheet from evaluating it."""
     text = cell[1:]
     is_number = re.fullmatch(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text, re.ASCII)
     is_guarded = re.match(r"' *[-=+@\t\r\n]", cell)
@@ -45,7 +45,7 @@ def _is_number(value: Any) -> bool:
 
 
 def identity(value: Any) -> Hashable:
-    """One key for all spellings of an input value: 1 and 1.0, or a map in any order."""
+    """A dictionary key for an input value. 1 and 1.0 get the same, as does a map in any order."""
     if isinstance(value, dict):
         return frozenset((key, identity(item)) for key, item in value.items())
     if isinstance(value, list):
@@ -124,9 +124,9 @@ class Scan:
                 if key in self.case_keys and other != key and follows(other)]
 
     def _shared_end(self) -> Any:
-        """The present end of the points that scan none, or None where the folder does not say."""
+        """The scan's present ``time.end``, or None if that is scanned or is not on record."""
         if self.points and _scanned_end(self.points[0]) is not None:
-            return None  # input.yaml then shows the first point's
+            return None  # input.yaml then holds only the first point's end
         try:
             return self._input["time"]["end"]
         except (KeyError, TypeError):
@@ -138,7 +138,7 @@ class Scan:
         try:
             run = Run(folder) if exists(folder / "results.h5") else None
         except UnavailableError:
-            raise  # to leave out a sound point would change every average
+            raise  # the point may be intact, and leaving it out would change every average
         except DataError as error:
             warnings.warn(f"point {row[0]} is left out: {error}")
             run = None
@@ -174,7 +174,7 @@ class Scan:
         return list(found.values())
 
     def groups(self) -> list[tuple[dict[str, Any], list[Run]]]:
-        """The runs that differ by their seed alone, each set with the values that it shares."""
+        """Sets of runs that differ only by their seed, each with its values of the other keys."""
         found: dict[Hashable, tuple[dict[str, Any], list[Run]]] = {}
         for point in self.points:
             if point.run is not None:
