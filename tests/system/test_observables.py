@@ -5,6 +5,8 @@ import re
 import numpy as np
 import pytest
 
+from harness import ROOT
+
 
 def one_oscillon(formula, **output):
     return {
@@ -43,6 +45,23 @@ def test_the_count_can_be_turned_off(program):
         series = program.run(source).series
         assert "oscillon_count" not in series
         assert np.array_equal(series["oscillon_sites"], counted["oscillon_sites"])
+
+
+def test_the_catalogue_and_the_series_give_one_rate_of_loss(program, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "tools")
+    import diracsea
+    from diracsea.lifetimes import LowerLimit, loss_rate, mean_lifetime
+
+    source = one_oscillon("1 - cos(phi)")
+    source["time"] = {"end": 150, "step": 0.25}
+    listed, counted = (diracsea.load(program.run(source, set={"output.oscillon_catalogue": lists})
+                                     .directory) for lists in (True, False))
+    assert len(diracsea.real_oscillons(listed)) == 1
+    time, energy = counted.history("oscillon_energy")  # this lump decays at about t = 80
+    assert mean_lifetime(listed) == time[energy >= 0.02 * energy[0]][-1] < 100
+    assert not isinstance(mean_lifetime(listed), LowerLimit)
+    assert loss_rate(listed) == pytest.approx(loss_rate(counted), rel=0.05)
+    assert loss_rate(listed) > 0
 
 
 def test_a_bubble_between_0_and_1_has_its_length(program):

@@ -93,7 +93,7 @@ def test_an_occupation_is_drawn_against_momentum(tmp_path):
     axes, = single(write_gauge_run(tmp_path, (8, 6, 5)), "fermion_occupation", View()).axes
     values, (left, right, bottom, top) = axes.images[0].get_array(), axes.images[0].get_extent()
     (row, column), = np.argwhere(values)
-    assert axes.get_xlabel() == "momentum along x" and axes.get_title().endswith(" = 0")
+    assert axes.get_xlabel() == "momentum along x" and axes.get_title().endswith("$ = 0")
     assert_allclose([left + (right - left) * (column + 0.5) / values.shape[1],
                      bottom + (top - bottom) * (row + 0.5) / values.shape[0]],
                     [-2 * np.pi / 4, 0], atol=1e-12)

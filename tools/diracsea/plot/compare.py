@@ -11,7 +11,7 @@ from ..scan import Scan
 from ..statistics import average, average_spectrum
 from ..trends import is_numeric
 from .contents import (defect_series, has_defects, has_oscillons, is_detail, label_in,
-                       seeks_oscillons)
+                       shows_total_energy)
 from .histories import spans_decades
 from .labels import at_time, axis_label, describe, label, plain, time_label, what_differs
 from .layout import Curves, Line, lay_out
@@ -68,7 +68,7 @@ def _standard_names(run: Run) -> list[str]:
     sectors = sector_energies(run)
     energies = [name + CHANGE * (name == "energy_fermion" or not expands(run)) for name in sectors]
     structures = ["oscillon_sites", "oscillon_count"] if has_oscillons(run) else []
-    if structures and seeks_oscillons(run):
+    if structures and shows_total_energy(run):
         structures.append(AVERAGED_ENERGY)
     defects = defect_series(run) if has_defects(run) or not structures else None
     first = [*energies, DRIFT, "phi_mean", "phi_variance", *structures, *filter(None, [defects])]

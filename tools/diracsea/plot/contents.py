@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..lifetimes import CROWDED, starts_with
+from ..lifetimes import CROWDED, candidate_regions, starts_with
 from ..oscillons import fills_lattice
 from ..potential import may_have_strings
 from ..quantities import dimensions, expands
@@ -14,6 +14,7 @@ from .labels import label
 # Defects must last for this fraction of the rows without a break. The core of an oscillon also
 # crosses the potential's barrier, but only briefly.
 LASTING = 0.1
+MOST_REGIONS = 40_000  # a longer catalogue is that of a hot field, and slow to track
 
 # These are drawn only on request. Any other name is drawn, so a new output needs no entry here.
 _DETAILS = ("condensate", "pseudoscalar_condensate", "fermion_charge", "time_doubler",
@@ -95,6 +96,19 @@ def has_oscillons_at(run: Run, time: float) -> bool:
 def seeks_oscillons(run: Run) -> bool:
     """Whether the input places or lists oscillons. If not, dense regions are mostly noise."""
     return "position" in run.oscillons or starts_with(run, *_STARTS_OF_LUMPS)
+
+
+def is_worth_tracking(run: Run) -> bool:
+    """Whether the standard pictures follow the catalogue's regions from row to row."""
+    return "position" in run.oscillons and bool(0 < candidate_regions(run).sum() <= MOST_REGIONS)
+
+
+def shows_total_energy(run: Run) -> bool:
+    """Whether the standard pictures draw the oscillons' total energy."""
+    if "position" in run.oscillons:
+        return is_worth_tracking(run)
+    return "oscillon_energy" in run.series and (
+        seeks_oscillons(run) or bool(run.setting("output.oscillon_min_energy")))
 
 
 def lump_name(run: Run) -> str:

@@ -74,9 +74,13 @@ def _axis_label(view: View, axis: int) -> str:
     return ("momentum along " if view.field in OF_MOMENTUM else "") + AXIS_NAMES[axis]
 
 
+def _symbol(view: View, axis: int) -> str:
+    return f"${view.axis_name(axis)}$" if view.field in OF_MOMENTUM else view.axis_name(axis)
+
+
 def _averaging(snapshot: Snapshot, view: View) -> str:
     """The end of a profile's title."""
-    others = [view.axis_name(axis) for axis in range(len(snapshot.shape)) if axis != view.profile]
+    others = [_symbol(view, axis) for axis in range(len(snapshot.shape)) if axis != view.profile]
     return ", mean over " + " and ".join(others) if others and view.profile is not None else ""
 
 
@@ -101,7 +105,7 @@ def draw_field(axes: Axes, run: Run, snapshot: Snapshot, view: View, limits: Lim
             axes.set_box_aspect(aspect)
         axes.set(xlim=edges[:2], ylim=edges[2:], ylabel=_axis_label(view, shown[1]))
     if view.is_slice(snapshot):
-        title += f", {view.axis_name(view.cut(snapshot)[0])} = {view.slice_position(snapshot):g}"
+        title += f", {_symbol(view, view.cut(snapshot)[0])} = {view.slice_position(snapshot):g}"
     axes.set(xlabel=_axis_label(view, shown[0]), title=title)
     if view.field not in OF_MOMENTUM and (view.profile is None or len(snapshot.shape) == 1):
         _mark_oscillons(axes, run, snapshot, view)

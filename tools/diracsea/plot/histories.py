@@ -7,14 +7,14 @@ from typing import Any, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..lifetimes import averaged_energy, candidate_regions, real_oscillons
+from ..lifetimes import averaged_energy, real_oscillons
 from ..oscillons import Track
 from ..quantities import (ABSORBED, AVERAGED_ENERGY, DRIFT, SCALAR_PARTS, change, conserved_change,
                           curve, curve_names, dimensions, expands, has_fermions, reference_energy,
                           sector_energies)
 from ..run import ROUND_OFF, Array, Run
-from .contents import (defect_series, has_defects, has_oscillons, is_detail, label_in, lump_name,
-                       scalar_names, seeks_oscillons)
+from .contents import (defect_series, has_defects, has_oscillons, is_detail, is_worth_tracking,
+                       label_in, lump_name, scalar_names, shows_total_energy)
 from .labels import GROUPS, label, plain, symbol, time_label
 from .layout import Curves, Line, from_zero
 from .style import COLOURS
@@ -23,7 +23,6 @@ TOTAL = {"color": "black", "linestyle": "--", "linewidth": 1}
 TRACKS_SHOWN = 7
 MANY_CYCLES = 20  # so many cycles would blur on the page, and are drawn as means over cycles
 MEANS_SHOWN = 40
-MOST_REGIONS = 40_000  # a longer catalogue is that of a hot field, and slow to track
 _SECTORS = {"energy_fermion": "fermions",
             **{f"energy_{group}_{part}": f"{name} {part}"
                for group, name in GROUPS.items() for part in ("electric", "magnetic")}}
@@ -267,11 +266,11 @@ class _Histories:
     def _oscillons(self, count: list[str]) -> Iterator[Curves]:
         run = self.run
         title, counted = _plural_title(run), label_in(run, "oscillon_count")
-        if not ("position" in run.oscillons and 0 < candidate_regions(run).sum() <= MOST_REGIONS):
+        if not is_worth_tracking(run):
             yield self.panel(title, counted, [self.line(name) for name in count], is_count=True)
             yield self.panel("Their extent", label("oscillon_sites"),
                              [self.line("oscillon_sites", linewidth=1)])
-            if "oscillon_energy" in self.names and seeks_oscillons(run):
+            if shows_total_energy(run):
                 yield self._total_energy()
             return
         time = run.series["time"]
