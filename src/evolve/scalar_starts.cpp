@@ -8,6 +8,7 @@
 #include "base/error.hpp"
 #include "gravity/keys.hpp"
 #include "scalar/keys.hpp"
+#include "scalar/starts/shared_vacuum.hpp"
 #include "scalar/starts/waves.hpp"
 
 namespace diracsea {
@@ -90,16 +91,21 @@ std::optional<StartBackground> start_background(const Settings& settings,
 
 void check_starts(const Settings& settings, const JointPotential& potential,
                   config::Report& report) {
-  for_each_term(settings, potential, 1,
-                [&](int, Index, const ScalarStart& term, TermContext context) {
-                  if (!report.is_sound({"lattice", context.section})) return;
-                  context.report = &report;
-                  try {
-                    term.check(context);
-                  } catch (const InputError& error) {
-                    report.fault(error, context.section);
-                  }
-                });
+  for_each_term(
+      settings, potential, 1,
+      [&](int field, Index number, const ScalarStart& term, TermContext context) {
+        if (!report.is_sound({"lattice", context.section})) return;
+        context.report = &report;
+        try {
+          term.check(context);
+          const std::vector<ScalarStart>& terms = settings.start_of(field);
+          if (number + 1 == std::ssize(terms) && report.is_sound({start_key(context.field)})) {
+            check_shared_vacuum(terms, context);
+          }
+        } catch (const InputError& error) {
+          report.fault(error, context.section);
+        }
+      });
 }
 
 void check_first_energy(const Settings& settings, const JointPotential& potential,

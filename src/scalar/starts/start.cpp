@@ -12,6 +12,8 @@
   START(thermal_start)             \
   START(vacuum_start)              \
   START(wall_start)                \
+  START(bubble_start)              \
+  START(q_ball_start)              \
   START(vortex_start)
 // clang-format on
 

@@ -37,6 +37,11 @@ void TermContext::warn(std::string_view key, std::string message) const {
   if (report != nullptr) report->warn(config::joined(section, key), std::move(message));
 }
 
+void TermContext::note(std::string message) const {
+  if (report == nullptr) return;
+  report->notes.push_back({report->line_of(section), section, std::move(message)});
+}
+
 bool TermContext::is_left_out(std::string_view key) const {
   return report != nullptr && !report->lines.contains(config::joined(section, key));
 }

@@ -72,6 +72,8 @@ struct TermContext {
   /// Throws an InputError about this term's `key`.
   [[noreturn]] void refuse(std::string_view key, std::string_view why) const;
   void warn(std::string_view key, std::string message) const;
+  /// A line about this term for the log, and for `check`.
+  void note(std::string message) const;
   /// Whether the user left `key` out. False once the input has been checked.
   bool is_left_out(std::string_view key) const;
 
