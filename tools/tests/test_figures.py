@@ -78,6 +78,14 @@ def test_a_q_ball_loses_a_unit_of_charge_and_makes_a_pair_in_each_turn(runs):
     assert found["turns of the phase"] == pytest.approx(found["charge lost"], abs=0.5)
 
 
+def test_colliding_bubbles_make_fermions_and_waves(runs):
+    found = numbers(runs, "bubble-collision")
+    assert found["fermions at the start"] < 0.01 and found["fermions at the end"] > 10
+    assert found["fraction of the energy in V at the end"] < 0.4
+    waves = [found[f"fraction of the energy in waves, {x}"] for x in ("with fermions", "classical")]
+    assert waves[0] == pytest.approx(waves[1], rel=0.1) and waves[0] > 1e-8
+
+
 def test_vacuum_noise_preheats_when_it_does_in_cosmolattice(runs):
     found = numbers(runs, "cosmolattice-lphi4")
     # Its seeds give 77, and the bursts of growth are 3.2 apart.
