@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "base/error.hpp"
 #include "config/values.hpp"
 #include "fermion/dirac/level_filter.hpp"
@@ -74,6 +76,21 @@ void warn_of_costly_sample(FermionStart start, const FermionModel& model, const 
               fmt::format("{} pairs ({} fields) cost more than the exact solution ({} fields). "
                           "Use `sampling: modes`.",
                           start.pairs, sampled, exact));
+}
+
+/// Above r = 1 / sqrt(d), Wilson's doublers outrun light, so the noise in their force on the scalar
+/// emits Cherenkov radiation.
+void warn_of_radiating_noise(const FermionStart& start, const FermionModel& model, int dims,
+                             config::Report& report) {
+  const double limit = 1 / std::sqrt(dims);
+  const bool noise_acts =
+      model.back_reaction && model.coupling != 0 && start.sampling != Sampling::kModes;
+  if (!noise_acts || model.r() <= limit * (1 + 1e-3)) return;
+  report.warn("fermions.wilson_r",
+              fmt::format("{:g} is above {:.2g}, where the doublers outrun light. Their sampling "
+                          "noise radiates, and heats the scalar more and more as the run goes on. "
+                          "Set `wilson_r: 0.5`.",
+                          model.r(), limit));
 }
 
 }  // namespace
@@ -175,6 +192,7 @@ void settle_fermion_start(FermionStart& start, const FermionModel& model, const 
     return;
   }
   check_noise_check(start, report);
+  warn_of_radiating_noise(start, model, geometry.dims, report);
   if (report.is_sound({"lattice"})) check_resolution(start, model, geometry, particles, report);
   try {
     warn_of_costly_sample(start, model, geometry, complex_scalar, report);

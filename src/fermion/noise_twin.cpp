@@ -8,11 +8,6 @@
 #include "sector/row_state.hpp"
 
 namespace diracsea {
-namespace {
-
-constexpr double kToleratedNoiseFraction = 0.1;
-
-}  // namespace
 
 NoiseTwin::NoiseTwin(const SectorContext& context)
     : grid_(context.grid),
@@ -77,22 +72,12 @@ void NoiseTwin::measure_series(Record& row, Stress& /*stress*/) const {
 }
 
 void NoiseTwin::review_row(const Record& row, Concerns& concerns) const {
-  const double above_vacuum =
-      row.values.at("energy_scalar") - scalars_.potential().rest_at(clock_.scale_factor).energy;
-  const double noise = row.values.at("energy_noise");
-  if (!std::isfinite(noise)) {
-    concerns.warnings["noise twin"] = fmt::format(
-        "by t = {:g}, the noise check's copy of the scalars has run away, so phi_noise and "
-        "energy_noise are not finite from here on. The run itself is not affected. But noise of "
-        "this size can carry phi over a barrier, so take more fermions.ensemble.pairs.",
-        clock_.time());
-    return;
-  }
-  if (noise == 0 || noise < kToleratedNoiseFraction * std::abs(above_vacuum)) return;
-  concerns.warnings["noise"] = fmt::format(
-      "at t = {:g}, sampling noise holds more than a tenth of the scalar's energy above its vacuum "
-      "(energy_noise is {:.2g} of {:.2g}). It falls as 1 / fermions.ensemble.pairs, so take more.",
-      clock_.time(), noise, above_vacuum);
+  if (std::isfinite(row.values.at("energy_noise"))) return;
+  concerns.warnings["noise twin"] = fmt::format(
+      "by t = {:g}, the noise check's copy of the scalars has run away, so phi_noise and "
+      "energy_noise are not finite from here on. The run itself is not affected. But noise of "
+      "this size can carry phi over a barrier, so take more fermions.ensemble.pairs.",
+      clock_.time());
 }
 
 std::optional<SectorPlan> plan_noise_twin(const FermionSetup& setup) {

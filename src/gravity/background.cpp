@@ -13,7 +13,6 @@ namespace diracsea {
 namespace {
 
 constexpr const char* kEnergyPath = "gravity/energy";
-constexpr double kToleratedViolation = 0.01;
 
 // Both tend to 1 at 0, where the power laws turn into exponentials.
 double log1p_ratio(double x) { return x == 0 ? 1 : std::log1p(x) / x; }
@@ -113,16 +112,6 @@ void Background::measure_series(Record& row, Stress& stress) const {
   const double critical = critical_factor() * clock_.hubble * clock_.hubble;
   const double scale = std::max(critical, std::abs(rho));
   row.values["friedmann_violation"] = scale > 0 ? (critical - rho) / scale : 0;
-}
-
-void Background::review_row(const Record& row, Concerns& concerns) const {
-  if (!is_self_consistent()) return;
-  const double violation = std::abs(row.values.at("friedmann_violation"));
-  if (violation <= kToleratedViolation) return;
-  concerns.warnings["friedmann"] = fmt::format(
-      "Friedmann's constraint has drifted by {:.2g} % at t = {:g}. Take a shorter time.step, or "
-      "time.order: 4.",
-      100 * violation, clock_.time());
 }
 
 bool Background::is_finite() const {

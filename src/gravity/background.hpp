@@ -33,7 +33,6 @@ class Background final : public Sector {
   void prepare(const Restoration& from) override;
   void restore(const Restoration& from, const LazyStress& so_far) override;
   void measure_series(Record& row, Stress& stress) const override;
-  void review_row(const Record& row, Concerns& concerns) const override;
   bool is_finite() const override;
 
  private:

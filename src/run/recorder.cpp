@@ -53,6 +53,7 @@ Recorder::Recorder(const System& system, const RunInput& input, const Extensions
       folder_(folder),
       ranks_(system.grid().all()),
       results_(std::move(so_far)),
+      review_(input.settings, system.scalars().potential()),
       snapshots_(ranks_.sum(Index{std::ssize(results_.column("snapshots/time"))})) {
   const auto is_there = [&](const std::string& name) {
     std::error_code unknown;
@@ -114,6 +115,19 @@ void Recorder::take_series(Concerns& concerns) {
   if (!ranks_.is_root()) return;
   results_.append("series", system_.time(), row);
   note_energies(std::ssize(results_.column("series/time")) - 1);
+  review_.review_last_row(results_, concerns);
+}
+
+void Recorder::review_end(Concerns& concerns) {
+  if (input_.settings.output.series_every > 0) {
+    review_.review_end(results_, energy_in_play_, concerns);
+    return;
+  }
+  const Record row = system_.series();
+  system_.review_row(row, concerns);
+  Results last;
+  last.append("series", system_.time(), row);
+  if (ranks_.is_root()) review_.review_last_row(last, concerns);
 }
 
 void Recorder::take_spectra(Concerns& concerns) {

@@ -8,6 +8,7 @@
 #include "run/extensions.hpp"
 #include "run/folder/folder.hpp"
 #include "run/log/progress.hpp"
+#include "run/series_review.hpp"
 
 namespace diracsea {
 
@@ -35,6 +36,9 @@ class Recorder {
   /// Takes the outputs. If a new row of the series gives a sector cause to warn, that goes into
   /// `concerns`.
   void take(Due due, Concerns& concerns);
+  /// Collective. Adds the warnings that need the whole run. A run without a series measures one row
+  /// for them, which is not recorded.
+  void review_end(Concerns& concerns);
 
   /// Writes results.h5 and the index of the snapshots.
   void save(bool finished);
@@ -63,6 +67,7 @@ class Recorder {
   const OutputFolder& folder_;
   const Communicator& ranks_;
   Results results_;
+  SeriesReview review_;
   Index snapshots_;
   Index snapshots_indexed_ = 0;
   std::map<Index, double> snapshot_times_;  // by number, of those that the user has not removed

@@ -202,10 +202,7 @@ void TimeLoop::finish() {
   if (ranks_.any(!system_.is_finite())) throw NonFiniteData("the scalar is not finite");
   const Results on_schedule = recorder.results();
   take_outputs(recorder.due_at_end());
-  // Some warnings come from a row of the series, so a run without a series measures one here.
-  if (parts_.input.settings.output.series_every == 0) {
-    system_.review_row(system_.series(), concerns_);
-  }
+  recorder.review_end(concerns_);
   system_.review_state(concerns_);  // for what the last outputs have shown
   tell_warnings();
   progress_.finish(system_.time(), recorder.drift());

@@ -125,32 +125,6 @@ void ScalarSector::measure_series(Record& row, Stress& stress) const {
       (d + 1) * row.values["energy_potential"];
 }
 
-// Warns if the fields have settled in a vacuum that lies above the oscillon threshold. The check of
-// the input cannot know that, since it sees only the lowest vacuum, and only at the start.
-void ScalarSector::review_row(const Record& row, Concerns& concerns) const {
-  if (output_.series_every == 0) return;
-  if (2 * row.values.at("oscillon_sites") <= static_cast<double>(grid_.geometry().sites())) return;
-  const double threshold = observables_.oscillon_threshold();
-  if (potential_->vacuum_energy() >= threshold) return;       // the check has said so
-  if (row.values.at("energy_potential") < threshold) return;  // motion alone lifts them above it
-  std::vector<double> valley;
-  for (const NamedField& field : model_.fields()) {
-    const double mean = row.values.at(field.name + "_mean");
-    valley.push_back(field.representation.is_complex()
-                         ? std::hypot(mean, row.values.at(field.name + "_mean_imag"))
-                         : mean);
-  }
-  potential_->settle(valley, clock_.scale_factor);
-  if (valley.empty()) return;
-  const double floor = potential_->value(valley, clock_.scale_factor);
-  if (!(floor >= threshold)) return;
-  concerns.warnings["oscillon threshold"] = fmt::format(
-      "at t = {:g}, the fields lie in a vacuum of energy density {:.6g}, which is not below "
-      "output.oscillon_threshold ({:.6g}), so the whole box counts as one oscillon. To count "
-      "oscillons there, raise the threshold.",
-      clock_.time(), floor, threshold);
-}
-
 void ScalarSector::measure_spectra(Record& row, const LazyStress& /*total*/) const {
   observables_.spectra(view(), row);
   row.values["fermion_density"] = row.values["antifermion_density"] = 0;  // as above

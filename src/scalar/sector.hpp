@@ -47,7 +47,6 @@ class ScalarSector final : public ClassicalSector {
   void measure_series(Record& row, Stress& stress) const override;
   void measure_spectra(Record& row, const LazyStress& total) const override;
   void add_snapshot(SnapshotFields& fields) const override;
-  void review_row(const Record& row, Concerns& concerns) const override;
   bool is_finite() const override { return fields_.is_finite(); }
 
  private:
