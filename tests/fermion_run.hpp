@@ -19,6 +19,7 @@ struct FermionCase {
   double ripple = 0.2;  // the size of an irregular pattern on the field and its velocity
   std::uint64_t seed = 1;
   GravityModel gravity{};
+  bool unpacked = false;  // holds each member in a field of its own, as older checkpoints do
 
   Settings settings() const {
     Settings all;
@@ -70,6 +71,7 @@ class FermionRun {
       });
     }
     system.scalars().set(0, state);
+    if (setup.unpacked) system.find<FermionSector>()->store_as_in({"state/members"});
     system.start();
   }
 

@@ -82,6 +82,9 @@ Results System::restore(const std::filesystem::path& path, const Settings* their
   std::set<const Sector*> newcomers;
   Results results = read_checkpoint(path, grid().all(), [&](const CheckpointHeader& found) {
     header = found;
+    if (auto* const fermions = context_.find<FermionSector>()) {
+      grid().all().together([&] { fermions->store_as_in(header.fields); });
+    }
     std::vector<SharedArray> fields;
     for (const auto& sector : context_.sectors) {
       std::vector<SharedArray> own = sector->state();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <optional>
+#include <utility>
 
 #include "base/timing.hpp"
 #include "fermion/bilinear_sums.hpp"
@@ -36,31 +37,32 @@ class SplitEnsemble final : public Ensemble {
         form_(plan.form),
         bundle_(bundle_size(grid, plan, model)),
         dirac_(grid, form_, model, bundle_ > 1),
-        q_(grid, bundle_ * form_.reals(), local().count() / bundle_, model.boundary),
-        p_(grid, bundle_ * form_.reals(), local().count() / bundle_, model.boundary),
+        gamma_(energy_flip(form_, grid.geometry())),
+        q_(new_half()),
+        p_(new_half()),
         backgrounds_{dirac_.new_background(), dirac_.new_background()},
-        sweep_(grid, q_.shape(), model.back_reaction && dirac_.kernel.kick_both != nullptr),
+        sweep_(grid, q_->shape(), model.back_reaction && dirac_.kernel.kick_both != nullptr),
         copy_(grid, form_, model.boundary, dirac_, backgrounds_[0]) {
     if (model.back_reaction) bilinears_.emplace(grid, form_);
     if (plan.checks_noise) even_bilinears_.emplace(grid, form_);
   }
 
-  void export_member(Index member, std::span<std::byte> bytes) const override {
-    const auto [bundle, first] = place_of(member - local().begin);
+  void export_field(Index field, std::span<std::byte> bytes) const override {
+    const auto [bundle, first] = place_of(field - local_fields().begin);
     for (int real = 0; real < 2 * form_.reals(); ++real) {
       std::byte* values = &bytes[real * grid_.block().sites() * sizeof(T)];
-      (real < form_.reals() ? q_ : p_)
+      (real < form_.reals() ? *q_ : *p_)
           .read(bundle, first + real % form_.reals(), [values](Index site, T value) {
             std::memcpy(values + site * sizeof(T), &value, sizeof(T));
           });
     }
   }
 
-  void import_member(Index member, std::span<const std::byte> bytes) override {
-    const auto [bundle, first] = place_of(member - local().begin);
+  void import_field(Index field, std::span<const std::byte> bytes) override {
+    const auto [bundle, first] = place_of(field - local_fields().begin);
     for (int real = 0; real < 2 * form_.reals(); ++real) {
       const std::byte* values = &bytes[real * grid_.block().sites() * sizeof(T)];
-      (real < form_.reals() ? q_ : p_)
+      (real < form_.reals() ? *q_ : *p_)
           .fill(bundle, first + real % form_.reals(), [values](Index site) {
             T value;
             std::memcpy(&value, values + site * sizeof(T), sizeof(T));
@@ -70,8 +72,9 @@ class SplitEnsemble final : public Ensemble {
   }
 
   void members_changed() override {
-    q_.exchange();
-    p_.exchange();
+    physical_copy_of_.reset();
+    q_->exchange();
+    p_->exchange();
     if (bilinears_) sum_bilinears(*bilinears_, 1);
     if (even_bilinears_) sum_bilinears(*even_bilinears_, 2);
   }
@@ -87,6 +90,7 @@ class SplitEnsemble final : public Ensemble {
 
   void kick(double time_of_q, double time_of_p) override {
     const Timed timed(Task::kKernel);
+    physical_copy_of_.reset();
     times_ = {form_.staggered ? -time_of_q : time_of_q, time_of_p};
     if (bilinears_) bilinears_->clear();
     kick_boundary(Half::kP);
@@ -94,9 +98,9 @@ class SplitEnsemble final : public Ensemble {
     const auto bytes = static_cast<Index>(4 * backgrounds_[0].mass.values().size_bytes());
     const Index stretches = std::min<Index>(1 + bytes / kStretchBytes, 1 + moves / 32);
     for (Index stretch = 0; stretch < stretches; ++stretch) {
-      for (Index bundle = 0; bundle < q_.members(); ++bundle) {
+      for (Index bundle = 0; bundle < q_->members(); ++bundle) {
         make_moves(bundle, share_of(moves, stretches, stretch));
-        p_.progress();
+        p_->progress();
       }
     }
     kick_boundary(Half::kQ);
@@ -107,7 +111,7 @@ class SplitEnsemble final : public Ensemble {
 
   void get_bilinears(Half source, bool noise, Index plane, Index row, double scale,
                      RowOf out) const override {
-    const RowShape& shape = q_.shape();
+    const RowShape& shape = q_->shape();
     const Coord first{shape.origin[0] + plane, shape.origin[1] + row, shape.origin[2]};
     const double on_even = form_.staggered ? staggered_sign(first) * scale : scale / 2;
     const double on_odd = form_.staggered ? -on_even : on_even;
@@ -137,27 +141,30 @@ class SplitEnsemble final : public Ensemble {
 
   void set_stored_form(const StoredForm& stored, double top) const override {
     stored_ = stored;
+    physical_copy_of_.reset();
     copy_.set_stored_form(stored, top);
   }
 
+  // U waits in its field, in the physical form, until V joins it.
   void set_member(Index member, ConstSpinorView psi) override {
-    const int count = form_.components();
-    for (int real = 0; real < form_.reals(); ++real) {
-      const double* for_q = parts_of(psi[real % count]) + real / count;
-      const double* for_p = form_.staggered ? for_q + 1 : for_q;
-      copy_.q.fill(0, real, [for_q](Index site) { return for_q[2 * site]; });
-      copy_.p.fill(0, real, [for_p](Index site) { return for_p[2 * site]; });
+    const Index field = (member - local().begin) / members_in_field();
+    physical_copy_of_.reset();
+    if (is_v_of_pair(member)) {
+      copy_out(field);
+      copy_.add_to_doubler(gamma_.value(), psi);
+    } else {
+      copy_.set(psi);
     }
-    copy_.make_stored();
-    copy_back(member - local().begin);
+    if (!is_packed() || is_v_of_pair(member)) copy_.make_stored();
+    copy_back(field);
   }
 
   void make_physical() override { change_all(&MemberCopy<T>::make_physical); }
   void make_stored() override { change_all(&MemberCopy<T>::make_stored); }
 
   std::vector<MemberSums> sums(std::vector<Field>* densities) const override {
-    q_.receive();
-    p_.receive();
+    q_->receive();
+    p_->receive();
     std::optional<RowArray<T>> local_sums;
     if (densities != nullptr) local_sums.emplace(grid_.block(), form_.dims, 3);
     const double half = form_.staggered ? 1 : 0.5;
@@ -167,6 +174,7 @@ class SplitEnsemble final : public Ensemble {
       all.push_back({per_energy * sums.energy, half * sums.scalar, half * sums.pseudoscalar,
                      per_energy * (sums.mass_term - dirac_.wilson_diagonal() * sums.scalar),
                      sums.overlap});
+      if (is_packed()) all.emplace_back();
     }
     for (int c = 0; local_sums && c <= form_.mass_components(); ++c) {
       Field& density = densities->emplace_back(grid_.block().sites());
@@ -178,63 +186,75 @@ class SplitEnsemble final : public Ensemble {
   }
 
   void get_member(Index member, SpinorView psi, SpinorView doubler) const override {
-    const int count = form_.components();
-    copy_out(member - local().begin);
-    copy_.make_physical();
-    for (int real = 0; real < form_.reals(); ++real) {
-      double* values = parts_of(psi[real % count]) + real / count;
-      double* rest = doubler.empty() ? nullptr : parts_of(doubler[real % count]) + real / count;
-      copy_.q.read(0, real, [=](Index site, double q) { values[2 * site] = q; });
-      if (form_.staggered) {
-        copy_.p.read(0, real, [=](Index site, double p) { values[2 * site + 1] = p; });
-        continue;
-      }
-      copy_.p.read(0, real, [=](Index site, double p) {
-        if (rest != nullptr) rest[2 * site] = (values[2 * site] - p) / 2;
-        values[2 * site] = (values[2 * site] + p) / 2;
-      });
+    const Index field = (member - local().begin) / members_in_field();
+    if (!is_v_of_pair(member) || physical_copy_of_ != field) {
+      copy_out(field);
+      copy_.make_physical();
+      physical_copy_of_ = field;
     }
+    if (is_v_of_pair(member)) {
+      copy_.get_doubler(gamma_, psi);
+    } else {
+      copy_.get(psi);
+    }
+    if (!doubler.empty()) copy_.get_doubler(std::nullopt, doubler);
   }
 
  private:
-  // From here on, members are numbered within this rank's share.
+  bool is_v_of_pair(Index member) const { return is_packed() && member % 2 == 1; }
 
-  /// A member's bundle, and its first component there.
-  std::pair<Index, int> place_of(Index member) const {
-    return {member / bundle_, static_cast<int>(member % bundle_) * form_.reals()};
+  std::unique_ptr<HaloArray<T>> new_half() const {
+    return std::make_unique<HaloArray<T>>(grid_, bundle_ * form_.reals(),
+                                          local_fields().count() / bundle_, model().boundary);
   }
 
+  void allocate() override {
+    q_.reset();
+    p_.reset();
+    q_ = new_half();
+    p_ = new_half();
+  }
+
+  // From here on, stored fields are numbered within this rank's share.
+
+  /// A field's bundle, and its first component there.
+  std::pair<Index, int> place_of(Index field) const {
+    return {field / bundle_, static_cast<int>(field % bundle_) * form_.reals()};
+  }
+
+  /// A packed pair has the weight of U. It is never in a bundle with others.
   std::span<const double> weights_of(Index bundle) const {
-    return std::span(weights).subspan(bundle * bundle_, bundle_);
+    return std::span(weights).subspan(bundle * bundle_ * members_in_field(), bundle_);
   }
 
-  void copy_out(Index member) const {
-    q_.shape().each_row([&](Index plane, Index row) {
-      const auto [bundle, first] = place_of(member);
-      const Index pitch = q_.shape().pitch;
-      std::copy_n(q_.row(bundle, plane, row) + first * pitch, form_.reals() * pitch,
+  void copy_out(Index field) const {
+    physical_copy_of_.reset();
+    q_->shape().each_row([&](Index plane, Index row) {
+      const auto [bundle, first] = place_of(field);
+      const Index pitch = q_->shape().pitch;
+      std::copy_n(q_->row(bundle, plane, row) + first * pitch, form_.reals() * pitch,
                   copy_.q.row(0, plane, row));
-      std::copy_n(p_.row(bundle, plane, row) + first * pitch, form_.reals() * pitch,
+      std::copy_n(p_->row(bundle, plane, row) + first * pitch, form_.reals() * pitch,
                   copy_.p.row(0, plane, row));
     });
   }
 
-  void copy_back(Index member) {
-    q_.shape().each_row([&](Index plane, Index row) {
-      const auto [bundle, first] = place_of(member);
-      const Index pitch = q_.shape().pitch;
+  void copy_back(Index field) {
+    q_->shape().each_row([&](Index plane, Index row) {
+      const auto [bundle, first] = place_of(field);
+      const Index pitch = q_->shape().pitch;
       std::copy_n(copy_.q.row(0, plane, row), form_.reals() * pitch,
-                  q_.row(bundle, plane, row) + first * pitch);
+                  q_->row(bundle, plane, row) + first * pitch);
       std::copy_n(copy_.p.row(0, plane, row), form_.reals() * pitch,
-                  p_.row(bundle, plane, row) + first * pitch);
+                  p_->row(bundle, plane, row) + first * pitch);
     });
   }
 
   void change_all(void (MemberCopy<T>::*change)()) {
-    for (Index member = 0; member < local().count(); ++member) {
-      copy_out(member);
+    for (Index field = 0; field < local_fields().count(); ++field) {
+      copy_out(field);
       (copy_.*change)();
-      copy_back(member);
+      copy_back(field);
     }
   }
 
@@ -242,8 +262,8 @@ class SplitEnsemble final : public Ensemble {
   Kick<T> kick_on(Half target, Index bundle, const Patch& patch, Index ahead) {
     const bool on_p = target == Half::kP;
     Kick<T> kick =
-        dirac_.kick_of(times_[on_p ? 0 : 1], on_p ? q_ : p_, bundle, backgrounds_[on_p ? 0 : 1],
-                       (on_p ? p_ : q_).row(bundle, 0, 0), patch);
+        dirac_.kick_of(times_[on_p ? 0 : 1], on_p ? *q_ : *p_, bundle, backgrounds_[on_p ? 0 : 1],
+                       (on_p ? *p_ : *q_).row(bundle, 0, 0), patch);
     kick.ahead = on_p ? ahead : ahead + 2 * sweep_.lag();
     return kick;
   }
@@ -277,9 +297,9 @@ class SplitEnsemble final : public Ensemble {
   /// Kicks `target` on the block's boundary sites, and starts to send them to the neighbours.
   void kick_boundary(Half target) {
     if (sweep_.shell().empty()) return;
-    HaloArray<T>& kicked = target == Half::kP ? p_ : q_;
-    (target == Half::kP ? q_ : p_).receive();
-    for (Index bundle = 0; bundle < q_.members(); ++bundle) {
+    HaloArray<T>& kicked = target == Half::kP ? *p_ : *q_;
+    (target == Half::kP ? *q_ : *p_).receive();
+    for (Index bundle = 0; bundle < q_->members(); ++bundle) {
       for (const Patch& patch : sweep_.shell()) kick_patch(target, bundle, patch);
       kicked.pack(bundle);
     }
@@ -289,13 +309,14 @@ class SplitEnsemble final : public Ensemble {
   /// Sums the bilinears of both halves over every `stride`th sample. A sample is two members.
   void sum_bilinears(BilinearSums<T>& sums, Index stride) {
     sums.clear();
-    for (Index bundle = 0; bundle < q_.members(); ++bundle) {
+    for (Index bundle = 0; bundle < q_->members(); ++bundle) {
       for (const Half half : {Half::kQ, Half::kP}) {
         for (const Patch& patch : sweep_.whole()) {
-          Kick<T> kick = dirac_.kick_of(0, half == Half::kQ ? q_ : p_, bundle, backgrounds_[0],
+          Kick<T> kick = dirac_.kick_of(0, half == Half::kQ ? *q_ : *p_, bundle, backgrounds_[0],
                                         nullptr, patch);
           kick.ahead = sweep_.paired_ahead();
-          for (Index member = bundle * bundle_; member < (bundle + 1) * bundle_; ++member) {
+          for (Index field = bundle * bundle_; field < (bundle + 1) * bundle_; ++field) {
+            const Index member = field * members_in_field();
             if ((local().begin + member) / 2 % stride == 0) {
               dirac_.kernel.square(kick, sums.at(half, patch, {&weights[member], 1}));
             }
@@ -307,23 +328,24 @@ class SplitEnsemble final : public Ensemble {
     sums.sum_over_shares();
   }
 
-  /// The sums of each member. `densities`, unless null, gains their weighted values at each site.
+  /// The sums of each field. `densities`, unless null, gains their weighted values at each site.
   std::vector<PatchSums> measure(RowArray<T>* densities) const {
-    std::vector<PatchSums> sums(local().count());
+    std::vector<PatchSums> sums(local_fields().count());
     const double passes = stored_.step == 0 ? 1 : 2;  // that add to the densities; see below
-    const auto add = [&](Range members, const HaloArray<T>& q, const HaloArray<T>& p, Index bundle,
+    const auto add = [&](Range fields, const HaloArray<T>& q, const HaloArray<T>& p, Index bundle,
                          double lag, const Sweep& sweep) {
       for (const Patch& patch : copy_.sweep().whole()) {
         Kick<T> kick = dirac_.kick_of(lag, q, bundle, backgrounds_[0], nullptr, patch);
         kick.ahead = sweep.paired_ahead() + sweep.lag();
         Stencil<T> of_p = p.stencil(bundle, patch);
-        for (Index member = members.begin; member < members.end; ++member) {
+        for (Index field = fields.begin; field < fields.end; ++field) {
           Densities<T> target;
           if (densities != nullptr) {
             target = {densities->row(0, patch.plane, patch.rows.begin),
-                      densities->shape().row_stride, static_cast<T>(weights[member] / passes)};
+                      densities->shape().row_stride,
+                      static_cast<T>(weights[field * members_in_field()] / passes)};
           }
-          dirac_.kernel.measure(kick, of_p, target, sums[member]);
+          dirac_.kernel.measure(kick, of_p, target, sums[field]);
           kick.source = kick.source.of_component(form_.reals());
           of_p = of_p.of_component(form_.reals());
         }
@@ -332,17 +354,17 @@ class SplitEnsemble final : public Ensemble {
     // A matched step conserves q.Hq + p(t - lag).H p(t + lag), which needs the stored halves alone.
     const double lag = form_.staggered ? -stored_.lag : stored_.lag;
     if (stored_.step != 0 && densities == nullptr) {
-      for (Index bundle = 0; bundle < q_.members(); ++bundle) {
-        add({bundle * bundle_, (bundle + 1) * bundle_}, q_, p_, bundle, lag, sweep_);
+      for (Index bundle = 0; bundle < q_->members(); ++bundle) {
+        add({bundle * bundle_, (bundle + 1) * bundle_}, *q_, *p_, bundle, lag, sweep_);
       }
       return sums;
     }
-    for (Index member = 0; member < local().count(); ++member) {
-      copy_out(member);
+    for (Index field = 0; field < local_fields().count(); ++field) {
+      copy_out(field);
       const auto add_copy = [&](double its_lag) {
         copy_.q.exchange();
         copy_.p.exchange();
-        add({member, member + 1}, copy_.q, copy_.p, 0, its_lag, copy_.sweep());
+        add({field, field + 1}, copy_.q, copy_.p, 0, its_lag, copy_.sweep());
       };
       if (stored_.step == 0) {
         copy_.make_physical();
@@ -352,10 +374,10 @@ class SplitEnsemble final : public Ensemble {
       // At one site, it matters on which p the H acts: either choice is wrong at first order in the
       // step, by opposite amounts. So the densities take the mean of both.
       add_copy(lag);
-      const PatchSums once = sums[member];
+      const PatchSums once = sums[field];
       copy_.kick_p(2 * stored_.lag);
       add_copy(-lag);
-      sums[member] = once;
+      sums[field] = once;
     }
     return sums;
   }
@@ -364,8 +386,9 @@ class SplitEnsemble final : public Ensemble {
   DiracForm form_;
   Index bundle_;  // the members that make up one of q_ and of p_
   DiracOperator<T> dirac_;
-  HaloArray<T> q_;
-  HaloArray<T> p_;
+  std::optional<EnergyFlip> gamma_;
+  std::unique_ptr<HaloArray<T>> q_;
+  std::unique_ptr<HaloArray<T>> p_;
   std::array<DiracBackground<T>, 2> backgrounds_;  // with q as the source, and with p
   std::array<double, 2> times_{};  // the lengths of those two kicks, with the sign of G
   Sweep sweep_;
@@ -373,19 +396,24 @@ class SplitEnsemble final : public Ensemble {
   std::optional<BilinearSums<T>> even_bilinears_;  // of the even samples, to check the noise
   mutable StoredForm stored_;
   mutable MemberCopy<T> copy_;
+  mutable std::optional<Index> physical_copy_of_;  // spares V the conversion that U has just had
 };
 
 template <class T>
 double split_ensemble_bytes(const Geometry& geometry, const Layout& layout,
                             const EnsemblePlan& plan) {
-  const Index members = share_of(plan.members, layout.ensemble, 0).count();
+  const Index fields = share_of(plan.stored_fields(), layout.ensemble, 0).count();
   const int copies_of_bilinears = layout.ensemble > 1 ? 3 : 1;  // the sum, and MPI's own
   const int mass_arrays = 2 + 2 * copies_of_bilinears * (plan.checks_noise ? 2 : 1);
-  return HaloArray<T>::bytes(geometry, layout, plan.form.reals(), 2 * members + 4) +
+  return HaloArray<T>::bytes(geometry, layout, plan.form.reals(), 2 * fields + 4) +
          HaloArray<T>::bytes(geometry, layout, plan.form.mass_components(), mass_arrays);
 }
 
 }  // namespace
+
+void Ensemble::set_packed(bool is_packed) {
+  if (std::exchange(is_packed_, is_packed) != is_packed) allocate();
+}
 
 void Ensemble::visit(const Visitor& visitor, bool with_doubler, Index stride) const {
   Spinor psi = new_spinor(plan_.form, block_);

@@ -22,7 +22,8 @@ namespace diracsea {
 /// A kick changes one half, its target, by G times the other, its source.
 enum class Half { kQ, kP };
 
-/// Sums over this rank's block for one member, before its weight.
+/// Sums over this rank's block for one member, before its weight. In a packed pair, U has those of
+/// the whole pair, U's less V's, and V has zeros.
 struct MemberSums {
   double energy = 0;        // the form of psi^+ H psi that the step conserves
   double scalar = 0;        // psi^+ beta psi
@@ -31,10 +32,22 @@ struct MemberSums {
   double norm = 0;          // the conserved form of psi^+ psi; full operator only
 };
 
+/// The members that this rank holds.
+inline Range local_members(const ProcessGrid& grid, const EnsemblePlan& plan) {
+  return plan.share(grid.ensemble().size(), grid.ensemble().rank());
+}
+
 /// The fermion state C = c + sum of w psi psi^+, as spinor fields psi that obey the Dirac equation.
 /// Each is a member of the ensemble, and has a weight w. This rank holds the members `local()` on
 /// its block; a member is always named by its global number. All calls are collective, except those
-/// on one row or on a member's bytes.
+/// on one row or on a field's bytes.
+///
+/// A *stored field* is a q and a p. It holds one member, or a packed pair: the even member U and
+/// the next one V, whose weight is the opposite, as
+///
+///     q = U + Gamma V        p = U - Gamma V        with the Gamma of EnergyFlip
+///
+/// The kicks need not know that: such a field moves, and acts on phi, as U and V together do.
 class Ensemble {
  public:
   virtual ~Ensemble() = default;
@@ -46,10 +59,20 @@ class Ensemble {
   /// The weights of the local members.
   std::vector<double> weights;
 
-  /// A member exactly as it is stored: [half][real component][site of the block], in the plan's
+  bool is_packed() const { return is_packed_; }
+  Index members_in_field() const { return is_packed_ ? 2 : 1; }
+  /// The global numbers of this rank's stored fields.
+  Range local_fields() const {
+    return {local_.begin / members_in_field(), local_.end / members_in_field()};
+  }
+  /// The ensemble begins as `plan().packs_pairs` says, but must hold an older checkpoint's members
+  /// unpacked. A change loses all members.
+  void set_packed(bool is_packed);
+
+  /// A field exactly as it is stored: [half][real component][site of the block], in the plan's
   /// precision.
-  virtual void export_member(Index member, std::span<std::byte> bytes) const = 0;
-  virtual void import_member(Index member, std::span<const std::byte> bytes) = 0;
+  virtual void export_field(Index field, std::span<std::byte> bytes) const = 0;
+  virtual void import_field(Index field, std::span<const std::byte> bytes) = 0;
   /// Call it after the last change of a member. It renews the halos and the bilinears.
   virtual void members_changed() = 0;
 
@@ -67,10 +90,10 @@ class Ensemble {
 
   /// Says how the members are stored, for the calls below. `top` bounds the energy levels.
   virtual void set_stored_form(const StoredForm& stored, double top) const = 0;
-  /// Sets a member to the physical field psi.
+  /// Sets a member to the physical field psi. Set both members of a packed pair, U before V.
   virtual void set_member(Index member, ConstSpinorView psi) = 0;
   /// Copies a member's field psi. The full operator also has a time doubler (q - p) / 2, which is
-  /// copied unless `doubler` is empty.
+  /// copied unless `doubler` is empty. For a packed pair it must be.
   virtual void get_member(Index member, SpinorView psi, SpinorView doubler) const = 0;
   /// These two convert all members from the stored form to the physical one, and back.
   virtual void make_physical() = 0;
@@ -85,17 +108,22 @@ class Ensemble {
 
  protected:
   Ensemble(const ProcessGrid& grid, const EnsemblePlan& plan, const FermionModel& model)
-      : weights(grid.members(plan.members).count()),
+      : weights(local_members(grid, plan).count()),
         plan_(plan),
         model_(model),
         block_(grid.block()),
-        local_(grid.members(plan.members)) {}
+        local_(local_members(grid, plan)),
+        is_packed_(plan.packs_pairs) {}
+
+  /// Replaces the stored fields with as many empty ones as `local_fields()` counts.
+  virtual void allocate() = 0;
 
  private:
   EnsemblePlan plan_;
   FermionModel model_;
   Block block_;
   Range local_;
+  bool is_packed_;
 };
 
 std::unique_ptr<Ensemble> make_ensemble(const ProcessGrid& grid, const EnsemblePlan& plan,

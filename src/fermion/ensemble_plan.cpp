@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/error.hpp"
+#include "fermion/dirac/energy_flip.hpp"
 
 namespace diracsea {
 namespace {
@@ -68,6 +69,7 @@ EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const 
     plan.complete = exact || (start.temperature == 0 && !start.has_table() &&
                               (start.polarisation == 0 || start.is_vacuum()));
     plan.checks_noise = start.noise_check && model.back_reaction && plan.members > 2;
+    plan.packs_pairs = energy_flip(plan.form, geometry).has_value();
   }
   return plan;
 }

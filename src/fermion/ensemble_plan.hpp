@@ -44,10 +44,19 @@ struct EnsemblePlan {
   int bytes_per_real = 8;
   /// Whether the bilinears of half the samples are also summed, for the noise check.
   bool checks_noise = false;
+  /// Whether the two members of each gaussian pair are stored as one field; see Ensemble.
+  bool packs_pairs = false;
+
+  Index stored_fields() const { return packs_pairs ? members / 2 : members; }
+  /// The members in one of `shares` shares. A packed pair is never divided.
+  Range share(Index shares, Index number) const {
+    const Range fields = share_of(stored_fields(), shares, number);
+    return packs_pairs ? Range{2 * fields.begin, 2 * fields.end} : fields;
+  }
 
   /// The spinors' own size, over all ranks.
   double bytes(const Geometry& geometry) const {
-    return 2.0 * form.reals() * bytes_per_real * static_cast<double>(members) *
+    return 2.0 * form.reals() * bytes_per_real * static_cast<double>(stored_fields()) *
            static_cast<double>(geometry.sites());
   }
 };

@@ -2,16 +2,18 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 
 #include "fermion/dirac/dirac_operator.hpp"
+#include "fermion/dirac/energy_flip.hpp"
+#include "fermion/dirac/spinor.hpp"
 #include "fermion/stored_form.hpp"
 #include "lattice/sweep.hpp"
 
 namespace diracsea {
 
-/// A working copy of one member, which converts it between the stored form and the physical one;
-/// see StoredForm.
-/// The changes of form are collective over `grid.domain()`.
+/// A working copy of one stored field, which converts it between the stored form and the physical
+/// one; see StoredForm. The changes of form are collective over `grid.domain()`.
 template <class T>
 class MemberCopy {
  public:
@@ -21,6 +23,7 @@ class MemberCopy {
       : q(grid, form.reals(), 1, boundary),
         p(grid, form.reals(), 1, boundary),
         staggered_(form.staggered),
+        unit_{{form.components(), {0, 1, 2, 3}}},
         dirac_(dirac),
         background_(background),
         sweep_(grid, q.shape()),
@@ -36,6 +39,39 @@ class MemberCopy {
     const double reach = std::pow(stored.step * top / 2, 2);
     root_ = s_power_series(0.25, reach, sizeof(T) == 4);
     inverse_root_ = s_power_series(-0.25, reach, sizeof(T) == 4);
+  }
+
+  /// Becomes the physical field psi, with no time doubler.
+  void set(ConstSpinorView psi) {
+    each_number(psi, unit_,
+                [to_p = staggered_ ? 1 : 0](T& of_q, T& of_p, const double* value, double) {
+                  of_q = static_cast<T>(value[0]);
+                  of_p = static_cast<T>(value[to_p]);
+                });
+  }
+
+  /// The time doubler (q - p) / 2 gains Gamma psi.
+  void add_to_doubler(const EnergyFlip& gamma, ConstSpinorView psi) {
+    each_number(psi, gamma, [](T& of_q, T& of_p, const double* value, double sign) {
+      of_q = static_cast<T>(of_q + sign * *value);
+      of_p = static_cast<T>(of_p - sign * *value);
+    });
+  }
+
+  void get(SpinorView psi) {
+    each_number(psi, unit_,
+                [staggered = staggered_](double of_q, double of_p, double* value, double) {
+                  value[0] = staggered ? of_q : (of_q + of_p) / 2;
+                  if (staggered) value[1] = of_p;
+                });
+  }
+
+  /// psi becomes the time doubler, times Gamma if one is given.
+  void get_doubler(const std::optional<EnergyFlip>& gamma, SpinorView psi) {
+    each_number(psi, gamma.value_or(unit_),
+                [](double of_q, double of_p, double* value, double sign) {
+                  *value = sign * (of_q - of_p) / 2;
+                });
   }
 
   void make_physical() {
@@ -61,6 +97,34 @@ class MemberCopy {
   HaloArray<T> p;
 
  private:
+  /// Calls visit(number of q, number of p, pointer into psi, sign) for each real number of the
+  /// halves. The same number of Gamma psi is the sign times the one pointed to.
+  template <class View, class Visit>
+  void each_number(View psi, const EnergyFlip& gamma, const Visit& visit) {
+    const RowShape& shape = q.shape();
+    const int count = gamma.matrix.size;
+    const auto alternates = [&](int direction) {
+      return gamma.alternating_axis >= 0 && shape.axis[direction] == gamma.alternating_axis;
+    };
+    const double along_row = alternates(RowShape::kSites) ? -1 : 1;
+    shape.each_row([&](Index plane, Index row) {
+      const Coord first{shape.origin[0] + plane, shape.origin[1] + row, shape.origin[2]};
+      bool is_odd = false;
+      for (const int direction : {0, 1, 2})
+        is_odd |= alternates(direction) && first[direction] % 2 != 0;
+      for (int real = 0; real < shape.components; ++real) {
+        const int column = gamma.matrix.real_column(real);
+        auto* values = parts_of(psi[column % count]) + 2 * shape.site(plane, row) + column / count;
+        T* of_q = q.row(0, plane, row) + real * shape.pitch;
+        T* of_p = p.row(0, plane, row) + real * shape.pitch;
+        const double on_even = is_odd != gamma.matrix.real_is_negative(real) ? -1 : 1;
+        for (Index x = 0; x < shape.length(); ++x) {
+          visit(of_q[x], of_p[x], values + 2 * x, x % 2 == 0 ? on_even : along_row * on_even);
+        }
+      }
+    });
+  }
+
   /// out = base + time G source, where a null base is zero.
   void kick(double time, HaloArray<T>& source, const RowArray<T>* base, RowArray<T>& out) const {
     source.exchange();
@@ -87,6 +151,7 @@ class MemberCopy {
   }
 
   bool staggered_;
+  EnergyFlip unit_;  // the identity, for members that are stored as they are
   const DiracOperator<T>& dirac_;
   const DiracBackground<T>& background_;
   Sweep sweep_;

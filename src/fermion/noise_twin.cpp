@@ -98,7 +98,7 @@ std::optional<SectorPlan> plan_noise_twin(const FermionSetup& setup) {
     const int real_bytes = ensemble.bytes_per_real;
     const double state =
         1.0 * ensemble.form.reals() * real_bytes *
-        static_cast<double>(share_of(ensemble.members, layout.ensemble, 0).count());
+        static_cast<double>(share_of(ensemble.stored_fields(), layout.ensemble, 0).count());
     const Work bilinears = block.sweep(0.03 * state + 4, state, real_bytes) +
                            block.share_sum(2 * ensemble.form.mass_components(), real_bytes);
     return leapfrogs * leapfrog + setup.stepping.stages() * bilinears;

@@ -13,11 +13,11 @@ std::string describe_ensemble(const EnsemblePlan& ensemble, Index pairs) {
     sampling = counted(
         pairs, ensemble.sampling == Sampling::kGaussian ? "gaussian pair" : "interlaced pair");
   }
-  return fmt::format("{}, {} operator, {} precision; {} as {} (spinor fields)",
-                     ensemble.form.wilson ? "Wilson" : "naive",
-                     ensemble.form.staggered ? "staggered" : "full",
-                     ensemble.bytes_per_real == 4 ? "single" : "double", sampling,
-                     counted(ensemble.members, "member"));
+  return fmt::format(
+      "{}, {} operator, {} precision; {} as {} (spinor fields){}",
+      ensemble.form.wilson ? "Wilson" : "naive", ensemble.form.staggered ? "staggered" : "full",
+      ensemble.bytes_per_real == 4 ? "single" : "double", sampling,
+      counted(ensemble.members, "member"), ensemble.packs_pairs ? ", packed in pairs" : "");
 }
 
 SectorMemory fermion_memory(const Geometry& geometry, const Layout& layout,
@@ -40,12 +40,13 @@ SectorMemory fermion_memory(const Geometry& geometry, const Layout& layout,
 Work fermion_work(const FermionSetup& setup, const EnsemblePlan& plan, const Layout& layout) {
   const BlockWork block(setup.geometry, layout);
   const DiracForm& form = plan.form;
-  const auto members = static_cast<double>(share_of(plan.members, layout.ensemble, 0).count());
+  const auto fields =
+      static_cast<double>(share_of(plan.stored_fields(), layout.ensemble, 0).count());
   const int real_bytes = plan.bytes_per_real;
   const double state = 2.0 * form.reals() * real_bytes;
   const double per_byte = (form.dims == 3 ? 0.045 : 0.035) * (form.staggered ? 1 : 1.7);
-  const Work pass = members * block.sweep(per_byte * state, state, real_bytes);
-  const Work faces = block.faces(members * form.reals(), real_bytes);
+  const Work pass = fields * block.sweep(per_byte * state, state, real_bytes);
+  const Work faces = block.faces(fields * form.reals(), real_bytes);
 
   Work stage = pass + 2 * faces + form.mass_components() * block.sweep(6, 48);
   if (setup.model.back_reaction) stage += block.share_sum(2 * form.mass_components(), real_bytes);
@@ -87,7 +88,7 @@ std::optional<SectorPlan> plan_fermions(const FermionSetup& setup) {
           [=](const Layout& layout) { return fermion_memory(setup.geometry, layout, ensemble); },
       .state_bytes = ensemble.bytes(setup.geometry),
       .step_work = [=](const Layout& layout) { return fermion_work(setup, ensemble, layout); },
-      .members = ensemble.members,
+      .members = ensemble.stored_fields(),
       .series_columns = 6,
       .snapshot_fields = 1 + ensemble.form.mass_components(),
       .fastest = [=](const FieldBounds& at, double h) { return fastest_fermion(setup, at, h); },

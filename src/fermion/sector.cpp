@@ -9,6 +9,8 @@
 namespace diracsea {
 namespace {
 
+constexpr const char* kMembersPath = "state/members";
+constexpr const char* kPackedPairsPath = "state/packed_pairs";
 constexpr const char* kStoredFormPath = "fermions/time_levels";
 constexpr const char* kFirstFlavoursPath = "fermions/first_flavours";  // never in a file
 
@@ -36,25 +38,26 @@ SharedArray weights_array(const ProcessGrid& grid, Ensemble& ensemble) {
   return array.from(ensemble.weights).into(ensemble.weights);
 }
 
-/// Shaped [member][half][real component][lattice].
+/// Shaped [member or packed pair][half][real component][lattice].
 SharedArray members_array(const ProcessGrid& grid, Ensemble& ensemble) {
   const EnsemblePlan& plan = ensemble.plan();
   const Index reals = plan.form.reals();
-  SharedArray array = lattice_array("state/members", grid);
-  array.shape.insert(array.shape.begin(), {plan.members, 2, reals});
-  array.part.origin.insert(array.part.origin.begin(), {ensemble.local().begin, 0, 0});
-  array.part.extent.insert(array.part.extent.begin(), {ensemble.local().count(), 2, reals});
+  SharedArray array = lattice_array(ensemble.is_packed() ? kPackedPairsPath : kMembersPath, grid);
+  const Index fields = plan.members / ensemble.members_in_field();
+  array.shape.insert(array.shape.begin(), {fields, 2, reals});
+  array.part.origin.insert(array.part.origin.begin(), {ensemble.local_fields().begin, 0, 0});
+  array.part.extent.insert(array.part.extent.begin(), {ensemble.local_fields().count(), 2, reals});
   array.is_copy = false;
   array.bytes_per_real = plan.bytes_per_real;
   const Index size = 2 * reals * grid.block().sites() * plan.bytes_per_real;
-  array.give = [&ensemble, size](Range members, std::span<std::byte> buffer) {
-    for (Index i = 0; i < members.count(); ++i) {
-      ensemble.export_member(members.begin + i, buffer.subspan(i * size, size));
+  array.give = [&ensemble, size](Range part, std::span<std::byte> buffer) {
+    for (Index i = 0; i < part.count(); ++i) {
+      ensemble.export_field(part.begin + i, buffer.subspan(i * size, size));
     }
   };
-  array.take = [&ensemble, size](Range members, std::span<const std::byte> buffer) {
-    for (Index i = 0; i < members.count(); ++i) {
-      ensemble.import_member(members.begin + i, buffer.subspan(i * size, size));
+  array.take = [&ensemble, size](Range part, std::span<const std::byte> buffer) {
+    for (Index i = 0; i < part.count(); ++i) {
+      ensemble.import_field(part.begin + i, buffer.subspan(i * size, size));
     }
   };
   return array;
@@ -153,6 +156,10 @@ std::string FermionSector::start(const LazyStress& /*so_far*/) {
   initial_noise_.by_group = charge_noise(*this);
   std::ranges::copy(occupation_noise(*this), std::back_inserter(initial_noise_.by_group));
   return remark;
+}
+
+void FermionSector::store_as_in(const std::set<std::string>& fields) {
+  ensemble_->set_packed(ensemble_->plan().packs_pairs && !fields.contains(kMembersPath));
 }
 
 std::vector<SharedArray> FermionSector::state() {

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <set>
+#include <string>
 #include <vector>
 
 #include "fermion/initial_noise.hpp"
@@ -64,6 +66,9 @@ class FermionSector final : public Sector {
   double largest_mass() const;
   /// Tells the ensemble how its members are stored now; observers call it first. Collective.
   void prepare_to_observe() const { tell_ensemble(stored_form(), mass_law()); }
+
+  /// Makes room for the members as a checkpoint with these fields holds them: packed or not.
+  void store_as_in(const std::set<std::string>& fields);
 
   std::string start(const LazyStress& so_far) override;
   std::vector<SharedArray> state() override;

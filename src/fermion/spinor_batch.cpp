@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "fermion/ensemble.hpp"
+
 namespace diracsea {
 namespace {
 
@@ -18,7 +20,7 @@ Index members_in_batch(const Geometry& geometry, const Layout& layout, const Ens
   const double each = kCopies * spinors_each * plan.form.components() * sizeof(Complex) *
                       static_cast<double>(sites);
   return std::clamp<Index>(static_cast<Index>(allowed / each), 1,
-                           share_of(plan.members, layout.ensemble, 0).count());
+                           plan.share(layout.ensemble, 0).count());
 }
 
 }  // namespace
@@ -26,12 +28,12 @@ Index members_in_batch(const Geometry& geometry, const Layout& layout, const Ens
 SpinorBatch::SpinorBatch(const ProcessGrid& grid, const EnsemblePlan& plan, int spinors_each)
     : components_(plan.form.components()),
       fields_each_(spinors_each * components_),
-      first_member_(grid.members(plan.members).begin),
+      first_member_(local_members(grid, plan).begin),
       capacity_(members_in_batch(grid.geometry(), grid.layout(), plan, spinors_each)),
       fields_(capacity_ * fields_each_),
       fft_(grid) {
   for (ComplexField& field : fields_) field.resize(grid.block().sites());
-  const Index end = grid.members(plan.members).end;
+  const Index end = local_members(grid, plan).end;
   for (Index first = first_member_; first < end; first += capacity_) {
     runs_.push_back({first, std::min(first + capacity_, end)});
   }

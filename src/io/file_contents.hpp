@@ -12,7 +12,7 @@
 namespace diracsea {
 
 /// Raise it with any change that an older program would misread, and keep reading the older files.
-inline constexpr Index kFormatVersion = 2;
+inline constexpr Index kFormatVersion = 3;
 
 /// The attribute that holds the checksum of a file or of one dataset. The sum leaves it out.
 inline constexpr const char* kChecksumName = "checksum";

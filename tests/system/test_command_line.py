@@ -78,7 +78,7 @@ def test_every_file_names_its_versions_and_input(plain_run):
     assert len(paths) == 6
     for path in paths:
         with h5py.File(path, "r") as file:
-            assert file.attrs["format_version"] == 2
+            assert file.attrs["format_version"] == 3
             assert file.attrs["code_version"].startswith("1.")
             assert file["input"][()].decode() == (plain_run.directory / "input.yaml").read_text()
 

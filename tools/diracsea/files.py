@@ -10,7 +10,7 @@ import h5py
 
 Result = TypeVar("Result")
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 RETRY_SECONDS = (0.05, 0.25)  # over NFS, a read fails when the running job replaces the file
 
 # These errors mean damage: a folder stands where a file should, or the file holds a bad offset.

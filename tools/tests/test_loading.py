@@ -36,8 +36,8 @@ def test_only_a_running_job_may_have_a_half_written_snapshot(tmp_path):
 
 def test_a_newer_format_is_refused(tmp_path):
     with h5py.File(write_run(tmp_path) / "results.h5", "r+") as file:
-        file.attrs["format_version"] = 3
-    with pytest.raises(diracsea.DataError, match="format 3"):
+        file.attrs["format_version"] = 99
+    with pytest.raises(diracsea.DataError, match="format 99"):
         diracsea.load(tmp_path)
 
 

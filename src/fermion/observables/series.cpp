@@ -1,4 +1,5 @@
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include "fermion/dirac/free_dirac.hpp"
@@ -76,9 +77,11 @@ double exact_mean(const FermionSector& fermions, const InLevel& in_level) {
          grid.domain().sum(sum);
 }
 
-/// The rms size of the full operator's time doubler, relative to the field's.
+/// The rms size of the full operator's time doubler, relative to the field's. A packed pair
+/// has a member in its place.
 double time_doubler(const FermionSector& fermions) {
   const Ensemble& ensemble = fermions.ensemble();
+  if (ensemble.is_packed()) return std::numeric_limits<double>::quiet_NaN();
   const auto norm_of = [](const Spinor& psi) {
     double norm = 0;
     for (const ComplexField& component : psi) {

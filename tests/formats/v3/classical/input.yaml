@@ -1,0 +1,75 @@
+lattice:
+  size: [6, 4]
+  spacing: 1
+time:
+  end: 1
+  step: 0.1
+  order: 2
+  substeps: auto
+  clock: conformal
+seed: 1
+scalar:
+  field: real
+  potential:
+    type: quartic
+    mu2: -0.25
+    lambda: 3
+  initial:
+    - type: homogeneous
+      value: vev
+      velocity: 0
+    - type: noise
+      spectrum: flat
+      occupation: 0.05
+      cutoff: auto
+      centre: 0
+      width: 1
+      path: none
+      mass: auto
+      nested: false
+extra_scalars: {}
+fermions:
+  enabled: auto
+  coupling: 0
+  mass: 0
+  flavours: 1
+  discretisation: naive
+  wilson_r: 1
+  boundary: antiperiodic
+  renormalisation_mass: auto
+  back_reaction: true
+  precision: double
+  operator: auto
+  initial:
+    vacuum: mean
+    resolution: auto
+    temperature: 0
+    chemical_potential: 0
+    polarisation: 0
+    table: none
+  ensemble:
+    sampling: gaussian
+    pairs: 20
+    noise_check: false
+gravity:
+  expansion: fixed
+  planck_mass: 1
+  hubble: 0.1
+  equation_of_state: auto
+  waves: false
+parallel:
+  domain: auto
+  ensemble: auto
+output:
+  series_every: 0.5
+  spectra_every: 1
+  snapshots_every: 1
+  oscillon_threshold: auto
+  oscillon_count: true
+  oscillon_catalogue: false
+  particles: mean
+checkpoint:
+  every: 0
+  wall_minutes: 30
+  at_end: true
+  keep: 2
