@@ -23,16 +23,22 @@ std::vector<std::string> names_of(const std::vector<T>& types) {
   return names;
 }
 
-/// Whether the built-in `type` has each key of `map`, and takes its value.
+/// Whether the program can have written `map` for the built-in `type`: it has the keys that are
+/// required and no unknown one, and each value has the form in which that key is written.
 bool takes_keys(ScalarStart type, const Node& map) {
   const int any_dims = 0;
   const std::filesystem::path folder;
   const Keys rows = type.keys({any_dims, {kComplexScalar, ""}, {folder}});
+  const auto is_missing = [&](const Key& row) {
+    return !row.example.empty() && map.find(row.name) == nullptr;
+  };
+  if (std::ranges::any_of(rows, is_missing)) return false;
   return std::ranges::all_of(map.children, [&](const Node& entry) {
     const auto row = std::ranges::find(rows, folded(entry.key), &Key::name);
     try {
-      if (row != rows.end()) row->read(entry);
-      return row != rows.end();
+      if (row == rows.end()) return false;
+      row->read(entry);
+      return entry.is_list() || !row->write().starts_with('[');
     } catch (const BadText&) {
       return false;
     }

@@ -157,6 +157,16 @@ def test_the_false_vacuum_can_be_chosen(program):
     assert phi[100] == pytest.approx(2 * np.pi - np.arcsin(0.2), abs=0.1)
 
 
+@pytest.mark.parametrize("formula, vacuum", [
+    ("phi^2/2 - phi^3/2 + phi^4/800", 0), ("phi^2/2 - phi^3/2 + phi^4/800 - 0.01*phi", 0.01015467),
+    ("phi^2/2 - phi^4/4 + 1e-6*phi^6", 0), ("(phi^2 - 1)^2/4 - 0.3848*phi", -0.5849),
+    ("(phi^2 - 1)^2/4 + 0.3848*phi", 0.5849)])
+def test_a_false_vacuum_behind_a_tiny_barrier_is_found(program, formula, vacuum):
+    run = program.run(source([4000], 0.1, formula, bubbles(profile="thermal")))
+    assert run.snapshots[0]["phi"][0] == pytest.approx(vacuum, rel=2e-4, abs=1e-12)
+    assert np.ptp(run.snapshots[0]["phi"]) > 0.01
+
+
 def sextic_ball(x, omega):
     k2 = 1 - omega**2
     return np.sqrt(4 * k2 / (1 + np.sqrt((4 * omega**2 - 1) / 3) * np.cosh(2 * np.sqrt(k2) * x)))

@@ -265,6 +265,22 @@ TEST_F(InputTest, AProgramsOwnStartWinsOverALaterBuiltInOne) {
             Words{"scalar.initial.0.height: was 2, now 1"});
 }
 
+TEST_F(InputTest, AProgramsOwnSolitonsWinThoughTheirKeysLookBuiltIn) {
+  for (const CustomStart& start :
+       {CustomStart{"q_ball", {{"phase", 1}}}, CustomStart{"bubbles", {{"count", 2}}},
+        CustomStart{"q_ball", {{"frequency", 0.8}, {"velocity", 0.1}}}}) {
+    const auto run = [&](const std::string& keys) {
+      const std::string term = fmt::format("scalar.initial={{type: {}{}}}", start.name, keys);
+      return read(kCleanInput, {term}, CustomStartTypes{start}).point(0);
+    };
+    const RunInput first = run("");
+    EXPECT_NE(first.settings.scalar_start[0].as<CustomStart>(), nullptr);
+    EXPECT_EQ(physics_changes(first.text, first.text), Words{});
+    const RunInput second = run(fmt::format(", {}: 5", start.parameters.begin()->first));
+    EXPECT_EQ(physics_changes(first.text, second.text).size(), 1);
+  }
+}
+
 TEST_F(InputTest, RefusesTheLandauPoleOnlyWithBackReaction) {
   const std::string text =
       "lattice: {size: [4, 4, 4]}\ntime: {end: 0}\n"

@@ -8,7 +8,7 @@ from diracsea.plot.style import COLOURS, ordered_colours, page
 
 from .study import COUPLING, Study
 
-QUICK = {"lattice.size": [24] * 3, "lattice.spacing": 0.8, "time.end": 12,
+QUICK = {"lattice.size": [24] * 3, "lattice.spacing": 0.85, "time.end": 12,
          "scalar.initial.0.centres": [[4, 4, 9.6], [13, 14, 9.6]]}
 
 

@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <functional>
 #include <numbers>
 #include <utility>
+#include <variant>
 
 #include "potential/vacua.hpp"
 #include "scalar/starts/bisection.hpp"
@@ -29,10 +32,10 @@ double without_round_off(double minimum, double origin) {
   return std::abs(minimum) < 1e-12 * std::abs(origin) ? 0 : minimum;
 }
 
-/// The minimum into which a field at `guess` would slide.
-double minimum_downhill(double guess, const TermContext& context) {
-  const auto slope = [&](double phi) { return context.potential.derivative(phi).real(); };
-  if (slope(guess) == 0) return guess;
+/// The minimum into which a field at `guess` would slide, if there is one.
+std::optional<double> minimum_downhill(double guess, const Potential& potential) {
+  const auto slope = [&](double phi) { return potential.derivative(phi).real(); };
+  if (!(std::abs(slope(guess)) > 0)) return guess;
   const double direction = slope(guess) < 0 ? 1 : -1;
   const auto rises = [&](double phi) { return direction * slope(phi) > 0; };
   double distance = std::max(1e-9 * std::abs(guess), kLeastFieldDistance);
@@ -42,8 +45,25 @@ double minimum_downhill(double guess, const TermContext& context) {
     last = next;
     distance *= kFieldDistanceGrowth;
   }
-  context.refuse("false_vacuum",
-                 fmt::format("the potential has no minimum downhill from {:g}", guess));
+  return std::nullopt;
+}
+
+/// The first minimum on a fine grid from `vev` through 0 to -2 vev. The search for the neighbouring
+/// vacuum takes longer strides, and misses one whose barrier has almost vanished.
+std::optional<double> shallow_minimum(const Potential& potential) {
+  constexpr int kPoints = 30'000;
+  const double vev = potential.vev();
+  const auto at = [&](int i) { return vev * (1 - 3.0 * i / kPoints); };
+  const auto rises = [&](double phi) { return vev * potential.derivative(phi).real() < 0; };
+  bool has_fallen = false;
+  for (int i = 1; i <= kPoints && vev != 0; ++i) {
+    if (!rises(at(i))) {
+      has_fallen = true;
+    } else if (has_fallen) {
+      return without_round_off(last_before(at(i - 1), at(i), rises), vev);
+    }
+  }
+  return std::nullopt;
 }
 
 /// The bounce out of `vacuum`. If there is one on each side, it is the one of less action.
@@ -101,28 +121,40 @@ int bounce_dimensions(const BubbleStart& start, const TermContext& context) {
   return lump_dimensions(context) + (start.profile == BubbleStart::Profile::kCritical ? 1 : 0);
 }
 
-/// Unless it is given, the false vacuum is `vev` where the potential falls lower than that, as it
-/// does without a lowest minimum. Else it is the minimum next to `vev`.
+/// Unless it is given, the false vacuum is the first of these that can decay:
+/// - `vev`, where the potential falls lower than that without a lowest minimum;
+/// - the minimum next to `vev`;
+/// - the one at or near 0, whose barrier is tiny beside `vev` after strong supercooling;
+/// - a shallow one.
 Nucleation nucleation_of(const BubbleStart& start, const TermContext& context) {
   const Potential& potential = context.potential;
   const int dims = bounce_dimensions(start, context);
-  if (!start.false_vacuum && !potential.has_minimum()) {
+  if (start.false_vacuum) {
+    const auto vacuum = minimum_downhill(*start.false_vacuum, potential);
+    if (!vacuum) context.refuse("false_vacuum", "the potential has no minimum downhill from there");
+    auto decay = decay_of(*vacuum, potential, dims);
+    if (auto* found = std::get_if<Nucleation>(&decay)) return std::move(*found);
+    refuse_bubbles(std::get<NoBounce>(decay), *vacuum, dims, "false_vacuum", context);
+  }
+  if (!potential.has_minimum()) {
     context.refuse("type", "bubbles need a false vacuum, but this potential has no minimum");
   }
-  double vacuum =
-      start.false_vacuum ? minimum_downhill(*start.false_vacuum, context) : potential.vev();
-  auto decay = decay_of(vacuum, potential, dims);
-  const auto* reason = std::get_if<NoBounce>(&decay);
-  if (!start.false_vacuum && reason != nullptr && *reason != NoBounce::kNoSolution) {
-    if (const auto next = neighbouring_vacuum(potential)) {
-      vacuum = without_round_off(*next, vacuum);
-      decay = decay_of(vacuum, potential, dims);
-    }
+  const double vev = potential.vev();
+  const std::array<std::function<std::optional<double>()>, 4> searches{
+      [&] { return vev; }, [&] { return neighbouring_vacuum(potential); },
+      [&] { return minimum_downhill(0, potential); }, [&] { return shallow_minimum(potential); }};
+  std::pair<NoBounce, double> failure{NoBounce::kNothingLower, vev};
+  for (const auto& search : searches) {
+    const std::optional<double> minimum = search();
+    if (!minimum) continue;
+    const double vacuum = without_round_off(*minimum, vev);
+    auto decay = decay_of(vacuum, potential, dims);
+    if (auto* found = std::get_if<Nucleation>(&decay)) return std::move(*found);
+    // Without a barrier, the search has found a hilltop or a slope rather than a vacuum.
+    const NoBounce reason = std::get<NoBounce>(decay);
+    if (reason != NoBounce::kNoBarrier && reason > failure.first) failure = {reason, vacuum};
   }
-  if (const auto* why = std::get_if<NoBounce>(&decay)) {
-    refuse_bubbles(*why, vacuum, dims, start.false_vacuum ? "false_vacuum" : "type", context);
-  }
-  return std::get<Nucleation>(std::move(decay));
+  refuse_bubbles(failure.first, failure.second, dims, "type", context);
 }
 
 Index bubble_count(const BubbleStart& start) {

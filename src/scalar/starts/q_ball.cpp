@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <variant>
 
 #include "scalar/starts/round_lump.hpp"
 #include "scalar/starts/shooting.hpp"
@@ -37,7 +38,8 @@ double lowest_q_ball_frequency(const Potential& potential) {
                    "a Q-ball needs a potential with a minimum at 0, where the field has a mass");
   }
   const double mass = std::sqrt(mass2);
-  const double lowest = lowest_q_ball_frequency(context.potential);
+  double lowest = lowest_q_ball_frequency(context.potential);
+  if (lowest < 1e-9 * std::min(mass, std::abs(frequency))) lowest = 0;  // V flattens for good
   if (lowest > mass * (1 - 1e-6)) {
     context.refuse("type",
                    "this potential has no Q-balls, since it nowhere lies below its own mass term: "
