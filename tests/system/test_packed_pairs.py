@@ -26,10 +26,12 @@ def assert_within_the_mixing(packed, unpacked):
         allowed = 3 * MIXING * unpacked[f"series/{error}"].max()
         name = f"series/{name}"
         np.testing.assert_allclose(packed[name], unpacked[name], 0, allowed, err_msg=name)
-    # The errors of these leave out the start's noise. A member gains the other's time doubler.
+    # The errors of these leave out the start's noise. A member gains the other's time doubler d,
+    # so n = |U|^2 changes by at most 2 |U| |d|. A band holds two levels for each unit of volume.
     doubler = unpacked["series/time_doubler"].max()
     for name in "spectra/fermion_density", "spectra/antifermion_density":
-        np.testing.assert_allclose(packed[name], unpacked[name], doubler, err_msg=name)
+        allowed = 2 * doubler * np.sqrt(2 * unpacked[name].max())
+        np.testing.assert_allclose(packed[name], unpacked[name], 0, allowed, err_msg=name)
 
 
 def test_a_seed_gives_the_run_of_release_2(program):
