@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "potential/polynomial_fit.hpp"
+#include "fermion/sea/polynomial_fit.hpp"
 
 namespace diracsea {
 

@@ -12,14 +12,6 @@ NumericFormula::NumericFormula(const FormulaSource& formula)
           parse_formula(formula),
           std::vector<int>(std::max<std::size_t>(formula.variables.size(), 1), 1))) {}
 
-double NumericFormula::operator()(std::span<const double> point) const {
-  std::vector<const double*> variables;
-  for (const double& coordinate : point) variables.push_back(&coordinate);
-  double value = 0;
-  add_values(variables, 1, &value);
-  return value;
-}
-
 void NumericFormula::add_values(std::span<const double* const> variables, Index count,
                                 double* out) const {
   const Field zeros(variables.empty() ? count : 0);

@@ -17,9 +17,7 @@ class NumericFormula {
   /// Throws InputError with the place of the mistake.
   explicit NumericFormula(const FormulaSource& formula);
 
-  /// `point` holds one number for each variable.
-  double operator()(std::span<const double> point) const;
-  /// out[i] += the value at variables[0][i], variables[1][i], ... It is far faster for many points.
+  /// out[i] += the value at variables[0][i], variables[1][i], ...
   void add_values(std::span<const double* const> variables, Index count, double* out) const;
 
  private:

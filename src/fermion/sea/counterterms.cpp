@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "fermion/sea/cell_table.hpp"
 #include "fermion/sea/sea_modes.hpp"
 #include "fermion/sea/sea_moments.hpp"
 #include "fermion/sea/wilson_cells.hpp"
-#include "potential/cell_table.hpp"
 
 namespace diracsea {
 namespace {
@@ -55,9 +55,8 @@ class WilsonCorners final : public LocalEnergy {
     const double extra_bits = std::clamp(std::ceil(std::log2(std::abs(fermions.r()))), 0.0, 5.0);
     for (int corner = 0; corner < sea.corners(); ++corner) {
       tables_.emplace_back(std::move(energies[corner]),
-                           CellTable::Design{.argument = {0, -1, sea.corner_mass(corner)},
+                           CellTable::Design{.argument = {sea.corner_mass(corner)},
                                              .bits = 4 + static_cast<int>(extra_bits),
-                                             .terms = local::CellForce::kManyTerms,
                                              .tolerance = kSeaTolerance});
     }
   }
@@ -83,10 +82,9 @@ std::shared_ptr<const LocalEnergy> naive_counterterm(SeaEnergy energy, bool comp
   const double least = std::ranges::min(energy.modes, {}, &SeaMode::momentum2).momentum2;
   const double offset = least == 0 ? 0 : std::ldexp(1, std::ilogb(least));
   return std::make_shared<CellTable>(std::move(energy),
-                                     CellTable::Design{.argument = {0, -1, offset, true},
+                                     CellTable::Design{.argument = {offset, true},
                                                        .is_complex = complex_mass,
                                                        .bits = 5,
-                                                       .terms = local::CellForce::kFewTerms,
                                                        .tolerance = kSeaTolerance});
 }
 

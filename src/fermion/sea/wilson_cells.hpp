@@ -4,10 +4,10 @@
 #include <vector>
 
 #include "fermion/model.hpp"
+#include "fermion/sea/polynomial_fit.hpp"
 #include "fermion/sea/sea_modes.hpp"
 #include "fermion/sea/stepped_energy.hpp"
-#include "potential/local_kernels.hpp"
-#include "potential/polynomial_fit.hpp"
+#include "fermion/sea/table_kernel.hpp"
 
 namespace diracsea {
 

@@ -20,9 +20,7 @@ class PolynomialFit {
   const std::vector<double>& nodes() const { return nodes_; }
 
   /// The coefficients in x of the polynomial that takes `values` where x = centre + radius * node.
-  /// Its degree drops while the last Chebyshev coefficient is smaller than `negligible`.
-  std::vector<double> through(std::span<const double> values, double centre, double radius,
-                              double negligible = 0) const;
+  std::vector<double> through(std::span<const double> values, double centre, double radius) const;
 
  private:
   std::vector<double> nodes_;

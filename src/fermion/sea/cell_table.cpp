@@ -1,4 +1,4 @@
-#include "potential/cell_table.hpp"
+#include "fermion/sea/cell_table.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -24,17 +24,13 @@ CellTable::CellTable(Curve exact, const Design& design)
       exact_(std::move(exact)),
       at_zero_(exact_(0)),
       tolerance_(design.tolerance),
-      fit_(design.terms),
-      force_{design.argument,
-             design.bits,
-             design.terms,
-             std::vector<std::uint16_t>(std::size_t{1} << (kSignAndExponentBits + design.bits)),
-             std::vector(kFirstFreeSlot * design.terms, std::numeric_limits<double>::quiet_NaN()),
-             std::vector(kFirstFreeSlot * (design.terms + 2),
-                         std::numeric_limits<double>::quiet_NaN())} {}
-
-inline Complex CellTable::mass_at(Complex phi) const {
-  return force_.argument.mass - force_.argument.coupling * phi;
+      fit_(local::CellForce::terms_for(design.argument.is_squared)) {
+  constexpr double kNoPolynomial = std::numeric_limits<double>::quiet_NaN();
+  force_.argument = design.argument;
+  force_.bits = design.bits;
+  force_.slots.resize(std::size_t{1} << (kSignAndExponentBits + design.bits));
+  force_.slopes.resize(kFirstFreeSlot * force_.terms(), kNoPolynomial);
+  force_.energies.resize(kFirstFreeSlot * (force_.terms() + 2), kNoPolynomial);
 }
 
 inline std::size_t CellTable::slot_of(double argument) const {
@@ -49,7 +45,7 @@ void CellTable::add_values(const KickSpan& span, double* out) const {
   std::vector<local::MissedSite> none;
   for (const auto& [site, argument] : missed_) {
     if (slot_of(argument) == kExactSlot) {
-      out[site] += exact_at(mass_at(span.phi_at(site))).value;
+      out[site] += exact_at(span.phi_at(site)).value;
     } else {
       add_by_cells(force_, span.only(site), out + site, none);
     }
@@ -88,7 +84,7 @@ std::size_t CellTable::fill(std::uint64_t key) const {
   }
   const std::vector<double> slope = fit_.through(samples, 0, half);
   std::vector<double> energy{0};
-  for (int n = 0; n < force_.terms; ++n) energy.push_back(unit * slope[n] / (n + 1));
+  for (int n = 0; n < force_.terms(); ++n) energy.push_back(unit * slope[n] / (n + 1));
   const Derivatives start = sample_at(-half);
   energy[0] = start.value - horner(energy, -half);
 
@@ -137,10 +133,9 @@ Derivatives CellTable::exact_at(Complex mass) const {
   return x == 0 ? at_zero_ : exact_(x);
 }
 
-Complex CellTable::exact_derivative(Complex phi) const {
-  const Complex mass = mass_at(phi);
+Complex CellTable::exact_derivative(Complex mass) const {
   const Derivatives exact = exact_at(mass);
-  const double slope = -force_.argument.coupling * exact.slope;
+  const double slope = exact.slope;
   if (!force_.argument.is_squared) return slope;
   if (mass == 0.0) return std::isfinite(exact.value) ? Complex() : Complex(slope, slope);
   return slope * (mass / std::abs(mass));

@@ -20,11 +20,9 @@ inline double modulus_of(Complex z) {
   return std::isnormal(square) ? std::sqrt(square) : std::abs(z);
 }
 
-/// A table's argument: M + offset, or |M|^2 + offset if squared, with M = mass - coupling * phi.
-/// A complex field needs the square.
+/// A table's argument: M + offset, or |M|^2 + offset if squared. A complex M needs the square.
+/// The spans of these kernels hold the fermions' mass M in place of phi.
 struct TableArgument {
-  double mass = 0;
-  double coupling = -1;
   double offset = 0;
   bool is_squared = false;
 };
@@ -33,16 +31,16 @@ struct TableArgument {
 /// and first `bits` binary digits are the key of its cell. The remaining digits give the
 /// polynomial's variable: the distance from the middle of the cell, in units of 2^exponent.
 struct CellForce {
-  static constexpr int kFewTerms = 6;
-  static constexpr int kManyTerms = 8;
+  /// The number of coefficients in a cell.
+  static constexpr int terms_for(bool is_squared) { return is_squared ? 6 : 8; }
 
   TableArgument argument;
   int bits = 0;
-  int terms = 0;                     // kFewTerms or kManyTerms
   std::vector<std::uint16_t> slots;  // by key
   std::vector<double> slopes;        // [slot][term]; NaN for a cell that has no polynomial
   std::vector<double> energies;      // [slot][terms + 2], of which the last is 0; NaN likewise
 
+  int terms() const { return terms_for(argument.is_squared); }
   int shift() const { return std::numeric_limits<double>::digits - 1 - bits; }
   double half_cell() const { return 0.5 / (1 << bits); }
   std::uint64_t key_of(double x) const { return std::bit_cast<std::uint64_t>(x) >> shift(); }

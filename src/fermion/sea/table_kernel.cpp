@@ -1,8 +1,8 @@
+#include "fermion/sea/table_kernel.hpp"
 #include "lattice/vector_target.hpp"
-#include "potential/local_kernels.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "potential/local_table_kernel.cpp"
+#define HWY_TARGET_INCLUDE "fermion/sea/table_kernel.cpp"
 #include <hwy/foreach_target.h>
 
 #include "potential/local_sweep-inl.hpp"
@@ -62,17 +62,10 @@ struct CellKernel {
   Index sites;
   std::vector<MissedSite>* missed;
 
-  /// Rounds the product, as FermionModel::mass_at does, so that both put a kink in one place.
-  HWY_INLINE Vector mass(const KickSpan& span, int component, Index site) const {
-    const Vector product = hn::MulAdd(hn::LoadU(kTag, span.phi[component] + site),
-                                      hn::Set(kTag, argument.coupling), hn::Zero(kTag));
-    return hn::Set(kTag, component == 0 ? argument.mass : 0) - product;
-  }
-
   HWY_INLINE Vector argument_at(const KickSpan& span, Index site) const {
     Vector sum = hn::Set(kTag, argument.offset);
     for (int c = kComponents - 1; c >= 0; --c) {
-      const Vector m = mass(span, c, site);
+      const Vector m = hn::LoadU(kTag, span.phi[c] + site);
       sum = kSquared ? hn::MulAdd(m, m, sum) : m + sum;
     }
     return sum;
@@ -122,8 +115,9 @@ struct CellKernel {
         note_missed(x, hn::IfThenElseZero(lost, hn::Set(kTag, 1)), first_site + i, sites, *missed);
       }
       for (int c = 0; c < kWritten; ++c) {
-        const Vector factor = kSquared && !kValues ? hn::Set(kTag, scale) * mass(span, c, site + i)
-                                                   : hn::Set(kTag, scale);
+        const Vector factor = kSquared && !kValues
+                                  ? hn::Set(kTag, scale) * hn::LoadU(kTag, span.phi[c] + site + i)
+                                  : hn::Set(kTag, scale);
         const Vector pi = hn::LoadU(kTag, span.pi[c] + site + i);
         hn::StoreU(hn::IfThenElse(lost, pi, hn::NegMulAdd(factor, result, pi)), kTag,
                    span.pi[c] + site + i);
@@ -132,51 +126,42 @@ struct CellKernel {
   }
 };
 
-template <int kComponents, bool kSquared, int kTerms, bool kValues>
+template <int kComponents, bool kSquared, bool kValues>
 void sweep_cells(const CellForce& force, const KickSpan& span, double scale,
                  std::vector<MissedSite>& missed) {
+  constexpr int kTerms = CellForce::terms_for(kSquared);
   CellKernel<kComponents, kSquared, kValues ? kTerms + 2 : kTerms, kValues> kernel{
       force.argument,
       force.shift(),
       1 + force.half_cell(),
       force.slots.data(),
       kValues ? force.energies.data() : force.slopes.data(),
-      kValues ? -1 : (kSquared ? -2 : -1) * force.argument.coupling * scale,
+      kValues ? -1 : (kSquared ? 2 : 1) * scale,
       span.count,
       &missed};
   sweep<kComponents, 8, decltype(kernel)::kWritten>(span, kernel);
 }
 
-template <int kTerms, bool kValues>
+template <bool kValues>
 void choose_argument(const CellForce& force, const KickSpan& span, double scale,
                      std::vector<MissedSite>& missed) {
   if (span.phi[1] != nullptr) {
-    sweep_cells<2, true, kTerms, kValues>(force, span, scale, missed);
+    sweep_cells<2, true, kValues>(force, span, scale, missed);
   } else if (force.argument.is_squared) {
-    sweep_cells<1, true, kTerms, kValues>(force, span, scale, missed);
+    sweep_cells<1, true, kValues>(force, span, scale, missed);
   } else {
-    sweep_cells<1, false, kTerms, kValues>(force, span, scale, missed);
-  }
-}
-
-template <bool kValues>
-HWY_INLINE void choose_terms(const CellForce& force, const KickSpan& span, double scale,
-                             std::vector<MissedSite>& missed) {
-  if (force.terms == CellForce::kFewTerms) {
-    choose_argument<CellForce::kFewTerms, kValues>(force, span, scale, missed);
-  } else {
-    choose_argument<CellForce::kManyTerms, kValues>(force, span, scale, missed);
+    sweep_cells<1, false, kValues>(force, span, scale, missed);
   }
 }
 
 void cell_kick(const CellForce& force, const KickSpan& span, double scale,
                std::vector<MissedSite>& missed) {
-  choose_terms<false>(force, span, scale, missed);
+  choose_argument<false>(force, span, scale, missed);
 }
 
 void cell_values(const CellForce& force, const KickSpan& span, double* out,
                  std::vector<MissedSite>& missed) {
-  choose_terms<true>(force, {span.phi, {out}, span.count}, 0, missed);
+  choose_argument<true>(force, {span.phi, {out}, span.count}, 0, missed);
 }
 
 /// Sums over the powers of x on vectors, which leaves two polynomials in y.

@@ -1,4 +1,4 @@
-#include "potential/polynomial_fit.hpp"
+#include "fermion/sea/polynomial_fit.hpp"
 
 #include <cmath>
 #include <numbers>
@@ -17,12 +17,11 @@ PolynomialFit::PolynomialFit(int terms) {
 }
 
 std::vector<double> PolynomialFit::through(std::span<const double> values, double centre,
-                                           double radius, double negligible) const {
+                                           double radius) const {
   std::vector<long double> series;
   for (auto row = transform_.begin(); row != transform_.end(); row += std::ssize(values)) {
     series.push_back(std::inner_product(values.begin(), values.end(), row, 0.0L));
   }
-  while (series.size() > 1 && std::abs(series.back()) < negligible) series.pop_back();
 
   // Clenshaw's recurrence, on polynomials in x.
   std::vector<long double> last(series.size());

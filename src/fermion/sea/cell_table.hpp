@@ -2,13 +2,13 @@
 
 #include <vector>
 
+#include "fermion/sea/polynomial_fit.hpp"
+#include "fermion/sea/table_kernel.hpp"
 #include "potential/derivatives.hpp"
-#include "potential/local_kernels.hpp"
-#include "potential/polynomial_fit.hpp"
 
 namespace diracsea {
 
-/// The table of a smooth energy that is slow to compute: the counterterm, a sum over all modes.
+/// The counterterm as a function of the mass M. It is a sum over all modes, and so is tabulated.
 /// The width of a cell is a fixed fraction of the argument, so the cells cover every scale. A cell
 /// is filled when a site first lands in it, with a polynomial through the exact force and its
 /// integral for the energy. Where that misses the tolerance, as at a kink, the cell's sites use the
@@ -18,8 +18,7 @@ class CellTable final : public LocalEnergy {
   struct Design {
     local::TableArgument argument;  // if squared, its offset is 0 or a power of two
     bool is_complex = false;
-    int bits = 0;  // an octave has 2^bits cells
-    int terms = 0;
+    int bits = 0;          // an octave has 2^bits cells
     double tolerance = 0;  // relative to the largest force in the cell
   };
 
@@ -31,14 +30,13 @@ class CellTable final : public LocalEnergy {
   void add_values(const KickSpan& span, double* out) const override;
 
  private:
-  Complex mass_at(Complex phi) const;
   /// The slot of the cell that holds `argument`, which it fills if need be.
   std::size_t slot_of(double argument) const;
   std::size_t fill(std::uint64_t key) const;
   /// The exact curve as a function of the table's argument.
   Derivatives sample(double argument) const;
   Derivatives exact_at(Complex mass) const;
-  Complex exact_derivative(Complex phi) const;
+  Complex exact_derivative(Complex mass) const;
 
   Curve exact_;
   Derivatives at_zero_;  // whole lattices start there, and no cell holds it
