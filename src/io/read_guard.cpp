@@ -33,7 +33,7 @@ void end_with_guard_message(int /*signal*/) {
 
 ReadGuard::ReadGuard(const std::filesystem::path& path, Subject subject) {
   guard_message = fmt::format(
-      "error: {} is damaged: the HDF5 library cannot get through it. Save or copy it again, or "
+      "error: {} is damaged: the HDF5 library crashes or hangs on it. Save or copy it again, or "
       "move it away.\n",
       path.string());
   stack_t own_stack{};

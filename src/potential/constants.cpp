@@ -54,7 +54,9 @@ class ConstantsSolver {
                                fmt::format("{}", fmt::join(first, waiting_.end(), " -> ")), name));
     }
     if (waiting_.size() == kDeepest) {
-      refuse(name, fmt::format("ends a chain of formulas past the limit of {}.", kDeepest));
+      refuse(name,
+             fmt::format("is reached through a chain of constants longer than the limit of {}.",
+                         kDeepest));
     }
     waiting_.push_back(name);
     FormulaSource source{"this constant", constants_.formulas.at(name), {}};

@@ -51,14 +51,15 @@ void ScanFolder::open_for_one(Index point, Log& log) {
   review(log);
   if (index().numbers()[point] != command_.point) {
     throw RunError(
-        fmt::format("another job has just given other points to {}; start this one again",
+        fmt::format("another job has just changed the points listed in {}; start this job again",
                     folder_.scan_index().string()));
   }
   const std::optional<Origin> recorded = origin_in(read_text(folder_.input_copy()));
   if (recorded && recorded->checksum != input_.origin().value_or(Origin()).checksum) {
-    throw RunError(fmt::format(
-        "another job has begun this scan from {}; start this one again, with that or no --from",
-        recorded->checkpoint.string()));
+    throw RunError(
+        fmt::format("another job has begun this scan from {}; start this job again, with the same "
+                    "--from or none",
+                    recorded->checkpoint.string()));
   }
   write_index(log);
 }

@@ -124,8 +124,8 @@ class ExactCounter final : public Sector {
     fermions_.prepare_to_observe();
     try {
       maps_ = count_exact_particles(fermions_, row);
-    } catch (
-        const InputError& error) {  // on all ranks: the mass has grown too large for the filter
+    } catch (const InputError& error) {
+      // All ranks get here together: the mass has grown too large for the filter.
       erase_densities(row);
       failure_ = fmt::format("at t = {:g} the fermions were not counted, and the run goes on: {}",
                              fermions_.clock().time(), error.what());

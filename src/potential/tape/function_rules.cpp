@@ -31,6 +31,7 @@ Symbol whole_power(Symbol x, int n) {
   return x.with(x.graph->multiply_as_written(rest.node, n % 2 == 0 ? rest.node : x.node));
 }
 
+/// x^n for a number n. Whole and half-whole powers take only products and a square root.
 Symbol fixed_power(Symbol x, double n) {
   if (!(std::abs(n) <= kHighestMultipliedPower) || 2 * n != std::floor(2 * n)) {
     return call(Op::kPower, x, x.constant(n));
@@ -46,7 +47,7 @@ Rule power_rule(Symbol x, Symbol y) {
     const Symbol value = call(Op::kPower, x, y);
     return {value, {y * call(Op::kPower, x, -1 + y), call(Op::kChain, value, call(Op::kLog, x))}};
   }
-  // One power serves the value and the slope.
+  // x^(n - 1) gives both the value, x^(n - 1) x, and the slope, n x^(n - 1).
   const bool is_whole = *n == std::floor(*n);
   if (*n > 1) {
     const Symbol lower = fixed_power(x, *n - 1);
@@ -56,6 +57,7 @@ Rule power_rule(Symbol x, Symbol y) {
   return {value, {*n == 1 ? x.constant(1) : *n * (value / x)}};
 }
 
+/// atan2(y, x): the angle of the nearest axis, plus the arc tangent of a ratio of size 1 at most.
 Rule polar_angle_rule(Symbol y, Symbol x) {
   using std::numbers::pi;
   const Symbol zero = x.constant(0);

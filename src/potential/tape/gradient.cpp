@@ -6,10 +6,15 @@
 
 #include "potential/tape/function_rules.hpp"
 
-// Each part u of the formula is recorded with its arguments x and the partials du/dx. Going back
-// through the record, dV/dx += dV/du du/dx. A field enters as itself (its modulus r, if complex)
-// and as its square s. So even powers need no root, and the force on a component f is
-//     real: dV/df + 2 f dV/ds        complex: f (2 dV/ds + (dV/dr) / r)
+// The chain rule, from the outside of the formula inwards:
+//     dV/dx = sum of dV/du du/dx, over all parts u of the formula that have x as an argument.
+// `read` goes through the formula once, and records each part u with its du/dx. `forces_of` then
+// goes through that record backwards, starting from dV/dV = 1.
+//
+// V is treated as a function of two things for each field: r, which is a real field itself or the
+// modulus of a complex one, and s = r^2. Even powers of r are written in s, so they need no square
+// root and are smooth at r = 0. The force on a real component f is then
+//     real field: dV/dr + 2 f dV/ds        complex field: f (2 dV/ds + (dV/dr) / r)
 
 namespace diracsea {
 namespace {
@@ -37,6 +42,7 @@ class ReverseMode {
     }
   }
 
+  /// Builds the formula's graph from its steps in reverse Polish notation, and returns V.
   Symbol read(const std::vector<FormulaStep>& steps) {
     std::vector<Symbol> stack;
     const auto replace_top = [&](const std::string& name, int count) {
@@ -88,11 +94,12 @@ class ReverseMode {
     Symbol value;
   };
 
+  /// A part u of the formula: u = name(arguments), with du/dx for each argument x.
   struct Part {
     std::string name{};
     std::vector<Symbol> arguments{};
     std::vector<Symbol> partials{};
-    bool is_logarithmic = false;  // then its product with a power of 0 is 0
+    bool is_logarithmic = false;  // it diverges only as log x, so x times it is 0 at x = 0
   };
 
   Symbol symbol(int node) const { return {&graph_, node}; }
@@ -100,6 +107,7 @@ class ReverseMode {
   bool is_uniform(Symbol x) const { return graph_[x.node].is_uniform; }
   bool is(Symbol x, double value) const { return graph_.number_of(x.node) == value; }
   Part part_of(Symbol x) const { return parts_.contains(x.node) ? parts_.at(x.node) : Part(); }
+  /// A product of two factors of the chain rule.
   Symbol chain(Symbol a, Symbol b) const {
     if (a.node == FormulaGraph::kZero || b.node == FormulaGraph::kZero) {
       return symbol(FormulaGraph::kZero);
@@ -107,6 +115,8 @@ class ReverseMode {
     return is_careful_ ? call(TapeOperation::kChain, a, b) : a * b;
   }
 
+  /// Records a call. Forms that would lose digits near x = 0, such as exp(x) - 1, 1 - cos(x) and
+  /// log(1 + x), are recognised here and get an accurate rule.
   Symbol apply(const std::string& name, const std::vector<Symbol>& arguments) {
     const Symbol first = arguments.front();
     const Symbol last = arguments.back();
@@ -134,6 +144,7 @@ class ReverseMode {
     return record(name, arguments);
   }
 
+  /// An even power of a field is recorded as a power of its square: r^n = s^(n/2).
   Symbol power(Symbol base, Symbol exponent) {
     const double n = graph_.number_of(exponent.node).value_or(1);
     if (n == 0 || std::fmod(n, 2) != 0) return record("^", {base, exponent});
@@ -144,7 +155,7 @@ class ReverseMode {
     return record("^", {record("*", {base, base}), number(n / 2)});
   }
 
-  /// x, where the argument is 1 + x.
+  /// Returns x if `sum` was typed as 1 + x.
   std::optional<Symbol> excess_over_one(Symbol sum) {
     const Part part = part_of(sum);
     if (part.arguments.size() != 2) return std::nullopt;
@@ -155,7 +166,7 @@ class ReverseMode {
     return std::nullopt;
   }
 
-  /// f(x) - 1 in a form that does not cancel near x = 0, if there is one.
+  /// `function` - 1, if it is one of those with a rule that keeps its digits near x = 0.
   std::optional<Symbol> less_one(Symbol function) {
     const Part part = part_of(function);
     if (part.name == "exp" || part.name == "cos" || part.name == "cosh") {
@@ -179,7 +190,8 @@ class ReverseMode {
     }
     if (is_uniform(value) || parts_.contains(value.node)) return value;
 
-    // A multiple of a known part is differentiated through that part. So 3 * r * r goes through s.
+    // If u = k w, with a uniform k and a part w that is already recorded, use du/dw = k. That
+    // makes 3 * r * r a function of s.
     const auto [factor, rest] = graph_.factors_of(value.node);
     if (parts_.contains(rest)) {
       part = {"", {symbol(rest)}, {symbol(factor)}, parts_.at(rest).is_logarithmic};
@@ -196,7 +208,8 @@ class ReverseMode {
   std::vector<int> order_;     // each part after its arguments
 };
 
-/// Whether 0 * infinity is to be expected: in a branch not taken, or in phi^4 log(phi^2) at 0.
+/// Whether the chain rule may meet 0 * infinity because of this step: in the side of a `?:`, min or
+/// max that is not chosen, or in phi^4 log(phi^2) at phi = 0.
 bool needs_care(const FormulaStep& step) {
   return step.kind == FormulaStep::Kind::kEndOfChoice || step.name == "min" || step.name == "max" ||
          step.name == "ln" || step.name.starts_with("log");

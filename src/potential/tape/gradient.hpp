@@ -10,12 +10,13 @@ namespace diracsea {
 /// A formula and its derivatives, as nodes of a graph whose inputs are the real components.
 struct FormulaGradient {
   FormulaGraph graph;
-  int value = 0;
-  std::vector<int> forces;  // by component
+  int value = 0;            // the node of V
+  std::vector<int> forces;  // the node of dV/dphi, for each component
 };
 
-/// Differentiates in reverse mode. `components` has 1, 2 or 4 for each field, and any further
-/// variable is the scale factor.
+/// Finds V and all dV/dphi by the chain rule (automatic differentiation in reverse mode).
+/// `components` is the number of real components of each field: 1, 2 or 4. The formula's variables
+/// are these fields, and then the scale factor.
 FormulaGradient differentiate(const std::vector<FormulaStep>& steps,
                               const std::vector<int>& components);
 

@@ -7,8 +7,8 @@
 namespace diracsea {
 namespace {
 
-/// Whether two factors may move in front of their product. Those of (phi / f)^12 may not in all
-/// units: 1 / f^12 would underflow, and phi^12 overflow.
+/// Whether (k x) (l y) may become (k l) (x y). It may not if k l is extreme: in some units, the
+/// factors 1 / f^12 and phi^12 of (phi / f)^12 would underflow and overflow.
 bool can_merge(std::optional<double> left, std::optional<double> right) {
   if (!left || !right) return true;
   const double size = std::abs(*left * *right);
@@ -83,7 +83,7 @@ int FormulaGraph::second_result(TapeOperation function, int a) {
   return insert({TapeOperation::kSecond, {call(function, a), kNone, kNone}});
 }
 
-/// Finite numbers move in front, as in a plain product.
+/// a b, with 0 * infinity = 0. Finite numbers move to the front, as they do in `multiply`.
 int FormulaGraph::chain(int a, int b) {
   if (a == kZero || b == kZero) return kZero;
   const auto split = [&](int node) {

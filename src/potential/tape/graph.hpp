@@ -9,9 +9,12 @@
 
 namespace diracsea {
 
-/// Arithmetic as a graph that simplifies while it grows: numbers fold, equal nodes are one node,
-/// and factors that are the same at all sites collect in front of a product. It never multiplies
-/// out a sum, nor reorders one, so nothing cancels that would not cancel as typed.
+/// A formula as a graph: each node is an operation on earlier nodes, and is known by its index.
+/// Nodes are simplified as they are added:
+///   - an operation on numbers is carried out at once, so 2 * 3 is the node 6;
+///   - a part that occurs twice is one node, and so is computed once;
+///   - uniform factors move to the front of a product, so (2 x) (3 y) is 6 (x y).
+/// Sums are never multiplied out or reordered, so no digits cancel that would not cancel as typed.
 class FormulaGraph {
  public:
   static constexpr int kNone = -1;
@@ -23,7 +26,7 @@ class FormulaGraph {
     bool is_uniform = true;                             // the same at all sites
   };
 
-  /// A node as a uniform factor times the rest, which is `kNone` for a uniform node.
+  /// node = uniform * varying. `varying` is `kNone` if the whole node is uniform.
   struct Factors {
     int uniform;
     int varying;
@@ -42,13 +45,14 @@ class FormulaGraph {
   /// Leaves the factors where they are: (phi/M)^20 must not become phi^20/M^20, which overflows.
   int multiply_as_written(int a, int b);
   int call(TapeOperation function, int a, int b = kNone, int c = kNone);
+  /// The by-product of a function: exp - 1 for exp, cos for sin, and 1 / cosh^2 for tanh.
   int second_result(TapeOperation function, int a);
 
   const Node& operator[](int node) const { return nodes_[node]; }
   int size() const { return static_cast<int>(nodes_.size()); }
   std::optional<double> number_of(int node) const;
   Factors factors_of(int node) const;
-  /// By node, and 0 for those that vary.
+  /// The value of each uniform node at this scale factor. The other nodes get 0.
   std::vector<double> uniform_values(double scale_factor) const;
 
  private:
@@ -61,7 +65,8 @@ class FormulaGraph {
   std::map<std::tuple<TapeOperation, std::array<int, 3>, std::uint64_t>, int> known_;
 };
 
-/// A node with its graph, so that rules read as formulas.
+/// A node together with its graph. Arithmetic on symbols adds nodes, so that a rule can be written
+/// as a formula, such as 1 / (1 + x * x).
 struct Symbol {
   FormulaGraph* graph = nullptr;
   int node = FormulaGraph::kNone;

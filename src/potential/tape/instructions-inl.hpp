@@ -26,14 +26,15 @@ struct Operands {
   double* second;
   double k;
   double l;
-  Index count;  // whole vectors
+  Index count;  // of sites; a multiple of the vector's length
   /// The fields to prefetch, `ahead` sites on.
   const double* const* phi = nullptr;
   double* const* pi = nullptr;
-  int prefetched = 0;
+  int prefetched = 0;  // how many components
   Index ahead = 0;
 };
 
+/// 1 where the comparison of a and b holds, 0 where it does not, and NaN where a or b is NaN.
 HWY_INLINE Vector truth(Mask holds, Vector a, Vector b) {
   return hn::IfThenElse(hn::Or(hn::IsNaN(a), hn::IsNaN(b)), all(kNotANumber),
                         hn::IfThenElseZero(holds, all(1)));
@@ -114,7 +115,7 @@ HWY_INLINE void prefetch_fields(const Operands& x, const double* const* componen
 
 template <TapeOperation kOperation>
 void run_instruction(const Operands& operands) {
-  const Operands x = operands;  // a copy that no store can alias
+  const Operands x = operands;  // a local copy, which the compiler can keep in registers
   if constexpr (kOperation < TapeOperation::kExp || kOperation == TapeOperation::kChain) {
     HWY_UNROLL(4)
     for (Index i = 0; i < x.count; i += kLanes) run_at<kOperation>(x, i);
@@ -126,7 +127,8 @@ void run_instruction(const Operands& operands) {
       run_at<kOperation>(x, i);
     }
   }
-  // tanh takes a second pass: in one long pass each step would wait for the one before.
+  // tanh is finished in a second loop. In two short loops the processor can overlap the work on
+  // successive vectors, which it cannot in one long loop.
   for (Index i = 0; kOperation == TapeOperation::kTanh && i < x.count; i += kLanes) {
     prefetch_fields(x, x.pi, i);
     Vector tanh;

@@ -15,9 +15,9 @@ enum class TapeOperation : std::uint8_t {
   kAdd,
   kMultiply,
   kScale,   // k a
-  kSecond,  // the second result of its argument
+  kSecond,  // the second result of the node a, which is a kExp, kSin or kTanh
 
-  // Only on the tape, where they merge sums and products.
+  // Only on the tape, where one instruction does the work of several nodes.
   kFill,           // k
   kAffine,         // k a + l
   kLinear,         // k a + l b
@@ -25,12 +25,12 @@ enum class TapeOperation : std::uint8_t {
   kProductAffine,  // k a b + l
   kProductSum,     // k a b + l c
 
-  // Functions of k a. The first three have a second result.
+  // Functions of k a. The first three also give a second result, at little extra cost.
   kExp,   // and exp - 1
   kSin,   // and cos
   kTanh,  // and 1 / cosh^2
   kInverse,
-  kInverseOrZero,  // 0 where the inverse of a modulus would all but overflow
+  kInverseOrZero,  // 1 / r for a modulus r, but 0 where r is 0 or next to it
   kSqrt,
   kLog,
   kLog1p,
@@ -42,9 +42,9 @@ enum class TapeOperation : std::uint8_t {
 
   // Functions of a and b. Comparisons give 0 or 1, and pass on a NaN.
   kDivide,
-  kChain,  // a b, but 0 if either is, whatever the other
+  kChain,  // a b for the chain rule, in which 0 * infinity and 0 * NaN are 0
   kPower,
-  kModulus,
+  kModulus,  // sqrt(a^2 + b^2)
   kLess,
   kLessOrEqual,
   kEqual,
@@ -56,8 +56,8 @@ constexpr bool is_function_of_one(TapeOperation operation) {
   return operation >= TapeOperation::kExp && operation <= TapeOperation::kFloor;
 }
 
-/// Both results of a function, from the code that a lattice gets. So the bits of a formula's
-/// constants do not depend on the maths library either.
+/// A function of plain numbers, and its second result if it has one. It runs the same vector code
+/// as the tape, so that a part such as exp(2) does not depend on the machine's maths library.
 std::array<double, 2> apply_function(TapeOperation function, std::array<double, 3> arguments);
 
 }  // namespace diracsea

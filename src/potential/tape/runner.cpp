@@ -20,7 +20,8 @@ double TapeRunner::run(const TapeJob& job, double scale_factor) const {
   std::vector<double> fields;
   SiteResult result;
   for (const Index site : failed_) {
-    bool is_as_before = !fields.empty();  // whole lattices start at 0
+    // A whole lattice may start at phi = 0, so the last limit is used again for equal fields.
+    bool is_as_before = !fields.empty();
     fields.resize(tape_.forces.size());
     for (std::size_t c = 0; c < fields.size(); ++c) {
       is_as_before &= fields[c] == job.phi[c][site];

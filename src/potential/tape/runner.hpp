@@ -8,16 +8,17 @@
 
 namespace diracsea {
 
-/// Evaluates any formula and its derivatives on many sites. The tape does nearly all of them; those
-/// where it gives no finite result, as at 0/0, go through a `PointFormula`.
-/// It owns scratch memory, so threads must not share one.
+/// Evaluates any formula and its derivatives on many sites. The tape does nearly all sites. Where
+/// it gives no finite result, as for sin(x)/x at 0, the slower `PointFormula` takes the limit. It
+/// owns scratch memory, so threads must not share one.
 class TapeRunner {
  public:
-  /// `components` has 1, 2 or 4 for each field, and any further variable is the scale factor.
+  /// `components` is the number of real components of each field: 1, 2 or 4. The formula's
+  /// variables are these fields, and then the scale factor.
   TapeRunner(const std::vector<FormulaStep>& steps, const std::vector<int>& components);
 
-  /// Returns the sum of the values, if asked. Where the formula is undefined, neither the value nor
-  /// the forces are finite.
+  /// Returns the sum of V if `job.sums_values`. Where the formula is undefined, neither the value
+  /// nor the forces are finite.
   double run(const TapeJob& job, double scale_factor) const;
 
   struct SiteResult {

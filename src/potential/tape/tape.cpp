@@ -9,7 +9,8 @@ namespace {
 
 constexpr int kNoSlot = FormulaGraph::kNone;
 
-/// Writes the instructions for some nodes. Each result gets a slot of its own at first.
+/// Turns nodes of the graph into instructions. Each result gets a new slot here; `share_tiles`
+/// later cuts the number of slots down.
 class TapeWriter {
  public:
   TapeWriter(const FormulaGraph& graph, const std::vector<int>& results, int inputs)
@@ -25,7 +26,8 @@ class TapeWriter {
   const std::vector<TapeInstruction>& instructions() const { return instructions_; }
   int slots() const { return next_slot_; }
 
-  /// The node as k a or k a b. A product with one use is formed by the instruction that uses it.
+  /// Writes the instructions that the node needs, and returns it as k a or k a b. A product a b
+  /// that is used only once is not stored: the instruction that uses it does the multiplication.
   TapeResult term_of(int node, bool may_be_product = true) {
     if (node == FormulaGraph::kZero) return {};
     const auto [factor, rest] = graph_.factors_of(node);
@@ -126,7 +128,8 @@ std::vector<TapeInstruction> needed_for(std::span<const TapeResult> results,
   return needed;
 }
 
-/// Lets a result take over a tile that has been read for the last time, so that all fit the cache.
+/// Returns a new number for each slot, such that a tile is used again once its contents have been
+/// read for the last time. Then few tiles are needed, and they stay in the cache.
 std::vector<int> share_tiles(const TapeWriter& writer, std::span<const TapeResult> results,
                              int inputs) {
   const auto& instructions = writer.instructions();
@@ -137,7 +140,7 @@ std::vector<int> share_tiles(const TapeWriter& writer, std::span<const TapeResul
       if (slot != kNoSlot) last_use[slot] = i;
     }
     for (const int slot : instructions[i].results) {
-      if (slot != kNoSlot) last_use[slot] = i + 1;  // two results need two tiles, even if unread
+      if (slot != kNoSlot) last_use[slot] = i + 1;  // so that sin and cos never get the same tile
     }
   }
   for (const TapeResult& result : results) {

@@ -14,7 +14,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::local::HWY_NAMESPACE {
 
-/// A result k a b on a tile, of which the sites with a non-zero flag are left out.
+/// V or a force on one tile: k a b if `kProduct`, and else k a. If `kMasked`, the sites with a
+/// non-zero flag are left out.
 template <bool kProduct, bool kMasked>
 struct TileResult {
   double k;
@@ -31,7 +32,7 @@ struct TileResult {
     return hn::IfThenElse(hn::LoadU(kTag, flags + i) == hn::Zero(kTag), sum, old);
   }
 
-  /// Adds to `out`, or else returns the sum.
+  /// out[site] += the result. If `out` is null, returns the sum over sites instead.
   HWY_INLINE Vector deliver(double* out, Index count) const {
     if (out != nullptr) {
       HWY_UNROLL(4)
@@ -50,7 +51,8 @@ struct TileResult {
   }
 };
 
-/// One job, tile by tile. The last sites, which fill no vector, go through a padded copy.
+/// Runs a tape on one job, tile by tile. The last few sites, too few for a whole vector, are copied
+/// into a padded array first.
 class TapePass {
  public:
   TapePass(const Tape& tape, const TapeJob& job, TapeWorkspace& workspace,
@@ -156,7 +158,7 @@ class TapePass {
     if (result.a == FormulaGraph::kNone) return true;
     const double* a = slots_[result.a];
     const double* b = result.b == FormulaGraph::kNone ? a : slots_[result.b];
-    Vector faults = hn::Zero(kTag);
+    Vector faults = hn::Zero(kTag);  // a * 0 * b is 0 if both are finite, and else NaN
     for (Index i = 0; i < count; i += kLanes) {
       faults = hn::Or(faults, hn::LoadU(kTag, a + i) * hn::Zero(kTag) * hn::LoadU(kTag, b + i));
     }

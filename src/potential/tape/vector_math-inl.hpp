@@ -16,19 +16,22 @@
 // Keep this after the choice of targets.
 #include <hwy/contrib/math/math-inl.h>
 
-// Functions of any double, good to a few units in the last place, that pass on a NaN. The logarithm
-// and the arc tangent are Highway's. Its others cover limited ranges, and give no derivative.
+// Elementary functions on vectors. They take any double, are accurate to a few units in the last
+// place, and give NaN for NaN. The logarithm and the arc tangent come from Highway. Its other
+// functions are not used, because they cover limited ranges and do not give the derivative too.
 
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::local::HWY_NAMESPACE {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kNotANumber = std::numeric_limits<double>::quiet_NaN();
-/// Adding this rounds to a whole number, and leaves that in the lowest bits.
+/// n = (x + kRounder) - kRounder is the whole number nearest to x. The lowest bits of the double
+/// x + kRounder hold n as an integer.
 constexpr double kRounder = 0x1.8p52;
 
 HWY_INLINE Vector all(double x) { return hn::Set(kTag, x); }
 
+/// The sum of coefficients[n] x^n, with the even and the odd powers summed side by side.
 template <std::size_t kTerms>
 HWY_INLINE Vector series(const std::array<double, kTerms>& coefficients, Vector x) {
   static_assert(kTerms % 2 == 0);
@@ -50,22 +53,24 @@ HWY_INLINE Vector at_most(double high, Vector x) {
   return hn::IfThenElse(x > all(high), all(high), x);
 }
 
-/// Moves the lowest bits of a rounded number up.
+/// Shifts the integer n that x + kRounder holds: by 52 places into the exponent of a double, or by
+/// 63 so that its last bit becomes the sign.
 template <int kPlaces>
 HWY_INLINE Vector shifted_bits(Vector rounded) {
   return hn::BitCast(kTag,
                      hn::ShiftLeft<kPlaces>(hn::BitCast(hn::RebindToUnsigned<Tag>(), rounded)));
 }
 
-/// With this rounder, shifting n into the exponent gives 2^n, and 0 for n = -1023.
+/// shifted_bits<52>(n + kExponentRounder) = 2^n, and 0 for n = -1023.
 constexpr double kExponentRounder = kRounder + 1023;
 
-/// x - n ln 2
+/// x - n ln 2, with ln 2 split into two parts so that no digits are lost.
 HWY_INLINE Vector less_octaves(Vector x, Vector n) {
   return hn::NegMulAdd(n, all(1.90821492927058770002e-10),
                        hn::NegMulAdd(n, all(6.93147180369123816490e-01), x));
 }
 
+/// exp(x) = 2^n exp(r), with r = x - n ln 2 and a Taylor series for exp(r) - 1.
 HWY_INLINE void exp_and_expm1(Vector x, Vector& exp, Vector& expm1) {
   constexpr std::array kTaylor{1.0 / 2,       1.0 / 6,        1.0 / 24,        1.0 / 120,
                                1.0 / 720,     1.0 / 5040,     1.0 / 40320,     1.0 / 362880,
@@ -74,7 +79,7 @@ HWY_INLINE void exp_and_expm1(Vector x, Vector& exp, Vector& expm1) {
   const Vector n = hn::MulAdd(x, all(std::numbers::log2e), all(kRounder)) - all(kRounder);
   const Vector r = less_octaves(x, n);
   const Vector rest = hn::MulAdd(series(kTaylor, r), r * r, r);
-  // 2^n in two halves, each of which is a normal number.
+  // 2^n = first * second. It is split since 2^n alone may overflow or underflow.
   const Vector half = hn::MulAdd(n, all(0.5), all(kExponentRounder));
   const Vector first = shifted_bits<52>(half);
   const Vector second =
@@ -91,7 +96,8 @@ HWY_INLINE Vector exp_of(Vector x) {
   return exp;
 }
 
-/// exp(-2|x|) = power exp(r). `power` is a power of two, and comes with the sign of x.
+/// The first half of tanh: finds a small r and a power of two with exp(-2|x|) = |power| exp(r).
+/// `power` also carries the sign of x.
 HWY_INLINE void reduce_for_tanh(Vector x, Vector& r, Vector& power) {
   const Vector t = at_least(-709.1, hn::Abs(x) * all(-2));
   const Vector rounded = hn::MulAdd(t, all(std::numbers::log2e), all(kExponentRounder));
@@ -99,8 +105,9 @@ HWY_INLINE void reduce_for_tanh(Vector x, Vector& r, Vector& power) {
   power = hn::CopySign(shifted_bits<52>(rounded), x);
 }
 
-/// With e = exp(-2|x|) = power (E + O) / (E - O) by Pade, tanh = (1 - e) / (1 + e) and its slope
-/// 4e / (1 + e)^2 share one division. The slope stays accurate on the plateau, unlike 1 - tanh^2.
+/// The second half: tanh|x| = (1 - e) / (1 + e) and its slope 4 e / (1 + e)^2, with e = exp(-2|x|).
+/// Pade's approximant exp(r) = (even + odd) / (even - odd) lets both share one division. Unlike
+/// 1 - tanh^2, this slope stays accurate at large |x|.
 HWY_INLINE void tanh_and_slope(Vector r, Vector signed_power, Vector& tanh, Vector& slope) {
   const Vector z = r * r;
   const Vector even = hn::MulAdd(hn::MulAdd(z + all(840), z, all(75600)), z, all(665280));
@@ -125,7 +132,8 @@ HWY_NOINLINE inline void mend_large_angles(const double* x, double largest, doub
   }
 }
 
-/// The coefficients and the parts of pi/2 are fdlibm's.
+/// Series in r = x - n pi/2, swapped and signed according to n mod 4. The coefficients, and the
+/// split of pi/2 into three parts, are fdlibm's.
 HWY_INLINE void sin_and_cos(Vector x, Vector& sin, Vector& cos) {
   constexpr std::array kSine{-1.66666666666666324348e-01, 8.33333333332248946124e-03,
                              -1.98412698298579493134e-04, 2.75573137070700676789e-06,

@@ -145,7 +145,7 @@ void FirstRun::find(const Command& command) {
     open_recorded(*recorded);
   } else {
     origin_ = recorded;
-    origin_->fault = "the run's checkpoints have just gone; put them back";
+    origin_->fault = "the run's checkpoints were removed while it was starting; put them back";
   }
   if (origin_ && held_) require_first_run_safe(origin_->checkpoint, command);
 }

@@ -155,9 +155,8 @@ void OutputFolder::require_to_spare(const Path& start_file) const {
   for (const Path& file : own_files()) {
     if (!is_same_file(file, start_file)) continue;
     throw InputError(
-        fmt::format("{} is this run's start, and belongs to the run that it would replace; copy it "
-                    "out of {}, or "
-                    "name another folder with -o",
+        fmt::format("{} is this run's start, but would be removed with the earlier run's output; "
+                    "copy it out of {}, or name another folder with -o",
                     start_file.string(), path_.string()));
   }
   for (const OutputFolder& point : points()) point.require_to_spare(start_file);

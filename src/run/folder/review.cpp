@@ -64,7 +64,7 @@ void require_no_loss_of(const std::optional<RunSummary>& summary, const OutputFo
   if (checkpoint_steps && !is_finished) return;
   const std::vector<std::string> changes = output_changes(summary->input, input.text);
   if (changes.empty()) return;
-  refuse(fmt::format("{}, and would be taken again from t = {:g} with other output ({})", reach,
+  refuse(fmt::format("{}, and would be measured again from t = {:g} with other output ({})", reach,
                      time_at_step(input.settings, checkpoint_steps.value_or(0)),
                      fmt::join(changes, "; ")),
          "Undo that");
@@ -111,9 +111,11 @@ EarlierRun review_to_resume(const OutputFolder& folder, const RunInput& input) {
                     change, time));
   }
   if (summary && !changes.empty() && summary->steps > *steps) {
-    earlier.warnings.push_back(fmt::format(
-        "what the last job recorded after its checkpoint at t = {:g} gives way to the new output",
-        time));
+    earlier.warnings.push_back(
+        fmt::format("the output keys have changed, so what the last job recorded after its "
+                    "checkpoint at t = {:g} "
+                    "is dropped and measured again",
+                    time));
   }
   return earlier;
 }
