@@ -145,6 +145,7 @@ StopReason TimeLoop::attend() {
 
 void TimeLoop::review_state() {
   reviewed_scale_factor_ = system_.clock().scale_factor;
+  is_collapsing_ = is_collapsing_ || system_.clock().hubble < 0;
   system_.review_state(concerns_);
   act_on_concerns();
 }
@@ -219,6 +220,14 @@ std::optional<double> TimeLoop::seconds_per_unit_time() const {
 std::string TimeLoop::describe_blow_up() const {
   const std::string kept =
       fmt::format("The results so far are in {}.", parts_.folder.path().string());
+  if (is_collapsing_) {
+    return fmt::format(
+        "a field turned non-finite by t = {:g}; the scalar was finite at t = {:g}. Likely cause: "
+        "the "
+        "universe is collapsing, and the scale factor reaches 0 at about this time. No step gets "
+        "past that, so set an earlier time.end. {}",
+        system_.time(), finite_at_, kept);
+  }
   return fmt::format(
       "a field turned non-finite by t = {:g}; the scalar was finite at t = {:g}. Likely cause: "
       "time.step = {:g} is too large for the values that the field reached, so try half of it; or "

@@ -66,6 +66,7 @@ class TimeLoop {
   Concerns concerns_;
   std::set<std::string> warned_of_;
   double reviewed_scale_factor_;
+  bool is_collapsing_ = false;
 
   // Pauses need communication, so they come only every few steps. These hold the latest one.
   Index paused_step_;

@@ -207,8 +207,22 @@ def test_a_collapsing_universe_is_offered_a_step_that_works(program, size, formu
     step = number_before("is safe until the scale factor has halved", first.stderr)
     assert step < 0.06
     stop = number_after("stopped at t =", first.stderr)
-    program.run(source, "--from", first.directory,
-                set={"time.step": step, "time.end": stop + step})
+    branch = program.run(source, "--from", first.directory, status=None,
+                         set={"time.step": step, "time.end": stop + 100 * step,
+                              "output.series_every": step})
+    a, hubble = branch.series["scale_factor"], branch.series["hubble"]
+    assert a[-1] < a[0] / 2, "the run lasts as long as was promised"
+    assert np.abs(step * hubble[a > a[0] / 2]).max() < 0.25
+
+
+def test_the_end_of_a_collapse_is_not_blamed_on_the_step(program):
+    source = {"lattice": {"size": [4, 4, 4]}, "time": {"end": 9.4},
+              "scalar": {"potential": {"formula": "phi^2/2 - 0.1"},
+                         "initial": [{"type": "homogeneous", "value": 1}]},
+              "gravity": {"expansion": "friedmann"}}
+    first = program.run(source, status=1)
+    branch = program.run(source, "--from", first.directory, set={"time.step": 0.025}, status=1)
+    assert "the scale factor reaches 0" in branch.stderr
 
 
 def test_check_says_that_a_classical_run_has_no_substeps(program):

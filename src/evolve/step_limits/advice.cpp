@@ -53,7 +53,15 @@ double StepAdvice::longest_safe(const BoundsAtScaleFactor& bounds, double last_s
   for (const double later : {ahead, last_scale_factor}) {
     step = std::min(step, limits_.longest(StepCriterion::kSafe, bounds(later)));
   }
-  return now_.hubble == 0 ? step : std::min(step, kMostEFoldsPerStep / std::abs(expansion_rate()));
+  double rate = std::abs(expansion_rate());  // |d ln a / d tau| = |H| a^alpha
+  if (settings_.gravity.expansion == Expansion::kFriedmann && now_.hubble < 0) {
+    // Kinetic energy takes over in a collapse, and then |H| grows as a^-d. The error of the step
+    // itself makes it grow a little faster, hence the margin.
+    constexpr double kMargin = 1.25;
+    const double power = settings_.geometry.dims - settings_.stepping.clock_exponent;
+    rate *= kMargin * std::max(1.0, std::pow(a / last_scale_factor, power));
+  }
+  return rate == 0 ? step : std::min(step, kMostEFoldsPerStep / rate);
 }
 
 std::string StepAdvice::safe_step(const BoundsAtScaleFactor& bounds) const {
