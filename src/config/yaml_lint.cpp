@@ -129,6 +129,7 @@ BadText YamlLint::explain(const std::string& error, Line line) const {
   if (error.find("escape") != std::string::npos) {
     fix = "Put text with backslashes in single quotes.";
   }
+  if (text.find("```") != std::string::npos) fix = "Remove the ``` lines, which are Markdown.";
   return BadText(fmt::format("is not valid YAML ({}). {}", shown(error), fix),
                  std::min(line, static_cast<Line>(std::ranges::count(text, '\n'))));
 }

@@ -123,6 +123,14 @@ TEST_F(LibraryTest, AnExceptionAtOneSiteEndsAllRanks) {
   EXPECT_EQ(run(), 1);
 }
 
+TEST_F(LibraryTest, AnObservableThatIsNotFiniteDoesNotEndTheRun) {
+  program.add_observable("pole", [](const Site& site) { return 1 / site.place.position[0]; });
+  ASSERT_EQ(run(), 0);
+  const Results results(read_contents(folder / "results.h5", {"series"}).arrays);
+  EXPECT_TRUE(std::isinf(results.column("series/pole").at(1)));
+  EXPECT_FALSE(entries_in_folder(folder / "checkpoints").empty());
+}
+
 TEST_F(LibraryTest, AComplexStartForARealFieldIsBadInput) {
   EXPECT_EQ(run("scalar.field=real"), 2);
   EXPECT_FALSE(std::filesystem::exists(folder / "results.h5"));

@@ -147,3 +147,8 @@ def test_waves_without_a_planck_mass_are_warned_of(program, gravity, is_warned):
     source = {"lattice": {"size": [4, 4, 4]}, "time": {"end": 1},
               "gravity": {"waves": True} | gravity, "output": {"spectra_every": 1}}
     assert ("gravity.planck_mass: is not given" in program.check(source).stderr) == is_warned
+
+
+def test_a_markdown_fence_is_named(program):
+    text = "```yaml\nlattice: {size: [4]}\ntime: {end: 1}\n```\n"
+    assert "Remove the ``` lines" in program.check(text, status=2).stderr
