@@ -165,7 +165,7 @@ def test_files_are_created_through_mpi_io_with_the_hints_of_the_site(program):
 def test_a_folder_that_cannot_be_made_is_named(program):
     (program.folder / "file").touch()
     run = program.run(SMALL, output="file/run", ranks=4, status=1)
-    assert run.stderr.count("cannot create the folder") == 1
+    assert run.stderr.count("Not a directory; name another folder with -o") == 1
 
 
 def run_on_small_disk(program, options, folder, arguments, ranks, env):
