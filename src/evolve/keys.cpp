@@ -28,6 +28,22 @@ config::Key size_key(Geometry& geometry) {
   return row;
 }
 
+config::Key uniform_key(Geometry& geometry) {
+  using namespace config;
+  const ListOf<int, Whole> axes{{0, 2}};
+  const auto read = [&geometry, axes](const Node& node) {
+    if (node.is_word("auto")) throw expected("a list of axes, such as [1, 2]", node);
+    geometry.uniform = {};
+    for (const int axis : axes.read(node)) {
+      if (geometry.uniform[axis]) throw expected("a list that names each axis only once", node);
+      geometry.uniform[axis] = true;
+    }
+  };
+  return {"uniform", "the axes, counted from 0, along which no classical field varies", read,
+          [&geometry, axes] { return axes.write(geometry.uniform_axes()); },
+          [axes] { return axes.kind(); }};
+}
+
 double steps_to_end(const Settings& settings) {
   return (settings.end_time - settings.start_time) / settings.stepping.step;
 }
@@ -62,7 +78,8 @@ void check_default_series(const Settings& settings, config::Report& report) {
 config::Keys lattice_keys(Geometry& geometry) {
   using namespace config;
   return {size_key(geometry).required("[128, 128]"),
-          key("spacing", geometry.spacing, kSpacing, "the distance between sites")};
+          key("spacing", geometry.spacing, kSpacing, "the distance between sites"),
+          uniform_key(geometry)};
 }
 
 config::Keys time_keys(Settings& settings, std::optional<double>& step) {
@@ -97,7 +114,10 @@ config::Keys output_keys(Settings& settings, std::optional<bool>& catalogue) {
           .idle_if(no_series, "there is no series"),
       key("oscillon_catalogue", catalogue, OrAuto{Flag{}},
           "list each oscillon; auto: where the start has oscillons"),
-      particles_key(output.particles, settings.fermions)};
+      particles_key(output.particles, settings.fermions),
+      key("currents", output.currents, OrAuto{Flag{}},
+          "write the fermions' vector and axial currents; auto: for charged fermions")
+          .idle_if(!settings.has_fermions(), why_classical(settings.fermions))};
 }
 
 config::Keys parallel_keys(LayoutRequest& parallel, const int& dims) {
@@ -125,6 +145,14 @@ void check_lattice(const Settings& settings, config::Report& report) {
   const Coord& size = settings.geometry.size;
   if (size[0] * size[1] > kMaxSites / size[2]) {
     report.fault("lattice.size", fmt::format("has more than the limit of {} sites.", kMaxSites));
+  }
+  for (const int axis : settings.geometry.uniform_axes()) {
+    if (axis < settings.geometry.dims) continue;
+    report.fault(
+        "lattice.uniform",
+        fmt::format("the lattice has no axis {}. The axes count from 0, so the last is {}.", axis,
+                    settings.geometry.dims - 1));
+    break;
   }
   if (!settings.parallel.domain) return;
   const Coord& domain = *settings.parallel.domain;

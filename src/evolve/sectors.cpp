@@ -1,7 +1,9 @@
 #include "evolve/sectors.hpp"
 
 #include "evolve/step_limits/watch.hpp"
+#include "evolve/uniform_scalars.hpp"
 #include "fermion/noise_twin.hpp"
+#include "fermion/observables/currents.hpp"
 #include "fermion/particles/counter.hpp"
 #include "fermion/sector.hpp"
 #include "gravity/background.hpp"
@@ -24,8 +26,10 @@ std::vector<SectorKind>& sector_kinds() {
       {[](Run s) {
         return plan_scalars(s.geometry, s.stepping, s.scalar, s.output, s.has_fermions());
       }},
+      {plan_uniform_scalars},
       {[](Run s) { return plan_fermions(fermion_setup(s)); }},
       {[](Run s) { return plan_particles(fermion_setup(s)); }},
+      {[](Run s) { return plan_currents(fermion_setup(s)); }},
       {[](Run s) { return plan_noise_twin(fermion_setup(s)); }},
       {[](Run s) {
         return plan_waves(s.geometry, s.stepping, s.gravity, s.output, s.has_fermions());

@@ -54,13 +54,14 @@ EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const 
   plan.sampling = start.sampling;
   plan.bytes_per_real = model.precision == Precision::kDouble ? 8 : 4;
 
-  const Index levels = geometry.sites() * plan.form.components();
+  // Along uniform axes, one member of `modes` holds a level for each momentum.
+  const Index levels = geometry.slab(plan.form.period()).sites() * plan.form.components();
   const bool exact = start.vacuum == Vacuum::kExact;
   const bool gapped = model.boundary == Boundary::kAntiperiodic && even_extents(geometry) > 0;
   if (start.sampling == Sampling::kModes) {
     const bool lower_band_only = start.is_vacuum() && gapped && !exact;
     plan.members = lower_band_only ? levels / 2 : levels;
-    plan.identity_weight = lower_band_only || exact ? 0.5 : 0;
+    plan.identity_weight = lower_band_only || exact || geometry.has_uniform_axes() ? 0.5 : 0;
   } else if (start.sampling == Sampling::kInterlaced) {
     plan.members = 2 * start.pairs * plan.form.copies();
     plan.identity_weight = 0.5;

@@ -22,6 +22,8 @@ struct DiracForm {
   constexpr int reals() const { return staggered ? components() : 2 * components(); }
   /// How many copies of this problem make up the full one.
   constexpr int copies() const { return full_components() / components(); }
+  /// The sites after which the operator of a constant mass repeats along an axis.
+  constexpr int period() const { return staggered ? 2 : 1; }
   constexpr int mass_components() const { return complex_mass ? 2 : 1; }
   /// Whether charge conjugation is a symmetry in every background. In 1+1 a complex mass breaks
   /// it, and a mass whose phase winds binds a charge. In the staggered form the doublers cancel

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "fermion/sector.hpp"
+#include "lattice/uniform_axes.hpp"
 
 namespace diracsea {
 
@@ -14,7 +15,11 @@ class NoiseTwin final : public ClassicalSector {
  public:
   explicit NoiseTwin(const SectorContext& context);
 
-  void drift(const FieldDrift& drift) override { twin_.drift(drift.factor); }
+  void drift(const FieldDrift& drift) override {
+    twin_.drift(drift.factor);
+    uniform_.copy_first(twin_.values());
+    uniform_.copy_first(twin_.momenta());
+  }
   double kick(const Leapfrog& move) override {
     twin_.leapfrog(move);
     return 0;
@@ -32,6 +37,7 @@ class NoiseTwin final : public ClassicalSector {
   const Clock& clock_;
   const ScalarSector& scalars_;
   ScalarField twin_;
+  UniformAxes uniform_{grid_};
 };
 
 /// Nothing without `noise_check`.

@@ -116,8 +116,15 @@ double Yukawa::find_force(Half source, const MassLaw& law, Index plane, Index ro
 
 double Yukawa::back_react(Half source, const StepScale& now, double time) {
   const MassLaw law = mass_law(now);
-  const bool is_known = force_of_ == source;
+  bool is_known = force_of_ == source;
   if (!is_known) mass_term_ = 0;
+  if (!is_known && grid_.geometry().has_uniform_axes()) {
+    shape_.each_row(
+        [&](Index plane, Index row) { mass_term_ += find_force(source, law, plane, row); });
+    uniform_.average(force_);
+    if (noise_force_) uniform_.average(*noise_force_);
+    is_known = true;
+  }
   shape_.each_row([&](Index plane, Index row) {
     if (!is_known) mass_term_ += find_force(source, law, plane, row);
     for (int c = 0; c < phi_components_; ++c) {

@@ -4,6 +4,7 @@
 
 #include "fermion/coupling.hpp"
 #include "fermion/sea/dirac_sea.hpp"
+#include "lattice/uniform_axes.hpp"
 #include "scalar/scalar_field.hpp"
 
 namespace diracsea {
@@ -18,8 +19,8 @@ struct SeaRow {
 };
 
 /// The Yukawa coupling: phi gives the fermions the mass M = m - g phi, and they exert a force on
-/// phi. A real phi feels the real part of that force. Nothing here communicates. See "Time
-/// stepping" in docs/equations.md.
+/// phi. A real phi feels the real part of that force. It is averaged along the uniform axes, and
+/// nothing else here communicates. See "Time stepping" in docs/equations.md.
 class Yukawa final : public Coupling {
  public:
   /// `first_step` is the conformal step at a = 1 that the vacuum is matched to.
@@ -85,6 +86,7 @@ class Yukawa final : public Coupling {
   RowArray<double> force_;
   std::optional<Half> force_of_;
   double mass_term_ = 0;
+  UniformAxes uniform_{grid_};
 
   ScalarField* twin_ = nullptr;
   std::optional<RowArray<double>> noise_force_;

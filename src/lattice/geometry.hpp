@@ -26,6 +26,25 @@ struct Geometry {
   int dims = 1;
   Coord size{1, 1, 1};
   double spacing = 1;
+  /// The axes along which no classical field varies; see docs/uniform-axes.md.
+  std::array<bool, 3> uniform{};
+
+  bool has_uniform_axes() const { return uniform[0] || uniform[1] || uniform[2]; }
+  std::vector<int> uniform_axes() const {
+    std::vector<int> axes;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (uniform[axis]) axes.push_back(axis);
+    }
+    return axes;
+  }
+  /// The part of the lattice that repeats: it has `thickness` sites along each uniform axis.
+  Geometry slab(Index thickness = 1) const {
+    Geometry part = *this;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (uniform[axis]) part.size[axis] = thickness;
+    }
+    return part;
+  }
 
   Index sites() const { return size[0] * size[1] * size[2]; }
   double cell_volume() const { return std::pow(spacing, dims); }

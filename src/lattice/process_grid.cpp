@@ -22,6 +22,18 @@ Communicator ranks_along(const Communicator& domain, const Layout& layout, int a
   return domain.split(static_cast<int>(domain.rank() - place * stride), static_cast<int>(place));
 }
 
+Communicator ranks_along_uniform(const Communicator& domain, const Geometry& geometry,
+                                 const Layout& layout) {
+  Index first = domain.rank();  // the first of those ranks
+  bool is_split = false;
+  for (const int axis : geometry.uniform_axes()) {
+    const Index stride = block_stride(layout, axis);
+    first -= domain.rank() / stride % layout.domain[axis] * stride;
+    is_split = is_split || layout.domain[axis] > 1;
+  }
+  return is_split ? domain.split(static_cast<int>(first), domain.rank()) : Communicator::self();
+}
+
 }  // namespace
 
 // Ranks with the same block are numbered consecutively, so that they tend to be on one node. In
@@ -32,6 +44,7 @@ ProcessGrid::ProcessGrid(const Communicator& ranks, const Geometry& geometry, co
       all_(ranks),
       domain_(ranks.split(ranks.rank() % layout.ensemble, ranks.rank())),
       ensemble_(ranks.split(ranks.rank() / layout.ensemble, ranks.rank())),
+      along_uniform_(ranks_along_uniform(domain_, geometry, layout)),
       block_(layout.block(geometry, domain_.rank())) {
   if (layout.ranks() != ranks.size()) {
     throw std::logic_error("the layout is for a different number of ranks");

@@ -29,6 +29,8 @@ class ProcessGrid {
   const Communicator& domain() const { return domain_; }
   /// The ranks that hold this block, one for each share.
   const Communicator& ensemble() const { return ensemble_; }
+  /// The ranks of `domain()` whose blocks differ from this one only along the uniform axes.
+  const Communicator& along_uniform() const { return along_uniform_; }
 
   /// Moves the data of a Fourier transform between the blocks that lie in line with this one along
   /// `axis`. It is null where the axis is not split. The grid holds it so that its plans last.
@@ -50,6 +52,7 @@ class ProcessGrid {
   Communicator all_;
   Communicator domain_;
   Communicator ensemble_;
+  Communicator along_uniform_;
   Block block_;
   std::array<std::shared_ptr<Transposer>, 3> transposers_;
 };

@@ -16,6 +16,7 @@ struct OutputSettings {
   bool oscillon_catalogue = false;  // the input's `auto` is true where the start has oscillons
   bool oscillon_count = true;
   ParticleLevels particles = ParticleLevels::kMean;
+  std::optional<bool> currents;  // empty: only for charged fermions
 };
 
 }  // namespace diracsea

@@ -1,6 +1,7 @@
 #include <numeric>
 
 #include "fermion/observables/observables.hpp"
+#include "lattice/uniform_axes.hpp"
 
 namespace diracsea {
 namespace {
@@ -40,6 +41,8 @@ void add_fermion_densities(const FermionSector& fermions, SnapshotFields& fields
   });
   add_without_mean(fermions.grid(), redshift,
                    fermions.yukawa().nonlinear_identity_energy(fermions.mass_law()), densities[0]);
+  UniformAxes uniform(fermions.grid());
+  for (Field& density : densities) uniform.average(density);
   fields["energy_fermion"] = std::move(densities[0]);
   fields["current"] = std::move(densities[1]);
   if (form.complex_mass) fields["current_imag"] = std::move(densities[2]);

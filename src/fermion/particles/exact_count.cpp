@@ -8,6 +8,7 @@
 #include "fermion/particles/bands.hpp"
 #include "fermion/particles/map_repairs.hpp"
 #include "lattice/fft.hpp"
+#include "lattice/uniform_axes.hpp"
 
 namespace diracsea {
 namespace {
@@ -16,9 +17,10 @@ constexpr int kParticles = 0;  // the filled part of the upper band
 constexpr int kHoles = 1;      // the empty part of the lower one
 
 /// Whether charge conjugation maps this H to -H site by site. For the staggered form of a real
-/// field it does so only with a shift by one site.
-bool has_mirrored_levels(const DiracForm& form) {
-  return form.staggered ? form.complex_mass : form.conjugates_charge();
+/// field it does so only with a shift by one site, which changes nothing along a uniform axis.
+bool has_mirrored_levels(const DiracForm& form, const Geometry& geometry) {
+  if (!form.staggered) return form.conjugates_charge();
+  return form.complex_mass || geometry.has_uniform_axes();
 }
 
 /// Whether there are as many members as `modes` would take, so that there is no sampling noise.
@@ -47,12 +49,15 @@ Estimator choose_estimator(const FermionSector& fermions) {
   const EnsemblePlan& plan = fermions.ensemble().plan();
   if (plan.complete) return Estimator::kOutsideOwnBand;
   if (plan.sampling == Sampling::kModes && plan.identity_weight == 0) return Estimator::kEveryLevel;
-  if (plan.identity_weight == 0 || fermions.setup().start.chemical_potential != 0) {
+  const FermionStart& start = fermions.setup().start;
+  const bool is_neutral = start.chemical_potential == 0 && start.particles == start.antiparticles;
+  if (plan.identity_weight == 0 || !is_neutral || start.polarisation != 0) {
     return Estimator::kWholeBand;
   }
   const bool needs_shifted_image = plan.form.staggered && !has_field_for_each_level(fermions);
-  return has_mirrored_levels(plan.form) || needs_shifted_image ? Estimator::kMirrored
-                                                               : Estimator::kWholeBand;
+  return has_mirrored_levels(plan.form, fermions.grid().geometry()) || needs_shifted_image
+             ? Estimator::kMirrored
+             : Estimator::kWholeBand;
 }
 
 /// Sums |psi|^2 of the members' parts in the two bands, by site and by shell of momentum.
@@ -128,7 +133,7 @@ class ExactCount {
   void add_whole_bands() {
     const std::array<double, 2> weights{0.5 - plan_.identity_weight, 0.5 + plan_.identity_weight};
     const bool only_sum_matters = plan_.form.staggered && plan_.identity_weight == 0;
-    if (has_mirrored_levels(plan_.form) || only_sum_matters) {
+    if (has_mirrored_levels(plan_.form, grid_.geometry()) || only_sum_matters) {
       add_even_bands(weights);
     } else {
       probe_bands(weights);
@@ -148,19 +153,24 @@ class ExactCount {
   }
 
   /// Finds the projectors' diagonals by filtering a point source for each site and component.
-  /// The staggered H is real, so it takes two
+  /// Along uniform axes, one slab stands for all. The staggered H is real, so it takes two sources
   /// at once, as a real and an imaginary part; their cross terms cancel within a shell.
   void probe_bands(std::array<double, 2> weights) {
     const int components = plan_.form.components();
     const int at_once = plan_.form.staggered ? 2 : 1;
-    const Range probes = grid_.members(grid_.geometry().sites() * components / at_once);
+    const Geometry slab = grid_.geometry().slab(plan_.form.period());
+    const Range probes = grid_.members(slab.sites() * components / at_once);
+    for (double& weight : weights) {
+      weight *= static_cast<double>(grid_.geometry().sites()) / static_cast<double>(slab.sites());
+    }
     Spinor psi = lower_;
     for (Index probe = probes.begin; probe < probes.end; ++probe) {
       for_each_site(grid_.block(), [&](Index site, const Coord& x) {
+        const bool in_slab = std::ranges::equal(x, slab.size, std::less());
         for (int c = 0; c < components; ++c) {
-          const Index source = grid_.geometry().site_number(x) * components + c;
+          const Index source = slab.site_number(x) * components + c;
           const Complex unit = source % at_once == 0 ? Complex(1, 0) : Complex(0, 1);
-          psi[c][site] = source / at_once == probe ? unit : 0;
+          psi[c][site] = in_slab && source / at_once == probe ? unit : 0;
         }
       });
       std::ranges::transform(whole_bands_, add_field(psi, weights), whole_bands_.begin(),
@@ -175,10 +185,13 @@ class ExactCount {
     for (Field& map : maps_) {
       grid_.ensemble().sum(map);
       for (double& value : map) value *= per_volume;
+      UniformAxes(grid_).average(map);
     }
     auto& [particles, holes] = maps_;
     if (estimator_ == Estimator::kMirrored) {
-      holes = has_mirrored_levels(plan_.form) ? particles : mean_of_neighbours(grid_, particles);
+      holes = has_mirrored_levels(plan_.form, grid_.geometry())
+                  ? particles
+                  : mean_of_neighbours(grid_, particles);
     }
     if (plan_.form.staggered) {  // half of the copies have their particles where this one has holes
       std::ranges::transform(particles, holes, particles.begin(),

@@ -78,13 +78,17 @@ class Levels {
   Geometry multiplets_;
 };
 
+/// Each member is one level, with the weight 1/2 - f. Along uniform axes the momenta do not mix,
+/// and the average removes their cross terms. So there a member holds its level at all of those
+/// momenta. Since they differ in f, it has the weight -1 and the amplitudes sqrt(f).
 class ModesSampler final : public Sampler {
  public:
   explicit ModesSampler(const SamplerContext& context) : context_(context), levels_(context) {}
 
   /// The lower band comes first, so that a vacuum can stop after it.
   double sample(Index member, SpinorView even, SpinorView odd) const override {
-    const Geometry& multiplets = levels_.multiplets();
+    const Geometry& lattice = context_.grid.geometry();
+    const Geometry multiplets = levels_.multiplets().slab();
     const Index multiplet = member % multiplets.sites();
     const auto level = static_cast<int>(member / multiplets.sites() % levels_.per_band());
     const int band = member / multiplets.sites() < levels_.per_band() ? -1 : 1;
@@ -95,14 +99,15 @@ class ModesSampler final : public Sampler {
     const Geometry mine{multiplets.dims, block.extent};
     Block corners;
     for (int axis = 0; axis < 3; ++axis) {
-      corners.extent[axis] = context_.grid.geometry().size[axis] / multiplets.size[axis];
+      corners.extent[axis] = lattice.size[axis] / multiplets.size[axis];
     }
     // A member's phase does not change the state. But the staggered step has an error of step^2
     // times the sum of psi^2. With these phases the levels of one multiplet nearly cancel in that
     // sum, and different multiplets add at random.
     const bool is_odd = std::popcount(static_cast<unsigned>(level)) % 2 == 1;
-    const Complex phase =
-        Random(0, Stream::kEnsemble, 0).phase(multiplet) * (is_odd ? Complex(0, 1) : 1.0);
+    const Random random(0, Stream::kEnsemble, 0);
+    const bool takes_filling =
+        lattice.has_uniform_axes() && context_.start.vacuum != Vacuum::kExact;
     double weight = 0;
     for_each_site(corners, [&](Index corner, const Coord& shift) {
       Coord k{};
@@ -113,8 +118,12 @@ class ModesSampler final : public Sampler {
         if (local[axis] < 0 || local[axis] >= block.extent[axis]) return;
       }
       const FreeMode mode = context_.free.mode(k);
-      levels_.add(k, mode, band, level, phase, mine.site_number(local), even, odd);
-      if (corner == 0) weight = 0.5 - filling(context_.start, mode, band, Levels::helicity(level));
+      const double filled = filling(context_.start, mode, band, Levels::helicity(level));
+      Complex amplitude = random.phase(levels_.multiplets().site_number(levels_.multiplet_of(k))) *
+                          (is_odd ? Complex(0, 1) : 1.0);
+      if (takes_filling) amplitude *= std::sqrt(filled);
+      levels_.add(k, mode, band, level, amplitude, mine.site_number(local), even, odd);
+      if (corner == 0) weight = 0.5 - filled;
     });
     return context_.plan.identity_weight != 0 ? -1 : context_.grid.domain().sum(weight);
   }
@@ -129,8 +138,9 @@ class InterlacedSampler final : public Sampler {
   explicit InterlacedSampler(const SamplerContext& context)
       : context_(context),
         levels_(context),
-        level_groups_(std::max<Index>(context.plan.members / levels_.multiplets().sites(), 1)),
-        cosets_(levels_.multiplets(), context.plan.members / level_groups_) {}
+        slab_(levels_.multiplets().slab()),
+        level_groups_(std::max<Index>(context.plan.members / slab_.sites(), 1)),
+        cosets_(slab_, context.plan.members / level_groups_) {}
 
   double sample(Index member, SpinorView even, SpinorView odd) const override {
     const Random random(context_.seed, Stream::kEnsemble, member);
@@ -179,7 +189,7 @@ class InterlacedSampler final : public Sampler {
     const DiracForm& form = context_.plan.form;
     const Index parts = form.staggered || form.wilson ? 2 : 4;
     for (int axis = 0; axis < form.dims; ++axis) {
-      const Index extent = levels_.multiplets().size[axis];
+      const Index extent = slab_.size[axis];
       multiplet[axis] = (multiplet[axis] + extent / parts) % extent;
     }
     return multiplet;
@@ -187,6 +197,7 @@ class InterlacedSampler final : public Sampler {
 
   SamplerContext context_;
   Levels levels_;
+  Geometry slab_;       // of multiplets; momenta that differ only along uniform axes share a coset
   Index level_groups_;  // above 1 where there are fields to spare for the levels of one multiplet
   Cosets cosets_;
 };

@@ -52,6 +52,11 @@ std::string_view why_it_stays(const std::string& key, const Settings& first, con
     return "a real and a complex mass M have different spinors, so give both runs a complex one";
   }
   if (std::ranges::any_of(kFreeInBranch, is)) return "";
+  const bool keeps_fermions = first.has_fermions() && ours.has_fermions();
+  if (is("lattice.uniform")) {
+    const bool is_bound = keeps_fermions && first.fermion_start.sampling != Sampling::kGaussian;
+    return is_bound ? "`modes` and `interlaced` members are made for the first run's axes" : "";
+  }
   if (is("lattice")) return "the fields are stored on the first run's lattice";
   if (is("fermions")) return "the fermions are the first run's ensemble";
   if (is("time.clock")) return "the times go on along the first run's clock";
@@ -59,8 +64,7 @@ std::string_view why_it_stays(const std::string& key, const Settings& first, con
   if (is("gravity.expansion"))
     return ours.gravity.expands() ? "" : "the fields are stored in a universe that has expanded";
   if (!is("seed")) return "the checkpoint holds the first run's fields";
-  const bool keeps_sample = first.has_fermions() && ours.has_fermions() &&
-                            first.fermion_start.sampling != Sampling::kModes;
+  const bool keeps_sample = keeps_fermions && first.fermion_start.sampling != Sampling::kModes;
   return keeps_sample ? "the fermions are the first run's ensemble" : "";
 }
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <cmath>
 #include <map>
 #include <span>
@@ -112,6 +113,16 @@ struct ExpressionStart {
             key(kParts[2], texts[2], formula, "a complex field's imaginary part"),
             key(kParts[3], texts[3], formula, "its time derivative"),
             key("constants", constants, ConstantsType{}, "named numbers of the formulas")};
+  }
+
+  /// Whether no formula has that axis' coordinate as a word of its own.
+  bool is_uniform_along(int axis, const Geometry& /*geometry*/) const {
+    const auto is_gap = [](unsigned char c) { return std::isalnum(c) == 0 && c != '_'; };
+    return std::ranges::none_of(texts, [&](std::string words) {
+      std::ranges::replace_if(words, is_gap, ' ');
+      return fmt::format(" {} ", words).find(fmt::format(" {} ", kCoordinateNames[axis])) !=
+             std::string::npos;
+    });
   }
 
   bool is_zero(int part) const { return config::parse_number(texts[part]) == 0.0; }

@@ -36,6 +36,8 @@ class TermFiles;
 ///     on
 ///                                   average or at most sites, so `check` can judge the step by
 ///                                   those
+///     is_uniform_along(axis, geometry)  whether it is sure not to vary along that axis, so that
+///                                   `check` can suggest lattice.uniform
 ///     work_bytes(geometry, layout)  the memory that `add` allocates on one rank
 class ScalarStart {
  public:
@@ -63,6 +65,9 @@ class ScalarStart {
   void load(TermFiles& files) { held_->load(files); }
   void check(const TermContext& context) const { held_->check(context); }
   bool is_perturbation() const { return held_->is_perturbation(); }
+  bool is_uniform_along(int axis, const Geometry& geometry) const {
+    return held_->is_uniform_along(axis, geometry);
+  }
   double work_bytes(const Geometry& geometry, const Layout& layout) const {
     return held_->work_bytes(geometry, layout);
   }
@@ -80,6 +85,7 @@ class ScalarStart {
     virtual void load(TermFiles& files) = 0;
     virtual void check(const TermContext& context) const = 0;
     virtual bool is_perturbation() const = 0;
+    virtual bool is_uniform_along(int axis, const Geometry& geometry) const = 0;
     virtual double work_bytes(const Geometry& geometry, const Layout& layout) const = 0;
     virtual void add(const TermContext& context, const TermTarget& target) const = 0;
   };
@@ -105,6 +111,13 @@ class ScalarStart {
     }
     bool is_perturbation() const override {
       return requires { requires Start::kIsPerturbation; };
+    }
+    bool is_uniform_along([[maybe_unused]] int axis,
+                          [[maybe_unused]] const Geometry& geometry) const override {
+      if constexpr (requires { &Start::is_uniform_along; }) {
+        return start.is_uniform_along(axis, geometry);
+      }
+      return false;
     }
     double work_bytes([[maybe_unused]] const Geometry& geometry,
                       [[maybe_unused]] const Layout& layout) const override {

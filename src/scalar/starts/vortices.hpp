@@ -26,6 +26,9 @@ struct VortexStart {
   config::Keys keys(const TermKeys& types);
   void check(const TermContext& context) const;
   void add(const TermContext& context, const TermTarget& target) const;
+  bool is_uniform_along(int other, const Geometry& geometry) const {
+    return geometry.dims == 3 && shape == Shape::kStraight && other == axis;
+  }
 };
 
 }  // namespace diracsea

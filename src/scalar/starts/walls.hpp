@@ -27,6 +27,9 @@ struct WallStart {
   config::Keys keys(const TermKeys& types);
   void check(const TermContext& context) const;
   void add(const TermContext& context, const TermTarget& target) const;
+  bool is_uniform_along(int other, const Geometry& /*geometry*/) const {
+    return shape == Shape::kPlanar && other != axis;
+  }
 };
 
 }  // namespace diracsea

@@ -18,6 +18,7 @@ struct HomogeneousStart {
   void check(const TermContext& context) const;
   void add(const TermContext& context, const TermTarget& target) const;
   Complex value_in(const Potential& potential) const;
+  static bool is_uniform_along(int /*axis*/, const Geometry& /*geometry*/) { return true; }
 };
 
 struct WaveStart {
@@ -32,6 +33,9 @@ struct WaveStart {
 
   config::Keys keys(const TermKeys& types);
   void add(const TermContext& context, const TermTarget& target) const;
+  bool is_uniform_along(int axis, const Geometry& geometry) const {
+    return mode[axis] % geometry.size[axis] == 0;
+  }
 };
 
 }  // namespace diracsea
