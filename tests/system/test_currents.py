@@ -68,7 +68,8 @@ def test_continuity(program, settings):
 def test_samples_scatter_by_their_errors(program, settings):
     case = CASES / "1d-complex-mass.yaml"
     settings = settings | SECOND_ORDER | {"fermions.back_reaction": False,
-                                          "fermions.initial.vacuum": "mean", "output.series_every": 1}
+                                          "fermions.initial.vacuum": "mean",
+                                          "output.series_every": 1}
     exact = program.run(case, set=settings).series
     scan = program.run(case, set=settings | GAUSSIAN | {"fermions.ensemble.pairs": 12,
                                                         "scan.seed": list(range(16))})
