@@ -35,7 +35,7 @@ enum class NoBounce {
 };
 
 /// The bounce in `dims` dimensions, into the nearest region where U is below U(0). Its error is
-/// about 1e-5 of f(0), for walls of any thickness.
+/// about 1e-5 of f(0). The radius of a very thin wall is right to better than 1e-3.
 std::variant<RadialProfile, NoBounce> find_bounce(const BouncePotential& potential, int dims);
 
 }  // namespace diracsea
