@@ -22,6 +22,17 @@ class BilinearSums {
   }
 
   void clear() { std::ranges::fill(own_.values(), 0); }
+  void clear(Half half, std::span<const Patch> patches) {
+    const RowShape& shape = own_.shape();
+    for (const auto& [plane, rows, sites] : patches) {
+      for (Index row = rows.begin; row < rows.end; ++row) {
+        for (int c = 0; c < shape.components; ++c) {
+          std::fill_n(own_.row(number_of(half), plane, row) + c * shape.pitch + sites.begin,
+                      sites.count(), 0);
+        }
+      }
+    }
+  }
   Bilinears<T> at(Half half, const Patch& patch, std::span<const double> weights) {
     Bilinears<T> bilinears{own_.row(number_of(half), patch.plane, patch.rows.begin), {}};
     std::ranges::copy(weights, bilinears.weights.begin());

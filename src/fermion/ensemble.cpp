@@ -79,6 +79,16 @@ class SplitEnsemble final : public Ensemble {
     if (even_bilinears_) sum_bilinears(*even_bilinears_, 2);
   }
 
+  AnyStoredFields stored_fields() override {
+    physical_copy_of_.reset();
+    return StoredFields<T>{*q_, *p_, bundle_, dirac_, backgrounds_[0]};
+  }
+
+  void renew_bilinears_of_q(std::span<const Patch> patches) override {
+    if (bilinears_) sum_bilinears(*bilinears_, 1, {Half::kQ}, patches);
+    if (even_bilinears_) sum_bilinears(*even_bilinears_, 2, {Half::kQ}, patches);
+  }
+
   void set_masses(Half source, Index plane, Index row, ConstRowOf masses) override {
     RowArray<T>& target = backgrounds_[number_of(source)].mass;
     const RowShape& shape = target.shape();
@@ -308,10 +318,16 @@ class SplitEnsemble final : public Ensemble {
 
   /// Sums the bilinears of both halves over every `stride`th sample. A sample is two members.
   void sum_bilinears(BilinearSums<T>& sums, Index stride) {
-    sums.clear();
+    sum_bilinears(sums, stride, {Half::kQ, Half::kP}, sweep_.whole());
+  }
+
+  /// The same for some halves on some patches. All other sums are kept.
+  void sum_bilinears(BilinearSums<T>& sums, Index stride, std::initializer_list<Half> halves,
+                     std::span<const Patch> patches) {
+    for (const Half half : halves) sums.clear(half, patches);
     for (Index bundle = 0; bundle < q_->members(); ++bundle) {
-      for (const Half half : {Half::kQ, Half::kP}) {
-        for (const Patch& patch : sweep_.whole()) {
+      for (const Half half : halves) {
+        for (const Patch& patch : patches) {
           Kick<T> kick = dirac_.kick_of(0, half == Half::kQ ? *q_ : *p_, bundle, backgrounds_[0],
                                         nullptr, patch);
           kick.ahead = sweep_.paired_ahead();

@@ -9,8 +9,10 @@
 #include "fermion/dirac/spinor.hpp"
 #include "fermion/ensemble_plan.hpp"
 #include "fermion/mass.hpp"
+#include "fermion/stored_fields.hpp"
 #include "fermion/stored_form.hpp"
 #include "lattice/process_grid.hpp"
+#include "lattice/sweep.hpp"
 
 namespace diracsea {
 
@@ -75,6 +77,10 @@ class Ensemble {
   virtual void import_field(Index field, std::span<const std::byte> bytes) = 0;
   /// Call it after the last change of a member. It renews the halos and the bilinears.
   virtual void members_changed() = 0;
+  /// The arrays themselves. Whoever changes them between two steps must exchange their halos, and
+  /// then name the changed patches to `renew_bilinears_of_q`. The next step renews those of p.
+  virtual AnyStoredFields stored_fields() = 0;
+  virtual void renew_bilinears_of_q(std::span<const Patch> patches) = 0;
 
   /// Sets one row of the mass in which `source` kicks the other half. Between steps q is at the
   /// present time, so starts and observables use the mass of q.

@@ -38,7 +38,8 @@ SharedArray weights_array(const ProcessGrid& grid, Ensemble& ensemble) {
   return array.from(ensemble.weights).into(ensemble.weights);
 }
 
-/// Shaped [member or packed pair][half][real component][lattice].
+}  // namespace
+
 SharedArray members_array(const ProcessGrid& grid, Ensemble& ensemble) {
   const EnsemblePlan& plan = ensemble.plan();
   const Index reals = plan.form.reals();
@@ -62,8 +63,6 @@ SharedArray members_array(const ProcessGrid& grid, Ensemble& ensemble) {
   };
   return array;
 }
-
-}  // namespace
 
 FermionSector::FermionSector(const SectorContext& context, const FermionSetup& setup)
     : grid_(context.grid),

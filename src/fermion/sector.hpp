@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <set>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "fermion/initial_noise.hpp"
@@ -52,6 +54,7 @@ class FermionSector final : public Sector {
   const FermionSetup& setup() const { return setup_; }
   const FermionModel& model() const { return setup_.model; }
   const ScalarSector& scalars() const { return scalars_; }
+  Ensemble& ensemble() { return *ensemble_; }
   const Ensemble& ensemble() const { return *ensemble_; }
   Yukawa& yukawa() { return yukawa_; }
   const Yukawa& yukawa() const { return yukawa_; }
@@ -59,7 +62,9 @@ class FermionSector final : public Sector {
   MassLaw mass_law() const { return yukawa_.mass_law(step_scale()); }
   /// The mean of phi over the lattice, and the mass that this constant field gives. Collective.
   Complex mean_phi() const;
-  ConstantMass mean_mass() const { return mass_law()(mean_phi()); }
+  ConstantMass mean_mass() const { return layer_mass_ ? layer_mass_() : mass_law()(mean_phi()); }
+  /// With an absorbing layer, `vacuum: mean` and `particles: mean` take the layer's mass instead.
+  void replace_mean_mass(std::function<ConstantMass()> mass) { layer_mass_ = std::move(mass); }
   /// The constant mass whose levels a start at this moment would fill. Collective.
   ConstantMass starting_mass() const;
   /// The largest comoving |M| on the lattice, before it is matched to the step. Collective.
@@ -93,10 +98,15 @@ class FermionSector final : public Sector {
   Yukawa yukawa_;
   std::vector<Coupling*> couplings_{&yukawa_};
   InitialNoise initial_noise_;
+  std::function<ConstantMass()> layer_mass_;
   /// Set between `prepare` and `restore` if the spinors are in the physical form. It is the step
   /// that they must then be matched to.
   std::optional<double> step_to_match_;
 };
+
+/// The stored fields of an ensemble in a checkpoint, shaped [member or packed pair][half][real
+/// component][lattice].
+SharedArray members_array(const ProcessGrid& grid, Ensemble& ensemble);
 
 /// Adds to a checkpoint's numbers what a branch needs of the first run's input.
 void add_first_run_fermions(const Stepping& stepping, const FermionModel& model, Index format,

@@ -64,13 +64,25 @@ class MemberDraw {
 
 }  // namespace
 
+std::array<Field, 2> masses_everywhere(const ProcessGrid& grid, const Ensemble& ensemble,
+                                       ConstantMass mass) {
+  std::array<Field, 2> masses;
+  for (int c = 0; c < ensemble.plan().form.mass_components(); ++c) {
+    masses[c].assign(grid.block().sites(), part_of(mass.matched, c));
+  }
+  return masses;
+}
+
 std::string sample_ensemble(const FermionSector& fermions, const FermionStart& start,
-                            Ensemble& ensemble) {
+                            Ensemble& ensemble, std::optional<ConstantMass> everywhere) {
   std::optional<ExactVacuum> exact;
   if (start.vacuum == Vacuum::kExact) {
-    exact.emplace(fermions.grid(), ensemble, fermions.yukawa().masses(fermions.mass_law()), start);
+    exact.emplace(fermions.grid(), ensemble,
+                  everywhere ? masses_everywhere(fermions.grid(), ensemble, *everywhere)
+                             : fermions.yukawa().masses(fermions.mass_law()),
+                  start);
   }
-  MemberDraw members(fermions, start, fermions.starting_mass());
+  MemberDraw members(fermions, start, everywhere ? *everywhere : fermions.starting_mass());
   for (const Range run : members.batch.runs()) {
     const std::vector<double> weights = members.draw(run);
     for (Index member = run.begin; member < run.end; ++member) {
