@@ -32,6 +32,7 @@ void Integrator::advance() {
     }
   }
   ++clock_.steps;
+  clock_.into_step = 0;
 }
 
 // Q(h/2) S(h/2) P(h) S(h/2) Q(h/2). In Q the spinors' half q kicks their half p and the momentum of
@@ -83,6 +84,7 @@ void Integrator::leapfrog(double h) {
   const double alpha = clock_.stepping.clock_exponent;
   const int d = dims_;
   if (background_ != nullptr) background_->expand_freely(h / 2);
+  clock_.into_step += h / 2;
 
   const double half_drift = h / 2 * clock_.a_to_the(alpha - d);
   const Leapfrog move{.drift = {.time = h / 2, .factor = clock_.pending_drift + half_drift},
@@ -94,12 +96,14 @@ void Integrator::leapfrog(double h) {
   for (ClassicalSector* const sector : classical_) {
     if (!sector->drifts_in_kick()) sector->drift(move.drift);
   }
+  for (ClassicalSector* const sector : classical_) sector->prepare_kick(move);
   double trace = 0;
   for (ClassicalSector* const sector : classical_) trace += sector->kick(move);
   clock_.pending_drift = half_drift;
 
   if (move.needs_trace) background_->kick_hubble(h, trace);
   if (background_ != nullptr) background_->expand_freely(h / 2);
+  clock_.into_step += h / 2;
 }
 
 void Integrator::finish_drift() {

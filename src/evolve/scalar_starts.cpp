@@ -36,24 +36,30 @@ HomogeneousPart homogeneous_part(const Settings& settings, const JointPotential&
                                  double z) {
   const std::vector<NamedField> fields = settings.scalar.fields();
   HomogeneousPart part;
+  part.is_everything = settings.gauge.groups.empty();
   std::vector<double> components;
   for (int f = 0; f < std::ssize(fields); ++f) {
     Complex value;
     Complex velocity;
+    Complex second_value;  // of a doublet's second entry
+    Complex second_velocity;
     for (const ScalarStart& term : settings.start_of(f)) {
       if (const auto* flat = term.as<HomogeneousStart>()) {
         value += flat->value ? *flat->value : flat->value_in(potential.along(f));
         velocity += flat->velocity;
+        second_value += flat->second_value;
+        second_velocity += flat->second_velocity;
       } else {
         part.is_everything = false;
         part.is_background = part.is_background && term.is_perturbation();
       }
     }
-    part.values.push_back(fields[f].representation.is_complex() ? std::abs(value) : value.real());
-    components.push_back(value.real());
-    if (fields[f].representation.is_complex()) components.push_back(value.imag());
-    part.is_at_rest = part.is_at_rest && velocity == 0.0;
-    part.energy += (f == 0 ? z : 1) * std::norm(velocity) / 2;
+    const double modulus = std::hypot(std::abs(value), std::abs(second_value));
+    part.values.push_back(fields[f].representation.is_complex() ? modulus : value.real());
+    const std::array parts{value.real(), value.imag(), second_value.real(), second_value.imag()};
+    components.insert(components.end(), parts.begin(), parts.begin() + fields[f].components());
+    part.is_at_rest = part.is_at_rest && velocity == 0.0 && second_velocity == 0.0;
+    part.energy += (f == 0 ? z : 1) * (std::norm(velocity) + std::norm(second_velocity)) / 2;
   }
   potential.add_values({.phi = components.data(), .stride = 1, .count = 1}, 1, &part.energy);
   return part;

@@ -6,12 +6,17 @@
 #include "fermion/observables/currents.hpp"
 #include "fermion/particles/counter.hpp"
 #include "fermion/sector.hpp"
+#include "gauge/sector.hpp"
 #include "gravity/background.hpp"
 #include "gravity/waves.hpp"
 #include "scalar/sector.hpp"
 
 namespace diracsea {
 namespace {
+
+GaugeSetup gauge_setup(const Settings& s) {
+  return {s.geometry, s.stepping, s.gauge, s.scalar, s.output, s.seed, s.has_fermions()};
+}
 
 FermionSetup fermion_setup(const Settings& s) {
   return {s.geometry,      s.stepping, s.scalar, s.fermions,
@@ -26,6 +31,8 @@ std::vector<SectorKind>& sector_kinds() {
       {[](Run s) {
         return plan_scalars(s.geometry, s.stepping, s.scalar, s.output, s.has_fermions());
       }},
+      // After the scalars, since its kick sums the electric energy that their currents leave.
+      {[](Run s) { return plan_gauge(gauge_setup(s)); }},
       {plan_uniform_scalars},
       {[](Run s) { return plan_fermions(fermion_setup(s)); }},
       {[](Run s) { return plan_particles(fermion_setup(s)); }},

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "fermion/model.hpp"
+#include "gauge/model.hpp"
 #include "gravity/model.hpp"
 #include "lattice/layout.hpp"
 #include "potential/model.hpp"
@@ -35,6 +36,7 @@ struct Settings {
   ScalarModel scalar;
   std::vector<ScalarStart> scalar_start;
   std::vector<std::vector<ScalarStart>> extra_starts;  // in the order of `scalar.extras`
+  GaugeModel gauge;
   FermionModel fermions;
   FermionStart fermion_start;
   GravityModel gravity;

@@ -14,6 +14,8 @@
 #include "base/error.hpp"
 #include "base/words.hpp"
 #include "fermion/ensemble_plan.hpp"
+#include "gauge/names.hpp"
+#include "gauge/sector.hpp"
 #include "lattice/uniform_axes.hpp"
 #include "scalar/sector.hpp"
 
@@ -23,19 +25,24 @@ namespace {
 /// A field counts as uniform if it varies by less than this fraction of its largest value.
 constexpr double kToleratedVariation = 1e-10;
 
-/// The equations keep the scalars uniform, but their rounding errors need not be the same at all
-/// sites, and a wall or a resonant field would amplify the difference. So it is removed as it
-/// comes.
+/// The equations keep the scalars and gauge fields uniform, but their rounding errors need not be
+/// the same at all sites, and a wall or a resonant field would amplify the difference. So it is
+/// removed as it comes.
 class UniformScalars final : public ClassicalSector {
  public:
   UniformScalars(const SectorContext& context, bool has_fermions)
       : grid_(context.grid),
         scalars_(*context.find<ScalarSector>()),
+        gauge_(context.find<GaugeSector>()),
         axes_(grid_),
         has_fermions_(has_fermions) {}
 
   std::string start(const LazyStress& /*so_far*/) override {
     require_uniform("the start", "leave out the terms that vary along it, such as noise");
+    return "";
+  }
+  std::string solve_constraint(const LazyStress& /*so_far*/, bool /*is_branch*/) override {
+    make_uniform();  // after Gauss's law has changed E
     return "";
   }
   void restore(const Restoration& from, const LazyStress& /*so_far*/) override {
@@ -54,12 +61,24 @@ class UniformScalars final : public ClassicalSector {
   void make_uniform() {
     axes_.copy_first(scalars_.fields().values());
     axes_.copy_first(scalars_.fields().momenta());
+    if (gauge_ == nullptr) return;
+    for (const auto& field : gauge_->fields()) {
+      axes_.copy_first(field->links());
+      axes_.copy_first(field->momenta());
+    }
+  }
+
+  /// Calls `take(site, value)` for a real component, counted through all fields of the array.
+  template <class Take>
+  static void read(const RowArray<double>& array, Index component, const Take& take) {
+    const int count = array.shape().components;
+    array.read(component / count, static_cast<int>(component % count), take);
   }
 
   double largest_in(const RowArray<double>& array, Range components) const {
     double largest = 0;
     for (Index c = components.begin; c < components.end; ++c) {
-      array.read(c, 0, [&](Index, double value) { largest = std::max(largest, std::abs(value)); });
+      read(array, c, [&](Index, double value) { largest = std::max(largest, std::abs(value)); });
     }
     return grid_.all().max(largest);
   }
@@ -70,9 +89,9 @@ class UniformScalars final : public ClassicalSector {
                                   double tolerance) {
     const Geometry& geometry = grid_.geometry();
     Field difference(grid_.block().sites());
-    array.read(component, 0, [&](Index site, double value) { difference[site] = value; });
+    read(array, component, [&](Index site, double value) { difference[site] = value; });
     axes_.copy_first(difference);
-    array.read(component, 0, [&](Index site, double value) { difference[site] -= value; });
+    read(array, component, [&](Index site, double value) { difference[site] -= value; });
     Index first = geometry.sites();
     for_each_site(grid_.block(), [&](Index site, const Coord& x) {
       if (std::abs(difference[site]) > tolerance) first = std::min(first, geometry.site_number(x));
@@ -87,28 +106,37 @@ class UniformScalars final : public ClassicalSector {
   void require_uniform(std::string_view origin, std::string_view advice) {
     const ScalarField& fields = scalars_.fields();
     Range components;
+    const auto require = [&](const RowArray<double>& array, std::string_view name, double size) {
+      for (Index c = components.begin; c < components.end; ++c) {
+        const std::optional<int> axis = varying_axis(array, c, kToleratedVariation * size);
+        if (!axis) continue;
+        throw InputError("lattice.uniform",
+                         fmt::format("in {}, {} varies along axis {}. Take that axis off the "
+                                     "list, or {}.",
+                                     origin, name, *axis, advice));
+      }
+    };
     for (const NamedField& field : scalars_.model().fields()) {
       components = {components.end, components.end + field.components()};
-      const auto require = [&](const RowArray<double>& array, std::string_view name, double size) {
-        for (Index c = components.begin; c < components.end; ++c) {
-          const std::optional<int> axis = varying_axis(array, c, kToleratedVariation * size);
-          if (!axis) continue;
-          throw InputError("lattice.uniform",
-                           fmt::format("in {}, {} varies along axis {}. Take that axis off the "
-                                       "list, or {}.",
-                                       origin, name, *axis, advice));
-        }
-      };
       const double size = largest_in(fields.values(), components);
       require(fields.values(), field.name, size);
       require(fields.momenta(), field.velocity_name(),
               std::max(largest_in(fields.momenta(), components), size / grid_.geometry().spacing));
+    }
+    for (std::size_t i = 0; gauge_ != nullptr && i < gauge_->fields().size(); ++i) {
+      const GaugeField& field = *gauge_->fields()[i];
+      for (const HaloArray<double>* array : {&field.links(), &field.momenta()}) {
+        components = {0, array->shape().components};
+        require(*array, "the gauge field of " + title_of(field.group()),
+                largest_in(*array, components));
+      }
     }
     make_uniform();
   }
 
   const ProcessGrid& grid_;
   ScalarSector& scalars_;
+  GaugeSector* gauge_;  // null if there is no gauge field
   UniformAxes axes_;
   bool has_fermions_;
 };
@@ -119,7 +147,12 @@ bool start_is_uniform_along(const Settings& settings, int axis) {
       if (!term.is_uniform_along(axis, settings.geometry)) return false;
     }
   }
-  return true;
+  return std::ranges::all_of(settings.gauge.groups, [&](const GroupModel& group) {
+    return group.outside_is_uniform_along(axis, settings.geometry.dims) &&
+           std::ranges::all_of(group.start, [&](const GaugeStart& term) {
+             return term.is_uniform_along(axis, settings.geometry);
+           });
+  });
 }
 
 /// Empty unless the fermions' exact solution would take fewer members with more uniform axes.

@@ -99,7 +99,7 @@ double FermionSector::back_react(Half source, double time) {
 
 Complex FermionSector::mean_phi() const {
   std::array<double, 2> sums{};
-  for (int c = 0; c < setup_.scalar.components(); ++c) {
+  for (int c = 0; c < std::min(setup_.scalar.components(), 2); ++c) {
     long double sum = 0;
     scalars_.fields().values().read(c, 0, [&](Index /*site*/, double phi) { sum += phi; });
     sums[c] = static_cast<double>(sum);

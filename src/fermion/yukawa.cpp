@@ -7,7 +7,7 @@ namespace diracsea {
 namespace {
 
 /// For a real mass the second part is empty, and so null.
-RowOf parts_in(std::array<Field, 2>& parts) {
+RowOf parts_in(std::array<Field, 4>& parts) {
   return {parts[0].data(), parts[1].empty() ? nullptr : parts[1].data()};
 }
 

@@ -9,6 +9,7 @@
 #include "config/text.hpp"
 #include "config/writer.hpp"
 #include "fermion/keys.hpp"
+#include "gauge/keys.hpp"
 #include "input/origin.hpp"
 #include "input/reader.hpp"
 #include "potential/joint_potential.hpp"
@@ -128,6 +129,13 @@ std::vector<std::string> physics_changes(const std::string& before, const std::s
   const std::string old_fields = extra_scalars_in(old_entries);
   const std::string new_fields = extra_scalars_in(new_entries);
   if (old_fields != new_fields) note(std::string(kExtraScalarsSection), old_fields, new_fields);
+  const auto note_section = [&](const std::string& section, std::string_view telling_key) {
+    const bool was_there = old_index.contains(config::joined(section, telling_key));
+    if (was_there == new_index.contains(config::joined(section, telling_key))) return;
+    note(section, was_there ? "present" : "absent", was_there ? "absent" : "present");
+  };
+  note_section("scalar", "field");
+  for (const Group group : kGroups) note_section(section_of(group), "coupling");
   // If only one input has or uses a key, then another key, such as `type`, has changed too. Only
   // that one is reported.
   for (const Entry& was : old_entries) {

@@ -14,6 +14,8 @@
 #include "evolve/step_limits/input_check.hpp"
 #include "fermion/keys.hpp"
 #include "fermion/sea/counterterms.hpp"
+#include "gauge/gauged_scalars.hpp"
+#include "gauge/keys.hpp"
 #include "gravity/keys.hpp"
 #include "potential/keys.hpp"
 #include "scalar/keys.hpp"
@@ -161,6 +163,26 @@ double checked_renormalisation(const Settings& settings, const Potential& potent
   }
 }
 
+void check_yukawa_scalar(const Settings& settings, Report& report) {
+  if (!settings.has_fermions() || settings.fermions.coupling == 0) return;
+  if (settings.fermion_start.noise_check &&
+      !gauged_scalars_of(settings.scalar, settings.gauge).empty()) {
+    report.fault("fermions.ensemble.noise_check",
+                 "must be false, since the check's copy of the scalars feels no gauge field.");
+  }
+  const Representation& phi = settings.scalar.representation;
+  const auto refuse = [&](std::string_view why) {
+    report.fault("fermions.coupling", fmt::format("must be 0, since {}.", why));
+  };
+  if (settings.scalar.is_absent) {
+    refuse("the input has no section `scalar` for the fermions to couple to");
+  } else if (phi.is_doublet()) {
+    refuse("phi is a doublet, and the fermions' mass m - g phi must be a single number");
+  } else if (phi.is_complex() && phi.charge != 0) {
+    refuse("phi is charged and the fermions are not, so their mass would break the gauge symmetry");
+  }
+}
+
 }  // namespace
 
 Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
@@ -172,6 +194,7 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
     settings.is_branch = true;
     settings.start_time = memo.origin->time;
     for (int f = 0; f <= std::ssize(settings.extra_starts); ++f) settings.start_of(f).clear();
+    for (GroupModel& group : settings.gauge.groups) group.start.clear();
     // check_gravity takes a = 1 at the first time, so it needs the checkpoint's d ln a / d tau =
     // a^alpha H.
     const double rate = std::pow(memo.origin->scale_factor, settings.stepping.clock_exponent);
@@ -183,6 +206,12 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
                 settings.start_time, last_time(settings), report);
   check_field_names(settings.scalar, report);
   load_start_files(settings, report, memo);
+  check_gauge(settings.gauge, settings.geometry, scalar_charges(settings.scalar, report),
+              gravity.expansion == Expansion::kFixed, settings.start_time, report);
+  check_yukawa_scalar(settings, report);
+  if (gravity.waves && !settings.gauge.groups.empty()) {
+    report.fault("gravity.waves", "cannot be combined with gauge fields.");
+  }
   if (settings.has_fermions() && !draft.fermion_table.empty()) {
     const auto tables = load_table(std::string(kFermionTableKey), draft.fermion_table,
                                    Species::kFermions, report, memo);
@@ -196,7 +225,7 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   if (potential == nullptr) return settings;
   check_starts(settings, *potential, report);
   if (!memo.origin) check_first_energy(settings, *potential, report);
-  if (settings.output.series_every > 0) {
+  if (settings.output.series_every > 0 && !settings.scalar.is_absent) {
     check_oscillon_threshold(potential->through_vacuum(), settings.output.oscillon_threshold,
                              settings.output.oscillon_catalogue, report);
   }

@@ -12,6 +12,7 @@
 #include "config/values.hpp"
 #include "config/writer.hpp"
 #include "fermion/keys.hpp"
+#include "gauge/keys.hpp"
 #include "input/changes.hpp"
 #include "input/checks.hpp"
 #include "input/reader.hpp"
@@ -74,7 +75,9 @@ void put_lone_terms_in_lists(Node& root) {
   for (Node& section : root.children) {
     const std::string name = config::folded(section.key);
     if (name == "scalar") mend(section);
-    if (name == kExtraScalarsSection) std::ranges::for_each(section.children, mend);
+    if (name == kExtraScalarsSection || name == kGaugeSection) {
+      std::ranges::for_each(section.children, mend);
+    }
   }
 }
 

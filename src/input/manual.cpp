@@ -12,6 +12,8 @@
 #include "config/writer.hpp"
 #include "evolve/keys.hpp"
 #include "fermion/keys.hpp"
+#include "gauge/keys.hpp"
+#include "gauge/starts/term.hpp"
 #include "input/input.hpp"
 #include "input/schema.hpp"
 #include "potential/keys.hpp"
@@ -21,6 +23,7 @@ namespace diracsea::config {
 namespace {
 
 constexpr std::string_view kStartSection = "scalar.initial";
+constexpr std::string_view kGaugeStartSection = "gauge.u1.initial";
 
 struct KeyHelp {
   std::string key;
@@ -33,13 +36,15 @@ struct KeyHelp {
 
 /// The keys within `section`, or all of them, of a 2+1 input with these types.
 std::vector<KeyHelp> describe(std::string_view section, const PotentialModel& potential = {},
-                              const ScalarStart& start = built_in_starts().front()) {
+                              const ScalarStart& start = built_in_starts().front(),
+                              const GaugeStart& gauge_start = built_in_gauge_starts().front()) {
   Draft draft;
   draft.settings.geometry.dims = 2;
   draft.settings.scalar.potential = potential;
   draft.settings.scalar.extras = {{"chi"}};
   draft.settings.scalar_start = {start};
   draft.settings.extra_starts.resize(1);
+  draft.settings.gauge.groups = {{.group = Group::kU1, .start = {gauge_start}}, {Group::kSu2}};
   std::vector<KeyHelp> rows;
   for (const Key& row : schema(draft)) {
     if (!section.empty() && !is_within(row.name, section)) continue;
@@ -55,6 +60,10 @@ std::vector<std::vector<KeyHelp>> describe_types(std::string_view section) {
   std::vector<std::vector<KeyHelp>> types;
   if (section == kPotentialSection) {
     for (const auto& type : potential_types()) types.push_back(describe(section, type.defaults));
+  } else if (section == kGaugeStartSection) {
+    for (const auto& type : built_in_gauge_starts()) {
+      types.push_back(describe(section, {}, built_in_starts().front(), type));
+    }
   } else {
     for (const auto& type : built_in_starts()) types.push_back(describe(section, {}, type));
   }
@@ -73,8 +82,9 @@ void add_alternatives(std::vector<Entry>& entries, std::string_view section) {
   const auto types = describe_types(section);
   for (std::size_t i = 1; i < types.size(); ++i) {
     for (KeyHelp row : types[i]) {
-      if (section == kStartSection) row.key = joined(term_key({"phi"}, i), last_name(row.key));
-      add_template_line(entries, row, 2);
+      if (section != kPotentialSection)
+        row.key = fmt::format("{}.{}.{}", section, i, last_name(row.key));
+      add_template_line(entries, row, section == kGaugeStartSection ? 0 : 2);
     }
   }
 }
@@ -83,9 +93,10 @@ std::vector<Entry> template_entries() {
   const std::vector<KeyHelp> rows = describe("");
   std::vector<Entry> entries;
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    const bool is_example = is_within(rows[i].key, kExtraScalarsSection);
+    const bool is_example =
+        is_within(rows[i].key, kExtraScalarsSection) || is_within(rows[i].key, kGaugeSection);
     add_template_line(entries, rows[i], is_example ? std::optional<std::size_t>(0) : std::nullopt);
-    for (const std::string_view section : {kPotentialSection, kStartSection}) {
+    for (const std::string_view section : {kPotentialSection, kStartSection, kGaugeStartSection}) {
       if (is_within(rows[i].key, section) && !is_within(rows[i + 1].key, section)) {
         add_alternatives(entries, section);
       }
@@ -134,10 +145,12 @@ std::string markdown_limits() {
 std::string key_reference() {
   std::vector<KeyHelp> rows = describe("");
   std::erase_if(rows, [](const KeyHelp& row) {
-    return is_within(row.key, kPotentialSection) || is_within(row.key, kStartSection);
+    return is_within(row.key, kPotentialSection) || is_within(row.key, kStartSection) ||
+           is_within(row.key, config::joined(kGaugeStartSection, "0"));
   });
   return markdown_table(rows, 0) + markdown_types("Potential", kPotentialSection) +
-         markdown_types("Start", kStartSection) + markdown_limits();
+         markdown_types("Start", kStartSection) +
+         markdown_types("Gauge start", kGaugeStartSection) + markdown_limits();
 }
 
 }  // namespace diracsea::config

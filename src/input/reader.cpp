@@ -8,6 +8,8 @@
 #include <unordered_set>
 
 #include "config/values.hpp"
+#include "gauge/keys.hpp"
+#include "gauge/starts/term.hpp"
 #include "potential/keys.hpp"
 #include "scalar/keys.hpp"
 #include "scalar/starts/custom.hpp"
@@ -79,6 +81,10 @@ class Reader {
       draft_.settings.scalar_start = choose_starts(*scalar, {"phi"});
     }
     if (const Node* extras = root.find(kExtraScalarsSection)) choose_fields(*extras);
+    if (const Node* gauge = root.find(kGaugeSection)) choose_groups(*gauge);
+    draft_.settings.scalar.is_absent = !draft_.settings.gauge.groups.empty() &&
+                                       root.find("scalar") == nullptr &&
+                                       root.find(kExtraScalarsSection) == nullptr;
     keys_ = schema(draft_);
     for (const Key& row : keys_) {
       given_[row.name] = nullptr;
@@ -157,21 +163,38 @@ class Reader {
     }
   }
 
-  /// `map` is the field's section.
-  std::vector<ScalarStart> choose_starts(const Node& map, const NamedField& field) {
+  void choose_groups(const Node& gauge) {
+    std::vector<std::string> names;
+    for (const GaugeStart& type : built_in_gauge_starts()) names.push_back(type.name());
+    for (const Group group : kGroups) {
+      const Node* map = gauge.find(name_of(group));
+      if (map == nullptr || map->is_word("none")) continue;
+      GroupModel& model = draft_.settings.gauge.groups.emplace_back(GroupModel{group});
+      for (const Node& term : terms_in(*map, gauge_start_key(group))) {
+        const auto type = read_type(term, gauge_term_key(group, model.start.size()), names);
+        model.start.push_back(built_in_gauge_starts()[type.value_or(0)]);
+      }
+    }
+  }
+
+  /// The entries of the list `initial` in the section `map`. `key` is that list's.
+  std::span<const Node> terms_in(const Node& map, const std::string& key) {
     const Node* initial = map.find("initial");
     if (initial == nullptr || initial->is_empty()) return {};
     if (std::ssize(initial->children) > kMaxStartTerms) {
       report_.fault(
-          initial->line, start_key(field),
+          initial->line, key,
           fmt::format("has more than the limit of {} terms. Use a start file.", kMaxStartTerms));
       return {};
     }
-    const std::span<const Node> terms =
-        initial->is_list() ? std::span(initial->children) : std::span(initial, 1);
-    term_lists_[start_key(field)] = terms;
+    return term_lists_[key] =
+               initial->is_list() ? std::span(initial->children) : std::span(initial, 1);
+  }
+
+  /// `map` is the field's section.
+  std::vector<ScalarStart> choose_starts(const Node& map, const NamedField& field) {
     std::vector<ScalarStart> starts;
-    for (const Node& term : terms)
+    for (const Node& term : terms_in(map, start_key(field)))
       starts.push_back(choose_start(term, term_key(field, starts.size())));
     return starts;
   }
@@ -224,6 +247,9 @@ class Reader {
       if (!key.empty() && (names.empty() || names.back() != last_name(key))) {
         names.emplace_back(last_name(key));
       }
+    }
+    if (section.empty() && draft_.settings.scalar.is_absent) {
+      names.insert(names.end(), {"scalar", std::string(kExtraScalarsSection)});
     }
     if (section.empty()) names.emplace_back("scan");
     return names;

@@ -3,11 +3,14 @@
 #include "input/schema.hpp"
 
 #include <algorithm>
+#include <iterator>
 
 #include "config/values.hpp"
 #include "evolve/keys.hpp"
 #include "evolve/sectors.hpp"
 #include "fermion/keys.hpp"
+#include "gauge/keys.hpp"
+#include "gauge/starts/term.hpp"
 #include "gravity/keys.hpp"
 #include "potential/keys.hpp"
 #include "scalar/keys.hpp"
@@ -29,6 +32,22 @@ void add_start_keys(Keys& all, const NamedField& field, const Representation& re
   }
 }
 
+void add_scalar_keys(Keys& all, Draft& draft) {
+  Settings& s = draft.settings;
+  add_section(all, "scalar", representation_keys(s.scalar.representation));
+  add_section(all, kPotentialSection, potential_keys(s.scalar.potential));
+  add_start_keys(all, {"phi"}, s.scalar.representation, s.scalar_start, draft);
+  if (s.scalar.extras.empty()) {
+    all.push_back(
+        settled_key(std::string(kExtraScalarsSection), "{}", "map", "further fields, by name"));
+  }
+  for (std::size_t i = 0; i < s.scalar.extras.size(); ++i) {
+    NamedField& field = s.scalar.extras[i];
+    add_section(all, section_of(field), representation_keys(field.representation));
+    add_start_keys(all, field, field.representation, s.extra_starts[i], draft);
+  }
+}
+
 /// A draft with the same fields, types of potential and start, and dimension, and so with the same
 /// keys. All other values are the defaults.
 Draft defaults_of(const Draft& draft) {
@@ -46,6 +65,14 @@ Draft defaults_of(const Draft& draft) {
       term = *std::ranges::find(built_in_starts(), term.name(), &ScalarStart::name);
     }
   }
+  scalar.is_absent = draft.settings.scalar.is_absent;
+  for (const GroupModel& group : draft.settings.gauge.groups) {
+    GroupModel& plain = defaults.settings.gauge.groups.emplace_back(GroupModel{group.group});
+    for (const GaugeStart& term : group.start) {
+      plain.start.push_back(
+          *std::ranges::find(built_in_gauge_starts(), term.name(), &GaugeStart::name));
+    }
+  }
   return defaults;
 }
 
@@ -57,18 +84,8 @@ Keys schema(Draft& draft) {
   add_section(all, "lattice", lattice_keys(s.geometry));
   add_section(all, "time", time_keys(s, draft.step));
   all.push_back(key("seed", s.seed, Seed{}, "fixes all random numbers, on any rank layout"));
-  add_section(all, "scalar", {field_kind_key(s.scalar.representation)});
-  add_section(all, kPotentialSection, potential_keys(s.scalar.potential));
-  add_start_keys(all, {"phi"}, s.scalar.representation, s.scalar_start, draft);
-  if (s.scalar.extras.empty()) {
-    all.push_back(
-        settled_key(std::string(kExtraScalarsSection), "{}", "map", "further fields, by name"));
-  }
-  for (std::size_t i = 0; i < s.scalar.extras.size(); ++i) {
-    NamedField& field = s.scalar.extras[i];
-    add_section(all, section_of(field), {field_kind_key(field.representation)});
-    add_start_keys(all, field, field.representation, s.extra_starts[i], draft);
-  }
+  if (!s.scalar.is_absent) add_scalar_keys(all, draft);
+  std::ranges::move(gauge_keys(s.gauge, s.geometry.dims, draft.folder), std::back_inserter(all));
   add_section(all, "fermions",
               fermion_keys(s.fermions, s.fermion_start, draft.fermion_table, s.geometry.dims,
                            s.output.particles, draft.folder));

@@ -14,7 +14,12 @@
 namespace diracsea {
 
 /// Each use of random numbers has its own stream, so drawing more for one does not change another.
-enum class Stream : std::uint64_t { kScalarStart = 1, kEnsemble = 2, kLevelProbe = 3 };
+enum class Stream : std::uint64_t {
+  kScalarStart = 1,
+  kEnsemble = 2,
+  kLevelProbe = 3,
+  kGaugeStart = 4
+};
 
 /// Random numbers that are a pure function of (seed, stream, member, site, draw), by the Philox
 /// generator. They do not depend on which rank asks for them, or in what order. `member` numbers a

@@ -43,6 +43,9 @@ struct ScalarModel {
   std::vector<NamedField> extras{};
   /// Whether a formula may use `scale_factor`, as it may on a fixed background.
   bool knows_scale_factor = false;
+  /// A run with gauge fields may have no scalar. Then phi is a real field that stays zero, and it
+  /// is neither moved, measured nor stored.
+  bool is_absent = false;
 
   /// Of phi.
   int components() const { return representation.components(); }

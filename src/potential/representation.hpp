@@ -18,6 +18,12 @@ struct Representation {
   bool operator==(const Representation&) const = default;
 };
 
+/// What the names of a field's real components end in, as in `phi_2_imag`.
+constexpr const char* component_suffix(int component) {
+  if (component < 2) return component == 0 ? "" : "_imag";
+  return component == 2 ? "_2" : "_2_imag";
+}
+
 inline constexpr Representation kRealScalar{Representation::Kind::kReal};
 inline constexpr Representation kComplexScalar{Representation::Kind::kComplex};
 

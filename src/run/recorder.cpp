@@ -15,14 +15,18 @@ constexpr double kLeastSavePause = 1;     // seconds
 constexpr double kSavePausePerCost = 50;  // so that saving takes 2 % of the run at most
 
 /// The scale against which a drift of the energy is judged: the larger of the scalars' kinetic plus
-/// gradient energy, and the energy that the fermions have gained since the first row. The total
-/// energy would not do, since its zero is arbitrary. Rows of file format 1 lack the first of the
-/// two.
+/// gradient energy with that of the gauge fields, and the energy that the fermions have gained
+/// since the first row. The total energy would not do, since its zero is arbitrary. Rows of file
+/// format 1 lack the first of the two.
 double energy_in_play(const Results& results, Index row) {
   const std::vector<double>& fermions = results.column("series/energy_fermion");
   const std::vector<double>& kinetic = results.column("series/energy_kinetic");
-  const double motion =
+  double motion =
       kinetic.empty() ? 0 : kinetic[row] + results.column("series/energy_gradient")[row];
+  for (const std::string name : {"u1_electric", "u1_magnetic", "su2_electric", "su2_magnetic"}) {
+    const std::vector<double>& gauge = results.column("series/energy_" + name);
+    if (!gauge.empty()) motion += gauge[row];
+  }
   return std::fmax(motion, std::abs(fermions[row] - fermions.front()));
 }
 
@@ -200,7 +204,9 @@ std::optional<Drift> Recorder::drift() const {
   const std::vector<double>& energy = results_.column("series/energy_total");
   const bool is_conserved =
       !settings.gravity.expands() && (!settings.has_fermions() || settings.fermions.back_reaction);
-  if (energy.empty() || !is_conserved) return std::nullopt;
+  const GroupModel* u1 = settings.gauge.find(Group::kU1);
+  const bool is_driven = u1 != nullptr && !u1->external.empty();
+  if (energy.empty() || !is_conserved || is_driven) return std::nullopt;
   // For a field at rest in its vacuum the scale would be mere round-off, so it has a floor.
   const double scale = std::max(energy_in_play_, 1e-6 * std::abs(energy.front()));
   return Drift{"energy", scale > 0 ? (energy.back() - energy.front()) / scale : 0};

@@ -21,7 +21,7 @@ namespace {
 /// unless the input asks for one.
 bool looks_for_oscillons(const Settings& settings) {
   const OutputSettings& output = settings.output;
-  if (output.series_every == 0) return false;
+  if (output.series_every == 0 || settings.scalar.is_absent) return false;
   if (output.oscillon_catalogue || output.oscillon_threshold) return true;
   for (int field = 0; field <= std::ssize(settings.extra_starts); ++field) {
     for (const ScalarStart& term : settings.start_of(field)) {
@@ -150,8 +150,9 @@ void SeriesReview::review_friedmann(const Row& row, Concerns& concerns) const {
   const int d = settings_.geometry.dims;
   const double critical =
       d * (d - 1) / 2.0 * std::pow(settings_.gravity.planck_mass * row.value("hubble"), 2);
-  const double rho = std::max(
-      critical, std::abs(row.value(fermions_gravitate ? "energy_total" : "energy_scalar")));
+  const double energy =
+      row.value("energy_total") - (fermions_gravitate ? 0 : row.value("energy_fermion"));
+  const double rho = std::max(critical, std::abs(energy));
   const double drift = std::abs(row.value("friedmann_violation")) * rho;
   const double scale = std::max(rho, -lowest_potential_);
   if (!(drift > kToleratedViolation * scale)) return;
@@ -201,9 +202,9 @@ void SeriesReview::review_cut_off(const Row& row, Concerns& concerns) const {
   const FermionModel& fermions = settings_.fermions;
   const int d = settings_.geometry.dims;
   const double momentum = 1 / (row.scale_factor() * settings_.geometry.spacing);
-  const Complex mean_phi(row.value("phi_mean"), row.value("phi_mean_imag", 0));
+  const Complex mean_phi(row.value("phi_mean", 0), row.value("phi_mean_imag", 0));
   const double mass2 = std::norm(fermions.mass_at(mean_phi)) +
-                       fermions.coupling * fermions.coupling * row.value("phi_variance");
+                       fermions.coupling * fermions.coupling * row.value("phi_variance", 0);
   const int components =
       spinor_components(d, fermions.has_complex_mass(settings_.scalar.representation.is_complex()));
   const double half_filled = fermions.flavours * components / 2 * kUnitBallVolume.at(d - 1) *
@@ -234,6 +235,10 @@ void SeriesReview::review_oscillon_threshold(const Row& row, Concerns& concerns)
   if (row.value("energy_potential") < threshold) return;  // motion alone lifts them above it
   std::vector<double> valley;
   for (const NamedField& field : settings_.scalar.fields()) {
+    if (field.representation.is_doublet() || field.representation.charge != 0) {
+      valley.push_back(std::sqrt(row.value(field.name + "_squared")));  // gauge invariant
+      continue;
+    }
     const double mean = row.value(field.name + "_mean");
     valley.push_back(field.representation.is_complex()
                          ? std::hypot(mean, row.value(field.name + "_mean_imag"))

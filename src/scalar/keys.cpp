@@ -33,6 +33,13 @@ std::vector<std::string> outputs_named_after(const NamedField& field) {
                           "_occupation", "_frequency"}) {
     names.push_back(field.name + end);
   }
+  const Representation& kind = field.representation;
+  if (kind.is_doublet() || kind.charge != 0) names.push_back(field.name + "_squared");
+  if (!kind.is_doublet()) return names;
+  for (const char* end : {"_2", "_2_imag", "_2_mean", "_2_mean_imag"}) {
+    names.push_back(field.name + end);
+  }
+  names.insert(names.end(), {field.velocity_name() + "_2", field.velocity_name() + "_2_imag"});
   return names;
 }
 
@@ -50,11 +57,13 @@ std::string term_key(const NamedField& field, std::size_t number) {
   return config::joined(start_key(field), std::to_string(number));
 }
 
-config::Key field_kind_key(Representation& representation) {
-  using Kind = Representation::Kind;
-  return config::key("field", representation.kind,
-                     config::Choice<Kind>{{"real", Kind::kReal}, {"complex", Kind::kComplex}},
-                     "the kind of scalar field");
+config::Keys representation_keys(Representation& representation) {
+  using enum Representation::Kind;
+  const config::Choice<Representation::Kind> kinds{
+      {"real", kReal}, {"complex", kComplex}, {"doublet", kDoublet}};
+  return {config::key("field", representation.kind, kinds, "the kind of scalar field"),
+          config::key("charge", representation.charge, config::kNumber,
+                      "Q under U(1), for a complex field or a doublet")};
 }
 
 void require_field_name(std::string_view name) {

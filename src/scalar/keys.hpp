@@ -17,8 +17,8 @@ std::string section_of(const NamedField& field);
 std::string start_key(const NamedField& field);
 std::string term_key(const NamedField& field, std::size_t number);
 
-/// `field`, in that section.
-config::Key field_kind_key(Representation& representation);
+/// `field` and `charge`, in that section.
+config::Keys representation_keys(Representation& representation);
 
 /// Throws BadText unless `name` can stand for an extra scalar in a formula and in a dotted key.
 void require_field_name(std::string_view name);

@@ -26,6 +26,7 @@ Oscillation fastest_scalar(const Geometry& geometry, const FieldBounds& bounds) 
 SectorPlan plan_scalars(const Geometry& geometry, const Stepping& stepping,
                         const ScalarModel& model, const OutputSettings& output, bool has_fermions) {
   const int components = model.all_components();
+  const int stored = model.is_absent ? 0 : components;
   const int fields = 1 + static_cast<int>(model.extras.size());
   const int leapfrogs =
       stepping.stages() * (has_fermions ? 2 * stepping.substeps_at(geometry.spacing) : 1);
@@ -37,20 +38,23 @@ SectorPlan plan_scalars(const Geometry& geometry, const Stepping& stepping,
         .snapshot = ScalarObservables::snapshot_bytes(geometry, layout, components)};
   };
   const auto work = [=](const Layout& layout) {
-    return leapfrogs * leapfrog_work({geometry, layout}, model);
+    return (model.is_absent ? 0 : leapfrogs) * leapfrog_work({geometry, layout}, model);
   };
+  decltype(SectorPlan::fastest) fastest;
+  if (!model.is_absent) {
+    fastest = [=](const FieldBounds& at, double) { return fastest_scalar(geometry, at); };
+  }
   return {.name = "scalars",
           .memory = memory,
-          .state_bytes = 2.0 * components * sizeof(double) * static_cast<double>(geometry.sites()),
+          .state_bytes = 2.0 * stored * sizeof(double) * static_cast<double>(geometry.sites()),
           .step_work = work,
           .series_columns = 10 + 3 * fields,
           .spectra_columns = 3 * fields,
-          .snapshot_fields = 2 * components + 1,
-          .fastest = [=](const FieldBounds& at, double) { return fastest_scalar(geometry, at); },
-          .build =
-              [=](const SectorContext& context) {
-                return std::make_unique<ScalarSector>(context, model, output);
-              }};
+          .snapshot_fields = model.is_absent ? 0 : 2 * components + 1,
+          .fastest = fastest,
+          .build = [=](const SectorContext& context) {
+            return std::make_unique<ScalarSector>(context, model, output);
+          }};
 }
 
 }  // namespace diracsea

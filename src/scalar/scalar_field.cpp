@@ -170,7 +170,12 @@ void ScalarField::fused_kick(const Patch& patch, const Leapfrog& move, LeapfrogS
 void ScalarField::kick(const Patch& patch, const Leapfrog& move, LeapfrogSums* sums) {
   const double dx2 = grid_.geometry().spacing * grid_.geometry().spacing;
   const Index ahead = sweep_.ahead() + sweep_.lag();
+  if (gauge_ != nullptr) {
+    const double gradients = gauge_->kick(patch, move);
+    if (sums != nullptr) sums->gradients += gradients;
+  }
   for (Index c = 0; c < values_.members(); ++c) {
+    if (is_gauged(c)) continue;
     const double gradients =
         DIRACSEA_KERNEL(add_laplacian)(grid_.geometry().dims, values_.stencil(c, patch),
                                        momenta_.row(c, patch.plane, patch.rows.begin), ahead,

@@ -6,6 +6,7 @@
 #include "lattice/halo.hpp"
 #include "lattice/sweep.hpp"
 #include "potential/joint_potential.hpp"
+#include "scalar/gauge_coupling.hpp"
 #include "sector/sector.hpp"
 
 namespace diracsea {
@@ -40,6 +41,14 @@ class ScalarField {
   void set_z(double z) { z_ = z; }
   double z_of(Index component) const { return component < phi_components_ ? z_ : 1; }
 
+  /// From now on `gauge` supplies the Laplacian of the fields on which it acts.
+  void couple_to(GaugeCoupling& gauge) { gauge_ = &gauge; }
+  /// Null if no scalar feels a gauge field.
+  const GaugeCoupling* gauge() const { return gauge_; }
+  bool is_gauged(Index component) const {
+    return gauge_ != nullptr && gauge_->acts_on(static_cast<int>(component));
+  }
+
   /// The drift and the kick in one pass over memory. It leaves the fields' halos up to date.
   LeapfrogSums leapfrog(const Leapfrog& move, bool takes_sums = false);
   /// field += factor * momentum
@@ -68,6 +77,7 @@ class ScalarField {
   const ProcessGrid& grid_;
   const JointPotential& potential_;
   const QuarticForm* fused_form_;
+  GaugeCoupling* gauge_ = nullptr;
   int phi_components_;
   double z_ = 1;
   HaloArray<double> values_;

@@ -40,8 +40,9 @@ ScalarSector::ScalarSector(const SectorContext& context, const ScalarModel& mode
                    {output.oscillon_threshold, output.oscillon_catalogue, output.oscillon_count}) {}
 
 ScalarView ScalarSector::view() const {
-  return {fields_.values(), fields_.momenta(), clock_.pending_drift,
-          clock_.a_to_the(-grid_.geometry().dims), clock_.scale_factor};
+  return {fields_.values(),     fields_.momenta(),
+          clock_.pending_drift, clock_.a_to_the(-grid_.geometry().dims),
+          clock_.scale_factor,  fields_.gauge()};
 }
 
 Index ScalarSector::first_component(int field) const {
@@ -84,6 +85,7 @@ Field ScalarSector::phi_derivative_density() const {
 // rho - d p = (d - 1) Z (gradient energy - kinetic energy) + (d + 1) V. The kinetic energy is the
 // mean of its values before and after the kick.
 double ScalarSector::kick(const Leapfrog& move) {
+  if (model_.is_absent) return 0;
   const LeapfrogSums sums = fields_.leapfrog(move, move.needs_trace);
   if (!move.needs_trace) return 0;
   const int d = grid_.geometry().dims;
@@ -94,12 +96,13 @@ double ScalarSector::kick(const Leapfrog& move) {
 
 std::vector<SharedArray> ScalarSector::state() {
   std::vector<SharedArray> arrays;
+  if (model_.is_absent) return arrays;
   Index member = 0;
   for (const NamedField& field : model_.fields()) {
     // Extra scalars get a group of their own, so that a user's name cannot clash with ours.
     const std::string group = member == 0 ? "" : "extra_scalars/";
     for (int c = 0; c < field.components(); ++c, ++member) {
-      const char* const part = c == 0 ? "" : "_imag";
+      const char* const part = component_suffix(c);
       arrays.push_back(row_state(group + field.name + part, grid_, fields_.values(), member));
       arrays.push_back(
           row_state(group + field.velocity_name() + part, grid_, fields_.momenta(), member));
@@ -109,12 +112,13 @@ std::vector<SharedArray> ScalarSector::state() {
 }
 
 void ScalarSector::measure_series(Record& row, Stress& stress) const {
+  row.values["energy_fermion"] = 0;  // a classical run has the column too
+  if (model_.is_absent) return;
   const ScalarSeries series = observables_.series(view(), row);
   phi_derivative_energy_ = series.phi_kinetic + series.phi_gradient;
   if (output_.oscillon_catalogue) {
     row.catalogues["oscillons"] = oscillon_catalogue(series.oscillons, grid_.geometry().dims);
   }
-  row.values["energy_fermion"] = 0;  // a classical run has the column too
   stress.energy += row.values["energy_scalar"];
   stress.gravitating += row.values["energy_scalar"];
   const int d = grid_.geometry().dims;
@@ -126,12 +130,16 @@ void ScalarSector::measure_series(Record& row, Stress& stress) const {
 }
 
 void ScalarSector::measure_spectra(Record& row, const LazyStress& /*total*/) const {
-  observables_.spectra(view(), row);
+  if (model_.is_absent) {
+    add_momentum_axes(MomentumShells(grid_), row);
+  } else {
+    observables_.spectra(view(), row);
+  }
   row.values["fermion_density"] = row.values["antifermion_density"] = 0;  // as above
 }
 
 void ScalarSector::add_snapshot(SnapshotFields& fields) const {
-  fields.merge(observables_.snapshot(view()));
+  if (!model_.is_absent) fields.merge(observables_.snapshot(view()));
 }
 
 }  // namespace diracsea

@@ -38,7 +38,9 @@ class ScalarSector final : public ClassicalSector {
     observables_.rows().sweep(view(), visit);
   }
 
-  void drift(const FieldDrift& drift) override { fields_.drift(drift.factor); }
+  void drift(const FieldDrift& drift) override {
+    if (!model_.is_absent) fields_.drift(drift.factor);
+  }
   double kick(const Leapfrog& move) override;
   bool drifts_in_kick() const override { return true; }
 

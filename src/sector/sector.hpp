@@ -118,13 +118,16 @@ struct Leapfrog {
 class ClassicalSector : public Sector {
  public:
   virtual void drift(const FieldDrift& drift) = 0;
+  /// Comes after all calls of `drift`, and before any kick. Here a sector makes ready what the
+  /// kicks of the others read, such as links, or notes momenta that they will change.
+  virtual void prepare_kick(const Leapfrog& /*move*/) {}
   /// Updates the momenta. If `move.needs_trace`, it returns the sector's rho - d p at the time of
   /// the kick, summed over the sites of this rank's block. A sector that does not gravitate
   /// returns 0.
   virtual double kick(const Leapfrog& move) = 0;
-  /// If true, `kick` applies `move.drift` itself, which saves a pass over memory, and `drift` is
-  /// called only to complete a deferred drift. That is right as long as no earlier sector's kick
-  /// touches this sector.
+  /// If true, `prepare_kick` or `kick` applies `move.drift` itself, which saves a pass over memory,
+  /// and `drift` is called only to complete a deferred drift. That is right as long as no other
+  /// sector touches this one before it has drifted.
   virtual bool drifts_in_kick() const { return false; }
 };
 

@@ -2,6 +2,7 @@
 
 import sys
 
+import h5py
 import numpy as np
 
 from harness import ROOT
@@ -25,7 +26,9 @@ def solve_gauged(source):
 
 def quantities(run):
     """All of a run's series and spectra, and its last snapshot, by a solution's names."""
-    groups = {"series": run.series, "spectra": run.spectra, "snapshot": [{}, *run.snapshots][-1]}
+    with h5py.File(run.directory / "results.h5") as results:
+        groups = {name: run.group(name) for name in ("series", "spectra") if name in results}
+    groups["snapshot"] = [{}, *run.snapshots][-1]
     return {f"{group}/{name}": data for group in groups for name, data in groups[group].items()}
 
 

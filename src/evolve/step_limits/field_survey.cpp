@@ -78,16 +78,18 @@ struct FieldTally {
   Tally reals;
   Tally norms;
 
-  FieldTally(const RowArray<double>& values, Index first, bool is_complex) {
+  FieldTally(const RowArray<double>& values, Index first, int components) {
     const RowShape& shape = values.shape();
     shape.each_row([&](Index plane, Index row) {
       const double* real = values.row(first, plane, row);
       reals.add_row(shape.length(), [=](Index x) { return pair_from(real + x); });
-      if (!is_complex) return;
-      const double* imag = values.row(first + 1, plane, row);
-      norms.add_row(shape.length(), [=](Index x) {
-        return pair_from(real + x) * pair_from(real + x) +
-               pair_from(imag + x) * pair_from(imag + x);
+      if (components == 1) return;
+      norms.add_row(shape.length(), [=, stride = shape.member_stride](Index x) {
+        const auto square = [&](int c) {
+          return pair_from(real + c * stride + x) * pair_from(real + c * stride + x);
+        };
+        const Lanes first_entry = square(0) + square(1);
+        return components == 2 ? first_entry : first_entry + square(2) + square(3);
       });
     });
   }
@@ -113,7 +115,7 @@ FieldSurvey survey_fields(const ProcessGrid& grid, const ScalarSector& scalars, 
   Index first = 0;
   for (const NamedField& field : scalars.model().fields()) {
     const bool is_complex = field.representation.is_complex();
-    const FieldTally tally(scalars.fields().values(), first, is_complex);
+    const FieldTally tally(scalars.fields().values(), first, field.components());
     std::array<double, 2> sums = tally.reals.moments();
     if (is_complex) sums[1] = tally.norms.moments()[0];
     if (!grid.ensemble().is_root()) sums = {};
@@ -146,8 +148,8 @@ FieldBounds FieldSurvey::bounds(const ScalarMasses& masses, double scale_factor)
 }
 
 std::array<Complex, 2> own_extremes_of_phi(const ScalarSector& scalars) {
-  const bool is_complex = scalars.model().components() == 2;
-  const FieldTally tally(scalars.fields().values(), 0, is_complex);
+  const bool is_complex = scalars.model().components() > 1;
+  const FieldTally tally(scalars.fields().values(), 0, scalars.model().components());
   return extremes_of(tally.reals.range(), is_complex ? tally.norms.range().high : 0);
 }
 

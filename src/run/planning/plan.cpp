@@ -98,6 +98,12 @@ std::string describe_renormalisation(const Settings& settings) {
   return fmt::format("Z = {:.4g}, the wave-function renormalisation of phi", z);
 }
 
+std::string_view kind_of_phi(const ScalarModel& scalar) {
+  if (scalar.is_absent) return "no";
+  if (scalar.representation.is_doublet()) return "doublet";
+  return scalar.representation.is_complex() ? "complex" : "real";
+}
+
 /// Advice if a classical run has the long step that is meant for fermions. Empty otherwise.
 std::string step_hint(const Settings& settings) {
   const double tenths = 10 * settings.stepping.step / settings.geometry.spacing;
@@ -170,8 +176,7 @@ std::string describe_plan(const Settings& settings, const RunPlan& plan) {
     text += fmt::format("{:<12}{}\n", label, value);
   };
   add("lattice", fmt::format("{}, spacing {:g}, {} scalar", fmt::join(axes(geometry.size), " x "),
-                             geometry.spacing,
-                             settings.scalar.representation.is_complex() ? "complex" : "real"));
+                             geometry.spacing, kind_of_phi(settings.scalar)));
   if (!settings.has_fermions()) add("fermions", "none: a classical run");
   for (const SectorPlan& sector : plan.sectors) {
     if (!sector.description.empty()) add(sector.name, sector.description);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/record.hpp"
+#include "lattice/shells.hpp"
 #include "scalar/observables/regions.hpp"
 #include "scalar/observables/row_observable.hpp"
 
@@ -28,6 +29,9 @@ struct ScalarSeries {
   double phi_gradient = 0;
   std::vector<Oscillon> oscillons;  // on the root alone, and only if the catalogue was asked for
 };
+
+/// Adds `scalar_k` and `scalar_modes`, the bins of the spectra of all classical fields.
+void add_momentum_axes(const MomentumShells& shells, Record& record);
 
 /// Measures the scalars' series, spectra and snapshots, which docs/outputs.md lists. All ranks of
 /// `grid.domain()` must make each measurement together, and every one gets the whole record.

@@ -10,8 +10,9 @@ std::vector<int> partners_of(const std::vector<NamedField>& fields) {
   std::vector<int> partners;
   for (const NamedField& field : fields) {
     const auto first = static_cast<int>(partners.size());
-    if (field.representation.is_complex()) partners.push_back(first + 1);
-    partners.push_back(first);
+    for (int c = 0; c < field.components(); ++c) {
+      partners.push_back(field.representation.is_complex() ? first + (c ^ 1) : first);
+    }
   }
   return partners;
 }
@@ -38,6 +39,15 @@ void ScalarRows::sweep(const ScalarView& view, const Visit& visit, Density densi
   const int components = is_total ? static_cast<int>(sums_.size()) : fields_.front().components();
   auto* energy = reinterpret_cast<double*>(energy_.data());
   std::ranges::fill(sums_, ComponentSums{});
+  const double link_weight = 1 / (4 * link * link);
+  std::vector<double> plain_weights;  // a gauged field has covariant differences in their place
+  std::vector<int> gauged_firsts;
+  for (const NamedField& field : fields_) {
+    const auto first = static_cast<int>(plain_weights.size());
+    if (first < components && view.is_gauged(first)) gauged_firsts.push_back(first);
+    plain_weights.resize(first + field.components(), view.is_gauged(first) ? 0 : link_weight);
+  }
+  if (view.gauge != nullptr) view.gauge->prepare_rows();
   window_.exchange(view.fields());
   window_.for_each_row(view.fields(), [&](const WindowRow& row) {
     std::fill_n(energy, energy_length_, 0.0);
@@ -54,9 +64,12 @@ void ScalarRows::sweep(const ScalarView& view, const Visit& visit, Density densi
                            .pi = pi + c * stride,
                            .partner_pi = pi + partners_[c] * stride,
                            .kinetic_weight = view.velocity_scale * view.velocity_scale / 2,
-                           .link_weight = 1 / (4 * link * link),
+                           .link_weight = plain_weights[c],
                            .origin = origins_[c]},
                           energy, sums_[c]);
+    }
+    for (const int first : gauged_firsts) {
+      sums_[first].gradient += view.gauge->add_gradient_energy(first, row, link_weight, energy);
     }
     visit({view, row, energy});
   });

@@ -6,6 +6,7 @@
 
 #include "lattice/row_window.hpp"
 #include "potential/joint_potential.hpp"
+#include "scalar/gauge_coupling.hpp"
 #include "scalar/observables/row_kernel.hpp"
 
 namespace diracsea {
@@ -18,7 +19,9 @@ struct ScalarView {
   double drift = 0;           // a deferred drift: the true fields are phi + drift * pi
   double velocity_scale = 1;  // d(phi) / dt = velocity_scale * pi, with t the cosmic time
   double scale_factor = 1;
+  const GaugeCoupling* gauge = nullptr;  // null if no scalar feels a gauge field
 
+  bool is_gauged(int component) const { return gauge != nullptr && gauge->acts_on(component); }
   DriftedFields fields() const { return {phi, pi, drift}; }
 };
 

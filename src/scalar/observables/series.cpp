@@ -55,19 +55,27 @@ void report_fields(const ScalarRows& rows, const ScalarView& view, std::span<con
                    Record& record) {
   const ProcessGrid& grid = rows.grid();
   std::vector<double> deviations;
+  std::vector<double> squared_means;
   int first = 0;
   for (const NamedField& field : rows.fields()) {
     const auto mean = [&](int part, int sum) {
       return means[(first + part) * kComponentSums + sum];
     };
-    record.values[field.name + "_mean"] = mean(0, kValueSum);
-    if (field.representation.is_complex()) {
-      record.values[field.name + "_mean_imag"] = mean(1, kValueSum);
-      record.values[field.name + "_charge"] =
-          view.velocity_scale * (mean(0, kTimesPartnerSum) - mean(1, kTimesPartnerSum));
+    for (int part = 0; part < field.components(); ++part) {
+      record.values[field.name + (part < 2 ? "_mean" : "_2_mean") + component_suffix(part % 2)] =
+          mean(part, kValueSum);
     }
+    if (field.representation.is_complex()) {
+      double charge = mean(0, kTimesPartnerSum) - mean(1, kTimesPartnerSum);
+      if (field.representation.is_doublet()) {
+        charge += mean(2, kTimesPartnerSum) - mean(3, kTimesPartnerSum);
+      }
+      record.values[field.name + "_charge"] = view.velocity_scale * charge;
+    }
+    squared_means.push_back(0);
     deviations.push_back(0);
     for (int part = 0; part < field.components(); ++part) {
+      squared_means.back() += mean(part, kValueSum) * mean(part, kValueSum);
       deviations.back() += squared_deviations(mean(part, kValueSum), rows.sums()[first + part],
                                               rows.origins()[first + part],
                                               static_cast<double>(grid.block().sites()));
@@ -76,8 +84,12 @@ void report_fields(const ScalarRows& rows, const ScalarView& view, std::span<con
   }
   grid.domain().sum(deviations);
   for (std::size_t field = 0; field < deviations.size(); ++field) {
-    record.values[rows.fields()[field].name + "_variance"] =
-        deviations[field] / static_cast<double>(grid.geometry().sites());
+    const auto& [name, kind] = rows.fields()[field];
+    const double variance = deviations[field] / static_cast<double>(grid.geometry().sites());
+    record.values[name + "_variance"] = variance;
+    if (kind.is_doublet() || kind.charge != 0) {
+      record.values[name + "_squared"] = variance + squared_means[field];
+    }
   }
 }
 

@@ -7,9 +7,9 @@ namespace diracsea {
 std::vector<std::string> ScalarObservables::snapshot_names(const std::vector<NamedField>& fields) {
   std::vector<std::string> names;  // each component, then its velocity
   for (const NamedField& field : fields) {
-    names.insert(names.end(), {field.name, field.velocity_name()});
-    if (field.representation.is_complex()) {
-      names.insert(names.end(), {field.name + "_imag", field.velocity_name() + "_imag"});
+    for (int c = 0; c < field.components(); ++c) {
+      names.push_back(field.name + component_suffix(c));
+      names.push_back(field.velocity_name() + component_suffix(c));
     }
   }
   names.emplace_back("energy_scalar");

@@ -111,7 +111,10 @@ class StringLength final : public RowObservable {
 
 std::unique_ptr<RowObservable> make_string_length(const ScalarRows& scalars) {
   const Geometry& geometry = scalars.grid().geometry();
-  if (!scalars.fields().front().representation.is_complex() || geometry.dims == 1) return nullptr;
+  // A doublet has no strings, and the winding of a charged field alone depends on the gauge.
+  if (scalars.fields().front().representation != kComplexScalar || geometry.dims == 1) {
+    return nullptr;
+  }
   return std::make_unique<StringLength>(geometry);
 }
 

@@ -19,7 +19,8 @@ bool is_below_cut(double k, std::optional<double> cutoff) {
 /// A complex Gaussian random number for the mode k_i = 2 pi j_i / L_i. It depends only on the
 /// signed integers j_i, so lattices with different numbers of sites draw the same number for the
 /// same mode.
-Complex nested_gaussian(const Random& random, const Geometry& geometry, const Coord& k, int draw) {
+Complex nested_gaussian(const Random& random, const Geometry& geometry, const Coord& k,
+                        Index draw) {
   const auto label = [&](int axis) {  // 0, 1, -1, 2, -2, ... as 0, 1, 2, 3, 4, ...
     const Index size = geometry.size[axis];
     return 2 * k[axis] > size ? 2 * (size - k[axis]) : std::max<Index>(2 * k[axis] - 1, 0);
@@ -54,8 +55,11 @@ void GaussianField::add(const TermTarget& target) const {
   const double power = 2 / (target.state.components * geometry.cell_volume());
   Fft fft(target.grid);
   ComplexField modes(block.sites());
-  for (const bool is_velocity : {false, true}) {
-    const int draw = is_velocity ? 1 : 0;
+  // A doublet repeats this for its second entry, with draws that no label of a mode reaches.
+  constexpr Index kSecondEntry = Index{1} << 40;
+  for (int pass = 0; pass < (target.state.components == 4 ? 4 : 2); ++pass) {
+    const bool is_velocity = pass % 2 == 1;
+    const Index draw = pass % 2 + pass / 2 * kSecondEntry;
     for_each_site(block, [&](Index site, const Coord& k) {
       const double omega = std::sqrt(mass * mass + sum_at(lattice_k_squared, k));
       const double momentum = std::sqrt(sum_at(k_squared, k));
@@ -70,7 +74,9 @@ void GaussianField::add(const TermTarget& target) const {
     fft.backward(modes);
     for (Index site = 0; site < block.sites(); ++site) {
       const Complex value = modes[site];
-      target.add(site, is_velocity ? 0 : value, is_velocity ? value : -damping * value);
+      const Complex phi = is_velocity ? 0 : value;
+      const Complex pi = is_velocity ? value : -damping * value;
+      pass < 2 ? target.add(site, phi, pi) : target.add_second(site, phi, pi);
     }
   }
 }

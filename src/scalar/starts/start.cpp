@@ -28,10 +28,4 @@ const std::vector<ScalarStart>& built_in_starts() {
   return starts;
 }
 
-config::Keys ScalarStart::keys(const TermKeys& types) {
-  config::Keys keys = held_->keys(types);
-  keys.insert(keys.begin(), config::settled_key("type", name(), "name", held_->help()));
-  return keys;
-}
-
 }  // namespace diracsea

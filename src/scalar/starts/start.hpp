@@ -18,7 +18,7 @@ class TermFiles;
 
 /// One entry of a field's list `initial`. The initial field is the sum of these terms.
 ///
-/// A ScalarStart holds a copy of any struct that has the following; vacuum.cpp is a short example,
+/// A StartTerm holds a copy of any struct that has the following; vacuum.cpp is a short example,
 /// and term.hpp describes the arguments.
 ///
 ///     kName, kHelp          the input's `type` for this start, and one line for the manual
@@ -39,18 +39,19 @@ class TermFiles;
 ///     is_uniform_along(axis, geometry)  whether it is sure not to vary along that axis, so that
 ///                                   `check` can suggest lattice.uniform
 ///     work_bytes(geometry, layout)  the memory that `add` allocates on one rank
-class ScalarStart {
+template <class Types, class Context, class Target>
+class StartTerm {
  public:
   template <class Start>
   requires requires { Start::kHelp; }
-  ScalarStart(Start start) : held_(std::make_unique<Holder<Start>>(std::move(start))) {}
-  ScalarStart(const ScalarStart& other) : held_(other.held_->clone()) {}
-  ScalarStart(ScalarStart&&) noexcept = default;
-  ScalarStart& operator=(ScalarStart other) noexcept {
+  StartTerm(Start start) : held_(std::make_unique<Holder<Start>>(std::move(start))) {}
+  StartTerm(const StartTerm& other) : held_(other.held_->clone()) {}
+  StartTerm(StartTerm&&) noexcept = default;
+  StartTerm& operator=(StartTerm other) noexcept {
     held_.swap(other.held_);
     return *this;
   }
-  ~ScalarStart() = default;
+  ~StartTerm() = default;
 
   /// The struct that this term holds, or null if it is not a `Start`.
   template <class Start>
@@ -61,9 +62,13 @@ class ScalarStart {
 
   std::string name() const { return held_->name(); }
   /// The term's input keys, beginning with `type`.
-  config::Keys keys(const TermKeys& types);
+  config::Keys keys(const Types& types) {
+    config::Keys all = held_->keys(types);
+    all.insert(all.begin(), config::settled_key("type", name(), "name", held_->help()));
+    return all;
+  }
   void load(TermFiles& files) { held_->load(files); }
-  void check(const TermContext& context) const { held_->check(context); }
+  void check(const Context& context) const { held_->check(context); }
   bool is_perturbation() const { return held_->is_perturbation(); }
   bool is_uniform_along(int axis, const Geometry& geometry) const {
     return held_->is_uniform_along(axis, geometry);
@@ -71,9 +76,7 @@ class ScalarStart {
   double work_bytes(const Geometry& geometry, const Layout& layout) const {
     return held_->work_bytes(geometry, layout);
   }
-  void add(const TermContext& context, const TermTarget& target) const {
-    held_->add(context, target);
-  }
+  void add(const Context& context, const Target& target) const { held_->add(context, target); }
 
  private:
   struct AnyHolder {
@@ -81,13 +84,13 @@ class ScalarStart {
     virtual std::unique_ptr<AnyHolder> clone() const = 0;
     virtual std::string name() const = 0;
     virtual std::string_view help() const = 0;
-    virtual config::Keys keys(const TermKeys& types) = 0;
+    virtual config::Keys keys(const Types& types) = 0;
     virtual void load(TermFiles& files) = 0;
-    virtual void check(const TermContext& context) const = 0;
+    virtual void check(const Context& context) const = 0;
     virtual bool is_perturbation() const = 0;
     virtual bool is_uniform_along(int axis, const Geometry& geometry) const = 0;
     virtual double work_bytes(const Geometry& geometry, const Layout& layout) const = 0;
-    virtual void add(const TermContext& context, const TermTarget& target) const = 0;
+    virtual void add(const Context& context, const Target& target) const = 0;
   };
 
   template <class Start>
@@ -102,11 +105,11 @@ class ScalarStart {
       }
     }
     std::string_view help() const override { return Start::kHelp; }
-    config::Keys keys(const TermKeys& types) override { return start.keys(types); }
+    config::Keys keys(const Types& types) override { return start.keys(types); }
     void load([[maybe_unused]] TermFiles& files) override {
       if constexpr (requires { &Start::load; }) start.load(files);
     }
-    void check([[maybe_unused]] const TermContext& context) const override {
+    void check([[maybe_unused]] const Context& context) const override {
       if constexpr (requires { &Start::check; }) start.check(context);
     }
     bool is_perturbation() const override {
@@ -124,7 +127,7 @@ class ScalarStart {
       if constexpr (requires { &Start::work_bytes; }) return start.work_bytes(geometry, layout);
       return 0;
     }
-    void add(const TermContext& context, const TermTarget& target) const override {
+    void add(const Context& context, const Target& target) const override {
       start.add(context, target);
     }
 
@@ -133,6 +136,8 @@ class ScalarStart {
 
   std::unique_ptr<AnyHolder> held_;
 };
+
+using ScalarStart = StartTerm<TermKeys, TermContext, TermTarget>;
 
 /// One term of each built-in type, with its defaults.
 const std::vector<ScalarStart>& built_in_starts();

@@ -29,6 +29,38 @@ std::string FieldAmplitude::write(Complex value) {
   return fmt::format("[{}, {}]", number_text(value.real()), number_text(value.imag()));
 }
 
+Complex FieldAmplitude::read(const config::Node& node, Complex& second) const {
+  second = 0;
+  if (!node.is_list() || node.children.size() == 2) return read(node);
+  if (node.children.size() != 4) {
+    throw config::expected(representation.is_doublet() ? "a number, [re, im] or [re, im, re, im]"
+                                                       : "a number or [re, im]",
+                           node);
+  }
+  if (!representation.is_doublet()) {
+    throw config::BadText(fmt::format(
+        "has the four numbers of a doublet. Give fewer, or set `{}.field: doublet`.", section));
+  }
+  const auto part = [&](int n) { return config::kNumber.read(node.children[n]); };
+  second = {part(2), part(3)};
+  return {part(0), part(1)};
+}
+
+std::string FieldAmplitude::write(Complex first, Complex second) {
+  if (second == 0.0) return write(first);
+  return config::ListOf<double, config::Number>{}.write(
+      {first.real(), first.imag(), second.real(), second.imag()});
+}
+
+config::Key FieldAmplitude::key(std::string name, Complex& first, Complex& second,
+                                std::string_view help) const {
+  return {std::move(name), help,
+          [&first, &second, type = *this](const config::Node& node) {
+            first = type.read(node, second);
+          },
+          [&first, &second] { return write(first, second); }, kind_with_doublets};
+}
+
 void TermContext::refuse(std::string_view key, std::string_view why) const {
   throw InputError(key.empty() ? section : config::joined(section, key), std::string(why));
 }
@@ -69,6 +101,11 @@ void TermContext::require_fit(std::string_view key, double size, double box) con
 void TermContext::require_complex(std::string_view key, std::string_view what) const {
   if (field.representation.is_complex()) return;
   refuse(key, fmt::format("{} needs `{}.field: complex`", what, section_of(field)));
+}
+
+void TermContext::require_doublet(std::string_view key, std::string_view what) const {
+  if (field.representation.is_doublet()) return;
+  refuse(key, fmt::format("{} needs `{}.field: doublet`", what, section_of(field)));
 }
 
 double TermContext::mass_for(std::string_view key) const {

@@ -25,6 +25,12 @@ struct FieldAmplitude {
   Complex read(const config::Node& node) const;
   static std::string write(Complex value);
   static std::string kind() { return "number or [re, im]"; }
+
+  /// The same for a value that a doublet may give whole, as [re, im, re, im] of its two entries.
+  Complex read(const config::Node& node, Complex& second) const;
+  static std::string write(Complex first, Complex second);
+  static std::string kind_with_doublets() { return "number, [re, im] or [re, im, re, im]"; }
+  config::Key key(std::string name, Complex& first, Complex& second, std::string_view help) const;
 };
 
 constexpr config::Number kSpeedKey{.low = 0, .high = 1, .open_high = true};
@@ -85,6 +91,7 @@ struct TermContext {
   void require_fit(std::string_view key, double size, double box) const;
   /// Refuses `key` for a real field, since `what` needs a complex one.
   void require_complex(std::string_view key, std::string_view what) const;
+  void require_doublet(std::string_view key, std::string_view what) const;
   /// The scalar's mass, for deriving the `auto` value of `key`. Refuses `key` if there is no mass.
   double mass_for(std::string_view key) const;
 };
@@ -95,13 +102,23 @@ struct TermTarget {
   Random random;  // each term has its own stream of random numbers
   ScalarState& state;
 
-  /// Adds to the field and its time derivative at one site. A real field takes the real parts.
+  /// Adds to the field and its time derivative at one site. A real field takes the real parts,
+  /// and a doublet takes them as its first entry.
   void add(Index site, Complex phi, Complex pi) const {
     state.phi[0][site] += phi.real();
     state.pi[0][site] += pi.real();
     if (state.components == 1) return;
     state.phi[1][site] += phi.imag();
     state.pi[1][site] += pi.imag();
+  }
+
+  /// The same for a doublet's second entry. Any other field ignores it.
+  void add_second(Index site, Complex phi, Complex pi) const {
+    if (state.components < 4) return;
+    state.phi[2][site] += phi.real();
+    state.pi[2][site] += pi.real();
+    state.phi[3][site] += phi.imag();
+    state.pi[3][site] += pi.imag();
   }
 
   /// Runs `work` on all ranks. If it throws an InputError on any of them, all ranks throw that

@@ -16,13 +16,14 @@ config::Key homogeneous_value_key(HomogeneousStart& start, const FieldAmplitude&
             start.minus_vev = folded(with_plain_minus(node.text)) == folded("-vev");
             const bool is_vev = start.minus_vev || node.is_word("vev") || node.is_word("+vev");
             if (!is_vev && nearest(node.text, {"vev"})) throw expected("a number or `vev`", node);
-            start.value = is_vev ? std::nullopt : std::optional(field.read(node));
+            start.value =
+                is_vev ? std::nullopt : std::optional(field.read(node, start.second_value));
           },
           [&start] {
             if (start.minus_vev) return std::string("-vev");
-            return start.value ? FieldAmplitude::write(*start.value) : "vev";
+            return start.value ? FieldAmplitude::write(*start.value, start.second_value) : "vev";
           },
-          [] { return fmt::format("vev | -vev | {}", FieldAmplitude::kind()); }};
+          [] { return fmt::format("vev | -vev | {}", FieldAmplitude::kind_with_doublets()); }};
 }
 
 }  // namespace
@@ -30,8 +31,9 @@ config::Key homogeneous_value_key(HomogeneousStart& start, const FieldAmplitude&
 ScalarStart homogeneous_start() { return HomogeneousStart{}; }
 
 config::Keys HomogeneousStart::keys(const TermKeys& types) {
-  return {homogeneous_value_key(*this, types.amplitude),
-          config::key("velocity", velocity, types.amplitude, "the field's time derivative")};
+  return {
+      homogeneous_value_key(*this, types.amplitude),
+      types.amplitude.key("velocity", velocity, second_velocity, "the field's time derivative")};
 }
 
 void HomogeneousStart::check(const TermContext& context) const {
@@ -48,7 +50,10 @@ Complex HomogeneousStart::value_in(const Potential& potential) const {
 void HomogeneousStart::add(const TermContext& context, const TermTarget& target) const {
   const Complex phi = value_in(context.potential);
   const Index sites = target.grid.block().sites();
-  for (Index site = 0; site < sites; ++site) target.add(site, phi, velocity);
+  for (Index site = 0; site < sites; ++site) {
+    target.add(site, phi, velocity);
+    target.add_second(site, second_value, second_velocity);
+  }
 }
 
 ScalarStart wave_start() { return WaveStart{}; }
@@ -58,8 +63,9 @@ config::Keys WaveStart::keys(const TermKeys& types) {
   return {
       key("mode", mode, PerAxis<Index, Whole>{types.dims, kSignedKey}, "periods along each axis")
           .required("[1, 0]"),
-      key("value", value, types.amplitude, "the amplitude of the field"),
-      key("velocity", velocity, types.amplitude, "the amplitude of its time derivative"),
+      types.amplitude.key("value", value, second_value, "the amplitude of the field"),
+      types.amplitude.key("velocity", velocity, second_velocity,
+                          "the amplitude of its time derivative"),
       key("phase", phase, kNumber, "the phase, in radians")};
 }
 
@@ -74,6 +80,7 @@ void WaveStart::add(const TermContext& context, const TermTarget& target) const 
     }
     const double shape = std::cos(2 * std::numbers::pi * periods + phase);
     target.add(site, shape * value, shape * velocity);
+    target.add_second(site, shape * second_value, shape * second_velocity);
   });
 }
 

@@ -13,6 +13,8 @@ struct HomogeneousStart {
   std::optional<Complex> value = Complex{};  // empty: the potential's minimum
   Complex velocity;
   bool minus_vev = false;  // with an empty `value`: the field is -vev rather than +vev
+  Complex second_value{};  // of a doublet's second entry
+  Complex second_velocity{};
 
   config::Keys keys(const TermKeys& types);
   void check(const TermContext& context) const;
@@ -30,6 +32,8 @@ struct WaveStart {
   Complex value;
   Complex velocity;
   double phase = 0;
+  Complex second_value{};  // of a doublet's second entry
+  Complex second_velocity{};
 
   config::Keys keys(const TermKeys& types);
   void add(const TermContext& context, const TermTarget& target) const;
