@@ -1,5 +1,7 @@
 #include "evolve/integrator.hpp"
 
+#include <cmath>
+
 #include "base/timing.hpp"
 #include "fermion/sector.hpp"
 #include "gravity/background.hpp"
@@ -104,6 +106,13 @@ void Integrator::leapfrog(double h) {
   if (move.needs_trace) background_->kick_hubble(h, trace);
   if (background_ != nullptr) background_->expand_freely(h / 2);
   clock_.into_step += h / 2;
+  // At the end of a step, an external field must get the very time that a resumed run would give
+  // it.
+  if (const double step = clock_.stepping.step; std::abs(clock_.into_step - step) < 1e-9 * step) {
+    Clock next = clock_;
+    ++next.steps;
+    clock_.into_step = next.time() - clock_.time();
+  }
 }
 
 void Integrator::finish_drift() {

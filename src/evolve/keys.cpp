@@ -117,7 +117,10 @@ config::Keys output_keys(Settings& settings, std::optional<bool>& catalogue) {
       particles_key(output.particles, settings.fermions),
       key("currents", output.currents, OrAuto{Flag{}},
           "write the fermions' vector and axial currents; auto: for charged fermions")
-          .idle_if(!settings.has_fermions(), why_classical(settings.fermions))};
+          .idle_if(!settings.has_fermions(), why_classical(settings.fermions)),
+      key("chern_simons", output.chern_simons, Flag{},
+          "integrate each gauge group's Chern-Simons number over time")
+          .idle_if(settings.gauge.groups.empty(), "there is no gauge field")};
 }
 
 config::Keys parallel_keys(LayoutRequest& parallel, const int& dims) {

@@ -6,6 +6,7 @@
 #include "fermion/observables/currents.hpp"
 #include "fermion/particles/counter.hpp"
 #include "fermion/sector.hpp"
+#include "gauge/observables/chern_simons.hpp"
 #include "gauge/sector.hpp"
 #include "gravity/background.hpp"
 #include "gravity/waves.hpp"
@@ -34,6 +35,7 @@ std::vector<SectorKind>& sector_kinds() {
       // After the scalars, since its kick sums the electric energy that their currents leave.
       {[](Run s) { return plan_gauge(gauge_setup(s)); }},
       {plan_uniform_scalars},
+      {[](Run s) { return plan_chern_simons(gauge_setup(s)); }},
       {[](Run s) { return plan_fermions(fermion_setup(s)); }},
       {[](Run s) { return plan_particles(fermion_setup(s)); }},
       {[](Run s) { return plan_currents(fermion_setup(s)); }},

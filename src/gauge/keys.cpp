@@ -9,7 +9,7 @@
 #include "config/values.hpp"
 #include "gauge/names.hpp"
 #include "gauge/outside_fields.hpp"
-#include "gauge/starts/term.hpp"
+#include "gauge/starts/file.hpp"
 #include "scalar/keys.hpp"
 
 namespace diracsea {
@@ -157,6 +157,23 @@ std::vector<MatterCharge> scalar_charges(const ScalarModel& scalar, config::Repo
     }
   }
   return charges;
+}
+
+void check_gauge_names(const GaugeModel& model, const ScalarModel& scalar, int dims,
+                       config::Report& report) {
+  for (const GroupModel& group : model.groups) {
+    std::vector<std::string> taken = GaugeFileStart::names(group.group, dims);
+    taken.emplace_back("energy_gauge");
+    if (group.group == Group::kU1) {
+      taken.insert(taken.end(), {"u1_electric", "u1_magnetic", "u1_helicity", "u1_magnetic_x",
+                                 "u1_magnetic_y", "u1_magnetic_z"});
+    }
+    for (const NamedField& field : scalar.extras) {
+      if (std::ranges::count(taken, field.name) == 0) continue;
+      report.fault(section_of(field),
+                   "its outputs would clash with those of the gauge field. Rename the field.");
+    }
+  }
 }
 
 void check_gauge(const GaugeModel& model, const Geometry& geometry,

@@ -32,6 +32,10 @@ struct MatterCharge {
 /// The charges of the scalars. Refuses one that belongs to a real field.
 std::vector<MatterCharge> scalar_charges(const ScalarModel& scalar, config::Report& report);
 
+/// Refuses an extra scalar whose outputs would have the names of the gauge fields'.
+void check_gauge_names(const GaugeModel& model, const ScalarModel& scalar, int dims,
+                       config::Report& report);
+
 /// Checks the groups, their starts and their fields from outside. `charges` are those of all
 /// matter, and `first_time` is when the run begins.
 void check_gauge(const GaugeModel& model, const Geometry& geometry,

@@ -89,9 +89,7 @@ std::optional<SectorPlan> plan_gauge(const GaugeSetup& setup) {
   if (setup.gauge.groups.empty()) return std::nullopt;
   const auto kept = std::make_shared<const GaugeSetup>(setup);
   const Geometry& geometry = setup.geometry;
-  const Stepping& stepping = setup.stepping;
-  const int leapfrogs =
-      stepping.stages() * (setup.has_fermions ? 2 * stepping.substeps_at(geometry.spacing) : 1);
+  const int leapfrogs = setup.leapfrogs();
   int stored = 0;
   int shown = 1;
   for (const GroupModel& model : setup.gauge.groups) {

@@ -20,6 +20,11 @@ struct GaugeSetup {
   OutputSettings output;
   std::uint64_t seed = 1;
   bool has_fermions = false;
+
+  /// In one step.
+  int leapfrogs() const {
+    return stepping.stages() * (has_fermions ? 2 * stepping.substeps_at(geometry.spacing) : 1);
+  }
 };
 
 /// The gauge fields, and their coupling to the scalars. See "Gauge fields" in docs/equations.md.

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "gauge/sector.hpp"
 #include "gravity/waves_field.hpp"
 #include "gravity/waves_spectrum.hpp"
 #include "scalar/sector.hpp"
@@ -16,9 +17,11 @@ class WaveSector final : public ClassicalSector {
       : grid_(context.grid),
         clock_(context.clock),
         planck_mass_(planck_mass),
-        field_(grid_, context.find<ScalarSector>()->fields(), planck_mass) {}
+        field_(grid_, context.find<ScalarSector>()->fields(), context.find<GaugeSector>(),
+               planck_mass) {}
 
   void drift(const FieldDrift& drift) override { field_.drift(drift.factor); }
+  void prepare_kick(const Leapfrog& move) override { field_.prepare_kick(move); }
   double kick(const Leapfrog& move) override {
     field_.leapfrog(move);
     return 0;

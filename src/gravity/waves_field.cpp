@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "gravity/gauge_stress.hpp"
 #include "lattice/vector_target.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -42,6 +43,7 @@ void kick_waves(const HaloArray<double>& values, RowArray<double>& momenta,
   std::vector<WaveSource> sources;
   sources.reserve(scalars.values().members());
   for (Index c = 0; c < scalars.values().members(); ++c) {
+    if (scalars.is_gauged(c)) continue;
     sources.push_back(
         {{scalars.values(), patch, c}, 2 * scalars.z_of(c) / (planck_mass * planck_mass)});
   }
@@ -79,8 +81,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace diracsea {
 
-WaveField::WaveField(const ProcessGrid& grid, const ScalarField& scalars, double planck_mass)
+WaveField::WaveField(const ProcessGrid& grid, const ScalarField& scalars, const GaugeSector* gauge,
+                     double planck_mass)
     : scalars_(scalars),
+      gauge_(gauge),
       spacing_(grid.geometry().spacing),
       planck_mass_(planck_mass),
       values_(grid, kComponents, 1, Boundary::kPeriodic),
@@ -106,8 +110,29 @@ void WaveField::drift(double factor) {
   for (const Patch& patch : sweep_.whole()) drift(patch, factor);
 }
 
+void WaveField::prepare_kick(const Leapfrog& move) {
+  if (gauge_ == nullptr) return;
+  const double of_stress = 2 * move.gradient_kick / (planck_mass_ * planck_mass_);
+  for (const Patch& patch : sweep_.whole()) {
+    drift(patch, move.drift.factor);
+    add_electric_stress(*gauge_, patch, of_stress / 2, momenta_);
+  }
+  values_.pack(0);
+  values_.send();
+}
+
 void WaveField::leapfrog(const Leapfrog& move) {
   const double factor = move.gradient_kick / (spacing_ * spacing_);
+  if (gauge_ != nullptr) {
+    const double of_stress = 2 * move.gradient_kick / (planck_mass_ * planck_mass_);
+    values_.receive();
+    for (const Patch& patch : sweep_.whole()) {
+      kick(patch, factor);
+      add_electric_stress(*gauge_, patch, of_stress / 2, momenta_);
+      add_gradient_stress(*gauge_, scalars_, move.scale_factor, patch, of_stress, momenta_);
+    }
+    return;
+  }
   for (const Patch& patch : sweep_.shell()) drift(patch, move.drift.factor);
   values_.pack(0);
   values_.send();

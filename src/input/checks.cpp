@@ -107,6 +107,12 @@ void load_start_files(Settings& settings, Report& report, Memo& memo) {
       term.load(files);
     }
   }
+  for (GroupModel& group : settings.gauge.groups) {
+    for (std::size_t number = 0; number < group.start.size(); ++number) {
+      FilesOfTerm files(gauge_term_key(group.group, number), report, memo);
+      group.start[number].load(files);
+    }
+  }
 }
 
 /// Null where the potential is faulty.
@@ -209,9 +215,7 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   check_gauge(settings.gauge, settings.geometry, scalar_charges(settings.scalar, report),
               gravity.expansion == Expansion::kFixed, settings.start_time, report);
   check_yukawa_scalar(settings, report);
-  if (gravity.waves && !settings.gauge.groups.empty()) {
-    report.fault("gravity.waves", "cannot be combined with gauge fields.");
-  }
+  check_gauge_names(settings.gauge, settings.scalar, settings.geometry.dims, report);
   if (settings.has_fermions() && !draft.fermion_table.empty()) {
     const auto tables = load_table(std::string(kFermionTableKey), draft.fermion_table,
                                    Species::kFermions, report, memo);

@@ -17,6 +17,7 @@ struct OutputSettings {
   bool oscillon_count = true;
   ParticleLevels particles = ParticleLevels::kMean;
   std::optional<bool> currents;  // empty: only for charged fermions
+  bool chern_simons = false;
 };
 
 }  // namespace diracsea

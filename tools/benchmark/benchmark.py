@@ -16,6 +16,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cosmology import cosmology
+from gauge_models import gauge
 from harness import ROOT, Case, Figures, Programs, Rows
 
 GAS = Case((128, 128), 20, 800)
@@ -155,7 +156,7 @@ def by_name(*parts: Callable[[Programs], Rows]) -> dict[str, Callable[[Programs]
     return {part.__name__.replace("_", "-"): part for part in parts}
 
 
-PARTS = by_name(against_the_paper, main_job, expansion, classical, cosmology, two_ranks)
+PARTS = by_name(against_the_paper, main_job, expansion, classical, cosmology, gauge, two_ranks)
 ON_REQUEST = by_name(other_operators, formulas)  # these have no targets
 
 

@@ -1,7 +1,10 @@
 #include "gauge/observables/coulomb_gauge.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <optional>
+#include <utility>
 
 #include "gauge/gauss_law.hpp"
 #include "lattice/fft.hpp"

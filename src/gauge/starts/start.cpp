@@ -10,7 +10,8 @@
 #define DIRACSEA_EACH_GAUGE_START(START) \
   START(homogeneous_gauge_start)         \
   START(wave_gauge_start)                \
-  START(expression_gauge_start)
+  START(expression_gauge_start)          \
+  START(file_gauge_start)
 
 namespace diracsea {
 

@@ -7,6 +7,7 @@
 
 #include "base/error.hpp"
 #include "config/report.hpp"
+#include "gauge/keys.hpp"
 #include "input/changes.hpp"
 #include "scalar/keys.hpp"
 
@@ -20,6 +21,11 @@ constexpr std::array kFreeInBranch{"time.step",
                                    "time.order",
                                    "time.substeps",
                                    "scalar.potential",
+                                   "gauge.gauss",
+                                   "gauge.u1.coupling_power",
+                                   "gauge.u1.external",
+                                   "gauge.u1.constants",
+                                   "gauge.su2.coupling_power",
                                    "fermions.enabled",
                                    "fermions.coupling",
                                    "fermions.mass",
@@ -31,7 +37,10 @@ constexpr std::array kFreeInBranch{"time.step",
                                    "gravity.equation_of_state",
                                    "gravity.waves"};
 
-bool is_start_of_a_scalar(const std::string& key, const Settings& first, const Settings& ours) {
+bool is_start_of_a_field(const std::string& key, const Settings& first, const Settings& ours) {
+  for (const Group group : kGroups) {
+    if (config::is_within(key, gauge_start_key(group))) return true;
+  }
   const auto has_it = [&](const Settings& settings) {
     return std::ranges::any_of(settings.scalar.fields(), [&](const NamedField& field) {
       return config::is_within(key, start_key(field));
@@ -58,6 +67,7 @@ std::string_view why_it_stays(const std::string& key, const Settings& first, con
     return is_bound ? "`modes` and `interlaced` members are made for the first run's axes" : "";
   }
   if (is("lattice")) return "the fields are stored on the first run's lattice";
+  if (is(kGaugeSection)) return "the links and the charges are stored for the first run's groups";
   if (is("fermions")) return "the fermions are the first run's ensemble";
   if (is("time.clock")) return "the times go on along the first run's clock";
   if (is("gravity.hubble")) return "H goes on from the first run's";
@@ -101,7 +111,7 @@ void review_branch(const std::string& first_input, RunInput& run) {
   for (const std::string& change : physics_changes(first_input, run.text)) {
     const std::string key = change.substr(0, change.find(':'));
     if (key == "--from") continue;
-    if (is_start_of_a_scalar(key, first, run.settings)) {
+    if (is_start_of_a_field(key, first, run.settings)) {
       if (!other_start && !change.ends_with("now absent")) other_start = key;
     } else if (const std::string_view why = why_it_stays(key, first, run.settings); !why.empty()) {
       faults.push_back(
@@ -112,9 +122,9 @@ void review_branch(const std::string& first_input, RunInput& run) {
   }
   if (!faults.empty()) throw InputError(fmt::format("{}", fmt::join(faults, "\n")));
   if (other_start) {
-    run.warnings.push_back(
-        fmt::format("{}{}: has no effect, since the checkpoint gives the scalars.",
-                    run.prefix_for(*other_start), *other_start));
+    run.warnings.push_back(fmt::format(
+        "{}{}: has no effect, since the checkpoint gives the {}.", run.prefix_for(*other_start),
+        *other_start, config::is_within(*other_start, kGaugeSection) ? "gauge fields" : "scalars"));
   }
   warn_of_what_is_not_taken(first, run);
 }
