@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "absorber/sector.hpp"
 #include "base/timing.hpp"
 #include "fermion/sector.hpp"
 #include "gravity/background.hpp"
@@ -13,6 +14,7 @@ Integrator::Integrator(const SectorContext& context)
       dims_(context.grid.geometry().dims),
       substeps_(clock_.stepping.substeps_at(context.grid.geometry().spacing)),
       fermions_(context.find<FermionSector>()),
+      absorber_(context.find<Absorber>()),
       background_(context.find<Background>()) {
   for (const auto& sector : context.sectors) {
     if (auto* const classical = dynamic_cast<ClassicalSector*>(sector.get()))
@@ -25,6 +27,7 @@ void Integrator::advance() {
   const Stepping& stepping = clock_.stepping;
   const double outer = stepping.outer_stage();
   double lag = fermions_ != nullptr ? fermions_->stored_form().lag : 0;
+  if (absorber_ != nullptr) absorber_->before_step();
   for (int stage = 0; stage < stepping.stages(); ++stage) {
     const double h = stage == 1 ? stepping.step - 2 * outer : outer;
     if (fermions_ != nullptr) {
@@ -33,6 +36,7 @@ void Integrator::advance() {
       leapfrog(h);
     }
   }
+  if (absorber_ != nullptr) absorber_->after_step();
   ++clock_.steps;
   clock_.into_step = 0;
 }
@@ -54,6 +58,7 @@ double Integrator::stage_with_fermions(double h, double lag) {
   classical_flow(h / 2);
   fermions_->update_background(Half::kP);
   fermions_->kick_spinors(kick_of_p, h * clock_.conformal_rate());
+  if (absorber_ != nullptr) absorber_->kick_copies(kick_of_p, h);
   back_react(Half::kP, h);
 
   classical_flow(h / 2);

@@ -6,6 +6,7 @@
 
 namespace diracsea {
 
+class Absorber;
 class Background;
 class FermionSector;
 enum class Half;
@@ -36,6 +37,7 @@ class Integrator {
   int dims_;
   int substeps_;
   FermionSector* fermions_;  // null in a classical run
+  Absorber* absorber_;       // null without a layer
   Background* background_;   // null in flat space
   std::vector<ClassicalSector*> classical_;
 };

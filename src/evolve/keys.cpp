@@ -112,6 +112,9 @@ config::Keys output_keys(Settings& settings, std::optional<bool>& catalogue) {
       key("oscillon_count", output.oscillon_count, Flag{},
           "count the regions above that threshold; false saves their time")
           .idle_if(no_series, "there is no series"),
+      key("oscillon_min_energy", output.oscillon_min_energy, kNotNegative,
+          "regions with less energy than this are neither counted nor listed")
+          .idle_if(no_series, "there is no series"),
       key("oscillon_catalogue", catalogue, OrAuto{Flag{}},
           "list each oscillon; auto: where the start has oscillons"),
       particles_key(output.particles, settings.fermions),

@@ -1,5 +1,6 @@
 #include "evolve/sectors.hpp"
 
+#include "absorber/sector.hpp"
 #include "evolve/step_limits/watch.hpp"
 #include "evolve/uniform_scalars.hpp"
 #include "fermion/noise_twin.hpp"
@@ -40,6 +41,7 @@ std::vector<SectorKind>& sector_kinds() {
       {[](Run s) { return plan_particles(fermion_setup(s)); }},
       {[](Run s) { return plan_currents(fermion_setup(s)); }},
       {[](Run s) { return plan_noise_twin(fermion_setup(s)); }},
+      {[](Run s) { return plan_absorber(s.absorber, fermion_setup(s)); }},
       {[](Run s) {
         return plan_waves(s.geometry, s.stepping, s.gravity, s.output, s.has_fermions());
       }},

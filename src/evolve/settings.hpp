@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "absorber/model.hpp"
 #include "fermion/model.hpp"
 #include "gauge/model.hpp"
 #include "gravity/model.hpp"
@@ -28,6 +29,7 @@ struct CheckpointSettings {
 /// One run, checked and with its defaults filled in.
 struct Settings {
   Geometry geometry;
+  AbsorberModel absorber;
   bool is_branch = false;  // whether the run begins from another's checkpoint
   double start_time = 0;   // the time of that checkpoint
   double end_time = 0;

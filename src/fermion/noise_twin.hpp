@@ -15,6 +15,8 @@ class NoiseTwin final : public ClassicalSector {
  public:
   explicit NoiseTwin(const SectorContext& context);
 
+  ScalarField& fields() { return twin_; }
+
   void drift(const FieldDrift& drift) override {
     twin_.drift(drift.factor);
     uniform_.copy_first(twin_.values());

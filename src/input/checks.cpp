@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absorber/keys.hpp"
 #include "base/error.hpp"
 #include "config/limits.hpp"
 #include "config/values.hpp"
@@ -207,6 +208,10 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
     if (has_expanded) gravity.hubble = memo.origin->hubble * rate;
   }
   check_lattice(settings, report);
+  settle_absorber(settings.absorber,
+                  {settings.geometry, gravity.expands(), !settings.gauge.groups.empty(),
+                   settings.has_fermions() ? &settings.fermion_start : nullptr},
+                  report);
   check_times(settings, report);
   check_gravity(gravity, settings.geometry.dims, settings.stepping.clock_exponent,
                 settings.start_time, last_time(settings), report);

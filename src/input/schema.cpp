@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <iterator>
 
+#include "absorber/keys.hpp"
 #include "config/values.hpp"
 #include "evolve/keys.hpp"
 #include "evolve/sectors.hpp"
@@ -82,6 +83,7 @@ Keys schema(Draft& draft) {
   Settings& s = draft.settings;
   Keys all;
   add_section(all, "lattice", lattice_keys(s.geometry));
+  add_section(all, kAbsorberSection, absorber_keys(s.absorber));
   add_section(all, "time", time_keys(s, draft.step));
   all.push_back(key("seed", s.seed, Seed{}, "fixes all random numbers, on any rank layout"));
   if (!s.scalar.is_absent) add_scalar_keys(all, draft);

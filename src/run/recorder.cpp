@@ -209,7 +209,9 @@ std::optional<Drift> Recorder::drift() const {
   if (energy.empty() || !is_conserved || is_driven) return std::nullopt;
   // For a field at rest in its vacuum the scale would be mere round-off, so it has a floor.
   const double scale = std::max(energy_in_play_, 1e-6 * std::abs(energy.front()));
-  return Drift{"energy", scale > 0 ? (energy.back() - energy.front()) / scale : 0};
+  const double change = energy.back() - energy.front() +
+                        absorbed_by(settings, results_, "energy_absorbed", std::ssize(energy) - 1);
+  return Drift{"energy", scale > 0 ? change / scale : 0};
 }
 
 }  // namespace diracsea

@@ -33,6 +33,13 @@ bool looks_for_oscillons(const Settings& settings) {
 
 }  // namespace
 
+double absorbed_by(const Settings& settings, const Results& results, const std::string& column,
+                   Index row) {
+  if (!settings.absorber.exists()) return 0;
+  const std::vector<double>& absorbed = results.column("series/" + column);
+  return absorbed.at(row) - absorbed.front();
+}
+
 /// One row of the series. A column that the run lacks reads as NaN, for which no comparison holds.
 struct SeriesReview::Row {
   const Results& results;
@@ -266,13 +273,17 @@ void SeriesReview::review_end(const Results& results, double energy_in_play,
     return;
   }
   double gained = 0;
-  for (const double energy : fermions) {
+  for (Index row = 0; row < std::ssize(fermions); ++row) {
+    const double energy =
+        fermions[row] + absorbed_by(settings_, results, "fermion_energy_absorbed", row);
     gained = std::max(gained, std::abs(energy - fermions.front()));
   }
   const double epsilon = settings_.fermions.precision == Precision::kSingle
                              ? std::numeric_limits<float>::epsilon()
                              : std::numeric_limits<double>::epsilon();
-  const double drift = std::abs(total.back() - total.front());
+  const double drift =
+      std::abs(total.back() - total.front() +
+               absorbed_by(settings_, results, "energy_absorbed", std::ssize(total) - 1));
   const double round_off = 1e4 * std::numeric_limits<double>::epsilon() * std::abs(total.front());
   if (energy_in_play < 100 * epsilon * lattice_energy_scale() + round_off) return;  // at rest
   if (drift <= std::max(gained, kHarmlessDrift * energy_in_play)) return;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "evolve/settings.hpp"
 #include "io/results.hpp"
@@ -8,6 +9,11 @@
 #include "sector/sector.hpp"
 
 namespace diracsea {
+
+/// What an absorbing layer has taken between the first row and this one, by one of its columns.
+/// It is 0 without a layer.
+double absorbed_by(const Settings& settings, const Results& results, const std::string& column,
+                   Index row);
 
 /// Warns of what a run's series shows, and names the likely cause. To tell causes apart it needs
 /// the earlier rows and the columns of several sectors, which a sector's own `review_row` lacks.

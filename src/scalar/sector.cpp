@@ -37,7 +37,8 @@ ScalarSector::ScalarSector(const SectorContext& context, const ScalarModel& mode
       potential_(make_joint_potential(model)),
       fields_(grid_, model, *potential_),
       observables_(grid_, model.fields(), *potential_,
-                   {output.oscillon_threshold, output.oscillon_catalogue, output.oscillon_count}) {}
+                   {output.oscillon_threshold, output.oscillon_catalogue, output.oscillon_count,
+                    output.oscillon_min_energy}) {}
 
 ScalarView ScalarSector::view() const {
   return {fields_.values(),     fields_.momenta(),

@@ -15,6 +15,7 @@ struct OutputSettings {
   std::optional<double> oscillon_threshold;
   bool oscillon_catalogue = false;  // the input's `auto` is true where the start has oscillons
   bool oscillon_count = true;
+  double oscillon_min_energy = 0;
   ParticleLevels particles = ParticleLevels::kMean;
   std::optional<bool> currents;  // empty: only for charged fermions
   bool chern_simons = false;

@@ -5,8 +5,10 @@
 
 #include <algorithm>
 
+#include "absorber/keys.hpp"
 #include "base/error.hpp"
 #include "config/report.hpp"
+#include "fermion/ensemble_plan.hpp"
 #include "gauge/keys.hpp"
 #include "input/changes.hpp"
 #include "scalar/keys.hpp"
@@ -53,6 +55,14 @@ bool has_complex_mass(const Settings& settings) {
   return settings.fermions.has_complex_mass(settings.scalar.representation.is_complex());
 }
 
+/// The layer needs a copy of each member. Only a complete gaussian ensemble can give them later.
+bool lacks_copies_for_layer(const Settings& first, const Settings& ours) {
+  if (first.absorber.exists() || !first.has_fermions() || !ours.has_fermions()) return false;
+  return !plan_ensemble(ours.geometry, ours.scalar.representation.is_complex(), ours.fermions,
+                        ours.fermion_start)
+              .complete;
+}
+
 /// The reason why a branch cannot change this key, or nothing if it can.
 std::string_view why_it_stays(const std::string& key, const Settings& first, const Settings& ours) {
   const auto is = [&](std::string_view section) { return config::is_within(key, section); };
@@ -65,6 +75,12 @@ std::string_view why_it_stays(const std::string& key, const Settings& first, con
   if (is("lattice.uniform")) {
     const bool is_bound = keeps_fermions && first.fermion_start.sampling != Sampling::kGaussian;
     return is_bound ? "`modes` and `interlaced` members are made for the first run's axes" : "";
+  }
+  if (is(kAbsorberSection)) {
+    return lacks_copies_for_layer(first, ours)
+               ? "only gaussian pairs at zero temperature can gain a layer later. Give the first "
+                 "run a layer with `rate: 0`, and raise the rate in the branch"
+               : "";
   }
   if (is("lattice")) return "the fields are stored on the first run's lattice";
   if (is(kGaugeSection)) return "the links and the charges are stored for the first run's groups";

@@ -13,6 +13,7 @@ _LABELS = {
     "energy_scalar": "scalar energy density",
     "energy_fermion": "fermion energy density",
     "energy_total": "total energy density",
+    "fermion_energy_absorbed": "energy density absorbed as fermions",
     "energy_noise": "energy density of the noise",
     **{name: name.removeprefix("energy_") + " energy density" for name in SCALAR_PARTS},
     DRIFT: "relative drift of the total energy",
