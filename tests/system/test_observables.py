@@ -64,6 +64,29 @@ def test_the_catalogue_and_the_series_give_one_rate_of_loss(program, monkeypatch
     assert loss_rate(listed) > 0
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_least_energy_leaves_out_the_small_regions(program, ranks):
+    source = one_oscillon("1 - cos(phi)")
+    source["lattice"]["spacing"] = 0.8
+    source["time"]["end"] = 5
+    source["scalar"]["initial"].append({"type": "expression", "velocity": "1.2*sin(x)*sin(y)"})
+    source["gravity"] = {"expansion": "friedmann", "planck_mass": 30}
+    every = program.run(source)
+    large = program.run(source, set={"output.oscillon_min_energy": 8}, ranks=ranks)
+    kept = every.oscillons["energy"] >= 8
+    assert 0 < kept.sum() < kept.size / 2
+    for name in ("time", "energy", "position"):
+        assert large.oscillons[name] == pytest.approx(every.oscillons[name][kept], rel=1e-9)
+    assert np.array_equal(large.series["oscillon_sites"], every.series["oscillon_sites"])
+    for run in (every, large):
+        series = run.series
+        at_time = series["time"][:, None] == run.oscillons["time"]
+        volume = (48 * 0.8 * series["scale_factor"])**2
+        assert np.array_equal(series["oscillon_count"], at_time.sum(axis=1))
+        assert series["oscillon_energy"] * volume == pytest.approx(
+            at_time @ run.oscillons["energy"], rel=1e-9)
+
+
 def test_a_bubble_between_0_and_1_has_its_length(program):
     series = program.run({
         "lattice": {"size": [64, 64]},
