@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import yaml
 
+from harness import read_group
 from solutions import REFERENCE, assert_solves, quantities, solve_gauged
 
 CASES = REFERENCE / "currents"
@@ -95,3 +96,13 @@ def test_measuring_changes_no_bit(program, settings):
     for name, values in plain.items():
         if np.ndim(values) > 0:
             np.testing.assert_array_equal(measured[name], values, name)
+
+
+def test_a_checkpoint_holds_the_spinors_in_the_order_that_the_manual_gives(program):
+    run = program.run(CASES / "3d-complex-mass.yaml", set=WILSON | {
+        "lattice.size": [3, 2, 4], "time.end": 1, "output.spectra_every": 0})
+    state = read_group(run.checkpoints[-1], "state")
+    q = state["members"][:, 0, :4] + 1j * state["members"][:, 0, 4:]
+    density = -np.einsum("m,c,mcxyz->xyz", state["weights"], [-1, -1, 1, 1], abs(q) ** 2)
+    expected = run.snapshots[-1]["axial_density"]
+    np.testing.assert_allclose(density, expected, rtol=0, atol=1e-4 * abs(expected).max())

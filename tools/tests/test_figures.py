@@ -86,6 +86,20 @@ def test_colliding_bubbles_make_fermions_and_waves(runs):
     assert waves[0] == pytest.approx(waves[1], rel=0.1) and waves[0] > 1e-8
 
 
+def test_a_wall_sends_out_the_axial_charge_that_its_reflection_gives(runs):
+    found = numbers(runs, "wall-axial-charge")
+    for name in ("flux", "density"):  # the quick run ends before the start's ripples have passed
+        assert found[f"axial {name} near the wall at the end, run"] == pytest.approx(
+            found[f"axial {name}, stationary"], rel=1 / 3)
+
+
+def test_the_fermi_radius_goes_as_the_fourth_root_of_q(runs):
+    found = numbers(runs, "fermi-sphere")
+    assert found["power of q in the radius, first"] == pytest.approx(0.25, abs=0.01)
+    assert found["radius / q^(1/4), first"] == pytest.approx(
+        found["the same by Landau and Zener, first"], rel=0.05)
+
+
 def test_vacuum_noise_preheats_when_it_does_in_cosmolattice(runs):
     found = numbers(runs, "cosmolattice-lphi4")
     # Its seeds give 77, and the bursts of growth are 3.2 apart.

@@ -90,7 +90,7 @@ class FieldCurrents {
   Field values_;
 };
 
-/// See "Currents" in docs/equations.md. It works on copies of the members in their physical form.
+/// See docs/currents.md. It works on copies of the members in their physical form.
 class Currents final : public Sector {
  public:
   explicit Currents(const SectorContext& context)
@@ -196,19 +196,13 @@ std::optional<SectorPlan> plan_currents(const FermionSetup& setup) {
     const double work = reals * field + HaloArray<double>::bytes(geometry, layout, reals, 1);
     return SectorMemory{.work = work, .snapshot = work + count * field};
   };
-  SectorPlan plan{
+  return SectorPlan{
       .name = "currents",
       .memory = memory,
       .only_observes = true,
       .series_columns = (count - 1) * (ensemble.sampling == Sampling::kInterlaced ? 1 : 2),
       .snapshot_fields = count,
       .build = [](const SectorContext& context) { return std::make_unique<Currents>(context); }};
-  if (!ensemble.form.wilson) {
-    plan.hints.emplace_back(
-        "most currents cancel among the doublers of naive fermions; `discretisation: wilson` has "
-        "none");
-  }
-  return plan;
 }
 
 }  // namespace diracsea
