@@ -64,7 +64,8 @@ def make(study: Study) -> Any:
         radius.plot(q**0.25, found, marker, color=colour, label=label)
         radius.plot([0, 10], [0, 10 * factor], color=colour, linewidth=1)
         name = "first" if row == 1 else "last"
-        study.report(f"power of q in the radius, {name}", np.polyfit(*np.log([q, found]), 1)[0])
+        power = np.polyfit(np.log(q), np.log(found), 1)[0]
+        study.report(f"power of q in the radius, {name}", power)
         study.report(f"radius / q^(1/4), {name}", np.mean(found / q**0.25))
         study.report(f"the same by Landau and Zener, {name}", factor)
     first.legend()

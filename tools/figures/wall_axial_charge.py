@@ -40,10 +40,10 @@ def leaving_streams(run: Run, points: int) -> tuple[Array, Array]:
     momenta = 2 * np.pi * (np.arange(side // 4) + 0.5) / side  # positive, and without the doublers
     along, spacing = np.linspace(0, np.pi / 2, points, retstep=True)
     densities, speeds = [], []
-    for across in combinations_with_replacement(momenta, 2):
-        modes = (4 if across[0] == across[1] else 8) / side**2 * spacing / (2 * np.pi)
+    for x, y in combinations_with_replacement(momenta, 2):
+        modes = (4 if x == y else 8) / side**2 * spacing / (2 * np.pi)
         for chirality, band in product((1, -1), repeat=2):
-            found = wall_of(run, across).sources(band * along, chirality, band)
+            found = wall_of(run, (x, y)).sources(band * along, chirality, band)
             filled = np.sum(found.probabilities * fermi(found.energies), axis=1)
             densities.append(modes * chirality * (filled - fermi(found.energy)))
             speeds.append(found.speed)
@@ -70,7 +70,7 @@ def make(study: Study) -> Any:
     reflection.legend()
 
     densities, speeds = leaving_streams(run, 100 if study.quick else 400)
-    stationary = densities @ (speeds - wall.speed)
+    stationary = float(densities @ (speeds - wall.speed))
     snapshots = run.snapshots()[2:]
     for colour, snapshot in zip(ordered_colours(len(snapshots)), snapshots):
         density = snapshot.read("axial_density")[0, 0]

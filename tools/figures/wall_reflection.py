@@ -87,6 +87,7 @@ class Wall:
         norms = np.sum(abs(parts) ** 2, axis=2)
         speeds = GROWTH / abs(np.log(abs(factors)))
         fluxes = abs(amplitudes[:, :, 0]) ** 2 * norms * speeds * (speeds > 1e-3)
-        energies = np.einsum("nsi,nsij,nsj->ns", parts.conj(), self.free(np.angle(factors)), parts)
+        hamiltonians = self.free(np.asarray(np.angle(factors)))
+        energies = np.einsum("nsi,nsij,nsj->ns", parts.conj(), hamiltonians, parts)
         return Sources(energy, speed, fluxes / fluxes.sum(axis=1, keepdims=True),
                        energies.real / np.maximum(norms, 1e-300))
