@@ -123,6 +123,10 @@ def test_a_plateau_gathers_the_energy_in_lumps_that_radiate(runs):
     assert found["share of the energy in fermions"] > 0.01
 
 
+def test_a_lone_oscillon_dies_sooner_at_a_stronger_coupling(runs):
+    assert -2.2 < numbers(runs, "oscillon-lifetime")["power of g on 64²"] < -1
+
+
 def test_the_separation_of_strings_grows_with_the_horizon(runs):
     found = numbers(runs, "string-scaling")
     assert 0.4 < found["slope of the separation"] < 1
