@@ -16,18 +16,21 @@ HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 namespace {
 
+template <int kDims>
+constexpr int kPlaneCount = planes_in(kDims);
+
 /// A += factor Pi, or U = exp(i factor Pi.sigma) U. Returns the sum of Pi^2.
 template <class G>
 double drift_links_of(const RowArray<double>& from, const RowArray<double>& momenta,
-                      RowArray<double>& to, const Patch& patch, Index ahead, double factor) {
+                      RowArray<double>& to, const Patch& patch, double factor) {
   const LocalView<typename G::Link> u(from, patch);
   const LocalView<typename G::Colours> pi(momenta, patch);
   LocalView<typename G::Link> moved(to, patch);
   const int dims = momenta.shape().components / G::kColours;
   Real squares = 0;
   for_each_vector<3>(from.shape(), patch, [&](const Sites& x) DIRACSEA_INLINE {
-    u.prefetch(x, ahead * from.shape().row_stride, dims);
-    pi.prefetch(x, ahead * momenta.shape().row_stride, dims);
+    prefetch_rows(u, from, x, dims);
+    prefetch_rows(pi, momenta, x, dims);
     for (int j = 0; j < dims; ++j) {
       moved.set(x, j, G::drifted(u(x, j), factor * pi(x, j)));
       squares += norm2(pi(x, j));
@@ -37,10 +40,9 @@ double drift_links_of(const RowArray<double>& from, const RowArray<double>& mome
 }
 
 double drift_links(Group group, const RowArray<double>& from, const RowArray<double>& momenta,
-                   RowArray<double>& to, const Patch& patch, Index ahead, double factor) {
-  return (group == Group::kU1
-              ? drift_links_of<U1Algebra>
-              : drift_links_of<Su2Algebra>)(from, momenta, to, patch, ahead, factor);
+                   RowArray<double>& to, const Patch& patch, double factor) {
+  return (group == Group::kU1 ? drift_links_of<U1Algebra>
+                              : drift_links_of<Su2Algebra>)(from, momenta, to, patch, factor);
 }
 
 /// B_k = unit F_ij, and the energy density B^2 / 2. Either array may be null.
@@ -54,9 +56,10 @@ MagneticSums magnetic_of(const HaloArray<double>& links, const Patch& patch, dou
   Real sum = 0;
   Real largest = 0;
   for_each_vector<kDims>(links.shape(), patch, [&](const Sites& x) DIRACSEA_INLINE {
+    if (magnetic != nullptr) prefetch_rows(b, *magnetic, x, kPlaneCount<kDims>);
     Real squares = 0;
 #pragma GCC unroll 3
-    for (int k = 0; k < planes_in(kDims); ++k) {
+    for (int k = 0; k < kPlaneCount<kDims>; ++k) {
       const Plane plane = plane_of(kDims, k);
       const auto [value, square] = G::strength(u, x, plane.i, plane.j);
       if (magnetic != nullptr) b.set(x, k, unit * value);
@@ -82,19 +85,19 @@ MagneticSums magnetic_field(Group group, const HaloArray<double>& links, const P
 /// Returns the sum of the new Pi^2.
 template <class G, int kDims>
 double add_curl_of(const HaloArray<double>& links, const HaloArray<double>& magnetic,
-                   RowArray<double>& momenta, const Patch& patch, Index ahead, double factor) {
+                   RowArray<double>& momenta, const Patch& patch, double factor) {
   using Colours = typename G::Colours;
   const typename G::Links u(links, patch);
   const StencilView<Colours> b(magnetic, patch);
   LocalView<Colours> pi(momenta, patch);
   Real squares = 0;
   for_each_vector<kDims>(links.shape(), patch, [&](const Sites& x) DIRACSEA_INLINE {
-    if constexpr (G::kColours > 1) u.prefetch(x, ahead * links.shape().row_stride, kDims);
-    b.prefetch(x, ahead * magnetic.shape().row_stride, planes_in(kDims));
-    pi.prefetch(x, ahead * momenta.shape().row_stride, kDims);
+    if constexpr (G::kColours > 1) prefetch_rows(u, links, x, kDims);
+    prefetch_rows(b, magnetic, x, kPlaneCount<kDims>);
+    prefetch_rows(pi, momenta, x, kDims);
     Colours curl[3] = {zero<Colours>(), zero<Colours>(), zero<Colours>()};
 #pragma GCC unroll 3
-    for (int k = 0; k < planes_in(kDims); ++k) {
+    for (int k = 0; k < kPlaneCount<kDims>; ++k) {
       const int i = plane_of(kDims, k).i;
       const int j = plane_of(kDims, k).j;
       curl[i] += b(x, k) - G::from_below(u, x, j, b(x - j, k));
@@ -111,11 +114,11 @@ double add_curl_of(const HaloArray<double>& links, const HaloArray<double>& magn
 }
 
 double add_curl(Group group, const HaloArray<double>& links, const HaloArray<double>& magnetic,
-                RowArray<double>& momenta, const Patch& patch, Index ahead, double factor) {
+                RowArray<double>& momenta, const Patch& patch, double factor) {
   const int dims = links.shape().axis[RowShape::kSites] + 1;
   constexpr std::array kKernels{add_curl_of<U1Algebra, 2>, add_curl_of<U1Algebra, 3>,
                                 add_curl_of<Su2Algebra, 2>, add_curl_of<Su2Algebra, 3>};
-  return kKernels[dims - 2 + (group == Group::kU1 ? 0 : 2)](links, magnetic, momenta, patch, ahead,
+  return kKernels[dims - 2 + (group == Group::kU1 ? 0 : 2)](links, magnetic, momenta, patch,
                                                             factor);
 }
 
@@ -146,12 +149,6 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace diracsea {
-namespace {
-
-/// The kernels prefetch so many rows ahead.
-constexpr Index kRowsAhead = 2;
-
-}  // namespace
 
 MagneticSums find_magnetic(Group group, const HaloArray<double>& links, const Patch& patch,
                            double unit, RowArray<double>* magnetic, RowArray<double>* energy) {
@@ -218,7 +215,7 @@ double GaugeField::magnetic_unit() const {
 double GaugeField::drift(const Patch& patch, const RowArray<double>& rates, double factor,
                          RowArray<double>& to) const {
   const double unit = group() == Group::kU1 ? -1 : model_.coupling * grid_.geometry().spacing / 2;
-  return DIRACSEA_KERNEL(drift_links)(group(), links_, rates, to, patch, kRowsAhead, unit * factor);
+  return DIRACSEA_KERNEL(drift_links)(group(), links_, rates, to, patch, unit * factor);
 }
 
 void GaugeField::add_potential(const RowArray<double>& potential) {
@@ -272,8 +269,7 @@ double GaugeField::kick(const Leapfrog& move) {
   if (d > 1) {
     work().receive();
     for (const Patch& patch : patches()) {
-      squares_after +=
-          DIRACSEA_KERNEL(add_curl)(group(), links_, work(), momenta_, patch, kRowsAhead, factor);
+      squares_after += DIRACSEA_KERNEL(add_curl)(group(), links_, work(), momenta_, patch, factor);
     }
   }
   const double physical = electric_unit() / clock_.scale_factor;

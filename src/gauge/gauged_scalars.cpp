@@ -37,6 +37,9 @@ HWY_NOINLINE double kick_scalar_of(ScalarField& scalars, const GaugedScalar& sca
       view_if<Links::kFeelsSu2, LocalView<Triplet<Real>>>(su2.momenta, patch);
   Real gradients = 0;
   for_each_vector(scalars.values().shape(), patch, [&](const Sites& x) DIRACSEA_INLINE {
+    links.prefetch(arrays, x);
+    if constexpr (Links::kFeelsU1) prefetch_rows(e_u1, *u1.momenta, x, x.dims);
+    if constexpr (Links::kFeelsSu2) prefetch_rows(e_su2, *su2.momenta, x, x.dims);
     const Value here = phi(x);
     Value laplacian = zero<Value>();
 #pragma GCC unroll 3
@@ -83,6 +86,7 @@ HWY_NOINLINE double add_gradients_of(const GaugedScalar& scalar, const LinkArray
   const RowShape& shape = (arrays.u1 != nullptr ? arrays.u1 : arrays.su2)->shape();
   Real sum = 0;
   for_each_vector(shape, patch, [&](const Sites& x) DIRACSEA_INLINE {
+    links.prefetch(arrays, x);
     const Value here = phi(x.along);
     Real squares = 0;
 #pragma GCC unroll 3

@@ -17,6 +17,14 @@
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 
+/// Asks for the memory of the row after next. The rows of these arrays hold several components, so
+/// a kernel does not read them in the order of memory, and the processor cannot guess what follows.
+template <class View>
+HWY_INLINE void prefetch_rows(const View& view, const RowArray<double>& array, const Sites& x,
+                              int entries) {
+  view.prefetch(x, 2 * array.shape().row_stride, entries);
+}
+
 // U(1) has one colour.
 HWY_INLINE Real dot(Real a, Real b) { return a * b; }
 HWY_INLINE Real norm2(Real a) { return a * a; }
@@ -107,11 +115,20 @@ class MatterLinks {
   /// The two factors of the link along j that starts at `at`, which is x or x - j.
   template <class Place>
   HWY_INLINE ComplexNumber<Real> phase(const Place& at, int j) const {
-    return exp_i(Real(angle_ * a_(at, j)));
+    const Real angle = angle_ * a_(at, j);
+    // Below pi / 2 the series alone gives the same bits as exp_i, with a quarter less work.
+    if (HWY_UNLIKELY(!hn::AllTrue(Real::Tag(), abs(angle) < 1.5))) return exp_i(angle);
+    const Real square = angle * angle;
+    return {trigonometric_series<0>(square), angle * trigonometric_series<1>(square)};
   }
   template <class Place>
   HWY_INLINE Su2<Real> matrix(const Place& at, int j) const {
     return u_(at, j);
+  }
+
+  HWY_INLINE void prefetch(const LinkArrays& links, const Sites& x) const {
+    if constexpr (kCharged) prefetch_rows(a_, *links.u1, x, x.dims);
+    if constexpr (kColoured) prefetch_rows(u_, *links.su2, x, x.dims);
   }
 
   /// L_j(x) value: the value of the site x + j, carried to x.

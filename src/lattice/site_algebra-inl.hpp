@@ -244,10 +244,14 @@ HWY_INLINE Real trigonometric_series(Real square) {
     }
     return terms;
   }();
-  Real sum = kCoefficients[kTerms - 1];
-#pragma GCC unroll 10
-  for (int n = kTerms - 2; n >= 0; --n) sum = kCoefficients[n] + sum * square;
-  return sum;
+  // Estrin's scheme: the pairs do not wait for each other, as the steps of Horner's would.
+  const auto& c = kCoefficients;
+  const Real fourth = square * square;
+  const Real eighth = fourth * fourth;
+  const Real low = (c[1] + c[2] * square) + fourth * (c[3] + c[4] * square);
+  const Real middle = (c[5] + c[6] * square) + fourth * (c[7] + c[8] * square);
+  const Real high = c[9] + c[10] * square;
+  return c[0] + square * (low + eighth * (middle + eighth * high));
 }
 
 /// exp(i angle) = (-1)^n exp(i r), where angle = n pi + r. The error is round-off for |angle| up to
