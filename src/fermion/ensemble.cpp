@@ -17,14 +17,19 @@ namespace {
 /// begins.
 constexpr Index kStretchBytes = Index{2} << 20;
 
-/// How many members the pass kicks at once; see kBundle. That pays while a bundle's rows in use fit
-/// the first cache. The ranks of a domain agree on it, and it has no bearing on the bits.
+/// How many members the pass kicks at once; see kBundle. The ranks of a domain agree on it, and it
+/// has no bearing on the bits.
 Index bundle_size(const ProcessGrid& grid, const EnsemblePlan& plan, const FermionModel& model) {
-  constexpr Index kLongestRowBytes = 2 << 10;
-  const Index length = grid.layout().block(grid.geometry(), 0).extent[plan.form.dims - 1];
-  const bool pays = can_bundle(plan.form) && model.back_reaction &&
-                    length * plan.bytes_per_real <= kLongestRowBytes;
-  return pays && grid.members(plan.members).count() % kBundle == 0 ? kBundle : 1;
+  const bool pays = can_bundle(plan.form) && model.back_reaction;
+  return pays && local_members(grid, plan).count() % kBundle == 0 ? kBundle : 1;
+}
+
+/// Wider bands read fewer rows twice. The full operator in three dimensions takes them while seven
+/// patches still fit half of a second cache of 1 MB. This too has no bearing on the bits.
+int band_widening(const DiracForm& form, const RowShape& shape) {
+  constexpr Index kLongestRowBytes = 5 << 10;
+  const bool fits = shape.row_stride * shape.value_bytes <= kLongestRowBytes;
+  return form.dims == 3 && !form.staggered && fits ? 2 : 1;
 }
 
 /// The ensemble in precision T, with the halves q and p of all members in two arrays.
@@ -41,7 +46,8 @@ class SplitEnsemble final : public Ensemble {
         q_(new_half()),
         p_(new_half()),
         backgrounds_{dirac_.new_background(), dirac_.new_background()},
-        sweep_(grid, q_->shape(), model.back_reaction && dirac_.kernel.kick_both != nullptr),
+        sweep_(grid, q_->shape(), model.back_reaction && dirac_.kernel.kick_both != nullptr,
+               band_widening(form_, q_->shape())),
         copy_(grid, form_, model.boundary, dirac_, backgrounds_[0]) {
     if (model.back_reaction) bilinears_.emplace(grid, form_);
     if (plan.checks_noise) even_bilinears_.emplace(grid, form_);
@@ -155,7 +161,6 @@ class SplitEnsemble final : public Ensemble {
     copy_.set_stored_form(stored, top);
   }
 
-  // U waits in its field, in the physical form, until V joins it.
   void set_member(Index member, ConstSpinorView psi) override {
     const Index field = (member - local().begin) / members_in_field();
     physical_copy_of_.reset();
@@ -165,7 +170,6 @@ class SplitEnsemble final : public Ensemble {
     } else {
       copy_.set(psi);
     }
-    if (!is_packed() || is_v_of_pair(member)) copy_.make_stored();
     copy_back(field);
   }
 
@@ -281,7 +285,7 @@ class SplitEnsemble final : public Ensemble {
   void kick_patch(Half target, Index bundle, const Patch& patch) {
     const Kick<T> kick = kick_on(target, bundle, patch, sweep_.ahead());
     if (bilinears_) {
-      dirac_.kernel.kick_and_square(kick, bilinears_->at(target, patch, weights_of(bundle)));
+      dirac_.kernel.kick_with_bilinears(kick, bilinears_->at(target, patch, weights_of(bundle)));
     } else {
       dirac_.kernel.kick(kick);
     }
@@ -334,7 +338,7 @@ class SplitEnsemble final : public Ensemble {
           for (Index field = bundle * bundle_; field < (bundle + 1) * bundle_; ++field) {
             const Index member = field * members_in_field();
             if ((local().begin + member) / 2 % stride == 0) {
-              dirac_.kernel.square(kick, sums.at(half, patch, {&weights[member], 1}));
+              dirac_.kernel.add_bilinears(kick, sums.at(half, patch, {&weights[member], 1}));
             }
             kick.source = kick.source.of_component(form_.reals());
           }
@@ -352,7 +356,7 @@ class SplitEnsemble final : public Ensemble {
                          double lag, const Sweep& sweep) {
       for (const Patch& patch : copy_.sweep().whole()) {
         Kick<T> kick = dirac_.kick_of(lag, q, bundle, backgrounds_[0], nullptr, patch);
-        kick.ahead = sweep.paired_ahead() + sweep.lag();
+        kick.ahead = (form_.dims == 2 ? sweep.ahead() : sweep.paired_ahead()) + sweep.lag();
         Stencil<T> of_p = p.stencil(bundle, patch);
         for (Index field = fields.begin; field < fields.end; ++field) {
           Densities<T> target;

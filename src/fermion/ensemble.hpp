@@ -96,7 +96,8 @@ class Ensemble {
 
   /// Says how the members are stored, for the calls below. `top` bounds the energy levels.
   virtual void set_stored_form(const StoredForm& stored, double top) const = 0;
-  /// Sets a member to the physical field psi. Set both members of a packed pair, U before V.
+  /// Sets a member to psi, in the physical form: call `make_stored` after the last. In a packed
+  /// pair, set U before V.
   virtual void set_member(Index member, ConstSpinorView psi) = 0;
   /// Copies a member's field psi. The full operator also has a time doubler (q - p) / 2, which is
   /// copied unless `doubler` is empty. For a packed pair it must be.

@@ -22,13 +22,13 @@ class MemberCopy {
              const DiracOperator<T>& dirac, const DiracBackground<T>& background)
       : q(grid, form.reals(), 1, boundary),
         p(grid, form.reals(), 1, boundary),
+        grid_(grid),
+        boundary_(boundary),
         staggered_(form.staggered),
         unit_{{form.components(), {0, 1, 2, 3}}},
         dirac_(dirac),
         background_(background),
         sweep_(grid, q.shape()),
-        sum_(grid, form.reals(), 1, boundary),
-        half_way_(grid, form.reals(), 1, boundary),
         zeros_(std::min(sweep_.patch_rows(), q.shape().extent[RowShape::kRows]) *
                q.shape().row_stride * sizeof(T)) {}
 
@@ -142,21 +142,27 @@ class MemberCopy {
   /// each term is two kicks. G^2 is H^2 in the staggered form, and -H^2 for the full operator.
   void apply_s_power(HaloArray<T>& half, const std::vector<double>& series) {
     if (stored_.step == 0) return;
+    const int reals = half.shape().components;
+    HaloArray<T>& sum = sum_ ? *sum_ : sum_.emplace(grid_, reals, 1, boundary_);
+    HaloArray<T>& half_way = half_way_ ? *half_way_ : half_way_.emplace(grid_, reals, 1, boundary_);
     const double time = stored_.step / 2;
     for (std::size_t n = series.size(); n-- > 0;) {
       const double ratio = n == 0 ? series[0] : series[n] / series[n - 1];
-      kick(time, n + 1 == series.size() ? half : sum_, nullptr, half_way_);
-      kick((staggered_ ? ratio : -ratio) * time, half_way_, &half, n == 0 ? half : sum_);
+      kick(time, n + 1 == series.size() ? half : sum, nullptr, half_way);
+      kick((staggered_ ? ratio : -ratio) * time, half_way, &half, n == 0 ? half : sum);
     }
   }
 
+  const ProcessGrid& grid_;
+  Boundary boundary_;
   bool staggered_;
   EnergyFlip unit_;  // the identity, for members that are stored as they are
   const DiracOperator<T>& dirac_;
   const DiracBackground<T>& background_;
   Sweep sweep_;
-  HaloArray<T> sum_;
-  HaloArray<T> half_way_;
+  // Made on first use, by when the start has freed its own work space.
+  std::optional<HaloArray<T>> sum_;
+  std::optional<HaloArray<T>> half_way_;
   AlignedBytes zeros_;  // as many as a patch has values
   StoredForm stored_;
   std::vector<double> root_;          // s^(1/2)

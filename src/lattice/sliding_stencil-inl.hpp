@@ -24,6 +24,7 @@ struct StencilRow {
   const T* centre;
   std::array<std::array<const T*, 2>, 3> sides;  // in each direction, below and above
   Index pitch;
+  Index stride;
   Index end_pitch;
   RealVector<T> end_sign;
 
@@ -149,6 +150,14 @@ struct Neighbours {
     }
   }
 
+  /// Asks for each component `distance` sites further on, in this row or the next. Unlike a whole
+  /// row, that fits the first cache however long the rows are. The distance is at most the pitch.
+  HWY_INLINE void prefetch_each(const T* values, Index distance) const {
+    values += x + distance < row.pitch ? distance : distance - row.pitch + row.stride;
+#pragma GCC unroll 8
+    for (int c = 0; c < kCount; ++c) hwy::Prefetch(values + row.at(x, c));
+  }
+
   HWY_INLINE RealVector<T> without_padding(RealVector<T> vector) const {
     if constexpr (kAtEnd) return hn::IfThenElseZero(end->is_site, vector.raw);
     return vector;
@@ -190,13 +199,12 @@ template <int kCount, class T, class Update>
 class Walk {
  public:
   HWY_INLINE Walk(const Stencil<T>& patch, Update& update)
-      : patch_(patch),
-        update_(update),
-        row_{patch.centre,
-             {patch.planes, patch.rows, patch.ends},
-             patch.pitch,
-             patch.end_pitch,
-             patch.end_sign} {}
+      : patch_(patch), update_(update), row_{patch.centre,
+                                             {patch.planes, patch.rows, patch.ends},
+                                             patch.pitch,
+                                             patch.row_stride,
+                                             patch.end_pitch,
+                                             patch.end_sign} {}
 
   HWY_INLINE void begin_row(Index x, Index stride, bool is_last) {
     row_.sides[RowShape::kRows][1] = is_last ? patch_.rows[1] : row_.centre + stride;

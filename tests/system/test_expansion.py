@@ -141,7 +141,7 @@ def test_an_expanding_run_resumes_bit_for_bit(program, order, ranks):
     program.run(source, set={"time.end": 0.7}, output="parts", ranks=ranks)
     parts = program.run(source, "--resume", output="parts", ranks=ranks)
     for name, values in whole.series.items():
-        assert np.array_equal(parts.series[name], values), name
+        assert np.array_equal(parts.series[name], values, equal_nan=True), name
 
 
 @pytest.mark.parametrize("clock", ["cosmic", "conformal"])

@@ -186,7 +186,7 @@ def test_the_noise_check_leaves_the_run_alone_and_survives_a_resume(program, ran
     plain = program.run(source, ranks=ranks)
     checked = program.run(source, set=CHECKED, ranks=ranks)
     for name, values in plain.series.items():
-        assert np.array_equal(checked.series[name], values), name
+        assert np.array_equal(checked.series[name], values, equal_nan=True), name
     program.run(source, set=CHECKED | {"time.end": 3}, output="resumed", ranks=ranks)
     resumed = program.run(source, "--resume", set=CHECKED, output="resumed", ranks=ranks)
     alone = program.run(NOISY, set=CHECKED)

@@ -33,6 +33,7 @@ class AddBilinears {
   }
 
   HWY_INLINE void next_row(Index /*stride*/) { bilinears_.sums += stride_; }
+  HWY_INLINE const T* sums() const { return bilinears_.sums; }
 
  private:
   using Terms = DiracTerms<T, kForm>;
@@ -80,10 +81,22 @@ class KickUpdate {
  private:
   using Terms = DiracTerms<T, kForm>;
 
+  /// Among the many runs of memory that such an operator reads, the processor does not foresee
+  /// those of the masses and the bilinears.
+  template <class Neighbours>
+  HWY_INLINE void prefetch_masses(const Neighbours& sites) const {
+    for (int c = 0; c < kForm.mass_components(); ++c) {
+      const Index two_rows_on = 2 * mass_stride_ + sites.row.at(sites.x, c);
+      hwy::Prefetch(mass_ + two_rows_on);
+      if constexpr (kBilinears) hwy::Prefetch(bilinears_.sums() + two_rows_on);
+    }
+  }
+
   template <class Neighbours, int... kRow>
   HWY_INLINE void update(const Neighbours& sites, std::integer_sequence<int, kRow...> rows) const {
     sites.prefetch(base_ + ahead_);
     typename Terms::Components psi = Terms::load(sites, base_, rows);
+    if constexpr (kForm.dims == 3 && !kForm.staggered) prefetch_masses(sites);
     terms_.add_all(sites, mass_, psi);
     psi = {sites.without_padding(psi[kRow])...};
     if constexpr (kBilinears) bilinears_.add(sites, psi);
@@ -113,11 +126,12 @@ class BundleUpdate {
         out_(kick.out),
         mass_(kick.mass),
         mass_stride_(kick.mass_stride),
-        ahead_(kick.ahead) {}
+        ahead_(kick.ahead - kick.source.row_stride),
+        distance_(HWY_MIN(kick.source.pitch, kPrefetchSites)) {}
 
   template <class Neighbours>
   HWY_INLINE void operator()(const Neighbours& sites) const {
-    sites.prefetch(out_ + ahead_);
+    sites.prefetch_each(out_ + ahead_, distance_);
     const auto mass = sites.load(mass_);
     auto sums = sites.load(sums_);
 #pragma GCC unroll 8
@@ -138,13 +152,16 @@ class BundleUpdate {
   }
 
  private:
+  static constexpr Index kPrefetchSites = 768 / sizeof(T);
+
   DiracTerms<T, kForm> terms_;
   const T* weights_;
   T* sums_;
   T* out_;  // it kicks in place
   const T* mass_;
   Index mass_stride_;
-  Index ahead_;
+  Index ahead_;     // in whole rows
+  Index distance_;  // and in sites, which stand for the kick's last row ahead
 };
 
 /// Adds up PatchSums. It visits each vector of sites twice: first with the neighbours of q, then
@@ -254,7 +271,7 @@ void kick(const Kick<T>& kick) {
 }
 
 template <class T, class Update>
-void kick_and_square(const Kick<T>& kick, Bilinears<T> bilinears) {
+void kick_with_bilinears(const Kick<T>& kick, Bilinears<T> bilinears) {
   Update update(kick, bilinears);
   walk_through<Update::kCount>(kick.source, update);
 }
@@ -270,7 +287,7 @@ void kick_both(const Kick<T>& leading, Bilinears<T> leading_bilinears, const Kic
 }
 
 template <class T, DiracForm kForm>
-void square(const Kick<T>& kick, Bilinears<T> bilinears) {
+void add_bilinears(const Kick<T>& kick, Bilinears<T> bilinears) {
   AddBilinears<T, kForm> update(kick, bilinears);
   walk_through<kForm.reals()>(kick.source, update);
 }
@@ -294,8 +311,8 @@ constexpr DiracForm numbered_form(int number) {
 
 template <class T, DiracForm kForm, class Update>
 DiracKernel<T> kernel_with() {
-  DiracKernel<T> kernel{kick<T, kForm>, kick_and_square<T, Update>, nullptr, square<T, kForm>,
-                        measure<T, kForm>};
+  DiracKernel<T> kernel{kick<T, kForm>, kick_with_bilinears<T, Update>, nullptr,
+                        add_bilinears<T, kForm>, measure<T, kForm>};
   if constexpr (Window<T, 1>::kSlides && Update::kCount <= 4 && kForm.dims > 1) {
     kernel.kick_both = kick_both<T, Update>;
   }

@@ -60,13 +60,13 @@ template <class T>
 struct DiracKernel {
   void (*kick)(const Kick<T>& kick);
   /// Also adds the bilinears of `out`.
-  void (*kick_and_square)(const Kick<T>& kick, Bilinears<T> bilinears);
+  void (*kick_with_bilinears)(const Kick<T>& kick, Bilinears<T> bilinears);
   /// Two such kicks in one loop, so that memory is read at an even rate. Null for an operator
   /// that would run out of registers.
   void (*kick_both)(const Kick<T>& leading, Bilinears<T> leading_bilinears, const Kick<T>& trailing,
                     Bilinears<T> trailing_bilinears);
   /// Adds the bilinears of the source, with the same bits as the kick that made it.
-  void (*square)(const Kick<T>& kick, Bilinears<T> bilinears);
+  void (*add_bilinears)(const Kick<T>& kick, Bilinears<T> bilinears);
   /// Adds to the sums of the field whose q is the kick's source. It writes neither half.
   void (*measure)(const Kick<T>& kick, const Stencil<T>& p, Densities<T> densities,
                   PatchSums& sums);

@@ -7,11 +7,13 @@ namespace diracsea {
 Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, bool is_uniform)
     : grid_(grid),
       form_(ensemble.plan().form),
+      boundary_(ensemble.model().boundary),
       operator_(grid, form_, ensemble.model()),
       background_(is_uniform ? operator_.new_uniform_background() : operator_.new_background()),
-      even_(grid, form_.reals(), 1, ensemble.model().boundary),
-      odd_(grid, form_.reals(), 1, ensemble.model().boundary),
-      sweep_(grid, even_.shape()) {}
+      even_(grid, form_.reals(), 1, boundary_),
+      sweep_(grid, even_.shape()),
+      patch_(std::min(sweep_.patch_rows(), even_.shape().extent[RowShape::kRows]) *
+             even_.shape().row_stride * sizeof(double)) {}
 
 Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble,
                          const std::array<Field, 2>& masses)
@@ -42,17 +44,22 @@ void Hamiltonian::load(ConstSpinorView psi, int part, RowArray<double>& rows) co
   }
 }
 
-void Hamiltonian::store(const RowArray<double>& rows, bool has_odd_power, bool add, int part,
-                        SpinorView psi) const {
+void Hamiltonian::store(const Patch& patch, const double* rows, bool has_odd_power, bool add,
+                        int part, SpinorView psi) const {
+  const RowShape& shape = even_.shape();
   const int count = form_.components();
   const bool times_i = has_odd_power && !form_.staggered;
-  for (int real = 0; real < form_.reals(); ++real) {
-    const int from = part + real / count;
-    double* values = parts_of(psi[real % count]) + (times_i ? 1 - from : from);
-    const double sign = times_i && from == 1 ? -1 : 1;
-    rows.read(0, real, [=](Index site, double value) {
-      values[2 * site] = sign * value + (add ? values[2 * site] : 0);
-    });
+  for (Index row = patch.rows.begin; row < patch.rows.end; ++row, rows += shape.row_stride) {
+    for (int real = 0; real < form_.reals(); ++real) {
+      const int from = part + real / count;
+      const double sign = times_i && from == 1 ? -1 : 1;
+      const double* source = rows + real * shape.pitch;
+      double* values = parts_of(psi[real % count]) + 2 * shape.site(patch.plane, row) +
+                       (times_i ? 1 - from : from);
+      for (Index x = 0; x < shape.length(); ++x) {
+        values[2 * x] = sign * source[x] + (add ? values[2 * x] : 0);
+      }
+    }
   }
 }
 
@@ -68,9 +75,15 @@ void Hamiltonian::kick(double time, HaloArray<double>& source, RowArray<double>&
 void Hamiltonian::apply(ConstSpinorView psi, bool add, SpinorView result) {
   for (int part = 0; part < parts(); ++part) {
     load(psi, part, even_);
-    std::ranges::fill(odd_.values(), 0);
-    kick(1, even_, odd_);
-    store(odd_, true, add, part, result);
+    even_.exchange();
+    for (const Patch& patch : sweep_.whole()) {
+      auto* rows = reinterpret_cast<double*>(patch_.data());
+      std::fill_n(rows, patch.rows.count() * even_.shape().row_stride, 0);
+      Kick<double> kick = operator_.kick_of(1, even_, 0, background_, nullptr, patch);
+      kick.base = kick.out = rows;
+      operator_.kernel.kick(kick);
+      store(patch, rows, true, add, part, result);
+    }
   }
 }
 
@@ -80,10 +93,11 @@ void Hamiltonian::apply_series(std::span<const double> coefficients, double scal
                                Spinor* odd) {
   std::array<RowArray<double>, 2> sums{RowArray<double>(grid_.block(), form_.dims, form_.reals()),
                                        RowArray<double>(grid_.block(), form_.dims, form_.reals())};
-  const std::array<HaloArray<double>*, 2> terms{&even_, &odd_};
+  HaloArray<double> odd_term(grid_, form_.reals(), 1, boundary_);
+  const std::array<HaloArray<double>*, 2> terms{&even_, &odd_term};
   for (int part = 0; part < parts(); ++part) {
     load(psi, part, even_);
-    std::ranges::fill(odd_.values(), 0);
+    std::ranges::fill(odd_term.values(), 0);
     for (RowArray<double>& sum : sums) std::ranges::fill(sum.values(), 0);
     for (std::size_t k = 0; k < coefficients.size(); ++k) {
       HaloArray<double>& term = *terms[k % 2];
@@ -97,8 +111,11 @@ void Hamiltonian::apply_series(std::span<const double> coefficients, double scal
           sum.begin(), sum.end(), term.values().begin(), sum.begin(),
           [coefficient](double held, double value) { return held + coefficient * value; });
     }
-    store(sums[0], false, false, part, psi);
-    store(sums[1], true, odd == nullptr, part, odd == nullptr ? psi : SpinorView(*odd));
+    for (const Patch& patch : sweep_.whole()) {
+      store(patch, sums[0].row(0, patch.plane, patch.rows.begin), false, false, part, psi);
+      store(patch, sums[1].row(0, patch.plane, patch.rows.begin), true, odd == nullptr, part,
+            odd == nullptr ? psi : SpinorView(*odd));
+    }
   }
 }
 

@@ -32,20 +32,21 @@ class Hamiltonian {
   /// The staggered H is real, so it takes a field's real and imaginary parts one after the other.
   int parts() const { return form_.staggered ? 2 : 1; }
   void load(ConstSpinorView psi, int part, RowArray<double>& rows) const;
-  /// Writes `rows` into psi. If `has_odd_power`, they hold an odd power of G where psi needs that
-  /// of H, so the full operator multiplies them by i.
-  void store(const RowArray<double>& rows, bool has_odd_power, bool add, int part,
+  /// Writes the `rows` of a patch into psi. If `has_odd_power`, they hold an odd power of G where
+  /// psi needs that of H, so the full operator multiplies them by i.
+  void store(const Patch& patch, const double* rows, bool has_odd_power, bool add, int part,
              SpinorView psi) const;
   /// target += time G source
   void kick(double time, HaloArray<double>& source, RowArray<double>& target) const;
 
   const ProcessGrid& grid_;
   DiracForm form_;
+  Boundary boundary_;
   DiracOperator<double> operator_;
   DiracBackground<double> background_;
   HaloArray<double> even_;
-  HaloArray<double> odd_;
   Sweep sweep_;
+  AlignedBytes patch_;  // H psi on one patch
 };
 
 }  // namespace diracsea

@@ -62,6 +62,21 @@ class MemberDraw {
   Boundary boundary_;
 };
 
+/// Sets this rank's members, in the physical form, and their weights.
+void draw_members(MemberDraw members, std::optional<ExactVacuum>& exact, Ensemble& ensemble) {
+  for (const Range run : members.batch.runs()) {
+    const std::vector<double> weights = members.draw(run);
+    for (Index member = run.begin; member < run.end; ++member) {
+      const double weight = weights[member - run.begin];
+      const SpinorView psi = members.batch.spinor(member, MemberDraw::kPsi);
+      if (exact && weight < 0) exact->keep_filled(psi);
+      if (exact && weight > 0) exact->keep_empty(psi);
+      ensemble.weights[member - ensemble.local().begin] = weight;
+      ensemble.set_member(member, psi);
+    }
+  }
+}
+
 }  // namespace
 
 std::array<Field, 2> masses_everywhere(const ProcessGrid& grid, const Ensemble& ensemble,
@@ -82,18 +97,9 @@ std::string sample_ensemble(const FermionSector& fermions, const FermionStart& s
                              : fermions.yukawa().masses(fermions.mass_law()),
                   start);
   }
-  MemberDraw members(fermions, start, everywhere ? *everywhere : fermions.starting_mass());
-  for (const Range run : members.batch.runs()) {
-    const std::vector<double> weights = members.draw(run);
-    for (Index member = run.begin; member < run.end; ++member) {
-      const double weight = weights[member - run.begin];
-      const SpinorView psi = members.batch.spinor(member, MemberDraw::kPsi);
-      if (exact && weight < 0) exact->keep_filled(psi);
-      if (exact && weight > 0) exact->keep_empty(psi);
-      ensemble.weights[member - ensemble.local().begin] = weight;
-      ensemble.set_member(member, psi);
-    }
-  }
+  draw_members(MemberDraw(fermions, start, everywhere ? *everywhere : fermions.starting_mass()),
+               exact, ensemble);
+  ensemble.make_stored();
   return exact ? exact->report() : "";
 }
 
