@@ -25,12 +25,11 @@ GAS = Case((128, 128), 20, 800)
 def against_the_paper(programs: Programs) -> Rows:
     for double, targets in ((GAS, (30, 55)), (Case((1024, 1024), 20, 12), (25, 48)),
                             (Case((64, 64, 64), 16, 24), (32, 60))):
-        paper = None
         for precision, target in zip(("double", "single"), targets):
             case = replace(double, precision=precision, rows_every=4)
             if not programs.wants(case.name):
                 continue
-            paper = paper or programs.paper(double)
+            paper = programs.paper(double)
             log = programs.product(case)
             step = log.unit_seconds * case.step
             check = programs.check(case)
@@ -53,14 +52,34 @@ def main_job(programs: Programs) -> Rows:
     text = (ROOT / "input" / "oscillon-gas.yaml").read_text()
     paper = programs.paper(GAS) * GAS.steps * GAS.step
     launch = time.perf_counter()
-    programs.start(text)()
+    log = programs.start(text)()
     seconds = time.perf_counter() - launch
     yield "oscillon gas", {
         "seconds": seconds,
         "x the paper": paper / seconds,
         "target": 16,
+        "% in steps": 100 * log.unit_seconds * GAS.steps * GAS.step / seconds,
+        "% in the series": 100 * log.seconds("series") / seconds,
         "error of phi at t = 50": programs.check_input(text, GAS.step, 50).error,
     }
+
+
+def wilson(programs: Programs) -> Rows:
+    """Its targets are ratios to release 2, so give that as the other program."""
+    for field, speed, memory in (("real", 2.5, 0.55), ("complex", 1.5, 1)):
+        case = Case((64, 64, 64), 12, 15, field=field, discretisation="wilson")
+        if not programs.wants(case.name):
+            continue
+        log = programs.product(case)
+        step = log.unit_seconds * case.step
+        yield case.name, {
+            "ms a step": 1e3 * step,
+            "% of streaming": 100 * programs.stream(case.bytes) / step,
+            "peak MB": log.peak_bytes / 1e6,
+            "error of phi": programs.check(case).error,
+            "target for speed": speed,
+            "for memory": memory,
+        }
 
 
 def expansion(programs: Programs) -> Rows:
@@ -88,6 +107,7 @@ def classical(programs: Programs) -> Rows:
     log = programs.product(case)
     step = log.unit_seconds * case.step
     yield case.name, {
+        "ms a step": 1e3 * step,
         "million sites a second": case.bytes / 16e6 / step,
         "error of phi": programs.check(case).error,
         "GB/s of large streaming": rate / 1e9,
@@ -156,8 +176,39 @@ def by_name(*parts: Callable[[Programs], Rows]) -> dict[str, Callable[[Programs]
     return {part.__name__.replace("_", "-"): part for part in parts}
 
 
-PARTS = by_name(against_the_paper, main_job, expansion, classical, cosmology, gauge, two_ranks)
+PARTS = by_name(against_the_paper, main_job, wilson, expansion, classical, cosmology, gauge,
+                two_ranks)
 ON_REQUEST = by_name(other_operators, formulas)  # these have no targets
+
+
+def side_by_side(own: Rows, other: Rows) -> Rows:
+    """Takes each case from both programs in turn, and adds the ratios between them."""
+    for (name, ours), (_, theirs) in zip(own, other):
+        ratios = {"x as fast": theirs[time] / ours[time]
+                  for time in ("ms a step", "seconds") if time in ours}
+        if "peak MB" in ours:
+            ratios["x the memory"] = ours["peak MB"] / theirs["peak MB"]
+        yield name, ours | ratios
+        yield f"{name} (other)", theirs | dict.fromkeys(ratios, 1.0)
+
+
+def measure(part: Callable[[Programs], Rows],
+            options: argparse.Namespace) -> dict[str, list[Figures]]:
+    """The figures of each case, from all rounds."""
+    build = options.build.resolve()
+    paths = [build / "diracsea", *([options.other.resolve()] if options.other else [])]
+    rounds: dict[str, list[Figures]] = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        programs = [Programs(path, build, Path(tempfile.mkdtemp(dir=scratch)), options.case,
+                             options.speed_only) for path in paths]
+        for _ in range(options.rounds):
+            yardsticks: dict[tuple[str, ...], float] = {}
+            for each in programs:
+                each.measured = yardsticks
+            rows = [part(each) for each in programs]
+            for name, figures in side_by_side(*rows) if options.other else rows[0]:
+                rounds.setdefault(name, []).append(figures)
+    return rounds
 
 
 def print_medians(part: str, rounds: dict[str, list[Figures]]) -> None:
@@ -165,10 +216,10 @@ def print_medians(part: str, rounds: dict[str, list[Figures]]) -> None:
     for name, found in rounds.items():
         if columns != list(found[0]):
             columns = list(found[0])
-            print(f"{part:<48}" + "".join(f"  {column}" for column in columns))
+            print(f"{part:<52}" + "".join(f"  {column}" for column in columns))
         medians = [statistics.median(each[column] for each in found) for column in columns]
         cells = (f"  {value:{len(column)}.3g}" for column, value in zip(columns, medians))
-        print(f"  {name:<46}" + "".join(cells), flush=True)
+        print(f"  {name:<50}" + "".join(cells), flush=True)
 
 
 def main() -> None:
@@ -178,19 +229,20 @@ def main() -> None:
     parser.add_argument("--case", action="append", default=[], metavar="WORD",
                         help="only the cases whose name has this entry, such as 128x128 or single")
     parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder")
+    parser.add_argument("--other", type=Path, metavar="PROGRAM",
+                        help="another diracsea, such as an older release, to time side by side")
+    parser.add_argument("--speed-only", action="store_true",
+                        help="leave out the runs that find the error of phi, which take longest")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
+    if options.other and not os.access(options.other, os.X_OK):
+        parser.error(f"--other: {options.other} is no program")
     known = PARTS | ON_REQUEST
     if unknown := set(options.parts) - set(known):
         parser.error(f"no part is named {', '.join(sorted(unknown))}")
     has_run = False
     for part in options.parts or PARTS:
-        rounds: dict[str, list[Figures]] = {}
-        with tempfile.TemporaryDirectory() as scratch:
-            programs = Programs(options.build.resolve(), Path(scratch), options.case)
-            for _ in range(options.rounds):
-                for name, figures in known[part](programs):
-                    rounds.setdefault(name, []).append(figures)
+        rounds = measure(known[part], options)
         print_medians(part, rounds)
         has_run |= bool(rounds)
     if not has_run:

@@ -53,8 +53,9 @@ class Case:
         if not self.pairs:
             return 16 * sites
         components = 4 if len(self.size) + (self.field == "complex") > 2 else 2
-        halves = 2 if self.discretisation == "wilson" else 1
-        return sites * self.pairs * components * halves * (32 if self.precision == "double" else 16)
+        is_packed = (self.field == "complex") == (len(self.size) == 2)
+        fields = 2 if self.discretisation == "wilson" and not is_packed else 1
+        return sites * self.pairs * components * fields * (32 if self.precision == "double" else 16)
 
     def text(self) -> str:
         mode = [max(size // 16, 1) for size in self.size]
@@ -112,7 +113,7 @@ class Check:
     """What a run with every output shows."""
 
     error: float  # the rms error that the step and the precision leave in phi
-    peak_bytes: int
+    peak_bytes: float
 
 
 def flags_for(settings: Mapping[str, object]) -> list[str]:
@@ -120,13 +121,19 @@ def flags_for(settings: Mapping[str, object]) -> list[str]:
 
 
 class Programs:
-    def __init__(self, build: Path, scratch: Path, words: Sequence[str] = ()) -> None:
+    """Runs one diracsea, and the yardsticks of a build folder."""
+
+    def __init__(self, program: Path, build: Path, scratch: Path, words: Sequence[str] = (),
+                 skips_checks: bool = False) -> None:
+        self.program = program
         self.build = build
+        self.skips_checks = skips_checks
         self.scratch = scratch
         self.words = words
         self.started = 0
         self.finer: dict[str, Field] = {}
         self.checks: dict[str, Check] = {}
+        self.measured: dict[tuple[str, ...], float] = {}  # the yardsticks of this round
 
     def wants(self, name: str) -> bool:
         """Whether the user chose the case of this name."""
@@ -138,7 +145,7 @@ class Programs:
         self.started += 1
         source = self.scratch / f"{self.started}.yaml"
         source.write_text(text)
-        command = [*launcher, str(self.build / "diracsea"), "run", str(source), *flags,
+        command = [*launcher, str(self.program), "run", str(source), *flags,
                    "-o", str(source.with_suffix(""))]
         with open(source.with_suffix(".log"), "w") as log:
             process = subprocess.Popen(command, stdout=log, stderr=subprocess.STDOUT)
@@ -162,6 +169,8 @@ class Programs:
     def check_input(self, text: str, step: float, time: float) -> Check:
         """Compares phi with that of the same seed at half the step, in double precision. The error
         goes as the step squared, so it is 4/3 of the difference."""
+        if self.skips_checks:
+            return Check(math.nan, math.nan)
         if text not in self.checks:
             common = {"time.end": time, "output.snapshots_every": time, "checkpoint.at_end": False}
             log = self.start(text, flags=flags_for(common | {"output.spectra_every": time}))()
@@ -176,8 +185,11 @@ class Programs:
         return self.checks[text]
 
     def yardstick(self, name: str, *arguments: int) -> float:
-        command = [str(self.build / "tools" / "benchmark" / name), *map(str, arguments)]
-        return float(subprocess.run(command, check=True, capture_output=True).stdout)
+        command = (str(self.build / "tools" / "benchmark" / name), *map(str, arguments))
+        if command not in self.measured:
+            printed = subprocess.run(command, check=True, capture_output=True).stdout
+            self.measured[command] = float(printed)
+        return self.measured[command]
 
     def paper(self, case: Case) -> float:
         """What the paper's loop takes for each unit of simulated time."""
