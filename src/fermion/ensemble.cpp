@@ -310,11 +310,11 @@ class SplitEnsemble final : public Ensemble {
 
   /// Kicks `target` on the block's boundary sites, and starts to send them to the neighbours.
   void kick_boundary(Half target) {
-    if (sweep_.shell().empty()) return;
+    if (sweep_.boundary().empty()) return;
     HaloArray<T>& kicked = target == Half::kP ? *p_ : *q_;
     (target == Half::kP ? *q_ : *p_).receive();
     for (Index bundle = 0; bundle < q_->members(); ++bundle) {
-      for (const Patch& patch : sweep_.shell()) kick_patch(target, bundle, patch);
+      for (const Patch& patch : sweep_.boundary()) kick_patch(target, bundle, patch);
       kicked.pack(bundle);
     }
     kicked.send();

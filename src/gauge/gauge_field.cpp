@@ -239,14 +239,14 @@ void GaugeField::prepare_kick(const Leapfrog& move) {
   const auto trail = [&, unit = magnetic_unit()](const Patch& patch) {
     magnetic_energy_ += find_magnetic(group(), links_, patch, unit, &magnetic, nullptr).energy;
   };
-  std::ranges::for_each(sweep_.shell(), lead);
+  std::ranges::for_each(sweep_.boundary(), lead);
   links_.pack(0);
   links_.send();
   for (const Sweep::Move& next : sweep_.interior()) {
     next.leads ? lead(next.patch) : trail(next.patch);
   }
   links_.receive();
-  std::ranges::for_each(sweep_.shell(), trail);
+  std::ranges::for_each(sweep_.boundary(), trail);
   if (felt_) {
     outside_.add_to(links_, time(), *felt_);
     felt_->exchange();

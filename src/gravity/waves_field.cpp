@@ -133,14 +133,14 @@ void WaveField::leapfrog(const Leapfrog& move) {
     }
     return;
   }
-  for (const Patch& patch : sweep_.shell()) drift(patch, move.drift.factor);
+  for (const Patch& patch : sweep_.boundary()) drift(patch, move.drift.factor);
   values_.pack(0);
   values_.send();
   for (const Sweep::Move& next : sweep_.interior()) {
     next.leads ? drift(next.patch, move.drift.factor) : kick(next.patch, factor);
   }
   values_.receive();
-  for (const Patch& patch : sweep_.shell()) kick(patch, factor);
+  for (const Patch& patch : sweep_.boundary()) kick(patch, factor);
 }
 
 }  // namespace diracsea

@@ -68,12 +68,12 @@ Sweep::Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves, i
     const Index extent = shape.extent[direction];
     const Range middle{depth, (extent - 1) / depth * depth};
     if (middle.count() <= 0) {
-      cover(inner, shell_);
+      cover(inner, boundary_);
       return;
     }
     for (const Range face : {Range{0, middle.begin}, Range{middle.end, extent}}) {
       inner[direction] = face;
-      cover(inner, shell_);
+      cover(inner, boundary_);
     }
     inner[direction] = middle;
   }

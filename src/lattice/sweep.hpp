@@ -32,8 +32,7 @@ class Sweep {
   Sweep(const ProcessGrid& grid, const RowShape& shape, bool pairs_moves = false, int widening = 1);
 
   const std::vector<Patch>& whole() const { return whole_; }
-  /// The boundary sites.
-  const std::vector<Patch>& shell() const { return shell_; }
+  const std::vector<Patch>& boundary() const { return boundary_; }
   const std::vector<Move>& interior() const { return interior_; }
 
   /// No patch has more rows.
@@ -58,7 +57,7 @@ class Sweep {
   Index paired_ahead_;
   Index lag_;
   std::vector<Patch> whole_;
-  std::vector<Patch> shell_;
+  std::vector<Patch> boundary_;
   std::vector<Move> interior_;
 };
 

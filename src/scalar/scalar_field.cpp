@@ -203,7 +203,7 @@ void ScalarField::drift(double factor) {
 LeapfrogSums ScalarField::leapfrog(const Leapfrog& move, bool takes_sums) {
   LeapfrogSums found;
   LeapfrogSums* const sums = takes_sums ? &found : nullptr;
-  for (const Patch& patch : sweep_.shell()) drift(patch, move.drift.factor, sums);
+  for (const Patch& patch : sweep_.boundary()) drift(patch, move.drift.factor, sums);
   for (Index c = 0; c < values_.members(); ++c) values_.pack(c);
   values_.send();
   const Patch* leading = nullptr;
@@ -218,7 +218,7 @@ LeapfrogSums ScalarField::leapfrog(const Leapfrog& move, bool takes_sums) {
     leading = is_paired ? &patch : nullptr;
   }
   values_.receive();
-  for (const Patch& patch : sweep_.shell()) kick(patch, move, sums);
+  for (const Patch& patch : sweep_.boundary()) kick(patch, move, sums);
   return found;
 }
 

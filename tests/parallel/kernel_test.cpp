@@ -107,7 +107,7 @@ std::vector<Coord> sites_of(const Block& block) {
 /// The block in patches of all the shapes that a time step uses.
 std::vector<Patch> patches_of(const ProcessGrid& grid, const RowShape& shape) {
   const Sweep sweep(grid, shape);
-  std::vector<Patch> patches = sweep.shell();
+  std::vector<Patch> patches = sweep.boundary();
   for (const Sweep::Move& move : sweep.interior()) {
     if (!move.leads) patches.push_back(move.patch);
   }
