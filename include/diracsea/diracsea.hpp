@@ -28,6 +28,8 @@ struct Place {
 struct FieldValue {
   std::complex<double> phi{};
   std::complex<double> pi{};
+  std::complex<double> phi_2{};  // a doublet's second entry
+  std::complex<double> pi_2{};
 };
 
 /// One of the input's `extra_scalars` at a site.
@@ -36,10 +38,14 @@ struct ExtraScalar {
   std::complex<double> value;
   std::complex<double> velocity;
   std::array<std::complex<double>, 3> gradient{};
+  std::complex<double> value_2{};  // a doublet's second entry; 0 for any other field
+  std::complex<double> velocity_2{};
+  std::array<std::complex<double>, 3> gradient_2{};
 };
 
 /// What an observable sees of one site at one time. With expansion, positions and gradients are
-/// comoving, velocities are per cosmic time, and the energy is per physical volume.
+/// comoving, velocities are per cosmic time, and the energy is per physical volume. The
+/// gradients of a field that feels a gauge field are covariant.
 struct Site {
   Place place;
   double time = 0;
@@ -50,6 +56,9 @@ struct Site {
   double scale_factor = 1;
   double hubble = 0;
   std::span<const ExtraScalar> extra_scalars{};  // in the input's order; valid during the call
+  std::complex<double> phi_2{};                  // a doublet's second entry; 0 for any other field
+  std::complex<double> pi_2{};
+  std::array<std::complex<double>, 3> gradient_2{};
 
   /// Throws std::out_of_range where the input has no extra scalar of this name.
   const ExtraScalar& extra(std::string_view name) const;

@@ -4,6 +4,7 @@
 
 #include "absorber/sector.hpp"
 #include "base/timing.hpp"
+#include "evolve/damping.hpp"
 #include "fermion/sector.hpp"
 #include "gravity/background.hpp"
 
@@ -15,7 +16,8 @@ Integrator::Integrator(const SectorContext& context)
       substeps_(clock_.stepping.substeps_at(context.grid.geometry().spacing)),
       fermions_(context.find<FermionSector>()),
       absorber_(context.find<Absorber>()),
-      background_(context.find<Background>()) {
+      background_(context.find<Background>()),
+      damping_(context.find<Damping>()) {
   for (const auto& sector : context.sectors) {
     if (auto* const classical = dynamic_cast<ClassicalSector*>(sector.get()))
       classical_.push_back(classical);
@@ -28,6 +30,7 @@ void Integrator::advance() {
   const double outer = stepping.outer_stage();
   double lag = fermions_ != nullptr ? fermions_->stored_form().lag : 0;
   if (absorber_ != nullptr) absorber_->before_step();
+  if (damping_ != nullptr) damping_->damp_half_step();
   for (int stage = 0; stage < stepping.stages(); ++stage) {
     const double h = stage == 1 ? stepping.step - 2 * outer : outer;
     if (fermions_ != nullptr) {
@@ -36,6 +39,7 @@ void Integrator::advance() {
       leapfrog(h);
     }
   }
+  if (damping_ != nullptr) damping_->damp_half_step();
   if (absorber_ != nullptr) absorber_->after_step();
   ++clock_.steps;
   clock_.into_step = 0;

@@ -8,6 +8,7 @@ namespace diracsea {
 
 class Absorber;
 class Background;
+class Damping;
 class FermionSector;
 enum class Half;
 
@@ -39,6 +40,7 @@ class Integrator {
   FermionSector* fermions_;  // null in a classical run
   Absorber* absorber_;       // null without a layer
   Background* background_;   // null in flat space
+  Damping* damping_;         // null without friction
   std::vector<ClassicalSector*> classical_;
 };
 

@@ -4,8 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/error.hpp"
+#include "gauge/starts/term.hpp"
+#include "gauge/starts/vortex_flux.hpp"
 #include "gravity/keys.hpp"
 #include "scalar/keys.hpp"
 #include "scalar/starts/shared_vacuum.hpp"
@@ -71,6 +74,11 @@ void for_each_term(const Settings& settings, const JointPotential& potential, do
                    const Visit& visit) {
   const std::vector<NamedField> fields = settings.scalar.fields();
   const HomogeneousPart part = homogeneous_part(settings, potential, z);
+  GaugeAtStart gauge{.has_su2 = settings.gauge.find(Group::kSu2) != nullptr};
+  if (const GroupModel* u1 = settings.gauge.find(Group::kU1)) {
+    gauge.u1_coupling = u1->coupling;
+    gauge.flux = u1->flux;
+  }
   for (int f = 0; f < std::ssize(fields); ++f) {
     const std::vector<ScalarStart>& terms = settings.start_of(f);
     if (terms.empty()) continue;
@@ -79,7 +87,7 @@ void for_each_term(const Settings& settings, const JointPotential& potential, do
     for (Index number = 0; number < std::ssize(terms); ++number) {
       visit(f, number, terms[number],
             TermContext{term_key(fields[f], number), fields[f], settings.geometry,
-                        potential.along(f), background});
+                        potential.along(f), background, nullptr, gauge});
     }
   }
 }
@@ -95,8 +103,29 @@ std::optional<StartBackground> start_background(const Settings& settings,
                          part.is_everything && part.is_at_rest};
 }
 
+GaugeModel gauge_with_scalar_starts(const Settings& settings) {
+  GaugeModel gauge = settings.gauge;
+  const std::vector<NamedField> fields = settings.scalar.fields();
+  for (GroupModel& group : gauge.groups) {
+    if (!group.start.empty() && settings.gravity.expands()) {
+      const auto potential = make_joint_potential(settings.scalar);
+      group.first_hubble =
+          homogeneous_hubble(settings, homogeneous_part(settings, *potential, 1).energy);
+    }
+    for (int f = 0; f < std::ssize(fields) && group.group == Group::kU1; ++f) {
+      for (const ScalarStart& term : settings.start_of(f)) {
+        const auto* vortices = term.as<VortexStart>();
+        if (vortices == nullptr || fields[f].representation.charge == 0) continue;
+        group.start.push_back(vortex_flux_start(*vortices, f));
+      }
+    }
+  }
+  return gauge;
+}
+
 void check_starts(const Settings& settings, const JointPotential& potential,
                   config::Report& report) {
+  bool has_local_vortices = false;
   for_each_term(
       settings, potential, 1,
       [&](int field, Index number, const ScalarStart& term, TermContext context) {
@@ -104,6 +133,12 @@ void check_starts(const Settings& settings, const JointPotential& potential,
         context.report = &report;
         try {
           term.check(context);
+          if (term.as<VortexStart>() != nullptr && context.u1_generator() != 0 &&
+              std::exchange(has_local_vortices, true)) {
+            context.refuse("type",
+                           "only one `vortices` term may belong to a charged field, since each "
+                           "brings its own flux. List all the vortices in that one");
+          }
           const std::vector<ScalarStart>& terms = settings.start_of(field);
           if (number + 1 == std::ssize(terms) && report.is_sound({start_key(context.field)})) {
             check_shared_vacuum(terms, context);

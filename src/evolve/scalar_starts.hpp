@@ -24,6 +24,10 @@ struct StartBackground {
 std::optional<StartBackground> start_background(const Settings& settings,
                                                 const JointPotential& potential);
 
+/// The gauge fields' model with what their start takes from the scalars': the flux of local
+/// vortices, and H.
+GaugeModel gauge_with_scalar_starts(const Settings& settings);
+
 /// Runs the check of each term whose keys were read without a fault.
 void check_starts(const Settings& settings, const JointPotential& potential,
                   config::Report& report);

@@ -1,6 +1,8 @@
 #include "evolve/sectors.hpp"
 
 #include "absorber/sector.hpp"
+#include "evolve/damping.hpp"
+#include "evolve/scalar_starts.hpp"
 #include "evolve/step_limits/watch.hpp"
 #include "evolve/uniform_scalars.hpp"
 #include "fermion/noise_twin.hpp"
@@ -17,7 +19,8 @@ namespace diracsea {
 namespace {
 
 GaugeSetup gauge_setup(const Settings& s) {
-  return {s.geometry, s.stepping, s.gauge, s.scalar, s.output, s.seed, s.has_fermions()};
+  return {s.geometry, s.stepping,      gauge_with_scalar_starts(s), s.scalar, s.output,
+          s.seed,     s.has_fermions()};
 }
 
 FermionSetup fermion_setup(const Settings& s) {
@@ -45,6 +48,7 @@ std::vector<SectorKind>& sector_kinds() {
       {[](Run s) {
         return plan_waves(s.geometry, s.stepping, s.gravity, s.output, s.has_fermions());
       }},
+      damping_kind(),
       {plan_step_watch},
       // Last, since H depends on the energy of all the others.
       {[](Run s) { return plan_background(s.geometry, s.stepping, s.gravity, s.has_fermions()); }}};

@@ -38,6 +38,8 @@ class GaugedScalars final : public GaugeCoupling {
   void prepare_rows() const override { shown_ = links_now(); }
   double add_gradient_energy(int first, const WindowRow& row, double weight,
                              double* energy) const override;
+  void find_central_differences(int first, const WindowRow& row, double* out) const override;
+  double string_length(int first, const WindowRow& row) const override;
   Field coulomb_angles(int first) const override;
 
  private:
@@ -48,7 +50,7 @@ class GaugedScalars final : public GaugeCoupling {
   std::vector<GaugedScalar> gauged_;
   GaugeField* u1_;
   GaugeField* su2_;
-  mutable LinkArrays shown_;  // to `add_gradient_energy`
+  mutable LinkArrays shown_;  // to the observables
 };
 
 }  // namespace diracsea

@@ -47,6 +47,7 @@ struct GroupModel {
   double coupling = 1;
   double coupling_power = 0;
   std::vector<GaugeStart> start{};
+  double first_hubble = 0;  // for the start `vacuum`; it is no input
 
   // The fields from outside, which only U(1) has. Each list is empty if it is not given.
   std::vector<double> flux{};           // quanta, for each component of B

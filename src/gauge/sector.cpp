@@ -57,6 +57,14 @@ GaugeField* GaugeSector::field(Group group) const {
   return nullptr;
 }
 
+void GaugeSector::scale_momenta(double factor) {
+  for (std::size_t i = 0; i < fields_.size(); ++i) {
+    fields_[i]->finish_drift();
+    for (double& momentum : fields_[i]->momenta().values()) momentum *= factor;
+    for (double& charge : laws_[i].static_charges().values()) charge *= factor;
+  }
+}
+
 void GaugeSector::drift(const FieldDrift& /*drift*/) {
   for (const auto& field : fields_) field->finish_drift();
 }

@@ -51,6 +51,9 @@ class GaugeSector final : public ClassicalSector {
   LinkArrays links_now() const { return gauged_scalars_.links_now(); }
   /// Call it before the start. The source must outlive the sector's last measurement.
   void add_charge_source(ChargeSource source) { sources_.push_back(std::move(source)); }
+  /// Multiplies the momenta by `factor`, and so the static charges too. That keeps Gauss's law if
+  /// the charged matter's momenta are multiplied likewise. Does not communicate.
+  void scale_momenta(double factor);
 
   void drift(const FieldDrift& drift) override;
   void prepare_kick(const Leapfrog& move) override;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 #include <stdexcept>
 
 #include "base/error.hpp"
@@ -60,23 +61,46 @@ class SiteReader {
     site_.extra_scalars = std::span(scalars_).subspan(1);
   }
 
+  /// Call it before reading the row's sites.
+  void begin_row(const ScalarRow& row) {
+    const WindowRow& window = row.fields;
+    differences_.resize(row.view.phi.members() * 3 * window.length);
+    int first = 0;
+    for (const NamedField& field : fields_) {
+      if (row.view.is_gauged(first)) {
+        row.view.gauge->find_central_differences(first, window, differences(window, first, 0));
+      }
+      for (int c = first; c < first + field.components() && !row.view.is_gauged(first); ++c) {
+        for (int axis = 0; axis < grid_.geometry().dims; ++axis) {
+          const double* above = window.component(c) + window.above[axis];
+          std::transform(above, above + window.length, window.component(c) + window.below[axis],
+                         differences(window, c, axis), std::minus());
+        }
+      }
+      first += field.components();
+    }
+  }
+
   /// Valid until the next call.
   const Site& read(const ScalarRow& row, Index x) {
     const Geometry& geometry = grid_.geometry();
     int first = 0;
     for (std::size_t f = 0; f < fields_.size(); ++f) {
-      const auto both_parts = [&](const auto& part) {
-        return Complex(part(first), fields_[f].representation.is_complex() ? part(first + 1) : 0);
+      const auto read_entry = [&](int real, Complex& value, Complex& velocity, auto& gradient) {
+        const auto both_parts = [&](const auto& part) {
+          return Complex(part(real), fields_[f].representation.is_complex() ? part(real + 1) : 0);
+        };
+        value = both_parts([&](int c) { return row.fields.component(c)[x]; });
+        velocity = both_parts([&](int c) { return row.velocity(c, x); });
+        for (int axis = 0; axis < geometry.dims; ++axis) {
+          gradient[axis] = both_parts([&](int c) { return differences(row.fields, c, axis)[x]; }) /
+                           (2 * geometry.spacing);
+        }
       };
-      const auto value_at = [&](Index offset) {
-        return both_parts([&](int c) { return row.fields.component(c)[x + offset]; });
-      };
-      scalars_[f].value = value_at(0);
-      scalars_[f].velocity = both_parts([&](int c) { return row.velocity(c, x); });
-      for (int axis = 0; axis < geometry.dims; ++axis) {
-        scalars_[f].gradient[axis] =
-            (value_at(row.fields.above[axis]) - value_at(row.fields.below[axis])) /
-            (2 * geometry.spacing);
+      ExtraScalar& scalar = scalars_[f];
+      read_entry(first, scalar.value, scalar.velocity, scalar.gradient);
+      if (fields_[f].representation.is_doublet()) {
+        read_entry(first + 2, scalar.value_2, scalar.velocity_2, scalar.gradient_2);
       }
       first += fields_[f].components();
     }
@@ -88,15 +112,24 @@ class SiteReader {
     site_.phi = scalars_.front().value;
     site_.pi = scalars_.front().velocity;
     site_.gradient = scalars_.front().gradient;
+    site_.phi_2 = scalars_.front().value_2;
+    site_.pi_2 = scalars_.front().velocity_2;
+    site_.gradient_2 = scalars_.front().gradient_2;
     site_.energy_density = row.energy[x];
     return site_;
   }
 
  private:
+  /// Twice the spacing times the gradient of one real component, along the present row.
+  double* differences(const WindowRow& row, int component, int axis) {
+    return &differences_[(3 * component + axis) * row.length];
+  }
+
   const ProcessGrid& grid_;
   std::vector<NamedField> fields_;
   double vev_;
   std::vector<ExtraScalar> scalars_;  // phi too
+  std::vector<double> differences_;
   Site site_;
 };
 
@@ -134,6 +167,7 @@ void Extensions::measure(const System& system, Record& record) const {
   std::vector<double> sums(observables_.size());
   grid.all().together([&] {
     system.scalars().for_each_row([&](const ScalarRow& row) {
+      reader.begin_row(row);
       for (Index x = 0; x < row.fields.length; ++x) {
         const Site& site = reader.read(row, x);
         auto sum = sums.begin();

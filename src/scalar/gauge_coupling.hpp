@@ -26,6 +26,12 @@ class GaugeCoupling {
   /// Returns the sum of what it added.
   virtual double add_gradient_energy(int first, const WindowRow& row, double weight,
                                      double* energy) const = 0;
+  /// Writes L_j(x) phi(x + j) - L_j^+(x - j) phi(x - j) for the row's sites. The field's real
+  /// component n goes to `out + (3 n + j) * row.length`. It too needs `prepare_rows`.
+  virtual void find_central_differences(int first, const WindowRow& row, double* out) const = 0;
+  /// For a charged complex field: the length of string, in lattice units, through the plaquettes
+  /// that have a site of the row as their lowest corner. It too needs `prepare_rows`.
+  virtual double string_length(int first, const WindowRow& row) const = 0;
   /// A field that feels U(1) alone is in Coulomb gauge when multiplied by exp(i angle). Collective.
   virtual Field coulomb_angles(int first) const = 0;
 };

@@ -78,6 +78,52 @@ TEST_F(LibraryTest, OwnStartWinsOverALaterBuiltInOneAndKnowsItsField) {
   EXPECT_NEAR(results.column("series/chi_mean").at(0), 4, 1e-14);
 }
 
+TEST_F(LibraryTest, ASiteShowsDoubletsAndCovariantGradients) {
+  program.add_start("lower", {}, [](const Place& place, const Parameters&) {
+    const double angle = 2 * std::numbers::pi * place.position[1] / place.box[1];
+    return FieldValue{.phi_2 = std::polar(2.0, angle), .pi_2 = 0.5};
+  });
+  program.add_observable(
+      "upper", [](const Site& site) { return (std::conj(site.phi) * site.gradient[1]).imag(); });
+  program.add_observable("lower", [](const Site& site) {
+    return (std::conj(site.phi_2) * site.gradient_2[1]).imag();
+  });
+  program.add_observable("across", [](const Site& site) {
+    const ExtraScalar& chi = site.extra("chi");
+    return (std::conj(chi.value_2) * chi.gradient_2[0]).imag();
+  });
+  program.add_observable("speed", [](const Site& site) { return site.pi_2.real(); });
+  EXPECT_EQ(run("scalar.initial={type: lower}"), 2) << "phi is no doublet yet";
+  world.barrier();
+  if (world.is_root()) {
+    std::filesystem::remove_all(folder);
+    make_folder(folder);
+    write_file(folder / "plane.yaml", R"(
+lattice: {size: [5, 7], spacing: 0.5}
+time: {end: 0.1}
+scalar:
+  field: doublet
+  charge: 2
+  potential: {formula: "(phi^2 - 1)^2 + chi^2"}
+  initial: [{type: plane}, {type: lower}]
+extra_scalars: {chi: {field: doublet, initial: [{type: lower}]}}
+gauge:
+  u1: {coupling: 0.3, initial: [{type: homogeneous, potential: [0.2, 0.5]}]}
+  su2: {coupling: 0.8, initial: [{type: homogeneous, potential: [[0, 0, 0.6], [0, 0, 0.4]]}]}
+)");
+  }
+  world.barrier();
+  ASSERT_EQ(run(), 0);
+  const Results results(read_contents(folder / "results.h5", {"series"}).arrays);
+  const auto first = [&](const std::string& name) { return results.column("series/" + name)[0]; };
+  // The two entries have the kinetic momenta k - e Q A -+ g A^3 / 2.
+  const double k = 2 * std::numbers::pi / 3.5;
+  EXPECT_NEAR(first("upper"), 9 * std::sin(0.5 * (k - 0.3 - 0.16)) / 0.5, 1e-7);
+  EXPECT_NEAR(first("lower"), 4 * std::sin(0.5 * (k - 0.3 + 0.16)) / 0.5, 1e-12);
+  EXPECT_NEAR(first("across"), 4 * std::sin(0.5 * 0.24) / 0.5, 1e-12);
+  EXPECT_NEAR(first("speed"), 0.5, 1e-14);
+}
+
 TEST_F(LibraryTest, ASiteShowsTheExtraScalarsAndTheExpansion) {
   program.add_observable("flow", [](const Site& site) {
     const ExtraScalar& chi = site.extra("chi");

@@ -10,6 +10,8 @@
 #define DIRACSEA_EACH_GAUGE_START(START) \
   START(homogeneous_gauge_start)         \
   START(wave_gauge_start)                \
+  START(vacuum_gauge_start)              \
+  START(thermal_gauge_start)             \
   START(expression_gauge_start)          \
   START(file_gauge_start)
 
@@ -64,7 +66,7 @@ void start_gauge_field(GaugeField& field, const ScalarSector& scalars, std::uint
     const Index stream = (Index{is_su2 ? 1 : 0} << 32) + number;
     model.start[number].add({gauge_term_key(model.group, number), model, grid.geometry()},
                             {grid, Random(seed, Stream::kGaugeStart, stream), scalars, potential,
-                             field.momenta(), is_su2 ? &field.links() : nullptr});
+                             field.momenta(), is_su2 ? &field.links() : nullptr, field.z()});
   }
   field.add_potential(potential);
   for (double& momentum : field.momenta().values()) momentum *= field.z();

@@ -91,6 +91,7 @@ struct GaugeTermTarget {
   RowArray<double>& potential;  // A and E have the component `colours * axis + colour`
   RowArray<double>& electric;
   RowArray<double>* su2_links;  // they begin as 1; null for U(1)
+  double z = 1;                 // the wave-function renormalisation Z_A
 
   /// Adds values at the middles of the links along `axis` to `potential` or to `electric`.
   static void add(RowArray<double>& sum, int axis, int colour, const Field& values);

@@ -35,6 +35,7 @@ constexpr std::array kFreeInBranch{"time.step",
                                    "fermions.renormalisation_mass",
                                    "fermions.back_reaction",
                                    "fermions.ensemble.noise_check",
+                                   "damping",
                                    "gravity.planck_mass",
                                    "gravity.equation_of_state",
                                    "gravity.waves"};

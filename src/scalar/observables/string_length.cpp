@@ -97,6 +97,7 @@ class StringLength final : public RowObservable {
       : unit_(std::pow(geometry.spacing, geometry.dims - 2)) {}
 
   double sum_over(const ScalarRow& row) override {
+    if (row.view.is_gauged(0)) return row.view.gauge->string_length(0, row.fields);
     return HWY_DYNAMIC_DISPATCH(string_length_in_row)(row.fields);
   }
   void report(double sum, Record& record) const override {
@@ -111,10 +112,9 @@ class StringLength final : public RowObservable {
 
 std::unique_ptr<RowObservable> make_string_length(const ScalarRows& scalars) {
   const Geometry& geometry = scalars.grid().geometry();
-  // A doublet has no strings, and the winding of a charged field alone depends on the gauge.
-  if (scalars.fields().front().representation != kComplexScalar || geometry.dims == 1) {
-    return nullptr;
-  }
+  // A doublet has no strings.
+  const Representation::Kind kind = scalars.fields().front().representation.kind;
+  if (kind != Representation::Kind::kComplex || geometry.dims == 1) return nullptr;
   return std::make_unique<StringLength>(geometry);
 }
 

@@ -24,13 +24,18 @@ void CustomStart::add(const TermContext& context, const TermTarget& target) cons
       Place place = place_at(context.geometry, x, context.potential.vev());
       place.field = context.field.name;
       const FieldValue value = function(place, parameters);
-      if (!std::isfinite(std::abs(value.phi) + std::abs(value.pi))) {
+      if (!std::isfinite(std::abs(value.phi) + std::abs(value.pi) + std::abs(value.phi_2) +
+                         std::abs(value.pi_2))) {
         throw InputError(fmt::format("the start `{}` gives a value that is not finite", name));
       }
       if (value.phi.imag() != 0 || value.pi.imag() != 0) {
         context.require_complex("", fmt::format("the imaginary part of the start `{}`", name));
       }
+      if (value.phi_2 != 0.0 || value.pi_2 != 0.0) {
+        context.require_doublet("", fmt::format("the second entry of the start `{}`", name));
+      }
       target.add(site, value.phi, value.pi);
+      target.add_second(site, value.phi_2, value.pi_2);
     });
   });
 }

@@ -8,17 +8,11 @@
 #include "lattice/fft.hpp"
 
 namespace diracsea {
-namespace {
 
-/// Whether k <= cutoff. The margin keeps a mode whose momentum the user gave as the cutoff,
-/// whichever way the two numbers were rounded.
 bool is_below_cut(double k, std::optional<double> cutoff) {
   return !cutoff || k <= *cutoff * (1 + 1e-12);
 }
 
-/// A complex Gaussian random number for the mode k_i = 2 pi j_i / L_i. It depends only on the
-/// signed integers j_i, so lattices with different numbers of sites draw the same number for the
-/// same mode.
 Complex nested_gaussian(const Random& random, const Geometry& geometry, const Coord& k,
                         Index draw) {
   const auto label = [&](int axis) {  // 0, 1, -1, 2, -2, ... as 0, 1, 2, 3, 4, ...
@@ -27,8 +21,6 @@ Complex nested_gaussian(const Random& random, const Geometry& geometry, const Co
   };
   return random.gaussian(label(0) << 32 | label(1), 2 * label(2) + draw);
 }
-
-}  // namespace
 
 void GaussianField::add(const TermTarget& target) const {
   const Geometry& geometry = target.grid.geometry();
@@ -86,14 +78,19 @@ double GaussianField::work_bytes(const Geometry& geometry, const Layout& layout)
          Fft::bytes(geometry, layout);
 }
 
-void warn_of_low_cutoff(std::optional<double> cutoff, const TermContext& context) {
-  const Geometry& geometry = context.geometry;
+std::optional<std::string> low_cutoff_warning(std::optional<double> cutoff,
+                                              const Geometry& geometry) {
   const double lowest = 2 * std::numbers::pi /
                         (static_cast<double>(std::ranges::max(geometry.size)) * geometry.spacing);
-  if (cutoff == 0 || is_below_cut(lowest, cutoff)) return;
-  context.warn("cutoff", fmt::format("lies below the box's lowest momentum, {:.4g}, so the noise "
-                                     "has no mode with k > 0.",
-                                     lowest));
+  if (cutoff == 0 || is_below_cut(lowest, cutoff)) return std::nullopt;
+  return fmt::format(
+      "lies below the box's lowest momentum, {:.4g}, so the noise has no mode with k > 0.", lowest);
+}
+
+void warn_of_low_cutoff(std::optional<double> cutoff, const TermContext& context) {
+  if (const auto warning = low_cutoff_warning(cutoff, context.geometry)) {
+    context.warn("cutoff", *warning);
+  }
 }
 
 }  // namespace diracsea

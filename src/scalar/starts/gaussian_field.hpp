@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <optional>
+#include <string>
 
 #include "scalar/starts/term.hpp"
 
@@ -30,7 +31,18 @@ struct GaussianField {
   static double work_bytes(const Geometry& geometry, const Layout& layout);
 };
 
-/// Warns of a cutoff that leaves no mode but k = 0.
+/// Whether k <= cutoff. A margin keeps a mode whose momentum the user gave as the cutoff, whichever
+/// way the two numbers were rounded.
+bool is_below_cut(double k, std::optional<double> cutoff);
+
+/// A complex Gaussian random number for the mode k_i = 2 pi j_i / L_i. It depends only on the
+/// signed integers j_i, so lattices with different numbers of sites draw the same number for the
+/// same mode. `draw` is 0 or 1, plus a multiple of 2^40.
+Complex nested_gaussian(const Random& random, const Geometry& geometry, const Coord& k, Index draw);
+
+/// These two warn of a cutoff that leaves no mode but k = 0.
+std::optional<std::string> low_cutoff_warning(std::optional<double> cutoff,
+                                              const Geometry& geometry);
 void warn_of_low_cutoff(std::optional<double> cutoff, const TermContext& context);
 
 }  // namespace diracsea

@@ -99,6 +99,11 @@ struct QBallStart {
   void check(const TermContext& context) const {
     const Geometry& geometry = context.geometry;
     context.require_complex("type", "a Q-ball");
+    if (context.u1_generator() != 0 || context.feels_su2()) {
+      context.warn("type",
+                   "this is the Q-ball of a field that feels no gauge field. Its charge will repel "
+                   "itself, so it is stationary only at weak coupling.");
+    }
     context.require_slower_than_light("velocity", magnitude(velocity, 3));
     for (int axis = 0; axis < geometry.dims; ++axis) {
       if (geometry.size[axis] > 1 || velocity[axis] == 0) continue;

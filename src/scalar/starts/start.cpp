@@ -14,7 +14,8 @@
   START(wall_start)                \
   START(bubble_start)              \
   START(q_ball_start)              \
-  START(vortex_start)
+  START(vortex_start)              \
+  START(random_phase_start)
 // clang-format on
 
 namespace diracsea {

@@ -4,6 +4,7 @@
 #include <functional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/occupation_table.hpp"
 #include "config/values.hpp"
@@ -66,6 +67,13 @@ struct HomogeneousBackground {
   double hubble = 0;
 };
 
+/// What a scalar's start needs to know of the run's gauge fields.
+struct GaugeAtStart {
+  double u1_coupling = 0;      // 0 if there is no U(1)
+  std::vector<double> flux{};  // its quanta, for each component of B; may be empty
+  bool has_su2 = false;
+};
+
 /// The field and the run that a term belongs to.
 struct TermContext {
   std::string section;  // such as scalar.initial.0
@@ -74,6 +82,11 @@ struct TermContext {
   const Potential& potential;  // V as a function of this field, with the others at zero
   HomogeneousBackground background{};
   config::Report* report = nullptr;  // takes warnings; null once the input has been checked
+  GaugeAtStart gauge{};
+
+  /// e Q, which is 0 for a field that does not feel U(1).
+  double u1_generator() const { return gauge.u1_coupling * field.representation.charge; }
+  bool feels_su2() const { return gauge.has_su2 && field.representation.is_doublet(); }
 
   /// Throws an InputError about this term's `key`.
   [[noreturn]] void refuse(std::string_view key, std::string_view why) const;

@@ -106,6 +106,21 @@ Complex VortexPlane::at(Complex place, double time) const {
   return std::polar(modulus, phase);
 }
 
+// Over a period of the first axis, the phase of `at` gains N pi. Over one of the second, it gains
+// N (pi - 2 pi x / L_x). If the axes are swapped, that is already the twist that we need.
+double VortexPlane::phase(Complex place) const {
+  const Complex seen = is_mirrored_ ? mirrored(place) : place;
+  const double x = seen.real() / box_.real();
+  const double y = seen.imag() / box_.imag();
+  const double twist = (is_mirrored_ ? 0 : kTwoPi * x * y) - std::numbers::pi * (x + y);
+  double sum = (extra_gradient_ * std::conj(seen)).real();
+  for (const Vortex& vortex : vortices_) {
+    sum += vortex.winding * (theta_phase(seen - vortex.position) + twist -
+                             kTwoPi * y * vortex.position.real() / box_.real());
+  }
+  return sum;
+}
+
 Complex VortexLoop::at(Complex place, double height, double time) const {
   place = nearest_image(place - time * velocity, box);
   height = std::remainder(height - time * normal_velocity, box_height);

@@ -27,6 +27,10 @@ class VortexPlane {
   VortexPlane(std::vector<Vortex> vortices, Complex box, double width);
 
   Complex at(Complex place, double time) const;
+  /// The phase at t = 0, for vortices at rest. Here the windings may have any sum N. The phase is
+  /// then periodic in y, and gains 2 pi N y / L_y over a period of x, as the potential of a uniform
+  /// flux requires.
+  double phase(Complex place) const;
 
  private:
   /// The phase of Jacobi's theta_1, which winds once about every image of the origin.
