@@ -7,6 +7,7 @@
 
 #include "base/timing.hpp"
 #include "fermion/bilinear_sums.hpp"
+#include "fermion/link_products.hpp"
 #include "fermion/member_copy.hpp"
 
 namespace diracsea {
@@ -32,6 +33,26 @@ int band_widening(const DiracForm& form, const RowShape& shape) {
   return form.dims == 3 && !form.staggered && fits ? 2 : 1;
 }
 
+/// The numbers of a site that all members use in a pass: the masses, bilinears and links of both
+/// halves, and the link products of p.
+int shared_reals(const DiracForm& form) {
+  return 4 * form.mass_components() +
+         (form.is_gauged() ? 2 * form.link_reals() + link_product_reals(form) : 0);
+}
+
+/// The even samples, scaled up by `enlarged`, differ from the sum over all samples by that sum's
+/// standard error over `to_error`.
+struct NoiseScale {
+  double enlarged;
+  double to_error;
+};
+
+NoiseScale noise_scale(const EnsemblePlan& plan) {
+  const Index evens = (plan.samples() + 1) / 2;
+  const double enlarged = static_cast<double>(plan.samples()) / static_cast<double>(evens);
+  return {enlarged, 1 / std::sqrt(enlarged - 1)};
+}
+
 /// The ensemble in precision T, with the halves q and p of all members in two arrays.
 template <class T>
 class SplitEnsemble final : public Ensemble {
@@ -51,6 +72,8 @@ class SplitEnsemble final : public Ensemble {
         copy_(grid, form_, model.boundary, dirac_, backgrounds_[0]) {
     if (model.back_reaction) bilinears_.emplace(grid, form_);
     if (plan.checks_noise) even_bilinears_.emplace(grid, form_);
+    if (model.back_reaction && form_.is_gauged()) products_.emplace(grid, form_);
+    if (plan.checks_noise && form_.is_gauged()) even_products_.emplace(grid, form_);
   }
 
   void export_field(Index field, std::span<std::byte> bytes) const override {
@@ -83,6 +106,8 @@ class SplitEnsemble final : public Ensemble {
     p_->exchange();
     if (bilinears_) sum_bilinears(*bilinears_, 1);
     if (even_bilinears_) sum_bilinears(*even_bilinears_, 2);
+    if (products_) sum_products(*products_, Half::kQ, 1);
+    if (even_products_) sum_products(*even_products_, Half::kQ, 2);
   }
 
   AnyStoredFields stored_fields() override {
@@ -104,15 +129,19 @@ class SplitEnsemble final : public Ensemble {
     }
   }
 
+  void set_links(Half source, const LinkSource& links) override {
+    backgrounds_[number_of(source)].links->set(links);
+  }
+
   void kick(double time_of_q, double time_of_p) override {
     const Timed timed(Task::kKernel);
     physical_copy_of_.reset();
     times_ = {form_.staggered ? -time_of_q : time_of_q, time_of_p};
     if (bilinears_) bilinears_->clear();
+    if (products_) products_->clear(Half::kP);
     kick_boundary(Half::kP);
     const auto moves = std::ssize(sweep_.interior());
-    const auto bytes = static_cast<Index>(4 * backgrounds_[0].mass.values().size_bytes());
-    const Index stretches = std::min<Index>(1 + bytes / kStretchBytes, 1 + moves / 32);
+    const Index stretches = stretches_of(moves, shared_reals(form_));
     for (Index stretch = 0; stretch < stretches; ++stretch) {
       for (Index bundle = 0; bundle < q_->members(); ++bundle) {
         make_moves(bundle, share_of(moves, stretches, stretch));
@@ -121,8 +150,14 @@ class SplitEnsemble final : public Ensemble {
     }
     kick_boundary(Half::kQ);
     if (bilinears_) bilinears_->sum_over_shares();
+    if (products_) {
+      products_->sum_over_shares(Half::kP);
+      sum_products(*products_, Half::kQ, 1);
+    }
     // The noise check takes a separate pass, so that switching it on changes no bit of the run.
     if (even_bilinears_) sum_bilinears(*even_bilinears_, 2);
+    if (!even_products_) return;
+    for (const Half half : {Half::kQ, Half::kP}) sum_products(*even_products_, half, 2);
   }
 
   void get_bilinears(Half source, bool noise, Index plane, Index row, double scale,
@@ -142,15 +177,33 @@ class SplitEnsemble final : public Ensemble {
       }
       if (x < length) values[x] = on_even * all[x];
       if (!noise) continue;
-      // The even samples, scaled up by `enlarged`, differ from the sum over all samples by
-      // sqrt(enlarged - 1) times that sum's standard error.
-      const Index samples = plan().members / 2;
-      const Index evens = (samples + 1) / 2;
-      const double enlarged = static_cast<double>(samples) / static_cast<double>(evens);
-      const double to_error = 1 / std::sqrt(enlarged - 1);
+      const auto [enlarged, to_error] = noise_scale(plan());
       const T* even = even_bilinears_.value().row(source, plane, row, c);
       for (x = 0; x < length; ++x) {
         values[x] = to_error * ((x % 2 == 0 ? on_even : on_odd) * enlarged * even[x] - values[x]);
+      }
+    }
+  }
+
+  void get_currents(Half source, bool noise, const GaugeCurrents& out) const override {
+    const DiracLinks<T>& links = *backgrounds_[number_of(source)].links;
+    products_.value().find_currents(source, links, 0, 1, out);
+    if (!noise) return;
+    const auto [enlarged, to_error] = noise_scale(plan());
+    even_products_.value().find_currents(source, links, -to_error, to_error * enlarged, out);
+  }
+
+  void add_conserved_densities(std::span<const DensityTerm> terms,
+                               RowArray<double>& densities) const override {
+    q_->receive();
+    physical_copy_of_.reset();
+    for (Index field = 0; field < q_->members(); ++field) {
+      for (const Patch& patch : sweep_.whole()) {
+        Kick<T> kick =
+            dirac_.kick_of(stored_.lag, *q_, field, backgrounds_[0], copy_.p.row(0, 0, 0), patch);
+        kick.base = p_->row(field, patch.plane, patch.rows.begin);
+        dirac_.kernel.kick(kick);
+        add_density_terms(kick, terms, weights_of(field)[0], densities);
       }
     }
   }
@@ -289,6 +342,40 @@ class SplitEnsemble final : public Ensemble {
     } else {
       dirac_.kernel.kick(kick);
     }
+    if (products_ && target == Half::kQ) products_->add(Half::kP, kick, weights_of(bundle)[0]);
+  }
+
+  /// Into how many stretches to cut so many patches, if all members use `reals` numbers of a site.
+  Index stretches_of(Index patches, int reals) const {
+    const RowShape& shape = q_->shape();
+    const Index bytes = reals * shape.member_stride / shape.components * shape.value_bytes;
+    return std::min<Index>(1 + bytes / kStretchBytes, 1 + patches / (form_.is_gauged() ? 8 : 32));
+  }
+
+  /// Whether a stored field of this share belongs to a `stride`th sample.
+  bool is_taken(Index field, Index stride) const {
+    return (local().begin + field * members_in_field()) / plan().members_in_sample % stride == 0;
+  }
+
+  /// Sums the link products of one half over every `stride`th sample.
+  void sum_products(LinkProducts<T>& sums, Half half, Index stride) {
+    const HaloArray<T>& fields = half == Half::kQ ? *q_ : *p_;
+    const std::vector<Patch>& patches = sweep_.whole();
+    const Index stretches = stretches_of(std::ssize(patches), 4 * link_product_reals(form_));
+    fields.receive();
+    sums.clear(half);
+    for (Index stretch = 0; stretch < stretches; ++stretch) {
+      const Range part = share_of(std::ssize(patches), stretches, stretch);
+      for (Index field = 0; field < fields.members(); ++field) {
+        if (!is_taken(field, stride)) continue;
+        for (Index i = part.begin; i < part.end; ++i) {
+          Kick<T> kick = dirac_.kick_of(0, fields, field, backgrounds_[0], nullptr, patches[i]);
+          kick.ahead = 2 * sweep_.lag();
+          sums.add(half, kick, weights_of(field)[0]);
+        }
+      }
+    }
+    sums.sum_over_shares(half);
   }
 
   /// Does a part of the sweep over the interior, in which the kick of p runs ahead of that of q.
@@ -320,7 +407,7 @@ class SplitEnsemble final : public Ensemble {
     kicked.send();
   }
 
-  /// Sums the bilinears of both halves over every `stride`th sample. A sample is two members.
+  /// Sums the bilinears of both halves over every `stride`th sample.
   void sum_bilinears(BilinearSums<T>& sums, Index stride) {
     sum_bilinears(sums, stride, {Half::kQ, Half::kP}, sweep_.whole());
   }
@@ -337,7 +424,7 @@ class SplitEnsemble final : public Ensemble {
           kick.ahead = sweep_.paired_ahead();
           for (Index field = bundle * bundle_; field < (bundle + 1) * bundle_; ++field) {
             const Index member = field * members_in_field();
-            if ((local().begin + member) / 2 % stride == 0) {
+            if (is_taken(field, stride)) {
               dirac_.kernel.add_bilinears(kick, sums.at(half, patch, {&weights[member], 1}));
             }
             kick.source = kick.source.of_component(form_.reals());
@@ -414,6 +501,8 @@ class SplitEnsemble final : public Ensemble {
   Sweep sweep_;
   std::optional<BilinearSums<T>> bilinears_;       // with back-reaction
   std::optional<BilinearSums<T>> even_bilinears_;  // of the even samples, to check the noise
+  std::optional<LinkProducts<T>> products_;        // the same two, for the currents
+  std::optional<LinkProducts<T>> even_products_;
   mutable StoredForm stored_;
   mutable MemberCopy<T> copy_;
   mutable std::optional<Index> physical_copy_of_;  // spares V the conversion that U has just had
@@ -425,7 +514,12 @@ double split_ensemble_bytes(const Geometry& geometry, const Layout& layout,
   const Index fields = share_of(plan.stored_fields(), layout.ensemble, 0).count();
   const int copies_of_bilinears = layout.ensemble > 1 ? 3 : 1;  // the sum, and MPI's own
   const int mass_arrays = 2 + 2 * copies_of_bilinears * (plan.checks_noise ? 2 : 1);
-  return HaloArray<T>::bytes(geometry, layout, plan.form.reals(), 2 * fields + 4) +
+  const RowShape products(layout.block(geometry, 0), geometry.dims, link_product_reals(plan.form),
+                          sizeof(T));
+  const double gauged = HaloArray<T>::bytes(geometry, layout, plan.form.link_reals(), 2) +
+                        static_cast<double>((mass_arrays - 2) * products.member_stride) * sizeof(T);
+  return (plan.form.is_gauged() ? gauged : 0) +
+         HaloArray<T>::bytes(geometry, layout, plan.form.reals(), 2 * fields + 4) +
          HaloArray<T>::bytes(geometry, layout, plan.form.mass_components(), mass_arrays);
 }
 

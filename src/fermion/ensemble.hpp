@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "fermion/dirac/dirac_matrices.hpp"
+#include "fermion/dirac/links.hpp"
 #include "fermion/dirac/spinor.hpp"
 #include "fermion/ensemble_plan.hpp"
 #include "fermion/mass.hpp"
@@ -32,6 +34,23 @@ struct MemberSums {
   double pseudoscalar = 0;  // psi^+ beta_5 psi
   double mass_term = 0;     // those two, times Re M and Im M
   double norm = 0;          // the conserved form of psi^+ psi; full operator only
+};
+
+/// Where to put the sums of w Im f(x)^+ (-i alpha_j - r beta) G L_j f(x + j), for one half f. Each
+/// array is null or has the components of its group's momenta.
+struct GaugeCurrents {
+  std::array<double, 2> charges{};  // Q, for gamma5 = -1 and +1
+  RowArray<double>* u1 = nullptr;   // with G = u1_factor Q
+  double u1_factor = 0;
+  RowArray<double>* su2 = nullptr;  // with G = su2_factor sigma^a
+  double su2_factor = 0;
+};
+
+/// factor Re q^+ matrix p, as a part of one component of a density.
+struct DensityTerm {
+  DiracMatrix matrix;
+  double factor = 1;
+  int component = 0;
 };
 
 /// The members that this rank holds.
@@ -94,6 +113,10 @@ class Ensemble {
   virtual void get_bilinears(Half source, bool noise, Index plane, Index row, double scale,
                              RowOf out) const = 0;
 
+  /// With gauge fields: the same two calls for the links and for the currents.
+  virtual void set_links(Half source, const LinkSource& links) = 0;
+  virtual void get_currents(Half source, bool noise, const GaugeCurrents& out) const = 0;
+
   /// Says how the members are stored, for the calls below. `top` bounds the energy levels.
   virtual void set_stored_form(const StoredForm& stored, double top) const = 0;
   /// Sets a member to psi, in the physical form: call `make_stored` after the last. In a packed
@@ -109,6 +132,10 @@ class Ensemble {
   /// The sums of each local member. `densities`, unless null, gets the energy and the bilinears at
   /// each site, summed with their weights over this share.
   virtual std::vector<MemberSums> sums(std::vector<Field>* densities = nullptr) const = 0;
+  /// Adds the terms of this share's stored fields with their weights, after p has been kicked up to
+  /// the time of q. The step conserves such a density exactly. Full operator only.
+  virtual void add_conserved_densities(std::span<const DensityTerm> terms,
+                                       RowArray<double>& densities) const = 0;
   /// Shows every `stride`th member as `get_member` gives it, in a copy that the visitor may change.
   using Visitor = std::function<void(Index member, Spinor& psi, Spinor& doubler)>;
   void visit(const Visitor& visitor, bool with_doubler = false, Index stride = 1) const;

@@ -19,11 +19,24 @@ bool staggered_is_exact(const Geometry& geometry, const FermionModel& model,
                         const FermionStart& start) {
   const bool symmetric = start.chemical_potential == 0 && start.particles == start.antiparticles &&
                          (start.polarisation == 0 || start.is_vacuum());
-  return !model.is_wilson() && even_extents(geometry) == geometry.dims && symmetric;
+  return !model.is_wilson() && !model.is_gauged() && even_extents(geometry) == geometry.dims &&
+         symmetric;
+}
+
+/// Whether the mean background has no level at zero energy, whatever the fields are.
+bool is_sure_to_have_gap(const Geometry& geometry, const FermionModel& model) {
+  if (!model.is_charged()) {
+    return model.boundary == Boundary::kAntiperiodic && even_extents(geometry) > 0;
+  }
+  // The mean of A can shift a momentum to zero, so only a mass helps.
+  constexpr double kLeastMass = 1e-9;  // in lattice units
+  const double real = model.is_wilson() ? model.mass.real() : std::abs(model.mass.real());
+  return model.coupling == 0 &&
+         std::max(real, std::abs(model.mass.imag())) * geometry.spacing > kLeastMass;
 }
 
 void refuse_impossible_starts(const DiracForm& form, const FermionStart& start) {
-  if (start.polarisation != 0 && form.full_components() != 4) {
+  if (start.polarisation != 0 && form.spins() != 4) {
     throw InputError("fermions.initial.polarisation",
                      "needs four-component spinors (3+1, or 2+1 with a complex "
                      "scalar or mass): two-component ones have a single spin state. Leave it out.");
@@ -47,9 +60,12 @@ EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const 
                            const FermionStart& start) {
   EnsemblePlan plan;
   plan.form = {
-      geometry.dims, model.has_complex_mass(complex_scalar),
+      geometry.dims,
+      model.has_complex_mass(complex_scalar),
       model.dirac_operator == OperatorChoice::kAuto && staggered_is_exact(geometry, model, start),
-      model.is_wilson()};
+      model.is_wilson(),
+      model.phi_charge != 0 ? 2 : static_cast<int>(model.is_charged()),
+      model.doublet};
   refuse_impossible_starts(plan.form, start);
   plan.sampling = start.sampling;
   plan.bytes_per_real = model.precision == Precision::kDouble ? 8 : 4;
@@ -57,7 +73,7 @@ EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const 
   // Along uniform axes, one member of `modes` holds a level for each momentum.
   const Index levels = geometry.slab(plan.form.period()).sites() * plan.form.components();
   const bool exact = start.vacuum == Vacuum::kExact;
-  const bool gapped = model.boundary == Boundary::kAntiperiodic && even_extents(geometry) > 0;
+  const bool gapped = is_sure_to_have_gap(geometry, model);
   if (start.sampling == Sampling::kModes) {
     const bool lower_band_only = start.is_vacuum() && gapped && !exact;
     plan.members = lower_band_only ? levels / 2 : levels;
@@ -69,7 +85,9 @@ EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const 
     plan.members = 2 * start.pairs * plan.form.copies();
     plan.complete = exact || (start.temperature == 0 && !start.has_table() &&
                               (start.polarisation == 0 || start.is_vacuum()));
-    plan.checks_noise = start.noise_check && model.back_reaction && plan.members > 2;
+    plan.conjugates_noise = model.is_gauged() && model.coupling == 0;
+    if (plan.conjugates_noise && model.doublet && start.pairs % 2 == 0) plan.members_in_sample = 4;
+    plan.checks_noise = start.noise_check && model.back_reaction && plan.samples() > 1;
     plan.packs_pairs = energy_flip(plan.form, geometry).has_value();
   }
   return plan;

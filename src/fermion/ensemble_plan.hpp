@@ -12,8 +12,17 @@ struct DiracForm {
   bool complex_mass = false;
   bool staggered = false;
   bool wilson = false;
+  /// The U(1) phases on a link: none, one, or one for each chirality.
+  int phases = 0;
+  bool doublet = false;
 
-  constexpr int full_components() const { return spinor_components(dims, complex_mass); }
+  constexpr bool is_gauged() const { return phases > 0 || doublet; }
+  /// The real numbers of a site's links; see DiracLinks.
+  constexpr int link_reals() const { return dims * (2 * phases + (doublet ? 4 : 0)); }
+  constexpr int spins() const { return spinor_components(dims, complex_mass); }
+  constexpr int colours() const { return doublet ? 2 : 1; }
+  /// A doublet has all spins of its first colour, and then those of its second.
+  constexpr int full_components() const { return colours() * spins(); }
   /// The complex components of one member.
   constexpr int components() const {
     return staggered ? (complex_mass ? 2 : 1) : full_components();
@@ -27,8 +36,10 @@ struct DiracForm {
   constexpr int mass_components() const { return complex_mass ? 2 : 1; }
   /// Whether charge conjugation is a symmetry in every background. In 1+1 a complex mass breaks
   /// it, and a mass whose phase winds binds a charge. In the staggered form the doublers cancel
-  /// that.
-  constexpr bool conjugates_charge() const { return dims > 1 || !complex_mass || staggered; }
+  /// that. A gauge field tells particles from antiparticles.
+  constexpr bool conjugates_charge() const {
+    return !is_gauged() && (dims > 1 || !complex_mass || staggered);
+  }
   bool operator==(const DiracForm&) const = default;
 };
 
@@ -48,7 +59,13 @@ struct EnsemblePlan {
   bool checks_noise = false;
   /// Whether the two members of each gaussian pair are stored as one field; see Ensemble.
   bool packs_pairs = false;
+  /// Whether V's white noise is the charge conjugate of U's, so that their currents cancel.
+  bool conjugates_noise = false;
+  /// The members that make up one independent sample of `gaussian`: a pair, or for a doublet two
+  /// pairs, with the same noise in one colour each.
+  Index members_in_sample = 2;
 
+  Index samples() const { return members / members_in_sample; }
   Index stored_fields() const { return packs_pairs ? members / 2 : members; }
   /// The members in one of `shares` shares. A packed pair is never divided.
   Range share(Index shares, Index number) const {

@@ -31,6 +31,11 @@ double energy_of_imbalance(const FermionSector& fermions, const Field& imbalance
 
 }  // namespace
 
+double energy_noise_by_level(const FermionSector& fermions, ConstantMass mass) {
+  return energy_of_imbalance(fermions, band_imbalance(fermions, mass), mass, mass,
+                             fermions.mass_law().step);
+}
+
 bool InitialNoise::is_in(const NamedNumbers& numbers) { return numbers.contains(kNoisePath); }
 
 InitialNoise InitialNoise::read(const NamedNumbers& numbers) {

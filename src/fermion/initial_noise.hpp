@@ -31,4 +31,8 @@ struct InitialNoise {
                        const MassLaw& first_law);
 };
 
+/// The energy per comoving volume by which the sample of the run's start differs from the exact
+/// one, in the levels of a constant mass without links. Collective.
+double energy_noise_by_level(const FermionSector& fermions, ConstantMass mass);
+
 }  // namespace diracsea

@@ -83,14 +83,13 @@ void warn_of_costly_sample(FermionStart start, const FermionModel& model, const 
 void warn_of_radiating_noise(const FermionStart& start, const FermionModel& model, int dims,
                              config::Report& report) {
   const double limit = 1 / std::sqrt(dims);
-  const bool noise_acts =
-      model.back_reaction && model.coupling != 0 && start.sampling != Sampling::kModes;
+  const bool noise_acts = model.acts_back() && start.sampling != Sampling::kModes;
   if (!noise_acts || model.r() <= limit * (1 + 1e-3)) return;
   report.warn("fermions.wilson_r",
               fmt::format("{:g} is above {:.2g}, where the doublers outrun light. Their sampling "
-                          "noise radiates, and heats the scalar more and more as the run goes on. "
+                          "noise radiates, and heats the {} more and more as the run goes on. "
                           "Set `wilson_r: 0.5`.",
-                          model.r(), limit));
+                          model.r(), limit, model.coupling != 0 ? "scalar" : "gauge field"));
 }
 
 }  // namespace
@@ -103,8 +102,11 @@ config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesys
   constexpr std::string_view kHasTable = "the table gives the occupation numbers";
   Keys keys{
       key("enabled", model.enabled, OrAuto{Flag{}},
-          "auto: if the coupling is not 0; true with no coupling gives free fermions"),
-      key("coupling", model.coupling, kNumber, "g in M = mass - g phi; 0 is a classical run"),
+          "auto: if coupling, charge or doublet is set; true without them gives free fermions"),
+      key("coupling", model.coupling, kNumber, "g in M = mass - g phi"),
+      key("charge", model.charge, kNumber,
+          "Q under U(1); with a charged phi, the mean of both chiralities"),
+      key("doublet", model.doublet, Flag{}, "whether they are a doublet of SU(2)"),
       key("mass", model.mass, RealOrComplex{}, "the bare mass"),
       key("flavours", model.flavours, kPositive, "physical flavours, with the doublers taken out"),
       key("discretisation", model.discretisation,
@@ -121,18 +123,20 @@ config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesys
           "where Z is taken in 3+1; auto: abs(M) at vev, or else the scalar's mass")
           .idle_if(dims < 3, "Z is 1 below 3+1 dimensions"),
       key("back_reaction", model.back_reaction, Flag{},
-          "if false, the scalar ignores currents and counterterms"),
+          "if false, the classical fields ignore currents and counterterms"),
       key("precision", model.precision,
           Choice<Precision>{{"double", Precision::kDouble}, {"single", Precision::kSingle}},
           "for the spinors only"),
       key("operator", model.dirac_operator,
           Choice<OperatorChoice>{{"auto", OperatorChoice::kAuto}, {"full", OperatorChoice::kFull}},
           "auto takes the staggered form wherever it is exact")
-          .idle_if(model.is_wilson(), "Wilson fermions always take the full operator"),
+          .idle_if(model.is_wilson(), "Wilson fermions always take the full operator")
+          .idle_if(model.is_gauged(), "fermions in a gauge field always take the full operator"),
       key("initial.vacuum", start.vacuum,
           Choice<Vacuum>{
               {"mean", Vacuum::kMean}, {"free", Vacuum::kFree}, {"exact", Vacuum::kExact}},
-          "the Dirac sea of the mean of phi, of phi = 0, or of phi(x)"),
+          "the Dirac sea of the mean of phi, of phi = 0, or of phi(x); uneven gauge fields make "
+          "`exact` the default"),
       key("initial.resolution", start.resolution, OrAuto{kPositive},
           "exact vacuum and exact particles: the width over which the Fermi surface is smoothed")
           .idle_if(start.vacuum != Vacuum::kExact && particles != ParticleLevels::kExact,
@@ -163,7 +167,8 @@ config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesys
           .idle_if(!model.back_reaction, "without back-reaction no noise reaches phi")};
   if (!model.is_enabled()) {
     for (Key& row : keys) {
-      const bool decides = row.name == "enabled" || (row.name == "coupling" && !model.enabled);
+      const bool couples = row.name == "coupling" || row.name == "charge" || row.name == "doublet";
+      const bool decides = row.name == "enabled" || (couples && !model.enabled);
       if (!decides) row.idle_because = why_classical(model);
     }
   }

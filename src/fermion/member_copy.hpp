@@ -25,7 +25,7 @@ class MemberCopy {
         grid_(grid),
         boundary_(boundary),
         staggered_(form.staggered),
-        unit_{{form.components(), {0, 1, 2, 3}}},
+        unit_{unit_matrix(form.components())},
         dirac_(dirac),
         background_(background),
         sweep_(grid, q.shape()),

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "base/occupation_table.hpp"
@@ -24,8 +25,21 @@ struct FermionModel {
   Precision precision = Precision::kDouble;
   OperatorChoice dirac_operator = OperatorChoice::kAuto;
   std::optional<bool> enabled{};  // empty: wherever the fermions couple to a field
+  double charge = 0;              // under U(1); the mean of the two chiralities'
+  bool doublet = false;           // under SU(2)
+  double phi_charge = 0;          // that of phi, if the fermions have a Yukawa coupling to it
 
-  bool is_enabled() const { return enabled.value_or(coupling != 0); }
+  bool is_enabled() const { return enabled.value_or(coupling != 0 || is_gauged()); }
+  /// Q = charge + gamma5 phi_charge / 2, for gamma5 = -1 and +1.
+  std::array<double, 2> chiral_charges() const {
+    return {charge - phi_charge / 2, charge + phi_charge / 2};
+  }
+  bool is_charged() const { return charge != 0 || phi_charge != 0; }
+  /// Whether they feel a gauge field.
+  bool is_gauged() const { return is_charged() || doublet; }
+  /// Whether they exert a force on any classical field.
+  bool acts_back() const { return back_reaction && (coupling != 0 || is_gauged()); }
+  int colours() const { return doublet ? 2 : 1; }
   /// Whether M can have an imaginary part. That decides the spinors' components.
   bool has_complex_mass(bool complex_scalar) const {
     return mass.imag() != 0 || (complex_scalar && coupling != 0);

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include "base/words.hpp"
+#include "fermion/charged/coulomb_frame.hpp"
+#include "fermion/dirac/gauged_kernel.hpp"
 #include "fermion/sector.hpp"
 #include "fermion/spinor_batch.hpp"
 
@@ -35,6 +37,17 @@ SectorMemory fermion_memory(const Geometry& geometry, const Layout& layout,
           .snapshot = (4 + masses) * field};
 }
 
+/// The same, with the currents of the gauge fields, and the links and the frame of a start.
+SectorMemory memory_with_links(const Geometry& geometry, const Layout& layout,
+                               const EnsemblePlan& plan) {
+  SectorMemory memory = fermion_memory(geometry, layout, plan);
+  if (!plan.form.is_gauged()) return memory;
+  memory.held += LinkCoupling::bytes(geometry, layout, plan);
+  memory.work += HaloArray<double>::bytes(geometry, layout, plan.form.link_reals(), 1) +
+                 CoulombFrame::bytes(geometry, layout, plan.form);
+  return memory;
+}
+
 /// Each stage of a step passes once over the members, sends the faces of q and of p, and sums the
 /// bilinears over the shares.
 Work fermion_work(const FermionSetup& setup, const EnsemblePlan& plan, const Layout& layout) {
@@ -44,12 +57,19 @@ Work fermion_work(const FermionSetup& setup, const EnsemblePlan& plan, const Lay
       static_cast<double>(share_of(plan.stored_fields(), layout.ensemble, 0).count());
   const int real_bytes = plan.bytes_per_real;
   const double state = 2.0 * form.reals() * real_bytes;
-  const double per_byte = (form.dims == 3 ? 0.045 : 0.035) * (form.staggered ? 1 : 1.7);
+  const double per_byte =
+      (form.dims == 3 ? 0.045 : 0.035) * (form.staggered ? 1 : 1.7) * (form.is_gauged() ? 2 : 1);
   const Work pass = fields * block.sweep(per_byte * state, state, real_bytes);
   const Work faces = block.faces(fields * form.reals(), real_bytes);
 
   Work stage = pass + 2 * faces + form.mass_components() * block.sweep(6, 48);
   if (setup.model.back_reaction) stage += block.share_sum(2 * form.mass_components(), real_bytes);
+  if (form.is_gauged()) {
+    const int links = form.link_reals();
+    stage += 2 * (block.sweep(links, 2.0 * links * real_bytes) + block.faces(links, real_bytes));
+    if (setup.model.back_reaction)
+      stage += 2 * block.share_sum(link_product_reals(form), real_bytes);
+  }
   return setup.stepping.stages() * stage;
 }
 
@@ -78,6 +98,11 @@ Oscillation fastest_fermion(const FermionSetup& setup, const FieldBounds& bounds
 
 }  // namespace
 
+double fermion_work_bytes(const Geometry& geometry, const Layout& layout,
+                          const EnsemblePlan& plan) {
+  return memory_with_links(geometry, layout, plan).work;
+}
+
 std::optional<SectorPlan> plan_fermions(const FermionSetup& setup) {
   if (!setup.model.is_enabled()) return std::nullopt;
   const EnsemblePlan ensemble = setup.ensemble();
@@ -85,7 +110,7 @@ std::optional<SectorPlan> plan_fermions(const FermionSetup& setup) {
       .name = "fermions",
       .description = describe_ensemble(ensemble, setup.start.pairs),
       .memory =
-          [=](const Layout& layout) { return fermion_memory(setup.geometry, layout, ensemble); },
+          [=](const Layout& layout) { return memory_with_links(setup.geometry, layout, ensemble); },
       .state_bytes = ensemble.bytes(setup.geometry),
       .step_work = [=](const Layout& layout) { return fermion_work(setup, ensemble, layout); },
       .members = ensemble.stored_fields(),

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fermion/charged/polarisation.hpp"
 #include "fermion/observables/observables.hpp"
 #include "fermion/sea/counterterms.hpp"
 #include "fermion/starts/start.hpp"
@@ -74,6 +75,21 @@ FermionSector::FermionSector(const SectorContext& context, const FermionSetup& s
               matched_step(clock_.stepping)) {
   scalars_.fields().set_z(
       wave_function_renormalisation(grid_.geometry(), setup.model, scalars_.potential().along(0)));
+  if (setup.model.is_gauged()) couple_to(*context.find<GaugeSector>());
+}
+
+void FermionSector::couple_to(GaugeSector& gauge) {
+  gauge_ = std::make_unique<LinkCoupling>(grid_, *ensemble_, gauge);
+  couplings_.push_back(gauge_.get());
+  for (const auto& field : gauge.fields()) {
+    field->set_z(gauge_renormalisation(grid_.geometry(), model(), field->model(),
+                                       scalars_.potential().along(0)));
+  }
+  if (!model().back_reaction) return;
+  gauge.add_charge_source([this](Group group, RowArray<double>& density) {
+    prepare_to_observe();
+    return gauge_->add_charges(group, density);
+  });
 }
 
 StoredForm FermionSector::stored_form() const {
@@ -145,12 +161,14 @@ std::string FermionSector::start(const LazyStress& /*so_far*/) {
   const FermionStart& start = setup_.start;
   const bool is_sampled = start.sampling != Sampling::kModes;
   const bool is_exact = start.vacuum == Vacuum::kExact;
-  if (is_sampled && is_exact && setup_.expands) {
+  if (is_sampled && gauge_) {
+    if (setup_.expands) initial_noise_.energy = energy_noise_by_level(*this, starting_mass());
+  } else if (is_sampled && is_exact && setup_.expands) {
     sample(in_constant_mass(start));
     initial_noise_.energy = energy_noise(*this);
   }
   std::string remark = sample(start);
-  if (is_sampled && !is_exact) initial_noise_.energy = energy_noise(*this);
+  if (is_sampled && !is_exact && !gauge_) initial_noise_.energy = energy_noise(*this);
   if (is_sampled) initial_noise_.sampled_mass = starting_mass();
   initial_noise_.by_group = charge_noise(*this);
   std::ranges::copy(occupation_noise(*this), std::back_inserter(initial_noise_.by_group));
@@ -210,6 +228,7 @@ void FermionSector::prepare(const Restoration& from) {
     return;
   }
   yukawa_.set_masses(Half::kQ, law);
+  if (gauge_) gauge_->update_background(Half::kQ, step_scale());
   tell_ensemble(theirs, law);
   ensemble_->make_physical();
 }

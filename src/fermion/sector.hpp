@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "fermion/charged/link_coupling.hpp"
 #include "fermion/initial_noise.hpp"
 #include "fermion/yukawa.hpp"
 #include "scalar/sector.hpp"
@@ -58,6 +59,10 @@ class FermionSector final : public Sector {
   const Ensemble& ensemble() const { return *ensemble_; }
   Yukawa& yukawa() { return yukawa_; }
   const Yukawa& yukawa() const { return yukawa_; }
+  /// Null unless the fermions feel a gauge field.
+  LinkCoupling* link_coupling() const { return gauge_.get(); }
+  /// Their links at the present time. Collective.
+  LinkSource links() const { return gauge_ ? gauge_->links() : LinkSource(); }
   const InitialNoise& initial_noise() const { return initial_noise_; }
   MassLaw mass_law() const { return yukawa_.mass_law(step_scale()); }
   /// The mean of phi over the lattice, and the mass that this constant field gives. Collective.
@@ -89,6 +94,7 @@ class FermionSector final : public Sector {
   void tell_ensemble(const StoredForm& stored, const MassLaw& law) const;
   double largest_mass(const MassLaw& law) const;
   std::string sample(const FermionStart& start);
+  void couple_to(GaugeSector& gauge);
 
   const ProcessGrid& grid_;
   const Clock& clock_;
@@ -96,6 +102,7 @@ class FermionSector final : public Sector {
   ScalarSector& scalars_;
   std::unique_ptr<Ensemble> ensemble_;
   Yukawa yukawa_;
+  std::unique_ptr<LinkCoupling> gauge_;
   std::vector<Coupling*> couplings_{&yukawa_};
   InitialNoise initial_noise_;
   std::function<ConstantMass()> layer_mass_;
@@ -111,6 +118,9 @@ SharedArray members_array(const ProcessGrid& grid, Ensemble& ensemble);
 /// Adds to a checkpoint's numbers what a branch needs of the first run's input.
 void add_first_run_fermions(const Stepping& stepping, const FermionModel& model, Index format,
                             NamedNumbers& numbers);
+
+/// What a start, or a count in the mean background, allocates on the busiest rank.
+double fermion_work_bytes(const Geometry& geometry, const Layout& layout, const EnsemblePlan& plan);
 
 /// Nothing for a classical run.
 std::optional<SectorPlan> plan_fermions(const FermionSetup& setup);

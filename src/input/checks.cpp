@@ -13,6 +13,8 @@
 #include "evolve/keys.hpp"
 #include "evolve/scalar_starts.hpp"
 #include "evolve/step_limits/input_check.hpp"
+#include "fermion/charged/checks.hpp"
+#include "fermion/charged/polarisation.hpp"
 #include "fermion/keys.hpp"
 #include "fermion/sea/counterterms.hpp"
 #include "gauge/gauged_scalars.hpp"
@@ -158,7 +160,7 @@ double checked_renormalisation(const Settings& settings, const Potential& potent
   try {
     const std::string model =
         fmt::format("{} {} {} {} {} {} {}", fmt::join(geometry.size, " "),
-                    settings.geometry.spacing, f.coupling, f.flavours, f.r(),
+                    settings.geometry.spacing, f.coupling, f.flavours * f.colours(), f.r(),
                     f.boundary == Boundary::kPeriodic, renormalisation_mass(f, potential));
     if (!memo.renormalisations.contains(model)) {
       memo.renormalisations.emplace(model, wave_function_renormalisation(geometry, f, potential));
@@ -167,6 +169,23 @@ double checked_renormalisation(const Settings& settings, const Potential& potent
   } catch (const InputError& error) {
     report.fault(error, "fermions.coupling");
     return 1;
+  }
+}
+
+/// Refuses a gauge coupling past its Landau pole. Like Z, Z_A has nearly converged at a modest
+/// extent.
+void check_gauge_renormalisation(const Settings& settings, const Potential& potential,
+                                 Report& report) {
+  if (!settings.has_fermions() || !report.is_sound({"fermions", kGaugeSection})) return;
+  constexpr Index kWidest = 64;
+  Geometry geometry = settings.geometry;
+  for (Index& extent : geometry.size) extent = std::min(extent, kWidest + extent % 4);
+  try {
+    for (const GroupModel& group : settings.gauge.groups) {
+      gauge_renormalisation(geometry, settings.fermions, group, potential);
+    }
+  } catch (const InputError& error) {
+    report.fault(error, "fermions.charge");
   }
 }
 
@@ -185,8 +204,6 @@ void check_yukawa_scalar(const Settings& settings, Report& report) {
     refuse("the input has no section `scalar` for the fermions to couple to");
   } else if (phi.is_doublet()) {
     refuse("phi is a doublet, and the fermions' mass m - g phi must be a single number");
-  } else if (phi.is_complex() && phi.charge != 0) {
-    refuse("phi is charged and the fermions are not, so their mass would break the gauge symmetry");
   }
 }
 
@@ -194,6 +211,9 @@ void check_yukawa_scalar(const Settings& settings, Report& report) {
 
 Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   draft.resolve_automatic();
+  settle_charges(draft.settings.fermions, draft.settings.fermion_start,
+                 !draft.fermion_table.empty(), draft.settings.output.particles,
+                 draft.settings.scalar, draft.settings.gauge, draft.settings.geometry.dims, report);
   Settings settings = draft.settings;
   GravityModel gravity = settings.gravity;
   const bool has_expanded = memo.origin && memo.origin->expands;
@@ -217,9 +237,13 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
                 settings.start_time, last_time(settings), report);
   check_field_names(settings.scalar, report);
   load_start_files(settings, report, memo);
-  check_gauge(settings.gauge, settings.geometry, scalar_charges(settings.scalar, report),
-              gravity.expansion == Expansion::kFixed, settings.start_time, report);
+  std::vector<MatterCharge> charges = scalar_charges(settings.scalar, report);
+  add_fermion_charges(settings.fermions, charges);
+  check_gauge(settings.gauge, settings.geometry, charges, gravity.expansion == Expansion::kFixed,
+              settings.start_time, report);
   check_yukawa_scalar(settings, report);
+  check_charged_fermions(settings.fermions, settings.fermion_start, settings.output,
+                         settings.scalar, settings.gauge, report);
   check_gauge_names(settings.gauge, settings.scalar, settings.geometry.dims, report);
   if (settings.has_fermions() && !draft.fermion_table.empty()) {
     const auto tables = load_table(std::string(kFermionTableKey), draft.fermion_table,
@@ -240,6 +264,7 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   }
   if (report.is_sound({"lattice", "fermions.coupling", "fermions.mass", "fermions.discretisation",
                        "fermions.wilson_r"})) {
+    check_gauge_renormalisation(settings, potential->along(0), report);
     const double z = checked_renormalisation(settings, potential->along(0), report, memo);
     check_step(settings, ScalarMasses(*potential, z), has_expanded ? memo.origin->scale_factor : 1,
                report);

@@ -224,11 +224,12 @@ class StencilView {
   using Layout = ValueLayout<V>;
   using T = typename Layout::T;
 
+  HWY_INLINE explicit StencilView(const Stencil<T>& at)
+      : at_(at), plane_pitch_{at.pitch, at.pitch}, row_pitch_{at.pitch, at.pitch} {}
+
   HWY_INLINE StencilView(const HaloArray<T>& array, const Patch& patch, Index field = 0,
                          PartsAre parts = PartsAre::kComponents)
-      : at_(array.stencil(field, patch)),
-        plane_pitch_{at_.pitch, at_.pitch},
-        row_pitch_{at_.pitch, at_.pitch} {
+      : StencilView(array.stencil(field, patch)) {
     if (parts == PartsAre::kComponents || field + 1 == array.members()) return;
     const Stencil<T> next = array.stencil(field + 1, patch);
     at_.pitch = next.centre - at_.centre;

@@ -14,6 +14,9 @@ inline constexpr int kBundle = 4;
 /// In three dimensions a bundle's planes would outgrow the cache.
 constexpr bool can_bundle(const DiracForm& form) { return form.reals() == 1 && form.dims == 2; }
 
+template <class T>
+class DiracLinks;
+
 /// The update that every Dirac operator offers, on one patch: out = base + factor 2 dx G source.
 /// G is H in the staggered form and -iH for the full operator, so that all of it is real.
 template <class T>
@@ -26,7 +29,10 @@ struct Kick {
   Index ahead;        // from `base` to what is needed next, which the kernel prefetches
   T factor;
   T wilson_r;
-  std::array<bool, 3> odd;  // in each direction, the staggered sign at the patch's first row
+  std::array<bool, 3> odd;     // in each direction, the staggered sign at the patch's first row
+  const DiracLinks<T>* links;  // null without gauge fields
+  Index plane;                 // where the patch lies in the block
+  Index row;
 };
 
 /// Where a kernel adds each field's weight times psi^+ beta psi and, for a complex mass, psi^+

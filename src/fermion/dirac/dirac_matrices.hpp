@@ -9,9 +9,11 @@ namespace diracsea {
 
 /// A matrix with one entry in each row, which is a power of i. All Dirac matrices are of this kind.
 struct DiracMatrix {
+  static constexpr int kLargest = 8;  // four spins in two colours
+
   int size = 1;
-  std::array<int, 4> column{};
-  std::array<int, 4> power{};
+  std::array<int, kLargest> column{};
+  std::array<int, kLargest> power{};
 
   constexpr DiracMatrix times_i(int times) const {
     DiracMatrix product = *this;
@@ -44,6 +46,22 @@ constexpr DiracMatrix kronecker(const DiracMatrix& outer, const DiracMatrix& inn
   return product;
 }
 
+constexpr DiracMatrix operator*(const DiracMatrix& left, const DiracMatrix& right) {
+  DiracMatrix product{left.size};
+  for (int row = 0; row < left.size; ++row) {
+    product.column[row] = right.column[left.column[row]];
+    product.power[row] = (left.power[row] + right.power[left.column[row]]) % 4;
+  }
+  return product;
+}
+
+constexpr DiracMatrix unit_matrix(int size) { return {size, {0, 1, 2, 3, 4, 5, 6, 7}}; }
+
+/// A matrix of spins, for a field that has them in so many colours.
+constexpr DiracMatrix in_each_colour(const DiracMatrix& matrix, int colours) {
+  return kronecker(unit_matrix(colours), matrix);
+}
+
 inline constexpr DiracMatrix kOne{1, {0}, {0}};
 inline constexpr DiracMatrix kUnit{2, {0, 1}, {0, 0}};
 inline constexpr std::array<DiracMatrix, 3> kPauli{
@@ -66,6 +84,11 @@ constexpr DiracBasis dirac_basis(int dims, bool complex_mass, bool staggered) {
   return {{kronecker(minus_z, x), kronecker(minus_z, y), kronecker(minus_z, z)},
           kronecker(x, kUnit),
           kronecker(y, kUnit)};
+}
+
+/// For four spins, and in 1+1.
+constexpr DiracMatrix gamma5_of(const DiracBasis& basis) {
+  return (basis.beta * basis.beta5).times_i(1);
 }
 
 }  // namespace diracsea

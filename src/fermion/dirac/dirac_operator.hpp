@@ -1,8 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
+#include <utility>
 
 #include "fermion/dirac/dirac_kernel.hpp"
+#include "fermion/dirac/gauged_kernel.hpp"
 #include "fermion/model.hpp"
 #include "lattice/halo.hpp"
 
@@ -11,7 +14,8 @@ namespace diracsea {
 /// The classical fields that the Dirac operator depends on, in the form that the kernel takes.
 template <class T>
 struct DiracBackground {
-  RowArray<T> mass;  // 2 dx M, plus the Wilson term's diagonal
+  RowArray<T> mass;                        // 2 dx M, plus the Wilson term's diagonal
+  std::unique_ptr<DiracLinks<T>> links{};  // null without gauge fields
 };
 
 /// A Dirac operator on this rank's block: it hands patches of fields to the vector kernel.
@@ -20,17 +24,20 @@ class DiracOperator {
  public:
   DiracOperator(const ProcessGrid& grid, const DiracForm& form, const FermionModel& model,
                 bool bundles = false)
-      : kernel(dirac_kernel<T>(form, bundles)), grid_(grid), form_(form), model_(model) {}
+      : kernel(form.is_gauged() ? gauged_kernels<T>(form).dirac : dirac_kernel<T>(form, bundles)),
+        grid_(grid),
+        form_(form),
+        model_(model) {}
 
   DiracBackground<T> new_background() const {
-    return {RowArray<T>(grid_.block(), form_.dims, form_.mass_components())};
+    return {RowArray<T>(grid_.block(), form_.dims, form_.mass_components()), new_links()};
   }
 
   /// For a constant mass. It holds a single row, which stands for every row.
   DiracBackground<T> new_uniform_background() const {
     Block row = grid_.block();
     std::fill_n(row.extent.begin(), form_.dims - 1, 1);
-    return {RowArray<T>(row, form_.dims, form_.mass_components())};
+    return {RowArray<T>(row, form_.dims, form_.mass_components()), new_links()};
   }
 
   /// The Wilson term's diagonal, which the kernel's mass includes.
@@ -60,12 +67,19 @@ class DiracOperator {
             .ahead = 0,
             .factor = static_cast<T>(time / (2 * grid_.geometry().spacing)),
             .wilson_r = static_cast<T>(model_.r()),
-            .odd = {(planes & 1) != 0, (rows & 1) != 0, ((rows + shape.origin[2]) & 1) != 0}};
+            .odd = {(planes & 1) != 0, (rows & 1) != 0, ((rows + shape.origin[2]) & 1) != 0},
+            .links = background.links.get(),
+            .plane = patch.plane,
+            .row = patch.rows.begin};
   }
 
   const DiracKernel<T> kernel;
 
  private:
+  std::unique_ptr<DiracLinks<T>> new_links() const {
+    return form_.is_gauged() ? std::make_unique<DiracLinks<T>>(grid_, form_) : nullptr;
+  }
+
   const ProcessGrid& grid_;
   DiracForm form_;
   FermionModel model_;

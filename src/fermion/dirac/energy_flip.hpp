@@ -19,13 +19,16 @@ struct EnergyFlip {
 inline std::optional<EnergyFlip> energy_flip(const DiracForm& form, const Geometry& geometry) {
   if (form.staggered) return std::nullopt;  // its two halves are both in use
   const DiracBasis basis = dirac_basis(form.dims, form.complex_mass, false);
+  const auto flip = [&](const DiracMatrix& matrix, int axis = -1) {
+    return EnergyFlip{in_each_colour(matrix, form.colours()), axis};
+  };
   // A Dirac matrix that H does not use anticommutes with all those that it does.
-  if (!form.complex_mass && form.dims != 2) return EnergyFlip{basis.beta5};
-  if (form.complex_mass && form.dims == 2) return EnergyFlip{basis.alpha[2]};
+  if (!form.complex_mass && form.dims != 2) return flip(basis.beta5);
+  if (form.complex_mass && form.dims == 2) return flip(basis.alpha[2]);
   // alpha_j anticommutes with every term but the hop along j, whose sign (-1)^(x_j) changes. That
   // sign would also change a part of the Wilson term.
   for (int axis = 0; axis < form.dims && !form.wilson; ++axis) {
-    if (geometry.size[axis] % 2 == 0) return EnergyFlip{basis.alpha[axis], axis};
+    if (geometry.size[axis] % 2 == 0) return flip(basis.alpha[axis], axis);
   }
   return std::nullopt;
 }

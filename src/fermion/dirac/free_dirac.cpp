@@ -27,12 +27,14 @@ double occupation(const FermionStart& start, const FreeMode& mode, int band, int
 
 }  // namespace
 
-FreeDirac::FreeDirac(const ProcessGrid& grid, const FermionModel& model, ConstantMass mass)
+FreeDirac::FreeDirac(const ProcessGrid& grid, const FermionModel& model, ConstantMass mass,
+                     const Point& shift)
     : origin_(grid.block().origin), mass_(mass), zero_(kRoundOff / grid.geometry().spacing) {
   const double dx = grid.geometry().spacing;
   for (int axis = 0; axis < 3; ++axis) {
     for (Index k = origin_[axis]; k < origin_[axis] + grid.block().extent[axis]; ++k) {
-      const double angle = dx * grid.geometry().momentum(axis, k, model.boundary);
+      double angle = dx * (grid.geometry().momentum(axis, k, model.boundary) - shift[axis]);
+      if (shift[axis] != 0) angle = std::remainder(angle, 2 * std::numbers::pi);
       const double folded = std::min(std::abs(angle), std::numbers::pi - std::abs(angle));
       const double sine = folded < kRoundOff ? 0 : std::sin(angle);
       axes_[axis].push_back({sine / dx, model.r() * (1 - std::cos(angle)) / dx,

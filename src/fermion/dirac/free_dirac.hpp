@@ -21,7 +21,9 @@ struct FreeMode {
 /// Fermions of a constant mass, at the Fourier indices of this rank's block.
 class FreeDirac {
  public:
-  FreeDirac(const ProcessGrid& grid, const FermionModel& model, ConstantMass mass);
+  /// In a constant gauge potential, the momentum p has the kinetic momentum p - shift.
+  FreeDirac(const ProcessGrid& grid, const FermionModel& model, ConstantMass mass,
+            const Point& shift = {});
 
   FreeMode mode(const Coord& k) const {
     FreeMode mode{{}, mass_.matched, 0, 0, 0};

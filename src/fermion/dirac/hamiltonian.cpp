@@ -16,8 +16,9 @@ Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, bool
              even_.shape().row_stride * sizeof(double)) {}
 
 Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble,
-                         const std::array<Field, 2>& masses)
+                         const std::array<Field, 2>& masses, const LinkSource& links)
     : Hamiltonian(grid, ensemble, false) {
+  if (background_.links) background_.links->set(links);
   const RowShape& shape = background_.mass.shape();
   shape.each_row([&](Index plane, Index row) {
     for (int c = 0; c < shape.components; ++c) {
@@ -27,8 +28,13 @@ Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble,
   });
 }
 
-Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_mass)
+Hamiltonian::Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_mass,
+                         const Point& shift)
     : Hamiltonian(grid, ensemble, true) {
+  const double dx = grid.geometry().spacing;
+  if (background_.links) {
+    background_.links->set({.constant_angles = {dx * shift[0], dx * shift[1], dx * shift[2]}});
+  }
   for (int c = 0; c < form_.mass_components(); ++c) {
     double mass = part_of(constant_mass, c);
     operator_.convert_masses(&mass, 1, c, &mass);

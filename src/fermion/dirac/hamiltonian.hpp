@@ -13,9 +13,11 @@ namespace diracsea {
 class Hamiltonian {
  public:
   /// `masses` holds the real and imaginary parts of M at each site.
-  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble,
-              const std::array<Field, 2>& masses);
-  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_mass);
+  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, const std::array<Field, 2>& masses,
+              const LinkSource& links = {});
+  /// A constant background, in which the momentum p has the kinetic momentum p - shift.
+  Hamiltonian(const ProcessGrid& grid, const Ensemble& ensemble, Complex constant_mass,
+              const Point& shift = {});
 
   /// psi becomes H psi.
   void apply(SpinorView psi) { apply(psi, false, psi); }

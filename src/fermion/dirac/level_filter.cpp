@@ -79,12 +79,18 @@ double automatic_resolution(const Geometry& geometry, const EnsemblePlan& plan, 
 }  // namespace
 
 LevelFilter::LevelFilter(const ProcessGrid& grid, const Ensemble& ensemble,
-                         const std::array<Field, 2>& masses, std::optional<double> resolution)
-    : grid_(grid), form_(ensemble.plan().form), hamiltonian_(grid, ensemble, masses) {
+                         const std::array<Field, 2>& masses, std::optional<double> resolution,
+                         const LinkSource& links)
+    : grid_(grid), form_(ensemble.plan().form), hamiltonian_(grid, ensemble, masses, links) {
   const Geometry& geometry = grid.geometry();
   const MassRange range = mass_range(grid, masses);
-  // |H| <= |hopping term| + max |M|, however the mass varies.
-  const double top = highest_fermion_level(geometry, ensemble.model(), 0) + range.largest;
+  // |H| <= |hopping term| + max |M|, however the mass varies. In a magnetic field the hops along
+  // different axes do not commute, so only the sum of their own bounds is safe.
+  const Geometry line{1, geometry.size, geometry.spacing};
+  const double top =
+      range.largest + (form_.is_gauged()
+                           ? geometry.dims * highest_fermion_level(line, ensemble.model(), 0)
+                           : highest_fermion_level(geometry, ensemble.model(), 0));
   scale_ =
       std::exp2(std::ceil(16 * std::log2(top * geometry.spacing) + 0.3) / 16) / geometry.spacing;
   resolution_ =

@@ -33,7 +33,7 @@ class LevelFilter {
 
   /// An empty `resolution` is chosen from the masses and the ensemble's size.
   LevelFilter(const ProcessGrid& grid, const Ensemble& ensemble, const std::array<Field, 2>& masses,
-              std::optional<double> resolution);
+              std::optional<double> resolution, const LinkSource& links = {});
 
   /// The least and the greatest width in energy that is tried for a step; see `step_angle`.
   double resolution() const { return resolution_; }

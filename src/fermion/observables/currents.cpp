@@ -18,11 +18,15 @@ namespace {
 /// all components and then the imaginary parts, each `pitch` long.
 class FieldCurrents {
  public:
-  FieldCurrents(const ProcessGrid& grid, const DiracForm& form, Boundary boundary)
+  /// Collective over `grid.domain()`.
+  FieldCurrents(const ProcessGrid& grid, const DiracForm& form, Boundary boundary,
+                const LinkSource& links)
       : form_(form),
         psi_(grid, 2 * form.components(), 1, boundary),
-        ahead_(psi_.shape().row_stride),
-        values_(psi_.shape().length()) {}
+        ahead_(psi_.shape().row_stride * sizeof(double)),
+        values_(psi_.shape().length()) {
+    if (form.is_gauged()) links_.emplace(grid, form).set(links);
+  }
 
   const RowShape& shape() const { return psi_.shape(); }
 
@@ -56,21 +60,29 @@ class FieldCurrents {
   }
 
  private:
+  double* ahead_row() { return reinterpret_cast<double*>(ahead_.data()); }
   int direction_of(int axis) const { return axis + 3 - form_.dims; }
 
-  /// psi(x + j) carried to x, for each x of a row. This is the only place where a current reads
-  /// another site, so a gauge field's link U_j(x) would multiply the result here.
+  /// psi(x + j) carried to x, for each x of a row.
   const double* hop(int axis, Index plane, Index row) {
+    const double* next = next_sites(axis, plane, row);
+    if (!links_) return next;
+    if (next != ahead_row()) std::copy_n(next, shape().components * shape().pitch, ahead_row());
+    multiply_by_links(*links_, axis, plane, row, ahead_row());
+    return ahead_row();
+  }
+
+  const double* next_sites(int axis, Index plane, Index row) {
     const Index length = shape().length();
     const Stencil<double> near = psi_.stencil(0, {plane, {row, row + 1}, {0, length}});
     if (direction_of(axis) == RowShape::kPlanes) return near.planes[1];
     if (direction_of(axis) == RowShape::kRows) return near.rows[1];
     for (int real = 0; real < shape().components; ++real) {
-      double* ahead = &ahead_[real * near.pitch];
+      double* ahead = ahead_row() + real * near.pitch;
       std::copy_n(near.centre + real * near.pitch + 1, length - 1, ahead);
       ahead[length - 1] = near.end_sign * near.ends[1][real * near.end_pitch];
     }
-    return ahead_.data();
+    return ahead_row();
   }
 
   /// Multiplies by (-1)^(x0 + ... + xj).
@@ -86,7 +98,8 @@ class FieldCurrents {
 
   DiracForm form_;
   HaloArray<double> psi_;
-  Field ahead_;
+  std::optional<DiracLinks<double>> links_;
+  AlignedBytes ahead_;  // one row
   Field values_;
 };
 
@@ -163,7 +176,8 @@ class Currents final : public Sector {
     const auto vanishes = [](const CurrentComponent& component) { return component.terms.empty(); };
     if (std::ranges::all_of(components_, vanishes)) return;
     fermions_.prepare_to_observe();
-    FieldCurrents currents(grid_, ensemble_.plan().form, ensemble_.model().boundary);
+    FieldCurrents currents(grid_, ensemble_.plan().form, ensemble_.model().boundary,
+                           fermions_.links());
     ensemble_.visit([&](Index member, const Spinor& psi, const Spinor& /*doubler*/) {
       const double weight = ensemble_.weights[member - ensemble_.local().begin];
       currents.load(psi);
@@ -186,14 +200,17 @@ class Currents final : public Sector {
 }  // namespace
 
 std::optional<SectorPlan> plan_currents(const FermionSetup& setup) {
-  if (!setup.model.is_enabled() || !setup.output.currents.value_or(false)) return std::nullopt;
+  if (!setup.model.is_enabled() || !setup.output.currents.value_or(setup.model.is_gauged()))
+    return std::nullopt;
   const Geometry geometry = setup.geometry;
   const EnsemblePlan ensemble = setup.ensemble();
   const auto count = static_cast<int>(current_components(ensemble.form, setup.model.r()).size());
   const auto memory = [=](const Layout& layout) {
     const double field = sizeof(double) * static_cast<double>(layout.block(geometry, 0).sites());
     const int reals = 2 * ensemble.form.components();
-    const double work = reals * field + HaloArray<double>::bytes(geometry, layout, reals, 1);
+    const double work =
+        reals * field +
+        HaloArray<double>::bytes(geometry, layout, reals + ensemble.form.link_reals(), 1);
     return SectorMemory{.work = work, .snapshot = work + count * field};
   };
   return SectorPlan{

@@ -1,6 +1,7 @@
 #include <numeric>
 
 #include "fermion/observables/observables.hpp"
+#include "gauge/observables/observables.hpp"
 #include "lattice/uniform_axes.hpp"
 
 namespace diracsea {
@@ -11,6 +12,19 @@ void add_without_mean(const ProcessGrid& grid, double factor, const Field& term,
   const double mean = grid.domain().sum(std::reduce(term.begin(), term.end())) /
                       static_cast<double>(grid.geometry().sites());
   for (std::size_t site = 0; site < term.size(); ++site) map[site] += factor * (term[site] - mean);
+}
+
+/// The part Z_A - 1 of the gauge fields' energy belongs to the fermions.
+void add_polarisation_energy(const FermionSector& fermions, Field& map) {
+  if (fermions.link_coupling() == nullptr) return;
+  for (const GaugeField* field : fermions.link_coupling()->fields()) {
+    if (field->z() == 1) continue;
+    SnapshotFields own;
+    add_gauge_snapshot(*field, fermions.clock().scale_factor, own);
+    const Field& energy = own.at("energy_gauge");
+    for (std::size_t site = 0; site < map.size(); ++site)
+      map[site] += (field->z() - 1) * energy[site];
+  }
 }
 
 }  // namespace
@@ -41,6 +55,7 @@ void add_fermion_densities(const FermionSector& fermions, SnapshotFields& fields
   });
   add_without_mean(fermions.grid(), redshift,
                    fermions.yukawa().nonlinear_identity_energy(fermions.mass_law()), densities[0]);
+  add_polarisation_energy(fermions, densities[0]);
   UniformAxes uniform(fermions.grid());
   for (Field& density : densities) uniform.average(density);
   fields["energy_fermion"] = std::move(densities[0]);

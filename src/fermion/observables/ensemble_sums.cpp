@@ -14,7 +14,8 @@ constexpr Index kMostGroups = 32;
 
 EnsembleSums::EnsembleSums(const EnsemblePlan& plan, Index quantities)
     : sampling_(plan.sampling),
-      samples_(plan.sampling == Sampling::kGaussian ? plan.members / 2 : 1),
+      members_in_sample_(plan.members_in_sample),
+      samples_(plan.sampling == Sampling::kGaussian ? plan.samples() : 1),
       groups_(std::min(samples_, kMostGroups)),
       sums_(quantities * groups_) {}
 

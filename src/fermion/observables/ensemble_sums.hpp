@@ -16,7 +16,7 @@ class EnsembleSums {
   EnsembleSums(const EnsemblePlan& plan, Index quantities);
 
   void add(Index member, Index quantity, double value) {
-    sums_[quantity * groups_ + member / 2 % groups_] += value;
+    sums_[quantity * groups_ + member / members_in_sample_ % groups_] += value;
   }
   /// Adds up all ranks' parts.
   void reduce(const ProcessGrid& grid) { grid.all().sum(sums_); }
@@ -46,6 +46,7 @@ class EnsembleSums {
   double fraction(Index group) const;
 
   Sampling sampling_;
+  Index members_in_sample_;
   Index samples_;
   Index groups_;
   std::vector<double> sums_;

@@ -21,6 +21,10 @@ void measure_fermion_spectra(const FermionSector& fermions, Record& record);
 void write_occupations(const FermionSector& fermions, const MomentumShells& shells,
                        EnsembleSums& sums, Record& record);
 
+/// `fermion_occupation` and `antifermion_occupation` at each kinetic momentum, in the order of an
+/// FFT.
+void add_occupation_maps(const FermionSector& fermions, SnapshotFields& fields);
+
 /// `energy_fermion`, the Yukawa source `current` and, for a complex mass, `current_imag`, on this
 /// rank's block.
 void add_fermion_densities(const FermionSector& fermions, SnapshotFields& fields);

@@ -2,6 +2,7 @@
 #include <limits>
 #include <numeric>
 
+#include "fermion/charged/coulomb_frame.hpp"
 #include "fermion/dirac/free_dirac.hpp"
 #include "fermion/observables/ensemble_sums.hpp"
 #include "fermion/observables/observables.hpp"
@@ -62,7 +63,8 @@ EnsembleSums series_sums(const FermionSector& fermions) {
 template <class InLevel>
 double exact_mean(const FermionSector& fermions, const InLevel& in_level) {
   const ProcessGrid& grid = fermions.grid();
-  const FreeDirac free(grid, fermions.model(), fermions.starting_mass());
+  const FreeDirac free(grid, fermions.model(), fermions.starting_mass(),
+                       CoulombFrame(fermions).shift());
   double sum = 0;
   for_each_site(grid.block(), [&](Index /*site*/, const Coord& k) {
     const FreeMode mode = free.mode(k);
@@ -124,8 +126,10 @@ double energy_noise(const FermionSector& fermions) {
 std::vector<double> charge_noise(const FermionSector& fermions) {
   const EnsemblePlan& plan = fermions.ensemble().plan();
   const FermionStart& start = fermions.setup().start;
-  const bool unknown = start.vacuum == Vacuum::kExact &&
-                       (start.chemical_potential != 0 || !plan.form.conjugates_charge());
+  const bool is_symmetric =
+      plan.form.is_gauged() ? plan.packs_pairs : plan.form.conjugates_charge();
+  const bool unknown =
+      start.vacuum == Vacuum::kExact && (start.chemical_potential != 0 || !is_symmetric);
   if (plan.form.staggered || plan.sampling == Sampling::kModes || unknown) {
     return std::vector<double>(EnsembleSums(plan, 1).groups());
   }
@@ -147,6 +151,13 @@ void measure_fermion_series(const FermionSector& fermions, Record& record, Stres
   }
   const ScalarSector& scalars = fermions.scalars();
   sums.add_constant(kEnergy, (scalars.fields().z_of(0) - 1) * scalars.phi_derivative_energy());
+  if (const LinkCoupling* coupling = fermions.link_coupling()) {
+    for (const GaugeField* field : coupling->fields()) {  // they have written their energies
+      const std::string name = "energy_" + name_of(field->group());
+      sums.add_constant(kEnergy, (field->z() - 1) * (record.values.at(name + "_electric") +
+                                                     record.values.at(name + "_magnetic")));
+    }
+  }
 
   sums.write(record, "energy_fermion", kEnergy);
   sums.write(record, "condensate", kScalar);

@@ -14,6 +14,9 @@
 // the part of a member that has left the band it started in, so a vacuum gives zero with no noise.
 // The staggered form holds states that are alike for particles and antiparticles, and reports the
 // mean of the two columns.
+#include <algorithm>
+
+#include "fermion/charged/coulomb_frame.hpp"
 #include "fermion/dirac/free_dirac.hpp"
 #include "fermion/dirac/hamiltonian.hpp"
 #include "fermion/observables/ensemble_sums.hpp"
@@ -28,11 +31,12 @@ namespace {
 /// densities.
 class Occupations {
  public:
-  Occupations(const FermionSector& fermions, ConstantMass mass)
+  Occupations(const FermionSector& fermions, ConstantMass mass, bool by_momentum = false)
       : grid_(fermions.grid()),
         ensemble_(fermions.ensemble()),
         plan_(ensemble_.plan()),
-        free_(grid_, ensemble_.model(), mass),
+        frame_(fermions),
+        free_(grid_, ensemble_.model(), mass, frame_.shift()),
         shells_(grid_, ensemble_.model().boundary, !plan_.form.wilson),
         sums_(plan_, 2 * shells_.count() + 2),
         inverse_frequencies_(grid_.block().sites()) {
@@ -40,7 +44,8 @@ class Occupations {
       const double frequency = free_.mode(k).frequency;
       inverse_frequencies_[site] = frequency > 0 ? 1 / frequency : 0;
     });
-    Hamiltonian hamiltonian(grid_, ensemble_, mass.matched);
+    if (by_momentum) maps_.fill(Field(grid_.block().sites()));
+    Hamiltonian hamiltonian(grid_, ensemble_, mass.matched, frame_.shift());
     const bool with_doubler = plan_.sampling == Sampling::kInterlaced && !is_charge_symmetric();
     enum { kPsi, kHPsi, kDoubler };
     SpinorBatch batch(grid_, plan_, with_doubler ? 3 : 2);
@@ -50,12 +55,13 @@ class Occupations {
     for (const Range run : batch.runs()) {
       for (Index member = run.begin; member < run.end; ++member) {
         ensemble_.get_member(member, batch.spinor(member, kPsi), doubler(member));
+        frame_.enter(batch.spinor(member, kPsi));
         hamiltonian.apply(batch.spinor(member, kPsi), false, batch.spinor(member, kHPsi));
       }
       batch.forward(run, ensemble_.model().boundary);
       for (Index member = run.begin; member < run.end; ++member) {
-        add_member(member,
-                   band_populations(batch.spinor(member, kPsi), batch.spinor(member, kHPsi)));
+        add_member(member, band_populations(member, batch.spinor(member, kPsi),
+                                            batch.spinor(member, kHPsi)));
         subtract_doubler(member, doubler(member));
       }
     }
@@ -68,6 +74,15 @@ class Occupations {
   }
   const MomentumShells& shells() const { return shells_; }
   EnsembleSums& sums() { return sums_; }
+
+  /// With `by_momentum`, for the full operator: the particles or the holes at each Fourier index.
+  Field take_map(int band) {
+    Field& map = maps_[band > 0 ? 0 : 1];
+    grid_.ensemble().sum(map);
+    const double constant = plan_.complete ? 0 : 0.5 - band * plan_.identity_weight;
+    for (double& value : map) value += constant;
+    return std::move(map);
+  }
 
   /// Takes away the occupation numbers that the start stands for.
   void subtract_start(const FermionStart& start) {
@@ -86,9 +101,15 @@ class Occupations {
   }
 
  private:
-  /// For each shell, a field's mean weight in a level of the upper and of the lower band.
-  std::vector<std::array<double, 2>> band_populations(ConstSpinorView psi,
-                                                      ConstSpinorView h_psi) const {
+  /// For each shell, a field's mean weight in a level of the upper and of the lower band. Also
+  /// adds the field to the maps, if there are any.
+  std::vector<std::array<double, 2>> band_populations(Index member, ConstSpinorView psi,
+                                                      ConstSpinorView h_psi) {
+    const double weight = ensemble_.weights[member - ensemble_.local().begin];
+    std::array<double, 2> in_maps{-weight, weight};
+    for (double& own : in_maps) {
+      own = (plan_.complete ? 2 * std::max(own, 0.0) : own) / (2 * plan_.form.components());
+    }
     std::vector<std::array<double, 2>> populations(shells_.count());
     for (std::size_t c = 0; c < psi.size(); ++c) {
       for (Index site = 0; site < std::ssize(inverse_frequencies_); ++site) {
@@ -100,6 +121,9 @@ class Occupations {
         auto& [upper, lower] = populations[shells_.bin(site)];
         upper += FreeDirac::square(value + sign_psi);
         lower += FreeDirac::square(value - sign_psi);
+        if (maps_[0].empty()) continue;
+        maps_[0][site] += in_maps[0] * FreeDirac::square(value + sign_psi);
+        maps_[1][site] += in_maps[1] * FreeDirac::square(value - sign_psi);
       }
     }
     for (int bin = 0; bin < shells_.count(); ++bin) {
@@ -159,10 +183,12 @@ class Occupations {
   const ProcessGrid& grid_;
   const Ensemble& ensemble_;
   const EnsemblePlan& plan_;
+  CoulombFrame frame_;
   FreeDirac free_;
   MomentumShells shells_;
   EnsembleSums sums_;
   Field inverse_frequencies_;  // 0 for a zero mode
+  std::array<Field, 2> maps_;
 };
 
 }  // namespace
@@ -181,6 +207,24 @@ void measure_fermion_spectra(const FermionSector& fermions, Record& record) {
   write_occupations(fermions, occupations.shells(), occupations.sums(), record);
 }
 
+// A hole at the momentum p is an antifermion at -p. The complex conjugate in position space has the
+// values of p there.
+void add_occupation_maps(const FermionSector& fermions, SnapshotFields& fields) {
+  Field holes;
+  {
+    Occupations occupations(fermions, fermions.mean_mass(), true);
+    fields.try_emplace("fermion_occupation", occupations.take_map(1));
+    holes = occupations.take_map(-1);
+  }
+  ComplexField values(holes.begin(), holes.end());
+  Fft fft(fermions.grid());
+  fft.backward(values, fermions.model().boundary);
+  for (Complex& value : values) value = std::conj(value);
+  fft.forward(values, fermions.model().boundary);
+  std::ranges::transform(values, holes.begin(), [](Complex value) { return value.real(); });
+  fields.try_emplace("antifermion_occupation", std::move(holes));
+}
+
 void write_occupations(const FermionSector& fermions, const MomentumShells& shells,
                        EnsembleSums& sums, Record& record) {
   const Geometry& geometry = fermions.grid().geometry();
@@ -190,6 +234,7 @@ void write_occupations(const FermionSector& fermions, const MomentumShells& shel
   const double per_mode = ensemble.model().multiplicity(geometry.dims) *
                           ensemble.plan().form.full_components() / (2 * geometry.volume()) *
                           fermions.clock().a_to_the(-geometry.dims);
+  const bool has_momenta = !ensemble.plan().form.doublet;  // a doublet's depend on the gauge
   for (const int band : {1, -1}) {
     const std::string name = band > 0 ? "fermion" : "antifermion";
     const Range bins = share_of(2 * shells.count(), 2, band > 0 ? 0 : 1);
@@ -197,9 +242,10 @@ void write_occupations(const FermionSector& fermions, const MomentumShells& shel
     for (int bin = 0; bin < shells.count(); ++bin) {
       sums.add_multiple(density, per_mode * shells.modes()[bin], bins.begin + bin);
     }
-    sums.write(record, name + "_occupation", bins, "fermion_k");
+    if (has_momenta) sums.write(record, name + "_occupation", bins, "fermion_k");
     sums.write(record, name + "_density", density);
   }
+  if (!has_momenta) return;
   record.axes["fermion_k"] = shells.momenta();
   record.axes["fermion_modes"] = shells.modes();
 }

@@ -13,7 +13,7 @@ constexpr double kLeastZeroModes = 1e-2;
 
 Bands::Bands(const FermionSector& fermions)
     : filter_(fermions.grid(), fermions.ensemble(), fermions.yukawa().masses(fermions.mass_law()),
-              fermions.setup().start.resolution) {
+              fermions.setup().start.resolution, fermions.links()) {
   // The cost goes as 1 / width.
   double width = filter_.widest_step();
   while (width > filter_.resolution() && !splits_only_zero_modes(width)) width /= 2;

@@ -56,6 +56,8 @@ void erase_densities(Record& row) {
   row.values.erase("antifermion_density");
 }
 
+bool has_occupation_maps(const FermionModel& model) { return model.is_charged() && !model.doublet; }
+
 class NoCounter final : public Sector {
  public:
   void measure_spectra(Record& row, const LazyStress& /*total*/) const override {
@@ -74,6 +76,12 @@ class MeanCounter final : public Sector {
     if (!misled_at_ && unevenness(fermions_) > kMisleadingUnevenness) {
       misled_at_ = fermions_.clock().time();
     }
+  }
+
+  void add_snapshot(SnapshotFields& fields) const override {
+    if (!has_occupation_maps(fermions_.model())) return;
+    fermions_.prepare_to_observe();
+    add_occupation_maps(fermions_, fields);
   }
 
   void review_state(Concerns& concerns) const override {
@@ -163,6 +171,13 @@ std::optional<SectorPlan> plan_particles(const FermionSetup& setup) {
   if (setup.output.particles == ParticleLevels::kMean) {
     plan.build = [](const SectorContext& context) {
       return std::make_unique<MeanCounter>(context);
+    };
+    if (!has_occupation_maps(setup.model)) return plan;
+    plan.snapshot_fields = 2;
+    plan.memory = [=](const Layout& layout) {
+      const auto sites = static_cast<double>(layout.block(setup.geometry, 0).sites());
+      return SectorMemory{.snapshot = 2 * sizeof(double) * sites +
+                                      fermion_work_bytes(setup.geometry, layout, setup.ensemble())};
     };
     return plan;
   }

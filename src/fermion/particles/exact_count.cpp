@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <functional>
 
+#include "fermion/charged/coulomb_frame.hpp"
+#include "fermion/dirac/energy_flip.hpp"
 #include "fermion/dirac/free_dirac.hpp"
 #include "fermion/observables/observables.hpp"
 #include "fermion/particles/bands.hpp"
@@ -70,6 +72,7 @@ class ExactCount {
         plan_(ensemble_.plan()),
         estimator_(choose_estimator(fermions)),
         bands_(fermions),
+        frame_(fermions),
         fft_(grid_),
         shells_(grid_, ensemble_.model().boundary, !plan_.form.wilson),
         sums_(plan_, 2 * shells_.count() + 2),
@@ -95,7 +98,9 @@ class ExactCount {
     std::vector<double> occupations(2 * count);
     for (const int kind : {kParticles, kHoles}) {
       if (weights[kind] == 0) continue;
-      for (ComplexField& component : kind == kParticles ? psi : lower_) {
+      Spinor& band = kind == kParticles ? psi : lower_;
+      frame_.enter(band);
+      for (ComplexField& component : band) {
         for (Index site = 0; site < std::ssize(component); ++site) {
           maps_[kind][site] += weights[kind] * FreeDirac::square(component[site]);
         }
@@ -133,7 +138,8 @@ class ExactCount {
   void add_whole_bands() {
     const std::array<double, 2> weights{0.5 - plan_.identity_weight, 0.5 + plan_.identity_weight};
     const bool only_sum_matters = plan_.form.staggered && plan_.identity_weight == 0;
-    if (has_mirrored_levels(plan_.form, grid_.geometry()) || only_sum_matters) {
+    const bool flips_energy = plan_.form.is_gauged() && energy_flip(plan_.form, grid_.geometry());
+    if (has_mirrored_levels(plan_.form, grid_.geometry()) || flips_energy || only_sum_matters) {
       add_even_bands(weights);
     } else {
       probe_bands(weights);
@@ -213,6 +219,7 @@ class ExactCount {
   const EnsemblePlan& plan_;
   Estimator estimator_;
   Bands bands_;
+  CoulombFrame frame_;
   Fft fft_;
   MomentumShells shells_;
   EnsembleSums sums_;
@@ -232,7 +239,8 @@ double exact_count_bytes(const Geometry& geometry, const Layout& layout, const D
   // Two spinors, the maps and the shells; then the series' terms, sums and mass.
   return (4 * form.components() + 3) * field + Fft::bytes(geometry, layout) +
          HaloArray<double>::bytes(geometry, layout, form.reals(), 4) +
-         HaloArray<double>::bytes(geometry, layout, form.mass_components(), 1);
+         HaloArray<double>::bytes(geometry, layout, form.mass_components() + form.link_reals(), 1) +
+         CoulombFrame::bytes(geometry, layout, form);
 }
 
 }  // namespace diracsea

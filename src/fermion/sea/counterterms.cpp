@@ -127,7 +127,7 @@ std::shared_ptr<const LocalEnergy> make_sea_table(const Geometry& geometry,
                                                   SteppedEnergy stepped,
                                                   const std::shared_ptr<SeaMoments>& moments) {
   const SeaModes sea(geometry, fermions);
-  const double weight = fermions.multiplicity(geometry.dims) *
+  const double weight = fermions.multiplicity(geometry.dims) * fermions.colours() *
                         spinor_components(geometry.dims, complex_mass) / 2 / geometry.volume();
   const bool has_wilson_term = sea.corners() > 1;
   if (has_wilson_term && complex_mass)

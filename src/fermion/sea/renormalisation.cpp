@@ -45,8 +45,8 @@ double wave_function_renormalisation(const Geometry& geometry, const FermionMode
   const auto z_at = [&](double strength) {
     FermionModel trial = fermions;
     trial.coupling = std::copysign(strength, fermions.coupling);
-    return 1 - fermions.multiplicity(3) * strength * strength / 2 / geometry.volume() *
-                   self_energy_sum(sea, renormalisation_mass(trial, potential));
+    return 1 - fermions.multiplicity(3) * fermions.colours() * strength * strength / 2 /
+                   geometry.volume() * self_energy_sum(sea, renormalisation_mass(trial, potential));
   };
   double fails = std::abs(fermions.coupling);
   const double z = z_at(fails);

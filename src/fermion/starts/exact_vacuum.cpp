@@ -37,8 +37,9 @@ std::string describe_partly_filled(LevelFilter& filter, const Geometry& geometry
 }  // namespace
 
 ExactVacuum::ExactVacuum(const ProcessGrid& grid, const Ensemble& ensemble,
-                         const std::array<Field, 2>& masses, const FermionStart& start)
-    : filter_(grid, ensemble, masses, start.resolution) {
+                         const std::array<Field, 2>& masses, const FermionStart& start,
+                         const LinkSource& links)
+    : filter_(grid, ensemble, masses, start.resolution, links) {
   const double fermi_level = start.chemical_potential;
   const double resolution = filter_.resolution();
   // The sum of 4 f (1 - f) over the levels, for a step of this width.

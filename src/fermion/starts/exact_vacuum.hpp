@@ -15,7 +15,7 @@ class ExactVacuum {
  public:
   /// Collective.
   ExactVacuum(const ProcessGrid& grid, const Ensemble& ensemble, const std::array<Field, 2>& masses,
-              const FermionStart& start);
+              const FermionStart& start, const LinkSource& links = {});
 
   /// psi becomes sqrt(f(H)) psi, with the Fermi function f.
   void keep_filled(SpinorView psi) { filter_.apply(filled_, psi); }

@@ -15,7 +15,7 @@ class GaussianSampler final : public Sampler {
  public:
   explicit GaussianSampler(const SamplerContext& context)
       : context_(context),
-        is_polarised_(context.start.polarisation != 0 && context.plan.form.components() == 4),
+        is_polarised_(context.start.polarisation != 0 && context.plan.form.spins() == 4),
         is_plain_vacuum_(context.start.is_vacuum() && context.start.vacuum != Vacuum::kExact &&
                          !is_polarised_) {
     if (!is_plain_vacuum_) return;
@@ -29,18 +29,13 @@ class GaussianSampler final : public Sampler {
   }
 
   double sample(Index member, SpinorView even, SpinorView odd) const override {
-    const Random random(context_.seed, Stream::kEnsemble, member);
     const double sign = member % 2 == 0 ? 1 : -1;
-    const int components = context_.plan.form.components();
     const Geometry& geometry = context_.grid.geometry();
     const int last = geometry.dims - 1;
     Block rows = context_.grid.block();
     const Index length = std::exchange(rows.extent[last], 1);
     for_each_site(rows, [&](Index row, const Coord& first) {
-      for (int c = 0; c < components; ++c) {
-        random.gaussians(geometry.site_number(first), c,
-                         {&even[c][row * length], static_cast<std::size_t>(length)});
-      }
+      draw_noise(member, first, {row * length, (row + 1) * length}, even);
       Coord k = first;
       if (is_plain_vacuum_) {
         filter_vacuum(k, length, sign, row * length, even, odd);
@@ -54,10 +49,54 @@ class GaussianSampler final : public Sampler {
   }
 
  private:
+  /// Puts a member's white noise xi into some `sites` of a row, from the momentum `first` on.
+  ///
+  /// With conjugate noise, V has C conj(xi(-p)) of its U, with C = sigma_y x sigma_y for four spins
+  /// and 1 for two. Where two pairs make up a sample, each has its noise in one colour only.
+  void draw_noise(Index member, Coord first, Range sites, SpinorView noise) const {
+    const EnsemblePlan& plan = context_.plan;
+    const Geometry& geometry = context_.grid.geometry();
+    const Index owner = plan.conjugates_noise ? member - member % plan.members_in_sample : member;
+    const Random random(context_.seed, Stream::kEnsemble, owner);
+    const bool has_one_colour = plan.members_in_sample == 4;
+    const int count = has_one_colour ? plan.form.spins() : plan.form.components();
+    const auto row_of = [&](int c) {
+      const Index offset = has_one_colour ? member / 2 % 2 * count : 0;
+      return std::span(noise[offset + c]).subspan(sites.begin, sites.count());
+    };
+    if (!plan.conjugates_noise || member % 2 == 0) {
+      for (int c = 0; c < count; ++c) random.gaussians(geometry.site_number(first), c, row_of(c));
+    } else {
+      const int last = geometry.dims - 1;
+      const Index begin = first[last];
+      for (int axis = 0; axis < last; ++axis) first[axis] = mirrored(axis, first[axis]);
+      first[last] = 0;
+      const DiracMatrix conjugation =
+          plan.form.spins() == 4 ? in_each_colour(kronecker(kPauli[1], kPauli[1]), count / 4)
+                                 : unit_matrix(count);
+      ComplexField whole_row(geometry.size[last]);
+      for (int c = 0; c < count; ++c) {
+        random.gaussians(geometry.site_number(first), conjugation.column[c], whole_row);
+        const double sign = conjugation.entry(c).real();
+        Index k = begin;
+        for (Complex& value : row_of(c)) value = sign * std::conj(whole_row[mirrored(last, k++)]);
+      }
+    }
+    for (int c = 0; has_one_colour && c < count; ++c) {
+      for (Complex& value : row_of(c)) value *= std::numbers::sqrt2;
+    }
+  }
+
+  /// The Fourier index of -p.
+  Index mirrored(int axis, Index k) const {
+    const Index size = context_.grid.geometry().size[axis];
+    return context_.boundary == Boundary::kAntiperiodic ? size - 1 - k : (size - k) % size;
+  }
+
   /// Turns the noise in `even` into the member's two parts.
   void filter_site(const FreeMode& mode, double sign, Index site, SpinorView even,
                    SpinorView odd) const {
-    std::array<Complex, 4> noise;
+    std::array<Complex, DiracMatrix::kLargest> noise;
     for (std::size_t c = 0; c < even.size(); ++c) noise[c] = std::exchange(even[c][site], 0);
     for (std::size_t c = 0; c < even.size(); ++c) {
       const int helicity = c % 2 == 0 ? 1 : -1;

@@ -47,28 +47,32 @@ class Levels {
       has_bv = corner == (level ^ ((1 << form_.dims) - 1));
       if (!has_v && !has_bv) return;
     }
+    // A doublet has all levels of its first colour, and then those of its second.
+    const int first = level / (per_band() / form_.colours()) * spins();
     const std::array<Complex, 4> v = unmixed(mode, level);
     const double mass = std::sqrt(FreeDirac::square(mode.mass));
     const Complex direction = mass > 0 ? mode.mass / mass : 1;
     const bool zero_mode = mode.frequency == 0;
     amplitude *= zero_mode ? kRootHalf : 0.5 / std::sqrt(1 + mass / mode.frequency);
-    for (int c = 0; c < form_.components(); ++c) {
+    for (int c = 0; c < spins(); ++c) {
       Complex bv = direction.real() * basis_.beta.entry(c) * v[basis_.beta.column[c]];
       if (form_.complex_mass)
         bv += direction.imag() * basis_.beta5.entry(c) * v[basis_.beta5.column[c]];
       const Complex s =
           amplitude * ((has_v ? v[c] : 0) + (has_bv ? static_cast<double>(band) * bv : 0));
-      even[c][site] += s;
-      if (!zero_mode) odd[c][site] += band / mode.frequency * s;
+      even[first + c][site] += s;
+      if (!zero_mode) odd[first + c][site] += band / mode.frequency * s;
     }
   }
 
  private:
+  int spins() const { return form_.components() / form_.colours(); }
+
   /// An eigenvector of a matrix that anticommutes with beta and beta5.
   std::array<Complex, 4> unmixed(const FreeMode& mode, int level) const {
-    if (form_.components() == 1) return {1};
+    if (spins() == 1) return {1};
     if (form_.staggered) return {kRootHalf, Complex(0, kRootHalf)};
-    if (form_.components() == 2) return {kRootHalf, kRootHalf};
+    if (spins() == 2) return {kRootHalf, kRootHalf};
     const auto spin = helicity_state(mode.sines, helicity(level));
     return {spin[0], spin[1]};
   }

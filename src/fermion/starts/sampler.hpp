@@ -24,6 +24,7 @@ struct SamplerContext {
   const FermionStart& start;
   const FreeDirac& free;
   std::uint64_t seed;
+  Boundary boundary;
 };
 
 /// The paper's male and female fields, as their half sum U (even members) and half difference V.

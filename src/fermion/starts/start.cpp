@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
+#include "fermion/charged/coulomb_frame.hpp"
 #include "fermion/spinor_batch.hpp"
 #include "fermion/starts/exact_vacuum.hpp"
 #include "fermion/starts/sampler.hpp"
@@ -28,12 +30,14 @@ class MemberDraw {
   /// The two spinors that the batch holds for each member.
   enum { kPsi, kSpare, kSpinors };
 
-  MemberDraw(const FermionSector& fermions, const FermionStart& start, ConstantMass mass)
-      : free(fermions.grid(), fermions.model(), mass),
-        hamiltonian(fermions.grid(), fermions.ensemble(), mass.matched),
+  MemberDraw(const FermionSector& fermions, const FermionStart& start, ConstantMass mass,
+             CoulombFrame its_frame = {})
+      : frame(std::move(its_frame)),
+        free(fermions.grid(), fermions.model(), mass, frame.shift()),
+        hamiltonian(fermions.grid(), fermions.ensemble(), mass.matched, frame.shift()),
         batch(fermions.grid(), fermions.ensemble().plan(), kSpinors),
-        sampler_(make_sampler(
-            {fermions.grid(), fermions.ensemble().plan(), start, free, fermions.setup().seed})),
+        sampler_(make_sampler({fermions.grid(), fermions.ensemble().plan(), start, free,
+                               fermions.setup().seed, fermions.model().boundary})),
         boundary_(fermions.model().boundary) {}
 
   /// Leaves each member of `run` in the batch, in position space. Returns their weights.
@@ -49,10 +53,12 @@ class MemberDraw {
     batch.backward(run, boundary_);
     for (Index member = run.begin; member < run.end; ++member) {
       hamiltonian.apply(batch.spinor(member, kSpare), true, batch.spinor(member, kPsi));
+      frame.leave(batch.spinor(member, kPsi));
     }
     return weights;
   }
 
+  CoulombFrame frame;
   FreeDirac free;
   Hamiltonian hamiltonian;
   SpinorBatch batch;
@@ -95,9 +101,10 @@ std::string sample_ensemble(const FermionSector& fermions, const FermionStart& s
     exact.emplace(fermions.grid(), ensemble,
                   everywhere ? masses_everywhere(fermions.grid(), ensemble, *everywhere)
                              : fermions.yukawa().masses(fermions.mass_law()),
-                  start);
+                  start, fermions.links());
   }
-  draw_members(MemberDraw(fermions, start, everywhere ? *everywhere : fermions.starting_mass()),
+  draw_members(MemberDraw(fermions, start, everywhere ? *everywhere : fermions.starting_mass(),
+                          CoulombFrame(fermions)),
                exact, ensemble);
   ensemble.make_stored();
   return exact ? exact->report() : "";
