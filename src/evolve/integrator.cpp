@@ -45,8 +45,10 @@ void Integrator::advance() {
   clock_.into_step = 0;
 }
 
-// Q(h/2) S(h/2) P(h) S(h/2) Q(h/2). In Q the spinors' half q kicks their half p and the momentum of
-// phi. In P the half p kicks q and the momentum of phi. S moves the classical fields alone.
+// Each spinor is stored as two halves q and p that drive each other, like a coordinate and its
+// momentum: Re and Im of a staggered field, or two copies of a full one. A stage of the step is
+// Q(h/2) S(h/2) P(h) S(h/2) Q(h/2). In Q the half q kicks p and the momentum of phi. In P the half
+// p kicks q and the momentum of phi. S moves the classical fields alone.
 //
 //     time     t - h/2        t         t + h/2       t + h
 //     p           o-----------Q----------->o                       the Qs on either side of t merge
@@ -89,8 +91,8 @@ void Integrator::classical_flow(double time) {
 //     drift:  dphi/dtau = a^(alpha - d) pi
 //     kick:   dpi/dtau = a^(alpha + d - 2) Laplacian(phi) - a^(alpha + d) (dV/dphi) / Z
 //
-// The second half drift is deferred. The universe expands freely for h/2 before and after all this,
-// and in between the sectors' rho - d p kicks H.
+// The second half drift is deferred. For h/2 before and after all this, the scale factor evolves
+// without its source. In between, H is kicked by that source, which is rho - dims * pressure.
 void Integrator::leapfrog(double h) {
   const double alpha = clock_.stepping.clock_exponent;
   const int d = dims_;
@@ -115,8 +117,8 @@ void Integrator::leapfrog(double h) {
   if (move.needs_trace) background_->kick_hubble(h, trace);
   if (background_ != nullptr) background_->expand_freely(h / 2);
   clock_.into_step += h / 2;
-  // At the end of a step, an external field must get the very time that a resumed run would give
-  // it.
+  // The sum of the substeps differs from the step by round-off. At the end of a step, take the
+  // time as a resumed run computes it, so that an external field has the same bits in both.
   if (const double step = clock_.stepping.step; std::abs(clock_.into_step - step) < 1e-9 * step) {
     Clock next = clock_;
     ++next.steps;

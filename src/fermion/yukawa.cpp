@@ -54,6 +54,8 @@ ConstRowOf Yukawa::phi_row(Index plane, Index row) const {
   return {phi.row(0, plane, row), phi_components_ == 2 ? phi.row(1, plane, row) : zeros_.data()};
 }
 
+// `row_` is scratch space in the shape that the counterterm's kernels take. Its `phi` holds a row's
+// masses, matched to the step, and its `pi` gathers the source, which is -dH/dM.
 void Yukawa::find_masses(const MassLaw& law, Index plane, Index row) const {
   matched_masses(law, phi_row(plane, row), shape_.length(), parts_in(row_.phi));
 }
@@ -78,6 +80,9 @@ std::array<Field, 2> Yukawa::masses(const MassLaw& law) const {
   return all;
 }
 
+// Where the members hold only the lower band, the correlator is C = 1/2 - (their sum), and the unit
+// matrix's part of <psi^+ beta psi> = -Tr(beta C) must be added by hand. It vanishes if beta is a
+// traceless matrix. For a staggered field of one component, beta is the sign (-1)^(x0 + x1 + x2).
 double Yukawa::identity_at(Index plane, Index row) const {
   const EnsemblePlan& plan = ensemble_.plan();
   if (plan.form.reals() > 1 || plan.identity_weight == 0) return 0;
@@ -105,12 +110,12 @@ double Yukawa::find_force(Half source, const MassLaw& law, Index plane, Index ro
                              parts_in(force, plane, row));
   };
   if (noise_force_) {
-    ensemble_.get_bilinears(source, true, plane, row, factor_, by_matched_mass);
+    ensemble_.get_bilinears(source, /*noise=*/true, plane, row, factor_, by_matched_mass);
     chain_rule_into(*noise_force_);
   }
   find_masses(law, plane, row);
-  ensemble_.get_bilinears(source, false, plane, row, factor_, by_matched_mass);
-  add_sea_source(law, plane, row, 0.5);
+  ensemble_.get_bilinears(source, /*noise=*/false, plane, row, factor_, by_matched_mass);
+  add_sea_source(law, plane, row, 0.5);  // Q and P each take half of the counterterm
   return chain_rule_into(force_);
 }
 
@@ -142,9 +147,10 @@ double Yukawa::back_react(Half source, const StepScale& now, double time) {
   return mass_term_;
 }
 
-// The identity's energy density is +-M times the mean of s(omega), whose value at M = 0 is in
-// `for_each_sea_row`. The rest follows from ds/d(M^2) = -h^2 / 8s and the series for the mean of
-// 1/s.
+// With s(omega) = sqrt(1 - h^2 omega^2 / 4) for the step h, the unit matrix in the correlator (see
+// `identity_at`) has the energy density +-M <s>, where <> is the mean over the lattice's momenta.
+// `for_each_sea_row` adds it with <s> at M = 0. This is the rest, found by integrating
+// d<s>/d(M^2) = -h^2 <1/s> / 8 with the series of <1/s> in M^2.
 Field Yukawa::nonlinear_identity_energy(const MassLaw& law) const {
   if (identity_at(0, 0) == 0) return {};
   const std::array<double, 3> series = sea_.identity_weight(law.step).in_source;
@@ -193,6 +199,8 @@ void Yukawa::for_each_sea_row(const MassLaw& law,
     for (int c = 0; c < components_; ++c) {
       mass_term += std::transform_reduce(source[c], source[c] + length, row_.phi[c].data(), 0.0);
     }
+    // The members give the vacuum condensate at step h, which the source above subtracts. Add its
+    // value for h -> 0, so that the output is the physical condensate.
     find_masses({law.bare, law.coupling, 0}, plane, row);
     sea_.add_slope(0, {to_read(parts_in(row_.phi)), source, length}, -1);
     visit({shape_.site(plane, row), energy, to_read(source), mass_term});

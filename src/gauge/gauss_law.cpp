@@ -105,7 +105,8 @@ HWY_AFTER_NAMESPACE();
 namespace diracsea {
 namespace {
 
-/// One sum over all ranks, since sums within each share might round differently.
+/// Sums over the lattice, counting each block once. Several ranks may hold a copy of a block, each
+/// with other fermions; one sum over all ranks gives every copy the same bits.
 double over_lattice(const ProcessGrid& grid, double of_block) {
   return grid.all().sum(grid.ensemble().is_root() ? of_block : 0);
 }
@@ -124,6 +125,7 @@ bool has_trivial_links(const GaugeField& field) {
   if (field.group() == Group::kU1) return true;
   bool differs = false;
   for (int c = 0; c < field.links().shape().components; ++c) {
+    // U = u0 + i u.sigma is +-1 where the three numbers u vanish.
     if (c % 4 != 0) field.links().read(0, c, [&](Index, double u) { differs = differs || u != 0; });
   }
   return !field.grid().all().any(differs);
@@ -158,7 +160,11 @@ double GaussLaw::solve_bytes(const Geometry& geometry, const Layout& layout, Gro
   return group == Group::kU1 ? fourier : std::max(fourier, 4 * array);
 }
 
-// A drift leaves div Pi as it is, since it turns U about the axis of Pi. So the stored links serve.
+// Adds div Pi - rho - (static charges) to `mismatch`. Returns the sum of the squares of its single
+// terms, which is the scale to compare it with; each link enters at both of its ends.
+//
+// The stored links still lack a deferred drift U -> exp(i t Pi) U. That factor commutes with Pi, so
+// it does not change div Pi, and the stored links can be used as they are.
 double GaussLaw::find_mismatch(RowArray<double>& mismatch) const {
   const double dx = field_.grid().geometry().spacing;
   double terms = 0;
@@ -217,9 +223,10 @@ void GaussLaw::solve_by_fourier(HaloArray<double>& mismatch) {
   }
 }
 
-// The method of conjugate residuals for M s = m, with M = -div grad. M is singular if some colour
-// is the same everywhere after parallel transport, as one always is in 1+1. The method then leaves
-// the least possible residual, on which the gradient vanishes.
+// Solves -div grad s = mismatch by conjugate residuals; the names with `m_` are images under that
+// operator. It is singular if a covariantly constant adjoint field exists, as one always does in
+// 1+1. The method then leaves the least possible residual. Whatever is left, also at the limit of
+// iterations, `accept_mismatch` keeps as static charges, and the log gives their size.
 void GaussLaw::solve_by_least_squares(HaloArray<double>& mismatch, double terms) {
   constexpr double kSolved = 1e-14;    // the residual, over the law's terms
   constexpr double kSingular = 1e-10;  // its gradient, over itself
