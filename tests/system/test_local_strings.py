@@ -92,6 +92,16 @@ def test_the_tension_away_from_critical_coupling(program, beta):
     assert found == pytest.approx(np.pi * VEV ** 2 * tension(beta), rel=0.005)
 
 
+def test_the_energy_has_a_limit_at_weak_coupling_below_that_of_a_global_pair(program):
+    """It is lower since a constant A takes away the mean gradient of the phase."""
+    source = higgs([48, 40], 0.6, vortices())
+    runs = [program.run(source, set={"gauge.u1.coupling": e}) for e in (0.1, 0.01, 1e-3)]
+    runs.append(program.run(source, set={"scalar.charge": 0}))
+    energies = [energy_above_vacuum(run, source)[0] for run in runs]
+    assert energies == sorted(energies)
+    assert energies[2] == pytest.approx(energies[1], rel=0.01)
+
+
 def test_a_boosted_vortex_has_gamma_times_the_energy_and_keeps_its_speed(program):
     start = vortices(positions=[[9, 12]], velocities=[[0.48, 0.36]])
     source = higgs([128, 120], 0.25, start, flux=1, end=10)
@@ -226,3 +236,14 @@ def test_damping_keeps_gauss_law_and_resumes_and_branches(program):
     for name, values in whole.snapshots[-1].items():
         if np.ndim(values) == 3:
             np.testing.assert_array_equal(resumed.snapshots[-1][name], values, name)
+
+
+def test_fermions_may_join_once_the_damping_has_ended(program):
+    source = higgs([16, 12], 1, {"type": "random_phases", "length": 2}, end=2)
+    source["damping"] = {"rate": 1, "until": 2}
+    cooled = program.run(source)
+    assert "energy drift" not in cooled.stdout
+    later = program.run(source, "--from", cooled.directory, set={
+        "time.end": 4, "fermions": {"enabled": True, "mass": 0.5, "ensemble": {"pairs": 2}}})
+    total = later.series["energy_total"]
+    assert np.ptp(total) < 0.01 * np.ptp(cooled.series["energy_total"])

@@ -30,7 +30,7 @@ Field solve_rising(const Field& r, const Weight& w, const Terms& terms) {
   return u;
 }
 
-RadialProfile one_minus(const Field& r, const Field& u, bool starts_flat) {
+RadialProfile one_minus(const Field& r, const Field& u, bool starts_flat, double taper) {
   const auto chord = [&](std::size_t i) { return (u[i + 1] - u[i]) / (r[i + 1] - r[i]); };
   std::vector<RadialProfile::Node> nodes{{0, 1, starts_flat ? 0 : -chord(0)}};
   for (std::size_t i = 1; i + 1 < r.size(); ++i) {
@@ -38,6 +38,13 @@ RadialProfile one_minus(const Field& r, const Field& u, bool starts_flat) {
     nodes.push_back({r[i], 1 - u[i], -inner * chord(i) - (1 - inner) * chord(i - 1)});
   }
   nodes.push_back({r.back(), 0, -chord(r.size() - 2)});
+  constexpr double kLastInTapers = 6;
+  while (nodes[nodes.size() - 2].radius > kLastInTapers * taper) nodes.pop_back();
+  for (auto& [radius, value, slope] : nodes) {
+    const double x = std::pow(radius / taper, 2) / 2;
+    slope = (slope * (1 + x) - value * x * radius / (taper * taper)) * std::exp(-x);
+    value *= (1 + x) * std::exp(-x);
+  }
   return RadialProfile(std::move(nodes));
 }
 
@@ -57,15 +64,16 @@ double steepest_curvature(const Potential& potential) {
 // The equation for a is linear if f is given. That for f is made linear by adding c (f - the last
 // f) with c >= V'', so that each round lowers the energy.
 VortexProfile solve_vortex_profile(const Potential& potential, double q, int winding, double core,
-                                   bool is_fixed, double farthest) {
+                                   bool is_fixed, VortexReach limits) {
   constexpr int kNodes = 400;
   constexpr int kMostRounds = 3000;
   constexpr double kSettled = 1e-9;
   const double vev = potential.vev();
   const double n = std::abs(winding);
   const double screening = 1 / std::abs(q * vev);
-  const double reach = std::min(farthest, (2 * std::sqrt(n) + 7) * std::max(2 * screening, core));
-  const double finest = std::min({screening, core, reach}) / 2;
+  const double reach =
+      std::min(limits.wall, (2 * std::sqrt(n) + 7) * std::max(2 * screening, core));
+  const double finest = std::min({screening, core, reach, limits.taper}) / 2;
   Field r(kNodes + 1);
   Field f(kNodes + 1);
   for (int i = 0; i <= kNodes; ++i) {
@@ -93,7 +101,7 @@ VortexProfile solve_vortex_profile(const Potential& potential, double q, int win
     const auto is_close = [](double one, double other) { return std::abs(one - other) < kSettled; };
     if (std::ranges::equal(f, before, is_close)) break;
   }
-  return {one_minus(r, f, n > 1), one_minus(r, a, true)};
+  return {one_minus(r, f, n > 1, limits.taper), one_minus(r, a, true, limits.taper)};
 }
 
 }  // namespace diracsea

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <limits>
+
 #include "potential/potential.hpp"
 #include "scalar/starts/radial_profile.hpp"
 
@@ -17,9 +19,18 @@ struct VortexProfile {
   RadialProfile one_minus_a;
 };
 
+/// How a profile is made to end, so that a periodic box needs only a few of its images.
+struct VortexReach {
+  /// f and a are solved for with the value 1 at this radius, if they have not reached it before.
+  double wall = std::numeric_limits<double>::infinity();
+  /// 1 - f and 1 - a are multiplied by (1 + x) exp(-x), with x = r^2 / (2 taper^2). That is so
+  /// smooth that it leaves the sum over the images of a box of about this size as it is.
+  double taper = std::numeric_limits<double>::infinity();
+};
+
 /// `core` is roughly the size of the scalar's core. If `is_fixed`, f is tanh(r / core)^|n| and only
-/// a is solved for. Both reach 1 at the radius `farthest`, if they have not before.
+/// a is solved for.
 VortexProfile solve_vortex_profile(const Potential& potential, double q, int winding, double core,
-                                   bool is_fixed, double farthest);
+                                   bool is_fixed, VortexReach limits);
 
 }  // namespace diracsea

@@ -58,11 +58,15 @@ std::vector<Vortex> straight_vortices(const VortexStart& start, const TermContex
   const int net = required_winding(context, frame.along);
   std::vector<Vortex> vortices(count_of_vortices(start, net));
   const auto count = static_cast<int>(vortices.size());
+  // The usual pair lies in one row. The vortices of a flux fill the box.
+  const double best_rows = std::sqrt(std::abs(net) * frame.box.imag() / frame.box.real());
+  const int rows = std::clamp(static_cast<int>(best_rows), 1, count);
+  const int columns = (count + rows - 1) / rows;
   for (int i = 0; i < count; ++i) {
-    vortices[i].position =
-        start.positions.empty()
-            ? Complex(frame.box.real() * (1 + 2 * i) / (2 * count), frame.box.imag() / 2)
-            : frame.across(start.positions[i]);
+    const int row = i / columns;
+    const Complex usual_place(frame.box.real() * (1 + 2 * (i % columns)) / (2 * columns),
+                              frame.box.imag() * (1 + 2 * row) / (2 * rows));
+    vortices[i].position = start.positions.empty() ? usual_place : frame.across(start.positions[i]);
     vortices[i].velocity = start.velocities.empty() ? 0 : frame.across(start.velocities[i]);
     const int paired = i - std::abs(net);
     const int usual = paired >= 0 ? 1 - 2 * (paired % 2) : (net > 0 ? 1 : -1);
@@ -169,14 +173,14 @@ LocalStrings local_strings(const VortexStart& start, const TermContext& context,
     }
     return point;
   };
-  // The flux is cut off at this distance, which limits the periodic images that we must add.
-  const double farthest = is_loop ? std::min(frame.shortest(), box[2]) / 2 : 1.5 * frame.shortest();
+  const VortexReach limits = is_loop ? VortexReach{.wall = std::min(frame.shortest(), box[2]) / 2}
+                                     : VortexReach{.taper = 0.8 * std::max(box[0], box[1])};
   const auto add_with_images = [&](StringCore core) {
     const int n = std::abs(core.winding);
     if (n == 0) return;
     if (!profiles.contains(n)) {
       profiles.emplace(n, solve_vortex_profile(context.potential, context.u1_generator(), n, width,
-                                               start.width.has_value(), farthest));
+                                               start.width.has_value(), limits));
     }
     core.profile = &profiles.at(n);
     const double reach = core.profile->one_minus_a.reach() + 2 * geometry.spacing;
@@ -224,6 +228,17 @@ void check_flux_and_colour(const VortexStart& start, const TermContext& context)
     context.refuse("type",
                    "a doublet of SU(2) has no stable strings, since its vacuum has no loop to wind "
                    "round. Use a complex field, or give the fields in a file");
+  }
+  // The flux of a loop is kept within half of the box, and the sum over the images of straight
+  // strings has a finite precision. The magnetic energy of both errors grows as 1 / e^2.
+  const double most_screening = start.shape == VortexStart::Shape::kLoop ? 0.15 : 100;
+  const double boson_mass = std::abs(context.u1_generator() * context.potential.vev());
+  if (boson_mass > 0 && boson_mass * most_screening * shortest_length(context.geometry) < 1) {
+    context.warn("type",
+                 fmt::format("the flux spreads over 1 / (e Q v) = {:.3g}, which is too wide "
+                             "for this box, so the start has too much magnetic energy. Take "
+                             "a larger box or coupling, or a field without charge.",
+                             1 / boson_mass));
   }
   if (context.geometry.dims < 3) return;
   for (int axis = 0; axis < 3; ++axis) {
