@@ -28,7 +28,6 @@ config::Keys damping_keys(DampingModel& model) {
 
 std::optional<SectorPlan> plan_damping(const Geometry& /*geometry*/, const Stepping& /*stepping*/,
                                        const DampingModel& model) {
-  if (model.rate == 0) return std::nullopt;
   return SectorPlan{
       .name = "damping",
       .description = fmt::format("momenta decay at the rate {:g}{}", model.rate,
@@ -38,9 +37,7 @@ std::optional<SectorPlan> plan_damping(const Geometry& /*geometry*/, const Stepp
       }};
 }
 
-/// A branch that begins after the friction has stopped may have all of these.
-void refuse_what_cannot_be_damped(const Settings& settings, const DampingModel& model) {
-  if (model.until && *model.until < settings.start_time + 1e-6 * settings.stepping.step) return;
+void refuse_what_cannot_be_damped(const Settings& settings) {
   const auto refuse = [](const char* why) { throw InputError("damping.rate", why); };
   if (settings.has_fermions()) {
     refuse(
@@ -83,15 +80,19 @@ void Damping::damp_half_step() {
   if (gauge_ != nullptr) gauge_->scale_momenta(factor);
 }
 
+bool is_damped(const Settings& settings) {
+  const auto read = settings.sector_models.find(kDampingSection);
+  if (read == settings.sector_models.end()) return false;
+  const auto [rate, until] = std::any_cast<DampingModel>(read->second);
+  return rate > 0 && (!until || *until - settings.start_time >= 1e-6 * settings.stepping.step);
+}
+
 SectorKind damping_kind() {
   SectorKind kind = with_own_keys(kDampingSection, damping_keys, plan_damping);
-  kind.plan = [unchecked = kind.plan](const Settings& settings) {
-    std::optional<SectorPlan> plan = unchecked(settings);
-    if (plan) {
-      refuse_what_cannot_be_damped(
-          settings, std::any_cast<DampingModel>(settings.sector_models.at(kDampingSection)));
-    }
-    return plan;
+  kind.plan = [plan = kind.plan](const Settings& settings) -> std::optional<SectorPlan> {
+    if (!is_damped(settings)) return std::nullopt;
+    refuse_what_cannot_be_damped(settings);
+    return plan(settings);
   };
   return kind;
 }

@@ -35,6 +35,9 @@ class Damping final : public Sector {
   GaugeSector* gauge_;  // null if there is no gauge field
 };
 
+/// Whether the friction acts at any time of this run. A branch may begin after it has stopped.
+bool is_damped(const Settings& settings);
+
 /// The input's section `damping`, and its sector.
 SectorKind damping_kind();
 

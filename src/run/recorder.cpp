@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "base/timing.hpp"
+#include "evolve/damping.hpp"
 #include "io/shared_file.hpp"
 #include "io/snapshot.hpp"
 #include "io/snapshot_index.hpp"
@@ -206,7 +207,7 @@ std::optional<Drift> Recorder::drift() const {
       !settings.gravity.expands() && (!settings.has_fermions() || settings.fermions.back_reaction);
   const GroupModel* u1 = settings.gauge.find(Group::kU1);
   const bool is_driven = u1 != nullptr && !u1->external.empty();
-  if (energy.empty() || !is_conserved || is_driven) return std::nullopt;
+  if (energy.empty() || !is_conserved || is_driven || is_damped(settings)) return std::nullopt;
   // For a field at rest in its vacuum the scale would be mere round-off, so it has a floor.
   const double scale = std::max(energy_in_play_, 1e-6 * std::abs(energy.front()));
   const double change = energy.back() - energy.front() +

@@ -157,6 +157,8 @@ class _Histories:
                 title = "Energy gained (no back-reaction)"
             elif any(run.setting(f"gauge.{group}.external") for group in GROUPS):
                 title = "Energy gained (external field)"
+            elif run.setting("damping.rate"):
+                title = "Energy change (with damping)"
             yield self.panel(title,
                              "ΔE / " + reference_energy(run)[1],
                              [self.line(DRIFT, color="black", linewidth=1)])
