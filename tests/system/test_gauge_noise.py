@@ -104,3 +104,15 @@ def test_noise_is_refused_along_a_uniform_axis_and_idle_in_one_dimension(program
     assert "varies along axis 1" in program.run(source, set={"lattice.uniform": [1]},
                                                 status=2).stderr
     assert "no transverse modes" in program.run(source, set={"lattice.size": [8]}).stderr
+
+
+def test_the_sea_renormalises_the_noise(program):
+    """Both A and E are divided by the square root of Z_A, which is below 1."""
+    source = pure("u1", [4, 4, 4], {"type": "vacuum", "cutoff": 3.2})
+    source["gauge"] = {"u1": source["gauge"]["u1"] | {"coupling": 0.8}, "gauss": "keep"}
+    alone = program.run(source)
+    screened = program.run(source | {"fermions": {
+        "charge": 1, "mass": 0.5, "initial": {"vacuum": "free"}, "ensemble": {"pairs": 2}}})
+    ratios = [vectors(screened, name).std() / vectors(alone, name).std()
+              for name in ("u1_potential", "u1_electric")]
+    assert ratios[0] == pytest.approx(ratios[1], rel=1e-12) and ratios[0] > 1.001
