@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <string>
 
 #include "base/error.hpp"
 #include "config/values.hpp"
@@ -11,6 +13,7 @@
 #include "gauge/outside_fields.hpp"
 #include "gauge/starts/file.hpp"
 #include "scalar/keys.hpp"
+#include "scalar/starts/site_formula.hpp"
 
 namespace diracsea {
 namespace {
@@ -64,6 +67,23 @@ void check_flux(const GroupModel& model, int dims, const std::vector<MatterCharg
   }
 }
 
+/// One component of the external potential at a fixed time, as a formula in space.
+SiteFormula external_at(double time, FormulaSource source, const Geometry& geometry, int axis) {
+  source.constants[source.variables.back()] = time;
+  source.variables.pop_back();
+  return {source, geometry, axis};
+}
+
+/// A potential that is switched on shows its shape only after the start.
+std::optional<std::string> later_jump(double time, const FormulaSource& source,
+                                      const Geometry& geometry, int axis) {
+  try {
+    return external_at(time, source, geometry, axis).check();
+  } catch (const InputError&) {
+    return std::nullopt;  // it is not finite then, but the run may never use that time
+  }
+}
+
 void check_external(const GroupModel& model, const Geometry& geometry, double first_time,
                     config::Report& report) {
   const std::string key = config::joined(section_of(model.group), "external");
@@ -75,23 +95,28 @@ void check_external(const GroupModel& model, const Geometry& geometry, double fi
     return;
   }
   for (int axis = 0; axis < geometry.dims; ++axis) {
+    const FormulaSource source = OutsideFields::external_source(model, geometry.dims, axis);
     try {
-      const NumericFormula formula(OutsideFields::external_source(model, geometry.dims, axis));
-      std::vector<double> first_link(geometry.dims);
-      first_link[axis] = geometry.spacing / 2;
-      first_link.push_back(first_time);
-      std::vector<const double*> variables(first_link.size());
-      for (std::size_t i = 0; i < variables.size(); ++i) variables[i] = &first_link[i];
-      double value = 0;
-      formula.add_values(variables, 1, &value);
-      if (std::isfinite(value)) continue;
-      report.fault(key,
-                   fmt::format("the formula along {} is not finite on the first link at t = {:g}.",
-                               kAxisNames[axis], first_time));
+      parse_formula(source);
     } catch (const InputError& error) {
       report.fault(key, std::string(error.reason()));
+      return;
     }
-    return;
+    const std::string along = fmt::format("along {}", kAxisNames[axis]);
+    std::optional<std::string> jump;
+    try {
+      jump = external_at(first_time, source, geometry, axis).check();
+    } catch (const InputError& error) {
+      report.fault(key, fmt::format("at t = {:g} the potential {} is not finite everywhere: {}.",
+                                    first_time, along, error.reason()));
+      return;
+    }
+    if (!jump) jump = later_jump(first_time + geometry.spacing, source, geometry, axis);
+    if (!jump) continue;
+    report.warn(key, fmt::format("the formula {} {} Matter feels that jump as a sheet of strong "
+                                 "field.{}",
+                                 along, *jump,
+                                 geometry.dims > 1 ? " For a uniform B, use gauge.u1.flux." : ""));
   }
 }
 

@@ -179,3 +179,12 @@ def test_check_suggests_it(program, terms, axes):
         assert f"lattice.uniform: {axes}" in report
         taken = program.check(source, set=settings | {"lattice.uniform": axes}).stdout
         assert "lattice.uniform" not in taken
+
+
+@pytest.mark.parametrize("term", [{"type": "bubbles"}, {"type": "q_ball", "frequency": 0.8}])
+def test_a_round_start_is_refused_along_a_uniform_axis(program, term):
+    source = {"lattice": {"size": [48, 2], "spacing": 0.5, "uniform": [1]}, "time": {"end": 1},
+              "scalar": {"field": "complex", "initial": [term],
+                         "potential": {"formula": "phi^2/2 - 0.8*phi^3 + phi^4/4"}}}
+    assert "varies along axis 1" in program.check(source, status=2).stderr
+    program.check(source, set={"lattice.size": [48, 1]})

@@ -19,6 +19,12 @@ void check_lump_on_lattice(const RadialProfile& profile, std::string_view name, 
   constexpr double kToleratedTail = 0.01;  // of the centre, half a box away from it
   constexpr double kLeastSpacingsInWall = 3;
 
+  for (const int axis : context.geometry.uniform_axes()) {
+    if (context.geometry.size[axis] == 1) continue;
+    context.refuse("type", fmt::format("the {} is round, so it varies along axis {}, which is in "
+                                       "lattice.uniform. Take that axis off the list.",
+                                       name, axis));
+  }
   const double box = shortest_length(context.geometry);
   const double spacing = context.geometry.spacing;
   const double radius = profile.radius_at(0.5);
