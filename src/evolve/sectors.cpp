@@ -5,6 +5,8 @@
 #include "evolve/scalar_starts.hpp"
 #include "evolve/step_limits/watch.hpp"
 #include "evolve/uniform_scalars.hpp"
+#include "fermion/charged/noise_fields.hpp"
+#include "fermion/charged/watch.hpp"
 #include "fermion/noise_twin.hpp"
 #include "fermion/observables/currents.hpp"
 #include "fermion/particles/counter.hpp"
@@ -44,6 +46,8 @@ std::vector<SectorKind>& sector_kinds() {
       {[](Run s) { return plan_particles(fermion_setup(s)); }},
       {[](Run s) { return plan_currents(fermion_setup(s)); }},
       {[](Run s) { return plan_noise_twin(fermion_setup(s)); }},
+      {[](Run s) { return plan_noise_fields(fermion_setup(s)); }},
+      {[](Run s) { return plan_charge_watch(fermion_setup(s), s.gauge); }},
       {[](Run s) { return plan_absorber(s.absorber, fermion_setup(s)); }},
       {[](Run s) {
         return plan_waves(s.geometry, s.stepping, s.gravity, s.output, s.has_fermions());

@@ -30,7 +30,7 @@ Index bundle_size(const ProcessGrid& grid, const EnsemblePlan& plan, const Fermi
 int band_widening(const DiracForm& form, const RowShape& shape) {
   constexpr Index kLongestRowBytes = 5 << 10;
   const bool fits = shape.row_stride * shape.value_bytes <= kLongestRowBytes;
-  return form.dims == 3 && !form.staggered && fits ? 2 : 1;
+  return form.dims == 3 && !form.staggered && !form.is_gauged() && fits ? 2 : 1;
 }
 
 /// The numbers of a site that all members use in a pass: the masses, bilinears and links of both
@@ -336,13 +336,15 @@ class SplitEnsemble final : public Ensemble {
   }
 
   void kick_patch(Half target, Index bundle, const Patch& patch) {
-    const Kick<T> kick = kick_on(target, bundle, patch, sweep_.ahead());
+    Kick<T> kick = kick_on(target, bundle, patch, sweep_.ahead());
     if (bilinears_) {
       dirac_.kernel.kick_with_bilinears(kick, bilinears_->at(target, patch, weights_of(bundle)));
     } else {
       dirac_.kernel.kick(kick);
     }
-    if (products_ && target == Half::kQ) products_->add(Half::kP, kick, weights_of(bundle)[0]);
+    if (!products_ || target == Half::kP) return;
+    kick.ahead = 0;  // p is in the cache
+    products_->add(Half::kP, kick, weights_of(bundle)[0]);
   }
 
   /// Into how many stretches to cut so many patches, if all members use `reals` numbers of a site.

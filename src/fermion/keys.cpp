@@ -54,7 +54,8 @@ void check_resolution(const FermionStart& start, const FermionModel& model,
 }
 
 /// The noise check compares half of the samples with all, so that half must be unbiased by itself.
-void check_noise_check(const FermionStart& start, config::Report& report) {
+void check_noise_check(const FermionStart& start, const FermionModel& model,
+                       config::Report& report) {
   if (!start.noise_check) return;
   if (start.sampling == Sampling::kInterlaced) {
     report.fault("fermions.ensemble.noise_check",
@@ -63,6 +64,10 @@ void check_noise_check(const FermionStart& start, config::Report& report) {
   } else if (start.pairs < 2) {
     report.fault("fermions.ensemble.noise_check",
                  "compares two halves of the sample, so it needs at least 2 pairs.");
+  } else if (start.pairs == 2 && model.doublet && model.coupling == 0) {
+    report.fault("fermions.ensemble.noise_check",
+                 "compares two halves of the sample, and two pairs of a doublet share their noise. "
+                 "Take at least 4 pairs.");
   }
 }
 
@@ -160,10 +165,11 @@ config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesys
           "male and female pairs; the noise falls as 1 / sqrt(pairs)")
           .idle_if(start.sampling == Sampling::kModes, "the sampling is `modes`"),
       key("ensemble.noise_check", start.noise_check, Flag{},
-          "record phi_noise and energy_noise, the error that sampling gives phi")
+          "record phi_noise and energy_noise, the error that sampling gives the classical fields")
           .idle_if(start.sampling == Sampling::kModes,
                    "the sampling is `modes`, which has no noise")
-          .idle_if(model.coupling == 0, "without a coupling no noise reaches phi")
+          .idle_if(model.coupling == 0 && !model.is_gauged(),
+                   "without a coupling no noise reaches phi")
           .idle_if(!model.back_reaction, "without back-reaction no noise reaches phi")};
   if (!model.is_enabled()) {
     for (Key& row : keys) {
@@ -189,14 +195,14 @@ void settle_fermion_start(FermionStart& start, const FermionModel& model, const 
                           bool complex_scalar, ParticleLevels particles, config::Report& report) {
   if (start.has_table()) start.temperature = start.chemical_potential = 0;
   if (start.is_vacuum()) start.polarisation = 0;
-  if (model.coupling == 0 || !model.back_reaction || start.sampling == Sampling::kModes) {
+  if (!model.acts_back() || start.sampling == Sampling::kModes) {
     start.noise_check = false;
   }
   if (!model.is_enabled() ||
       !report.is_sound({"lattice.size", "scalar.field", "fermions.initial", "fermions.ensemble"})) {
     return;
   }
-  check_noise_check(start, report);
+  check_noise_check(start, model, report);
   warn_of_radiating_noise(start, model, geometry.dims, report);
   if (report.is_sound({"lattice"})) check_resolution(start, model, geometry, particles, report);
   try {

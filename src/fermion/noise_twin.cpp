@@ -81,7 +81,8 @@ void NoiseTwin::review_row(const Record& row, Concerns& concerns) const {
 }
 
 std::optional<SectorPlan> plan_noise_twin(const FermionSetup& setup) {
-  if (!setup.model.is_enabled() || !setup.ensemble().checks_noise) return std::nullopt;
+  const bool reaches_phi = setup.model.is_enabled() && setup.model.coupling != 0;
+  if (!reaches_phi || !setup.ensemble().checks_noise) return std::nullopt;
   const Geometry geometry = setup.geometry;
   const int components = setup.scalar.all_components();
   const int leapfrogs = 2 * setup.stepping.stages() * setup.stepping.substeps_at(geometry.spacing);

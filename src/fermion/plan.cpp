@@ -89,7 +89,7 @@ Oscillation fastest_fermion(const FermionSetup& setup, const FieldBounds& bounds
   return {.name = "the fermions' highest level",
           .kind = Oscillation::Kind::kSpinors,
           .frequency = highest_fermion_level(setup.geometry, model, matched),
-          .back_reacts = model.back_reaction && model.coupling != 0,
+          .back_reacts = model.acts_back(),
           .mass = mass,
           .resolved_mass = 1 / setup.geometry.spacing,
           .mass_name = "the fermions' mass",
@@ -121,12 +121,12 @@ std::optional<SectorPlan> plan_fermions(const FermionSetup& setup) {
           [=](const SectorContext& context) {
             return std::make_unique<FermionSector>(context, setup);
           }};
-  const bool could_check = ensemble.sampling == Sampling::kGaussian && setup.model.back_reaction &&
-                           setup.model.coupling != 0;
+  const bool could_check = ensemble.sampling == Sampling::kGaussian && setup.model.acts_back();
   if (ensemble.form.wilson && could_check && !setup.start.noise_check) {
-    plan.hints.emplace_back(
-        "the noise of Wilson fermions can heat the scalar; fermions.ensemble.noise_check: true "
-        "measures it");
+    plan.hints.push_back(fmt::format(
+        "the noise of Wilson fermions can heat the {}; fermions.ensemble.noise_check: true "
+        "measures it",
+        setup.model.coupling != 0 ? "scalar" : "gauge field"));
   }
   return plan;
 }

@@ -193,7 +193,7 @@ void GaugeSector::review_row(const Record& /*row*/, Concerns& concerns) const {
   for (std::size_t i = 0; i < fields_.size(); ++i) {
     const GaugeField& field = *fields_[i];
     const bool is_u1 = field.group() == Group::kU1;
-    double charge = is_u1 ? 0 : 1;
+    double charge = is_u1 ? other_charge_ : 1;
     double uniform = 0;
     if (is_u1) {
       for (const GaugedScalar& scalar : gauged_scalars_.all()) {

@@ -55,6 +55,9 @@ class GaugeSector final : public ClassicalSector {
   /// the charged matter's momenta are multiplied likewise. Does not communicate.
   void scale_momenta(double factor);
 
+  /// Tells of a U(1) charge |Q| besides the scalars', for the warning of too strong a field.
+  void note_matter_charge(double charge) { other_charge_ = charge; }
+
   void drift(const FieldDrift& drift) override;
   void prepare_kick(const Leapfrog& move) override;
   double kick(const Leapfrog& move) override;
@@ -83,6 +86,7 @@ class GaugeSector final : public ClassicalSector {
   std::vector<std::unique_ptr<GaugeField>> fields_;
   GaugedScalars gauged_scalars_;
   std::vector<ChargeSource> sources_;
+  double other_charge_ = 0;
   // These have an entry for each of `fields_`.
   std::vector<GaussLaw> laws_;
   std::vector<double> stored_violations_;       // in the checkpoint that we come from

@@ -23,6 +23,7 @@
 #include "potential/keys.hpp"
 #include "scalar/keys.hpp"
 #include "scalar/observables/threshold.hpp"
+#include "scalar/starts/vortices.hpp"
 
 namespace diracsea::config {
 namespace {
@@ -189,6 +190,21 @@ void check_gauge_renormalisation(const Settings& settings, const Potential& pote
   }
 }
 
+void settle_charges_of(Draft& draft, const Report& report) {
+  Settings& s = draft.settings;
+  bool has_local_strings = false;
+  const std::vector<NamedField> fields = s.scalar.fields();
+  for (int f = 0; f < std::ssize(fields); ++f) {
+    for (const ScalarStart& term : s.start_of(f)) {
+      has_local_strings |=
+          term.as<VortexStart>() != nullptr && fields[f].representation.charge != 0;
+    }
+  }
+  settle_charges(
+      {s.scalar, s.gauge, s.geometry.dims, has_local_strings, !draft.fermion_table.empty()}, report,
+      s.fermions, s.fermion_start, s.output.particles);
+}
+
 void check_yukawa_scalar(const Settings& settings, Report& report) {
   if (!settings.has_fermions() || settings.fermions.coupling == 0) return;
   if (settings.fermion_start.noise_check &&
@@ -211,9 +227,7 @@ void check_yukawa_scalar(const Settings& settings, Report& report) {
 
 Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   draft.resolve_automatic();
-  settle_charges(draft.settings.fermions, draft.settings.fermion_start,
-                 !draft.fermion_table.empty(), draft.settings.output.particles,
-                 draft.settings.scalar, draft.settings.gauge, draft.settings.geometry.dims, report);
+  settle_charges_of(draft, report);
   Settings settings = draft.settings;
   GravityModel gravity = settings.gravity;
   const bool has_expanded = memo.origin && memo.origin->expands;

@@ -67,6 +67,12 @@ double SeriesReview::vacuum_energy(const Row& row) const {
   return potential_.rest_at(row.scale_factor()).energy;
 }
 
+double SeriesReview::energy_beside_noise(const Row& row) const {
+  const double of_scalars =
+      row.has("energy_scalar") ? row.value("energy_scalar") - vacuum_energy(row) : 0;
+  return of_scalars + gauge_peak_ * std::pow(row.scale_factor(), -settings_.geometry.dims - 1);
+}
+
 double SeriesReview::lattice_energy_scale() const {
   const Geometry& geometry = settings_.geometry;
   return settings_.fermions.flavours / (geometry.cell_volume() * geometry.spacing);
@@ -83,6 +89,15 @@ void SeriesReview::review_last_row(const Results& results, Concerns& concerns) {
   for (; rows_seen_ < rows; ++rows_seen_) {
     const Row row{results, rows_seen_};
     lowest_potential_ = std::fmin(lowest_potential_, row.value("energy_potential"));
+    if (settings_.fermions.is_gauged()) {
+      double energy = 0;
+      for (const GroupModel& model : settings_.gauge.groups) {
+        const std::string name = "energy_" + name_of(model.group);
+        energy += row.value(name + "_electric") + row.value(name + "_magnetic");
+      }
+      gauge_peak_ = std::fmax(gauge_peak_,
+                              energy * std::pow(row.scale_factor(), settings_.geometry.dims + 1));
+    }
     if (checks_noise) note_noise_growth(row);
   }
   if (checks_noise) review_noise_check(last, concerns);
@@ -113,33 +128,33 @@ void SeriesReview::note_noise_growth(const Row& row) {
   }
   const double power_law = halfway_peak_ * std::pow(row.elapsed() / halfway.elapsed(), 3);
   if (power_law > 0 && comoving_noise(row) > power_law &&
-      row.value("energy_noise") >
-          kLeastFraction * std::abs(row.value("energy_scalar") - vacuum_energy(row))) {
+      row.value("energy_noise") > kLeastFraction * std::abs(energy_beside_noise(row))) {
     noise_grew_exponentially_ = true;
   }
 }
 
 void SeriesReview::review_noise_check(const Row& row, Concerns& concerns) const {
   constexpr double kToleratedFraction = 0.1;
-  const double above_vacuum = row.value("energy_scalar") - vacuum_energy(row);
+  const double above_vacuum = energy_beside_noise(row);
+  const char* const whose = settings_.fermions.is_gauged() ? "classical fields'" : "scalar's";
   const double noise = row.value("energy_noise");
   if (!std::isfinite(noise) || noise == 0) return;  // the twin itself tells if it has run away
   if (noise < kToleratedFraction * std::abs(above_vacuum)) return;
   if (noise_grew_exponentially_) {
     concerns.warnings["chaos"] = fmt::format(
-        "by t = {:g}, energy_noise has grown exponentially, to {:.2g} beside the scalar's {:.2g}. "
+        "by t = {:g}, energy_noise has grown exponentially, to {:.2g} beside the {} {:.2g}. "
         "That is chaos, or an instability, which amplifies any small difference until the noise "
         "check saturates. More pairs only delay it. From here on trust averages, not the field at "
         "a site, and test them by comparing two sizes of the ensemble.",
-        row.time(), noise, above_vacuum);
+        row.time(), noise, whose, above_vacuum);
     return;
   }
   const bool lacks_history = row.number < 2 && noise > std::abs(above_vacuum);
   concerns.warnings["noise"] = fmt::format(
-      "at t = {:g}, sampling noise holds more than a tenth of the scalar's energy above its vacuum "
+      "at t = {:g}, sampling noise holds more than a tenth of the {} energy above {} vacuum "
       "(energy_noise is {:.2g} of {:.2g}). It falls as 1 / fermions.ensemble.pairs, so take "
       "more.{}",
-      row.time(), noise, above_vacuum,
+      row.time(), whose, settings_.fermions.is_gauged() ? "their" : "its", noise, above_vacuum,
       lacks_history ? " If it does not fall, the check has saturated through chaos; a series with "
                       "more rows would tell."
                     : "");
@@ -214,8 +229,8 @@ void SeriesReview::review_cut_off(const Row& row, Concerns& concerns) const {
                        fermions.coupling * fermions.coupling * row.value("phi_variance", 0);
   const int components =
       spinor_components(d, fermions.has_complex_mass(settings_.scalar.representation.is_complex()));
-  const double half_filled = fermions.flavours * components / 2 * kUnitBallVolume.at(d - 1) *
-                             std::pow(momentum / (2 * pi), d) *
+  const double half_filled = fermions.flavours * fermions.colours() * components / 2 *
+                             kUnitBallVolume.at(d - 1) * std::pow(momentum / (2 * pi), d) *
                              std::sqrt(mass2 + std::pow(momentum * d / (d + 1), 2));
   const double energy = row.value("energy_fermion");
   const double error = is_sampled() ? row.value("energy_fermion_error") : 0;

@@ -38,6 +38,9 @@ class SeriesReview {
   void review_oscillon_threshold(const Row& row, Concerns& concerns) const;
 
   double vacuum_energy(const Row& row) const;
+  /// What `energy_noise` is compared with: the scalars' energy above their vacuum, and the most
+  /// that the gauge fields of charged fermions have had so far.
+  double energy_beside_noise(const Row& row) const;
   /// flavours / dx^(d+1). The energy density of the Dirac sea is of this order.
   double lattice_energy_scale() const;
   bool is_sampled() const;
@@ -48,6 +51,7 @@ class SeriesReview {
   Index rows_seen_ = 0;
   double lowest_potential_ = 0;  // of the means of V so far, and 0
   Index halfway_row_ = 0;        // the last row in the first half of the time so far
+  double gauge_peak_ = 0;        // the largest energy of the gauge fields so far, times a^(d+1)
   Index rows_in_peak_ = 0;
   double halfway_peak_ = 0;  // the largest comoving energy_noise up to that row
   bool noise_grew_exponentially_ = false;

@@ -96,10 +96,10 @@ StepRatio StepLimits::ratio(StepCriterion criterion, const FieldBounds& bounds, 
     }
   }
   // omega + 2 E = 2 pi / h: the steps act as a periodic drive, which at this resonance creates a
-  // scalar and a pair of fermions from the vacuum.
+  // boson and a pair of fermions from the vacuum.
   if (criterion == StepCriterion::kSafe && pair_phase > 0) {
     note((field_phase + pair_phase) / (kNearResonance * 2 * std::numbers::pi),
-         "a resonance of the scalar with pairs of fermions");
+         "a resonance of a classical field with pairs of fermions");
   }
   return worst;
 }

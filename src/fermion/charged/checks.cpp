@@ -27,16 +27,11 @@ bool has_no_potential(GaugeStart term, Group group, int dims) {
 bool starts_in_mean_background(const GroupModel& model, int dims) {
   const bool is_u1 = model.group == Group::kU1;
   if (is_u1 && dims == 1) return true;
-  const Geometry any{dims, {2, 2, 2}};
   for (int axis = 0; axis < dims; ++axis) {
     if (!model.outside_is_uniform_along(axis, dims)) return false;
   }
   return std::ranges::all_of(model.start, [&](const GaugeStart& term) {
-    bool is_constant = is_u1;
-    for (int axis = 0; axis < dims; ++axis) {
-      is_constant = is_constant && term.name() != "wave" && term.is_uniform_along(axis, any);
-    }
-    return is_constant || has_no_potential(term, model.group, dims);
+    return (is_u1 && term.name() == "homogeneous") || has_no_potential(term, model.group, dims);
   });
 }
 
@@ -67,13 +62,13 @@ void check_chiral_coupling(const FermionModel& model, const FermionStart& start,
 
 }  // namespace
 
-void settle_charges(FermionModel& model, FermionStart& start, bool has_table,
-                    ParticleLevels& particles, const ScalarModel& scalar, const GaugeModel& gauge,
-                    int dims, const config::Report& report) {
+void settle_charges(const ChargeContext& context, const config::Report& report, FermionModel& model,
+                    FermionStart& start, ParticleLevels& particles) {
+  const auto& [scalar, gauge, dims, has_local_strings, has_table] = context;
   const Representation& phi = scalar.representation;
   model.phi_charge = model.coupling != 0 && phi.is_complex() ? phi.charge : 0;
   if (!model.is_enabled() || !model.is_gauged() || !report.is_sound({"lattice.size"})) return;
-  bool is_far = model.phi_charge != 0;
+  bool is_far = model.phi_charge != 0 || (has_local_strings && model.is_charged());
   for (const GroupModel& group : gauge.groups) {
     const bool is_felt = group.group == Group::kU1 ? model.is_charged() : model.doublet;
     is_far = is_far || (is_felt && !starts_in_mean_background(group, dims));
@@ -107,6 +102,13 @@ void check_charged_fermions(const FermionModel& model, const FermionStart& start
     report.fault("fermions.ensemble.sampling",
                  "`interlaced` needs a state that is alike for particles and antiparticles, and a "
                  "gauge field tells them apart. Use `gaussian` or `modes`.");
+  }
+  if (model.doublet && model.coupling == 0 && start.sampling == Sampling::kGaussian &&
+      start.pairs % 2 != 0) {
+    report.warn("fermions.ensemble.pairs",
+                fmt::format("{} is odd. With an even number, each noise is taken once in each "
+                            "colour, which cancels much of the noise in a doublet's current.",
+                            start.pairs));
   }
   if (model.phi_charge != 0 && !scalar.representation.is_doublet()) {
     check_chiral_coupling(model, start, output, report);

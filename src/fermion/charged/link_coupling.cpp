@@ -14,6 +14,7 @@ LinkCoupling::LinkCoupling(const ProcessGrid& grid, Ensemble& ensemble, GaugeSec
       gauge_(gauge),
       factor_(-ensemble.model().multiplicity(grid.geometry().dims) /
               grid.geometry().cell_volume()) {
+  gauge.note_matter_charge(largest_charge());
   const DiracForm& form = ensemble.plan().form;
   for (const Group group : kGroups) {
     if (group == Group::kU1 ? form.phases == 0 : !form.doublet) continue;
@@ -24,7 +25,7 @@ LinkCoupling::LinkCoupling(const ProcessGrid& grid, Ensemble& ensemble, GaugeSec
 
 double LinkCoupling::bytes(const Geometry& geometry, const Layout& layout,
                            const EnsemblePlan& plan) {
-  const int colours = (plan.form.phases > 0 ? 1 : 0) + (plan.form.doublet ? 3 : 0);
+  const int colours = colours_felt(plan.form);
   const RowShape shape(layout.block(geometry, 0), geometry.dims, geometry.dims * colours,
                        sizeof(double));
   return (plan.checks_noise ? 2.0 : 1.0) * static_cast<double>(shape.member_stride) *
@@ -35,6 +36,11 @@ std::vector<const GaugeField*> LinkCoupling::fields() const {
   std::vector<const GaugeField*> all(felt_.size());
   std::ranges::transform(felt_, all.begin(), &Felt::field);
   return all;
+}
+
+double LinkCoupling::largest_charge() const {
+  const auto [left, right] = ensemble_.model().chiral_charges();
+  return std::max(std::abs(left), std::abs(right));
 }
 
 void LinkCoupling::update_background(Half source, const StepScale& /*now*/) {

@@ -26,6 +26,8 @@ class LinkCoupling final : public Coupling {
   const GaugeField* u1() const {
     return ensemble_.plan().form.phases > 0 ? felt_[0].field : nullptr;
   }
+  /// The larger |Q| of the two chiralities.
+  double largest_charge() const;
   /// Those of the present time. Collective.
   LinkSource links() const { return {gauge_.links_now(), ensemble_.model().chiral_charges()}; }
 
@@ -45,6 +47,10 @@ class LinkCoupling final : public Coupling {
   using NoiseTaker = std::function<void(Group, const RowArray<double>&, double conformal_time)>;
   void send_noise_to(NoiseTaker taker);
 
+  /// The colours of all groups that such fermions feel.
+  static int colours_felt(const DiracForm& form) {
+    return (form.phases > 0 ? 1 : 0) + (form.doublet ? 3 : 0);
+  }
   /// What it holds on the busiest rank.
   static double bytes(const Geometry& geometry, const Layout& layout, const EnsemblePlan& plan);
 

@@ -53,9 +53,13 @@ HWY_NOINLINE void gauged_kick(const Kick<T>& kick) {
 // The padding of the source is zero, so that of the products stays zero too.
 template <class T, int kDims, int kSpins, bool kDoublet>
 void add_link_products(const Kick<T>& kick, T weight, T* sums, Index row_stride) {
-  const GaugedTerms<T, kDims, kSpins, kDoublet> terms(kick);
+  using Terms = GaugedTerms<T, kDims, kSpins, kDoublet>;
+  const Terms terms(kick);
   const Index pitch = kick.source.pitch;
+  const Index source_stride = kick.source.row_stride;
+  const T* const ahead = kick.source.centre + kick.ahead;
   for_each_vector_of<kDims>(kick.source, [&](const SitesOf<T>& x) DIRACSEA_INLINE {
+    ValueLayout<RealVector<T>>::prefetch(ahead + x.row * source_stride, x, Terms::kReals);
     terms.add_products(x, weight, sums + x.row * row_stride + x.along, pitch);
   });
 }

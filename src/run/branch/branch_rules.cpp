@@ -56,23 +56,43 @@ bool has_complex_mass(const Settings& settings) {
   return settings.fermions.has_complex_mass(settings.scalar.representation.is_complex());
 }
 
+EnsemblePlan ensemble_of(const Settings& settings) {
+  return plan_ensemble(settings.geometry, settings.scalar.representation.is_complex(),
+                       settings.fermions, settings.fermion_start);
+}
+
+/// In a gauge field, the members depend on whether there is a Yukawa coupling or a bare mass.
+bool needs_other_members(const Settings& first, const Settings& ours) {
+  Settings changed = first;
+  changed.fermions.mass = ours.fermions.mass;
+  changed.fermions.coupling = ours.fermions.coupling;
+  changed.fermions.phi_charge = ours.fermions.phi_charge;
+  const EnsemblePlan before = ensemble_of(first);
+  const EnsemblePlan after = ensemble_of(changed);
+  return before.form != after.form || before.members != after.members ||
+         before.members_in_sample != after.members_in_sample;
+}
+
 /// The layer needs a copy of each member. Only a complete gaussian ensemble can give them later.
 bool lacks_copies_for_layer(const Settings& first, const Settings& ours) {
   if (first.absorber.exists() || !first.has_fermions() || !ours.has_fermions()) return false;
-  return !plan_ensemble(ours.geometry, ours.scalar.representation.is_complex(), ours.fermions,
-                        ours.fermion_start)
-              .complete;
+  return !ensemble_of(ours).complete;
 }
 
 /// The reason why a branch cannot change this key, or nothing if it can.
 std::string_view why_it_stays(const std::string& key, const Settings& first, const Settings& ours) {
   const auto is = [&](std::string_view section) { return config::is_within(key, section); };
-  if ((is("fermions.mass") || is("fermions.coupling")) && first.has_fermions() &&
-      ours.has_fermions() && has_complex_mass(first) != has_complex_mass(ours)) {
-    return "a real and a complex mass M have different spinors, so give both runs a complex one";
+  const bool keeps_fermions = first.has_fermions() && ours.has_fermions();
+  if ((is("fermions.mass") || is("fermions.coupling")) && keeps_fermions) {
+    if (has_complex_mass(first) != has_complex_mass(ours)) {
+      return "a real and a complex mass M have different spinors, so give both runs a complex one";
+    }
+    if (first.fermions.is_gauged() && needs_other_members(first, ours)) {
+      return "in a gauge field the ensemble depends on whether this is 0, so give both runs a "
+             "value other than 0";
+    }
   }
   if (std::ranges::any_of(kFreeInBranch, is)) return "";
-  const bool keeps_fermions = first.has_fermions() && ours.has_fermions();
   if (is("lattice.uniform")) {
     const bool is_bound = keeps_fermions && first.fermion_start.sampling != Sampling::kGaussian;
     return is_bound ? "`modes` and `interlaced` members are made for the first run's axes" : "";

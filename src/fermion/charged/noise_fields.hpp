@@ -1,0 +1,16 @@
+#pragma once
+
+#include <optional>
+
+#include "fermion/sector.hpp"
+
+namespace diracsea {
+
+/// The noise check of the gauge fields. An estimate of the current's sampling noise drives a free
+/// Maxwell field for each colour, whose energy is added to `energy_noise`. These fields act on
+/// nothing. See "The noise check" in docs/equations.md.
+///
+/// Nothing without `noise_check`, or if the fermions feel no gauge field.
+std::optional<SectorPlan> plan_noise_fields(const FermionSetup& setup);
+
+}  // namespace diracsea
