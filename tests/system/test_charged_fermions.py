@@ -4,6 +4,7 @@ import h5py
 import numpy as np
 import pytest
 import yaml
+from scipy.integrate import solve_ivp
 
 from solutions import REFERENCE, assert_solves, solve_gauged
 from test_gauge import assert_same, changed
@@ -87,7 +88,8 @@ GAUSS_CASES = [
     ("chiral-doublet-in-2d", DEFAULT_STEP, 4, {"parallel.domain": [2, 2], "lattice.size": [5, 19]}),
     ("chiral-doublet-in-1d", LONG_STEP, 3, {"parallel.ensemble": 1, "lattice.size": [29]}),
     ("dense-in-the-mean", LONG_STEP, 2, {"parallel.ensemble": 2}),
-    ("running-coupling", DEFAULT_STEP, 3, {"parallel.domain": [1, 1, 3], "lattice.size": [3, 2, 7]})]
+    ("running-coupling", DEFAULT_STEP, 3,
+     {"parallel.domain": [1, 1, 3], "lattice.size": [3, 2, 7]})]
 
 
 @pytest.mark.parametrize("name, step, ranks, layout", GAUSS_CASES)
@@ -102,7 +104,7 @@ def test_a_sample_keeps_gauss_law_and_is_the_same_on_any_layout(program, name, s
 
 
 def test_gauss_law_holds_for_the_written_fields(program):
-    """`gauss_violation` takes the stored halves. The snapshots' charge differs by the step's error."""
+    """The snapshots' charge differs from that of the stored halves by the step's error."""
     last = program.run(case("2d-external-pulse", SAMPLED | {"time": {"end": 4.0}})).snapshots[-1]
     divergence = sum(last[f"u1_electric_{axis}"] - np.roll(last[f"u1_electric_{axis}"], 1, j)
                      for j, axis in enumerate("xy"))
@@ -177,7 +179,8 @@ WILSON = {"discretisation": "wilson", "wilson_r": 0.5}
 
 
 @pytest.mark.parametrize("size, gauge, fermions", [
-    ([12], U1, {"charge": 1} | WILSON), ([5, 4], U1, {"charge": 1, "boundary": "periodic"} | WILSON),
+    ([12], U1, {"charge": 1} | WILSON),
+    ([5, 4], U1, {"charge": 1, "boundary": "periodic"} | WILSON),
     ([3, 4, 5], U1, {"charge": 1} | WILSON), ([3, 4, 5], SU2, {"doublet": True} | WILSON),
     ([5, 3], U1 | SU2, {"charge": 1, "doublet": True})])
 def test_conjugate_noise_leaves_a_vacuum_without_any_field(program, size, gauge, fermions):
@@ -204,12 +207,11 @@ def test_a_sample_agrees_with_the_modes_within_its_errors(program, name, setting
 
 def test_pairs_move_apart_on_the_grid_of_kinetic_momenta(program):
     """Each momentum has its own two-level equation, and E dt is a whole number of steps."""
-    from scipy.integrate import solve_ivp
-
     size, mass, kick = 32, 0.4, 4 * 2 * np.pi / 32
     run = program.run(vacuum([size], {"u1": {"coupling": 0.5, "external": [f"-{kick / 2}*t"]}}, {
         "charge": 1, "mass": mass, "back_reaction": False, "ensemble": {"sampling": "modes"}
-    } | WILSON), ranks=3, set={"output.snapshots_every": 4, "time.order": 4, "parallel.ensemble": 1})
+    } | WILSON), ranks=3,
+        set={"output.snapshots_every": 4, "time.order": 4, "parallel.ensemble": 1})
 
     def hamiltonian(p):
         diagonal = mass + 0.5 * (1 - np.cos(p))

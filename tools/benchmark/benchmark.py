@@ -16,7 +16,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cosmology import cosmology
-from gauge_models import gauge
+from gauge_models import charged, gauge
 from harness import ROOT, Case, Figures, Programs, Rows
 
 GAS = Case((128, 128), 20, 800)
@@ -177,7 +177,7 @@ def by_name(*parts: Callable[[Programs], Rows]) -> dict[str, Callable[[Programs]
 
 
 PARTS = by_name(against_the_paper, main_job, wilson, expansion, classical, cosmology, gauge,
-                two_ranks)
+                charged, two_ranks)
 ON_REQUEST = by_name(other_operators, formulas)  # these have no targets
 
 

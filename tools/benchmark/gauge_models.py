@@ -59,3 +59,28 @@ def gauge(programs: Programs) -> Rows:
             "% of streaming": 100 * programs.stream(8 * model.reals * SIDE ** 3) / step,
             "steps for a row": log.seconds("series") / (steps // rows_every + 1) / step,
         }
+
+
+def wilson_text(fields: str, coupling: str) -> str:
+    return f"""
+lattice: {{size: [48, 48, 48]}}
+time: {{end: 2, step: 0.2}}
+{fields}
+fermions: {{{coupling}, mass: 0.5, discretisation: wilson, wilson_r: 0.5, ensemble: {{pairs: 16}}}}
+output: {{series_every: 0, spectra_every: 0, currents: false}}
+checkpoint: {{at_end: false}}
+"""
+
+
+def charged(programs: Programs) -> Rows:
+    """A step of Wilson fermions in a gauge field, over that of neutral ones with as many pairs."""
+    scalar = "scalar: {potential: {mu2: 0.25}, initial: [{type: homogeneous, value: 0.2}]}"
+    neutral = 0.0
+    for name, group, coupling, target in (("U(1)", "u1", "charge: 1", 2),
+                                          ("doublet", "su2", "doublet: true", 6)):
+        if not programs.wants(name):
+            continue
+        neutral = neutral or programs.start(wilson_text(scalar, "coupling: 0.25"))().unit_seconds
+        text = wilson_text(f"gauge: {{{group}: {{coupling: 0.3}}}}", coupling)
+        own = programs.start(text)().unit_seconds
+        yield name, {"ms a step": 200 * own, "over neutral": own / neutral, "target": target}
