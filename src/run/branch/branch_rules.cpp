@@ -93,6 +93,7 @@ std::string_view why_it_stays(const std::string& key, const Settings& first, con
     }
   }
   if (std::ranges::any_of(kFreeInBranch, is)) return "";
+  if ((is("fermions.charge") || is("fermions.doublet")) && !keeps_fermions) return "";
   if (is("lattice.uniform")) {
     const bool is_bound = keeps_fermions && first.fermion_start.sampling != Sampling::kGaussian;
     return is_bound ? "`modes` and `interlaced` members are made for the first run's axes" : "";

@@ -197,7 +197,10 @@ void FirstRun::open_recorded(const Origin& recorded) {
 Origin FirstRun::open(const fs::path& checkpoint) {
   held_.emplace(checkpoint);
   const std::vector<std::string> names = dataset_paths(checkpoint);
-  if (std::ranges::count(names, "state/phi") == 0) {
+  const auto is_field = [](const std::string& name) {  // a run of gauge fields needs no scalar
+    return name == "state/phi" || name.starts_with("state/gauge/");
+  };
+  if (std::ranges::none_of(names, is_field)) {
     throw InputError(fmt::format(
         "--from: {} is no checkpoint. Name a run's folder, or a file in its checkpoints/. For the "
         "scalars alone, a snapshot can be a `file` start.",

@@ -9,7 +9,9 @@
 
 #include "base/error.hpp"
 #include "evolve/scalar_starts.hpp"
+#include "fermion/charged/polarisation.hpp"
 #include "fermion/sea/counterterms.hpp"
+#include "gauge/names.hpp"
 #include "io/checkpoint.hpp"
 #include "lattice/vector_target.hpp"
 #include "run/log/log.hpp"
@@ -93,9 +95,21 @@ std::string describe_renormalisation(const Settings& settings) {
   constexpr Index kWidest = 512;
   Geometry geometry = settings.geometry;
   for (Index& extent : geometry.size) extent = std::min(extent, kWidest + extent % 4);
-  const double z =
-      wave_function_renormalisation(geometry, settings.fermions, *make_potential(settings.scalar));
-  return fmt::format("Z = {:.4g}, the wave-function renormalisation of phi", z);
+  const auto potential = make_potential(settings.scalar);
+  std::vector<std::string> parts;
+  if (!settings.scalar.is_absent || !settings.fermions.is_gauged()) {
+    parts.push_back(
+        fmt::format("Z = {:.4g}, the wave-function renormalisation of phi",
+                    wave_function_renormalisation(geometry, settings.fermions, *potential)));
+  }
+  for (const GroupModel& group : settings.gauge.groups) {
+    if (generator_trace(settings.fermions, group, 1) == 0) continue;
+    parts.push_back(
+        fmt::format("Z_A = {:.4g} for {}",
+                    gauge_renormalisation(geometry, settings.fermions, group, *potential),
+                    title_of(group.group)));
+  }
+  return fmt::format("{}", fmt::join(parts, "; "));
 }
 
 std::string_view kind_of_phi(const ScalarModel& scalar) {
