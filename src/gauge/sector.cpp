@@ -91,10 +91,21 @@ std::string GaugeSector::solve_constraint(const LazyStress& /*so_far*/, bool is_
   for (std::size_t i = 0; i < laws_.size(); ++i) {
     constexpr double kRoundOff = 1e-13;
     if (is_branch && laws_[i].violation() <= 2 * stored_violations_[i] + kRoundOff) continue;
-    if (solves_gauss_) laws_[i].solve();
+    const std::string group = title_of(fields_[i]->group());
+    if (solves_gauss_) {
+      constexpr double kNotableLoss = 0.1;
+      const auto squares = [&] { return grid_.domain().sum(fields_[i]->electric_sums().squares); };
+      const double given = squares();
+      laws_[i].solve();
+      if (const double lost = given - squares(); lost > kNotableLoss * given) {
+        remarks.push_back(fmt::format(
+            "Gauss's law takes {:.0f} % of the given electric energy of {} away, since no charges "
+            "make that field. With `gauge.gauss: keep` it stays, as the field of static charges",
+            100 * lost / given, group));
+      }
+    }
     const double left = laws_[i].accept_mismatch();
     if (left == 0) continue;
-    const std::string group = title_of(fields_[i]->group());
     remarks.push_back(
         solves_gauss_ && !is_branch
             ? fmt::format("the box has a net {} charge, so a static background of density {:.3g} "

@@ -31,6 +31,12 @@ bool looks_for_oscillons(const Settings& settings) {
   return true;
 }
 
+/// An external potential does work on the charges, so the energy is not conserved.
+bool has_external_potential(const Settings& settings) {
+  const GroupModel* u1 = settings.gauge.find(Group::kU1);
+  return u1 != nullptr && !u1->external.empty();
+}
+
 }  // namespace
 
 double absorbed_by(const Settings& settings, const Results& results, const std::string& column,
@@ -189,6 +195,12 @@ void SeriesReview::review_friedmann(const Row& row, Concerns& concerns) const {
             ? fmt::format(", whose error in the energy is {:.3g} %", 100 * error / scale)
             : "");
   }
+  if (has_external_potential(settings_)) {
+    advice =
+        "If gauge.u1.external changes with time, its work is missing from Friedmann's equation, "
+        "and "
+        "no step mends that: take `gravity.expansion: fixed`. Otherwise take a shorter time.step.";
+  }
   concerns.warnings["friedmann"] =
       fmt::format("Friedmann's constraint has drifted by {:.3g} % at t = {:g}. {}",
                   100 * drift / scale, row.time(), advice);
@@ -284,7 +296,8 @@ void SeriesReview::review_end(const Results& results, double energy_in_play,
   const std::vector<double>& total = results.column("series/energy_total");
   const std::vector<double>& fermions = results.column("series/energy_fermion");
   if (!settings_.has_fermions() || !settings_.fermions.back_reaction ||
-      settings_.fermions.coupling == 0 || settings_.gravity.expands() || total.empty()) {
+      settings_.fermions.coupling == 0 || settings_.gravity.expands() ||
+      has_external_potential(settings_) || total.empty()) {
     return;
   }
   double gained = 0;

@@ -24,3 +24,26 @@ def test_an_external_potential_must_be_finite_in_the_whole_box(program):
 def test_an_external_potential_that_ends_the_run_is_named(program):
     run = program.run(HIGGS, set={"gauge.u1.external": ["0", "sqrt(0.5 - t)"]}, status=1)
     assert "gauge.u1.external is not finite" in run.stderr
+
+
+def test_the_work_of_an_external_potential_is_not_blamed_on_the_step(program):
+    driven = {"gauge.u1.external": ["0", "t"]}
+    run = program.run(HIGGS, set=driven | {"gravity.expansion": "friedmann",
+                                           "scalar.initial.0.value": 1.5})
+    assert "its work is missing from Friedmann's equation" in run.stderr
+    yukawa = {"scalar.field": "real", "scalar.charge": 0,
+              "extra_scalars.chi": HIGGS["scalar"] | {"initial": [{"type": "homogeneous",
+                                                                   "value": 1}]},
+              "fermions": {"coupling": 0.1, "ensemble": {"sampling": "modes"}}}
+    del yukawa["extra_scalars.chi"]["potential"]
+    assert "has drifted" not in program.run(HIGGS, set=driven | yukawa).stderr
+
+
+def test_the_log_tells_when_gauss_law_removes_a_given_field(program):
+    # Only the mean of E survives: 28 links of 100 keep 0.28 of their energy.
+    string = {"type": "expression", "electric": ["abs(x - 50) < 14 ? 1 : 0"]}
+    source = {"lattice": {"size": [100]}, "time": {"end": 0},
+              "gauge": {"u1": {"coupling": 0.3, "initial": [string]}}}
+    assert "takes 72 % of the given electric energy" in program.run(source).stdout
+    assert "given electric" not in program.run(source, set={"gauge.gauss": "keep"}).stdout
+    assert "given electric" not in program.run(HIGGS).stdout
