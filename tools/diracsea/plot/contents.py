@@ -8,7 +8,7 @@ from ..lifetimes import CROWDED, candidate_regions, starts_with
 from ..oscillons import fills_lattice
 from ..potential import may_have_strings
 from ..quantities import dimensions, expands
-from ..run import Run, nearest
+from ..run import Array, Run, nearest
 from .labels import label
 
 # Defects must last for this fraction of the rows without a break. The core of an oscillon also
@@ -50,6 +50,16 @@ def is_detailed_map(run: Run, name: str) -> bool:
     return name not in scalar_names(run) and bool(_DETAILED_MAPS.fullmatch(name) or any(
         re.fullmatch(re.escape(field) + "(_pi)?(_2)?(_imag)?", name)
         for field in scalar_names(run)))
+
+
+def is_round_off_of_the_sea(run: Run, values: Array) -> bool:
+    """Whether a density or a current of the fermions is too small to tell from zero.
+
+    It is a sum over the Dirac sea, which has about one level at each site.
+    """
+    precision = 1e-7 if run.setting("fermions.precision") == "single" else 1e-13
+    spacing = run.setting("lattice.spacing", 1) * np.max(run.series.get("scale_factor", 1))
+    return bool(np.all(np.abs(values) * spacing ** dimensions(run) < precision))
 
 
 def defect_series(run: Run) -> str | None:

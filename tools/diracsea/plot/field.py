@@ -12,8 +12,8 @@ from matplotlib.patches import Circle
 from ..lifetimes import SMALLEST, typical_energy
 from ..quantities import expands
 from ..run import ROUND_OFF, Array, Run, Snapshot, nearest, same
-from .contents import (defect_series, has_defects, has_oscillons_at, is_detailed_map, scalar_names,
-                       seeks_oscillons)
+from .contents import (defect_series, has_defects, has_oscillons_at, is_detailed_map,
+                       is_round_off_of_the_sea, scalar_names, seeks_oscillons)
 from .labels import at_time, time_label
 from .layout import Curves, Line, Panel, Picture
 from .style import COLOURS, Axes, ordered_colours, tick_formatter
@@ -210,6 +210,9 @@ def _other_fields(run: Run, shown: list[Snapshot], is_profile: bool) -> list[str
                                              for snapshot in shown
                                              if "fermion_charge" in snapshot.fields):
         names = [name for name in names if name not in ("fermion_charge", "antifermion_number")]
+    names = [name for name in names if name not in ("vector_density", "axial_density")
+             or not all(is_round_off_of_the_sea(run, snapshot.read(name))
+                        for snapshot in shown if name in snapshot.fields)]
     names.sort(key=lambda name: (name.removesuffix("_" + MODULUS) not in scalar_names(run),
                                  name in OF_MOMENTUM, name.endswith("_charge"),
                                  name.startswith("anti")))

@@ -13,8 +13,9 @@ from ..quantities import (ABSORBED, AVERAGED_ENERGY, DRIFT, SCALAR_PARTS, change
                           curve, curve_names, dimensions, expands, has_fermions, reference_energy,
                           sector_energies)
 from ..run import ROUND_OFF, Array, Run
-from .contents import (defect_series, has_defects, has_oscillons, is_detail, is_worth_tracking,
-                       label_in, lump_name, scalar_names, shows_total_energy)
+from .contents import (defect_series, has_defects, has_oscillons, is_detail,
+                       is_round_off_of_the_sea, is_worth_tracking, label_in, lump_name,
+                       scalar_names, shows_total_energy)
 from .labels import GROUPS, label, plain, symbol, time_label
 from .layout import Curves, Line, from_zero
 from .style import COLOURS
@@ -245,10 +246,12 @@ class _Histories:
             yield self.panel("Gauss's law", label(name), [self.line(name, color="black")], "y")
 
     def currents(self) -> Iterator[Curves]:
-        yield self._vector("Vector current", "mean current density", "vector_current_")
-        for name in self.take("axial_charge"):
-            yield self.panel("Axial charge", label(name), [self.line(name)])
-        yield self._vector("Axial current", "mean current density", "axial_current_")
+        panels = [self._vector("Vector current", "mean current density", "vector_current_"),
+                  *(self.panel("Axial charge", label(name), [self.line(name)])
+                    for name in self.take("axial_charge")),
+                  self._vector("Axial current", "mean current density", "axial_current_")]
+        yield from (panel for panel in panels
+                    if not all(is_round_off_of_the_sea(self.run, line.y) for line in panel.lines))
 
     def structures(self) -> Iterator[Curves]:
         run = self.run

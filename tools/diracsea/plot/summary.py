@@ -21,6 +21,7 @@ def heading(run: Run, latest: float) -> str:
         coupling, charge = (run.setting("fermions." + key) for key in ("coupling", "charge"))
         parts += [f"g = {coupling:g}"] if coupling else []
         parts += [f"fermion charge {charge:g}"] if charge else []
+        parts += ["fermion doublet"] if run.setting("fermions.doublet") else []
         parts.append("all modes" if exact else f"{run.setting('fermions.ensemble.pairs')} pairs")
     for group, name in (("u1", "U(1)"), ("su2", "SU(2)")):
         if coupling := run.setting(f"gauge.{group}.coupling"):
