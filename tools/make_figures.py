@@ -12,11 +12,12 @@ import sys
 from pathlib import Path
 
 from diracsea import DataError
-from figures import (anti_thermalisation, bubble_collision, cosmolattice_lphi4, counterterm,
-                     damping, damping_3d, fermi_sphere, hot_fermions, inflaton_oscillons,
-                     inflaton_preheating, kink_collision, oscillon_decay, oscillon_gas,
-                     oscillon_lifetime, preheating, q_ball, spinodal, string_network,
-                     string_scaling, wall_axial_charge)
+from figures import (anomaly, anti_thermalisation, bubble_collision, cosmolattice_lphi4,
+                     counterterm, damping, damping_3d, fermi_sphere, hot_fermions,
+                     inflaton_oscillons, inflaton_preheating, kink_collision, oscillon_decay,
+                     oscillon_gas, oscillon_lifetime, preheating, q_ball, schwinger_pairs, spinodal,
+                     string_breaking, string_network, string_scaling, su2_quench, vortex_fermions,
+                     wall_axial_charge)
 from figures.study import ROOT, ProgramFailed, Study
 
 FIGURES = {module.__name__.split(".")[-1].replace("_", "-"): module.make
@@ -24,7 +25,8 @@ FIGURES = {module.__name__.split(".")[-1].replace("_", "-"): module.make
                           spinodal, oscillon_gas, oscillon_decay, kink_collision, string_network,
                           q_ball, preheating, cosmolattice_lphi4, inflaton_preheating,
                           inflaton_oscillons, string_scaling, bubble_collision, wall_axial_charge,
-                          fermi_sphere, oscillon_lifetime)}
+                          fermi_sphere, oscillon_lifetime, schwinger_pairs, string_breaking,
+                          anomaly, su2_quench, vortex_fermions)}
 
 # An installed tree has no build/ and no docs/figures, and may be read-only.
 IS_CHECKOUT = (ROOT / "CMakeLists.txt").exists()
