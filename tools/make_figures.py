@@ -12,12 +12,12 @@ import sys
 from pathlib import Path
 
 from diracsea import DataError
-from figures import (anomaly, anti_thermalisation, bubble_collision, cosmolattice_lphi4,
-                     counterterm, damping, damping_3d, fermi_sphere, hot_fermions,
-                     inflaton_oscillons, inflaton_preheating, kink_collision, oscillon_decay,
-                     oscillon_gas, oscillon_lifetime, preheating, q_ball, schwinger_pairs, spinodal,
-                     string_breaking, string_network, string_scaling, su2_quench, vortex_fermions,
-                     wall_axial_charge)
+from figures import (anomaly, anti_thermalisation, bubble_collision, cold_electroweak,
+                     cosmolattice_lphi4, counterterm, damping, damping_3d, fermi_sphere,
+                     hot_fermions, inflaton_oscillons, inflaton_preheating, kink_collision,
+                     local_strings, oscillon_decay, oscillon_gas, oscillon_lifetime, preheating,
+                     q_ball, schwinger_pairs, spinodal, string_breaking, string_network,
+                     string_scaling, su2_quench, vortex_fermions, wall_axial_charge)
 from figures.study import ROOT, ProgramFailed, Study
 
 FIGURES = {module.__name__.split(".")[-1].replace("_", "-"): module.make
@@ -26,7 +26,7 @@ FIGURES = {module.__name__.split(".")[-1].replace("_", "-"): module.make
                           q_ball, preheating, cosmolattice_lphi4, inflaton_preheating,
                           inflaton_oscillons, string_scaling, bubble_collision, wall_axial_charge,
                           fermi_sphere, oscillon_lifetime, schwinger_pairs, string_breaking,
-                          anomaly, su2_quench, vortex_fermions)}
+                          anomaly, su2_quench, vortex_fermions, local_strings, cold_electroweak)}
 
 # An installed tree has no build/ and no docs/figures, and may be read-only.
 IS_CHECKOUT = (ROOT / "CMakeLists.txt").exists()

@@ -133,6 +133,20 @@ def test_the_separation_of_strings_grows_with_the_horizon(runs):
     assert found["its rms departure from the line, relative"] < 0.05
 
 
+def test_local_strings_scale_too(runs):
+    found = numbers(runs, "local-strings")
+    assert 0.2 < found["slope of the separation"] < 1
+    assert found["its rms departure from the line, relative"] < 0.05
+    assert found["largest violation of Gauss's law"] < 1e-12
+
+
+def test_a_cold_transition_changes_the_chern_simons_number(runs):
+    found = numbers(runs, "cold-electroweak")
+    assert 0.6 < found["mean |phi|^2 / vev^2 at the end"] < 1
+    assert 0.1 < found["rms Chern-Simons number at the end"] < 3
+    assert found["largest drift of the energy"] < 0.01
+
+
 @pytest.mark.parametrize("arguments, message", [
     (["figure-9"], "choose from counterterm"), (["--program", "/absent"], "cannot run /absent")])
 def test_bad_use_gets_status_2(arguments, message):
