@@ -164,6 +164,7 @@ void FermionLayer::derive_copies() {
     }
     copies_->set_member(member, psi);
   }
+  copies_->make_stored();
 }
 
 SharedArray FermionLayer::state() {

@@ -107,6 +107,13 @@ void settle_absorber(AbsorberModel& model, const AbsorberSurroundings& run,
                  "samplings have arbitrary phases in each mass, which the layer would take for "
                  "particles. Use `mean`, the vacuum of the layer's mass.");
   }
+  if (start != nullptr && start->sampling != Sampling::kGaussian &&
+      (run.writes_currents || start->chemical_potential != 0)) {
+    report.warn("fermions.ensemble.sampling",
+                "where the members hold only the filled levels, the absorbing layer adds a false "
+                "charge to fermion_charge and the currents. The energies and phi are right. To "
+                "measure a small charge, use `gaussian`.");
+  }
 }
 
 }  // namespace diracsea

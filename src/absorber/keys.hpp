@@ -19,6 +19,7 @@ struct AbsorberSurroundings {
   bool expands = false;
   bool has_gauge_fields = false;
   const FermionStart* fermion_start = nullptr;  // null in a classical run
+  bool writes_currents = false;
 };
 
 /// Fills in the automatic axes, and checks the layer.

@@ -336,3 +336,9 @@ def test_check_counts_the_copies(program):
                          for line in ("memory", "checkpoint")])
 
     assert sizes({}) / sizes(NO_LAYER) == pytest.approx([2, 2], rel=0.05)
+
+
+def test_currents_of_filled_levels_beside_a_layer_draw_a_warning(program):
+    settings = {"time.end": 0.1, "output.currents": True}
+    assert "false charge" in program.run(LUMP, set={**settings, **MODES}).stderr
+    assert "false charge" not in program.run(LUMP, set=settings).stderr

@@ -106,3 +106,12 @@ def test_a_checkpoint_holds_the_spinors_in_the_order_that_the_manual_gives(progr
     density = -np.einsum("m,c,mcxyz->xyz", state["weights"], [-1, -1, 1, 1], abs(q) ** 2)
     expected = run.snapshots[-1]["axial_density"]
     np.testing.assert_allclose(density, expected, rtol=0, atol=1e-4 * abs(expected).max())
+
+
+def test_an_extra_scalar_named_axial_keeps_its_charge(program):
+    turning = {"field": "complex",
+               "initial": [{"type": "homogeneous", "value": 1, "velocity": [0, 2]}]}
+    source = {"lattice": {"size": [8]}, "time": {"end": 0.2}, "extra_scalars": {"axial": turning},
+              "fermions": {"coupling": 0.3, "ensemble": {"pairs": 2}}}
+    run = program.run(source, set={"output.currents": True})
+    assert run.series["axial_charge"] == pytest.approx(2)

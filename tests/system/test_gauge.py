@@ -29,6 +29,12 @@ def changed(source, settings):
 
 def assert_same(one, other, tolerance=0):
     found, expected = quantities(one), quantities(other)
+    for name in expected.keys() if tolerance else ():
+        # A frequency is a ratio of two amplitudes, and is round-off in a shell that is empty.
+        # Times the field's amplitude it is the velocity's, which is defined everywhere.
+        if name.endswith("_frequency"):
+            for run in (found, expected):
+                run[name] = run[name] * np.sqrt(run[name.replace("_frequency", "_power")])
     for name in expected.keys() - {"snapshot/checksum"}:
         is_text = np.asarray(expected[name]).dtype.kind not in "fiu"
         if is_text or (tolerance and name.endswith("_violation")):

@@ -122,7 +122,9 @@ class Currents final : public Sector {
     sums.reduce(grid_);
     for (Index c = 1; c < count; ++c) {
       sums.add_constant(c, per_volume() * of_identity(components_[c]));
-      sums.write(row, components_[c].in_series, c);
+      // An extra scalar named `axial` has a column axial_charge, and a user's own name wins.
+      if (!row.values.contains(components_[c].in_series))
+        sums.write(row, components_[c].in_series, c);
     }
   }
 
