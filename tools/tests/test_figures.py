@@ -9,6 +9,10 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
+from diracsea import Run
+from diracsea.plot.single import named_panels
+from diracsea.plot.view import View
+
 ROOT = Path(__file__).resolve().parents[2]
 MPI_ENVIRONMENT = dict(line.split("=", 1)
                        for line in (ROOT / "tests/mpi.env").read_text().splitlines()
@@ -145,6 +149,34 @@ def test_a_cold_transition_changes_the_chern_simons_number(runs):
     assert 0.6 < found["mean |phi|^2 / vev^2 at the end"] < 1
     assert 0.1 < found["rms Chern-Simons number at the end"] < 3
     assert found["largest drift of the energy"] < 0.01
+
+
+def test_pairs_come_at_schwingers_rate_and_reverse_the_field(runs):
+    found = numbers(runs, "schwinger-pairs")
+    assert found["rate / Schwinger's, eE = 1"] == pytest.approx(1, abs=0.04)
+    assert found["largest error of E / first E"] < 0.03
+    assert 0 < found["time at which E first reverses"] < 10
+
+
+def test_only_a_long_flux_string_breaks(runs):
+    found = numbers(runs, "string-breaking")
+    assert found["its least value, d = 0.8"] > 0.8 and found["its least value, d = 16"] < 0
+
+
+def test_a_summary_leaves_out_currents_that_are_only_round_off(runs):
+    names = list(named_panels(Run(runs / "string-breaking-16"), View()))
+    assert {"vector-current", "vector_density-space-time"} <= set(names)
+    assert not [name for name in names if "axial" in name]
+
+
+def test_the_axial_charge_follows_the_chern_simons_number_on_a_coarse_lattice(runs):
+    assert numbers(runs, "anomaly")["largest distance of the axial charge from it, relative"] < 0.2
+
+
+def test_a_moving_vortex_keeps_its_half_fermion(runs):
+    found = numbers(runs, "vortex-fermions")
+    for time in ("start", "end"):
+        assert abs(found[f"fermions within 4 of the vortex at the {time}"] - 0.5) < 0.05
 
 
 @pytest.mark.parametrize("arguments, message", [
