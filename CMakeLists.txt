@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
 # C is enabled for FindHDF5 alone.
-project(diracsea VERSION 1.1.0 LANGUAGES C CXX
+project(diracsea VERSION 1.2.0 LANGUAGES C CXX
         DESCRIPTION "Real-time lattice field theory with quantum fermions")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

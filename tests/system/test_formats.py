@@ -12,7 +12,7 @@ from long_runs import datasets
 CASES = sorted(ROOT.glob("tests/formats/v*/*.yaml"))
 # The single-precision spinors of `full` round differently on other vector instructions.
 TOLERANCES = {"staggered": 1e-8, "full": 1e-5, "cosmology": 1e-8, "classical": 1e-12,
-              "pairs": 1e-8, "alternating": 1e-8}
+              "pairs": 1e-8, "alternating": 1e-8, "gauge": 1e-8, "layer": 1e-8}
 # Release 1 had another time step, so a run that it began may end apart from its unbroken one by the
 # error of that run, plus those of the two steps that the resumed run has taken. This file has each
 # quantity's largest error with releases 1 and 2, against release 2 at `step: 0.01, order: 4`. The

@@ -198,7 +198,8 @@ std::string describe_plan(const Settings& settings, const RunPlan& plan) {
   if (settings.has_fermions()) add("Dirac sea", describe_renormalisation(settings));
   const Stepping& stepping = settings.stepping;
   const std::string substeps =
-      fmt::format("; the scalar takes {} in each half",
+      fmt::format("; {} {} in each half",
+                  settings.gauge.groups.empty() ? "the scalar takes" : "the classical fields take",
                   counted(stepping.substeps_at(geometry.spacing), "substep"));
   const std::string from =
       settings.start_time > 0 ? fmt::format("from {:g} ", settings.start_time) : "";
