@@ -4,6 +4,7 @@ A test's id begins with the case's folder, or with `flat` for those at the top.
 """
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -51,7 +52,14 @@ def test_full_operator_without_vector_instructions(program, case):
 @for_each(FERMION_CASES)
 def test_single_precision_without_vector_instructions(program, case):
     run = program.run(case, set={"fermions.precision": "single"}, env={"DIRACSEA_VECTOR": "none"})
-    assert_solves(run, solution(case))
+    # At one site a current is what is left of the sea's terms, which are of order 1. So it keeps
+    # their rounding errors, which add at random over the three stages of each step.
+    expected = solution(case)
+    maps = {name: expected.pop(name) for name in list(expected)
+            if re.fullmatch(r"snapshot/(vector|axial)_.*", name)}
+    time = yaml.safe_load(case.read_text())["time"]
+    assert_solves(run, expected)
+    assert_solves(run, maps, np.finfo(np.float32).eps / 2 * np.sqrt(3 * time["end"] / time["step"]))
 
 
 @for_each([REFERENCE / name for name in (
