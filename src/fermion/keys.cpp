@@ -22,7 +22,7 @@ struct RealOrComplex {
     return {config::kNumber.read(node.children[0]), config::kNumber.read(node.children[1])};
   }
   static std::string write(Complex value) {
-    const std::string real = config::number_text(value.real());
+    std::string real = config::number_text(value.real());
     if (value.imag() == 0) return real;
     return fmt::format("[{}, {}]", real, config::number_text(value.imag()));
   }

@@ -136,7 +136,7 @@ struct ValueLayout {
   }
   using R = typename decltype(part_of<V>())::type;
   using T = typename R::Number;
-  static constexpr int kParts = sizeof(V) / sizeof(R);
+  static constexpr int kParts = sizeof(V) / sizeof(R);  // NOLINT(bugprone-sizeof-expression)
 
   static HWY_INLINE R& part(V& value, [[maybe_unused]] int n) {
     if constexpr (HasParts<V>) {

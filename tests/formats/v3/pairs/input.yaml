@@ -1,6 +1,11 @@
 lattice:
   size: [3, 2, 4]
   spacing: 1
+  uniform: []
+  absorber:
+    width: 0
+    rate: auto
+    axes: auto
 time:
   end: 1
   step: 0.1
@@ -10,6 +15,7 @@ time:
 seed: 1
 scalar:
   field: real
+  charge: 0
   potential:
     type: quartic
     mu2: -0.25
@@ -28,9 +34,15 @@ scalar:
       mass: auto
       nested: false
 extra_scalars: {}
+gauge:
+  gauss: solve
+  u1: none
+  su2: none
 fermions:
   enabled: auto
   coupling: 0.4
+  charge: 0
+  doublet: false
   mass: 0
   flavours: 1
   discretisation: wilson
@@ -57,6 +69,9 @@ gravity:
   hubble: 0
   equation_of_state: auto
   waves: false
+damping:
+  rate: 0
+  until: auto
 parallel:
   domain: auto
   ensemble: auto
@@ -66,8 +81,11 @@ output:
   snapshots_every: 1
   oscillon_threshold: auto
   oscillon_count: true
+  oscillon_min_energy: 0
   oscillon_catalogue: false
   particles: mean
+  currents: auto
+  chern_simons: false
 checkpoint:
   every: 0
   wall_minutes: 30
