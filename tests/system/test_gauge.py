@@ -23,7 +23,7 @@ def changed(source, settings):
         node = source
         for section in sections:
             node = node.setdefault(section, {})
-        node[name] = value
+        node[name] = copy.deepcopy(value)
     return source
 
 

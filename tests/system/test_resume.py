@@ -125,7 +125,8 @@ def test_output_settings_may_change(program, folder):
 
 def test_a_series_that_changes_its_meaning_gets_a_warning(program, folder):
     changes = {"output.oscillon_threshold": 1, "output.oscillon_catalogue": False}
-    warnings = resume(program, set={**changes, "output.spectra_every": 0.5}).stderr.splitlines()
+    said = resume(program, set={**changes, "output.spectra_every": 0.5}).stderr.splitlines()
+    warnings = [line for line in said if "sampling error" not in line]  # of so few pairs
     assert len(warnings) == len(changes)
     for key, warning in zip(changes, warnings):
         assert key in warning and "meaning at t = 2.5" in warning

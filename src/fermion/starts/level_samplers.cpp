@@ -40,15 +40,15 @@ class Levels {
            SpinorView even, SpinorView odd) const {
     bool has_v = true;
     bool has_bv = true;
-    if (form_.staggered) {  // v sits on one corner of the multiplet, and B moves it to the opposite
-                            // one
+    if (form_.staggered) {
+      // v sits on one corner of the multiplet, and B moves it to the opposite one.
       const int corner = corner_of(multiplets_, k);
       has_v = corner == level;
       has_bv = corner == (level ^ ((1 << form_.dims) - 1));
       if (!has_v && !has_bv) return;
     }
     // A doublet has all levels of its first colour, and then those of its second.
-    const int first = level / (per_band() / form_.colours()) * spins();
+    const int first = form_.doublet ? level / (per_band() / 2) * spins() : 0;
     const std::array<Complex, 4> v = unmixed(mode, level);
     const double mass = std::sqrt(FreeDirac::square(mode.mass));
     const Complex direction = mass > 0 ? mode.mass / mass : 1;
@@ -187,8 +187,7 @@ class InterlacedSampler final : public Sampler {
   }
 
   /// If the cosets do not divide the lattice, momenta of one coset come close where the index wraps
-  /// round. This moves that seam
-  /// to the highest levels, which the scalar disturbs least.
+  /// round. This moves that seam to the highest levels, which the scalar disturbs least.
   Coord seamless(Coord multiplet) const {
     const DiracForm& form = context_.plan.form;
     const Index parts = form.staggered || form.wilson ? 2 : 4;
