@@ -52,14 +52,17 @@ def test_full_operator_without_vector_instructions(program, case):
 @for_each(FERMION_CASES)
 def test_single_precision_without_vector_instructions(program, case):
     run = program.run(case, set={"fermions.precision": "single"}, env={"DIRACSEA_VECTOR": "none"})
-    # At one site a current is what is left of the sea's terms, which are of order 1. So it keeps
-    # their rounding errors, which add at random over the three stages of each step.
-    expected = solution(case)
-    maps = {name: expected.pop(name) for name in list(expected)
-            if re.fullmatch(r"snapshot/(vector|axial)_.*", name)}
-    time = yaml.safe_load(case.read_text())["time"]
+    # A current at one site, or the charge of a doublet's vacuum, is what is left of the sea's
+    # terms, which are of order 1. So it keeps their rounding errors, which add at random over the
+    # three stages of each step.
+    source, expected = yaml.safe_load(case.read_text()), solution(case)
+    pattern = r"snapshot/(vector|axial)_.*"
+    if source["fermions"].get("doublet"):
+        pattern += "|series/fermion_charge"
+    remains = {name: expected.pop(name) for name in list(expected) if re.fullmatch(pattern, name)}
+    stages = 3 * source["time"]["end"] / source["time"]["step"]
     assert_solves(run, expected)
-    assert_solves(run, maps, np.finfo(np.float32).eps / 2 * np.sqrt(3 * time["end"] / time["step"]))
+    assert_solves(run, remains, np.finfo(np.float32).eps / 2 * np.sqrt(stages))
 
 
 @for_each([REFERENCE / name for name in (
