@@ -52,13 +52,13 @@ def test_full_operator_without_vector_instructions(program, case):
 @for_each(FERMION_CASES)
 def test_single_precision_without_vector_instructions(program, case):
     run = program.run(case, set={"fermions.precision": "single"}, env={"DIRACSEA_VECTOR": "none"})
-    # A current at one site, or the charge of a doublet's vacuum, is what is left of the sea's
-    # terms, which are of order 1. So it keeps their rounding errors, which add at random over the
-    # three stages of each step.
+    # A current at one site is what is left of the sea's terms, which are of order 1. So are the
+    # small charges, energies and particle numbers of the gauged cases. They keep the sea's rounding
+    # errors, which add at random over the three stages of each step.
     source, expected = yaml.safe_load(case.read_text()), solution(case)
     pattern = r"snapshot/(vector|axial)_.*"
-    if source["fermions"].get("doublet"):
-        pattern += "|series/fermion_charge"
+    if "gauge" in source:
+        pattern += r"|series/(fermion_charge|energy_fermion)|spectra/(anti)?fermion_density"
     remains = {name: expected.pop(name) for name in list(expected) if re.fullmatch(pattern, name)}
     stages = 3 * source["time"]["end"] / source["time"]["step"]
     assert_solves(run, expected)
