@@ -3,6 +3,7 @@
 #include <array>
 
 #include "fermion/dirac/spinor.hpp"
+#include "lattice/layout.hpp"
 
 namespace diracsea {
 
