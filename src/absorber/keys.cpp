@@ -99,20 +99,14 @@ void settle_absorber(AbsorberModel& model, const AbsorberSurroundings& run,
                  "a layer cannot be used with gauge fields, since its damping would break Gauss's "
                  "law. Leave one of them out.");
   }
-  const FermionStart* const start = run.fermion_start;
-  if (start != nullptr && start->vacuum == Vacuum::kFree &&
-      start->sampling != Sampling::kGaussian) {
+  FermionStart* const start = run.fermion_start;
+  if (start == nullptr) return;
+  start->is_damped = true;
+  if (start->vacuum == Vacuum::kFree && start->sampling != Sampling::kGaussian) {
     report.fault("fermions.initial.vacuum",
                  "with lattice.absorber, `free` needs gaussian sampling. The members of the other "
                  "samplings have arbitrary phases in each mass, which the layer would take for "
                  "particles. Use `mean`, the vacuum of the layer's mass.");
-  }
-  if (start != nullptr && start->sampling != Sampling::kGaussian &&
-      (run.writes_currents || start->chemical_potential != 0)) {
-    report.warn("fermions.ensemble.sampling",
-                "where the members hold only the filled levels, the absorbing layer adds a false "
-                "charge to fermion_charge and the currents. The energies and phi are right. To "
-                "measure a small charge, use `gaussian`.");
   }
 }
 

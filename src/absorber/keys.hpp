@@ -18,11 +18,10 @@ struct AbsorberSurroundings {
   const Geometry& geometry;
   bool expands = false;
   bool has_gauge_fields = false;
-  const FermionStart* fermion_start = nullptr;  // null in a classical run
-  bool writes_currents = false;
+  FermionStart* fermion_start = nullptr;  // null in a classical run
 };
 
-/// Fills in the automatic axes, and checks the layer.
+/// Fills in the automatic axes, marks the fermions as damped, and checks the layer.
 void settle_absorber(AbsorberModel& model, const AbsorberSurroundings& run, config::Report& report);
 
 }  // namespace diracsea

@@ -54,6 +54,16 @@ void refuse_impossible_starts(const DiracForm& form, const FermionStart& start) 
   }
 }
 
+/// C = 1/2 - (filled levels) = (empty levels) / 2 - (filled levels) / 2. The first form needs the
+/// two kinds to add up to the identity at all times. A layer spoils that, since its damping is not
+/// unitary, and the norm that the filled levels lose would count as charge. The empty levels lose
+/// norm too, so that in the second form the losses cancel.
+void add_empty_levels(EnsemblePlan& plan) {
+  plan.members *= 2;
+  plan.identity_weight = 0;
+  plan.complete = true;
+}
+
 }  // namespace
 
 EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const FermionModel& model,
@@ -90,6 +100,8 @@ EnsemblePlan plan_ensemble(const Geometry& geometry, bool complex_scalar, const 
     plan.checks_noise = start.noise_check && model.back_reaction && plan.samples() > 1;
     plan.packs_pairs = energy_flip(plan.form, geometry).has_value();
   }
+  plan.is_damped = start.is_damped;
+  if (plan.is_damped && plan.identity_weight != 0) add_empty_levels(plan);
   return plan;
 }
 

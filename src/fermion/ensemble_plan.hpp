@@ -52,8 +52,12 @@ struct EnsemblePlan {
   /// state" in docs/equations.md. The identity's weight is 1/2 where the members are the filled
   /// levels alone, each with w = -1, and 0 where they stand for both bands.
   double identity_weight = 0;
-  /// Whether the sum of |w| psi psi^+ averages to 1/2, as it does for a sampled pure state.
+  /// Whether the members with w < 0 stand for the filled levels, and those with w > 0 for the
+  /// empty ones. The sum of |w| psi psi^+ then averages to 1/2. Of `modes` and `interlaced`, the
+  /// filled members come first.
   bool complete = false;
+  /// Whether an absorbing layer changes the members' norms.
+  bool is_damped = false;
   int bytes_per_real = 8;
   /// Whether the bilinears of half the samples are also summed, for the noise check.
   bool checks_noise = false;
@@ -66,6 +70,10 @@ struct EnsemblePlan {
   Index members_in_sample = 2;
 
   Index samples() const { return members / members_in_sample; }
+  /// Whether the antiparticles are found as the norm that the lower band of a sample lacks.
+  bool counts_holes_by_norm() const {
+    return sampling == Sampling::kInterlaced && !complete && !form.conjugates_charge();
+  }
   Index stored_fields() const { return packs_pairs ? members / 2 : members; }
   /// The members in one of `shares` shares. A packed pair is never divided.
   Range share(Index shares, Index number) const {

@@ -71,6 +71,7 @@ struct FermionStart {
   Sampling sampling = Sampling::kGaussian;
   Index pairs = 20;
   bool noise_check = false;
+  bool is_damped = false;  // by an absorbing layer; not a key
 
   bool has_table() const { return !particles.momentum.empty() || !antiparticles.momentum.empty(); }
   bool is_vacuum() const { return temperature == 0 && chemical_potential == 0 && !has_table(); }

@@ -27,10 +27,9 @@ SectorMemory fermion_memory(const Geometry& geometry, const Layout& layout,
   const double field = sizeof(double) * static_cast<double>(layout.block(geometry, 0).sites());
   const int masses = plan.form.mass_components();
   // Besides a batch: the Hamiltonian's array, and each momentum's frequency and shell.
-  const bool with_doubler =
-      plan.sampling == Sampling::kInterlaced && !plan.form.conjugates_charge();
-  const double work = SpinorBatch::bytes(geometry, layout, plan, with_doubler ? 3 : 2) +
-                      (plan.form.reals() + 1.5) * field;
+  const int spinors = plan.counts_holes_by_norm() ? 3 : 2;
+  const double work =
+      SpinorBatch::bytes(geometry, layout, plan, spinors) + (plan.form.reals() + 1.5) * field;
   const double member = 2.0 * plan.form.reals() * plan.bytes_per_real * field / sizeof(double);
   return {.held = ensemble_bytes(geometry, layout, plan) + masses * field,
           .work = std::max(work, shared_file_buffer_bytes(member, layout.ranks())),

@@ -244,8 +244,7 @@ Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   check_lattice(settings, report);
   settle_absorber(settings.absorber,
                   {settings.geometry, gravity.expands(), !settings.gauge.groups.empty(),
-                   settings.has_fermions() ? &settings.fermion_start : nullptr,
-                   settings.output.currents.value_or(false)},
+                   settings.has_fermions() ? &settings.fermion_start : nullptr},
                   report);
   check_times(settings, report);
   check_gravity(gravity, settings.geometry.dims, settings.stepping.clock_exponent,

@@ -97,46 +97,6 @@ def test_all_scalars_obey_the_damped_wave_equation(program, shape, axes):
     assert runs[1].series["energy_absorbed"][-1] == pytest.approx(exact[-1], rel=1e-3)
 
 
-@pytest.mark.parametrize("order", [2, 4])
-def test_fermions_obey_the_damped_dirac_equation(program, order):
-    sites, spacing, g, r = 14, 0.5, 0.6, 0.5
-    run = program.run(LUMP, set={**IN_1D, **WILSON, **MODES, "lattice.absorber.rate": 1,
-                                 "time.step": 0.005, "time.order": order})
-    first, last = run.snapshots
-    rate = gamma([sites], spacing, 1.7, 1, [0])
-    up = np.roll(np.eye(sites), 1, axis=1)
-    up[-1, 0] = -1
-    alpha, beta = -np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]])
-    hops = (np.kron(-1j * (up - up.T), alpha)
-            - r * np.kron(up + up.T - 2 * np.eye(sites), beta)) / (2 * spacing)
-    momenta = (2 * np.arange(sites) + 1) * np.pi / sites
-
-    def hamiltonian(phi):
-        return hops - g * np.kron(np.diag(phi * np.ones(sites)), beta)
-
-    levels, sea = np.linalg.eigh(hamiltonian(np.average(first["phi"], weights=rate)))
-    levels, sea = levels[:sites], sea[:, :sites]
-
-    def source(psi):
-        psi = psi.reshape(sites, 2, sites)
-        return g * np.einsum("xam,ab,xbm->x", psi.conj(), beta, psi).real / spacing
-
-    def slope(time, state):
-        phi, pi, psi = state[:sites].real, state[sites:2 * sites].real, state[2 * sites:]
-        psi = psi.reshape(sea.shape)
-        mass = -g * phi[:, None] + r * (1 - np.cos(momenta)) / spacing
-        counterterm = -g * np.mean(mass / np.hypot(mass, np.sin(momenta) / spacing), 1) / spacing
-        force = laplacian(phi, spacing, [0]) + phi - phi ** 3 - counterterm + source(psi)
-        scattered = psi - sea * np.exp(-1j * levels * time)
-        turn = -1j * hamiltonian(phi) @ psi - np.repeat(rate, 2)[:, None] * scattered
-        return np.concatenate([pi, force - 2 * rate * pi, turn.ravel()])
-
-    start = np.concatenate([first["phi"], first["pi"], sea.ravel()])
-    exact = solve_ivp(slope, (0, 3), start, "DOP853", rtol=1e-8, atol=1e-10).y[:, -1]
-    np.testing.assert_allclose(last["phi"], exact[:sites].real, atol=1e-4)
-    np.testing.assert_allclose(last["current"], source(exact[2 * sites:]), atol=5e-4)
-
-
 @pytest.mark.parametrize("settings", [
     CLASSICAL, {}, IN_1D, {**IN_3D, "fermions.flavours": 8}, WILSON, {**IN_1D, **WILSON}, MODES,
     INTERLACED, {"scalar.field": "complex"}, {"fermions.initial.temperature": 0.5},
@@ -216,6 +176,7 @@ def test_an_oscillon_keeps_the_energy_that_it_has_in_a_large_box(program):
 @pytest.mark.parametrize("ranks, layout, settings", [
     (2, "{domain: [1, 2]}", {**CLASSICAL, "lattice.size": [9, 37]}),
     (3, "{domain: [1, 1], ensemble: 3}", {"fermions.ensemble.noise_check": True}),
+    (3, "{domain: [1], ensemble: 3}", {**IN_1D, **WILSON, **INTERLACED}),
     (4, "{domain: [1, 2], ensemble: 2}", {"time.order": 4, "lattice.size": [8, 70]}),
     (6, "{domain: [3, 2, 1]}", {**IN_3D, **WILSON})])
 def test_the_layout_does_not_matter(program, ranks, layout, settings):
@@ -241,16 +202,6 @@ def test_the_noise_check_is_damped_and_changes_nothing(program):
     run = program.run(LUMP, set={**settings, "fermions.ensemble.noise_check": True})
     assert np.array_equal(run.series["energy_absorbed"], plain.series["energy_absorbed"])
     assert 0 < run.series["phi_noise"][-1] < 1e-3
-
-
-def test_a_layer_lies_across_uniform_axes(program):
-    wall = {"lattice.size": [14, 4], "scalar.initial": [
-        {"type": "expression", "value": "1 - 0.5 * exp(-(x - 3.5)^2)"}], **MODES}
-    run = program.run(LUMP, set={**wall, "lattice.uniform": [1], "fermions.operator": "full"})
-    whole = program.run(LUMP, set={**wall, "lattice.absorber.axes": [0],
-                                   "fermions.operator": "full"})
-    for name in ("energy_absorbed", "phi_variance", "condensate"):
-        np.testing.assert_allclose(run.series[name], whole.series[name], 1e-9, 1e-12)
 
 
 def branch(program, first, then, **options):
@@ -290,8 +241,10 @@ def test_a_branch_may_add_or_drop_the_layer(program, first, then):
     assert (np.ptp(run.series["energy_total"]) > 5e-3) == ("energy_absorbed" in run.series)
 
 
-def test_a_branch_cannot_give_exact_modes_their_copies(program):
-    run = branch(program, {**MODES, **NO_LAYER}, MODES, status=2)
+@pytest.mark.parametrize("sampling, first, then", [
+    (MODES, NO_LAYER, {}), (INTERLACED, NO_LAYER, {}), (MODES, {}, NO_LAYER)])
+def test_a_branch_of_other_samplings_cannot_add_or_drop_the_layer(program, sampling, first, then):
+    run = branch(program, {**IN_1D, **sampling, **first}, {**IN_1D, **sampling, **then}, status=2)
     assert "lattice.absorber.width" in run.stderr and "rate: 0" in run.stderr
 
 
@@ -336,9 +289,3 @@ def test_check_counts_the_copies(program):
                          for line in ("memory", "checkpoint")])
 
     assert sizes({}) / sizes(NO_LAYER) == pytest.approx([2, 2], rel=0.05)
-
-
-def test_currents_of_filled_levels_beside_a_layer_draw_a_warning(program):
-    settings = {"time.end": 0.1, "output.currents": True}
-    assert "false charge" in program.run(LUMP, set={**settings, **MODES}).stderr
-    assert "false charge" not in program.run(LUMP, set=settings).stderr

@@ -9,9 +9,11 @@
 //     any                      1/2 - c - sum of w upper       1/2 + c + sum of w lower
 //     complete                 2 sum over w < 0 of |w| upper  2 sum over w > 0 of w lower
 //     interlaced vacuum        - sum of w upper               the same, with charge conjugation
+//     other damped modes       sum of (1/2 - w) upper         sum of (1/2 + w) lower
 //
 // The second row uses that the sum of |w| psi psi^+ averages to 1/2. It and the third count only
 // the part of a member that has left the band it started in, so a vacuum gives zero with no noise.
+// The fourth equals the first, but for the norm that an absorbing layer takes from the members.
 // The staggered form holds states that are alike for particles and antiparticles, and reports the
 // mean of the two columns.
 #include <algorithm>
@@ -46,7 +48,7 @@ class Occupations {
     });
     if (by_momentum) maps_.fill(Field(grid_.block().sites()));
     Hamiltonian hamiltonian(grid_, ensemble_, mass.matched, frame_.shift());
-    const bool with_doubler = plan_.sampling == Sampling::kInterlaced && !is_charge_symmetric();
+    const bool with_doubler = plan_.counts_holes_by_norm();
     enum { kPsi, kHPsi, kDoubler };
     SpinorBatch batch(grid_, plan_, with_doubler ? 3 : 2);
     const auto doubler = [&](Index member) {
@@ -138,6 +140,8 @@ class Occupations {
     return plan_.sampling == Sampling::kInterlaced && plan_.form.conjugates_charge();
   }
 
+  bool counts_by_filling() const { return plan_.sampling == Sampling::kModes && plan_.is_damped; }
+
   /// The sums in the table above. `add_identity` adds its constants.
   void add_member(Index member, const std::vector<std::array<double, 2>>& populations) {
     const double weight = ensemble_.weights[member - ensemble_.local().begin];
@@ -148,6 +152,9 @@ class Occupations {
       if (plan_.complete) {
         particles = 2 * std::max(particles, 0.0);
         antiparticles = 2 * std::max(antiparticles, 0.0);
+      } else if (counts_by_filling()) {
+        particles += upper / 2;
+        antiparticles += lower / 2;
       } else if (is_charge_symmetric()) {
         antiparticles = particles;
       }
@@ -173,7 +180,7 @@ class Occupations {
   }
 
   void add_identity() {
-    if (plan_.complete || is_charge_symmetric()) return;
+    if (plan_.complete || counts_by_filling() || is_charge_symmetric()) return;
     for (const int band : {1, -1}) {
       const double constant = 0.5 - (plan_.form.staggered ? 0 : band * plan_.identity_weight);
       for (Index i = bins(band).begin; i < bins(band).end; ++i) sums_.add_constant(i, constant);

@@ -82,20 +82,42 @@ class Levels {
   Geometry multiplets_;
 };
 
+/// A member's place in an ensemble of filled levels, which a `complete` plan follows with as many
+/// members for the empty levels.
+struct Role {
+  Role(const EnsemblePlan& plan, Index member)
+      : is_empty(member >= members_of_a_kind(plan)),
+        number(member % members_of_a_kind(plan)),
+        weight(plan.complete ? (is_empty ? 0.5 : -0.5) : -1) {}
+
+  static Index members_of_a_kind(const EnsemblePlan& plan) {
+    return plan.complete ? plan.members / 2 : plan.members;
+  }
+  /// The modulus of a level that has this filling.
+  double modulus(double filled) const { return std::sqrt(is_empty ? 1 - filled : filled); }
+
+  bool is_empty;
+  Index number;  // among the members of its kind
+  double weight;
+};
+
 /// Each member is one level, with the weight 1/2 - f. Along uniform axes the momenta do not mix,
 /// and the average removes their cross terms. So there a member holds its level at all of those
-/// momenta. Since they differ in f, it has the weight -1 and the amplitudes sqrt(f).
+/// momenta. Since they differ in f, it has the weight and the amplitudes of its Role.
 class ModesSampler final : public Sampler {
  public:
   explicit ModesSampler(const SamplerContext& context) : context_(context), levels_(context) {}
 
-  /// The lower band comes first, so that a vacuum can stop after it.
+  /// The band that a vacuum needs comes first, so that it can stop after it.
   double sample(Index member, SpinorView even, SpinorView odd) const override {
     const Geometry& lattice = context_.grid.geometry();
     const Geometry multiplets = levels_.multiplets().slab();
-    const Index multiplet = member % multiplets.sites();
-    const auto level = static_cast<int>(member / multiplets.sites() % levels_.per_band());
-    const int band = member / multiplets.sites() < levels_.per_band() ? -1 : 1;
+    const Role role(context_.plan, member);
+    const Index multiplet = role.number % multiplets.sites();
+    const auto level = static_cast<int>(role.number / multiplets.sites() % levels_.per_band());
+    const int first_band = role.is_empty ? 1 : -1;
+    const int band =
+        role.number / multiplets.sites() < levels_.per_band() ? first_band : -first_band;
     const Coord first{multiplet / (multiplets.size[1] * multiplets.size[2]),
                       multiplet / multiplets.size[2] % multiplets.size[1],
                       multiplet % multiplets.size[2]};
@@ -125,11 +147,12 @@ class ModesSampler final : public Sampler {
       const double filled = filling(context_.start, mode, band, Levels::helicity(level));
       Complex amplitude = random.phase(levels_.multiplets().site_number(levels_.multiplet_of(k))) *
                           (is_odd ? Complex(0, 1) : 1.0);
-      if (takes_filling) amplitude *= std::sqrt(filled);
+      if (takes_filling) amplitude *= role.modulus(filled);
       levels_.add(k, mode, band, level, amplitude, mine.site_number(local), even, odd);
       if (corner == 0) weight = 0.5 - filled;
     });
-    return context_.plan.identity_weight != 0 ? -1 : context_.grid.domain().sum(weight);
+    const bool has_role = context_.plan.identity_weight != 0 || context_.plan.complete;
+    return has_role ? role.weight : context_.grid.domain().sum(weight);
   }
 
  private:
@@ -143,20 +166,21 @@ class InterlacedSampler final : public Sampler {
       : context_(context),
         levels_(context),
         slab_(levels_.multiplets().slab()),
-        level_groups_(std::max<Index>(context.plan.members / slab_.sites(), 1)),
-        cosets_(slab_, context.plan.members / level_groups_) {}
+        level_groups_(std::max<Index>(Role::members_of_a_kind(context.plan) / slab_.sites(), 1)),
+        cosets_(slab_, Role::members_of_a_kind(context.plan) / level_groups_) {}
 
   double sample(Index member, SpinorView even, SpinorView odd) const override {
     const Random random(context_.seed, Stream::kEnsemble, member);
     const bool exact = context_.start.vacuum == Vacuum::kExact;
-    const Index group = member / cosets_.count();
-    if (group >= level_groups_) return -1;
+    const Role role(context_.plan, member);
+    const Index group = role.number / cosets_.count();
+    if (group >= level_groups_) return role.weight;
     for_each_site(context_.grid.block(), [&](Index site, const Coord& k) {
       const Coord multiplet = levels_.multiplet_of(k);
-      if (cosets_.of(seamless(multiplet)) != member % cosets_.count()) return;
+      if (cosets_.of(seamless(multiplet)) != role.number % cosets_.count()) return;
       const FreeMode mode = context_.free.mode(k);
       for (const int band : {-1, 1}) {
-        const double modulus = exact ? 1 : std::sqrt(filling(context_.start, mode, band, 1));
+        const double modulus = exact ? 1 : role.modulus(filling(context_.start, mode, band, 1));
         if (modulus == 0) continue;
         const Corners amplitudes = phases(random, k, mode, band, group);
         for (int level = 0; level < static_cast<int>(amplitudes.size()); ++level) {
@@ -165,7 +189,7 @@ class InterlacedSampler final : public Sampler {
         }
       }
     });
-    return -1;
+    return role.weight;
   }
 
  private:

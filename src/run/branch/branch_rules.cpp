@@ -73,10 +73,20 @@ bool needs_other_members(const Settings& first, const Settings& ours) {
          before.members_in_sample != after.members_in_sample;
 }
 
-/// The layer needs a copy of each member. Only a complete gaussian ensemble can give them later.
-bool lacks_copies_for_layer(const Settings& first, const Settings& ours) {
-  if (first.absorber.exists() || !first.has_fermions() || !ours.has_fermions()) return false;
-  return !ensemble_of(ours).complete;
+/// A layer needs a copy of each member, which only a complete gaussian ensemble can give later. The
+/// other samplings also have other members with a layer than without.
+std::string_view why_layer_stays(const Settings& first, const Settings& ours) {
+  if (first.absorber.exists() == ours.absorber.exists()) return "";
+  const bool is_gaussian = first.fermion_start.sampling == Sampling::kGaussian;
+  if (first.absorber.exists()) {
+    return is_gaussian ? ""
+                       : "`modes` and `interlaced` members are made for a run with a layer. Keep "
+                         "it, and switch it off with `rate: 0`";
+  }
+  return is_gaussian && ensemble_of(ours).complete
+             ? ""
+             : "only gaussian pairs at zero temperature can gain a layer later. Give the first run "
+               "a layer with `rate: 0`, and raise the rate in the branch";
 }
 
 /// The reason why a branch cannot change this key, or nothing if it can.
@@ -98,12 +108,7 @@ std::string_view why_it_stays(const std::string& key, const Settings& first, con
     const bool is_bound = keeps_fermions && first.fermion_start.sampling != Sampling::kGaussian;
     return is_bound ? "`modes` and `interlaced` members are made for the first run's axes" : "";
   }
-  if (is(kAbsorberSection)) {
-    return lacks_copies_for_layer(first, ours)
-               ? "only gaussian pairs at zero temperature can gain a layer later. Give the first "
-                 "run a layer with `rate: 0`, and raise the rate in the branch"
-               : "";
-  }
+  if (is(kAbsorberSection)) return keeps_fermions ? why_layer_stays(first, ours) : "";
   if (is("lattice")) return "the fields are stored on the first run's lattice";
   if (is(kGaugeSection)) return "the links and the charges are stored for the first run's groups";
   if (is("fermions")) return "the fermions are the first run's ensemble";
