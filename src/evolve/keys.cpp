@@ -90,8 +90,8 @@ config::Keys time_keys(Settings& settings, std::optional<double>& step) {
       key("step", step, OrAuto{kPositive}, "the time step; auto: a tenth of the spacing"),
       key("order", stepping.order, Choice<int>{{"2", 2}, {"4", 4}}, "the order of the integrator"),
       key("substeps", stepping.substeps, OrAuto{Whole{1, 1'000'000}},
-          "the scalar's leapfrogs in each half of a step with fermions; auto: none longer "
-          "than a tenth of the spacing")
+          "the classical fields' leapfrogs in each half of a step with fermions; auto: none "
+          "longer than a tenth of the spacing")
           .idle_if(!settings.has_fermions(), why_classical(settings.fermions)),
       clock_key(stepping.clock_exponent, settings.gravity)};
 }

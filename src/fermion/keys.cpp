@@ -123,9 +123,9 @@ config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesys
       key("boundary", model.boundary,
           Choice<Boundary>{{"antiperiodic", Boundary::kAntiperiodic},
                            {"periodic", Boundary::kPeriodic}},
-          "for the spinors; the scalar is periodic"),
+          "for the spinors; all other fields are periodic"),
       key("renormalisation_mass", model.renormalisation_mass, OrAuto{kNotNegative},
-          "where Z is taken in 3+1; auto: abs(M) at vev, or else the scalar's mass")
+          "where Z and Z_A are taken in 3+1; auto: abs(M) at vev, or else the scalar's mass")
           .idle_if(dims < 3, "Z is 1 below 3+1 dimensions"),
       key("back_reaction", model.back_reaction, Flag{},
           "if false, the classical fields ignore currents and counterterms"),
@@ -140,8 +140,8 @@ config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesys
       key("initial.vacuum", start.vacuum,
           Choice<Vacuum>{
               {"mean", Vacuum::kMean}, {"free", Vacuum::kFree}, {"exact", Vacuum::kExact}},
-          "the Dirac sea of the mean of phi, of phi = 0, or of phi(x); uneven gauge fields make "
-          "`exact` the default"),
+          "the Dirac sea of the mean fields, of phi = 0, or of the true fields; uneven gauge "
+          "fields make `exact` the default"),
       key("initial.resolution", start.resolution, OrAuto{kPositive},
           "exact vacuum and exact particles: the width over which the Fermi surface is smoothed")
           .idle_if(start.vacuum != Vacuum::kExact && particles != ParticleLevels::kExact,
@@ -162,7 +162,7 @@ config::Keys fermion_keys(FermionModel& model, FermionStart& start, std::filesys
                            {"interlaced", Sampling::kInterlaced}},
           "modes is exact; interlaced has less noise, for vacuum starts"),
       key("ensemble.pairs", start.pairs, Whole{1, kMaxPairs},
-          "male and female pairs; the noise falls as 1 / sqrt(pairs)")
+          "pairs of random spinor fields; the noise falls as 1 / sqrt(pairs)")
           .idle_if(start.sampling == Sampling::kModes, "the sampling is `modes`"),
       key("ensemble.noise_check", start.noise_check, Flag{},
           "record phi_noise and energy_noise, the error that sampling gives the classical fields")
@@ -185,9 +185,9 @@ config::Key particles_key(ParticleLevels& levels, const FermionModel& model) {
   const config::Choice<ParticleLevels> choice{{"mean", ParticleLevels::kMean},
                                               {"exact", ParticleLevels::kExact},
                                               {"none", ParticleLevels::kNone}};
-  return config::key(
-             "particles", levels, choice,
-             "count fermions against the levels of the mean of phi, or of phi(x), or not at all")
+  return config::key("particles", levels, choice,
+                     "count fermions against the levels of the mean or the true fields, or not at "
+                     "all; uneven gauge fields or a doublet make `exact` the default")
       .idle_if(!model.is_enabled(), why_classical(model));
 }
 

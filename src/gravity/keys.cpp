@@ -66,7 +66,7 @@ config::Keys gravity_keys(GravityModel& gravity) {
           key("equation_of_state", gravity.equation_of_state, OrAuto{kNumber},
               "fixed: the fluid's w; auto: radiation, 1 / dimensions")
               .idle_if(!is_fixed, kNotFixed),
-          key("waves", gravity.waves, Flag{}, "evolve the scalars' gravitational waves, in 3+1")};
+          key("waves", gravity.waves, Flag{}, "evolve the gravitational waves, in 3+1")};
 }
 
 config::Key clock_key(double& clock, const GravityModel& gravity) {
