@@ -5,11 +5,8 @@
 #include <functional>
 #include <random>
 
-#include "lattice/vector_target.hpp"
-#include "potential/local_energy.hpp"
-
-// Keep this after the choice of targets.
-#include <hwy/targets.h>
+#include "fermion/sea/local_energy.hpp"
+#include "vector_targets.hpp"
 
 namespace diracsea {
 
@@ -57,9 +54,7 @@ inline void expect_sites_are_independent(const EnergyFactory& make, double ampli
     EXPECT_DOUBLE_EQ(values[site], 1 + first->value(start.phi_at(site)));
   }
 
-  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-    SCOPED_TRACE(hwy::TargetName(target));
-    hwy::SetSupportedTargetsForTest(target);
+  on_every_target([&] {
     ScalarState whole = start;
     first->kick(span_of(whole, 0, kSites), kScale);
     ScalarState pieces = start;
@@ -73,8 +68,7 @@ inline void expect_sites_are_independent(const EnergyFactory& make, double ampli
       const Complex expected = start.pi_at(site) - kScale * forces[site];
       EXPECT_LE(std::abs(whole.pi_at(site) - expected), 1e-13 * (1 + std::abs(expected)));
     }
-  }
-  hwy::SetSupportedTargetsForTest(0);
+  });
 }
 
 inline void expect_non_finite_stays_so(const LocalEnergy& energy) {

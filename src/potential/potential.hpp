@@ -5,7 +5,6 @@
 #include <span>
 #include <vector>
 
-#include "potential/local_energy.hpp"
 #include "potential/model.hpp"
 
 namespace diracsea {

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "fermion/model.hpp"
+#include "fermion/sea/local_energy.hpp"
 #include "fermion/sea/stepped_energy.hpp"
 #include "potential/model.hpp"
 #include "potential/potential.hpp"

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "fermion/model.hpp"
+#include "fermion/sea/local_energy.hpp"
 #include "fermion/sea/sea_modes.hpp"
 #include "fermion/sea/stepped_energy.hpp"
 #include "potential/potential.hpp"

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "potential/local_energy.hpp"
+#include "fermion/sea/local_energy.hpp"
 
 // The vector loops behind the counterterm's tables. A site gets the same bits wherever it lies in a
 // span.
