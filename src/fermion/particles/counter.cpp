@@ -10,7 +10,6 @@
 #include "fermion/dirac/free_dirac.hpp"
 #include "fermion/dirac/level_filter.hpp"
 #include "fermion/observables/observables.hpp"
-#include "fermion/particles/exact_count.hpp"
 #include "lattice/fft.hpp"
 
 namespace diracsea {
@@ -101,7 +100,8 @@ class MeanCounter final : public Sector {
 /// Counts in the levels of phi(x).
 class ExactCounter final : public Sector {
  public:
-  explicit ExactCounter(const SectorContext& context) : fermions_(*context.find<FermionSector>()) {}
+  ExactCounter(const SectorContext& context, ExactCountMethod method)
+      : fermions_(*context.find<FermionSector>()), method_(method) {}
 
   void measure_spectra(Record& row, const LazyStress& /*total*/) const override {
     count(row);
@@ -131,7 +131,7 @@ class ExactCounter final : public Sector {
     maps_ = {};
     fermions_.prepare_to_observe();
     try {
-      maps_ = count_exact_particles(fermions_, row);
+      maps_ = method_(fermions_, row);
     } catch (const InputError& error) {
       // All ranks get here together: the mass has grown too large for the filter.
       erase_densities(row);
@@ -142,6 +142,7 @@ class ExactCounter final : public Sector {
   }
 
   const FermionSector& fermions_;
+  ExactCountMethod method_;
   // A count is costly, so a snapshot takes the maps of the spectra of the same step.
   mutable ParticleMaps maps_;
   mutable Index counted_step_ = 0;
@@ -160,7 +161,7 @@ SectorMemory exact_counter_memory(const FermionSetup& setup, const Layout& layou
 
 }  // namespace
 
-std::optional<SectorPlan> plan_particles(const FermionSetup& setup) {
+std::optional<SectorPlan> plan_particles(const FermionSetup& setup, ExactCountMethod method) {
   if (!setup.model.is_enabled()) return std::nullopt;
   if (setup.output.particles == ParticleLevels::kNone) {
     SectorPlan plan{.name = "particles"};
@@ -181,7 +182,9 @@ std::optional<SectorPlan> plan_particles(const FermionSetup& setup) {
     };
     return plan;
   }
-  plan.build = [](const SectorContext& context) { return std::make_unique<ExactCounter>(context); };
+  plan.build = [=](const SectorContext& context) {
+    return std::make_unique<ExactCounter>(context, method);
+  };
   plan.description = "counted in phi(x), at the cost of hundreds of steps or more each time";
   plan.snapshot_fields = 3;
   plan.memory = [=](const Layout& layout) { return exact_counter_memory(setup, layout); };
