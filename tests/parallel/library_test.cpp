@@ -16,18 +16,12 @@ class LibraryTest : public testing::Test {
     std::string name = testing::TempDir() + "diracsea-library-" + std::to_string(getpid());
     world.broadcast(name);
     folder = name;
-    if (world.is_root()) {
-      make_folder(folder);
-      write_file(folder / "plane.yaml", R"(
-lattice: {size: [5, 7], spacing: 0.5}
-time: {end: 0.1}
+    start_afresh_with(R"(
 scalar:
   field: complex
   potential: {type: quartic, mu2: -1, lambda: 6}
   initial: [{type: plane, turns: 2}]
 )");
-    }
-    world.barrier();
     program.add_start(
         "plane", {{"turns", 1}, {"size", 3}}, [](const auto& place, const auto& keys) {
           const double angle =
@@ -39,6 +33,22 @@ scalar:
     world.barrier();
     std::error_code ignored;
     if (world.is_root()) std::filesystem::remove_all(folder, ignored);
+  }
+
+  /// Empties the folder, and writes an input with these fields.
+  void start_afresh_with(const std::string& fields) const {
+    world.barrier();
+    if (world.is_root()) {
+      std::filesystem::remove_all(folder);
+      make_folder(folder);
+      write_file(folder / "plane.yaml",
+                 "lattice: {size: [5, 7], spacing: 0.5}\ntime: {end: 0.1}" + fields);
+    }
+    world.barrier();
+  }
+
+  Results read_series() const {
+    return Results(read_contents(folder / "results.h5", {"series"}).arrays);
   }
 
   int run(const char* setting = "seed=1") const {
@@ -60,7 +70,7 @@ TEST_F(LibraryTest, OwnStartAndObservablesReachTheSeries) {
   program.add_observable("energy", [](const Site& site) { return site.energy_density; });
   program.add_observable("clock", [](const Site& site) { return site.time; });
   ASSERT_EQ(run(), 0);
-  const Results results(read_contents(folder / "results.h5", {"series"}).arrays);
+  const Results results = read_series();
   EXPECT_NEAR(results.column("series/flow").at(0), 9 * std::sin(4 * std::numbers::pi / 7) / 0.5,
               1e-12);
   EXPECT_NEAR(results.column("series/speed").at(0), 0.25, 1e-14);
@@ -74,7 +84,7 @@ TEST_F(LibraryTest, OwnStartWinsOverALaterBuiltInOneAndKnowsItsField) {
     return FieldValue{place.field == "chi" ? keys.at("height") : -1, 0};
   });
   ASSERT_EQ(run("extra_scalars.chi.initial={type: vacuum, height: 4}"), 0);
-  const Results results(read_contents(folder / "results.h5", {"series"}).arrays);
+  const Results results = read_series();
   EXPECT_NEAR(results.column("series/chi_mean").at(0), 4, 1e-14);
 }
 
@@ -94,13 +104,7 @@ TEST_F(LibraryTest, ASiteShowsDoubletsAndCovariantGradients) {
   });
   program.add_observable("speed", [](const Site& site) { return site.pi_2.real(); });
   EXPECT_EQ(run("scalar.initial={type: lower}"), 2) << "phi is no doublet yet";
-  world.barrier();
-  if (world.is_root()) {
-    std::filesystem::remove_all(folder);
-    make_folder(folder);
-    write_file(folder / "plane.yaml", R"(
-lattice: {size: [5, 7], spacing: 0.5}
-time: {end: 0.1}
+  start_afresh_with(R"(
 scalar:
   field: doublet
   charge: 2
@@ -111,10 +115,8 @@ gauge:
   u1: {coupling: 0.3, initial: [{type: homogeneous, potential: [0.2, 0.5]}]}
   su2: {coupling: 0.8, initial: [{type: homogeneous, potential: [[0, 0, 0.6], [0, 0, 0.4]]}]}
 )");
-  }
-  world.barrier();
   ASSERT_EQ(run(), 0);
-  const Results results(read_contents(folder / "results.h5", {"series"}).arrays);
+  const Results results = read_series();
   const auto first = [&](const std::string& name) { return results.column("series/" + name)[0]; };
   // The two entries have the kinetic momenta k - e Q A -+ g A^3 / 2.
   const double k = 2 * std::numbers::pi / 3.5;
@@ -136,23 +138,15 @@ TEST_F(LibraryTest, ASiteShowsTheExtraScalarsAndTheExpansion) {
   program.add_observable("energy", [](const Site& site) { return site.energy_density; });
   program.add_observable("hubble", [](const Site& site) { return -site.hubble; });
   EXPECT_EQ(run(), 1) << "there is no chi yet";
-  world.barrier();
-  if (world.is_root()) {
-    std::filesystem::remove_all(folder);
-    make_folder(folder);
-    write_file(folder / "plane.yaml", R"(
-lattice: {size: [5, 7], spacing: 0.5}
-time: {end: 0.1}
+  start_afresh_with(R"(
 scalar: {potential: {type: expression, formula: "phi^2 + eta^2 + (chi^2 - 1)^2"}}
 extra_scalars:
   eta: {initial: [{type: homogeneous, value: 1}]}
   chi: {field: complex, initial: [{type: plane}, {type: wave, mode: [0, 1], velocity: [0, 1]}]}
 gravity: {expansion: fixed, hubble: 2, equation_of_state: -1}
 )");
-  }
-  world.barrier();
   ASSERT_EQ(run(), 0);
-  const Results results(read_contents(folder / "results.h5", {"series"}).arrays);
+  const Results results = read_series();
   const auto series = [&](const std::string& name) { return results.column("series/" + name); };
   EXPECT_NEAR(series("flow").at(0), 9 * std::sin(2 * std::numbers::pi / 7) / 0.5, 1e-12);
   EXPECT_NEAR(series("turning").at(1), series("chi_charge").at(1), 1e-12);
@@ -172,7 +166,7 @@ TEST_F(LibraryTest, AnExceptionAtOneSiteEndsAllRanks) {
 TEST_F(LibraryTest, AnObservableThatIsNotFiniteDoesNotEndTheRun) {
   program.add_observable("pole", [](const Site& site) { return 1 / site.place.position[0]; });
   ASSERT_EQ(run(), 0);
-  const Results results(read_contents(folder / "results.h5", {"series"}).arrays);
+  const Results results = read_series();
   EXPECT_TRUE(std::isinf(results.column("series/pole").at(1)));
   EXPECT_FALSE(entries_in_folder(folder / "checkpoints").empty());
 }
