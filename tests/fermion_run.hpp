@@ -5,6 +5,7 @@
 #include "evolve/sectors.hpp"
 #include "evolve/system.hpp"
 #include "fermion/sector.hpp"
+#include "real_or_complex.hpp"
 
 namespace diracsea {
 

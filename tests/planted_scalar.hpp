@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "layouts.hpp"
+#include "real_or_complex.hpp"
 #include "scalar/keys.hpp"
 #include "scalar/observables/observables.hpp"
 #include "scalar/starts/noise.hpp"

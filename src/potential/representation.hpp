@@ -27,8 +27,4 @@ constexpr const char* component_suffix(int component) {
 inline constexpr Representation kRealScalar{Representation::Kind::kReal};
 inline constexpr Representation kComplexScalar{Representation::Kind::kComplex};
 
-constexpr Representation real_or_complex(bool is_complex) {
-  return is_complex ? kComplexScalar : kRealScalar;
-}
-
 }  // namespace diracsea

@@ -19,6 +19,7 @@
 #include "io/hdf5.hpp"
 #include "io/snapshot_index.hpp"
 #include "lattice/random.hpp"
+#include "real_or_complex.hpp"
 
 namespace diracsea {
 namespace {

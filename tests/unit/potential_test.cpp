@@ -6,6 +6,7 @@
 #include "local_energy_checks.hpp"
 #include "potential/joint_potential.hpp"
 #include "potential/point_formula.hpp"
+#include "real_or_complex.hpp"
 
 namespace diracsea {
 namespace {
