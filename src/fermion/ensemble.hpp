@@ -76,6 +76,7 @@ class Ensemble {
   const EnsemblePlan& plan() const { return plan_; }
   const FermionModel& model() const { return model_; }
   Range local() const { return local_; }
+  bool sums_bilinears() const { return model_.back_reaction && plan_.needs_bilinears; }
 
   /// The weights of the local members.
   std::vector<double> weights;
@@ -104,8 +105,8 @@ class Ensemble {
   /// Sets one row of the mass in which `source` kicks the other half. Between steps q is at the
   /// present time, so starts and observables use the mass of q.
   virtual void set_masses(Half source, Index plane, Index row, ConstRowOf masses) = 0;
-  /// One pass over the members: q kicks p for `time_of_q`, and then p kicks q for `time_of_p`. With
-  /// back-reaction it also sums the bilinears of the new halves over all shares.
+  /// One pass over the members: q kicks p for `time_of_q`, and then p kicks q for `time_of_p`. If
+  /// `sums_bilinears()`, it also sums those of the new halves over all shares.
   virtual void kick(double time_of_q, double time_of_p) = 0;
   /// Writes `scale` times one half's part of the sums of w psi^+ beta psi and of w psi^+ beta5 psi.
   /// With `noise` it writes instead a random number of the size of their sampling error, found by

@@ -59,6 +59,8 @@ struct EnsemblePlan {
   /// Whether an absorbing layer changes the members' norms.
   bool is_damped = false;
   int bytes_per_real = 8;
+  /// Whether anything feels the bilinears: phi by a Yukawa coupling, or gravity by the mass.
+  bool needs_bilinears = true;
   /// Whether the bilinears of half the samples are also summed, for the noise check.
   bool checks_noise = false;
   /// Whether the two members of each gaussian pair are stored as one field; see Ensemble.

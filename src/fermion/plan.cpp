@@ -62,7 +62,8 @@ Work fermion_work(const FermionSetup& setup, const EnsemblePlan& plan, const Lay
   const Work faces = block.faces(fields * form.reals(), real_bytes);
 
   Work stage = pass + 2 * faces + form.mass_components() * block.sweep(6, 48);
-  if (setup.model.back_reaction) stage += block.share_sum(2 * form.mass_components(), real_bytes);
+  if (setup.model.back_reaction && plan.needs_bilinears)
+    stage += block.share_sum(2 * form.mass_components(), real_bytes);
   if (form.is_gauged()) {
     const int links = form.link_reals();
     stage += 2 * (block.sweep(links, 2.0 * links * real_bytes) + block.faces(links, real_bytes));

@@ -28,7 +28,9 @@ struct FermionSetup {
   bool expands = false;
 
   EnsemblePlan ensemble() const {
-    return plan_ensemble(geometry, scalar.representation.is_complex(), model, start);
+    EnsemblePlan plan = plan_ensemble(geometry, scalar.representation.is_complex(), model, start);
+    plan.needs_bilinears = model.coupling != 0 || expands;
+    return plan;
   }
 };
 

@@ -120,6 +120,7 @@ double Yukawa::find_force(Half source, const MassLaw& law, Index plane, Index ro
 }
 
 double Yukawa::back_react(Half source, const StepScale& now, double time) {
+  if (!ensemble_.sums_bilinears()) return 0;
   const MassLaw law = mass_law(now);
   bool is_known = force_of_ == source;
   if (!is_known) mass_term_ = 0;

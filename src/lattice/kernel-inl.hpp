@@ -119,6 +119,14 @@ HWY_INLINE void for_each_vector(const RowShape& shape, const Patch& patch, const
   }
 }
 
+/// Hides from the optimiser how an address came about. It would otherwise keep one address for each
+/// row and component, and run out of registers.
+template <class Address>
+HWY_INLINE Address opaque(Address address) {
+  asm("" : "+r"(address));
+  return address;
+}
+
 /// Where a view finds the real numbers of a site: they are the components of one field of the
 /// array, or (as for the scalars) consecutive fields of one component each.
 enum class PartsAre { kComponents, kFields };
@@ -148,11 +156,7 @@ struct ValueLayout {
 
   /// From the start of a row to one real number of the sites x.
   static HWY_INLINE Index offset(const SitesOf<T>& x, int number, Index pitch) {
-    Index index = number * pitch + x.along;
-    // This hides the sum from the optimiser, which would otherwise keep one address for each row
-    // and component, and run out of registers.
-    if (number != 0) asm("" : "+r"(index));
-    return index;
+    return number == 0 ? x.along : opaque(number * pitch + x.along);
   }
 
   static HWY_INLINE V load(const T* row, Index pitch, const SitesOf<T>& x, int entry) {
@@ -166,8 +170,9 @@ struct ValueLayout {
 
   static HWY_INLINE void prefetch(const T* row, const SitesOf<T>& x, int entries) {
     const int numbers = entries * kParts;
+    const T* const first = opaque(row + numbers * x.along);
     for (Index i = 0; i < numbers * R::kLanes; i += kCacheLine / sizeof(T)) {
-      hwy::Prefetch(row + numbers * x.along + i);
+      hwy::Prefetch(first + i);
     }
   }
 };

@@ -13,55 +13,86 @@
 #include <hwy/foreach_target.h>
 
 #include "fermion/dirac/gauged_terms-inl.hpp"
+#include "fermion/dirac/product_terms-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 namespace {
 
-template <class T, int kDims, int kSpins, bool kDoublet>
-HWY_NOINLINE void gauged_kick(const Kick<T>& kick) {
-  using Terms = GaugedTerms<T, kDims, kSpins, kDoublet>;
+/// Adds the weighted bilinears of psi at x to those of the patch.
+template <class Terms, class T>
+HWY_INLINE void add_bilinears_at(const SitesOf<T>& x, const typename Terms::Psi& psi,
+                                 const Bilinears<T>& bilinears, Index stride, Index pitch,
+                                 bool is_complex) {
   using R = RealVector<T>;
-  const Stencil<T>& at = kick.source;
+  T* const sum = bilinears.sums + x.row * stride + x.along;
+  const R weight = bilinears.weights[0];
+  hwy::Prefetch(sum + stride);
+  (R::load(sum) + weight * psi.template bilinear<Terms::kBasis.beta>()).store(sum);
+  if (!is_complex) return;
+  hwy::Prefetch(sum + pitch + stride);
+  (R::load(sum + pitch) + weight * psi.template bilinear<Terms::kBasis.beta5>()).store(sum + pitch);
+}
+
+/// It skips the bilinears if their sums are null.
+template <class T, int kDims, int kSpins, bool kDoublet>
+HWY_NOINLINE void gauged_kick(const Kick<T>& kick, Bilinears<T> bilinears) {
+  using Terms = GaugedTerms<T, kDims, kSpins, kDoublet>;
+  using Psi = typename Terms::Psi;
+  using R = RealVector<T>;
   const Terms terms(kick);
-  const StencilView<R> links(kick.links->values,
-                             {kick.plane, {kick.row, kick.row + at.row_count}, at.sites});
   const bool is_complex = kick.links->form.complex_mass;
   const R factor = kick.factor;
-  const Index pitch = at.pitch;
-  const Index row_stride = at.row_stride;
+  const Index pitch = kick.source.pitch;
+  const Index row_stride = kick.source.row_stride;
   const Index mass_stride = kick.mass_stride;
   const T* const masses = kick.mass;
   const T* const base = kick.base;
-  const T* const ahead = base + kick.ahead;
+  const Index ahead = kick.ahead;
   T* const out = kick.out;
-  for_each_vector_of<kDims>(at, [&](const SitesOf<T>& x) DIRACSEA_INLINE {
+  for_each_vector_of<kDims>(kick.source, [&](const SitesOf<T>& x) DIRACSEA_INLINE {
     const Index row = x.row * row_stride;
-    ValueLayout<R>::prefetch(ahead + row, x, Terms::kReals);
+    ValueLayout<R>::prefetch(base + ahead + row, x, Psi::kReals);
     const T* mass = masses + x.row * mass_stride + x.along;
-    const auto sum = terms.generated(x, links, mass, is_complex ? mass + pitch : nullptr);
-#pragma GCC unroll 16
-    for (int i = 0; i < Terms::kReals; ++i) {
-      const int spin = i % kSpins;
-      const int part = i / kSpins;
-      const Index place = row + ValueLayout<R>::offset(x, Terms::real_of(spin, part), pitch);
-      x.without_padding(R::load(base + place) + factor * sum[spin].parts[part]).store(out + place);
+    hwy::Prefetch(mass + mass_stride);
+    Psi psi = terms.generated(x, mass, is_complex ? mass + pitch : nullptr);
+    Cursor<T> old{opaque(base + row + x.along), pitch};
+#pragma GCC unroll 4
+    for (int spin = 0; spin < kSpins; ++spin) {
+      auto& value = psi.spins[spin];
+      const auto before = Psi::next_spin(old);
+#pragma GCC unroll 4
+      for (int n = 0; n < Psi::Value::kParts; ++n) {
+        value.parts[n] = x.without_padding(before.parts[n] + factor * value.parts[n]);
+      }
     }
+    psi.write(opaque(out + row + x.along), pitch);
+    if (bilinears.sums == nullptr) return;
+    add_bilinears_at<Terms>(x, psi, bilinears, mass_stride, pitch, is_complex);
+  });
+}
+
+template <class T, int kDims, int kSpins, bool kDoublet>
+void add_source_bilinears(const Kick<T>& kick, Bilinears<T> bilinears) {
+  using Terms = GaugedTerms<T, kDims, kSpins, kDoublet>;
+  const Stencil<T>& at = kick.source;
+  for_each_vector_of<kDims>(at, [&](const SitesOf<T>& x) DIRACSEA_INLINE {
+    add_bilinears_at<Terms>(x, Terms::Psi::read(cursor_at<kDims>(at, x)), bilinears,
+                            kick.mass_stride, at.pitch, kick.links->form.complex_mass);
   });
 }
 
 // The padding of the source is zero, so that of the products stays zero too.
 template <class T, int kDims, int kSpins, bool kDoublet>
 void add_link_products(const Kick<T>& kick, T weight, T* sums, Index row_stride) {
-  using Terms = GaugedTerms<T, kDims, kSpins, kDoublet>;
-  const Terms terms(kick);
-  const Index pitch = kick.source.pitch;
-  const Index source_stride = kick.source.row_stride;
-  const T* const ahead = kick.source.centre + kick.ahead;
-  for_each_vector_of<kDims>(kick.source, [&](const SitesOf<T>& x) DIRACSEA_INLINE {
-    ValueLayout<RealVector<T>>::prefetch(ahead + x.row * source_stride, x, Terms::kReals);
-    terms.add_products(x, weight, sums + x.row * row_stride + x.along, pitch);
-  });
+  const ProductTerms<T, kDims, kSpins, kDoublet> terms(kick, weight, sums, row_stride);
+  const int rounds = kDoublet && kick.links->form.phases > 0 ? 2 : 1;
+#pragma GCC unroll 1
+  for (int round = 0; round < rounds; ++round) {
+    for_each_vector_of<kDims>(kick.source, [&](const SitesOf<T>& x) DIRACSEA_INLINE {
+      terms.add(x, opaque(round) == 1);
+    });
+  }
 }
 
 // A phase c + i s turns A into c A - s B, and B into s A + c B. Read as matrices like U, they then
@@ -149,31 +180,11 @@ inline DiracMatrix mass_matrix(const DiracForm& form, int component) {
 }
 
 template <class T>
-HWY_NOINLINE void add_bilinears_of(const T* field, const Kick<T>& kick, Bilinears<T> bilinears) {
-  using R = RealVector<T>;
-  const Stencil<T>& at = kick.source;
-  for (int c = 0; c < kick.links->form.mass_components(); ++c) {
-    const QuadraticForm<T> bilinear(mass_matrix(kick.links->form, c), at.pitch);
-    each_vector_in(at, [&](Index row, Index x) DIRACSEA_INLINE {
-      const T* psi = field + row * at.row_stride + x;
-      T* sum = bilinears.sums + row * kick.mass_stride + c * at.pitch + x;
-      (R::load(sum) + bilinears.weights[0] * bilinear(psi, psi)).store(sum);
-    });
-  }
-}
-
-template <class T>
-void add_source_bilinears(const Kick<T>& kick, Bilinears<T> bilinears) {
-  add_bilinears_of(kick.source.centre, kick, bilinears);
-}
-
-template <class T>
 using KickFunction = void (*)(const Kick<T>&);
 
-template <class T, KickFunction<T> kKick>
-void kick_and_add_bilinears(const Kick<T>& kick, Bilinears<T> bilinears) {
-  kKick(kick);
-  add_bilinears_of(kick.out, kick, bilinears);
+template <class T, int kDims, int kSpins, bool kDoublet>
+void kick_alone(const Kick<T>& kick) {
+  gauged_kick<T, kDims, kSpins, kDoublet>(kick, {});
 }
 
 /// The sums of `Measurement` in dirac_kernel-inl.hpp, from G q and G p on the patch.
@@ -242,9 +253,9 @@ void measure_field(const Kick<T>& kick, const Stencil<T>& p, Densities<T> densit
 
 template <class T, int kDims, int kSpins, bool kDoublet>
 GaugedKernels<T> kernels_of() {
-  constexpr KickFunction<T> kKick = gauged_kick<T, kDims, kSpins, kDoublet>;
-  return {{kKick, kick_and_add_bilinears<T, kKick>, nullptr, add_source_bilinears<T>,
-           measure_field<T, kKick>},
+  constexpr KickFunction<T> kKick = kick_alone<T, kDims, kSpins, kDoublet>;
+  return {{kKick, gauged_kick<T, kDims, kSpins, kDoublet>, nullptr,
+           add_source_bilinears<T, kDims, kSpins, kDoublet>, measure_field<T, kKick>},
           {add_link_products<T, kDims, kSpins, kDoublet>, find_currents<T>}};
 }
 

@@ -7,266 +7,161 @@
 #define DIRACSEA_GAUGED_TERMS_INL
 #endif
 
-#include <type_traits>
 #include <utility>
 
-#include "fermion/dirac/dirac_matrices.hpp"
 #include "fermion/dirac/gauged_kernel.hpp"
-#include "lattice/kernel-inl.hpp"
+#include "fermion/dirac/gauged_spinor-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 
-/// Like `for_each_vector`, but with one copy of `update` where that has three. These kernels are
-/// long, so they hardly notice the branches at the ends of a row, and they compile faster.
-template <int kDims, class T, class Update>
-HWY_INLINE void for_each_vector_of(const Stencil<T>& patch, const Update& update) {
-  constexpr Index kLanes = RealVector<T>::kLanes;
-  const Index last = (patch.length - 1) & -kLanes;
-  const Index end = HWY_MIN(patch.sites.end, patch.length);
-  const hn::ScalableTag<T> tag;
-  const typename SitesOf<T>::EndLanes lanes{hn::FirstN(tag, 1),
-                                            hn::FirstN(tag, patch.length - 1 - last),
-                                            hn::FirstN(tag, patch.length - last)};
-  const Coord unused_origin{};
-  for (Index row = 0; row < patch.row_count; ++row) {
-    for (Index along = patch.sites.begin; along < end; along += kLanes) {
-      update(SitesOf<T>{kDims, along == last, along == 0, lanes, unused_origin, row,
-                        row + 1 == patch.row_count, along});
-    }
-  }
-}
-
 /// With u = L_j(x) psi(x + j) and d = L_j^+(x - j) psi(x - j), and the Wilson term's diagonal in M,
 ///
-///     2 dx G psi = sum over j of [-alpha_j (u - d) + i r beta (u + d)] - 2 i dx (beta, beta5).M
-///     psi
+///     2 dx G psi = sum over j of [-alpha_j (u - d) + i r beta (u + d)]
+///                  - 2 i dx (beta Re M + beta5 Im M) psi
 ///
-/// A Value holds the colours of one spin component. Whether there are phases, whether they are
-/// chiral, and r, are read at run time.
+/// Whether there are phases, whether they are chiral, and r, are read at run time.
 template <class T, int kDims, int kSpins, bool kDoublet>
 class GaugedTerms {
  public:
   using R = RealVector<T>;
   using X = SitesOf<T>;
-  using Value = std::conditional_t<kDoublet, Doublet<R>, ComplexNumber<R>>;
-  using Values = std::array<Value, kSpins>;
-  static constexpr int kReals = kSpins * Value::kParts;
+  using Psi = GaugedSpinor<T, kSpins, kDoublet>;
+  static constexpr DiracBasis kBasis = dirac_basis(kDims, kSpins == 4, false);
 
   HWY_INLINE explicit GaugedTerms(const Kick<T>& kick)
       : psi_(kick.source),
+        links_(kick.links->values.stencil(
+            0, {kick.plane, {kick.row, kick.row + psi_.row_count}, psi_.sites})),
         is_charged_(!kDoublet || kick.links->form.phases > 0),
         is_chiral_((kDims == 1 || kSpins == 4) && kick.links->form.phases == 2),
-        r_(kick.wilson_r) {}
-
-  /// Where a stored field has one part of a Value: all real parts come first, colour by colour.
-  static constexpr int real_of(int spin, int part) {
-    return part % 2 * (kReals / 2) + part / 2 * kSpins + spin;
+        r_(kick.wilson_r) {
+    links_.pitch = psi_.pitch;  // they are equal, and the compiler can now share a register
   }
 
   /// 2 dx G psi. `imag_mass` is null for a real mass.
-  HWY_INLINE Values generated(const X& x, const StencilView<R>& links, const T* mass,
-                              const T* imag_mass) const {
-    Values sum;
+  HWY_INLINE Psi generated(const X& x, const T* mass, const T* imag_mass) const {
+    Psi sum;
 #pragma GCC unroll 4
-    for (int spin = 0; spin < kSpins; ++spin) sum[spin] = zero<Value>();
+    for (int spin = 0; spin < kSpins; ++spin) sum.spins[spin] = zero<Value>();
     add_mass<kBasis.beta.times_i(3)>(x, R::load(mass), sum, EachSpin{});
     if (imag_mass != nullptr) {
       add_mass<kBasis.beta5.times_i(3)>(x, R::load(imag_mass), sum, EachSpin{});
     }
-    add_hops(x, links, sum, EachAxis{});
+    add_hops(x, sum, std::make_integer_sequence<int, kDims>{});
     return sum;
   }
 
-  /// Adds the link products at x to `sums`, which points to the sites' first; see
-  /// `link_product_reals`.
-  HWY_INLINE void add_products(const X& x, R weight, T* sums, Index pitch) const {
-    add_products(x, weight, sums, pitch, EachAxis{});
-  }
-
  private:
-  using EachSpin = std::make_integer_sequence<int, kSpins>;
-  using EachAxis = std::make_integer_sequence<int, kDims>;
+  using Value = typename Psi::Value;
+  using EachSpin = typename Psi::EachSpin;
   using Phase = ComplexNumber<R>;
-  static constexpr DiracBasis kBasis = dirac_basis(kDims, kSpins == 4, false);
 
-  /// Part n of i^power v is part n ^ (power % 2) of v, with this sign.
-  static constexpr bool is_negated(int power, int part) {
-    return power == 2 || power == (part % 2 == 0 ? 1 : 3);
+  /// A link, or for a hop from below its adjoint.
+  struct Link {
+    Su2<R> matrix;
+    Phase phase;
+  };
+
+  template <DiracMatrix kMatrix, int... kSpin>
+  HWY_INLINE void add_mass(const X& x, R mass, Psi& sum,
+                           std::integer_sequence<int, kSpin...> /*spins*/) const {
+    Cursor<T> psi = cursor_at<kDims>(psi_, x);
+    (sum.template add_column<kMatrix, kSpin>(Psi::next_spin(psi), mass), ...);
   }
 
-  template <class Place>
-  HWY_INLINE Value load(const Place& at, int spin) const {
-    Value value;
-#pragma GCC unroll 4
-    for (int n = 0; n < Value::kParts; ++n) value.parts[n] = psi_(at, real_of(spin, n));
+  template <int... kAxis>
+  HWY_INLINE void add_hops(const X& x, Psi& sum,
+                           std::integer_sequence<int, kAxis...> /*axes*/) const {
+    ((add_hop<kAxis, +1>(x, sum), add_hop<kAxis, -1>(x, sum)), ...);
+  }
+
+  /// The terms of u, for a `kShift` of +1, or those of d.
+  template <int kAxis, int kShift>
+  HWY_INLINE void add_hop(const X& x, Psi& sum) const {
+    prefetch<kAxis, kShift>(x);
+    if constexpr (kAxis == kDims - 1) {
+      if (leaves_row<kDims, kAxis, kShift>(x)) return add_hop_from<kAxis, kShift, true>(x, sum);
+    }
+    add_hop_from<kAxis, kShift, false>(x, sum);
+  }
+
+  /// A row reads too many runs of memory for the processor to foresee. So each hop asks for one of
+  /// those that the next row will read anew.
+  template <int kAxis, int kShift>
+  HWY_INLINE void prefetch(const X& x) const {
+    constexpr int kDirection = kAxis + 3 - kDims;
+    if constexpr (kDirection == RowShape::kPlanes ||
+                  (kDirection == RowShape::kRows && kShift > 0)) {
+      ValueLayout<R>::prefetch(row_near<kDims, kAxis, kShift>(psi_, x) + psi_.row_stride, x,
+                               Psi::kReals);
+    } else if constexpr (kDirection == RowShape::kRows) {
+      const T* const next = links_.centre + (x.row + 1) * links_.row_stride;
+      if (kDoublet) ValueLayout<R>::prefetch(next, x, 4 * kDims);
+      const T* const phases = next + phase_entry(kDims, kDoublet, 0, 0) * links_.pitch;
+      if (is_charged_) ValueLayout<R>::prefetch(phases, x, 2 * kDims);
+      if (is_chiral_) ValueLayout<R>::prefetch(phases + 2 * kDims * links_.pitch, x, 2 * kDims);
+    }
+  }
+
+  template <int kAxis, int kShift, bool kLeavesRow>
+  HWY_INLINE void add_hop_from(const X& x, Psi& sum) const {
+    auto psi = cursor_at<kDims, kAxis, kShift, kLeavesRow>(psi_, x);
+    const auto links = cursor_at<kDims, kAxis, std::min(kShift, 0), kLeavesRow>(links_, x);
+    Link link{Su2<R>::identity(), {R(1), R(0)}};
+    if constexpr (kDoublet) {
+      auto matrix = links;
+      matrix.skip(4 * kAxis);
+      link.matrix = {matrix[0], matrix[1], matrix[2], matrix[3]};
+      if constexpr (kShift < 0) link.matrix = adjoint(link.matrix);
+    }
+    if (is_charged_) link.phase = phase_in<kAxis, kShift>(links, 0);
+    if constexpr (kDims == 1) {
+      Value first = Psi::next_spin(psi);
+      Value second = Psi::next_spin(psi);
+      if (is_chiral_) Psi::to_chiral_basis(first, second);
+      first = transported(link, first);
+      if (is_chiral_) link.phase = phase_in<kAxis, kShift>(links, 1);
+      second = transported(link, second);
+      if (is_chiral_) {
+        first = R(0.5) * first;
+        second = R(0.5) * second;
+        Psi::to_chiral_basis(first, second);
+      }
+      add_spin<kAxis, kShift, 0>(first, sum);
+      add_spin<kAxis, kShift, 1>(second, sum);
+    } else {
+      add_spin<kAxis, kShift, 0>(transported(link, Psi::next_spin(psi)), sum);
+      add_spin<kAxis, kShift, 1>(transported(link, Psi::next_spin(psi)), sum);
+      if constexpr (kSpins == 4) {  // these two have gamma5 = +1
+        if (is_chiral_) link.phase = phase_in<kAxis, kShift>(links, 1);
+        add_spin<kAxis, kShift, 2>(transported(link, Psi::next_spin(psi)), sum);
+        add_spin<kAxis, kShift, 3>(transported(link, Psi::next_spin(psi)), sum);
+      }
+    }
+  }
+
+  template <int kAxis, int kShift, class Links>
+  static HWY_INLINE Phase phase_in(Links links, int chirality) {
+    links.skip(phase_entry(kDims, kDoublet, chirality, kAxis));
+    const Phase forward{links[0], links[1]};
+    return kShift > 0 ? forward : conj(forward);
+  }
+
+  HWY_INLINE Value transported(const Link& link, Value value) const {
+    if constexpr (kDoublet) value = link.matrix * value;
+    if (is_charged_) value = link.phase * value;
     return value;
   }
 
-  /// sum += (the matrix's column kSpin) v, times `factor` if one is given. Each matrix here is
-  /// diagonal or swaps the spins in pairs, so that column has its entry in the row `column[kSpin]`.
-  template <DiracMatrix kMatrix, int kSpin, class... Factor>
-  static HWY_INLINE void add_column(Values& sum, const Value& v, Factor... factor) {
-    constexpr int kRow = kMatrix.column[kSpin];
-    constexpr int kPower = kMatrix.power[kRow];
-#pragma GCC unroll 4
-    for (int n = 0; n < Value::kParts; ++n) {
-      if (is_negated(kPower, n)) {
-        sum[kRow].parts[n] -= (v.parts[n ^ (kPower % 2)] * ... * factor);
-      } else {
-        sum[kRow].parts[n] += (v.parts[n ^ (kPower % 2)] * ... * factor);
-      }
-    }
+  template <int kAxis, int kShift, int kSpin>
+  HWY_INLINE void add_spin(const Value& value, Psi& sum) const {
+    sum.template add_column<kBasis.alpha[kAxis].times_i(kShift > 0 ? 2 : 0), kSpin>(value);
+    sum.template add_column<kBasis.beta.times_i(1), kSpin>(value, r_);
   }
 
-  template <DiracMatrix kMatrix, int... kSpin>
-  HWY_INLINE void add_mass(const X& x, R mass, Values& sum,
-                           std::integer_sequence<int, kSpin...> /*spins*/) const {
-    (add_column<kMatrix, kSpin>(sum, load(x, kSpin), mass), ...);
-  }
-
-  /// In 1+1, gamma5 = -sigma_x. This goes to its eigenvectors for -1 and +1, times sqrt 2, or back.
-  static HWY_INLINE void to_chiral_basis(Value& first, Value& second) {
-    const Value sum = first + second;
-    second = first - second;
-    first = sum;
-  }
-
-  template <int... kAxis>
-  HWY_INLINE void add_hops(const X& x, const StencilView<R>& links, Values& sum,
-                           std::integer_sequence<int, kAxis...> /*axes*/) const {
-    ((add_hop<kAxis, true>(x + kAxis, x, links, sum),
-      add_hop<kAxis, false>(x - kAxis, x - kAxis, links, sum)),
-     ...);
-  }
-
-  /// The terms of u, from `above`, or of d. `start` is where their link starts.
-  template <int kAxis, bool kAbove, class Place>
-  HWY_INLINE void add_hop(const typename X::Shifted& from, const Place& start,
-                          const StencilView<R>& links, Values& sum) const {
-    Su2<R> matrix = Su2<R>::identity();
-    if constexpr (kDoublet) {
-      matrix = {links(start, 4 * kAxis), links(start, 4 * kAxis + 1), links(start, 4 * kAxis + 2),
-                links(start, 4 * kAxis + 3)};
-      if constexpr (!kAbove) matrix = adjoint(matrix);
-    }
-    Phase left{R(1), R(0)};
-    if (is_charged_) left = phase<kAbove>(links, start, phase_entry(kDims, kDoublet, 0, kAxis));
-    Phase right = left;
-    if (is_chiral_) right = phase<kAbove>(links, start, phase_entry(kDims, kDoublet, 1, kAxis));
-    add_two_spins<kAxis, kAbove, 0>(from, matrix, left, kDims == 1 ? right : left, sum);
-    if constexpr (kSpins == 4) add_two_spins<kAxis, kAbove, 2>(from, matrix, right, right, sum);
-  }
-
-  template <bool kAbove, class Place>
-  static HWY_INLINE Phase phase(const StencilView<R>& links, const Place& start, int entry) {
-    const Phase forward{links(start, entry), links(start, entry + 1)};
-    return kAbove ? forward : conj(forward);
-  }
-
-  template <int kAxis, bool kAbove, int kFirst>
-  HWY_INLINE void add_two_spins(const typename X::Shifted& from,
-                                [[maybe_unused]] const Su2<R>& matrix, const Phase& first_phase,
-                                const Phase& second_phase, Values& sum) const {
-    Value first = load(from, kFirst);
-    Value second = load(from, kFirst + 1);
-    if constexpr (kDoublet) {
-      first = matrix * first;
-      second = matrix * second;
-    }
-    if (is_charged_) {
-      if (kDims == 1 && is_chiral_) to_chiral_basis(first, second);
-      first = first_phase * first;
-      second = second_phase * second;
-      if (kDims == 1 && is_chiral_) {
-        first = R(0.5) * first;
-        second = R(0.5) * second;
-        to_chiral_basis(first, second);
-      }
-    }
-    constexpr DiracMatrix kGradient = kBasis.alpha[kAxis].times_i(kAbove ? 2 : 0);
-    add_column<kGradient, kFirst>(sum, first);
-    add_column<kGradient, kFirst + 1>(sum, second);
-    add_column<kBasis.beta.times_i(1), kFirst>(sum, first, r_);
-    add_column<kBasis.beta.times_i(1), kFirst + 1>(sum, second, r_);
-  }
-
-  /// One spin component of (-i alpha_j - r beta) f.
-  template <int kAxis, int kSpin>
-  HWY_INLINE Value hop_matrix_times(const Values& f) const {
-    constexpr DiracMatrix kGradient = kBasis.alpha[kAxis].times_i(3);
-    constexpr DiracMatrix kWilson = kBasis.beta.times_i(2);
-    constexpr int kPowers[2] = {kGradient.power[kSpin], kWilson.power[kSpin]};
-    constexpr int kColumns[2] = {kGradient.column[kSpin], kWilson.column[kSpin]};
-    Value product;
-#pragma GCC unroll 4
-    for (int n = 0; n < Value::kParts; ++n) {
-      const R gradient = f[kColumns[0]].parts[n ^ (kPowers[0] % 2)];
-      const auto wilson =
-          (is_negated(kPowers[1], n) ? -r_ : r_) * f[kColumns[1]].parts[n ^ (kPowers[1] % 2)];
-      product.parts[n] = is_negated(kPowers[0], n) ? wilson - gradient : wilson + gradient;
-    }
-    return product;
-  }
-
-  template <int... kAxis>
-  HWY_INLINE void add_products(const X& x, R weight, T* sums, Index pitch,
-                               std::integer_sequence<int, kAxis...> /*axes*/) const {
-    (add_products_along<kAxis>(x, weight, sums, pitch, EachSpin{}), ...);
-  }
-
-  /// The spins' first half has gamma5 = -1, and their second +1.
-  template <int kAxis, int... kSpin>
-  HWY_INLINE void add_products_along(const X& x, R weight, T* sums, Index pitch,
-                                     std::integer_sequence<int, kSpin...> /*spins*/) const {
-    const Values next{load(x + kAxis, kSpin)...};
-    Values f{load(x, kSpin)...};
-    Values g{hop_matrix_times<kAxis, kSpin>(next)...};
-    if (kDims == 1 && is_chiral_) {
-      to_chiral_basis(f[0], f[1]);
-      to_chiral_basis(g[0], g[1]);
-      weight = R(0.5) * weight;
-    }
-    add_product<kAxis, false>(f, g, weight, sums, pitch);
-    if (is_charged_) add_product<kAxis, true>(f, g, weight, sums, pitch);
-  }
-
-  /// A, or B, which is the A of i f.
-  template <int kAxis, bool kIsB>
-  HWY_INLINE void add_product(const Values& f, const Values& g, R weight, T* sums,
-                              Index pitch) const {
-    constexpr int kParts = kDoublet ? 4 : 1;
-    R halves[2][kParts];
-#pragma GCC unroll 4
-    for (int spin = 0; spin < kSpins; ++spin) {
-      const Value left = kIsB ? times_i(f[spin]) : f[spin];
-      R terms[kParts];
-      terms[0] = dot(left, g[spin]);
-      if constexpr (kDoublet) {
-        const Triplet<R> colours = im_sigma(left, g[spin]);
-#pragma GCC unroll 3
-        for (int a = 0; a < 3; ++a) terms[1 + a] = colours.parts[a];
-      }
-#pragma GCC unroll 4
-      for (int n = 0; n < kParts; ++n) {
-        R& half = halves[spin / (kSpins / 2)][n];
-        half = spin % (kSpins / 2) == 0 ? terms[n] : half + terms[n];
-      }
-    }
-#pragma GCC unroll 4
-    for (int n = 0; n < kParts; ++n) {
-      T* const left = sums + (((kIsB ? kDims : 0) + kAxis) * kParts + n) * pitch;
-      if (is_chiral_) {
-        T* const right = left + 2 * kDims * kParts * pitch;
-        (R::load(left) + weight * halves[0][n]).store(left);
-        (R::load(right) + weight * halves[1][n]).store(right);
-      } else {
-        (R::load(left) + weight * (halves[0][n] + halves[1][n])).store(left);
-      }
-    }
-  }
-
-  StencilView<R> psi_;
+  Stencil<T> psi_;
+  Stencil<T> links_;
   bool is_charged_;
   bool is_chiral_;
   R r_;
