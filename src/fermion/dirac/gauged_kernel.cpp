@@ -56,6 +56,10 @@ HWY_NOINLINE void gauged_kick(const Kick<T>& kick, Bilinears<T> bilinears) {
     const T* mass = masses + x.row * mass_stride + x.along;
     hwy::Prefetch(mass + mass_stride);
     Psi psi = terms.generated(x, mass, is_complex ? mass + pitch : nullptr);
+    // The updates that trail this one reach two rows back into the band before; see Sweep.
+    if (kDims == 3 && x.row < 2) {
+      ValueLayout<R>::prefetch(base + ahead + row - 2 * row_stride, x, Psi::kReals);
+    }
     Cursor<T> old{opaque(base + row + x.along), pitch};
 #pragma GCC unroll 4
     for (int spin = 0; spin < kSpins; ++spin) {
