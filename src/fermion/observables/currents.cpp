@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <memory>
 #include <numeric>
+#include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "fermion/observables/current_terms.hpp"
 #include "fermion/observables/ensemble_sums.hpp"
+#include "fermion/observables/row_products.hpp"
 #include "lattice/halo.hpp"
 #include "lattice/uniform_axes.hpp"
 
@@ -20,12 +23,22 @@ class FieldCurrents {
  public:
   /// Collective over `grid.domain()`.
   FieldCurrents(const ProcessGrid& grid, const DiracForm& form, Boundary boundary,
-                const LinkSource& links)
+                const LinkSource& links, std::span<const CurrentComponent> components)
       : form_(form),
+        components_(components),
         psi_(grid, 2 * form.components(), 1, boundary),
-        ahead_(psi_.shape().row_stride * sizeof(double)),
-        values_(psi_.shape().length()) {
+        work_((form.dims + 1) * shape().row_stride * sizeof(double)) {
     if (form.is_gauged()) links_.emplace(grid, form).set(links);
+    const Index pitch = shape().pitch;
+    for (const CurrentComponent& component : components) {
+      std::vector<RowProduct>& products = products_.emplace_back();
+      for (const auto& [matrix, factor] : component.terms) {
+        for (int real = 0; real < shape().components; ++real) {
+          products.push_back({real * pitch, matrix.real_column(real) * pitch,
+                              matrix.real_is_negative(real) ? -factor : factor});
+        }
+      }
+    }
   }
 
   const RowShape& shape() const { return psi_.shape(); }
@@ -40,67 +53,66 @@ class FieldCurrents {
     psi_.exchange();
   }
 
-  /// Valid until the next call.
-  const Field& on_row(const CurrentComponent& component, Index plane, Index row) {
-    const Index length = shape().length();
-    const Index pitch = shape().pitch;
-    const double* here = psi_.row(0, plane, row);
-    const double* there = component.axis ? hop(*component.axis, plane, row) : here;
-    std::ranges::fill(values_, 0);
-    for (const auto& [matrix, factor] : component.terms) {
-      for (int real = 0; real < shape().components; ++real) {
-        const double* left = here + real * pitch;
-        const double* right = there + matrix.real_column(real) * pitch;
-        const double entry = matrix.real_is_negative(real) ? -factor : factor;
-        for (Index x = 0; x < length; ++x) values_[x] += entry * left[x] * right[x];
-      }
+  void move_to(Index plane, Index row) {
+    plane_ = plane;
+    row_ = row;
+    const Stencil<double> near = psi_.stencil(0, {plane, {row, row + 1}, {0, shape().length()}});
+    for (int axis = 0; axis < form_.dims; ++axis) {
+      copy_next_sites(near, axis);
+      if (links_) multiply_by_links(*links_, axis, plane, row, work_row(axis));
     }
-    if (form_.staggered && component.axis) apply_staggered_signs(*component.axis, plane, row);
-    return values_;
+  }
+
+  /// One of the components along the present row. Valid until the next call.
+  std::span<const double> values_of(Index component) {
+    const std::optional<int> axis = components_[component].axis;
+    const double* here = psi_.row(0, plane_, row_);
+    const std::span values(work_row(form_.dims), shape().length());
+    sum_row_products(products_[component], here, axis ? work_row(*axis) : here, shape().length(),
+                     values.data());
+    if (form_.staggered && axis) apply_staggered_signs(*axis, values);
+    return values;
   }
 
  private:
-  double* ahead_row() { return reinterpret_cast<double*>(ahead_.data()); }
+  /// For each axis j, a row holds psi(x + j) carried to x. The row after those holds the values.
+  double* work_row(int number) {
+    return reinterpret_cast<double*>(work_.data()) + number * shape().row_stride;
+  }
   int direction_of(int axis) const { return axis + 3 - form_.dims; }
 
-  /// psi(x + j) carried to x, for each x of a row.
-  const double* hop(int axis, Index plane, Index row) {
-    const double* next = next_sites(axis, plane, row);
-    if (!links_) return next;
-    if (next != ahead_row()) std::copy_n(next, shape().components * shape().pitch, ahead_row());
-    multiply_by_links(*links_, axis, plane, row, ahead_row());
-    return ahead_row();
-  }
-
-  const double* next_sites(int axis, Index plane, Index row) {
-    const Index length = shape().length();
-    const Stencil<double> near = psi_.stencil(0, {plane, {row, row + 1}, {0, length}});
-    if (direction_of(axis) == RowShape::kPlanes) return near.planes[1];
-    if (direction_of(axis) == RowShape::kRows) return near.rows[1];
-    for (int real = 0; real < shape().components; ++real) {
-      double* ahead = ahead_row() + real * near.pitch;
-      std::copy_n(near.centre + real * near.pitch + 1, length - 1, ahead);
-      ahead[length - 1] = near.end_sign * near.ends[1][real * near.end_pitch];
+  void copy_next_sites(const Stencil<double>& near, int axis) {
+    if (direction_of(axis) != RowShape::kSites) {
+      const double* next = direction_of(axis) == RowShape::kPlanes ? near.planes[1] : near.rows[1];
+      std::copy_n(next, shape().components * near.pitch, work_row(axis));
+      return;
     }
-    return ahead_row();
+    for (int real = 0; real < shape().components; ++real) {
+      double* next = work_row(axis) + real * near.pitch;
+      std::copy_n(near.centre + real * near.pitch + 1, near.length - 1, next);
+      next[near.length - 1] = near.end_sign * near.ends[1][real * near.end_pitch];
+    }
   }
 
   /// Multiplies by (-1)^(x0 + ... + xj).
-  void apply_staggered_signs(int axis, Index plane, Index row) {
+  void apply_staggered_signs(int axis, std::span<double> values) const {
     const int direction = direction_of(axis);
-    Index parity = shape().origin[RowShape::kPlanes] + plane;
-    if (direction >= RowShape::kRows) parity += shape().origin[RowShape::kRows] + row;
+    Index parity = shape().origin[RowShape::kPlanes] + plane_;
+    if (direction >= RowShape::kRows) parity += shape().origin[RowShape::kRows] + row_;
     for (Index x = 0; x < shape().length(); ++x) {
       const Index along = direction == RowShape::kSites ? shape().origin[direction] + x : 0;
-      if ((parity + along) % 2 != 0) values_[x] = -values_[x];
+      if ((parity + along) % 2 != 0) values[x] = -values[x];
     }
   }
 
   DiracForm form_;
+  std::span<const CurrentComponent> components_;
   HaloArray<double> psi_;
   std::optional<DiracLinks<double>> links_;
-  AlignedBytes ahead_;  // one row
-  Field values_;
+  std::vector<std::vector<RowProduct>> products_;  // the terms of each component, in real numbers
+  AlignedBytes work_;
+  Index plane_ = 0;
+  Index row_ = 0;
 };
 
 /// See docs/currents.md. It works on copies of the members in their physical form.
@@ -116,7 +128,8 @@ class Currents final : public Sector {
     const Index count = std::ssize(components_);
     const double per_site = per_volume() / static_cast<double>(grid_.geometry().sites());
     EnsembleSums sums(ensemble_.plan(), count);
-    for_each_row(1, [&](Index member, double weight, Index c, Index /*site*/, const Field& values) {
+    for_each_row(1, [&](Index member, double weight, Index c, Index /*site*/,
+                        std::span<const double> values) {
       sums.add(member, c, per_site * weight * std::reduce(values.begin(), values.end()));
     });
     sums.reduce(grid_);
@@ -130,7 +143,8 @@ class Currents final : public Sector {
 
   void add_snapshot(SnapshotFields& fields) const override {
     std::vector<Field> maps(components_.size(), Field(grid_.block().sites()));
-    for_each_row(0, [&](Index /*member*/, double weight, Index c, Index site, const Field& values) {
+    for_each_row(0, [&](Index /*member*/, double weight, Index c, Index site,
+                        std::span<const double> values) {
       for (const double value : values) maps[c][site++] += weight * value;
     });
     UniformAxes uniform(grid_);
@@ -179,15 +193,15 @@ class Currents final : public Sector {
     if (std::ranges::all_of(components_, vanishes)) return;
     fermions_.prepare_to_observe();
     FieldCurrents currents(grid_, ensemble_.plan().form, ensemble_.model().boundary,
-                           fermions_.links());
+                           fermions_.links(), components_);
     ensemble_.visit([&](Index member, const Spinor& psi, const Spinor& /*doubler*/) {
       const double weight = ensemble_.weights[member - ensemble_.local().begin];
       currents.load(psi);
       currents.shape().each_row([&](Index plane, Index row) {
+        currents.move_to(plane, row);
         for (Index c = first; c < std::ssize(components_); ++c) {
           if (vanishes(components_[c])) continue;
-          take(member, weight, c, currents.shape().site(plane, row),
-               currents.on_row(components_[c], plane, row));
+          take(member, weight, c, currents.shape().site(plane, row), currents.values_of(c));
         }
       });
     });
