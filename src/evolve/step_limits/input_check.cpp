@@ -40,7 +40,7 @@ StepVerdict judge_step_by_input(const Settings& settings, const ScalarMasses& ma
               .scale_factor = scale_factor,
               .hubble = start ? start->hubble : 0};
   if (is_fixed && !settings.is_branch) clock.hubble = settings.gravity.hubble;
-  const StepLimits limits(judged);
+  const StepLimits limits(judged, gauge_z_of(settings, masses.potential()));
   const StepAdvice advice(judged, limits, clock);
   const FieldBounds bounds = bounds_at(scale_factor);
 

@@ -5,7 +5,9 @@
 #include <limits>
 #include <numbers>
 
+#include "base/error.hpp"
 #include "evolve/sectors.hpp"
+#include "fermion/charged/polarisation.hpp"
 #include "fermion/ensemble_plan.hpp"
 
 namespace diracsea {
@@ -47,12 +49,33 @@ double spinor_ratio(StepCriterion criterion, double h_omega, int order, bool bac
 
 }  // namespace
 
-StepLimits::StepLimits(const Settings& settings)
+std::vector<double> gauge_z_of(const Settings& settings, const JointPotential& potential) {
+  std::vector<double> all(settings.gauge.groups.size(), 1);
+  if (!settings.has_fermions()) return all;
+  constexpr Index kWidest = 64;  // the sum over momenta has nearly converged at this extent
+  Geometry geometry = settings.geometry;
+  for (Index& extent : geometry.size) extent = std::min(extent, kWidest + extent % 4);
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    try {
+      all[i] = gauge_renormalisation(geometry, settings.fermions, settings.gauge.groups[i],
+                                     potential.along(0));
+    } catch (const InputError&) {
+      continue;
+    }
+  }
+  return all;
+}
+
+StepLimits::StepLimits(const Settings& settings, const std::vector<double>& gauge_z)
     : stepping_(settings.stepping),
       spacing_(settings.geometry.spacing),
       has_substeps_(settings.has_fermions()) {
   Settings sound = settings;
   sound.fermion_start = {};  // no frequency depends on it, and its keys may be faulty
+  // Z_A dE/dt = -J, so each squared frequency that a current gives a gauge field goes as e^2 / Z_A.
+  for (std::size_t i = 0; i < gauge_z.size(); ++i) {
+    sound.gauge.groups[i].coupling /= std::sqrt(gauge_z[i]);
+  }
   for (SectorPlan& plan : plan_sectors(sound)) {
     if (plan.fastest) sectors_.push_back(std::move(plan.fastest));
   }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "evolve/settings.hpp"
+#include "potential/joint_potential.hpp"
 #include "sector/oscillation.hpp"
 
 // How long the time step may be. Read this folder in the following order:
@@ -39,7 +40,8 @@ struct StepRatio {
 /// The limits of a run's step. Steps are on the run's clock. Nothing here communicates.
 class StepLimits {
  public:
-  explicit StepLimits(const Settings& settings);
+  /// `gauge_z` has Z_A for each of the run's gauge groups.
+  StepLimits(const Settings& settings, const std::vector<double>& gauge_z);
 
   /// Of the run's own step.
   StepRatio ratio(StepCriterion criterion, const FieldBounds& bounds) const;
@@ -63,6 +65,10 @@ class StepLimits {
   bool has_substeps_;
   std::vector<std::function<Oscillation(const FieldBounds&, double)>> sectors_;
 };
+
+/// Z_A of each gauge group, nearly as the run finds it. It is 1 where the input has none, which the
+/// check of the input reports.
+std::vector<double> gauge_z_of(const Settings& settings, const JointPotential& potential);
 
 /// The largest h |M| at which the fermions' phase is accurate, for the step h and their mass M.
 double largest_phase_per_step(int order);

@@ -110,7 +110,7 @@ class StepReviewer {
         clock_(clock),
         scalars_(scalars),
         masses_(scalars.potential(), scalars.fields().z_of(0)),
-        limits_(settings),
+        limits_(settings, gauge_z_of(settings, scalars.potential())),
         advice_(settings, limits_, clock),
         told_by_input_(judge_step_by_input(settings, masses_, 1)) {
     if (told_by_input_.phase_ratio > 1) phase_told_ = told_by_input_.phase_ratio;
@@ -274,7 +274,7 @@ std::optional<std::string> unstable_at_start(const Settings& settings, const Pro
   const FieldSurvey judged =
       settings.gravity.expands() ? all : survey_fields(grid, scalars, FieldPeaks::kLeftOut);
   const ScalarMasses masses(scalars.potential(), scalars.fields().z_of(0));
-  const StepLimits limits(settings);
+  const StepLimits limits(settings, gauge_z_of(settings, scalars.potential()));
   const StepAdvice advice(settings, limits, clock);
   const auto text = advice.unstable(judged.bounds(masses, clock.scale_factor));
   if (!grid.all().any(text.has_value())) return std::nullopt;
