@@ -123,6 +123,9 @@ config::Keys output_keys(Settings& settings, std::optional<bool>& catalogue) {
           .idle_if(!settings.has_fermions(), why_classical(settings.fermions)),
       key("chern_simons", output.chern_simons, Flag{},
           "integrate each gauge group's Chern-Simons number over time")
+          .idle_if(settings.geometry.dims == 2, "there is no Chern-Simons number in 2+1 dimensions")
+          .idle_if(settings.gauge.find(Group::kU1) == nullptr && settings.geometry.dims == 1,
+                   "SU(2) has no Chern-Simons number in 1+1 dimensions")
           .idle_if(settings.gauge.groups.empty(), "there is no gauge field")};
 }
 

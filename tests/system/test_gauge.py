@@ -39,7 +39,7 @@ def assert_same(one, other, tolerance=0):
         is_text = np.asarray(expected[name]).dtype.kind not in "fiu"
         if is_text or (tolerance and name.endswith("_violation")):
             continue
-        scale = np.nanmax(np.abs(expected[name])) if tolerance else 0
+        scale = np.nanmax(np.abs(expected[name]), initial=0) if tolerance else 0
         np.testing.assert_allclose(found[name], expected[name], rtol=0, err_msg=name,
                                    atol=tolerance * max(scale, 1e-2))
 

@@ -10,6 +10,7 @@ ABSORBED = "energy_absorbed"
 AVERAGED_ENERGY = "oscillon_energy_averaged"
 CHANGE = "_change"
 SCALAR_PARTS = ("energy_kinetic", "energy_gradient", "energy_potential")
+MAGNETIC_ENERGIES = ("energy_u1_magnetic", "energy_su2_magnetic")
 
 
 def expands(run: Run) -> bool:
@@ -35,6 +36,9 @@ def sector_energies(run: Run) -> list[str]:
              if name.startswith("energy_") and name not in others and not name.endswith("_error")]
     if "phi_mean" not in run.series:  # a run without a scalar may still have the column
         names = [name for name in names if name != "energy_scalar" or run.series[name].any()]
+    if dimensions(run) == 1:  # there is no magnetic field, though the columns exist
+        names = [name for name in names
+                 if name not in MAGNETIC_ENERGIES or run.series[name].any()]
     return sorted(names, key=lambda name: name != "energy_scalar")
 
 

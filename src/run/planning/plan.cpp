@@ -130,6 +130,18 @@ std::string step_hint(const Settings& settings) {
   return "";
 }
 
+/// The kernels work on vectors of 4 to 16 sites along the last axis, and each row has a fixed cost.
+std::string axis_order_hint(const Geometry& geometry) {
+  constexpr Index kShortRow = 8;
+  constexpr Index kLongRow = 32;
+  const Index last = geometry.size[geometry.dims - 1];
+  if (last >= kShortRow || std::ranges::max(geometry.size) < kLongRow) return "";
+  return fmt::format(
+      "the last axis has only {}, too few for the vector instructions; the run is faster with its "
+      "longest axis last",
+      counted(last, "site"));
+}
+
 }  // namespace
 
 DiskUse& DiskUse::operator+=(const DiskUse& more) {
@@ -223,7 +235,9 @@ std::string describe_plan(const Settings& settings, const RunPlan& plan) {
   for (const SectorPlan& sector : plan.sectors) {
     for (const std::string& hint : sector.hints) add("hint", hint);
   }
-  if (const std::string hint = step_hint(settings); !hint.empty()) add("hint", hint);
+  for (const std::string& hint : {step_hint(settings), axis_order_hint(geometry)}) {
+    if (!hint.empty()) add("hint", hint);
+  }
   return text;
 }
 

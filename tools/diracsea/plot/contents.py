@@ -7,7 +7,7 @@ import numpy as np
 from ..lifetimes import CROWDED, candidate_regions, starts_with
 from ..oscillons import fills_lattice
 from ..potential import may_have_strings
-from ..quantities import dimensions, expands
+from ..quantities import MAGNETIC_ENERGIES, dimensions, expands, sector_energies
 from ..run import Array, Run, nearest
 from .labels import label
 
@@ -40,6 +40,8 @@ def is_detail(run: Run, name: str) -> bool:
         return expands(run)
     if name == "gw_spectrum":
         return not expands(run) and "gw_energy_spectrum" in run.spectra
+    if name in MAGNETIC_ENERGIES:
+        return name not in sector_energies(run)
     return (name in _DETAILS or name.endswith("_error") or name.startswith("oscillons/")
             or any(name == field + ending for field in ("scalar", *scalar_names(run))
                    for ending in _DETAILS_OF_A_FIELD))
