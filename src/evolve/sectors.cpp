@@ -1,7 +1,10 @@
 #include "evolve/sectors.hpp"
 
+#include <cmath>
+
 #include "absorber/sector.hpp"
 #include "evolve/damping.hpp"
+#include "evolve/keys.hpp"
 #include "evolve/scalar_starts.hpp"
 #include "evolve/step_limits/watch.hpp"
 #include "evolve/uniform_scalars.hpp"
@@ -11,6 +14,7 @@
 #include "fermion/observables/currents.hpp"
 #include "fermion/particles/counter.hpp"
 #include "fermion/sector.hpp"
+#include "gauge/bloch_watch.hpp"
 #include "gauge/observables/chern_simons.hpp"
 #include "gauge/sector.hpp"
 #include "gravity/background.hpp"
@@ -30,6 +34,11 @@ FermionSetup fermion_setup(const Settings& s) {
           s.fermion_start, s.output,   s.seed,   s.gravity.expands()};
 }
 
+/// The larger |Q| of the two chiralities.
+double fermion_charge(const Settings& s) {
+  return s.has_fermions() ? std::abs(s.fermions.charge) + std::abs(s.fermions.phi_charge) / 2 : 0;
+}
+
 }  // namespace
 
 std::vector<SectorKind>& sector_kinds() {
@@ -45,9 +54,10 @@ std::vector<SectorKind>& sector_kinds() {
       {[](Run s) { return plan_fermions(fermion_setup(s)); }},
       {[](Run s) { return plan_particles(fermion_setup(s)); }},
       {[](Run s) { return plan_currents(fermion_setup(s)); }},
-      {[](Run s) { return plan_noise_twin(fermion_setup(s)); }},
-      {[](Run s) { return plan_noise_fields(fermion_setup(s)); }},
+      {[](Run s) { return plan_noise_twin(fermion_setup(s), s.gauge); }},
+      {[](Run s) { return plan_noise_fields(fermion_setup(s), s.gauge); }},
       {[](Run s) { return plan_charge_watch(fermion_setup(s), s.gauge); }},
+      {[](Run s) { return plan_bloch_watch(gauge_setup(s), fermion_charge(s), last_time(s)); }},
       {[](Run s) { return plan_absorber(s.absorber, fermion_setup(s)); }},
       {[](Run s) {
         return plan_waves(s.geometry, s.stepping, s.gravity, s.output, s.has_fermions());

@@ -168,7 +168,11 @@ std::vector<GaugedScalar> gauged_scalars_of(const ScalarModel& model, const Gaug
 
 GaugedScalars::GaugedScalars(ScalarField& scalars, std::vector<GaugedScalar> gauged, GaugeField* u1,
                              GaugeField* su2)
-    : scalars_(scalars), gauged_(std::move(gauged)), u1_(u1), su2_(su2) {}
+    : scalars_(scalars),
+      gauged_(std::move(gauged)),
+      u1_(u1),
+      su2_(su2),
+      su2_momenta_(su2 != nullptr ? &su2->momenta() : nullptr) {}
 
 const GaugedScalar* GaugedScalars::containing(int component) const {
   for (const GaugedScalar& scalar : gauged_) {
@@ -200,17 +204,15 @@ LinkArrays GaugedScalars::links_in_kick() const {
 // Both the Laplacian and the current come with a^(d-2), which is in `gradient_kick`.
 double GaugedScalars::kick(const Patch& patch, const Leapfrog& move) {
   const double dx = (u1_ != nullptr ? u1_ : su2_)->grid().geometry().spacing;
-  const auto momenta_of = [](GaugeField* field) {
-    return field != nullptr ? &field->momenta() : nullptr;
-  };
+  RowArray<double>* const u1_momenta = u1_ != nullptr ? &u1_->momenta() : nullptr;
   double gradients = 0;
   for (const GaugedScalar& scalar : gauged_) {
     const double z = scalars_.z_of(scalar.first);
     const double current = z * move.gradient_kick / dx;
     gradients += z / (dx * dx) *
                  DIRACSEA_KERNEL(kick_scalar)(scalars_, scalar, links_in_kick(), patch,
-                                              move.gradient_kick / (dx * dx), momenta_of(u1_),
-                                              current * generator_of(scalar, u1_), momenta_of(su2_),
+                                              move.gradient_kick / (dx * dx), u1_momenta,
+                                              current * generator_of(scalar, u1_), su2_momenta_,
                                               current * generator_of(scalar, su2_));
   }
   return gradients;

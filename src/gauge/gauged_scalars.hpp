@@ -23,6 +23,9 @@ class GaugedScalars final : public GaugeCoupling {
   GaugedScalars(ScalarField& scalars, std::vector<GaugedScalar> gauged, GaugeField* u1,
                 GaugeField* su2);
 
+  /// From now on their SU(2) current kicks this array, and leaves that field alone.
+  void divert_su2_current(RowArray<double>& momenta) { su2_momenta_ = &momenta; }
+
   const std::vector<GaugedScalar>& all() const { return gauged_; }
   /// The links at the present time (collective), and at the time of the present kick.
   LinkArrays links_now() const;
@@ -50,6 +53,7 @@ class GaugedScalars final : public GaugeCoupling {
   std::vector<GaugedScalar> gauged_;
   GaugeField* u1_;
   GaugeField* su2_;
+  RowArray<double>* su2_momenta_;
   mutable LinkArrays shown_;  // to the observables
 };
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "gauge/felt_strength.hpp"
 #include "gauge/names.hpp"
 #include "gauge/observables/observables.hpp"
 #include "gauge/sector.hpp"
@@ -14,7 +15,8 @@ namespace {
 
 // A scalar gives the gauge boson the squared mass G^2 |phi|^2 / f, with G = e Q or g / 2. For a
 // plasma of the scalar's quanta, that same number is the squared plasma frequency. Where the two
-// groups mix, as in the Z boson, their squared masses add.
+// groups mix, as in the Z boson, their squared masses add. `StepLimits` divides the squared
+// couplings by Z_A.
 Oscillation fastest_gauge_mode(const GaugeSetup& setup, const FieldBounds& bounds) {
   const std::vector<NamedField> fields = setup.scalar.fields();
   const double a = bounds.scale_factor;
@@ -50,6 +52,7 @@ SectorMemory gauge_memory(const GaugeSetup& setup, const Layout& layout) {
     const bool has_spectra = group == Group::kU1 && setup.output.spectra_every > 0;
     memory.work =
         std::max({memory.work, charges, start - GaugeField::work_bytes(geometry, layout, group),
+                  felt_magnetic_bytes(geometry, layout, model),
                   has_spectra ? u1_spectra_bytes(geometry, layout, model) : 0});
     memory.snapshot += gauge_snapshot_bytes(geometry, layout, group);
   }

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "gauge/felt_strength.hpp"
 #include "gauge/names.hpp"
 #include "gauge/observables/observables.hpp"
 #include "gauge/starts/term.hpp"
@@ -171,7 +172,8 @@ void GaugeSector::measure_series(Record& row, Stress& stress) const {
     const MagneticSums b = field.magnetic_now();
     std::array sums{e.momenta[0], e.momenta[1], e.momenta[2], e.squares, b.energy};
     grid_.domain().sum(sums);
-    largest_fields_[i] = grid_.domain().max(b.largest);
+    largest_fields_[i] = grid_.domain().max(
+        field.model().has_outside_fields() ? felt_magnetic_now(field).largest : b.largest);
 
     const double physical = field.electric_unit() / clock_.scale_factor;
     const double electric = field.weight() * physical * physical * sums[3] / (2 * sites);
@@ -205,22 +207,17 @@ void GaugeSector::review_row(const Record& /*row*/, Concerns& concerns) const {
     const GaugeField& field = *fields_[i];
     const bool is_u1 = field.group() == Group::kU1;
     double charge = is_u1 ? other_charge_ : 1;
-    double uniform = 0;
     if (is_u1) {
       for (const GaugedScalar& scalar : gauged_scalars_.all()) {
         charge = std::max(charge, std::abs(scalar.charge));
       }
-      for (int k = 0; k < planes_in(geometry.dims); ++k) {
-        uniform = std::max(uniform, std::abs(field.outside().uniform_field(k)));
-      }
     }
-    const double phase = field.model().coupling * charge * (largest_fields_[i] + uniform) *
-                         geometry.spacing * geometry.spacing;
+    const double phase =
+        field.model().coupling * charge * largest_fields_[i] * geometry.spacing * geometry.spacing;
     if (!(phase > 1)) continue;
     concerns.warnings[name_of(field.group()) + " beyond the lattice"] = fmt::format(
         "at t = {:g}, the magnetic field of {} is beyond the lattice: {} reaches {:.2g}, and "
-        "should "
-        "stay well below 1. Take a smaller lattice.spacing, or a weaker field.",
+        "should stay well below 1. Take a smaller lattice.spacing, or a weaker field.",
         clock_.time(), title_of(field.group()), is_u1 ? "e Q B dx^2" : "g B dx^2", phase);
   }
 }

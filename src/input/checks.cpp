@@ -17,7 +17,6 @@
 #include "fermion/charged/polarisation.hpp"
 #include "fermion/keys.hpp"
 #include "fermion/sea/counterterms.hpp"
-#include "gauge/gauged_scalars.hpp"
 #include "gauge/keys.hpp"
 #include "gravity/keys.hpp"
 #include "potential/keys.hpp"
@@ -207,11 +206,6 @@ void settle_charges_of(Draft& draft, const Report& report) {
 
 void check_yukawa_scalar(const Settings& settings, Report& report) {
   if (!settings.has_fermions() || settings.fermions.coupling == 0) return;
-  if (settings.fermion_start.noise_check &&
-      !gauged_scalars_of(settings.scalar, settings.gauge).empty()) {
-    report.fault("fermions.ensemble.noise_check",
-                 "must be false, since the check's copy of the scalars feels no gauge field.");
-  }
   const Representation& phi = settings.scalar.representation;
   const auto refuse = [&](std::string_view why) {
     report.fault("fermions.coupling", fmt::format("must be 0, since {}.", why));

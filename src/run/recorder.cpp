@@ -58,7 +58,7 @@ Recorder::Recorder(const System& system, const RunInput& input, const Extensions
       folder_(folder),
       ranks_(system.grid().all()),
       results_(std::move(so_far)),
-      review_(input.settings, system.scalars().potential()),
+      review_(input.settings, system.scalars().potential(), system.grid()),
       snapshots_(ranks_.sum(Index{std::ssize(results_.column("snapshots/time"))})) {
   const auto is_there = [&](const std::string& name) {
     std::error_code unknown;

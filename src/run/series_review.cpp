@@ -10,6 +10,8 @@
 #include <string>
 #include <vector>
 
+#include "evolve/keys.hpp"
+#include "gauge/gauged_scalars.hpp"
 #include "scalar/observables/threshold.hpp"
 #include "scalar/starts/bubbles.hpp"
 #include "scalar/starts/walls.hpp"
@@ -62,8 +64,19 @@ struct SeriesReview::Row {
   double scale_factor() const { return value("scale_factor", 1); }
 };
 
-SeriesReview::SeriesReview(const Settings& settings, const JointPotential& potential)
-    : settings_(settings), potential_(potential) {
+SeriesReview::SeriesReview(const Settings& settings, const JointPotential& potential,
+                           const ProcessGrid& grid)
+    : settings_(settings),
+      potential_(potential),
+      noise_reaches_gauge_fields_(is_sampled() &&
+                                  (settings.fermions.is_gauged() ||
+                                   !gauged_scalars_of(settings.scalar, settings.gauge).empty())) {
+  const GroupModel* u1 = settings.gauge.find(Group::kU1);
+  if (noise_reaches_gauge_fields_ && u1 != nullptr && u1->has_outside_fields()) {
+    const double step = settings.stepping.step;
+    const Index steps = std::llround((last_time(settings) - settings.start_time) / step);
+    outside_ = outside_peaks(grid, *u1, settings.start_time, step, std::max(steps, Index{1}));
+  }
   if (!looks_for_oscillons(settings)) return;
   oscillon_threshold_ =
       oscillon_threshold(potential.through_vacuum(), settings.output.oscillon_threshold);
@@ -76,12 +89,28 @@ double SeriesReview::vacuum_energy(const Row& row) const {
 double SeriesReview::energy_beside_noise(const Row& row) const {
   const double of_scalars =
       row.has("energy_scalar") ? row.value("energy_scalar") - vacuum_energy(row) : 0;
-  return of_scalars + gauge_peak_ * std::pow(row.scale_factor(), -settings_.geometry.dims - 1);
+  return of_scalars + gauge_peak_ * std::pow(row.scale_factor(), -settings_.geometry.dims - 1) +
+         energy_from_outside(row);
+}
+
+double SeriesReview::energy_from_outside(const Row& row) const {
+  const GroupModel* u1 = settings_.gauge.find(Group::kU1);
+  if (u1 == nullptr) return 0;
+  const double a = row.scale_factor();
+  return std::pow(a, -2 * u1->coupling_power) *
+         (outside_.electric * std::pow(a, -2 - 2 * settings_.stepping.clock_exponent) +
+          outside_.magnetic * std::pow(a, -4));
 }
 
 double SeriesReview::lattice_energy_scale() const {
   const Geometry& geometry = settings_.geometry;
   return settings_.fermions.flavours / (geometry.cell_volume() * geometry.spacing);
+}
+
+double SeriesReview::spinor_epsilon() const {
+  return settings_.fermions.precision == Precision::kSingle
+             ? std::numeric_limits<float>::epsilon()
+             : std::numeric_limits<double>::epsilon();
 }
 
 bool SeriesReview::is_sampled() const {
@@ -95,7 +124,7 @@ void SeriesReview::review_last_row(const Results& results, Concerns& concerns) {
   for (; rows_seen_ < rows; ++rows_seen_) {
     const Row row{results, rows_seen_};
     lowest_potential_ = std::fmin(lowest_potential_, row.value("energy_potential"));
-    if (settings_.fermions.is_gauged()) {
+    if (noise_reaches_gauge_fields_) {
       double energy = 0;
       for (const GroupModel& model : settings_.gauge.groups) {
         const std::string name = "energy_" + name_of(model.group);
@@ -142,9 +171,12 @@ void SeriesReview::note_noise_growth(const Row& row) {
 void SeriesReview::review_noise_check(const Row& row, Concerns& concerns) const {
   constexpr double kToleratedFraction = 0.1;
   const double above_vacuum = energy_beside_noise(row);
-  const char* const whose = settings_.fermions.is_gauged() ? "classical fields'" : "scalar's";
+  const char* const whose = noise_reaches_gauge_fields_ ? "classical fields'" : "scalar's";
   const double noise = row.value("energy_noise");
-  if (!std::isfinite(noise) || noise == 0) return;  // the twin itself tells if it has run away
+  if (!std::isfinite(noise)) return;  // the twin itself tells if it has run away
+  // Conjugate noise leaves the current of a vacuum with nothing but its rounding error.
+  const double round_off = std::max(100 * spinor_epsilon(), 1e-9);
+  if (noise <= round_off * round_off * lattice_energy_scale()) return;
   if (noise < kToleratedFraction * std::abs(above_vacuum)) return;
   if (noise_grew_exponentially_) {
     concerns.warnings["chaos"] = fmt::format(
@@ -160,7 +192,7 @@ void SeriesReview::review_noise_check(const Row& row, Concerns& concerns) const 
       "at t = {:g}, sampling noise holds more than a tenth of the {} energy above {} vacuum "
       "(energy_noise is {:.2g} of {:.2g}). It falls as 1 / fermions.ensemble.pairs, so take "
       "more.{}",
-      row.time(), whose, settings_.fermions.is_gauged() ? "their" : "its", noise, above_vacuum,
+      row.time(), whose, noise_reaches_gauge_fields_ ? "their" : "its", noise, above_vacuum,
       lacks_history ? " If it does not fall, the check has saturated through chaos; a series with "
                       "more rows would tell."
                     : "");
@@ -198,8 +230,8 @@ void SeriesReview::review_friedmann(const Row& row, Concerns& concerns) const {
   if (has_external_potential(settings_)) {
     advice =
         "If gauge.u1.external changes with time, its work is missing from Friedmann's equation, "
-        "and "
-        "no step mends that: take `gravity.expansion: fixed`. Otherwise take a shorter time.step.";
+        "and no step mends that: take `gravity.expansion: fixed`. Otherwise take a shorter "
+        "time.step.";
   }
   concerns.warnings["friedmann"] =
       fmt::format("Friedmann's constraint has drifted by {:.3g} % at t = {:g}. {}",
@@ -212,16 +244,19 @@ void SeriesReview::review_energy_error(const Row& row, Concerns& concerns) const
   const double total = row.value("energy_total");
   const double error = row.value("energy_fermion_error");
   if (!(error > kToleratedFraction * std::abs(total))) return;
-  const double scale = std::max(std::abs(total), std::abs(total - vacuum_energy(row)));
+  // Nor is the total of a run that only a field from outside drives, unless that total gravitates.
+  const bool gravitates =
+      settings_.gravity.expansion == Expansion::kFriedmann && settings_.fermions.back_reaction;
+  const double scale = std::max(std::abs(total), std::abs(total - vacuum_energy(row))) +
+                       (gravitates ? 0 : energy_from_outside(row));
   if (error <= kToleratedFraction * scale) return;
   concerns.warnings["energy error"] = fmt::format(
       "at t = {:g}, the sampling error of the fermions' energy density, {:.2g}, is more than a "
       "tenth of the total, {:.2g}. {} The error falls as 1 / sqrt(fermions.ensemble.pairs), so "
       "take more, or a larger box.",
       row.time(), error, scale,
-      settings_.gravity.expansion == Expansion::kFriedmann && settings_.fermions.back_reaction
-          ? "It enters the expansion rate."
-          : "Changes of the energy in time are better known, since they share most of it.");
+      gravitates ? "It enters the expansion rate."
+                 : "Changes of the energy in time are better known, since they share most of it.");
 }
 
 // Fermions and antifermions that half fill all levels with |k| < K hold the energy density
@@ -306,14 +341,12 @@ void SeriesReview::review_end(const Results& results, double energy_in_play,
         fermions[row] + absorbed_by(settings_, results, "fermion_energy_absorbed", row);
     gained = std::max(gained, std::abs(energy - fermions.front()));
   }
-  const double epsilon = settings_.fermions.precision == Precision::kSingle
-                             ? std::numeric_limits<float>::epsilon()
-                             : std::numeric_limits<double>::epsilon();
   const double drift =
       std::abs(total.back() - total.front() +
                absorbed_by(settings_, results, "energy_absorbed", std::ssize(total) - 1));
   const double round_off = 1e4 * std::numeric_limits<double>::epsilon() * std::abs(total.front());
-  if (energy_in_play < 100 * epsilon * lattice_energy_scale() + round_off) return;  // at rest
+  if (energy_in_play < 100 * spinor_epsilon() * lattice_energy_scale() + round_off)
+    return;  // at rest
   if (drift <= std::max(gained, kHarmlessDrift * energy_in_play)) return;
   concerns.warnings["drift"] = fmt::format(
       "the total energy density has drifted by {:.2g}, which is more than the fermions ever gained "

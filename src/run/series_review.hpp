@@ -4,6 +4,7 @@
 #include <string>
 
 #include "evolve/settings.hpp"
+#include "gauge/felt_strength.hpp"
 #include "io/results.hpp"
 #include "potential/joint_potential.hpp"
 #include "sector/sector.hpp"
@@ -17,10 +18,10 @@ double absorbed_by(const Settings& settings, const Results& results, const std::
 
 /// Warns of what a run's series shows, and names the likely cause. To tell causes apart it needs
 /// the earlier rows and the columns of several sectors, which a sector's own `review_row` lacks.
-/// docs/warnings.md lists the warnings. No call communicates.
+/// docs/warnings.md lists the warnings. Only the constructor communicates.
 class SeriesReview {
  public:
-  SeriesReview(const Settings& settings, const JointPotential& potential);
+  SeriesReview(const Settings& settings, const JointPotential& potential, const ProcessGrid& grid);
 
   /// Judges the last row. Each call gets the same `results`, grown by one row or more.
   void review_last_row(const Results& results, Concerns& concerns);
@@ -38,16 +39,23 @@ class SeriesReview {
   void review_oscillon_threshold(const Row& row, Concerns& concerns) const;
 
   double vacuum_energy(const Row& row) const;
-  /// What `energy_noise` is compared with: the scalars' energy above their vacuum, and the most
-  /// that the gauge fields of charged fermions have had so far.
+  /// What `energy_noise` is compared with: the scalars' energy above their vacuum. Where noise
+  /// reaches the gauge fields, the most energy that they have had so far is added, and the most
+  /// that the fields from outside will ever have.
   double energy_beside_noise(const Row& row) const;
+  /// That last part, at the row's scale factor.
+  double energy_from_outside(const Row& row) const;
   /// flavours / dx^(d+1). The energy density of the Dirac sea is of this order.
   double lattice_energy_scale() const;
+  /// The relative rounding error of the spinors.
+  double spinor_epsilon() const;
   bool is_sampled() const;
 
   const Settings& settings_;
   const JointPotential& potential_;
   std::optional<double> oscillon_threshold_;  // empty where the run does not look for oscillons
+  bool noise_reaches_gauge_fields_;
+  OutsidePeaks outside_;
   Index rows_seen_ = 0;
   double lowest_potential_ = 0;  // of the means of V so far, and 0
   Index halfway_row_ = 0;        // the last row in the first half of the time so far

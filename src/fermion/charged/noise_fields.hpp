@@ -8,9 +8,10 @@ namespace diracsea {
 
 /// The noise check of the gauge fields. An estimate of the current's sampling noise drives a free
 /// Maxwell field for each colour, whose energy is added to `energy_noise`. These fields act on
-/// nothing. See "The noise check" in docs/equations.md.
+/// nothing. Where the scalars' twin has its own U(1) field, the noise drives that one instead. See
+/// "The noise check" in docs/equations.md.
 ///
 /// Nothing without `noise_check`, or if the fermions feel no gauge field.
-std::optional<SectorPlan> plan_noise_fields(const FermionSetup& setup);
+std::optional<SectorPlan> plan_noise_fields(const FermionSetup& setup, const GaugeModel& gauge);
 
 }  // namespace diracsea

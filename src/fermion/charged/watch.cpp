@@ -8,11 +8,10 @@
 #include <vector>
 
 #include "fermion/charged/polarisation.hpp"
+#include "gauge/felt_strength.hpp"
 
 namespace diracsea {
 namespace {
-
-constexpr const char* kFirstPotentialPath = "fermions/first_potential";
 
 class ChargeWatch final : public Sector {
  public:
@@ -22,24 +21,14 @@ class ChargeWatch final : public Sector {
         geometry_(context.grid.geometry()) {}
 
   std::string start(const LazyStress& /*so_far*/) override {
-    first_potential_ = mean_potential();
     started_far_ = fermions_.setup().start.vacuum != Vacuum::kExact && has_strong_magnetic_field();
     return "";
   }
-  void save(NamedNumbers& numbers, const LazyStress& /*total*/) const override {
-    numbers[kFirstPotentialPath] = first_potential_;
-  }
   void restore(const Restoration& from, const LazyStress& so_far) override {
-    const auto saved = from.numbers.find(kFirstPotentialPath);
-    if (saved == from.numbers.end()) {
-      start(so_far);  // a branch that turns the fermions on
-    } else {
-      first_potential_ = saved->second;
-    }
+    if (!InitialNoise::is_in(from.numbers)) start(so_far);  // a branch that turns the fermions on
   }
 
   void review_state(Concerns& concerns) const override {
-    review_momentum(concerns);
     if (started_far_) {
       concerns.warnings["mean background"] =
           "the fermions start in the vacuum of a background without a magnetic field, but there is "
@@ -61,38 +50,6 @@ class ChargeWatch final : public Sector {
     return charge * field.model().coupling;
   }
 
-  /// The mean of the U(1) potential that the fermions feel, along each axis.
-  std::vector<double> mean_potential() const {
-    std::vector<double> means(geometry_.dims);
-    if (coupling_.u1() == nullptr) return means;
-    const RowArray<double>& potential = coupling_.u1()->felt_now();
-    for (int axis = 0; axis < geometry_.dims; ++axis) {
-      double sum = 0;
-      potential.read(0, axis, [&](Index /*site*/, double value) { sum += value; });
-      means[axis] = sum / static_cast<double>(geometry_.sites());
-    }
-    fermions_.grid().domain().sum(means);
-    return means;
-  }
-
-  // Each charge has gained the momentum e Q times the integral of E, which is -e Q times the change
-  // of A. The lattice's velocity peaks at about 1 / dx, and falls beyond.
-  void review_momentum(Concerns& concerns) const {
-    if (coupling_.u1() == nullptr) return;
-    const std::vector<double> now = mean_potential();
-    double change = 0;
-    for (std::size_t axis = 0; axis < now.size(); ++axis) {
-      change = std::max(change, std::abs(now[axis] - first_potential_.at(axis)));
-    }
-    const double gain = largest_generator(*coupling_.u1()) * change * geometry_.spacing;
-    if (!(gain > 1)) return;
-    concerns.warnings["Bloch oscillation"] = fmt::format(
-        "by t = {:g}, the mean electric field has given each charge a momentum of {:.2g} / "
-        "lattice.spacing. Beyond 1, the lattice slows a particle and then turns it back (Bloch's "
-        "oscillation), and the run is wrong. Take a smaller lattice.spacing, or a weaker field.",
-        fermions_.clock().time(), gain);
-  }
-
   /// Whether the rms B moves the lowest levels by a fair part of the mass. For light fermions, it
   /// must also stand out from sampling noise, so it must bend them within ten sites.
   bool has_strong_magnetic_field() const {
@@ -101,11 +58,8 @@ class ChargeWatch final : public Sector {
         std::norm(fermions_.mean_mass().unmatched) / 4 + std::pow(10 * geometry_.spacing, -2);
     bool is_strong = false;
     for (const GaugeField* field : coupling_.fields()) {
-      double square = 2 * fermions_.grid().domain().sum(field->magnetic_now().energy) /
-                      static_cast<double>(geometry_.sites());
-      for (int k = 0; k < planes_in(geometry_.dims); ++k) {
-        square += std::pow(field->outside().uniform_field(k), 2);
-      }
+      const double square = 2 * fermions_.grid().domain().sum(felt_magnetic_now(*field).energy) /
+                            static_cast<double>(geometry_.sites());
       is_strong = is_strong || largest_generator(*field) * std::sqrt(square) > weak;
     }
     return is_strong;
@@ -114,7 +68,6 @@ class ChargeWatch final : public Sector {
   const FermionSector& fermions_;
   const LinkCoupling& coupling_;
   const Geometry& geometry_;
-  std::vector<double> first_potential_;  // when the fermions started
   bool started_far_ = false;
 };
 
@@ -123,6 +76,8 @@ class ChargeWatch final : public Sector {
 // No state has more than if it fills all the negative ones:
 //
 //     omega^2 <= N tr(G^2) sqrt((1 + r^2) / 2) / (2 dx^(d-1)),     times a^(3-d) / f in expansion
+//
+// `StepLimits` divides the squared couplings by Z_A.
 Oscillation plasma_oscillation(const FermionSetup& setup, const std::vector<GroupModel>& groups,
                                double a) {
   const FermionModel& model = setup.model;
