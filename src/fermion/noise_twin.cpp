@@ -45,8 +45,9 @@ double NoiseTwin::kick(const Leapfrog& move) {
 
 std::vector<std::span<double>> NoiseTwin::replicated_arrays() {
   std::vector<std::span<double>> arrays = twin_.arrays();
-  if (u1() != nullptr)
+  if (u1() != nullptr) {
     arrays.insert(arrays.end(), {u1()->links().values(), u1()->momenta().values()});
+  }
   return arrays;
 }
 
@@ -105,11 +106,9 @@ void NoiseTwin::measure_series(Record& row, Stress& /*stress*/) const {
   for (double& sum : sums) sum /= static_cast<double>(geometry.sites());
   const double link_length = clock_.scale_factor * geometry.spacing;
   row.values["phi_noise"] = std::sqrt(sums[kError] + sums[kGaugedError]);
-  row.values["energy_noise"] =
-      (sums[kMomentum] * clock_.a_to_the(-2 * geometry.dims) +
-       sums[kLinks] / (link_length * link_length) + mass * mass * sums[kError]) /
-          2 +
-      sums[kGaugedEnergy];
+  const double squares = sums[kMomentum] * clock_.a_to_the(-2 * geometry.dims) +
+                         sums[kLinks] / (link_length * link_length) + mass * mass * sums[kError];
+  row.values["energy_noise"] = squares / 2 + sums[kGaugedEnergy];
 }
 
 void NoiseTwin::review_row(const Record& row, Concerns& concerns) const {

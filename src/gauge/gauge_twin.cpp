@@ -226,7 +226,7 @@ TwinDistance GaugeTwin::distance(double mass) const {
     for (const Patch& patch : run_.fields().front()->patches()) {
       const TwinDistance part = DIRACSEA_KERNEL(twin_distance)(scalar, scalars_, run_links, twin_,
                                                                twin_links, patch, units);
-      sums.moduli += part.moduli;
+      if (scalar.first == 0) sums.moduli += part.moduli;
       sums.energy += part.energy;
     }
   }

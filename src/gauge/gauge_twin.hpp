@@ -10,7 +10,7 @@ namespace diracsea {
 
 /// How far a twin is from the run, as sums over this rank's block.
 struct TwinDistance {
-  double moduli = 0;  // of (|twin| - |phi|)^2
+  double moduli = 0;  // of (|twin| - |phi|)^2, if phi itself is gauged
   double energy = 0;  // of the physical energy density of the difference
 };
 
