@@ -103,8 +103,12 @@ std::string sample_ensemble(const FermionSector& fermions, const FermionStart& s
                              : fermions.yukawa().masses(fermions.mass_law()),
                   start, fermions.links());
   }
+  // For the exact vacuum, `modes` may begin from any complete set of fields, and so needs no frame.
+  // A frame could also move the two chiralities to different momenta. Along a uniform axis, where a
+  // member holds all momenta, that would join parts of different levels.
+  const bool needs_frame = !exact || start.sampling != Sampling::kModes;
   draw_members(MemberDraw(fermions, start, everywhere ? *everywhere : fermions.starting_mass(),
-                          CoulombFrame(fermions)),
+                          needs_frame ? CoulombFrame(fermions) : CoulombFrame()),
                exact, ensemble);
   ensemble.make_stored();
   return exact ? exact->report() : "";
