@@ -4,6 +4,7 @@ import math
 import os
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -69,6 +70,18 @@ class Snapshot:
         if name not in self.fields:
             raise DataError(f"{self.path} has no field '{name}'; it has {', '.join(self.fields)}")
         return read_hdf5(self.path, lambda file: np.asarray(file[name][where], dtype=np.float64))
+
+    def momenta(self, axis: int) -> Array:
+        """The momenta that go with the indices of ``fermion_occupation`` along an axis."""
+        extent = self.shape[axis]
+        whole_steps = np.fft.fftfreq(extent, 1 / extent)
+        return np.asarray(2 * np.pi / (extent * self.spacing) * (whole_steps + self._first_step))
+
+    @cached_property
+    def _first_step(self) -> float:
+        """The first of those momenta, over the step between them."""
+        source = read_hdf5(self.path, lambda file: text(file["input"][()]))
+        return 0 if parse_yaml(source).get("fermions", {}).get("boundary") == "periodic" else 0.5
 
     def __repr__(self) -> str:
         return f"Snapshot({str(self.path)!r}, time={self.time:g})"

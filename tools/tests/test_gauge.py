@@ -19,13 +19,14 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWar
 TIME = np.linspace(0, 8, 17)
 
 
-def write_gauge_run(folder, size, doublet=False, uniform=()):
+def write_gauge_run(folder, size, doublet=False, uniform=(), boundary="antiperiodic"):
     """Charged fermions in a U(1) field, or with `doublet` a scalar doublet in an SU(2) field."""
     t, axes, random = TIME, "xyz"[:len(size)], np.random.default_rng(1)
     group = "su2" if doublet else "u1"
     settings = {"lattice": {"size": list(size), "spacing": 0.5, "uniform": list(uniform)},
                 "time": {"end": 8}, "gauge": {group: {"coupling": 0.3}},
-                "fermions": {"charge": int(not doublet), "ensemble": {"pairs": 3}}}
+                "fermions": {"charge": int(not doublet), "boundary": boundary,
+                             "ensemble": {"pairs": 3}}}
     energies = {f"{group}_electric": 2 - t / 8, f"{group}_magnetic": t / 32,
                 "scalar" if doublet else "fermion": t / 16}
     series = {f"energy_{name}": values for name, values in energies.items()}
@@ -60,6 +61,7 @@ def write_gauge_run(folder, size, doublet=False, uniform=()):
     for number, time in enumerate(t[::4]):
         with h5py.File(folder / "snapshots" / f"{number:06}.h5", "w") as file:
             file.attrs.update(format_version=2, time=time, spacing=0.5)
+            file["input"] = yaml.safe_dump(settings)
             file.update({name: random.normal(size=size) for name in fields})
             file["energy_gauge"] = random.random(size)
             if not doublet:  # one mode is filled: the first of negative momentum along x
@@ -89,14 +91,19 @@ def test_a_run_without_a_scalar(tmp_path, size, of_snapshots):
     assert main([str(tmp_path), "--animate", "--profile", "x"]) == 0
 
 
-def test_an_occupation_is_drawn_against_momentum(tmp_path):
-    axes, = single(write_gauge_run(tmp_path, (8, 6, 5)), "fermion_occupation", View()).axes
+@pytest.mark.parametrize("boundary, offset", [("antiperiodic", 0.5), ("periodic", 0)])
+def test_an_occupation_is_drawn_against_momentum(tmp_path, boundary, offset):
+    run = write_gauge_run(tmp_path, (8, 6, 5), boundary=boundary)
+    assert_allclose(run.snapshots()[0].momenta(2),
+                    2 * np.pi / 2.5 * (np.array([0, 1, 2, -2, -1]) + offset))
+    axes, = single(run, "fermion_occupation", View()).axes
     values, (left, right, bottom, top) = axes.images[0].get_array(), axes.images[0].get_extent()
     (row, column), = np.argwhere(values)
-    assert axes.get_xlabel() == "momentum along x" and axes.get_title().endswith("$ = 0")
+    assert axes.get_xlabel() == "momentum along x"
+    assert axes.get_title().endswith(f"$ = {2 * np.pi / 3 * offset:g}")
     assert_allclose([left + (right - left) * (column + 0.5) / values.shape[1],
                      bottom + (top - bottom) * (row + 0.5) / values.shape[0]],
-                    [-2 * np.pi / 4, 0], atol=1e-12)
+                    [2 * np.pi / 4 * (offset - 1), 2 * np.pi / 2.5 * offset], atol=1e-12)
 
 
 def test_a_doublet_shows_only_what_does_not_depend_on_the_gauge(tmp_path):

@@ -129,8 +129,8 @@ class View:
     def facing(self, snapshot: Snapshot) -> "View":
         """This view with its slice fixed, so that snapshots of other times are cut at one place.
 
-        The slice passes through the peak of the energy density, or through k = 0. Of the three such
-        planes it is the one with the most contrast, which cuts across a wall.
+        The slice passes through the peak of the energy density, or the lowest momentum. Of the
+        three such planes it is the one with the most contrast, which cuts across a wall.
         """
         if not self.is_slice(snapshot):
             return self
@@ -173,9 +173,9 @@ class View:
 
     def coordinates(self, snapshot: Snapshot, axis: int) -> Array:
         """The positions, or the momenta, that go with the values from `read` along an axis."""
-        extent = snapshot.shape[axis]
-        first = -(extent // 2) if self.field in OF_MOMENTUM else 0
-        return np.asarray(self.step(snapshot, axis) * np.arange(first, first + extent), dtype=float)
+        if self.field in OF_MOMENTUM:
+            return np.asarray(np.fft.fftshift(snapshot.momenta(axis)))
+        return np.asarray(snapshot.spacing * np.arange(snapshot.shape[axis]), dtype=float)
 
     def slice_position(self, snapshot: Snapshot) -> float:
         axis, index = self.cut(snapshot)
