@@ -222,18 +222,17 @@ std::string TimeLoop::describe_blow_up() const {
       fmt::format("The results so far are in {}.", parts_.folder.path().string());
   if (is_collapsing_) {
     return fmt::format(
-        "a field turned non-finite by t = {:g}; the scalar was finite at t = {:g}. Likely cause: "
-        "the "
-        "universe is collapsing, and the scale factor reaches 0 at about this time. No step gets "
-        "past that, so set an earlier time.end. {}",
+        "a field turned non-finite by t = {:g}; the classical fields were finite at t = {:g}. "
+        "Likely cause: the universe is collapsing, and the scale factor reaches 0 at about this "
+        "time. No step gets past that, so set an earlier time.end. {}",
         system_.time(), finite_at_, kept);
   }
   const GroupModel* u1 = parts_.input.settings.gauge.find(Group::kU1);
   const bool is_driven = u1 != nullptr && !u1->external.empty();
   return fmt::format(
-      "a field turned non-finite by t = {:g}; the scalar was finite at t = {:g}. Likely cause: "
-      "time.step = {:g} is too large for the values that the field reached, so try half of it; or "
-      "the potential is unbounded below, or undefined, where the field went{}. {}",
+      "a field turned non-finite by t = {:g}; the classical fields were finite at t = {:g}. "
+      "Likely cause: time.step = {:g} is too large for the values that the field reached, so try "
+      "half of it; or the potential is unbounded below, or undefined, where the field went{}. {}",
       system_.time(), finite_at_, parts_.input.settings.stepping.step,
       is_driven ? "; or a formula of gauge.u1.external is not finite at that time" : "", kept);
 }
