@@ -33,4 +33,13 @@ inline std::optional<EnergyFlip> energy_flip(const DiracForm& form, const Geomet
   return std::nullopt;
 }
 
+/// Whether in every background each level of the full operator has a partner of the opposite
+/// energy, with the same density at each site. Charge conjugation gives one where there is no U(1)
+/// charge: it turns a link U of SU(2) into its complex conjugate, which is sigma_y U sigma_y.
+inline bool has_symmetric_spectrum(const DiracForm& form, const Geometry& geometry) {
+  DiracForm singlet = form;
+  singlet.doublet = false;
+  return singlet.conjugates_charge() || (form.is_gauged() && energy_flip(form, geometry));
+}
+
 }  // namespace diracsea

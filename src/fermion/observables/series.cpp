@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "fermion/charged/coulomb_frame.hpp"
+#include "fermion/dirac/energy_flip.hpp"
 #include "fermion/dirac/free_dirac.hpp"
 #include "fermion/observables/ensemble_sums.hpp"
 #include "fermion/observables/observables.hpp"
@@ -126,11 +127,11 @@ double energy_noise(const FermionSector& fermions) {
 std::vector<double> charge_noise(const FermionSector& fermions) {
   const EnsemblePlan& plan = fermions.ensemble().plan();
   const FermionStart& start = fermions.setup().start;
-  const bool is_symmetric =
-      plan.form.is_gauged() ? plan.packs_pairs : plan.form.conjugates_charge();
-  const bool unknown =
-      start.vacuum == Vacuum::kExact && (start.chemical_potential != 0 || !is_symmetric);
-  if (plan.form.staggered || plan.sampling == Sampling::kModes || unknown) {
+  // The exact vacuum's true charge is known only where a symmetry makes it zero.
+  const bool is_known = start.vacuum != Vacuum::kExact ||
+                        (start.chemical_potential == 0 &&
+                         has_symmetric_spectrum(plan.form, fermions.grid().geometry()));
+  if (plan.form.staggered || plan.sampling == Sampling::kModes || !is_known) {
     return std::vector<double>(EnsembleSums(plan, 1).groups());
   }
   EnsembleSums sums = series_sums(fermions);

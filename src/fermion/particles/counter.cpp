@@ -185,7 +185,19 @@ std::optional<SectorPlan> plan_particles(const FermionSetup& setup, ExactCountMe
   plan.build = [=](const SectorContext& context) {
     return std::make_unique<ExactCounter>(context, method);
   };
-  plan.description = "counted in phi(x), at the cost of hundreds of steps or more each time";
+  plan.description =
+      fmt::format("counted in {}, at the cost of hundreds of steps or more each time",
+                  setup.model.is_gauged() ? "the true fields" : "phi(x)");
+  const EnsemblePlan ensemble = setup.ensemble();
+  const Index sources = extra_sources_of_sample(ensemble, setup.geometry);
+  const bool counts = setup.output.spectra_every > 0 || setup.output.snapshots_every > 0;
+  if (counts && sources > ensemble.members && !setup.start.has_table() &&
+      setup.start.polarisation == 0) {
+    plan.hints.push_back(
+        fmt::format("each count of this warm sample must also filter {} point sources; with "
+                    "fermions.initial.vacuum: exact it filters only the {} members",
+                    sources, ensemble.members));
+  }
   plan.snapshot_fields = 3;
   plan.memory = [=](const Layout& layout) { return exact_counter_memory(setup, layout); };
   return plan;

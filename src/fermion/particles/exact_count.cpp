@@ -25,6 +25,13 @@ bool has_mirrored_levels(const DiracForm& form, const Geometry& geometry) {
   return form.complex_mass || geometry.has_uniform_axes();
 }
 
+/// Whether a count may take 1/2 for the diagonal of each band's projector.
+bool has_even_bands(const EnsemblePlan& plan, const Geometry& geometry) {
+  if (!plan.form.staggered) return has_symmetric_spectrum(plan.form, geometry);
+  // Without an identity in the state, only the sum of the two projectors matters.
+  return has_mirrored_levels(plan.form, geometry) || plan.identity_weight == 0;
+}
+
 /// Whether there are as many members as `modes` would take, so that there is no sampling noise.
 bool has_field_for_each_level(const FermionSector& fermions) {
   const EnsemblePlan& plan = fermions.ensemble().plan();
@@ -137,9 +144,7 @@ class ExactCount {
 
   void add_whole_bands() {
     const std::array<double, 2> weights{0.5 - plan_.identity_weight, 0.5 + plan_.identity_weight};
-    const bool only_sum_matters = plan_.form.staggered && plan_.identity_weight == 0;
-    const bool flips_energy = plan_.form.is_gauged() && energy_flip(plan_.form, grid_.geometry());
-    if (has_mirrored_levels(plan_.form, grid_.geometry()) || flips_energy || only_sum_matters) {
+    if (has_even_bands(plan_, grid_.geometry())) {
       add_even_bands(weights);
     } else {
       probe_bands(weights);
@@ -232,6 +237,12 @@ class ExactCount {
 
 ParticleMaps count_exact_particles(const FermionSector& fermions, Record& record) {
   return ExactCount(fermions).count(record);
+}
+
+Index extra_sources_of_sample(const EnsemblePlan& plan, const Geometry& geometry) {
+  const bool probes =
+      plan.sampling == Sampling::kGaussian && !plan.complete && !has_even_bands(plan, geometry);
+  return probes ? geometry.slab(1).sites() * plan.form.components() : 0;
 }
 
 double exact_count_bytes(const Geometry& geometry, const Layout& layout, const DiracForm& form) {
