@@ -161,6 +161,9 @@ std::string FermionSector::start(const LazyStress& /*so_far*/) {
   const FermionStart& start = setup_.start;
   const bool is_sampled = start.sampling != Sampling::kModes;
   const bool is_exact = start.vacuum == Vacuum::kExact;
+  // The noise in the sample's energy can be measured only in the levels of a constant field. Where
+  // the true levels differ, it is estimated from the same random numbers in those of the mean
+  // field. That costs a second draw, and only an expanding universe needs it.
   if (is_sampled && gauge_) {
     if (setup_.expands) initial_noise_.energy = energy_noise_by_level(*this, starting_mass());
   } else if (is_sampled && is_exact && setup_.expands) {

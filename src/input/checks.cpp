@@ -189,7 +189,7 @@ void check_gauge_renormalisation(const Settings& settings, const Potential& pote
   }
 }
 
-void settle_charges_of(Draft& draft, const Report& report) {
+void settle_levels_of(Draft& draft, const std::optional<Origin>& origin, Report& report) {
   Settings& s = draft.settings;
   bool has_local_strings = false;
   const std::vector<NamedField> fields = s.scalar.fields();
@@ -199,9 +199,13 @@ void settle_charges_of(Draft& draft, const Report& report) {
           term.as<VortexStart>() != nullptr && fields[f].representation.charge != 0;
     }
   }
-  settle_charges(
-      {s.scalar, s.gauge, s.geometry.dims, has_local_strings, !draft.fermion_table.empty()}, report,
-      s.fermions, s.fermion_start, s.output.particles);
+  settle_levels({.gauge = s.gauge,
+                 .geometry = s.geometry,
+                 .has_local_strings = has_local_strings,
+                 .has_table = !draft.fermion_table.empty(),
+                 .is_branch = origin.has_value(),
+                 .of_first_run = origin ? origin->exact_levels : std::nullopt},
+                s.fermions, s.fermion_start, s.output.particles, report);
 }
 
 void check_yukawa_scalar(const Settings& settings, Report& report) {
@@ -221,7 +225,7 @@ void check_yukawa_scalar(const Settings& settings, Report& report) {
 
 Settings checked_settings(Draft& draft, Report& report, Memo& memo) {
   draft.resolve_automatic();
-  settle_charges_of(draft, report);
+  settle_levels_of(draft, memo.origin, report);
   Settings settings = draft.settings;
   GravityModel gravity = settings.gravity;
   const bool has_expanded = memo.origin && memo.origin->expands;

@@ -11,6 +11,7 @@
 #include "config/scan.hpp"
 #include "config/values.hpp"
 #include "config/writer.hpp"
+#include "fermion/charged/checks.hpp"
 #include "fermion/keys.hpp"
 #include "gauge/keys.hpp"
 #include "input/changes.hpp"
@@ -274,6 +275,12 @@ UnwrittenRun Input::ParsedFile::make_point(Index number) const {
   std::vector<Entry> entries = config::entries_of(draft);
   note_table_checksum(run.settings.fermion_start, entries);
   warn_of_idle_keys(entries, report);
+  if (!run.settings.gauge.groups.empty() && !run.settings.has_fermions()) {
+    // The copy of this input may be given fermions later, and must not then fix their levels.
+    std::erase_if(entries, [&](const Entry& entry) {
+      return is_decided_by_gauge_fields(entry.key) && !report.lines.contains(entry.key);
+    });
+  }
   for (const auto& warning : report.warnings) run.warnings.push_back(warning.text(sources));
   for (const auto& note : report.notes) run.notes.push_back(note.text(sources));
   for (const auto& file : report.missing_files) run.missing_files.push_back(file.text(sources));
@@ -358,12 +365,19 @@ std::string Input::text() const {
   if (!is_scan()) return point(0).text;
   const ParsedFile& parsed = *parsed_;
   Report report;
-  std::vector<Entry> entries =
-      config::entries_of(parsed.read_with(parsed.scan.common_settings(), report));
-  // A default of the first point may not suit another point's type.
+  const Draft first = parsed.read_with(parsed.scan.common_settings(), report);
+  std::vector<Entry> entries = config::entries_of(first);
+  const bool has_gauge_fields =
+      !first.settings.gauge.groups.empty() ||
+      std::ranges::any_of(parsed.scan.settings_at(0), [](const config::Scan::Setting& setting) {
+        return config::is_within(setting.key, kGaugeSection);
+      });
+  // Leave out the defaults that differ from point to point: those of a scanned `type`, and the two
+  // that the gauge fields decide.
   std::erase_if(entries, [&](const Entry& entry) {
-    const std::string type = config::joined(config::parent_of(entry.key), "type");
-    return !report.lines.contains(entry.key) && parsed.scan.varies(type);
+    if (report.lines.contains(entry.key)) return false;
+    if (is_decided_by_gauge_fields(entry.key)) return has_gauge_fields;
+    return parsed.scan.varies(config::joined(config::parent_of(entry.key), "type"));
   });
   // A key with no effect at the first point may have one at others, and then gets no comment.
   std::set<std::string> idle_at_last;

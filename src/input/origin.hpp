@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "fermion/charged/exact_levels.hpp"
+
 namespace diracsea {
 
 /// The checkpoint of another run at which a run begins, as `--from` gives it. The text of the run's
@@ -16,6 +18,7 @@ struct Origin {
   bool expands = false;
   double scale_factor = 1;
   double hubble = 0;
+  std::optional<ExactLevels> exact_levels{};  // if that run has both fermions and gauge fields
   /// Why the checkpoint cannot be read now, or empty. The comment leaves this out.
   std::string fault{};
 

@@ -9,6 +9,7 @@
 #include "config/values.hpp"
 #include "evolve/keys.hpp"
 #include "evolve/sectors.hpp"
+#include "fermion/charged/checks.hpp"
 #include "fermion/keys.hpp"
 #include "gauge/keys.hpp"
 #include "gauge/starts/term.hpp"
@@ -112,6 +113,7 @@ void Draft::resolve_automatic() {
       settings.scalar_start,
       [](const ScalarStart& term) { return term.as<OscillonStart>() != nullptr; }));
   settings.scalar.knows_scale_factor = settings.gravity.expansion == Expansion::kFixed;
+  settings.fermions.phi_charge = charge_of_yukawa_scalar(settings.fermions, settings.scalar);
   step = settings.stepping.step;
   oscillon_catalogue = settings.output.oscillon_catalogue;
 }

@@ -26,7 +26,8 @@ struct Draft {
   std::filesystem::path fermion_table;
   std::filesystem::path folder;  // where relative paths start
 
-  /// Gives the step and the catalogue their values where they are `auto`.
+  /// Gives the step and the catalogue their values where they are `auto`, and fills in what one
+  /// section must know of another.
   void resolve_automatic();
 };
 

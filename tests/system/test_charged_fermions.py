@@ -47,6 +47,11 @@ MODELS = {
         "scalar": changed(case("1d-axial-higgs")["scalar"], {"initial": [
             {"type": "homogeneous", "value": [0.9, 0.2], "velocity": [0.1, -0.1]},
             {"type": "wave", "mode": [1, 0, 1], "value": [0.1, 0.2]}]})}),
+    "chiral-and-uniform": case("1d-axial-higgs", {
+        "lattice": {"size": [7], "spacing": 1.0, "uniform": [0]}, "fermions.charge": 0.3,
+        "scalar.initial": [{"type": "homogeneous", "value": [0.9, 0.2], "velocity": [0.1, 0]}],
+        "gauge.u1.initial": [{"type": "homogeneous", "potential": [1.5], "electric": [0.2]}],
+        "output.spectra_every": 2.0, "output.particles": "exact"}),
     "dense-in-the-mean": case("2d-external-pulse", WARM | {
         "fermions.discretisation": "wilson", "fermions.wilson_r": 0.6, "lattice.size": [5, 4]}),
     "dense-in-a-flux": case("2d-external-pulse", WARM | {
@@ -325,7 +330,19 @@ def without_levels(source):
     return source
 
 
+def plane(u1):
+    return case("2d-external-pulse", {"gauge.u1": {"coupling": 0.7} | u1})
+
+
 @pytest.mark.parametrize("source, vacuum_, particles", [
+    (plane({"external": ["t*sin(pi*x/3)", "cos(pi*y/3)"], "initial": [
+        {"type": "wave", "mode": [1, -1], "potential": [0.3, -0.3]},
+        {"type": "expression", "potential": ["sin(pi*x/3)", "1"], "electric": ["0", "x"]}]}),
+     "mean", "mean"),
+    (plane({"initial": [{"type": "wave", "mode": [1, 2], "potential": [0.3, 0.6]}]}),
+     "exact", "exact"),
+    (plane({"initial": [{"type": "expression", "potential": ["0", "sin(pi*x/3)"]}]}),
+     "exact", "exact"),
     (case("1d-schwinger"), "mean", "mean"), (case("2d-external-pulse"), "exact", "exact"),
     (case("1d-axial-higgs"), "exact", "exact"), (case("3d-su2-higgs"), "mean", "exact"),
     (case("2d-su2-yukawa"), "exact", "exact"),
@@ -337,6 +354,62 @@ def test_the_levels_are_exact_by_default_far_from_the_mean(program, source, vacu
     resolved = yaml.safe_load(program.check(without_levels(source), "--print-input").stdout)
     assert resolved["fermions"]["initial"]["vacuum"] == vacuum_
     assert resolved["output"]["particles"] == particles
+
+
+def test_a_doublet_that_a_branch_turns_on_starts_without_particles(program):
+    """The links were 1 at the first run's start, but have moved since."""
+    source = vacuum([4, 3], {"su2": {"coupling": 0.8, "initial": [
+        {"type": "homogeneous", "electric": COLOURED[:2]}]}}, {"doublet": True})
+    source["output"]["spectra_every"] = 1
+    first = program.run(source, set={"fermions.doublet": False, "time.end": 3})
+    branch = program.run(first.directory / "input.yaml", "--from", first.directory,
+                         set={"fermions.doublet": True, "time.end": 4})
+    assert abs(branch.spectra["fermion_density"][0]) < 1e-8
+    mean = program.run(source, "--from", first.directory, set={"fermions.initial.vacuum": "mean"})
+    assert mean.spectra["fermion_density"][0] > 1e-2
+    assert "depends on the gauge" in mean.stderr and "depends on the gauge" not in branch.stderr
+
+
+@pytest.mark.parametrize("u1, change, levels", [
+    ({"initial": [{"type": "wave", "mode": [1, 0], "potential": [0, 0.3]}]}, {"initial": []},
+     {"vacuum": "exact", "particles": "exact"}),
+    ({}, {"external": ["0", "(t - 1)*sin(pi*x/3)"]}, {"vacuum": "mean", "particles": "exact"})])
+def test_a_branch_keeps_the_default_vacuum_of_its_first_run(program, u1, change, levels):
+    first_source, source = (
+        changed(without_levels(plane(settings)), SAMPLED | {"time": {"end": end}, "output": {}})
+        for settings, end in ((u1, 1), (u1 | change, 2)))
+    first = program.run(first_source)
+    program.run(source, "--from", first.directory, output="branch")
+    branch = program.run(source, "--resume", set={"time.end": 3}, output="branch")
+    resolved = yaml.safe_load((branch.directory / "input.yaml").read_text())
+    assert resolved["fermions"]["initial"]["vacuum"] == levels["vacuum"]
+    assert resolved["output"]["particles"] == levels["particles"]
+
+
+def test_a_branch_may_change_a_chiral_coupling(program):
+    source = case("1d-axial-higgs", SAMPLED | {"fermions.charge": 0.5, "time": {"end": 2}})
+    first = program.run(source, set={"time.end": 1})
+    branch = program.run(source, "--from", first.directory, set={"fermions.coupling": 0.5})
+    assert branch.series["gauss_violation"].max() < 1e-11
+
+
+def test_the_copy_of_a_scan_leaves_each_point_its_own_levels(program):
+    source = changed(without_levels(plane({})), SAMPLED | {"time": {"end": 0.5}})
+    scan = program.run(source | {"scan": {"gauge.u1.flux": [0, 1]}}, output="scan")
+    program.run(scan.directory / "input.yaml", "--resume", set={"time.end": 1}, output="scan")
+    for number, levels in enumerate(["mean", "exact"]):
+        resolved = yaml.safe_load((scan.point(number).directory / "input.yaml").read_text())
+        assert resolved["time"]["end"] == 1
+        assert resolved["fermions"]["initial"]["vacuum"] == levels
+        assert resolved["output"]["particles"] == levels
+
+
+@pytest.mark.parametrize("charge, is_hinted", [(0, False), (1, True)])
+def test_check_tells_where_a_warm_sample_is_costly_to_count(program, charge, is_hinted):
+    source = vacuum([8, 8], U1 | SU2, WILSON | {
+        "doublet": True, "charge": charge, "initial": {"temperature": 1}})
+    text = program.check(source, set={"output.spectra_every": 1}).stdout
+    assert ("256 point sources" in text) == is_hinted
 
 
 @pytest.mark.parametrize("name, settings, key, words", [

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <filesystem>
 
 #include "gauge/starts/term.hpp"
+#include "scalar/starts/site_formula.hpp"
 
 namespace diracsea {
 namespace {
@@ -13,25 +13,27 @@ namespace {
 constexpr const char* kVacuumKey = "fermions.initial.vacuum";
 constexpr const char* kParticlesKey = "output.particles";
 
-/// Whether a term is sure to leave A at zero, since all that it has for a `potential` is zeros.
-bool has_no_potential(GaugeStart term, Group group, int dims) {
-  const std::filesystem::path no_folder;
-  for (const config::Key& key : term.keys({dims, group, {no_folder}})) {
-    if (key.name == "potential")
-      return key.write().find_first_not_of("[]0, \"'") == std::string::npos;
+/// Whether the flux and the external potential are sure to have no magnetic field.
+bool outside_has_no_curl(const GroupModel& model) {
+  for (int axis = 0; axis < std::ssize(model.external); ++axis) {
+    if (names_other_coordinate(model.external[axis], axis)) return false;
   }
-  return false;
+  return !model.has_flux();
 }
 
-/// Whether the group's first links are sure to be those of the mean background.
-bool starts_in_mean_background(const GroupModel& model, int dims) {
+/// Whether a group's links are sure to be those of the mean background when this run begins. For
+/// U(1) that means no magnetic field, and for SU(2) that all links are 1.
+bool begins_in_mean_background(const GroupModel& model, const LevelsContext& context) {
+  const Geometry& geometry = context.geometry;
   const bool is_u1 = model.group == Group::kU1;
-  if (is_u1 && dims == 1) return true;
-  for (int axis = 0; axis < dims; ++axis) {
-    if (!model.outside_is_uniform_along(axis, dims)) return false;
+  if (is_u1 && geometry.dims == 1) return true;
+  if (!outside_has_no_curl(model)) return false;
+  if (context.is_branch && !context.of_first_run) {  // the fields have moved since their start
+    return is_u1 && std::ssize(geometry.uniform_axes()) == geometry.dims;
   }
+  if (is_u1 && context.has_local_strings) return false;
   return std::ranges::all_of(model.start, [&](const GaugeStart& term) {
-    return (is_u1 && term.name() == "homogeneous") || has_no_potential(term, model.group, dims);
+    return term.keeps_mean_background({"", model, geometry});
   });
 }
 
@@ -62,23 +64,43 @@ void check_chiral_coupling(const FermionModel& model, const FermionStart& start,
 
 }  // namespace
 
-void settle_charges(const ChargeContext& context, const config::Report& report, FermionModel& model,
-                    FermionStart& start, ParticleLevels& particles) {
-  const auto& [scalar, gauge, dims, has_local_strings, has_table] = context;
+bool is_decided_by_gauge_fields(std::string_view key) {
+  return key == kVacuumKey || key == kParticlesKey;
+}
+
+double charge_of_yukawa_scalar(const FermionModel& model, const ScalarModel& scalar) {
   const Representation& phi = scalar.representation;
-  model.phi_charge = model.coupling != 0 && phi.is_complex() ? phi.charge : 0;
+  return model.coupling != 0 && phi.is_complex() ? phi.charge : 0;
+}
+
+void settle_levels(const LevelsContext& context, const FermionModel& model, FermionStart& start,
+                   ParticleLevels& particles, config::Report& report) {
   if (!model.is_enabled() || !model.is_gauged() || !report.is_sound({"lattice.size"})) return;
-  bool is_far = model.phi_charge != 0 || (has_local_strings && model.is_charged());
-  for (const GroupModel& group : gauge.groups) {
-    const bool is_felt = group.group == Group::kU1 ? model.is_charged() : model.doublet;
-    is_far = is_far || (is_felt && !starts_in_mean_background(group, dims));
+  const auto is_far_in = [&](Group group) {
+    const GroupModel* const found = context.gauge.find(group);
+    return found != nullptr && !begins_in_mean_background(*found, context);
+  };
+  const bool is_chiral = model.phi_charge != 0;
+  const bool is_far_in_su2 = model.doublet && is_far_in(Group::kSu2);
+  const bool is_far = is_chiral || is_far_in_su2 || (model.is_charged() && is_far_in(Group::kU1));
+
+  // The exact levels have no momenta, so they take no table and no polarisation.
+  const bool needs_momenta = context.has_table || (start.polarisation != 0 && !start.is_vacuum());
+  // The links of SU(2) leave 1 as soon as there is an electric field.
+  ExactLevels exact{.vacuum = is_chiral || (is_far && !needs_momenta),
+                    .particles = is_far || model.doublet};
+  if (const auto& first = context.of_first_run) {
+    exact = {.vacuum = first->vacuum, .particles = exact.particles || first->particles};
   }
-  // The exact vacuum takes no table and no polarisation.
-  const bool needs_momenta = (has_table || start.polarisation != 0) && model.phi_charge == 0;
-  if (is_far && !needs_momenta && !report.lines.contains(kVacuumKey)) start.vacuum = Vacuum::kExact;
-  // SU(2) links leave U = 1 as soon as there is an electric field.
-  if ((is_far || model.doublet) && !report.lines.contains(kParticlesKey)) {
-    particles = ParticleLevels::kExact;
+  if (exact.vacuum && !report.lines.contains(kVacuumKey)) start.vacuum = Vacuum::kExact;
+  if (exact.particles && !report.lines.contains(kParticlesKey)) particles = ParticleLevels::kExact;
+
+  if (is_far_in_su2 && !is_chiral && start.vacuum != Vacuum::kExact && !context.of_first_run) {
+    report.warn(kVacuumKey,
+                fmt::format("is not `exact`, so the doublet starts in the levels of the links "
+                            "U = 1. The true links may differ from 1, and that start then has "
+                            "particles and depends on the gauge. Use `exact`{}.",
+                            needs_momenta ? ", which takes no table and no polarisation" : ""));
   }
 }
 

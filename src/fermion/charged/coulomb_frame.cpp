@@ -16,7 +16,7 @@ CoulombFrame::CoulombFrame(const FermionSector& fermions) : form_(fermions.ensem
   const LongitudinalPart part = longitudinal_part(u1);
   for (int chirality = 0; chirality < form_.phases; ++chirality) {
     const double generator = u1.model().coupling * fermions.model().chiral_charges()[chirality];
-    Point taken_out{};  // momenta that fit the box
+    Point taken_out{};  // K
     for (int axis = 0; axis < geometry.dims; ++axis) {
       const double step = 2 * std::numbers::pi / geometry.length(axis);
       // The small offset keeps round-off from deciding a case of exactly half a step.

@@ -9,17 +9,23 @@ namespace diracsea {
 
 class FermionSector;
 
-/// The gauge in which momenta have a meaning: Coulomb gauge, with the whole turns round the box
-/// taken out of mean(A). There the mean background is the same at all sites, and a mode of momentum
-/// p has the kinetic momentum p - shift. Without a U(1) charge, nothing changes.
+/// The gauge in which the fermions' momenta have a meaning. With A = grad chi + mean(A) + A_T, a
+/// field enters it by
+///
+///     psi(x) -> exp(-i e Q chi(x) - i K.x) psi(x)
+///
+/// The first term leads to Coulomb gauge, where the mean background is the same at all sites. K is
+/// the momentum of the box that lies nearest to e Q mean(A). A plane wave of momentum p then has
+/// the kinetic momentum p - shift, with shift = e Q mean(A) - K. Without a U(1) charge, nothing
+/// changes.
 class CoulombFrame {
  public:
   CoulombFrame() = default;
   /// For the present time. Collective over `grid.domain()`.
   explicit CoulombFrame(const FermionSector& fermions);
 
-  /// What is left of e Q mean(A): at most half the step between two momenta. The chiralities of
-  /// chiral fermions have no common shift, and no mean background, so theirs is 0.
+  /// At most half the step between two momenta. It is 0 where the two chiralities differ in Q,
+  /// since those fermions are never put into the mean background.
   const Point& shift() const { return shift_; }
 
   /// Takes a field in position space from the run's gauge to this one, or back.

@@ -31,8 +31,8 @@ std::vector<AxisMomentum> axis_momenta(const Geometry& geometry, int axis, Bound
   return momenta;
 }
 
-/// The mean over p and j of [(d d)^2 - (d omega)^2] / omega^3, in lattice units. Not finite where a
-/// mode has no energy.
+/// The mean over p and j of (|v'|^2 - omega'^2) / omega^3, in lattice units, where v is
+/// (sin p_j, mass + r sum of (1 - cos p_j)). Not finite where a mode has no energy.
 double mean_polarisability(const Geometry& geometry, const FermionModel& fermions, double mass) {
   const double r = fermions.r();
   const std::array<std::vector<AxisMomentum>, 3> axes{axis_momenta(geometry, 0, fermions.boundary),
@@ -45,12 +45,12 @@ double mean_polarisability(const Geometry& geometry, const FermionModel& fermion
         const double shifted = mass + r * (3 - x.cosine - y.cosine - z.cosine);
         const double omega2 =
             x.sine * x.sine + y.sine * y.sine + z.sine * z.sine + shifted * shifted;
-        double turning = 0;
+        double numerator = 0;
         for (const AxisMomentum* p : {&x, &y, &z}) {
-          const double slope = p->sine * (p->cosine + r * shifted);
-          turning += p->cosine * p->cosine + r * r * p->sine * p->sine - slope * slope / omega2;
+          const double slope = p->sine * (p->cosine + r * shifted);  // omega omega'
+          numerator += p->cosine * p->cosine + r * r * p->sine * p->sine - slope * slope / omega2;
         }
-        sum += x.count * y.count * z.count * turning / (omega2 * std::sqrt(omega2));
+        sum += x.count * y.count * z.count * numerator / (omega2 * std::sqrt(omega2));
       }
     }
   }

@@ -56,6 +56,16 @@ struct ExpressionGaugeStart {
     });
   }
 
+  bool keeps_mean_background(const GaugeTermContext& context) const {
+    bool keeps = true;
+    for_each_formula(context, [&](int quantity, int axis, int colour, const FormulaSource&) {
+      if (quantity != 0) return;
+      keeps = keeps && context.model.group == Group::kU1 &&
+              !names_other_coordinate(texts[0][axis][colour], axis);
+    });
+    return keeps;
+  }
+
   void add(const GaugeTermContext& context, const GaugeTermTarget& target) const {
     Field values(target.grid.block().sites());
     for_each_formula(context, [&](int quantity, int axis, int colour, const FormulaSource& source) {

@@ -23,6 +23,10 @@ struct HomogeneousGaugeStart {
 
   static bool is_uniform_along(int /*axis*/, const Geometry& /*geometry*/) { return true; }
 
+  bool keeps_mean_background(const GaugeTermContext& context) const {
+    return context.model.group == Group::kU1 || potential == AxisColours<double>{};
+  }
+
   void add(const GaugeTermContext& context, const GaugeTermTarget& target) const {
     add_wave({}, 0, context, target);
   }
@@ -75,6 +79,25 @@ struct WaveGaugeStart {
 
   bool is_uniform_along(int axis, const Geometry& geometry) const {
     return mode[axis] % geometry.size[axis] == 0;
+  }
+
+  /// B_k is proportional to s_i A_j - s_j A_i, with s_j = sin(pi mode_j / size_j).
+  bool keeps_mean_background(const GaugeTermContext& context) const {
+    if (!amplitudes.keeps_mean_background(context)) return false;
+    const Geometry& geometry = context.geometry;
+    const auto slope = [&](int along, int of) {
+      if (is_uniform_along(along, geometry)) return 0.0;
+      const double periods =
+          static_cast<double>(mode[along]) / static_cast<double>(geometry.size[along]);
+      return std::sin(std::numbers::pi * periods) * amplitudes.potential[of][0];
+    };
+    constexpr double kRoundOff = 1e-12;
+    for (int component = 0; component < planes_in(geometry.dims); ++component) {
+      const Plane plane = plane_of(geometry.dims, component);
+      const double first = slope(plane.i, plane.j);
+      if (std::abs(first - slope(plane.j, plane.i)) > kRoundOff * std::abs(first)) return false;
+    }
+    return true;
   }
 
   void add(const GaugeTermContext& context, const GaugeTermTarget& target) const {

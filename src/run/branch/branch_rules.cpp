@@ -97,7 +97,8 @@ std::string_view why_it_stays(const std::string& key, const Settings& first, con
     if (has_complex_mass(first) != has_complex_mass(ours)) {
       return "a real and a complex mass M have different spinors, so give both runs a complex one";
     }
-    if (first.fermions.is_gauged() && needs_other_members(first, ours)) {
+    const bool is_gauged = first.fermions.is_gauged() || ours.fermions.is_gauged();
+    if (is_gauged && needs_other_members(first, ours)) {
       return "in a gauge field the ensemble depends on whether this is 0, so give both runs a "
              "value other than 0";
     }

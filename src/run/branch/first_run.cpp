@@ -217,6 +217,12 @@ Origin FirstRun::open(const fs::path& checkpoint) {
     origin.scale_factor = contents.arrays[kBackgroundPath].values.at(0);
     origin.hubble = contents.arrays[kBackgroundPath].values.at(1);
   }
+  if (const Settings first = settings_in(input_);
+      first.has_fermions() && !first.gauge.groups.empty()) {
+    origin.exact_levels =
+        ExactLevels{.vacuum = first.fermion_start.vacuum == Vacuum::kExact,
+                    .particles = first.output.particles == ParticleLevels::kExact};
+  }
   return origin;
 }
 

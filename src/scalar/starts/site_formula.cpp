@@ -91,6 +91,10 @@ bool names_coordinate(std::string text, int axis) {
          std::string::npos;
 }
 
+bool names_other_coordinate(const std::string& text, int axis) {
+  return names_coordinate(text, (axis + 1) % 3) || names_coordinate(text, (axis + 2) % 3);
+}
+
 SiteFormula::SiteFormula(const FormulaSource& source, const Geometry& geometry,
                          std::optional<int> link_axis)
     : formula_(source), geometry_(geometry) {

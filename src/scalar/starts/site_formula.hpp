@@ -14,6 +14,8 @@ FormulaSource formula_in_space(const std::string& subject, const std::string& te
 
 /// Whether the text has that axis' coordinate as a word of its own.
 bool names_coordinate(std::string text, int axis);
+/// Whether it names that of any other axis. If not, it has no curl as a potential along `axis`.
+bool names_other_coordinate(const std::string& text, int axis);
 
 /// Such a formula on the lattice. Each call throws InputError for a formula that cannot be read, or
 /// that is not finite where it is evaluated.

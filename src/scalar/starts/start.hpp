@@ -33,11 +33,12 @@ class TermFiles;
 ///     check(context)                refuses bad settings, or warns. No field exists yet, and it
 ///                                   must not communicate
 ///     kIsPerturbation = true        it leaves the field near the sum of its `homogeneous` terms,
-///     on
-///                                   average or at most sites, so `check` can judge the step by
-///                                   those
+///                                   on average or at most sites, so `check` can judge the step
+///                                   by those
 ///     is_uniform_along(axis, geometry)  whether it is sure not to vary along that axis, so that
 ///                                   `check` can suggest lattice.uniform
+///     keeps_mean_background(context)  for a gauge field: whether it is sure to add no magnetic
+///                                   field to U(1), or to leave the links of SU(2) at 1
 ///     work_bytes(geometry, layout)  the memory that `add` allocates on one rank
 template <class Types, class Context, class Target>
 class StartTerm {
@@ -73,6 +74,9 @@ class StartTerm {
   bool is_uniform_along(int axis, const Geometry& geometry) const {
     return held_->is_uniform_along(axis, geometry);
   }
+  bool keeps_mean_background(const Context& context) const {
+    return held_->keeps_mean_background(context);
+  }
   double work_bytes(const Geometry& geometry, const Layout& layout) const {
     return held_->work_bytes(geometry, layout);
   }
@@ -89,6 +93,7 @@ class StartTerm {
     virtual void check(const Context& context) const = 0;
     virtual bool is_perturbation() const = 0;
     virtual bool is_uniform_along(int axis, const Geometry& geometry) const = 0;
+    virtual bool keeps_mean_background(const Context& context) const = 0;
     virtual double work_bytes(const Geometry& geometry, const Layout& layout) const = 0;
     virtual void add(const Context& context, const Target& target) const = 0;
   };
@@ -119,6 +124,12 @@ class StartTerm {
                           [[maybe_unused]] const Geometry& geometry) const override {
       if constexpr (requires { &Start::is_uniform_along; }) {
         return start.is_uniform_along(axis, geometry);
+      }
+      return false;
+    }
+    bool keeps_mean_background([[maybe_unused]] const Context& context) const override {
+      if constexpr (requires { &Start::keeps_mean_background; }) {
+        return start.keeps_mean_background(context);
       }
       return false;
     }
