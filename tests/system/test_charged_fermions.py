@@ -104,7 +104,7 @@ GAUSS_CASES = [
 def test_a_sample_keeps_gauss_law_and_is_the_same_on_any_layout(program, name, step, ranks, layout):
     source = changed(MODELS[name], SAMPLED | step | {
         "lattice.size": layout.get("lattice.size", MODELS[name]["lattice"]["size"]),
-        "fermions.initial.resolution": 0.25, "fermions.ensemble.noise_check": "chiral" not in name})
+        "fermions.initial.resolution": 0.25, "fermions.ensemble.noise_check": True})
     alone, spread = program.run(source), program.run(source, ranks=ranks, set=layout)
     for run in alone, spread:
         assert run.series["gauss_violation"].max() < 1e-11

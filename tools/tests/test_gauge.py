@@ -119,3 +119,12 @@ def test_a_doublet_shows_only_what_does_not_depend_on_the_gauge(tmp_path):
 def test_fields_that_vary_along_one_axis_are_drawn_as_profiles(tmp_path):
     figure = summary(write_gauge_run(tmp_path, (4, 3, 12), uniform=[0, 1]))
     assert panel(figure, "Profiles, mean over x and y").get_xlabel() == "z"
+
+
+def test_one_dimension_shows_no_magnetic_energy(tmp_path):
+    write_gauge_run(tmp_path, (12,))
+    with h5py.File(tmp_path / "results.h5", "r+") as file:
+        file["series/energy_u1_magnetic"][...] = 0
+    panels = named_panels(diracsea.load(tmp_path), View())
+    assert not any("magnetic" in name for name in panels)
+    assert not any("magnetic" in line.label for line in panels["changes-of-energy"].lines)
