@@ -61,13 +61,17 @@ def gauge(programs: Programs) -> Rows:
         }
 
 
+WILSON_STEP, WILSON_STEPS = 0.2, 20
+
+
 def wilson_text(fields: str, coupling: str) -> str:
+    end = WILSON_STEP * WILSON_STEPS
     return f"""
 lattice: {{size: [48, 48, 48]}}
-time: {{end: 2, step: 0.2}}
+time: {{end: {end:g}, step: {WILSON_STEP}}}
 {fields}
 fermions: {{{coupling}, mass: 0.5, discretisation: wilson, wilson_r: 0.5, ensemble: {{pairs: 16}}}}
-output: {{series_every: 0, spectra_every: 0, currents: false}}
+output: {{series_every: {end:g}}}
 checkpoint: {{at_end: false}}
 """
 
@@ -75,12 +79,16 @@ checkpoint: {{at_end: false}}
 def charged(programs: Programs) -> Rows:
     """A step of Wilson fermions in a gauge field, over that of neutral ones with as many pairs."""
     scalar = "scalar: {potential: {mu2: 0.25}, initial: [{type: homogeneous, value: 0.2}]}"
-    neutral = 0.0
     for name, group, coupling, target in (("U(1)", "u1", "charge: 1", 2),
                                           ("doublet", "su2", "doublet: true", 6)):
         if not programs.wants(name):
             continue
-        neutral = neutral or programs.start(wilson_text(scalar, "coupling: 0.25"))().unit_seconds
-        text = wilson_text(f"gauge: {{{group}: {{coupling: 0.3}}}}", coupling)
-        own = programs.start(text)().unit_seconds
-        yield name, {"ms a step": 200 * own, "over neutral": own / neutral, "target": target}
+        neutral = programs.start(wilson_text(scalar, "coupling: 0.25"))()
+        log = programs.start(wilson_text(f"gauge: {{{group}: {{coupling: 0.3}}}}", coupling))()
+        step = log.unit_seconds * WILSON_STEP
+        yield name, {
+            "ms a step": 1e3 * step,
+            "over neutral": log.unit_seconds / neutral.unit_seconds,
+            "target": target,
+            "steps for a row": log.seconds("series") / 2 / step,
+        }
