@@ -13,33 +13,29 @@ namespace {
 constexpr const char* kVacuumKey = "fermions.initial.vacuum";
 constexpr const char* kParticlesKey = "output.particles";
 
-/// Whether the flux and the external potential are sure to have no magnetic field.
-bool outside_has_no_curl(const GroupModel& model) {
-  for (int axis = 0; axis < std::ssize(model.external); ++axis) {
-    if (names_other_coordinate(model.external[axis], axis)) return false;
-  }
-  return !model.has_flux();
-}
-
-/// Whether a group's links are sure to be those of the mean background when this run begins. For
-/// U(1) that means no magnetic field, and for SU(2) that all links are 1.
-bool begins_in_mean_background(const GroupModel& model, const LevelsContext& context) {
+/// What a group's potential may consist of when this run begins, with the fields from outside.
+PotentialParts first_potential(const GroupModel& model, const LevelsContext& context) {
   const Geometry& geometry = context.geometry;
-  const bool is_u1 = model.group == Group::kU1;
-  if (is_u1 && geometry.dims == 1) return true;
-  if (!outside_has_no_curl(model)) return false;
-  if (context.is_branch && !context.of_first_run) {  // the fields have moved since their start
-    return is_u1 && std::ssize(geometry.uniform_axes()) == geometry.dims;
+  PotentialParts parts{.transverse = model.has_flux(), .longitudinal = false};
+  const auto add = [&](PotentialParts more) {
+    parts.transverse = parts.transverse || (more.transverse && geometry.dims > 1);
+    parts.longitudinal = parts.longitudinal || more.longitudinal;
+  };
+  for (int axis = 0; axis < std::ssize(model.external); ++axis) {
+    add({.transverse = names_other_coordinate(model.external[axis], axis)});
   }
-  if (is_u1 && context.has_local_strings) return false;
-  return std::ranges::all_of(model.start, [&](const GaugeStart& term) {
-    return term.keeps_mean_background({"", model, geometry});
-  });
+  if (context.is_branch && !context.of_first_run) {  // the fields have moved since their start
+    add({.transverse = std::ssize(geometry.uniform_axes()) < geometry.dims});
+    return parts;
+  }
+  if (model.group == Group::kU1 && context.has_local_strings) add({});
+  for (const GaugeStart& term : model.start) add(term.potential_parts({"", model, geometry}));
+  return parts;
 }
 
 /// The mass m - g phi joins the two chiralities, whose charges then differ by that of phi.
-void check_chiral_coupling(const FermionModel& model, const FermionStart& start,
-                           const OutputSettings& output, config::Report& report) {
+void check_chiral_coupling(const FermionModel& model, const OutputSettings& output,
+                           config::Report& report) {
   constexpr std::string_view kWhy =
       "With a Yukawa coupling to a charged phi, the two chiralities have different charges";
   if (model.is_wilson()) {
@@ -53,13 +49,13 @@ void check_chiral_coupling(const FermionModel& model, const FermionStart& start,
                                               "break the gauge symmetry.",
                                               kWhy));
   }
-  const auto refuse = [&](const char* key) {
-    report.fault(key,
-                 "must be `exact` with a Yukawa coupling to a charged phi, since the mean of that "
-                 "phi depends on the gauge, and the two chiralities have different momenta.");
-  };
-  if (start.vacuum != Vacuum::kExact) refuse(kVacuumKey);
-  if (output.particles == ParticleLevels::kMean) refuse(kParticlesKey);
+  if (output.particles == ParticleLevels::kMean) {
+    report.fault(
+        kParticlesKey,
+        "must be `exact` or `none` with a Yukawa coupling to a charged phi, since the mean "
+        "of that phi depends on the gauge, and the two chiralities have different kinetic "
+        "momenta.");
+  }
 }
 
 }  // namespace
@@ -76,18 +72,22 @@ double charge_of_yukawa_scalar(const FermionModel& model, const ScalarModel& sca
 void settle_levels(const LevelsContext& context, const FermionModel& model, FermionStart& start,
                    ParticleLevels& particles, config::Report& report) {
   if (!model.is_enabled() || !model.is_gauged() || !report.is_sound({"lattice.size"})) return;
-  const auto is_far_in = [&](Group group) {
+  const auto potential_of = [&](Group group, bool is_felt) -> PotentialParts {
     const GroupModel* const found = context.gauge.find(group);
-    return found != nullptr && !begins_in_mean_background(*found, context);
+    if (is_felt && found != nullptr) return first_potential(*found, context);
+    return {.transverse = false, .longitudinal = false};
   };
+  const PotentialParts u1 = potential_of(Group::kU1, model.is_charged());
+  const PotentialParts su2 = potential_of(Group::kSu2, model.doublet);
   const bool is_chiral = model.phi_charge != 0;
-  const bool is_far_in_su2 = model.doublet && is_far_in(Group::kSu2);
-  const bool is_far = is_chiral || is_far_in_su2 || (model.is_charged() && is_far_in(Group::kU1));
+  const bool has_su2_links = su2.transverse || su2.longitudinal;
+  const bool is_far = is_chiral || has_su2_links || u1.transverse;
+  const bool lacks_mean_background = is_chiral && u1.longitudinal;
 
   // The exact levels have no momenta, so they take no table and no polarisation.
   const bool needs_momenta = context.has_table || (start.polarisation != 0 && !start.is_vacuum());
   // The links of SU(2) leave 1 as soon as there is an electric field.
-  ExactLevels exact{.vacuum = is_chiral || (is_far && !needs_momenta),
+  ExactLevels exact{.vacuum = lacks_mean_background || (is_far && !needs_momenta),
                     .particles = is_far || model.doublet};
   if (const auto& first = context.of_first_run) {
     exact = {.vacuum = first->vacuum, .particles = exact.particles || first->particles};
@@ -95,7 +95,13 @@ void settle_levels(const LevelsContext& context, const FermionModel& model, Ferm
   if (exact.vacuum && !report.lines.contains(kVacuumKey)) start.vacuum = Vacuum::kExact;
   if (exact.particles && !report.lines.contains(kParticlesKey)) particles = ParticleLevels::kExact;
 
-  if (is_far_in_su2 && !is_chiral && start.vacuum != Vacuum::kExact && !context.of_first_run) {
+  if (start.vacuum == Vacuum::kExact || context.of_first_run) return;
+  if (lacks_mean_background) {
+    report.fault(kVacuumKey,
+                 "must be `exact` with a Yukawa coupling to a charged phi, unless A starts as zero "
+                 "or as transverse waves or noise. In any other A, the mean of that phi depends on "
+                 "the gauge, and the two chiralities have different kinetic momenta.");
+  } else if (has_su2_links) {
     report.warn(kVacuumKey,
                 fmt::format("is not `exact`, so the doublet starts in the levels of the links "
                             "U = 1. The true links may differ from 1, and that start then has "
@@ -133,7 +139,7 @@ void check_charged_fermions(const FermionModel& model, const FermionStart& start
                             start.pairs));
   }
   if (model.phi_charge != 0 && !scalar.representation.is_doublet()) {
-    check_chiral_coupling(model, start, output, report);
+    check_chiral_coupling(model, output, report);
   }
   if (model.doublet && output.particles == ParticleLevels::kMean && output.spectra_every > 0) {
     report.warn(kParticlesKey,

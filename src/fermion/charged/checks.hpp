@@ -30,7 +30,7 @@ bool is_decided_by_gauge_fields(std::string_view key);
 double charge_of_yukawa_scalar(const FermionModel& model, const ScalarModel& scalar);
 
 /// Gives those two keys their defaults, which are `exact` where the gauge fields may be far from
-/// the mean background. Warns where a doublet is put into levels that depend on the gauge.
+/// the mean background. Refuses or warns of a start whose levels would depend on the gauge.
 void settle_levels(const LevelsContext& context, const FermionModel& model, FermionStart& start,
                    ParticleLevels& particles, config::Report& report);
 

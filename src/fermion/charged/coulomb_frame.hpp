@@ -25,7 +25,7 @@ class CoulombFrame {
   explicit CoulombFrame(const FermionSector& fermions);
 
   /// At most half the step between two momenta. It is 0 where the two chiralities differ in Q,
-  /// since those fermions are never put into the mean background.
+  /// since those fermions take the mean background only if mean(A) is 0.
   const Point& shift() const { return shift_; }
 
   /// Takes a field in position space from the run's gauge to this one, or back.

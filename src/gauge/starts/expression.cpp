@@ -56,14 +56,14 @@ struct ExpressionGaugeStart {
     });
   }
 
-  bool keeps_mean_background(const GaugeTermContext& context) const {
-    bool keeps = true;
+  PotentialParts potential_parts(const GaugeTermContext& context) const {
+    PotentialParts parts{.transverse = false, .longitudinal = false};
     for_each_formula(context, [&](int quantity, int axis, int colour, const FormulaSource&) {
       if (quantity != 0) return;
-      keeps = keeps && context.model.group == Group::kU1 &&
-              !names_other_coordinate(texts[0][axis][colour], axis);
+      parts.longitudinal = true;
+      if (names_other_coordinate(texts[0][axis][colour], axis)) parts.transverse = true;
     });
-    return keeps;
+    return parts;
   }
 
   void add(const GaugeTermContext& context, const GaugeTermTarget& target) const {

@@ -60,6 +60,10 @@ struct TransverseNoise {
     }
   }
 
+  static PotentialParts potential_parts(const GaugeTermContext& context) {
+    return {.transverse = context.geometry.dims > 1, .longitudinal = false};
+  }
+
   void add_noise(const std::function<double(double omega)>& occupation, double damping,
                  const GaugeTermContext& context, const GaugeTermTarget& target) const {
     const Geometry& geometry = context.geometry;

@@ -23,8 +23,8 @@ struct HomogeneousGaugeStart {
 
   static bool is_uniform_along(int /*axis*/, const Geometry& /*geometry*/) { return true; }
 
-  bool keeps_mean_background(const GaugeTermContext& context) const {
-    return context.model.group == Group::kU1 || potential == AxisColours<double>{};
+  PotentialParts potential_parts(const GaugeTermContext& /*context*/) const {
+    return {.transverse = false, .longitudinal = potential != AxisColours<double>{}};
   }
 
   void add(const GaugeTermContext& context, const GaugeTermTarget& target) const {
@@ -81,23 +81,27 @@ struct WaveGaugeStart {
     return mode[axis] % geometry.size[axis] == 0;
   }
 
-  /// B_k is proportional to s_i A_j - s_j A_i, with s_j = sin(pi mode_j / size_j).
-  bool keeps_mean_background(const GaugeTermContext& context) const {
-    if (!amplitudes.keeps_mean_background(context)) return false;
+  /// With s_j = sin(pi mode_j / size_j), the curl is proportional to s x A, and the divergence to
+  /// s.A. Where s is 0, the wave is a constant.
+  PotentialParts potential_parts(const GaugeTermContext& context) const {
     const Geometry& geometry = context.geometry;
-    const auto slope = [&](int along, int of) {
-      if (is_uniform_along(along, geometry)) return 0.0;
-      const double periods =
-          static_cast<double>(mode[along]) / static_cast<double>(geometry.size[along]);
-      return std::sin(std::numbers::pi * periods) * amplitudes.potential[of][0];
-    };
-    constexpr double kRoundOff = 1e-12;
-    for (int component = 0; component < planes_in(geometry.dims); ++component) {
-      const Plane plane = plane_of(geometry.dims, component);
-      const double first = slope(plane.i, plane.j);
-      if (std::abs(first - slope(plane.j, plane.i)) > kRoundOff * std::abs(first)) return false;
+    Point s{};
+    for (int j = 0; j < geometry.dims; ++j) {
+      const double periods = static_cast<double>(mode[j]) / static_cast<double>(geometry.size[j]);
+      if (!is_uniform_along(j, geometry)) s[j] = std::sin(std::numbers::pi * periods);
     }
-    return true;
+    if (s == Point{}) return amplitudes.potential_parts(context);
+    PotentialParts parts{.transverse = false, .longitudinal = false};
+    for (int colour = 0; colour < context.colours(); ++colour) {
+      const auto a = [&](int j) { return amplitudes.potential[j][colour]; };
+      const double curl = std::hypot(s[1] * a(2) - s[2] * a(1), s[2] * a(0) - s[0] * a(2),
+                                     s[0] * a(1) - s[1] * a(0));
+      const double divergence = std::abs(s[0] * a(0) + s[1] * a(1) + s[2] * a(2));
+      constexpr double kRoundOff = 1e-12;
+      if (curl > kRoundOff * divergence) parts.transverse = true;
+      if (divergence > kRoundOff * curl) parts.longitudinal = true;
+    }
+    return parts;
   }
 
   void add(const GaugeTermContext& context, const GaugeTermTarget& target) const {

@@ -16,6 +16,12 @@ struct TermKeys;
 struct TermTarget;
 class TermFiles;
 
+/// The parts that a gauge potential may have. One that has neither is zero.
+struct PotentialParts {
+  bool transverse = true;    // the part that has a curl
+  bool longitudinal = true;  // a gradient or a constant
+};
+
 /// One entry of a field's list `initial`. The initial field is the sum of these terms.
 ///
 /// A StartTerm holds a copy of any struct that has the following; vacuum.cpp is a short example,
@@ -37,8 +43,7 @@ class TermFiles;
 ///                                   by those
 ///     is_uniform_along(axis, geometry)  whether it is sure not to vary along that axis, so that
 ///                                   `check` can suggest lattice.uniform
-///     keeps_mean_background(context)  for a gauge field: whether it is sure to add no magnetic
-///                                   field to U(1), or to leave the links of SU(2) at 1
+///     potential_parts(context)      for a gauge field: what its potential may consist of
 ///     work_bytes(geometry, layout)  the memory that `add` allocates on one rank
 template <class Types, class Context, class Target>
 class StartTerm {
@@ -74,8 +79,8 @@ class StartTerm {
   bool is_uniform_along(int axis, const Geometry& geometry) const {
     return held_->is_uniform_along(axis, geometry);
   }
-  bool keeps_mean_background(const Context& context) const {
-    return held_->keeps_mean_background(context);
+  PotentialParts potential_parts(const Context& context) const {
+    return held_->potential_parts(context);
   }
   double work_bytes(const Geometry& geometry, const Layout& layout) const {
     return held_->work_bytes(geometry, layout);
@@ -93,7 +98,7 @@ class StartTerm {
     virtual void check(const Context& context) const = 0;
     virtual bool is_perturbation() const = 0;
     virtual bool is_uniform_along(int axis, const Geometry& geometry) const = 0;
-    virtual bool keeps_mean_background(const Context& context) const = 0;
+    virtual PotentialParts potential_parts(const Context& context) const = 0;
     virtual double work_bytes(const Geometry& geometry, const Layout& layout) const = 0;
     virtual void add(const Context& context, const Target& target) const = 0;
   };
@@ -127,11 +132,11 @@ class StartTerm {
       }
       return false;
     }
-    bool keeps_mean_background([[maybe_unused]] const Context& context) const override {
-      if constexpr (requires { &Start::keeps_mean_background; }) {
-        return start.keeps_mean_background(context);
+    PotentialParts potential_parts([[maybe_unused]] const Context& context) const override {
+      if constexpr (requires { &Start::potential_parts; }) {
+        return start.potential_parts(context);
       }
-      return false;
+      return {};
     }
     double work_bytes([[maybe_unused]] const Geometry& geometry,
                       [[maybe_unused]] const Layout& layout) const override {
