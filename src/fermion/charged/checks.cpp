@@ -22,13 +22,15 @@ PotentialParts first_potential(const GroupModel& model, const LevelsContext& con
     parts.longitudinal = parts.longitudinal || more.longitudinal;
   };
   for (int axis = 0; axis < std::ssize(model.external); ++axis) {
-    add({.transverse = names_other_coordinate(model.external[axis], axis)});
+    add({.transverse = names_other_coordinate(model.external[axis], axis), .longitudinal = true});
   }
   if (context.is_branch && !context.of_first_run) {  // the fields have moved since their start
-    add({.transverse = std::ssize(geometry.uniform_axes()) < geometry.dims});
+    add({.transverse = std::ssize(geometry.uniform_axes()) < geometry.dims, .longitudinal = true});
     return parts;
   }
-  if (model.group == Group::kU1 && context.has_local_strings) add({});
+  if (model.group == Group::kU1 && context.has_local_strings) {
+    add({.transverse = true, .longitudinal = true});
+  }
   for (const GaugeStart& term : model.start) add(term.potential_parts({"", model, geometry}));
   return parts;
 }
@@ -52,9 +54,8 @@ void check_chiral_coupling(const FermionModel& model, const OutputSettings& outp
   if (output.particles == ParticleLevels::kMean) {
     report.fault(
         kParticlesKey,
-        "must be `exact` or `none` with a Yukawa coupling to a charged phi, since the mean "
-        "of that phi depends on the gauge, and the two chiralities have different kinetic "
-        "momenta.");
+        "must be `exact` or `none` with a Yukawa coupling to a charged phi, since the mean of that "
+        "phi depends on the gauge, and the two chiralities have different kinetic momenta.");
   }
 }
 
