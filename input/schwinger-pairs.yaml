@@ -2,8 +2,8 @@
 # Their current reverses the field, and a plasma oscillation follows. The fermions' mass is 1.
 lattice:
   size: [2000]
-  spacing: 0.04   # the fermions reach a momentum of about 9
-  uniform: [0]
+  spacing: 0.04   # 1 / spacing is well above the fermions' largest momentum, about 9
+  uniform: [0]    # so one spinor field holds all modes
 time:
   end: 50
 gauge:
@@ -18,4 +18,4 @@ fermions:
   ensemble: {sampling: modes}
 output:
   series_every: 0.5
-  spectra_every: 1
+  spectra_every: 0.25   # the pairs are counted with the spectra

@@ -7,13 +7,13 @@ time:
   end: 24
   step: 0.04
 gauge:
-  gauss: keep   # the steps in E stay, as static charges of +e and -e
+  gauss: keep   # the two jumps in E then stay, as static charges of +e and -e
   u1:
     coupling: 1.5
     initial:
       - type: expression
-        constants: {e: 1.5, length: 16}
-        electric: ["abs(x - 25.6) < length/2 ? e : 0"]
+        constants: {e: 1.5, middle: 25.6, length: 16}   # e is the coupling above
+        electric: ["abs(x - middle) < length/2 ? e : 0"]
 fermions:
   charge: 1
   mass: 1
@@ -21,4 +21,4 @@ fermions:
 output:
   series_every: 0.4
   snapshots_every: 0.4
-  particles: none
+  particles: none   # the maps of E and of the charge show the pairs

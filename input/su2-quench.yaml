@@ -1,34 +1,37 @@
-# A Higgs doublet rolls off the top of its potential and drives an SU(2) field, whose Chern-Simons
-# number changes. The axial charge of a doublet of massless fermions follows it.
-# The fields vary along z only, so that all modes of the fermions are affordable.
+# A Higgs doublet rolls off the top of its potential, from long waves that wind twice round its
+# vacuum. It drags the SU(2) field over the sphaleron barrier, so the Chern-Simons number rises to
+# nearly 2. The axial charge of a doublet of light fermions rises twice as far.
+# This takes about four minutes on one core, and 2.1 GB.
 lattice:
-  size: [6, 6, 40]
-  uniform: [0, 1]
+  size: [12, 12, 12]
 time:
-  end: 60
+  end: 30
   step: 0.25
 scalar:
   field: doublet
-  potential: {type: quartic, mu2: -0.0625, lambda: 0.9}   # the Higgs boson has twice the W's mass
+  potential: {type: quartic, mu2: -0.325, lambda: 2.45}   # vev 0.89, Higgs mass 0.81
   initial:
-    - {type: homogeneous, value: [0.01, 0, 0.01, 0]}
-    - {type: wave, mode: [0, 0, 1], value: [0.06, 0, 0, 0.01]}   # these two wind once round the box
-    - {type: wave, mode: [0, 0, 1], value: [0, 0.06, 0.02, 0], phase: 1.6}
+    - type: expression
+      constants: {a: 0.18, k: 2*pi/12}
+      value: a*(cos(k*x) + cos(k*y) + cos(k*z))
+      value_imag: a*sin(k*z)
+      value_2: a*sin(k*y)
+      value_2_imag: a*sin(k*x)
+    # A little noise in the same waves, so that the start has no special symmetry.
+    - {type: noise, spectrum: peak, centre: 0.52, width: 0.03, occupation: 0.003, mass: 0.5}
 gauge:
-  su2:
-    coupling: 0.55
-    initial:
-      - {type: homogeneous, potential: [[0.45, 0, 0], [0, 0.45, 0], [0, 0, 0]]}
-      - {type: wave, mode: [0, 0, 1], potential: [[0, 0.05, 0], [0, 0, 0.05], [0, 0, 0]]}
+  su2: {coupling: 0.65}   # the W boson's mass is 0.29
 fermions:
   doublet: true
-  discretisation: wilson
-  wilson_r: 0.5
+  discretisation: wilson   # the doublers of naive fermions would cancel the anomaly
+  wilson_r: 0.8            # at 0.5 the gauge field would excite the doublers
+  mass: -0.06              # cancels most of the mass that Wilson's term gives the lowest levels
   renormalisation_mass: 0.3
   precision: single
-  initial: {vacuum: exact, resolution: 0.5}
-  ensemble: {sampling: modes}
+  ensemble: {sampling: modes}   # a sample's noise would hide the signal
 output:
-  series_every: 1.5
-  currents: true
+  series_every: 2.5   # a row takes as long as 16 steps
   chern_simons: true
+  oscillon_count: false
+checkpoint:
+  at_end: false   # it would take 1.5 GB

@@ -9,19 +9,20 @@ time:
 scalar:
   field: complex
   charge: 1
-  potential: {type: quartic, mu2: -0.5, lambda: 3}
+  potential: {type: quartic, mu2: -0.5, lambda: 3}   # vev 1
   initial:
     - {type: vortices, positions: [[5.4, 7.2]], velocities: [[0.3, 0]]}
 gauge:
-  u1: {coupling: 1, flux: 1}
+  u1: {coupling: 1, flux: 1}   # a periodic box needs the vortex's quantum of flux
 fermions:
-  coupling: 0.8
+  coupling: 0.8          # their mass far from the vortex
   charge: 0.5            # the two chiralities then have the charges 1 and 0
   back_reaction: false
   precision: single
-  initial: {vacuum: exact, chemical_potential: 0.35, resolution: 0.3}   # fills that level alone
+  # This chemical potential fills the level of zero energy, and none above it.
+  initial: {vacuum: exact, chemical_potential: 0.35, resolution: 0.3}
   ensemble: {sampling: modes}
 output:
-  series_every: 9
+  series_every: 1.5
   snapshots_every: 18
   particles: none

@@ -13,6 +13,7 @@ import numpy as np
 from PIL import Image
 
 from diracsea import Estimate, Run, Scan
+from diracsea.run import Array
 
 ROOT = Path(__file__).resolve().parents[2]
 COUPLING = "fermions.coupling"
@@ -108,6 +109,12 @@ class Study:
         picture.save(self.pictures / f"{self.name}.png", optimize=True)
         (self.runs / f"{self.name}.json").write_text(json.dumps(self.numbers, indent=2) + "\n")
         print(f"  wrote {self.pictures / self.name}.png", flush=True)
+
+
+def first_zero(time: Array, values: Array) -> float:
+    """When values that start positive first pass zero, by linear interpolation."""
+    after = int(np.argmax(values < 0))
+    return float(np.interp(0, values[[after, after - 1]], time[[after, after - 1]]))
 
 
 def seeds(count: int) -> dict[str, int]:

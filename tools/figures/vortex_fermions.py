@@ -11,7 +11,7 @@ from diracsea.run import Array
 from .study import COUPLING, Study
 
 QUICK = {"lattice.size": [14, 12], "lattice.spacing": 0.9, "time.step": 0.45, "time.end": 9,
-         "scalar.initial.0.positions": [[5.4, 5.4]]}
+         "scalar.initial.0.positions": [[5.4, 5.4]], "output.series_every": 9}
 REACH = 4  # the radius within which a fermion counts as bound
 
 
@@ -40,14 +40,14 @@ def make(study: Study) -> Any:
     start, velocity = (np.array(run.setting(f"scalar.initial.0.{key}")[0])
                        for key in ("positions", "velocities"))
     radii, mode = zero_mode(run.setting(COUPLING))
-    figure, (*maps, profile) = page(1, 3, 4.2, 3.7)
+    figure, (*maps, profile) = page(1, 3, 4.4, 3.5)
     for axes, snapshot, name, colour in zip(maps, snapshots, ("start", "end"), COLOURS):
         density = snapshot.read("vector_density")
         mesh = axes.pcolormesh(x, y, density.T, shading="gouraud", cmap="magma", vmin=0,
-                               vmax=mode[0] / 2)
+                               vmax=0.6 * mode[0])
         axes.contour(x, y, np.hypot(snapshot.read("phi"), snapshot.read("phi_imag")).T,
                      [0.5, 0.9], colors="white", linewidths=0.6)
-        axes.set(title=f"t = {snapshot.time:g}", xlabel="x", ylabel="y", aspect="equal")
+        axes.set(title=f"m t = {snapshot.time:g}", xlabel="m x", ylabel="m y", aspect="equal")
         centre = start + velocity * snapshot.time
         distance = np.hypot(x[:, None] - centre[0], y - centre[1])
         profile.plot(distance.ravel(), density.ravel(), ".", color=colour, markersize=4,
@@ -56,8 +56,9 @@ def make(study: Study) -> Any:
                      spacing**2 * density[distance < REACH].sum())
         study.report(f"largest distance from the zero mode at the {name}, over its peak",
                      np.abs(2 * density - np.interp(distance, radii, mode)).max() / mode[0])
-    figure.colorbar(mesh, ax=maps, label="fermion density", shrink=0.8)
+    figure.colorbar(mesh, ax=maps, label="fermion density / m²", shrink=0.8)
     profile.plot(radii, mode / 2, color="black", linewidth=1, label="half the zero mode")
-    profile.set(xlabel="distance from the vortex", xlim=(0, 5))
+    profile.set(title="the same density, site by site", xlabel="distance from the vortex, m r",
+                xlim=(-0.1, 5))
     profile.legend()
     return figure

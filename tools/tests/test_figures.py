@@ -173,6 +173,13 @@ def test_the_axial_charge_follows_the_chern_simons_number_on_a_coarse_lattice(ru
     assert numbers(runs, "anomaly")["largest distance of the axial charge from it, relative"] < 0.2
 
 
+def test_a_wound_quench_crosses_the_sphaleron_barrier_and_makes_axial_charge(runs):
+    found = numbers(runs, "su2-quench")
+    assert 1.5 < found["least mean N_CS in the second half, without fermions"] < 2
+    assert found["largest 2 N_CS"] > 2  # past the top of the barrier
+    assert found["largest distance of the axial charge from it, relative"] < 0.2
+
+
 def test_a_moving_vortex_keeps_its_half_fermion(runs):
     found = numbers(runs, "vortex-fermions")
     for time in ("start", "end"):
