@@ -43,7 +43,7 @@ HWY_NOINLINE TwinDistance twin_distance_of(const GaugedScalar& scalar, const Sca
   const LocalView<Value> twin_pi(twin.momenta(), patch, scalar.first, PartsAre::kFields);
   Real moduli = 0;
   Real energy = 0;
-  for_each_vector(run.values().shape(), patch, [&](const Sites& x) DIRACSEA_INLINE {
+  for_each_vector_compactly(run.values().shape(), patch, [&](const Sites& x) DIRACSEA_INLINE {
     Real squares = 0;
     Real along = 0;
     Real across = 0;
@@ -106,7 +106,7 @@ void shift_twin_potential(const HaloArray<double>& angles, double factor, const 
                           RowArray<double>& potential) {
   const StencilView<Real> angle(angles, patch);
   LocalView<Real> a(potential, patch);
-  for_each_vector(angles.shape(), patch, [&](const Sites& x) DIRACSEA_INLINE {
+  for_each_vector_compactly(angles.shape(), patch, [&](const Sites& x) DIRACSEA_INLINE {
     for (int j = 0; j < x.dims; ++j) a.set(x, j, a(x, j) + factor * (angle(x + j) - angle(x)));
   });
 }

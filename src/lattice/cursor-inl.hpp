@@ -13,24 +13,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 
-/// Like `for_each_vector`, but with one copy of `update` where that has three. A long kernel hardly
-/// notices the branches at the ends of a row, and compiles faster.
+/// Calls `update(x)` for each vector of sites in a stencil's patch. x does not know its
+/// coordinates.
 template <int kDims, class T, class Update>
 HWY_INLINE void for_each_vector_of(const Stencil<T>& patch, const Update& update) {
-  constexpr Index kLanes = RealVector<T>::kLanes;
-  const Index last = (patch.length - 1) & -kLanes;
-  const Index end = HWY_MIN(patch.sites.end, patch.length);
-  const hn::ScalableTag<T> tag;
-  const typename SitesOf<T>::EndLanes lanes{hn::FirstN(tag, 1),
-                                            hn::FirstN(tag, patch.length - 1 - last),
-                                            hn::FirstN(tag, patch.length - last)};
-  const Coord unused_origin{};
-  for (Index row = 0; row < patch.row_count; ++row) {
-    for (Index along = patch.sites.begin; along < end; along += kLanes) {
-      update(SitesOf<T>{kDims, along == last, along == 0, lanes, unused_origin, row,
-                        row + 1 == patch.row_count, opaque(along)});
-    }
-  }
+  for_each_vector_in_rows<T>(kDims, {}, patch.row_count, patch.sites, patch.length, update);
 }
 
 /// Points to one component of a vector of sites. `cursor[n]` is the nth component from there, at

@@ -67,6 +67,11 @@ struct SitesOf {
     typename R::Mask is_before_last;
     typename R::Mask is_site;
   };
+  /// For a row whose last vector holds so many sites.
+  static HWY_INLINE EndLanes end_lanes(Index sites) {
+    const typename R::Tag tag;
+    return {hn::FirstN(tag, 1), hn::FirstN(tag, sites - 1), hn::FirstN(tag, sites)};
+  }
 
   // The compiler knows the first three, so loops over the axes unroll, and only the ends of a row
   // pay for the boundary.
@@ -82,26 +87,54 @@ struct SitesOf {
 
 using Sites = SitesOf<double>;
 
+/// Hides from the optimiser how an address came about. It would otherwise keep one address for each
+/// row and component, and run out of registers.
+template <class Address>
+HWY_INLINE Address opaque(Address address) {
+  asm("" : "+r"(address));
+  return address;
+}
+
+/// Calls `update(x)` for each vector of sites in some rows of `length` sites, with a single copy of
+/// `update` that branches at the ends of a row. `origin` is that of the first row.
+template <class T, class Update>
+HWY_INLINE void for_each_vector_in_rows(int dims, const Coord& origin, Index rows, Range sites,
+                                        Index length, const Update& update) {
+  constexpr Index kLanes = RealVector<T>::kLanes;
+  const Index last = (length - 1) & -kLanes;  // where the row's last vector begins
+  const Index end = HWY_MIN(sites.end, length);
+  const auto lanes = SitesOf<T>::end_lanes(length - last);
+  for (Index row = 0; row < rows; ++row) {
+    for (Index along = sites.begin; along < end; along += kLanes) {
+      update(SitesOf<T>{dims, along == last, along == 0, lanes, origin, row, row + 1 == rows,
+                        opaque(along)});
+    }
+  }
+}
+
+inline Coord origin_of(const RowShape& shape, const Patch& patch) {
+  return {shape.origin[0] + patch.plane, shape.origin[1] + patch.rows.begin, shape.origin[2]};
+}
+
 /// Calls `update(x)` for each vector of sites in a patch. `shape` is that of any of its arrays of
 /// T. A kernel that serves only one number of dimensions compiles faster if it gives `kDims`.
 template <int kDims = 0, class T = double, class Update>
 HWY_INLINE void for_each_vector(const RowShape& shape, const Patch& patch, const Update& update) {
+  constexpr Index kLanes = RealVector<T>::kLanes;
   if constexpr (kDims == 0) {
     if (shape.axis[RowShape::kPlanes] >= 0) return for_each_vector<3, T>(shape, patch, update);
     if (shape.axis[RowShape::kRows] >= 0) return for_each_vector<2, T>(shape, patch, update);
     for_each_vector<1, T>(shape, patch, update);
+  } else if constexpr (kLanes == 1) {  // without vector instructions, a quick build matters more
+    for_each_vector_in_rows<T>(kDims, origin_of(shape, patch), patch.rows.count(), patch.sites,
+                               shape.length(), update);
   } else {
-    constexpr Index kLanes = RealVector<T>::kLanes;
-    const Coord origin{shape.origin[0] + patch.plane, shape.origin[1] + patch.rows.begin,
-                       shape.origin[2]};
+    const Coord origin = origin_of(shape, patch);
     const Index rows = patch.rows.count();
     const Range sites = patch.sites;
-    const Index last = (shape.length() - 1) & -kLanes;  // where the row's last vector begins
+    const Index last = (shape.length() - 1) & -kLanes;
     const Index inner_end = HWY_MIN(sites.end, last);
-    const hn::ScalableTag<T> tag;
-    const typename SitesOf<T>::EndLanes lanes{hn::FirstN(tag, 1),
-                                              hn::FirstN(tag, shape.length() - 1 - last),
-                                              hn::FirstN(tag, shape.length() - last)};
+    const auto lanes = SitesOf<T>::end_lanes(shape.length() - last);
     for (Index row = 0; row < rows; ++row) {
       const bool is_last_row = row + 1 == rows;
       Index along = sites.begin;
@@ -119,12 +152,13 @@ HWY_INLINE void for_each_vector(const RowShape& shape, const Patch& patch, const
   }
 }
 
-/// Hides from the optimiser how an address came about. It would otherwise keep one address for each
-/// row and component, and run out of registers.
-template <class Address>
-HWY_INLINE Address opaque(Address address) {
-  asm("" : "+r"(address));
-  return address;
+/// The same for a kernel that runs seldom. It has one copy of `update` in place of nine, so it
+/// compiles much faster and runs somewhat slower.
+template <class Update>
+HWY_INLINE void for_each_vector_compactly(const RowShape& shape, const Patch& patch,
+                                          const Update& update) {
+  for_each_vector_in_rows<double>(shape.axis[RowShape::kSites] + 1, origin_of(shape, patch),
+                                  patch.rows.count(), patch.sites, shape.length(), update);
 }
 
 /// Where a view finds the real numbers of a site: they are the components of one field of the
