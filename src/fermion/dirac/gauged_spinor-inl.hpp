@@ -44,7 +44,8 @@ struct GaugedSpinor {
     return value;
   }
 
-  static HWY_INLINE GaugedSpinor read(Cursor<T> cursor) {
+  template <class Cursor>
+  static HWY_INLINE GaugedSpinor read(Cursor cursor) {
     GaugedSpinor psi;
 #pragma GCC unroll 4
     for (int spin = 0; spin < kSpins; ++spin) psi.spins[spin] = next_spin(cursor);

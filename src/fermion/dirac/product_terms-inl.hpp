@@ -16,8 +16,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace diracsea::HWY_NAMESPACE {
 
-/// z = (gamma_j^+ f(x))^+ f(x + j), with gamma_j^+ = i alpha_j - r beta. So f(x) stays in the
-/// registers, and each neighbour is read once.
+/// z = f(x)^+ gamma_j f(x + j), with gamma_j = -i alpha_j - r beta.
 template <class T, int kDims, int kSpins, bool kDoublet>
 class ProductTerms {
  public:
@@ -36,15 +35,9 @@ class ProductTerms {
   /// For a singlet it adds A and B. For a doublet it adds A or, `for_b`, the A of i f(x), which is
   /// B.
   HWY_INLINE void add(const X& x, bool for_b) const {
-    Psi here = Psi::read(cursor_at<kDims>(psi_, x));
-    T* sums = sums_ + x.row * sums_stride_;
-    if (kDoublet && for_b) {
-#pragma GCC unroll 4
-      for (int spin = 0; spin < kSpins; ++spin) here.spins[spin] = times_i(here.spins[spin]);
-      sums += kDims * kParts * psi_.pitch;
-    }
+    T* const sums = sums_ + x.row * sums_stride_ + (for_b ? kDims * kParts * psi_.pitch : 0);
     ValueLayout<R>::prefetch(sums + sums_stride_, x, kDims * kParts);
-    add_axes(x, here, sums + x.along, std::make_integer_sequence<int, kDims>{});
+    add_axes(x, kDoublet && for_b, sums + x.along, std::make_integer_sequence<int, kDims>{});
   }
 
  private:
@@ -56,37 +49,41 @@ class ProductTerms {
   static constexpr DiracBasis kBasis = dirac_basis(kDims, kSpins == 4, false);
 
   template <int... kAxis>
-  HWY_INLINE void add_axes(const X& x, const Psi& here, T* sums,
+  HWY_INLINE void add_axes(const X& x, bool is_times_i, T* sums,
                            std::integer_sequence<int, kAxis...> /*axes*/) const {
-    (add_axis<kAxis>(x, here, sums), ...);
+    (add_link<kAxis>(x, is_times_i, sums), ...);
   }
 
+  /// f(x + j)
   template <int kAxis>
-  HWY_INLINE void add_axis(const X& x, const Psi& here, T* sums) const {
+  HWY_INLINE Psi read_next(const X& x) const {
     if constexpr (kAxis == kDims - 1) {
-      if (leaves_row<kDims, kAxis, 1>(x)) {
-        return add_link<kAxis>(here, cursor_at<kDims, kAxis, 1, true>(psi_, x), sums);
-      }
+      if (leaves_row<kDims, kAxis, 1>(x)) return Psi::read(cursor_at<kDims, kAxis, 1, true>(psi_, x));
     } else {
       ValueLayout<R>::prefetch(row_near<kDims, kAxis, 1>(psi_, x) + psi_.row_stride, x,
                                Psi::kReals);
     }
-    add_link<kAxis>(here, cursor_at<kDims, kAxis, 1>(psi_, x), sums);
+    return Psi::read(cursor_at<kDims, kAxis, 1>(psi_, x));
   }
 
-  /// The first half of the spins has gamma5 = -1, and the second +1. Chiral fermions have no Wilson
-  /// term, so gamma_j does not mix the two.
-  template <int kAxis, class Next>
-  HWY_INLINE void add_link(const Psi& here, Next next, T* sums) const {
+  /// The first half of the spins has gamma5 = -1, and the second +1.
+  template <int kAxis>
+  HWY_INLINE void add_link(const X& x, bool is_times_i, T* sums) const {
+    const Psi next = read_next<kAxis>(x);
+    Cursor<T> here = cursor_at<kDims>(psi_, x);
+    const auto next_spin = [&]() DIRACSEA_INLINE {
+      const Value value = Psi::next_spin(here);
+      return is_times_i ? times_i(value) : value;
+    };
     Products halves[2];
     if constexpr (kSpins == 4) {
-      halves[0] = products_of(hopped<kAxis, 0>(here), Psi::next_spin(next));
-      halves[0] += products_of(hopped<kAxis, 1>(here), Psi::next_spin(next));
-      halves[1] = products_of(hopped<kAxis, 2>(here), Psi::next_spin(next));
-      halves[1] += products_of(hopped<kAxis, 3>(here), Psi::next_spin(next));
+      halves[0] = products_of(next_spin(), hopped<kAxis, 0>(next));
+      halves[0] += products_of(next_spin(), hopped<kAxis, 1>(next));
+      halves[1] = products_of(next_spin(), hopped<kAxis, 2>(next));
+      halves[1] += products_of(next_spin(), hopped<kAxis, 3>(next));
     } else {
-      Value left[2] = {hopped<kAxis, 0>(here), hopped<kAxis, 1>(here)};
-      Value right[2] = {Psi::next_spin(next), Psi::next_spin(next)};
+      Value left[2] = {next_spin(), next_spin()};
+      Value right[2] = {hopped<kAxis, 0>(next), hopped<kAxis, 1>(next)};
       if (kDims == 1 && is_chiral_) {
         Psi::to_chiral_basis(left[0], left[1]);
         Psi::to_chiral_basis(right[0], right[1]);
@@ -102,10 +99,10 @@ class ProductTerms {
     }
   }
 
-  /// One spin of gamma_j^+ f.
+  /// One spin of gamma_j f.
   template <int kAxis, int kSpin>
   HWY_INLINE Value hopped(const Psi& f) const {
-    return f.template row_of_sum<kBasis.alpha[kAxis].times_i(1), kBasis.beta.times_i(2), kSpin>(r_);
+    return f.template row_of_sum<kBasis.alpha[kAxis].times_i(3), kBasis.beta.times_i(2), kSpin>(r_);
   }
 
   static HWY_INLINE Products products_of(const Value& left, const Value& right) {
