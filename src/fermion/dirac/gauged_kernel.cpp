@@ -52,7 +52,6 @@ HWY_NOINLINE void gauged_kick(const Kick<T>& kick, Bilinears<T> bilinears) {
   T* const out = kick.out;
   for_each_vector_of<kDims>(kick.source, [&](const SitesOf<T>& x) DIRACSEA_INLINE {
     const Index row = x.row * row_stride;
-    ValueLayout<R>::prefetch(base + ahead + row, x, Psi::kReals);
     const T* mass = masses + x.row * mass_stride + x.along;
     hwy::Prefetch(mass + mass_stride);
     Psi psi = terms.generated(x, mass, is_complex ? mass + pitch : nullptr);

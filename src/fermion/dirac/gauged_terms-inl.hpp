@@ -33,6 +33,7 @@ class GaugedTerms {
       : psi_(kick.source),
         links_(kick.links->values.stencil(
             0, {kick.plane, {kick.row, kick.row + psi_.row_count}, psi_.sites})),
+        ahead_(kick.base + kick.ahead),
         is_charged_(!kDoublet || kick.links->form.phases > 0),
         is_chiral_((kDims == 1 || kSpins == 4) && kick.links->form.phases == 2),
         r_(kick.wilson_r) {
@@ -86,16 +87,22 @@ class GaugedTerms {
     add_hop_from<kAxis, kShift, false>(x, sum);
   }
 
-  /// A row reads too many runs of memory for the processor to foresee. So each hop asks for one of
-  /// those that the next row will read anew.
+  /// A row reads too many runs of memory for the processor to foresee. So each hop asks for its
+  /// part of the row `ahead`, since a burst of requests would stall the loads. Two hops also ask
+  /// for what the next row will read anew: its links, and its neighbour in the plane above.
   template <int kAxis, int kShift>
   HWY_INLINE void prefetch(const X& x) const {
-    constexpr int kDirection = kAxis + 3 - kDims;
-    if constexpr (kDirection == RowShape::kPlanes ||
-                  (kDirection == RowShape::kRows && kShift > 0)) {
-      ValueLayout<R>::prefetch(row_near<kDims, kAxis, kShift>(psi_, x) + psi_.row_stride, x,
-                               Psi::kReals);
-    } else if constexpr (kDirection == RowShape::kRows) {
+    constexpr int kHop = 2 * kAxis + (kShift > 0 ? 0 : 1);
+    constexpr Index kPerLine = kCacheLine / sizeof(T);
+    constexpr Index kLines = (Psi::kReals * R::kLanes + kPerLine - 1) / kPerLine;
+    const T* const ahead = opaque(ahead_ + x.row * psi_.row_stride + x.along * Psi::kReals);
+    for (Index line = kHop * kLines / (2 * kDims); line < (kHop + 1) * kLines / (2 * kDims);
+         ++line) {
+      hwy::Prefetch(ahead + line * kPerLine);
+    }
+    if constexpr (kDims > 1 && kHop == 0) {
+      ValueLayout<R>::prefetch(row_near<kDims, 0, 1>(psi_, x) + psi_.row_stride, x, Psi::kReals);
+    } else if constexpr (kHop == 3) {
       const T* const next = links_.centre + (x.row + 1) * links_.row_stride;
       if (kDoublet) ValueLayout<R>::prefetch(next, x, 4 * kDims);
       const T* const phases = next + phase_entry(kDims, kDoublet, 0, 0) * links_.pitch;
@@ -162,6 +169,7 @@ class GaugedTerms {
 
   Stencil<T> psi_;
   Stencil<T> links_;
+  const T* ahead_;  // the first row of the target that a later call will need
   bool is_charged_;
   bool is_chiral_;
   R r_;

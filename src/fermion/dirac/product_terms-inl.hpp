@@ -37,6 +37,9 @@ class ProductTerms {
   HWY_INLINE void add(const X& x, bool for_b) const {
     T* const sums = sums_ + x.row * sums_stride_ + (for_b ? kDims * kParts * psi_.pitch : 0);
     ValueLayout<R>::prefetch(sums + sums_stride_, x, kDims * kParts);
+    if constexpr (kDims > 1) {  // for a pass of its own, which finds the source in memory
+      ValueLayout<R>::prefetch(row_near<kDims, 0, 1>(psi_, x) + psi_.row_stride, x, Psi::kReals);
+    }
     add_axes(x, kDoublet && for_b, sums + x.along, std::make_integer_sequence<int, kDims>{});
   }
 
@@ -58,10 +61,8 @@ class ProductTerms {
   template <int kAxis>
   HWY_INLINE Psi read_next(const X& x) const {
     if constexpr (kAxis == kDims - 1) {
-      if (leaves_row<kDims, kAxis, 1>(x)) return Psi::read(cursor_at<kDims, kAxis, 1, true>(psi_, x));
-    } else {
-      ValueLayout<R>::prefetch(row_near<kDims, kAxis, 1>(psi_, x) + psi_.row_stride, x,
-                               Psi::kReals);
+      if (leaves_row<kDims, kAxis, 1>(x))
+        return Psi::read(cursor_at<kDims, kAxis, 1, true>(psi_, x));
     }
     return Psi::read(cursor_at<kDims, kAxis, 1>(psi_, x));
   }
