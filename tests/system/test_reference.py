@@ -34,7 +34,11 @@ def test_one_rank(program, case):
 
 @for_each(CASES)
 def test_several_ranks(program, case):
-    if case in FERMION_CASES:
+    if case.parent.name == "charged-fermions":
+        # Their many members each exchange faces, which crawls on more ranks than cores.
+        # test_charged_fermions.py has the larger layouts.
+        ranks, shares = 2, 1 + FERMION_CASES.index(case) % 2
+    elif case in FERMION_CASES:
         ranks, shares = LAYOUTS[FERMION_CASES.index(case) % len(LAYOUTS)]
     else:  # CosmoLattice's cases have many steps, which crawl on more ranks than cores
         ranks, shares = 2 if "cosmolattice" in case.parent.name + case.name else 6, 1
