@@ -11,8 +11,7 @@ namespace diracsea {
 /// Estimates the sampling error of phi from a single run. The twin is a copy of the scalars with
 /// its own Laplacian and potential, which feels the force of only half of the samples. It does not
 /// act on the fermions. Its distance from phi is about as large as that of phi from the exact
-/// solution. See "The noise check"
-/// in docs/equations.md.
+/// solution. See "The noise check" in docs/equations.md.
 class NoiseTwin final : public ClassicalSector {
  public:
   explicit NoiseTwin(const SectorContext& context);

@@ -24,10 +24,10 @@ int shared_reals(const DiracForm& form) {
 
 /// To keep what the members share in the cache, all of them take one stretch of the block before
 /// the next stretch begins. This is into how many stretches to cut so many patches, if the members
-/// share `reals` numbers of a site. Each cut costs a few patches that are read twice, so links,
-/// which are many numbers, get longer stretches.
+/// share `reals` numbers of a site. In three dimensions each cut costs a few patches that are read
+/// twice, so links, which are many numbers, get longer stretches there.
 Index stretches_of(Index patches, int reals, const DiracForm& form, const RowShape& shape) {
-  const Index stretch_bytes = Index{form.is_gauged() ? 5 : 2} << 20;
+  const Index stretch_bytes = Index{form.is_gauged() && form.dims == 3 ? 5 : 2} << 20;
   const Index bytes = reals * shape.member_stride / shape.components * shape.value_bytes;
   return std::min<Index>(1 + bytes / stretch_bytes, 1 + patches / (form.is_gauged() ? 8 : 32));
 }

@@ -13,8 +13,9 @@
 
 namespace diracsea {
 
-/// The one pass over the spinors that a stage of the step makes. It kicks both halves. With
-/// back-reaction it also sums their bilinears and link products, while they are in the cache.
+/// The one pass over the spinors that a stage of the step makes. It kicks both halves. It also
+/// sums the bilinears and link products that the classical fields need, while they are in the
+/// cache.
 template <class T>
 class SpinorPass {
  public:

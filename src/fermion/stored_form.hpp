@@ -6,8 +6,8 @@ namespace diracsea {
 
 /// How the stored halves q and p of a member relate to the physical ones at the time t:
 ///
-///     q = s(H)^(-1/2) (physical q)        p, after a kick of length `lag`, = s(H)^(1/2) (physical
-///     p)
+///     q = s(H)^(-1/2) (physical q)
+///     p, after a kick of length `lag`, = s(H)^(1/2) (physical p)
 ///
 /// with s(H) = sqrt(1 - step^2 H^2 / 4). With these factors a step changes only the phase of an
 /// eigenmode of H; without them its modulus would oscillate. See "Matching the vacuum to the step"

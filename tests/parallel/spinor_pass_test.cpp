@@ -82,13 +82,15 @@ TEST(SpinorPass, SumsTheCurrentsOfQAsAPassOfTheirOwnDoes) {
                            .doublet = true};
   for (const Geometry& geometry : banded_lattices()) {
     on_every_grid(geometry, [&](const ProcessGrid& grid) {
-      const EnsemblePlan plan = plan_ensemble(geometry, false, model, {.pairs = 1});
+      const EnsemblePlan plan = plan_ensemble(geometry, false, model, {.pairs = 3});
       const auto ensemble = make_ensemble(grid, plan, model);
       std::ranges::fill(ensemble->weights, 0.5);
       std::vector<double> values(grid.block().sites() * 2 * plan.form.reals());
-      for (Index i = 0; i < std::ssize(values); ++i) values[i] = static_cast<double>(i * i % 101);
       const Range fields = ensemble->local_fields();
       for (Index field = fields.begin; field < fields.end; ++field) {
+        for (Index i = 0; i < std::ssize(values); ++i) {
+          values[i] = static_cast<double>((i * i + 7 * field) % 101);
+        }
         ensemble->import_field(field, std::as_bytes(std::span(values)));
       }
       for (const Half half : {Half::kQ, Half::kP}) {

@@ -53,7 +53,7 @@ MODELS = {
         "gauge.u1.initial": [{"type": "homogeneous", "potential": [1.5], "electric": [0.2]}],
         "output.spectra_every": 2.0, "output.particles": "exact"}),
     "chiral-in-the-mean": case("2d-vortex-flux", {
-        "lattice.size": [3, 4], "gauge.u1.flux": 0, "gauge.u1.initial": [
+        "lattice.size": [3, 4], "gauge.u1.initial": [
             {"type": "wave", "mode": [1, 0], "potential": [0, 0.3], "electric": [0.1, 0.2]}],
         "fermions.initial": {"vacuum": "mean", "temperature": 0.5}}),
     "dense-in-the-mean": case("2d-external-pulse", WARM | {

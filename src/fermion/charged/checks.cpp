@@ -98,10 +98,11 @@ void settle_levels(const LevelsContext& context, const FermionModel& model, Ferm
 
   if (start.vacuum == Vacuum::kExact || context.of_first_run) return;
   if (lacks_mean_background) {
-    report.fault(kVacuumKey,
-                 "must be `exact` with a Yukawa coupling to a charged phi, unless A starts as zero "
-                 "or as transverse waves or noise. In any other A, the mean of that phi depends on "
-                 "the gauge, and the two chiralities have different kinetic momenta.");
+    report.fault(
+        kVacuumKey,
+        "must be `exact` with a Yukawa coupling to a charged phi, unless A starts as zero "
+        "or as a flux, transverse waves or noise. In any other A, the mean of that phi depends on "
+        "the gauge, and the two chiralities have different kinetic momenta.");
   } else if (has_su2_links) {
     report.warn(kVacuumKey,
                 fmt::format("is not `exact`, so the doublet starts in the levels of the links "

@@ -8,8 +8,8 @@ namespace diracsea {
 /// The current on a link is Im f(x)^+ gamma_j G L_j f(x + j), with gamma_j = -i alpha_j - r beta.
 /// Its *link products* are what is left without the link L and the generator G:
 ///
-///     z = f(x)^+ gamma_j f(x + j)        and for a doublet        z_a = f(x)^+ sigma^a gamma_j f(x
-///     + j)
+///     z = f(x)^+ gamma_j f(x + j)
+///     z_a = f(x)^+ sigma^a gamma_j f(x + j)        for a doublet
 ///
 /// They are stored as A = (Re z, Im z_a) and, for charged fermions, B = (Im z, -Re z_a). A site has
 /// A for each axis and then B for each axis. Chiral fermions have all that for each chirality.

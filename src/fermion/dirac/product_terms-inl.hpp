@@ -111,7 +111,7 @@ class ProductTerms {
       const Triplet<R> colours = im_sigma(left, right);
       return {dot(left, right), colours.parts[0], colours.parts[1], colours.parts[2]};
     } else {
-      return inner(left, right);
+      return {dot(left, right), dot(times_i(left), right)};
     }
   }
 
