@@ -1,7 +1,7 @@
 # A Higgs doublet rolls off the top of its potential, from long waves that wind twice round its
 # vacuum. It drags the SU(2) field over the sphaleron barrier, so the Chern-Simons number rises to
 # nearly 2. The axial charge of a doublet of light fermions rises twice as far.
-# This takes about four minutes on one core, and 2.1 GB.
+# This takes about three minutes on one core, and 2.1 GB.
 lattice:
   size: [12, 12, 12]
 time:
@@ -30,7 +30,7 @@ fermions:
   precision: single
   ensemble: {sampling: modes}   # a sample's noise would hide the signal
 output:
-  series_every: 2.5   # a row takes as long as 16 steps
+  series_every: 2.5   # a row takes as long as 15 steps
   chern_simons: true
   oscillon_count: false
 checkpoint:

@@ -88,7 +88,8 @@ HWY_INLINE bool leaves_row(const SitesOf<T>& x) {
 /// gives, so a kernel branches once for all components.
 template <int kDims, int kAxis = 0, int kShift = 0, bool kLeavesRow = false, class T>
 HWY_INLINE auto cursor_at(const Stencil<T>& at, const SitesOf<T>& x) {
-  constexpr int kAlongRow = kAxis == kDims - 1 ? kShift : 0;
+  constexpr bool kIsLastAxis = kAxis == kDims - 1;
+  constexpr int kAlongRow = static_cast<int>(kIsLastAxis) * kShift;
   const Cursor<T, kAlongRow> inside{opaque(row_near<kDims, kAxis, kShift>(at, x) + x.along),
                                     at.pitch};
   if constexpr (kLeavesRow && kAlongRow != 0) {
